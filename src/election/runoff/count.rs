@@ -1,0 +1,27 @@
+//! Counting rankings round by round.
+
+use crate::election::{Choice, Contest, Tally};
+
+/// Each choice's votes when only `continuing` are left.
+pub fn round(contest: &Contest, tally: &Tally, continuing: &[Choice]) -> Vec<u64> {
+    let mut votes = vec![0; contest.choices.len()];
+    for (ranking, cards) in tally.iter() {
+        let top = ranking.choices().iter().find(|choice| continuing.contains(choice));
+        if let Some(total) = top.and_then(|choice| votes.get_mut(choice.index())) {
+            *total += u64::from(cards);
+        }
+    }
+    votes
+}
+
+/// The last choice left. Of choices tied for fewest votes the highest number goes out; if that decides the winner, no
+/// assertions can confirm it.
+pub fn winner(contest: &Contest, tally: &Tally) -> Choice {
+    let mut continuing: Vec<Choice> = contest.numbers().collect();
+    while continuing.len() > 1 {
+        let votes = round(contest, tally, &continuing);
+        let out = continuing.iter().copied().rev().min_by_key(|choice| votes.get(choice.index()));
+        continuing.retain(|&choice| Some(choice) != out);
+    }
+    continuing.first().copied().unwrap_or(contest.write_in())
+}

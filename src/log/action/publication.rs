@@ -1,0 +1,145 @@
+//! Actions that say what is being audited: the paper's steps 1 to 5, and its compliance audit.
+
+use serde::{Deserialize, Serialize};
+
+use crate::election::{Batch, Contest, Reported, Tally};
+use crate::log::Digest;
+
+/// A file of the export.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct FileRef {
+    /// From the export's root, starting with `files/`.
+    pub path: String,
+    pub sha256: Digest,
+    pub bytes: u64,
+}
+
+/// One jurisdiction's style file and CCVR files.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Publish {
+    /// N: the rows of the style file.
+    pub rows: u32,
+    pub style: FileRef,
+    /// Null if N comes only from the CVRs.
+    pub manifest: Option<Vec<Batch>>,
+    pub missing_cvrs: Option<MissingCvrs>,
+    /// The style file lists these by their numbers, from 1.
+    pub pieces: Vec<Piece>,
+    pub omitted: Vec<Omitted>,
+    pub mapping: Vec<Renaming>,
+    /// Why totals that fail the privacy test are published all the same.
+    pub privacy_risk: Option<String>,
+    /// Whether tabulators, batches and ids are neutral aliases, whose real names the office keeps.
+    pub aliased: bool,
+    /// Names the private CVR input by a salted digest.
+    pub input: Digest,
+    /// Tells the right salt secret from any other.
+    pub secret_check: Digest,
+}
+
+/// Cards of the manifest that have no CVR.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct MissingCvrs {
+    pub rows: u32,
+    pub reason: String,
+}
+
+/// One jurisdiction's CCVRs in one contest.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Piece {
+    pub contest: Contest,
+    /// Null if the CVRs are the only source of totals.
+    pub reported: Option<Reported>,
+    pub tally: Tally,
+    pub file: FileRef,
+}
+
+/// A contest that has no CCVR file, and that the style file does not list.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Omitted {
+    pub name: String,
+    pub cards: u32,
+    pub why: Why,
+}
+
+/// Why a contest is omitted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Why {
+    /// The office left it out, as it may to keep its votes private.
+    Privacy,
+    /// It is ranked and has several seats.
+    Unsupported,
+    /// The results have it and the CVRs do not.
+    NoCvrs,
+}
+
+/// A name in the CVRs that was taken to mean another in the results.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Renaming {
+    /// The contest, as reported, if a choice was renamed. Null if a contest was.
+    pub contest: Option<String>,
+    pub cvr: String,
+    pub reported: String,
+}
+
+/// The state's results, in an audit of several jurisdictions.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Results {
+    pub contests: Vec<SharedContest>,
+}
+
+/// A contest that the state reports.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct SharedContest {
+    pub contest: Contest,
+    pub reported: Reported,
+    pub parts: Vec<SharedPart>,
+}
+
+/// A jurisdiction whose cards hold a shared contest.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct SharedPart {
+    pub jurisdiction: String,
+    /// How many do, if that was reported.
+    pub ballots: Option<u32>,
+}
+
+/// The result of the compliance audit of the author's jurisdiction.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Attest {
+    pub passed: bool,
+    pub statement: String,
+    pub accounting: Accounting,
+    /// Why the audit passes although figures do not add up.
+    pub explanation: Option<String>,
+    pub exhibits: Vec<FileRef>,
+}
+
+/// Ballot accounting. A figure that was not given is null.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Accounting {
+    pub cards_issued: Option<u32>,
+    pub cards_cast: Option<u32>,
+    pub cards_spoiled: Option<u32>,
+    pub cards_unused: Option<u32>,
+    pub voters: Option<u32>,
+    /// Taken as 1 if null.
+    pub cards_per_voter: Option<u32>,
+    pub seals_checked: Option<u32>,
+    pub seals_intact: Option<u32>,
+    /// Who held the cards, and where.
+    pub custody: Option<String>,
+}

@@ -1,0 +1,203 @@
+//! Actions of the sampling: the paper's steps 6 to 9.
+
+use serde::{Deserialize, Serialize};
+
+use crate::election::{Choice, Claim, Decimal, Marks, Place, Row, Selection};
+use crate::log::{Digest, Salt};
+
+/// A contest's place in the plan, from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct PlanNumber(pub u16);
+
+/// A piece's place in its publication, from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct PieceNumber(pub u16);
+
+/// What will be audited, and how.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Plan {
+    /// α.
+    pub risk_limit: Decimal,
+    pub method: Method,
+    pub sampler: Sampler,
+    /// D. Null stands for N.
+    pub max_draws: Option<u32>,
+    pub contests: Vec<Planned>,
+}
+
+/// How cards are sampled and P-values found.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Method {
+    /// The paper's: one sample, with replacement, from all cards.
+    SuperSimple { gamma: Decimal, lambda: Decimal },
+    /// Each contest from its own cards, without replacement. A null `gamma` takes a mixture of three.
+    PerContest { gamma: Option<Decimal>, trust_cvr_counts: bool },
+}
+
+/// How the seed becomes random numbers.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Sampler {
+    /// The ChaCha20 stream.
+    #[default]
+    ChaCha20,
+    /// Rivest's sampler, as Colorado uses.
+    Sha256,
+}
+
+/// A contest to audit.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Planned {
+    pub name: String,
+    /// For an instant runoff, assertions that exclude every other winner. With none, it is counted by hand.
+    pub assertions: Vec<RunoffAssertion>,
+}
+
+/// One of RAIRE's assertions.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct RunoffAssertion {
+    pub winner: Choice,
+    pub loser: Choice,
+    /// In ascending order for "not eliminated next"; null for "not eliminated before".
+    pub continuing: Option<Vec<Choice>>,
+}
+
+impl RunoffAssertion {
+    pub fn claim(&self) -> Claim {
+        let Self { winner, loser, continuing } = self.clone();
+        match continuing {
+            Some(continuing) => Claim::NotEliminatedNext { winner, loser, continuing },
+            None => Claim::NotEliminatedBefore { winner, loser },
+        }
+    }
+}
+
+/// A part of the seed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Contribute {
+    /// The digest of the text typed.
+    pub digest: Digest,
+}
+
+/// The public roll, which ends the seed and freezes the audit.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Dice {
+    pub digits: String,
+}
+
+/// A round of draws.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Draw {
+    pub samples: Vec<Sample>,
+    /// The style file's rows that are drawn here for the first time, in ascending order.
+    pub cards: Vec<DrawnCard>,
+}
+
+/// The next draws of one sample.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Sample {
+    /// Null for the one sample of `super-simple`.
+    pub contest: Option<PlanNumber>,
+    pub rows: Vec<Row>,
+}
+
+/// A row of the style file.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct DrawnCard {
+    /// Counted through all jurisdictions.
+    pub row: Row,
+    pub ballot_id: String,
+    pub place: Place,
+    /// The pieces that the row lists. Null if the card has no CVR.
+    pub pieces: Option<Vec<PieceNumber>>,
+}
+
+/// What a board saw on some cards.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Read {
+    pub cards: Vec<CardReading>,
+    /// Why these cards are read again. Null for a first reading.
+    pub amends: Option<String>,
+}
+
+/// What a board saw on one card.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct CardReading {
+    pub row: Row,
+    /// Whether the card had been remade, and the board read the voter's original.
+    pub original: bool,
+    pub answers: Vec<Answer>,
+}
+
+/// What a board saw in one contest.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Answer {
+    pub contest: PlanNumber,
+    pub seen: Seen,
+}
+
+/// The paper's side of a comparison.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Seen {
+    Marks(Marks),
+    NotOnCard,
+    NoConsensus,
+    NotFound,
+}
+
+/// Opens the commitments of cards that have been read.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Reveal {
+    pub cards: Vec<CardOpenings>,
+}
+
+/// The openings of one card.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct CardOpenings {
+    pub row: Row,
+    pub openings: Vec<Opening>,
+}
+
+/// What the office shows for one contest of one card.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Opening {
+    pub contest: PlanNumber,
+    pub shown: Shown,
+}
+
+/// The CCVR's side of a comparison.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+pub enum Shown {
+    /// `selection` is null if the contest's file does not hold the commitment.
+    Opened {
+        salt: Salt,
+        selection: Option<Selection>,
+    },
+    Withheld,
+    /// The style row does not list the contest, so there is nothing to open.
+    Unlisted,
+}
