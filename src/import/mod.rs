@@ -1,1 +1,3 @@
 //! Reads the files that officials have.
+
+pub mod source;

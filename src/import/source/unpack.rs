@@ -1,0 +1,136 @@
+//! Streams the contents of zips and gzips, checked against their lengths and checksums.
+
+use std::io::{self, BufReader, Read};
+
+use flate2::CrcReader;
+use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
+use zip::CompressionMethod;
+use zip::read::Config;
+use zip::result::ZipError;
+use zip::unstable::read::ZipIterable;
+
+use super::span::Span;
+use super::{MAX_EXPANSION, MAX_NAME};
+use crate::error::{Error, Result, ensure};
+
+const COPY_AGAIN: &str = "Copy or export it again.";
+
+/// A file in a zip. It holds no more than is needed to open it, since there may be millions.
+#[derive(Clone)]
+pub struct Entry {
+    /// From its local header on.
+    span: Span,
+    deflated: bool,
+    packed: u64,
+    size: u64,
+    crc: u32,
+}
+
+/// Lists a zip's files. `admit` sees their number before any is listed.
+pub fn entries(span: Span, zip: &str, admit: impl FnOnce(usize) -> Result<()>) -> Result<Vec<(String, Entry)>> {
+    let broken = |error: ZipError| {
+        Error::new(format!(
+            "{zip} is a zip that is cut off or damaged: its list of files is unreadable ({error}). {COPY_AGAIN}"
+        ))
+    };
+    let reader = BufReader::with_capacity(512, span.clone());
+    let mut archive = ZipIterable::try_new(reader, Config::default()).map_err(broken)?;
+    admit(archive.len())?;
+    let mut entries = Vec::new();
+    for file in archive.files().map_err(broken)? {
+        let file = file.map_err(broken)?;
+        ensure!(file.name_raw().len() <= MAX_NAME, "{zip} holds a name of more than {MAX_NAME} bytes, the limit.");
+        if file.is_dir() {
+            continue;
+        }
+        ensure!(
+            !file.encrypted(),
+            "{zip} is a password-protected zip. Unpack it with its password, and give the folder."
+        );
+        let deflated = file.compression() == CompressionMethod::DEFLATE;
+        ensure!(
+            deflated || file.compression() == CompressionMethod::STORE,
+            "{zip} is packed by a method other than Deflate (Windows uses Deflate64 for large files). Unpack it, and \
+             give the folder."
+        );
+        let span = span.after(file.header_start());
+        let entry = Entry { span, deflated, packed: file.compressed_size(), size: file.size(), crc: file.crc32() };
+        entries.push((file.name().map_err(broken)?.replace('\\', "/"), entry));
+    }
+    Ok(entries)
+}
+
+impl Entry {
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    pub fn open(&self) -> io::Result<impl Read + Send + use<>> {
+        // APPNOTE 4.3.7: 30 bytes that end in the lengths of the name and the extra field, which follow.
+        let mut header = [0; 30];
+        self.span.clone().read_exact(&mut header).map_err(|error| damage(error, "zip"))?;
+        let [b'P', b'K', 3, 4, .., n0, n1, e0, e1] = header else { return Err(damaged("zip")) };
+        let skip = 30 + u64::from(u16::from_le_bytes([n0, n1])) + u64::from(u16::from_le_bytes([e0, e1]));
+        let packed = self.span.after(skip).take(self.packed);
+        let bytes: Box<dyn Read + Send> = if self.deflated {
+            let capacity = self.packed.clamp(64, 64 << 10) as usize;
+            Box::new(DeflateDecoder::new(BufReader::with_capacity(capacity, packed)))
+        } else {
+            Box::new(packed)
+        };
+        Ok(Unzipped { bytes: CrcReader::new(bytes), left: self.size, crc: self.crc })
+    }
+}
+
+struct Unzipped {
+    bytes: CrcReader<Box<dyn Read + Send>>,
+    left: u64,
+    crc: u32,
+}
+
+impl Read for Unzipped {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer).map_err(|error| damage(error, "zip"))?;
+        self.left = self.left.checked_sub(count as u64).ok_or_else(|| damaged("zip"))?;
+        let short = count == 0 && !buffer.is_empty() && self.left > 0;
+        if short || (self.left == 0 && self.bytes.crc().sum() != self.crc) {
+            return Err(damaged("zip"));
+        }
+        Ok(count)
+    }
+}
+
+/// Unpacks a gzip, and fails past `most` bytes.
+pub fn gunzip(packed: Box<dyn Read + Send>, most: u64) -> impl Read + Send {
+    Gunzipped { bytes: MultiGzDecoder::new(BufReader::with_capacity(64 << 10, packed)), left: most }
+}
+
+struct Gunzipped {
+    bytes: MultiGzDecoder<BufReader<Box<dyn Read + Send>>>,
+    left: u64,
+}
+
+impl Read for Gunzipped {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.bytes.read(buffer).map_err(|error| damage(error, "gzip"))?;
+        self.left = self.left.checked_sub(count as u64).ok_or_else(|| {
+            io::Error::other(format!(
+                "it unpacks to more than {MAX_EXPANSION} times its size, the limit. If you trust it, unpack it first."
+            ))
+        })?;
+        Ok(count)
+    }
+}
+
+fn damaged(kind: &str) -> io::Error {
+    io::Error::other(format!("the {kind} is damaged: its contents do not match its own checks. {COPY_AGAIN}"))
+}
+
+/// Puts a decompressor's error in plain words, and leaves the disk's own errors alone.
+fn damage(error: io::Error, kind: &str) -> io::Error {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => io::Error::other(format!("the {kind} is cut off. {COPY_AGAIN}")),
+        io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => damaged(kind),
+        _ => error,
+    }
+}
