@@ -27,5 +27,7 @@ pub mod log;
 
 #[cfg(feature = "official")]
 pub mod import;
+#[cfg(feature = "official")]
+pub mod progress;
 
 pub use error::{Error, Result};

@@ -1,3 +1,37 @@
 //! Reads the files that officials have.
 
+mod cvr;
+mod deck;
+mod names;
+mod packed;
+mod problems;
+mod results;
 pub mod source;
+
+use std::path::PathBuf;
+
+use crate::election::OnFault;
+pub use problems::Problems;
+
+/// The files to read, and what they leave unsaid.
+#[derive(Clone, Debug, Default)]
+pub struct Inputs {
+    /// Files, folders, zips or gzips, all in one format.
+    pub cvrs: Vec<PathBuf>,
+    /// One of [`FORMATS`], in place of recognition by content.
+    pub format: Option<String>,
+    pub manifest: Option<PathBuf>,
+    pub results: Option<PathBuf>,
+    pub mapping: Option<PathBuf>,
+    /// For ES&S, which keeps batches apart from votes.
+    pub ballots_table: Vec<PathBuf>,
+    /// A contest's name, and the marks that it allows.
+    pub vote_for: Vec<(String, u16)>,
+    pub overvoted_rank: Option<OnFault>,
+    pub skips_allowed: Option<u16>,
+    pub repeated_candidate: Option<OnFault>,
+    /// Publish neutral names for tabulators, batches and cards.
+    pub aliases: bool,
+    /// Contests to leave out.
+    pub omit: Vec<String>,
+}

@@ -1,0 +1,97 @@
+//! Collects what is wrong with a file, so that one message tells all of it.
+
+use std::fmt::Write as _;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::text::{counted, thousands};
+
+/// How many examples of each kind are shown.
+const EXAMPLES: usize = 5;
+const MAX_KINDS: usize = 30;
+const MAX_DETAIL_CHARS: usize = 400;
+
+/// A file's errors, grouped by kind, with the first few of each.
+#[derive(Debug, Default)]
+pub struct Problems {
+    kinds: Vec<Kind>,
+    count: u64,
+}
+
+#[derive(Debug)]
+struct Kind {
+    name: String,
+    count: u64,
+    examples: Vec<String>,
+}
+
+impl Problems {
+    /// `kind` says what is wrong and what to do, in the same words for every case. `line` is 0 where there are none.
+    pub fn add(&mut self, kind: &str, line: u64, detail: String) {
+        self.count += 1;
+        let at = self.kinds.iter().position(|known| known.name == kind).unwrap_or(self.kinds.len());
+        if at == self.kinds.len() && at < MAX_KINDS {
+            self.kinds.push(Kind { name: kind.to_owned(), count: 0, examples: Vec::new() });
+        }
+        let Some(kind) = self.kinds.get_mut(at) else { return };
+        kind.count += 1;
+        if kind.examples.len() < EXAMPLES {
+            let detail = clip(&detail, MAX_DETAIL_CHARS).replace(['\r', '\n'], " ");
+            kind.examples.push(if line == 0 { detail } else { format!("line {line}: {detail}") });
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    /// One paragraph for each kind.
+    pub(super) fn paragraphs(&self) -> impl Iterator<Item = String> {
+        self.kinds.iter().map(|kind| {
+            let mut text = format!("{}:", kind.name.trim_end_matches('.'));
+            for example in &kind.examples {
+                let _ = write!(text, "\n  {example}");
+            }
+            let more = kind.count - kind.examples.len() as u64;
+            if more > 0 {
+                let _ = write!(text, "\n  and {} more", thousands(more));
+            }
+            text
+        })
+    }
+
+    /// Fails if anything was added.
+    pub fn finish(self, file: &Path) -> Result<()> {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let paragraphs = self.paragraphs().collect::<Vec<_>>().join("\n");
+        Err(Error::new(format!("{} has {}.\n{paragraphs}", file.display(), counted(self.count, "problem"))))
+    }
+}
+
+/// The text, cut short for a message.
+pub(super) fn clip(text: &str, most: usize) -> String {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn problems_are_grouped_and_cut_short() {
+        let mut problems = Problems::default();
+        for line in 1..=7 {
+            problems.add("Not a number", line, "x".into());
+        }
+        problems.add("No id", 0, "card 3".into());
+        let message = problems.finish(Path::new("a.csv")).unwrap_err().to_string();
+        assert!(message.starts_with("a.csv has 8 problems.\nNot a number:\n  line 1: x\n"), "{message}");
+        assert!(message.ends_with("line 5: x\n  and 2 more\nNo id:\n  card 3"), "{message}");
+        assert!(Problems::default().finish(Path::new("a.csv")).is_ok());
+    }
+}
