@@ -2,7 +2,9 @@
 
 mod cvr;
 mod deck;
+mod document;
 mod names;
+mod nist;
 mod packed;
 mod problems;
 mod results;

@@ -1,5 +1,10 @@
 //! The CVR readers, one for each format, behind one interface.
 
+mod dominion_json;
+mod hart;
+mod hart_scans;
+mod nist;
+
 use super::Inputs;
 use super::deck::Deck;
 use super::source::Member;
@@ -18,6 +23,9 @@ pub struct Reader {
 /// In the order in which they are tried.
 pub const READERS: &[Reader] = &[
     // JSON and XML
+    dominion_json::READER,
+    hart::READER,
+    nist::READER,
 
     // Tables
 ];

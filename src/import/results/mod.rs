@@ -1,5 +1,8 @@
 //! The readers of reported results, one for each format, behind one interface.
 
+mod clarity;
+mod nist;
+mod rctab;
 mod totals;
 
 use super::source::Member;
@@ -17,6 +20,9 @@ pub struct Reader {
 /// In the order in which they are tried.
 pub const READERS: &[Reader] = &[
     // JSON and XML
+    clarity::READER,
+    nist::READER,
+    rctab::READER,
 
     // Tables
 ];

@@ -47,6 +47,8 @@ pub struct ContestTotals {
     pub ranks: Option<u16>,
     /// Who is said to have won a ranked contest.
     pub winner: Option<String>,
+    /// The votes of those left in a ranked contest's last round.
+    pub last_round: Vec<(String, u64)>,
     /// The jurisdictions whose cards hold it, each with its N_c if that is stated.
     pub parts: Vec<(String, Option<u64>)>,
 }

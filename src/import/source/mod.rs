@@ -289,3 +289,6 @@ pub fn natural_order(a: &str, b: &str) -> Ordering {
     }
     runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
 }
+
+#[cfg(test)]
+mod tests;
