@@ -28,6 +28,8 @@ pub mod log;
 #[cfg(feature = "official")]
 pub mod import;
 #[cfg(feature = "official")]
+pub mod store;
+#[cfg(feature = "official")]
 pub mod progress;
 
 pub use error::{Error, Result};

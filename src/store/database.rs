@@ -1,0 +1,161 @@
+//! The copy of the log in sled.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::guard::guarded;
+use super::lines::Lines;
+use super::{codec, disk};
+use crate::error::{Error, IoContext as _, Result};
+use crate::log::MAX_LOG_BYTES;
+
+/// The file in which sled keeps its pages.
+const PAGES: &str = "db";
+const CACHE_BYTES: u64 = 8 << 20;
+const PATIENCE: Duration = Duration::from_secs(10);
+/// Slower than a memory stick.
+const SLOWEST_BYTES_A_SECOND: u64 = 1 << 20;
+
+pub struct Database {
+    /// Taken only to be closed.
+    db: Option<sled::Db>,
+    path: PathBuf,
+}
+
+/// What a database holds.
+#[derive(Default)]
+pub struct Contents {
+    /// The whole lines that could be read, in order. There may be gaps.
+    pub lines: Lines,
+    /// Absent if anything was amiss.
+    pub database: Option<Database>,
+}
+
+impl Database {
+    /// Reads what can be read. Damage is not an error.
+    pub fn read(path: &Path) -> Result<Contents> {
+        if !path.join(PAGES).is_file() {
+            return Ok(Contents::default());
+        }
+        let read = Self::open(path).and_then(|database| {
+            let (lines, sound) = database.run(0, |db| Ok(read_lines(db)))?;
+            Ok(Contents { lines, database: sound.then_some(database) })
+        });
+        Ok(unless_damaged(read, path)?.unwrap_or_default())
+    }
+
+    /// Makes a database where there is none.
+    pub fn create(path: &Path, lines: &Lines) -> Result<Self> {
+        disk::create_dirs(path, false)?;
+        let database = Self::open(path).or_cannot("write", path)?;
+        disk::sync_file(&path.join("conf")).or_cannot("write", path)?;
+        disk::sync_dir(path)?;
+        database.store(lines, 0).or_cannot("write", path)?;
+        Ok(database)
+    }
+
+    /// Stores the lines from index `first` on, durably.
+    pub fn store(&self, lines: &Lines, first: usize) -> io::Result<()> {
+        let text = lines.text_from(first).to_vec();
+        let bytes = text.len() as u64;
+        let insert = move |db: &sled::Db| {
+            for (index, line) in (first..).zip(text.split(|&byte| byte == b'\n')) {
+                for record in codec::encode(u32::try_from(index).map_err(io::Error::other)?, line) {
+                    let (key, value) = record.map_err(io::Error::other)?;
+                    db.insert(key, value)?;
+                }
+            }
+            Ok(())
+        };
+        disk::step("insert", &self.path)?;
+        self.run(bytes, insert)?;
+        disk::step("flush", &self.path)?;
+        self.run(bytes, |db| Ok(db.flush()?))?;
+        // On Linux, sled's flush is not an fsync.
+        disk::sync_file(&self.path.join(PAGES))
+    }
+
+    fn open(path: &Path) -> io::Result<Self> {
+        disk::step("open", path)?;
+        wait_for_release(&path.join(PAGES));
+        let config = sled::Config::new().path(path).cache_capacity(CACHE_BYTES).flush_every_ms(None);
+        let db = guarded(time_limit(path, 0), move || Ok(config.open()?))?;
+        Ok(Self { db: Some(db), path: path.into() })
+    }
+
+    /// The work gets its own handle, so that a panic in it does not also close the database.
+    fn run<T: Send + 'static>(
+        &self,
+        new_bytes: u64,
+        work: impl FnOnce(&sled::Db) -> io::Result<T> + Send + 'static,
+    ) -> io::Result<T> {
+        let db = self.db.clone().ok_or(ErrorKind::NotConnected)?;
+        guarded(time_limit(&self.path, new_bytes), move || work(&db))
+    }
+}
+
+impl Drop for Database {
+    fn drop(&mut self) {
+        let db = self.db.take();
+        let _ = guarded(PATIENCE, move || {
+            drop(db);
+            Ok(())
+        });
+    }
+}
+
+/// Gives nothing where a rebuild would help. A full disk or a lack of permission stays an error.
+pub fn unless_damaged<T>(result: io::Result<T>, path: &Path) -> Result<Option<T>> {
+    result.map(Some).or_else(|error| match error.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded | ErrorKind::PermissionDenied => {
+            Err(Error::io("write", path, &error))
+        }
+        _ => Ok(None),
+    })
+}
+
+fn time_limit(path: &Path, new_bytes: u64) -> Duration {
+    let stored = fs::metadata(path.join(PAGES)).map_or(0, |pages| pages.len());
+    PATIENCE + Duration::from_secs(stored.saturating_add(new_bytes) / SLOWEST_BYTES_A_SECOND)
+}
+
+/// sled refuses a second user at once, and its last user's threads may hold on for a moment after the audit's lock.
+fn wait_for_release(pages: &Path) {
+    let (Ok(file), start) = (File::open(pages), Instant::now()) else { return };
+    while matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && start.elapsed() < PATIENCE {
+        thread::sleep(Duration::from_millis(2));
+    }
+    let _ = file.unlock();
+}
+
+/// Gives the whole lines, and whether they are numbered from 0 with nothing missing or left over.
+fn read_lines(db: &sled::Db) -> (Lines, bool) {
+    let (mut lines, mut sound, mut expected, mut last_seen) = (Lines::default(), true, (0, 0), None);
+    for item in db.iter() {
+        let record = item.as_ref().ok().and_then(|(key, value)| codec::decode(key, value));
+        let in_order = record.filter(|(index, part, _)| Some((*index, *part)) > last_seen);
+        let Some((index, part, record)) = in_order.filter(|_| lines.text().len() as u64 <= MAX_LOG_BYTES) else {
+            sound = false;
+            break;
+        };
+        last_seen = Some((index, part));
+        if (index, part) != expected {
+            sound = false;
+            lines.truncate(lines.len());
+            if part != 0 {
+                continue;
+            }
+        }
+        lines.push_part(record.part);
+        expected = if record.last { (index.saturating_add(1), 0) } else { (index, part.saturating_add(1)) };
+        if record.last {
+            lines.end_line();
+        }
+    }
+    sound &= lines.tail().is_empty();
+    lines.truncate(lines.len());
+    (lines, sound)
+}

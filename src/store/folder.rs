@@ -1,0 +1,126 @@
+//! The audit folder: where each thing lives, how to know one, and its lock.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, Write as _};
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use super::disk::{self, Partial};
+use super::staging;
+use crate::error::{IoContext as _, Result, bail, ensure};
+use crate::text::plain;
+
+pub const PUBLIC: &str = "public";
+pub const PRIVATE: &str = "private";
+pub const LOG: &str = "log.jsonl";
+pub const CHECKPOINT: &str = "checkpoint";
+pub const FILES: &str = "files";
+/// In `private/`: the seed of the key that signs checkpoints.
+pub const LEDGER_KEY: &str = "ledger.key";
+const LOCK: &str = "lock";
+const STAGING: &str = "staging";
+/// What a file browser leaves in a folder that its user sees as empty.
+const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
+const QUIET_WAIT: Duration = Duration::from_secs(2);
+
+#[derive(Debug, Clone)]
+pub struct Folder(pub PathBuf);
+
+impl Folder {
+    pub fn public(&self) -> PathBuf {
+        self.0.join(PUBLIC)
+    }
+
+    pub fn private(&self) -> PathBuf {
+        self.0.join(PRIVATE)
+    }
+
+    pub fn log(&self) -> PathBuf {
+        self.public().join(LOG)
+    }
+
+    pub fn checkpoint(&self) -> PathBuf {
+        self.public().join(CHECKPOINT)
+    }
+
+    pub fn ledger(&self) -> PathBuf {
+        self.0.join("ledger")
+    }
+
+    pub fn staging(&self) -> PathBuf {
+        self.0.join(STAGING)
+    }
+
+    /// Replaces a public file. A kill leaves nothing half written under `public/`.
+    pub fn replace(&self, path: &Path, bytes: &[u8]) -> Result<()> {
+        disk::create_dirs(&self.staging(), true)?;
+        disk::replace_through(Partial::within(&self.staging(), path)?, bytes, false)
+    }
+
+    /// An unused path at which to keep a damaged copy.
+    pub fn aside(&self, name: &str) -> Result<PathBuf> {
+        let damaged = self.0.join("damaged");
+        disk::create_dirs(&damaged, false)?;
+        let numbers = disk::names_in(&damaged)?.into_iter().filter_map(|name| name.split_once('-')?.0.parse().ok());
+        Ok(damaged.join(format!("{}-{name}", numbers.max().map_or(1, |last: u32| u64::from(last) + 1))))
+    }
+
+    fn holds_audit(&self) -> bool {
+        self.log().exists() || self.checkpoint().exists() || self.ledger().join("conf").exists()
+    }
+
+    pub fn expect_audit(&self) -> Result<()> {
+        if self.holds_audit() {
+            return Ok(());
+        }
+        let dir = self.0.display();
+        let zip = self.0.is_file() && self.0.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
+        ensure!(
+            !zip && !self.0.join(LOG).exists(),
+            "{dir} is an export, not an audit folder. Check it with `soba-replay`, or give --audit the folder that \
+             holds ledger, private and public."
+        );
+        ensure!(self.0.exists(), "there is no folder {dir}. Check --audit, or start an audit with `soba init`.");
+        bail!("{dir} holds no audit. Check --audit, or start an audit with `soba init`.")
+    }
+
+    /// Accepts only what a creation that was cut off can leave.
+    pub fn expect_unused(&self) -> Result<()> {
+        let dir = self.0.display();
+        ensure!(!self.holds_audit(), "{dir} already holds an audit. Name a new folder for a new one.");
+        ensure!(!self.0.is_file(), "{dir} is a file. Name a new folder for the audit.");
+        for name in disk::names_in(&self.0)? {
+            let ours = match name.as_str() {
+                LOCK => true,
+                STAGING => disk::names_in(&self.staging())?.iter().all(|name| staging::is_left_by_creation(name)),
+                name => LITTER.contains(&name),
+            };
+            ensure!(ours, "{dir} is not empty: it holds \"{}\". Name a new folder for the audit.", plain(&name));
+        }
+        Ok(())
+    }
+
+    /// Waits for the lock, which lasts until the file is closed or the process ends.
+    pub fn lock(&self) -> Result<File> {
+        let path = self.0.join(LOCK);
+        let file = disk::open_lock(&path)?;
+        match file.try_lock() {
+            Ok(()) => Ok(()),
+            Err(TryLockError::Error(error)) => Err(error),
+            Err(TryLockError::WouldBlock) => {
+                let (_waiting, ended) = mpsc::channel::<()>();
+                let message = format!("Waiting for another soba command to finish with {} ...", self.0.display());
+                let _ = thread::Builder::new().spawn(move || {
+                    if ended.recv_timeout(QUIET_WAIT) == Err(RecvTimeoutError::Timeout) {
+                        let _ = writeln!(io::stderr(), "{message}");
+                    }
+                });
+                file.lock()
+            }
+        }
+        .or_cannot("lock", &path)?;
+        Ok(file)
+    }
+}

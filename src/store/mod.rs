@@ -1,0 +1,233 @@
+//! The audit folder: two copies of the log, a lock, and recovery. It deals in lines, and knows no audit rule.
+//!
+//! `docs/storage.md` gives the order of writes.
+
+pub mod backup;
+mod codec;
+mod copy;
+mod database;
+pub mod disk;
+pub mod export;
+mod folder;
+mod guard;
+pub mod keyfile;
+mod lines;
+mod platform;
+pub mod private;
+mod reconcile;
+mod recover;
+mod staging;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use database::Database;
+use disk::{Output, Partial};
+use folder::{CHECKPOINT, FILES, Folder, LEDGER_KEY, LOG};
+use lines::Lines;
+use reconcile::Identity;
+use staging::Pending;
+pub use staging::{StagedFile, Staging};
+
+use crate::error::{Error, IoContext as _, Result, bail, ensure};
+use crate::log::{Checkpoint, Digest, Entry, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree};
+use crate::text::thousands;
+
+/// An open audit folder. It holds the lock until it is dropped.
+pub struct Store {
+    folder: Folder,
+    identity: Identity,
+    lines: Lines,
+    tree: Tree,
+    checkpoint: Checkpoint,
+    notices: Vec<String>,
+    /// False after an append that only opening the folder again can finish or undo.
+    ready: bool,
+    database: Database,
+    /// Last, so that it is released after the database is closed.
+    _lock: File,
+}
+
+impl Store {
+    /// Starts an audit in a new or empty folder. If cut off, it leaves a whole audit or room for another try.
+    pub fn create(dir: &Path, ledger: &SigningKey, first_line: &[u8]) -> Result<Self> {
+        let identity = Entry::verified(first_line).ok().as_ref().and_then(Identity::of);
+        let Some(identity) = identity.filter(|identity| identity.ledger_key == ledger.public()) else {
+            bail!("the first line does not start an audit under this ledger key.")
+        };
+        let folder = Folder(dir.into());
+        folder.expect_unused()?;
+        disk::create_dirs(dir, false)?;
+        let lock = folder.lock()?;
+        // A rival may have held the lock first.
+        folder.expect_unused()?;
+        disk::remove(&folder.staging())?;
+
+        let staged = Staging::new(&folder)?;
+        staged.keep_private(LEDGER_KEY, ledger.seed())?;
+        staged.bind(&folder, 0..1, identity.audit)?;
+        let public = Partial::within(&folder.staging(), &folder.public())?;
+        let checkpoint = Checkpoint::sign(&identity.audit, 1, Tree::leaf_hash(first_line), ledger);
+        disk::create_dirs(&public.path().join(FILES), false)?;
+        disk::write_synced(&public.path().join(LOG), &[first_line, b"\n"].concat(), false)?;
+        disk::write_synced(&public.path().join(CHECKPOINT), &checkpoint.to_bytes(), false)?;
+        disk::sync_dir(public.path())?;
+        // With this rename the audit exists. Recovery puts the key in place and builds the database.
+        disk::rename(public.path(), &folder.public())?;
+        let store = disk::sync_dir(dir).and_then(|()| recover::open(folder, lock)).map_err(recorded)?;
+        Ok(Self { notices: Vec::new(), ..store })
+    }
+
+    /// Waits for the lock, compares the two copies, and repairs what can be repaired.
+    ///
+    /// Every line is then covered by the store's own checkpoint, or has passed the checks of signatures and chain.
+    pub fn open(dir: &Path) -> Result<Self> {
+        let folder = Folder(dir.into());
+        folder.expect_audit()?;
+        let lock = folder.lock()?;
+        recover::open(folder, lock)
+    }
+
+    /// What opening repaired, as sentences for the user.
+    pub fn notices(&self) -> &[String] {
+        &self.notices
+    }
+
+    /// The number of lines.
+    #[expect(clippy::len_without_is_empty, reason = "an audit always has its first line")]
+    pub fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// Without its LF.
+    pub fn line(&self, index: usize) -> Option<&[u8]> {
+        self.lines.get(index)
+    }
+
+    pub fn tree(&self) -> &Tree {
+        &self.tree
+    }
+
+    pub fn checkpoint(&self) -> &Checkpoint {
+        &self.checkpoint
+    }
+
+    pub fn dir(&self) -> &Path {
+        &self.folder.0
+    }
+
+    pub fn public_dir(&self) -> PathBuf {
+        self.folder.public()
+    }
+
+    /// A place for the files and secrets of a coming append.
+    pub fn stage(&self) -> Result<Staging> {
+        Staging::new(&self.folder)
+    }
+
+    /// Records a line, given without its LF, together with what was staged for it: all or none.
+    ///
+    /// After an error, [`Self::len`] has grown if the line is recorded all the same, and the message says so.
+    pub fn append(&mut self, line: Vec<u8>, staged: Option<Staging>) -> Result<()> {
+        self.append_all(vec![line], staged)
+    }
+
+    /// As [`Self::append`], for many lines with one sync.
+    pub fn append_all(&mut self, lines: Vec<Vec<u8>>, staged: Option<Staging>) -> Result<()> {
+        self.expect_ready()?;
+        let Some(last) = lines.last() else { return Ok(()) };
+        check_limits(self.len(), self.lines.text().len() as u64, &lines)?;
+        let ledger = private::ledger_key(self.dir(), &self.identity)?;
+        let first = self.len();
+        // Several lines need a pending folder even without files: it tells recovery that they belong together.
+        let staged = if staged.is_none() && lines.len() > 1 { Some(self.stage()?) } else { staged };
+        let bind = |staged: Staging| staged.bind(&self.folder, first..first + lines.len(), Digest::of(last));
+        let pending = staged.map(bind).transpose()?;
+
+        self.write_log(&lines, pending.as_ref())?;
+        self.complete(first, pending.as_ref(), &ledger).map_err(|error| {
+            self.ready = false;
+            recorded(error)
+        })
+    }
+
+    /// The step that records the lines.
+    fn write_log(&mut self, lines: &[Vec<u8>], pending: Option<&Pending>) -> Result<()> {
+        let (path, first, length) = (self.folder.log(), self.len(), self.lines.text().len() as u64);
+        lines.iter().for_each(|line| self.lines.push(line));
+        let mut touched = false;
+        let written = Output::append_to(&path).and_then(|mut log| {
+            touched = true;
+            log.put(self.lines.text_from(first))?;
+            log.sync()
+        });
+        let Err(error) = written else {
+            lines.iter().for_each(|line| self.tree.push(Tree::leaf_hash(line)));
+            return Ok(());
+        };
+        self.lines.truncate(first);
+        if touched && disk::truncate(&path, length).is_err() {
+            self.ready = false;
+            bail!("{error}\nThe event may have reached the log. Look at `soba log` before you repeat the command.");
+        }
+        // If this fails, the next opening does it.
+        let _ = pending.map(Pending::discard);
+        Err(error)
+    }
+
+    /// The steps that recovery can repeat from the log.
+    fn complete(&mut self, first: usize, pending: Option<&Pending>, ledger: &SigningKey) -> Result<()> {
+        self.checkpoint = sign(&self.identity, &self.tree, ledger)?;
+        if let Some(pending) = pending {
+            pending.move_into_place(&self.folder)?;
+            pending.discard()?;
+        }
+        self.database.store(&self.lines, first).or_cannot("write", &self.folder.ledger())?;
+        self.folder.replace(&self.folder.checkpoint(), &self.checkpoint.to_bytes())
+    }
+
+    fn expect_ready(&self) -> Result<()> {
+        ensure!(self.ready, "an earlier write to {} failed. Run `soba status` to repair it.", self.dir().display());
+        Ok(())
+    }
+}
+
+impl std::fmt::Debug for Store {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Store").field("dir", &self.dir()).field("lines", &self.len()).finish_non_exhaustive()
+    }
+}
+
+fn sign(identity: &Identity, tree: &Tree, ledger: &SigningKey) -> Result<Checkpoint> {
+    let root = tree.root_at(tree.len()).ok_or_else(|| Error::new("the log's tree has no root"))?;
+    Ok(Checkpoint::sign(&identity.audit, tree.len(), root, ledger))
+}
+
+fn recorded(error: Error) -> Error {
+    Error::new(format!(
+        "the event is recorded and must not be repeated, but a later step failed: {error}\nOnce that is put right, \
+         `soba status` completes it."
+    ))
+}
+
+/// Refuses lines that a verifier would not read.
+fn check_limits(count: usize, bytes: u64, lines: &[Vec<u8>]) -> Result<()> {
+    for line in lines {
+        ensure!(
+            line.len() <= MAX_LINE_BYTES,
+            "the event is larger than the limit of {} MiB. Hand it in as smaller parts.",
+            MAX_LINE_BYTES >> 20
+        );
+        ensure!(!line.is_empty() && memchr::memchr(b'\n', line).is_none(), "an event must be exactly one line.");
+    }
+    let added: u64 = lines.iter().map(|line| line.len() as u64 + 1).sum();
+    ensure!(
+        count + lines.len() <= MAX_LINES && bytes + added <= MAX_LOG_BYTES,
+        "the log would pass its limit of {} events or {} GiB. Nothing is recorded.",
+        thousands(MAX_LINES),
+        MAX_LOG_BYTES >> 30
+    );
+    Ok(())
+}

@@ -1,0 +1,68 @@
+//! What differs between Unix and Windows.
+
+pub use system::*;
+
+#[cfg(unix)]
+mod system {
+    use std::fs::{self, DirBuilder, File, OpenOptions};
+    use std::io::{self, ErrorKind};
+    use std::os::unix::fs::{DirBuilderExt as _, OpenOptionsExt as _};
+    use std::path::Path;
+
+    pub fn make_file_private(options: &mut OpenOptions) {
+        options.mode(0o600);
+    }
+
+    pub fn create_dir(path: &Path, private: bool) -> io::Result<()> {
+        if private { DirBuilder::new().mode(0o700).create(path) } else { fs::create_dir(path) }
+    }
+
+    /// Makes the folder's entries durable. Some file systems, and folders that cannot be listed, offer no way to.
+    pub fn sync_dir(path: &Path) -> io::Result<()> {
+        File::open(path).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
+            ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied => Ok(()),
+            _ => Err(error),
+        })
+    }
+
+    /// Whether the system takes this for something other than a file of that name.
+    pub fn is_reserved(_name: &str) -> bool {
+        false
+    }
+}
+
+#[cfg(windows)]
+mod system {
+    use std::fs::{self, OpenOptions};
+    use std::io::{self, ErrorKind};
+    use std::os::windows::fs::OpenOptionsExt as _;
+    use std::path::Path;
+
+    /// Without it, a folder cannot be opened.
+    const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+
+    /// A file takes its folder's access list, which under a user's profile admits no other user.
+    pub fn make_file_private(_options: &mut OpenOptions) {}
+
+    pub fn create_dir(path: &Path, _private: bool) -> io::Result<()> {
+        fs::create_dir(path)
+    }
+
+    /// Makes the folder's entries durable, where the file system offers a way to.
+    pub fn sync_dir(path: &Path) -> io::Result<()> {
+        let folder = OpenOptions::new().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path);
+        folder.and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
+            ErrorKind::StorageFull | ErrorKind::NotFound => Err(error),
+            _ => Ok(()),
+        })
+    }
+
+    /// Whether the system takes this for something other than a file of that name.
+    pub fn is_reserved(name: &str) -> bool {
+        let stem = name.split('.').next().unwrap_or(name).trim_end().to_ascii_uppercase();
+        let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
+        name.ends_with(['.', ' '])
+            || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
+            || port.is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
+    }
+}
