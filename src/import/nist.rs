@@ -10,8 +10,14 @@ use crate::election::WRITE_IN;
 use crate::error::{Result, ensure};
 use crate::text::{fold, thousands};
 
-/// The most contests, choices, candidates and parties in one input, all told.
-const MAX_DEFINITIONS: usize = 1_000_000;
+/// The most memory that the contests, choices, candidates and parties of one input may take.
+const MAX_DEFINED_BYTES: usize = 128 << 20;
+/// What a definition takes, apart from its text.
+const OVERHEAD: usize = 128;
+/// The most choices that one contest may define, write-in lines included.
+const MAX_SELECTIONS: usize = 5_000;
+/// How many names of a ticket make up the name of its choice.
+const MAX_TICKET: usize = 4;
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Contest {
@@ -32,6 +38,13 @@ pub struct Choice {
     pub name: String,
 }
 
+impl Contest {
+    fn bytes(&self) -> usize {
+        let choices = self.choices.iter().map(|choice| OVERHEAD + choice.id.len() + choice.name.len());
+        OVERHEAD + self.id.len() + self.name.len() + choices.sum::<usize>()
+    }
+}
+
 /// The contests that the files define, in order. Files may repeat a definition, but not contradict it.
 pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
     let mut contests: Vec<Contest> = Vec::new();
@@ -46,7 +59,7 @@ pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
                     "{file} defines the contest {id} in a second, different way. Give the reports of one election."
                 ),
                 None => {
-                    count(&mut defined, 1 + contest.choices.len(), member)?;
+                    count(&mut defined, contest.bytes(), member)?;
                     contests.push(contest);
                 }
             }
@@ -62,8 +75,8 @@ pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
 
 fn count(defined: &mut usize, more: usize, member: &Member) -> Result<()> {
     *defined += more;
-    let (file, most) = (member.name(), thousands(MAX_DEFINITIONS));
-    ensure!(*defined <= MAX_DEFINITIONS, "{file} defines more than {most} contests and choices, the limit.");
+    let (file, most) = (member.name(), MAX_DEFINED_BYTES >> 20);
+    ensure!(*defined <= MAX_DEFINED_BYTES, "{file} defines more than {most} MiB of contests and choices, the limit.");
     Ok(())
 }
 
@@ -81,12 +94,15 @@ impl Report {
         document::records(member, &["Election", "Party"], |record| {
             let party = (record.name() == "Party").then_some(record);
             for named in record.all("Candidate").chain(party) {
-                count(&mut defined, 1, member)?;
-                report.names.insert(named.id().to_owned(), text(named, &["Name", "BallotName"])?);
+                let name = text(named, &["Name", "BallotName"])?;
+                count(&mut defined, OVERHEAD + named.id().len() + name.len(), member)?;
+                report.names.insert(named.id().to_owned(), name);
             }
             for contest in record.all("Contest") {
-                count(&mut defined, 1 + contest.all("ContestSelection").count(), member)?;
-                report.contests.push(define(contest)?);
+                let (contest, references) = define(contest)?;
+                let referred: usize = references.iter().flatten().map(String::len).sum();
+                count(&mut defined, contest.bytes() + referred, member)?;
+                report.contests.push((contest, references));
             }
             Ok(())
         })?;
@@ -114,12 +130,14 @@ impl Report {
     }
 }
 
-/// How many names of a ticket make up the name of its choice.
-const MAX_TICKET: usize = 4;
-
 fn define(contest: Node<'_>) -> Result<(Contest, Vec<Vec<String>>)> {
     let (mut choices, mut references) = (Vec::new(), Vec::new());
     for choice in contest.all("ContestSelection") {
+        ensure!(
+            choices.len() < MAX_SELECTIONS,
+            "a contest has more than {} choices, the limit.",
+            thousands(MAX_SELECTIONS)
+        );
         let write_in = choice.says("IsWriteIn", "true") || choice.says("IsWriteIn", "1");
         let name = if write_in { WRITE_IN.to_owned() } else { text(choice, &["Selection"])? };
         choices.push(Choice { id: choice.id().to_owned(), name });

@@ -17,6 +17,7 @@ use crate::import::deck::{Card, ChoiceId, ContestId, Deck, Id, Mark, Position};
 use crate::import::document::{self, json};
 use crate::import::source::Member;
 use crate::import::{Inputs, Problems, names};
+use crate::progress::Bar;
 use crate::text::thousands;
 
 pub const READER: Reader = Reader { format: "dominion-json", recognise: |file, head| part(file, head).is_some(), read };
@@ -61,15 +62,16 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
         );
     }
     let mut contests = Contests::default();
+    let bar = Bar::new("Reading the CVRs", files(Part::Sessions).map(Member::size).sum());
     for member in files(Part::Contests) {
-        list(member, "List", |entry| contests.define(&entry, member, deck))?;
+        list(member, "List", &bar, |entry| contests.define(&entry, member, deck))?;
     }
     for member in files(Part::Candidates) {
-        list(member, "List", |entry| contests.add_candidate(&entry, member, deck))?;
+        list(member, "List", &bar, |entry| contests.add_candidate(&entry, member, deck))?;
     }
     for member in files(Part::Sessions) {
         let (mut problems, mut number) = (Problems::default(), 0_u64);
-        list(member, "Sessions", |session| {
+        list(member, "Sessions", &bar, |session| {
             number += 1;
             let problem =
                 |kind: &str, what: String| problems.add(kind, 0, format!("session {}{what}", thousands(number)));
@@ -80,13 +82,19 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     Ok(())
 }
 
-fn list<T: DeserializeOwned>(member: &Member, key: &str, mut each: impl FnMut(T) -> Result<()>) -> Result<()> {
+fn list<T: DeserializeOwned>(
+    member: &Member,
+    key: &str,
+    bar: &Bar,
+    mut each: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
     let mut items = 0_u64;
     json::records(member, member.text()?, |record| {
         if record.name != key {
             return record.parse::<de::IgnoredAny>().map(drop);
         }
         items += 1;
+        bar.advance(record.size());
         each(record.parse()?)
     })?;
     let file = member.name();
@@ -313,7 +321,10 @@ impl Contests {
 impl Contest {
     fn read_marks(&self, vote: &Vote, targets: &[Target], marks: &mut Vec<Mark>) -> Result<(), &'static str> {
         marks.clear();
-        let void = |target: &Target| vote.outstack_condition_ids.voids() || target.outstack_condition_ids.voids();
+        if vote.outstack_condition_ids.voids() {
+            return Ok(());
+        }
+        let void = |target: &Target| target.outstack_condition_ids.voids();
         let clear = targets.iter().filter(|target| !void(target) && (target.is_vote || !target.is_ambiguous));
         // IsVote differs between versions in a ranked contest, so there every clear mark stands.
         for target in clear.clone().filter(|target| target.is_vote || self.ranks > 0) {

@@ -13,6 +13,7 @@ use crate::import::deck::{Card, ChoiceId, ContestId, Deck, Id, Mark, Position};
 use crate::import::document::{self, Node, Tree, xml};
 use crate::import::source::Member;
 use crate::import::{Inputs, Problems};
+use crate::progress::Bar;
 use crate::text::{counted, fold};
 
 pub const READER: Reader = Reader { format: "hart", recognise, read };
@@ -43,7 +44,9 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     // The name of a lone zip need not be a tabulator's, so the report's word comes first.
     let several_zips = cards.windows(2).any(|pair| pair[0].inner_zip() != pair[1].inner_zip());
     let mut export = Export { scans, several_zips, ..Export::default() };
+    let bar = Bar::new("Reading the CVRs", cards.len() as u64);
     for group in cards.chunks(GROUP) {
+        bar.advance(group.len() as u64);
         let trees: Vec<Result<Option<Tree>>> =
             group.par_iter().map(|member| xml::whole(member, "Cvr", MAX_CARD_BYTES)).collect();
         for (member, tree) in group.iter().zip(trees) {

@@ -1,5 +1,7 @@
 //! The CVR readers, one for each format, behind one interface.
 
+#[cfg(test)]
+mod document_tests;
 mod dominion_json;
 mod hart;
 mod hart_scans;

@@ -26,6 +26,11 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// Its length in bytes.
+    pub fn size(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
     pub fn parse<T: Deserialize<'a>>(&self) -> Result<T> {
         serde_json::from_slice(self.bytes).map_err(|error| self.error(&error))
     }

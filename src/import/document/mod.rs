@@ -11,6 +11,7 @@ use std::io::BufRead;
 
 use super::source::Member;
 use crate::error::{Error, Result};
+use crate::progress::Bar;
 use crate::text::thousands;
 pub use tree::{Node, Tree};
 
@@ -24,11 +25,12 @@ pub const MAX_DEPTH: usize = 64;
 /// Passes `each` the records whose names are `wanted`, from a file in either encoding.
 pub fn records(member: &Member, wanted: &[&str], mut each: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
     let mut text = member.text()?;
-    let mut tree = Tree::default();
+    let (mut tree, bar) = (Tree::default(), Bar::new(&format!("Reading {}", member.file_name()), member.size()));
     if text.fill_buf().map_err(|error| member.error(&error))?.trim_ascii_start().starts_with(b"<") {
-        return xml::records(member, text, wanted, &mut tree, each);
+        return xml::records(member, text, wanted, &bar, each);
     }
     json::records(member, text, |record| {
+        bar.advance(record.size());
         if !wanted.contains(&record.name) {
             return Ok(());
         }

@@ -10,6 +10,7 @@ use quick_xml::{Reader, XmlVersion};
 use super::{Fault, MAX_DEPTH, MAX_RECORD_BYTES, Node, Tree};
 use crate::error::Result;
 use crate::import::source::{Member, Text};
+use crate::progress::Bar;
 
 /// Whether text that starts a file is XML whose root element has this name.
 pub fn has_root(head: &str, name: &str) -> bool {
@@ -29,12 +30,14 @@ pub(super) fn records(
     member: &Member,
     text: Text,
     wanted: &[&str],
-    tree: &mut Tree,
+    bar: &Bar,
     mut each: impl FnMut(Node<'_>) -> Result<()>,
 ) -> Result<()> {
-    let mut parser = Parser::new(text, 1, MAX_RECORD_BYTES);
-    while parser.next(wanted, tree).map_err(|fault| fault.in_file(member, parser.reader.buffer_position()))? {
+    let (mut parser, mut tree, mut shown) = (Parser::new(text, 1, MAX_RECORD_BYTES), Tree::default(), 0);
+    while parser.next(wanted, &mut tree).map_err(|fault| fault.in_file(member, parser.reader.buffer_position()))? {
         each(tree.root())?;
+        let read = parser.reader.buffer_position();
+        bar.advance(read.saturating_sub(std::mem::replace(&mut shown, read)));
     }
     Ok(())
 }

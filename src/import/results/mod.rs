@@ -1,6 +1,8 @@
 //! The readers of reported results, one for each format, behind one interface.
 
 mod clarity;
+#[cfg(test)]
+mod document_tests;
 mod nist;
 mod rctab;
 mod totals;

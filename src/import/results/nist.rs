@@ -21,9 +21,10 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     let definitions: HashMap<&str, _> = definitions.iter().map(|contest| (contest.id.as_str(), contest)).collect();
     let areas = Areas::read(member)?;
     document::records(member, &["Election"], |election| {
+        let scope = election.value("ElectionScopeId");
         for contest in election.all("Contest") {
             let Some(definition) = definitions.get(contest.id()) else { continue };
-            let wholes = [election.value("ElectionScopeId"), contest.value("ElectionDistrictId")];
+            let wholes = [scope, contest.value("ElectionDistrictId")];
             let results = totals.contest(&definition.id, &definition.name)?;
             results.ranked = definition.ranked == Some(true);
             results.vote_for = definition.votes_allowed.filter(|_| !results.ranked);
