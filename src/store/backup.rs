@@ -1,7 +1,7 @@
 //! Backups: a zip of `private/` and `public/`, encrypted with age under a passphrase.
 
 use std::fs::File;
-use std::io::{self, BufReader};
+use std::io::{self, BufReader, BufWriter};
 use std::iter;
 use std::path::Path;
 
@@ -46,12 +46,14 @@ pub fn write(dir: &Path, out: &Path, passphrase: &str) -> Result<()> {
         .map_err(|error| Error::new(format!("cannot encrypt the backup: {error}")))?;
     let partial = Partial::beside(out)?;
     let output = Output::create(partial.path(), true).map_err(|error| partial.explain(&error))?;
-    let mut sealed = encryptor.wrap_output(output).or_cannot("write", out)?;
+    // age drops the cause of an error in writing its header, so the header only reaches a buffer.
+    let mut sealed = encryptor.wrap_output(BufWriter::new(output)).or_cannot("write", out)?;
     let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored).unix_permissions(0o600);
     copy::into_zip(&mut sealed, out, options, |add| {
         names.iter().try_for_each(|name| add(name, Source::file(&disk::join_inside(dir, name)?)?).map(drop))
     })?;
-    sealed.finish().or_cannot("write", out)?.sync().map_err(|error| partial.explain(&error))?;
+    let output = sealed.finish().and_then(|buffered| Ok(buffered.into_inner()?)).or_cannot("write", out)?;
+    output.sync().map_err(|error| partial.explain(&error))?;
     partial.place_new()
 }
 
