@@ -22,8 +22,15 @@ macro_rules! stored_as_text {
 mod error;
 pub mod text;
 
+pub mod audit;
 pub mod election;
+pub mod files;
 pub mod log;
+pub mod replay;
+pub mod report;
+pub mod risk;
+#[cfg(test)]
+mod testing;
 
 #[cfg(feature = "official")]
 pub mod import;
@@ -33,3 +40,4 @@ pub mod store;
 pub mod progress;
 
 pub use error::{Error, Result};
+pub use log::PublicKey;

@@ -50,6 +50,15 @@ pub fn plain_lines(text: &str) -> Cow<'_, str> {
     escape(text, |c| c != '\n' && acts_on_display(c))
 }
 
+/// Indented JSON with a final LF, in which the characters that [`plain`] spells out are escaped.
+pub fn json(value: &impl serde::Serialize) -> String {
+    let mut safe = String::new();
+    for c in serde_json::to_string_pretty(value).unwrap_or_default().chars().chain(['\n']) {
+        if c != '\n' && acts_on_display(c) { safe += &format!("\\u{:04x}", u32::from(c)) } else { safe.push(c) }
+    }
+    safe
+}
+
 /// Whether a spreadsheet could take the text for a formula, behind any apostrophes that already guard it.
 fn needs_guard(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
@@ -84,6 +93,11 @@ pub fn shell_word(text: &str) -> String {
     } else {
         format!("\"{text}\"")
     }
+}
+
+/// Digits as typed, without the spaces, commas and dashes that group them.
+pub fn digits(typed: &str) -> String {
+    typed.chars().filter(|c| !c.is_whitespace() && !matches!(c, '-' | ',')).collect()
 }
 
 /// 118976 as `118,976`.

@@ -81,13 +81,16 @@ impl Claim {
     }
 
     /// The same sum from one total for each choice. Only a claim that needs no rankings has one.
-    pub fn margin_of_votes(&self, votes: &[u64]) -> Option<i64> {
-        let of = |choice: Choice| votes.get(choice.index()).map_or(0, |&votes| votes as i64);
+    pub fn margin_of_votes(&self, votes: &[u64]) -> Option<i128> {
+        let of = |choice: Choice| votes.get(choice.index()).map_or(0, |&votes| i128::from(votes));
         match self {
             Self::Beats { winner, loser } => Some(of(*winner) - of(*loser)),
-            Self::Threshold { .. } => {
-                Some((0..votes.len()).map(Choice::at).map(|c| self.score(&Selection::from_iter([c])) * of(c)).sum())
-            }
+            Self::Threshold { .. } => Some(
+                (0..votes.len())
+                    .map(Choice::at)
+                    .map(|c| i128::from(self.score(&Selection::from_iter([c]))) * of(c))
+                    .sum(),
+            ),
             _ => None,
         }
     }

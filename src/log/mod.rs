@@ -15,7 +15,7 @@ mod time;
 
 pub use bytes::{Digest, Salt};
 pub use checkpoint::{Checkpoint, Cosigner, MAX_CHECKPOINT_BYTES};
-pub use event::{Basis, Event, FORMAT_VERSION, PartyId, SignedEvent};
+pub use event::{Basis, Event, FORMAT_VERSION, MAX_SIGNATURES, PartyId, SignedEvent};
 pub use keys::{KeySignature, PublicKey, Signature, SigningKey};
 pub use line::{Entry, Line, LineFault, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES};
 pub use merkle::Tree;

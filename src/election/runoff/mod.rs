@@ -1,5 +1,14 @@
 //! Instant runoff: the count, RAIRE's assertions, and the proof that a set of them is enough.
 
 mod count;
+mod proof;
+#[cfg(feature = "official")]
+mod raire;
+mod set;
+#[cfg(all(test, feature = "official"))]
+mod tests;
 
 pub use count::{round, winner};
+pub use proof::prove;
+#[cfg(feature = "official")]
+pub use raire::{NoAssertions, search};

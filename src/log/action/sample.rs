@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::election::{Choice, Claim, Decimal, Marks, Place, Row, Selection};
 use crate::log::{Digest, Salt};
+use crate::risk::Sampler;
 
 /// A contest's place in the plan, from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -39,17 +40,13 @@ pub enum Method {
     PerContest { gamma: Option<Decimal>, trust_cvr_counts: bool },
 }
 
-/// How the seed becomes random numbers.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Sampler {
-    /// The ChaCha20 stream.
-    #[default]
-    ChaCha20,
-    /// Rivest's sampler, as Colorado uses.
-    Sha256,
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::SuperSimple { .. } => "super-simple",
+            Self::PerContest { .. } => "per-contest",
+        }
+    }
 }
 
 /// A contest to audit.

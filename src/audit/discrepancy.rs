@@ -1,0 +1,54 @@
+//! Where the paper and the published votes differ.
+
+use serde::Serialize;
+
+use super::{Audited, Card, State};
+use crate::log::action::Shown;
+
+/// One contest of one drawn card, on which the two sides are not known to agree.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Discrepancy {
+    /// The card's id in the style file.
+    pub ballot_id: String,
+    /// The contest's name.
+    pub contest: String,
+    /// What the published files say.
+    pub ccvr: String,
+    /// What boards saw, in each reading that counts.
+    pub paper: Vec<String>,
+    /// The most by which it overstates one of the contest's margins, in votes. Negative if it understates them all.
+    pub overstatement: f64,
+}
+
+impl State {
+    /// Both sides of a card's comparison in words, once it has been made.
+    pub fn sides(&self, card: &Card, audited: &Audited) -> Option<Discrepancy> {
+        let (comparison, contest) = (self.compare(card, audited)?, &audited.race.contest);
+        let slot = card.slots.get(&audited.number);
+        let ccvr = match slot.and_then(|slot| slot.shown.as_ref()) {
+            Some(Shown::Opened { selection: Some(selection), .. }) => contest.describe(selection),
+            Some(Shown::Opened { selection: None, .. }) => "the salt opens no CCVR".into(),
+            Some(Shown::Withheld) => "salt withheld".into(),
+            None if card.drawn.pieces.is_none() => "no CVR".into(),
+            Some(Shown::Unlisted) | None => "not listed for this card".into(),
+        };
+        let paper = slot
+            .map_or(vec!["not pulled".into()], |slot| slot.readings.iter().map(|r| r.seen.describe(contest)).collect());
+        let votes =
+            audited.assertions.iter().map(|a| comparison.overstatement(&a.claim) as f64 / a.claim.scale() as f64);
+        let (ballot_id, contest) = (card.drawn.ballot_id.clone(), audited.race.name.clone());
+        Some(Discrepancy { ballot_id, contest, ccvr, paper, overstatement: votes.reduce(f64::max).unwrap_or(0.0) })
+    }
+
+    /// A contest's discrepancies, in the order in which their cards were first drawn.
+    pub fn discrepancies(&self, audited: &Audited) -> Vec<(&Card, Discrepancy)> {
+        let Some(sampling) = self.sampling.as_ref().filter(|_| audited.obstacle.is_none()) else { return Vec::new() };
+        let mut seen = std::collections::HashSet::new();
+        let rows = sampling.drawn(sampling.sample_of(audited)).iter().filter(|&row| seen.insert(row));
+        let cards = rows.filter_map(|row| sampling.cards.get(row));
+        let differing = cards.filter(|card| self.compare(card, audited).is_some_and(|comparison| !comparison.agrees()));
+        differing.filter_map(|card| Some((card, self.sides(card, audited)?))).collect()
+    }
+}

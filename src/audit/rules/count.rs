@@ -1,0 +1,240 @@
+//! Ordering a hand count, entering its totals, and ending it short.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Case, check_name, check_reason};
+use crate::audit::count::Round;
+use crate::audit::{HandCount, JurisdictionId, Race, RemarkKind, Settled, State};
+use crate::election::{Choice, MAX_CHOICES, Rule, privacy};
+use crate::error::{Result, bail, ensure};
+use crate::log::action::{EndCount, OrderCount, Totals};
+use crate::text::{counted, did_you_mean, listed, shell_word};
+
+pub fn check_order(case: &Case, OrderCount { contest, reason }: &OrderCount) -> Result<()> {
+    case.state.race(contest)?;
+    ensure!(!case.state.counts.contains_key(contest), "a hand count of \"{contest}\" has already been ordered");
+    check_reason("the reason", [reason])
+}
+
+pub fn record_order(state: &mut State, OrderCount { contest, reason }: &OrderCount) {
+    let count = HandCount { line: state.lines(), reason: reason.clone(), ended: None, rounds: Vec::new() };
+    state.counts.insert(contest.clone(), count);
+    state.sampling.iter_mut().for_each(|sampling| sampling.rescore());
+}
+
+fn open_count<'a>(case: &Case<'a>, name: &str) -> Result<(&'a Race, &'a HandCount)> {
+    let race = case.state.race(name)?;
+    let Some(count) = case.state.counts.get(name) else {
+        bail!(
+            "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count order {}` first.",
+            shell_word(name)
+        )
+    };
+    ensure!(count.ended.is_none(), "the hand count of \"{name}\" has been ended");
+    case.has_seen(count.line, "the order")?;
+    Ok((race, count))
+}
+
+pub fn check_totals(case: &Case, totals: &Totals) -> Result<()> {
+    let ((race, count), (id, place)) = (open_count(case, &totals.contest)?, case.jurisdiction()?);
+    ensure!(race.part(id).is_some(), "{} has no part in \"{}\"", place.label(), race.name);
+    // Choices are entered by number, so the board must have seen what numbers them.
+    let numbered = place
+        .publication
+        .iter()
+        .map(|publication| publication.line)
+        .chain(case.state.results.iter().map(|results| results.0));
+    case.has_seen(numbered.max().unwrap_or(0), "the current publication")?;
+    check_reason("the reason for amending", &totals.amends)?;
+    check_reason("the reason for accepting a privacy risk", &totals.privacy_risk)?;
+    ensure!(
+        totals.votes.len() == race.contest.choices.len(),
+        "expected one total for each choice of \"{}\"",
+        race.name
+    );
+    let none = Round::default();
+    let round = check_round(race, count, totals)?.unwrap_or(&none);
+    check_batches(case, id, round, totals)?;
+    check_write_ins(race, round, totals)?;
+    check_sums(race, totals)
+}
+
+fn continuing<T>(votes: &[Option<T>]) -> Vec<bool> {
+    votes.iter().map(Option::is_some).collect()
+}
+
+/// The round that the totals join, unless they begin one.
+fn check_round<'a>(race: &Race, count: &'a HandCount, totals: &Totals) -> Result<Option<&'a Round>> {
+    let (number, latest) = (usize::from(totals.round), count.rounds.len());
+    match count.rounds.last() {
+        None => {
+            ensure!(number == 1, "the count begins with round 1");
+            ensure!(totals.votes.iter().all(Option::is_some), "round 1 needs a total for every choice");
+            Ok(None)
+        }
+        Some(round) if number == latest => {
+            ensure!(
+                continuing(&round.votes) == continuing(&totals.votes),
+                "round {number} needs totals for exactly its continuing choices"
+            );
+            Ok(Some(round))
+        }
+        Some(round) => {
+            ensure!(number == latest + 1, "the count is in round {latest}, so round {number} cannot be entered");
+            ensure!(
+                count.counted(race).settled == Settled::NeedsRound,
+                "round {latest} is not complete, or has already settled the winner"
+            );
+            elimination(round, totals).map(|_| None)
+        }
+    }
+}
+
+/// Checks who goes out between two rounds, and gives the choice if it lost a tie.
+fn elimination(before: &Round, totals: &Totals) -> Result<Option<Choice>> {
+    let (mut out, mut stay) = (Vec::new(), Vec::new());
+    for (at, (earlier, now)) in before.votes.iter().zip(&totals.votes).enumerate() {
+        match (*earlier, now) {
+            (Some(votes), None) => out.push((Choice::at(at), votes)),
+            (Some(votes), Some(_)) => stay.push(votes),
+            (None, Some(_)) => bail!("choice {} was eliminated in an earlier round", at + 1),
+            (None, None) => {}
+        }
+    }
+    let (gone, lowest) = (out.iter().map(|(_, votes)| votes).sum::<u64>(), stay.into_iter().min().unwrap_or(0));
+    match out[..] {
+        [_, ..] if gone < lowest => Ok(None),
+        [(choice, _)] if gone == lowest => Ok(Some(choice)),
+        [] => bail!("a new round must eliminate someone"),
+        _ => bail!("those eliminated had {gone} votes together, and someone who continues had only {lowest}"),
+    }
+}
+
+fn check_batches(case: &Case, id: JurisdictionId, round: &Round, totals: &Totals) -> Result<()> {
+    let mut named = HashSet::new();
+    ensure!(!totals.batches.is_empty(), "the totals name no batch");
+    for batch in &totals.batches {
+        check_name("a batch's name", batch)?;
+        ensure!(named.insert(batch), "batch {batch} is named twice");
+    }
+    if let Some(manifest) = case.state.jurisdiction(id).facts().and_then(|facts| facts.manifest.as_ref()) {
+        let sizes: HashMap<String, u32> = manifest.iter().map(|batch| (batch.label(), batch.cards)).collect();
+        let mut held = 0;
+        for batch in &totals.batches {
+            let Some(&cards) = sizes.get(batch) else {
+                bail!("the manifest has no batch \"{batch}\".{}", did_you_mean(batch, sizes.keys().map(String::as_str)))
+            };
+            held += u64::from(cards);
+        }
+        ensure!(
+            u64::from(totals.cards) <= held,
+            "{} counted, but the manifest puts only {held} in these batches",
+            counted(totals.cards, "card")
+        );
+    }
+    let entered = totals
+        .batches
+        .iter()
+        .find_map(|batch| Some((batch, round.entries.get(*round.batches.get(&(id, batch.clone()))?)?)));
+    match (entered, &totals.amends) {
+        (None, None) => Ok(()),
+        (None, Some(_)) => bail!("these batches have no totals to amend. Enter them without --amend."),
+        (Some((batch, _)), None) => {
+            bail!("batch {batch} has already been counted. To correct its totals, use --amend REASON.")
+        }
+        (Some((_, earlier)), Some(_)) => {
+            let same = earlier.batches.iter().collect::<HashSet<_>>() == named;
+            ensure!(same, "an amendment must cover the same pool of batches: {}", listed(&earlier.batches));
+            Ok(())
+        }
+    }
+}
+
+fn check_write_ins(race: &Race, round: &Round, totals: &Totals) -> Result<()> {
+    let plurality = matches!(race.contest.rule, Rule::Plurality { .. });
+    ensure!(plurality || totals.write_ins.is_empty(), "write-ins are counted by name only where most votes win");
+    ensure!(
+        totals.write_ins.is_sorted_by(|a, b| a.name < b.name),
+        "write-ins must be in the order of their names, each once"
+    );
+    let new = totals.write_ins.iter().filter(|write_in| !round.write_ins.contains_key(&write_in.name)).count();
+    ensure!(round.write_ins.len() + new <= MAX_CHOICES, "the limit is {MAX_CHOICES} write-ins counted by name");
+    for write_in in &totals.write_ins {
+        check_name("a write-in's name", &write_in.name)?;
+        ensure!(!race.contest.choices.contains(&write_in.name), "{} is a listed choice, not a write-in", write_in.name);
+    }
+    Ok(())
+}
+
+fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
+    let named = totals.write_ins.iter().map(|write_in| write_in.votes);
+    let votes: Vec<u64> = totals.votes.iter().flatten().copied().chain(named).map(u64::from).collect();
+    let (cards, no_vote, sum) = (u64::from(totals.cards), u64::from(totals.no_vote), votes.iter().sum::<u64>());
+    let (valid, each) = (cards.saturating_sub(no_vote), race.contest.vote_for() as u64);
+    if no_vote > cards || !(valid..=valid * each).contains(&sum) || votes.iter().any(|&votes| votes > valid) {
+        let terms = votes.iter().map(u64::to_string).collect::<Vec<_>>().join(" + ");
+        let expected = if each == 1 {
+            valid.to_string()
+        } else {
+            format!("{valid} to {}, and at most {valid} for one choice", valid * each)
+        };
+        bail!(
+            "the totals do not add up: {terms} = {sum} votes, but {cards} cards less {no_vote} with no vote should give {expected}. Count again."
+        );
+    }
+    if let Some(exposure) =
+        privacy::test(cards, votes.into_iter().chain([no_vote])).filter(|_| totals.privacy_risk.is_none())
+    {
+        bail!(
+            "these totals would expose votes: {exposure}. Pool them with more batches or, if none is left, use --accept-privacy-risk REASON."
+        );
+    }
+    Ok(())
+}
+
+pub fn record_totals(state: &mut State, id: JurisdictionId, totals: &Totals) {
+    let name = &totals.contest;
+    let Some(count) = state.counts.get_mut(name) else { return };
+    let mut lost_tie = None;
+    if usize::from(totals.round) > count.rounds.len() {
+        lost_tie = count.rounds.last().and_then(|before| elimination(before, totals).ok()).flatten();
+        count.rounds.push(Round::default());
+    }
+    count.rounds.last_mut().into_iter().for_each(|round| round.enter(id, totals));
+    if let (Some(choice), Ok(race)) = (lost_tie, state.race(name)) {
+        let who = race.contest.name_of(choice);
+        state.remark(
+            RemarkKind::HandCount,
+            format!("in \"{name}\", {who} went out on a tie, which the law must have broken"),
+        );
+    }
+    if let Some(reason) = &totals.amends {
+        state.remark(
+            RemarkKind::Amendment,
+            format!("the totals of \"{name}\" in {} were replaced: {reason}", listed(&totals.batches)),
+        );
+    }
+    if let Some(reason) = &totals.privacy_risk {
+        state.remark(
+            RemarkKind::AcceptedRisk,
+            format!("totals of \"{name}\" were entered despite the privacy test: {reason}"),
+        );
+    }
+}
+
+pub fn check_end(case: &Case, EndCount { contest, reason }: &EndCount) -> Result<()> {
+    let (race, count) = open_count(case, contest)?;
+    ensure!(
+        !matches!(count.counted(race).settled, Settled::Outcome(_)),
+        "the hand count of \"{contest}\" is complete, and needs no ending"
+    );
+    check_reason("the reason", [reason])
+}
+
+pub fn record_end(state: &mut State, EndCount { contest, reason }: &EndCount) {
+    state.counts.entry(contest.clone()).and_modify(|count| count.ended = Some(reason.clone()));
+    state.remark(
+        RemarkKind::HandCount,
+        format!("the hand count of \"{contest}\" was ended before it was complete: {reason}"),
+    );
+}

@@ -1,0 +1,108 @@
+//! Draws. What only the style file can show, that no row with an earlier ticket was passed over, is left to replay.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::Case;
+use crate::audit::{Card, Sampling, Standing, State};
+use crate::election::Row;
+use crate::error::{Result, bail, ensure};
+use crate::log::action::{Draw, DrawnCard, PlanNumber, Sample};
+use crate::risk::Stream;
+
+const MAX_ROUNDS: u32 = 10_000;
+const MAX_DRAWS: usize = 5_000_000;
+
+pub fn check(case: &Case, draw: &Draw) -> Result<()> {
+    let (state, sampling) = (case.state, case.sampling()?);
+    let (Some((dice, _)), Some(mut stream)) = (&sampling.dice, sampling.stream()) else {
+        bail!("the dice have not been rolled. Run `soba seed dice DIGITS` first.")
+    };
+    case.has_seen(*dice, "the dice")?;
+    let draws: usize =
+        sampling.samples.values().chain(draw.samples.iter().map(|sample| &sample.rows)).map(Vec::len).sum();
+    ensure!(
+        sampling.rounds < MAX_ROUNDS && draws <= MAX_DRAWS,
+        "the limit is {MAX_ROUNDS} rounds and {MAX_DRAWS} draws"
+    );
+    let ordered = !draw.samples.is_empty() && draw.samples.is_sorted_by(|a, b| a.contest < b.contest);
+    ensure!(ordered, "it must extend at least one sample, each once and in order");
+
+    let rows = draw.samples.iter().flat_map(|sample| &sample.rows);
+    let new: BTreeSet<&Row> = rows.filter(|row| !sampling.cards.contains_key(row)).collect();
+    ensure!(
+        new.into_iter().eq(draw.cards.iter().map(|card| &card.row)),
+        "it must describe exactly the rows that it draws for the first time"
+    );
+    for card in &draw.cards {
+        ensure!(state.jurisdiction_of_row(card.row).is_some(), "there is no row {}", card.row);
+    }
+    for Sample { contest, rows } in &draw.samples {
+        ensure!(
+            state.sample_standing(*contest) == Some(Standing::InProgress),
+            "it draws for a sample that is not in progress"
+        );
+        let (drawn, most) = (sampling.drawn(*contest), sampling.most_draws(*contest));
+        ensure!(
+            !rows.is_empty() && drawn.len() + rows.len() <= most as usize,
+            "a sample takes at least 1 draw a round, and {most} in all"
+        );
+        match contest {
+            None => check_rows(&mut stream, sampling.rows, drawn.len() as u32, rows)?,
+            Some(number) => check_tickets(state, sampling, &mut stream, *number, rows, &draw.cards)?,
+        }
+    }
+    Ok(())
+}
+
+fn check_rows(stream: &mut Stream, population: u32, earlier: u32, rows: &[Row]) -> Result<()> {
+    for (j, &row) in (earlier + 1..).zip(rows) {
+        let expected = stream.row(j, population);
+        ensure!(row == expected, "draw {j} is row {row}, but the seed gives row {expected}");
+    }
+    Ok(())
+}
+
+fn check_tickets(
+    state: &State,
+    sampling: &Sampling,
+    stream: &mut Stream,
+    number: PlanNumber,
+    rows: &[Row],
+    new: &[DrawnCard],
+) -> Result<()> {
+    let race = &sampling.contest(number)?.race;
+    let mut last = sampling.drawn(Some(number)).last().map(|&row| stream.ticket(row));
+    for &row in rows {
+        let ticket = Some(stream.ticket(row));
+        ensure!(last < ticket, "row {row} is out of ticket order in \"{}\"", race.name);
+        last = ticket;
+        let card = match new.binary_search_by_key(&row, |card| card.row) {
+            Ok(at) => &new[at],
+            Err(_) => &sampling.card(row)?.drawn,
+        };
+        let piece = state.jurisdiction_of_row(row).and_then(|place| race.piece(place));
+        let holds = piece.is_some_and(|piece| card.pieces.as_ref().is_none_or(|pieces| pieces.contains(&piece)));
+        ensure!(holds, "row {row} does not hold \"{}\"", race.name);
+    }
+    Ok(())
+}
+
+pub fn record(state: &mut State, draw: &Draw) {
+    let line = state.lines();
+    let card = |drawn: &DrawnCard| {
+        let jurisdiction = state.jurisdiction_of_row(drawn.row)?;
+        Some((drawn.row, Card { drawn: drawn.clone(), jurisdiction, samples: BTreeMap::new(), slots: BTreeMap::new() }))
+    };
+    let cards: Vec<_> = draw.cards.iter().filter_map(card).collect();
+    let Some(sampling) = &mut state.sampling else { return };
+    sampling.rounds += 1;
+    sampling.cards.extend(cards);
+    for Sample { contest, rows } in &draw.samples {
+        sampling.samples.entry(*contest).or_default().extend(rows);
+        for row in rows {
+            if let Some(card) = sampling.cards.get_mut(row) {
+                card.samples.entry(*contest).or_insert(line);
+            }
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Publications, and the state's results.
+
+use std::collections::HashSet;
+use std::sync::{Arc, OnceLock};
+
+use super::{Case, check_name, check_path, check_reason};
+use crate::audit::race::Races;
+use crate::audit::{Jurisdiction, JurisdictionId, Publication, RemarkKind, State};
+use crate::election::{Contest, privacy};
+use crate::error::{Result, bail, ensure};
+use crate::log::action::{Piece, Publish, Results, Why};
+use crate::text::{counted, shell_word, thousands};
+
+const MAX_ROWS: u32 = 200_000_000;
+const MAX_CONTESTS: usize = 10_000;
+const MAX_PUBLICATIONS: usize = 5000;
+pub const MAX_RESTARTS: u32 = 100;
+
+/// What begins each of a jurisdiction's ballot ids, so that they cannot collide with another's.
+pub fn id_prefix(jurisdiction: Option<&str>) -> String {
+    jurisdiction.map(|name| format!("{name}:")).unwrap_or_default()
+}
+
+pub fn check(case: &Case, publish: &Publish) -> Result<()> {
+    let (state, (id, place)) = (case.state, case.jurisdiction()?);
+    case.before_dice("the published files")?;
+    if let Some(earlier) = &place.publication {
+        case.has_seen(earlier.line, &format!("the publication that {} has already handed in", place.label()))?;
+    }
+    ensure!(
+        state.publications.len() < MAX_PUBLICATIONS,
+        "the limit of {MAX_PUBLICATIONS} publications has been reached"
+    );
+    let room = MAX_ROWS - (state.rows() - place.rows());
+    ensure!(
+        (1..=room).contains(&publish.rows),
+        "it has {}; an audit holds 1 to {MAX_ROWS}",
+        counted(publish.rows, "card")
+    );
+    check_manifest(publish)?;
+    check_reason("the reason for accepting a privacy risk", &publish.privacy_risk)?;
+
+    let names = publish
+        .pieces
+        .iter()
+        .map(|piece| &piece.contest.name)
+        .chain(publish.omitted.iter().map(|omitted| &omitted.name));
+    check_distinct(names)?;
+    let missing = publish.missing_cvrs.as_ref().map_or(0, |missing| missing.rows);
+    let mut paths = HashSet::from([&publish.style.path]);
+    check_path(&publish.style.path)?;
+    for piece in &publish.pieces {
+        check_path(&piece.file.path)?;
+        ensure!(paths.insert(&piece.file.path), "it names {} twice", piece.file.path);
+        check_piece(piece, publish.rows - missing, missing, publish.privacy_risk.is_some())?;
+    }
+    for omitted in &publish.omitted {
+        ensure!(omitted.cards <= publish.rows - missing, "\"{}\" is on more cards than have CVRs", omitted.name);
+    }
+    if !state.counts.is_empty() {
+        let mut places = state.jurisdictions.clone();
+        replace(&mut places, id, state.lines(), publish);
+        keeps_hand_counts(state, &Races::new(&places, state.results.as_ref().map(|(_, results)| results)))?;
+    }
+    Ok(())
+}
+
+fn check_distinct<'a>(names: impl Iterator<Item = &'a String>) -> Result<()> {
+    let mut seen = HashSet::new();
+    for name in names {
+        check_name("a contest's name", name)?;
+        ensure!(seen.insert(name), "the contest \"{name}\" appears twice");
+        ensure!(seen.len() <= MAX_CONTESTS, "it has more than the limit of {MAX_CONTESTS} contests");
+    }
+    Ok(())
+}
+
+fn check_contest(contest: &Contest) -> Result<()> {
+    contest.validate()?;
+    contest.choices.iter().try_for_each(|choice| check_name("a choice's name", choice))
+}
+
+fn check_manifest(publish: &Publish) -> Result<()> {
+    if let Some(missing) = &publish.missing_cvrs {
+        check_reason("the reason for accepting missing CVRs", [&missing.reason])?;
+        let fits = publish.manifest.is_some() && (1..=publish.rows).contains(&missing.rows);
+        ensure!(fits, "cards without CVRs must be among the cards of a manifest");
+    }
+    let Some(batches) = &publish.manifest else { return Ok(()) };
+    let cards: u64 = batches.iter().map(|batch| u64::from(batch.cards)).sum();
+    ensure!(cards == publish.rows.into(), "the manifest has {cards} cards, and the style file {} rows", publish.rows);
+    let mut labels = HashSet::new();
+    for batch in batches {
+        ensure!(labels.insert(batch.label()), "the manifest lists batch {} twice", batch.label());
+    }
+    Ok(())
+}
+
+fn check_piece(piece: &Piece, with_cvr: u32, without_cvr: u32, risk_accepted: bool) -> Result<()> {
+    let (name, cards) = (&piece.contest.name, piece.tally.cards());
+    check_contest(&piece.contest)?;
+    ensure!(
+        piece.tally.fits(&piece.contest),
+        "the tally of \"{name}\" is out of order, or holds a selection that no card could"
+    );
+    ensure!(cards <= with_cvr.into(), "\"{name}\" has {cards} CCVRs, but only {with_cvr} cards have CVRs");
+    if let Some(reported) = &piece.reported {
+        piece.contest.validate_reported(reported)?;
+        if let Some(ballots) =
+            reported.ballots.filter(|&n| !(cards..=cards + u64::from(without_cvr)).contains(&n.into()))
+        {
+            bail!(
+                "\"{name}\" has {cards} CCVRs, but the results report {ballots} cards (the paper's step 1). Correct one of them."
+            );
+        }
+    }
+    if let Some(exposure) = privacy::test_tally(&piece.tally).filter(|_| !risk_accepted) {
+        let name = shell_word(name);
+        bail!(
+            "publishing {name} would expose votes: {exposure}. Use --omit-contest {name} or --accept-privacy-risk REASON."
+        );
+    }
+    Ok(())
+}
+
+/// An order for a hand count cannot be withdrawn, not even by publishing again.
+fn keeps_hand_counts(state: &State, races: &Races) -> Result<()> {
+    for (name, count) in &state.counts {
+        let (before, Some(after)) = (state.race(name)?, races.named(name)) else {
+            bail!("a hand count of \"{name}\" has been ordered, so that contest must stay")
+        };
+        let cards = |race: &crate::audit::Race| {
+            race.parts.iter().map(|part| (part.jurisdiction, part.cards)).collect::<Vec<_>>()
+        };
+        let same = before.contest == after.contest
+            && cards(before) == cards(after)
+            && before.reported_cards() == after.reported_cards();
+        ensure!(
+            same || count.rounds.is_empty(),
+            "\"{name}\" is being counted by hand, so its choices, rule and cards must stay"
+        );
+    }
+    Ok(())
+}
+
+fn replace(places: &mut [Jurisdiction], id: JurisdictionId, line: u32, publish: &Publish) {
+    if let Some(place) = places.get_mut(id.0) {
+        place.publication =
+            Some(Publication { line, jurisdiction: place.name.clone(), facts: Arc::new(publish.clone()) });
+        place.attestation = None;
+    }
+}
+
+fn start_afresh(state: &mut State) {
+    state.races = OnceLock::new();
+    if state.sampling.take().is_some() {
+        state.remark(RemarkKind::Replacement, "the plan and any seed contributions were voided".into());
+    }
+}
+
+pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
+    let (line, who) = (state.lines(), state.jurisdiction(id).label().to_owned());
+    if let Some(earlier) = &state.jurisdiction(id).publication {
+        let failed = if state.jurisdiction(id).failed() { ", whose compliance audit had failed" } else { "" };
+        state.remark(
+            RemarkKind::Replacement,
+            format!("{who} replaced its publication of event {}{failed}", earlier.line),
+        );
+    }
+    replace(&mut state.jurisdictions, id, line, publish);
+    state.publications.extend(state.jurisdiction(id).publication.clone());
+    start_afresh(state);
+
+    if let Some(reason) = &publish.privacy_risk {
+        state.remark(RemarkKind::AcceptedRisk, format!("{who} published totals that fail the privacy test: {reason}"));
+    }
+    if let Some(missing) = &publish.missing_cvrs {
+        let cards = counted(missing.rows, "card");
+        state.remark(
+            RemarkKind::AcceptedRisk,
+            format!("{who} has {cards} without a CVR, scored as not found: {}", missing.reason),
+        );
+    }
+    for omitted in publish.omitted.iter().filter(|omitted| omitted.why == Why::Privacy) {
+        let cards = thousands(omitted.cards);
+        state.remark(
+            RemarkKind::AcceptedRisk,
+            format!("{who} omitted \"{}\", which is on {cards} of its cards", omitted.name),
+        );
+    }
+    for renaming in &publish.mapping {
+        let within =
+            renaming.contest.as_ref().map_or("the contest".into(), |contest| format!("in \"{contest}\", the choice"));
+        let text = format!("{within} \"{}\" in the CVRs of {who} was taken as \"{}\"", renaming.cvr, renaming.reported);
+        state.remark(RemarkKind::NameMapping, text);
+    }
+}
+
+pub fn check_results(case: &Case, results: &Results) -> Result<()> {
+    let state = case.state;
+    case.before_dice("the results")?;
+    ensure!(state.is_statewide(), "this audit has one jurisdiction, whose results go to `soba publish --results`");
+    ensure!(state.restarts < MAX_RESTARTS, "the limit of {MAX_RESTARTS} plans and results has been reached");
+    check_distinct(results.contests.iter().map(|shared| &shared.contest.name))?;
+    let enrolled: HashSet<&str> = state.jurisdictions.iter().map(Jurisdiction::label).collect();
+    for shared in &results.contests {
+        let (name, mut seen) = (&shared.contest.name, HashSet::new());
+        check_contest(&shared.contest)?;
+        shared.contest.validate_reported(&shared.reported)?;
+        ensure!(!shared.parts.is_empty(), "\"{name}\" names no jurisdiction");
+        for place in shared.parts.iter().map(|part| part.jurisdiction.as_str()) {
+            ensure!(
+                enrolled.contains(place),
+                "\"{name}\" names {place}, which is not enrolled. Enroll its official first."
+            );
+            ensure!(seen.insert(place), "\"{name}\" names {place} twice");
+        }
+    }
+    if !state.counts.is_empty() {
+        keeps_hand_counts(state, &Races::new(&state.jurisdictions, Some(results)))?;
+    }
+    Ok(())
+}
+
+pub fn record_results(state: &mut State, results: &Results) {
+    if let Some((earlier, _)) = state.results.replace((state.lines(), results.clone())) {
+        state.remark(RemarkKind::Replacement, format!("the state replaced its results of event {earlier}"));
+    }
+    state.restarts += 1;
+    start_afresh(state);
+}

@@ -1,0 +1,82 @@
+//! Boards' readings, and amendments to them.
+
+use super::{Case, check_reason};
+use crate::audit::{Reading, RemarkKind, State};
+use crate::election::Contest;
+use crate::error::{Result, bail, ensure};
+use crate::log::PartyId;
+use crate::log::action::{Answer, Read, Seen};
+use crate::risk::Paper;
+use crate::text::listed;
+
+const MAX_READINGS: usize = 20;
+
+pub fn check(case: &Case, read: &Read) -> Result<()> {
+    let sampling = case.sampling()?;
+    check_reason("the reason for amending", &read.amends)?;
+    let ordered = !read.cards.is_empty() && read.cards.is_sorted_by(|a, b| a.row < b.row);
+    ensure!(ordered, "a reading must cover at least one card, each once and in the order of their rows");
+    for reading in &read.cards {
+        let (card, answers) = (sampling.card(reading.row)?, &reading.answers);
+        let id = &card.drawn.ballot_id;
+        case.holds(card)?;
+        let ordered = !answers.is_empty() && answers.is_sorted_by(|a, b| a.contest < b.contest);
+        ensure!(ordered, "card {id} must have at least one answer, each contest once and in order");
+        let missing = answers.iter().filter(|answer| answer.seen == Seen::NotFound).count();
+        ensure!(missing == 0 || missing == answers.len(), "card {id} is both read and not found");
+        for Answer { contest, seen } in answers {
+            let audited = sampling.contest(*contest)?;
+            let name = &audited.race.name;
+            let Some(drawn) = card.asked(audited) else { bail!("card {id} was not drawn to be read in \"{name}\"") };
+            case.has_seen(drawn, &format!("the draw of card {id}"))?;
+            if let Seen::Marks(marks) = seen {
+                marks.validate(&audited.race.contest)?;
+            }
+            let earlier = card.slots.get(contest).map_or(&[][..], |slot| &slot.readings);
+            match (earlier.last(), &read.amends) {
+                (None, None) => {}
+                (None, Some(_)) => bail!("card {id} has no reading in \"{name}\" to amend. Enter it without --amend."),
+                (Some(last), None) => bail!(
+                    "card {id} was read in \"{name}\" at event {}. To correct that, use --amend REASON.",
+                    last.line
+                ),
+                (Some(last), Some(_)) => case.has_seen(last.line, &format!("the reading of card {id}"))?,
+            }
+            ensure!(earlier.len() < MAX_READINGS, "card {id} has reached the limit of {MAX_READINGS} readings");
+        }
+    }
+    Ok(())
+}
+
+fn paper(seen: &Seen, contest: &Contest) -> Paper {
+    match seen {
+        Seen::Marks(marks) => Paper::Read(marks.selection(contest)),
+        Seen::NotOnCard => Paper::NotOnCard,
+        Seen::NoConsensus => Paper::NoConsensus,
+        Seen::NotFound => Paper::NotFound,
+    }
+}
+
+pub fn record(state: &mut State, board: PartyId, read: &Read) {
+    let line = state.lines();
+    let Some(sampling) = &mut state.sampling else { return };
+    for reading in &read.cards {
+        for Answer { contest, seen } in &reading.answers {
+            let paper = sampling.contest(*contest).map(|audited| paper(seen, &audited.race.contest));
+            let (Ok(paper), Some(card)) = (paper, sampling.cards.get_mut(&reading.row)) else { continue };
+            let slot = card.slots.entry(*contest).or_default();
+            // Until its CCVR is known, nobody can choose to "find" only the cards that would match.
+            if slot.shown.is_none() && slot.is_missing() {
+                slot.readings.clear();
+            }
+            slot.readings.push(Reading { line, board, seen: seen.clone(), paper, original: reading.original });
+        }
+    }
+    if let Some(reason) = &read.amends {
+        sampling.rescore();
+        let ids = listed(
+            read.cards.iter().filter_map(|reading| sampling.cards.get(&reading.row)).map(|card| &card.drawn.ballot_id),
+        );
+        state.remark(RemarkKind::Amendment, format!("{} read {ids} again: {reason}", state.parties.name_of(board)));
+    }
+}

@@ -1,0 +1,77 @@
+//! Who may sign what, and what they must have seen and signed before.
+
+use crate::audit::{Party, State};
+use crate::error::{Result, bail, ensure};
+use crate::log::action::{Action, Role};
+use crate::log::{Event, KeySignature};
+use crate::text::counted;
+
+/// The author, if a quorum of its members signed and nobody else did.
+pub fn check_members<'a>(state: &'a State, event: &Event, signatures: &[KeySignature]) -> Result<&'a Party> {
+    let Some(author) = state.parties.get(event.author) else {
+        bail!("its author, party {}, is not enrolled", event.author.0)
+    };
+    let name = &author.name;
+    for KeySignature { key, .. } in signatures {
+        ensure!(author.has(key), "key {} is not enrolled for {name}", key.fingerprint());
+    }
+    ensure!(
+        signatures.len() >= author.quorum.into(),
+        "{name} needs {}, and this has {}. Give --key for each member, or have them run `soba sign FILE`.",
+        counted(author.quorum, "signature"),
+        signatures.len()
+    );
+    Ok(author)
+}
+
+pub fn check_keys<'a>(state: &'a State, event: &Event, signatures: &[KeySignature]) -> Result<&'a Party> {
+    let author = check_members(state, event, signatures)?;
+    for KeySignature { key, .. } in signatures {
+        ensure!(!state.parties.is_revoked(key), "key {} of {} has been revoked", key.fingerprint(), author.name);
+    }
+    Ok(author)
+}
+
+pub fn check_role(author: &Party, action: &Action) -> Result<()> {
+    let (role, central) = match action {
+        Action::Note(_) | Action::Contribute(_) => return Ok(()),
+        Action::Read(_) | Action::Totals(_) => (Role::Board, false),
+        Action::Publish(_) | Action::Attest(_) | Action::Reveal(_) => (Role::Official, false),
+        _ => (Role::Official, true),
+    };
+    let name = &author.name;
+    ensure!(
+        author.role == role,
+        "this step needs the key of an enrolled {role}, and {name} is enrolled as {}",
+        author.role
+    );
+    if let Some(place) = author.jurisdiction.as_ref().filter(|_| central) {
+        bail!("this step is the state's, and {name} acts only for {place}");
+    }
+    Ok(())
+}
+
+/// The index of the basis, if the event continues both this log and its author's own events.
+pub fn check_basis(state: &State, author: &Party, event: &Event) -> Result<u32> {
+    ensure!(event.audit == Some(state.id()), "it was signed for another audit; expected {}", state.id());
+    let Some(basis) = event.basis.filter(|basis| state.hashes.get(basis.index as usize) == Some(&basis.hash)) else {
+        bail!(
+            "it was signed against a history that this log does not hold. Compare checkpoints: one copy is stale or forked."
+        )
+    };
+    if event.previous != author.last {
+        let who =
+            author.jurisdiction.as_ref().map_or(author.name.clone(), |place| format!("{} of {place}", author.name));
+        if let Some((line, _)) = state.events.get(&event.id()) {
+            bail!("this event by {who} is already in the log, as event {line}");
+        }
+        if event.previous.is_some_and(|id| !state.events.contains_key(&id)) {
+            bail!(
+                "it follows an event by {who} that is not in the log. Submit that one first or, if the rules turn it down, \
+                 record it with `soba note TEXT --refused FILE`."
+            );
+        }
+        bail!("{who} has signed another event since the one that this follows. Sign it again against a newer export.");
+    }
+    Ok(basis.index)
+}

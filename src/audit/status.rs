@@ -1,0 +1,267 @@
+//! The state of an audit as it is shown to people and programs.
+
+use std::fmt;
+
+use serde::{Serialize, Serializer};
+
+use super::{Audited, Ending, Race, Remark, Settled, State};
+use crate::election::Decimal;
+use crate::log::action::{Method, Omitted, Verdict};
+use crate::risk::{Sampler, Test};
+use crate::text::{counted, thousands};
+
+/// Where an audit stands.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Status {
+    /// The title given when the audit began.
+    pub title: String,
+    /// The audit's id: the hash of its first line.
+    pub audit: String,
+    /// The number of lines in the log.
+    pub events: u32,
+    /// The hash of the last line.
+    pub head: String,
+    /// Whether the audit has been closed or abandoned.
+    pub closed: bool,
+    /// The command to run next.
+    pub next: String,
+    /// N: the cards in the style files.
+    pub ballots: u32,
+    /// What the audit has shown.
+    pub verdict: Verdict,
+    /// What the verdict rests on.
+    pub scope: Scope,
+    /// Every contest, audited or not.
+    pub contests: Vec<ContestStatus>,
+    /// What the rules allowed but a reader should not miss.
+    pub remarks: Vec<Remark>,
+}
+
+/// What a verdict rests on, apart from what each contest states.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Scope {
+    /// The plan's risk limit. Null before there is a plan.
+    pub risk_limit: Option<f64>,
+    /// The same, with the limits of the audits that this one follows added.
+    pub total_risk_limit: Option<f64>,
+    /// The ids of those audits.
+    pub follows: Vec<String>,
+    /// `super-simple` or `per-contest`.
+    pub method: Option<String>,
+    /// How the seed became draws.
+    pub sampler: Option<Sampler>,
+    /// Whether every publication's N came from a manifest, and not from its CVRs.
+    pub ballots_from_manifest: bool,
+    /// In the order of their rows. Empty in an audit of one jurisdiction.
+    pub jurisdictions: Vec<String>,
+}
+
+/// Where one contest stands.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct ContestStatus {
+    /// As reported. In an audit of several jurisdictions, a local contest's has its jurisdiction added in brackets.
+    pub name: String,
+    /// The announced winners, or those of a hand count that has replaced the result.
+    pub winners: Vec<String>,
+    /// The least margin of its assertions, in votes.
+    #[serde(serialize_with = "whole_if_whole")]
+    pub margin: Option<f64>,
+    /// The length of the fully scored prefix of its sample.
+    pub draws: u32,
+    /// Null until the method may stop, and once the contest is no longer sampled.
+    pub p_value: Option<f64>,
+    /// Where it stands.
+    pub status: Standing,
+    /// Why it stands so, in words.
+    pub detail: String,
+    /// The winners in words, with any tie or threshold.
+    pub outcome: Option<String>,
+    /// Whether a hand count changed the winners.
+    pub corrected: bool,
+    /// The winner rule in words.
+    pub rule: Option<String>,
+    /// N_c: the cards that hold it.
+    pub cards: u64,
+    /// Whether N_c was reported, and not only counted from the CVRs.
+    pub cards_reported: bool,
+    /// Whether totals were reported, so that the CCVRs had something independent to be compared with.
+    pub totals_reported: bool,
+    /// The jurisdictions that hold its cards. Empty in an audit of one jurisdiction.
+    pub jurisdictions: Vec<String>,
+}
+
+fn whole_if_whole<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    match *number {
+        Some(number) if number == (number as i64) as f64 => serializer.serialize_some(&(number as i64)),
+        _ => number.serialize(serializer),
+    }
+}
+
+/// Where a contest stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Standing {
+    /// The audit says nothing of it.
+    NotAudited,
+    /// It is being sampled.
+    InProgress,
+    /// Its P-value has met the risk limit.
+    Confirmed,
+    /// Only a hand count can settle it, and none has yet.
+    HandCountRequired,
+    /// A hand count has replaced its result.
+    HandCounted,
+    /// The audit can no longer settle it.
+    NoOutcome,
+}
+
+impl fmt::Display for Standing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::NotAudited => "not audited",
+            Self::InProgress => "in progress",
+            Self::Confirmed => "confirmed",
+            Self::HandCountRequired => "hand count required",
+            Self::HandCounted => "hand counted",
+            Self::NoOutcome => "no outcome",
+        })
+    }
+}
+
+impl State {
+    /// The plan's risk limit with those of the earlier tries added.
+    pub fn total_risk_limit(&self) -> Option<Decimal> {
+        let own = self.sampling.as_ref()?.plan.risk_limit;
+        Some(self.init.follows.iter().fold(own, |sum, earlier| sum.plus_chance(earlier.risk_limit)))
+    }
+
+    pub fn status(&self) -> Status {
+        let plan = self.sampling.as_ref().map(|sampling| &sampling.plan);
+        let mut published = self.jurisdictions.iter().filter_map(|place| place.facts()).peekable();
+        let contests = self.races().iter().map(|race| self.contest_status(race));
+        Status {
+            title: self.init.title.clone(),
+            audit: self.id().to_string(),
+            events: self.lines(),
+            head: self.head().hash.to_string(),
+            closed: self.ending.is_some(),
+            next: self.next().command,
+            ballots: self.rows(),
+            verdict: self.verdict(),
+            scope: Scope {
+                risk_limit: plan.map(|plan| plan.risk_limit.value()),
+                total_risk_limit: self.total_risk_limit().map(Decimal::value),
+                follows: self.init.follows.iter().map(|earlier| earlier.audit.to_string()).collect(),
+                method: plan.map(|plan| Method::name(plan.method).to_owned()),
+                sampler: plan.map(|plan| plan.sampler),
+                ballots_from_manifest: published.peek().is_some() && published.all(|facts| facts.manifest.is_some()),
+                jurisdictions: self.jurisdictions.iter().filter_map(|place| place.name.clone()).collect(),
+            },
+            contests: contests.chain(self.merged().omitted.iter().map(omitted_status)).collect(),
+            remarks: self.remarks.clone(),
+        }
+    }
+
+    fn contest_status(&self, race: &Race) -> ContestStatus {
+        let (status, audited) = (self.standing(race), self.audited(race));
+        let sampled = audited.filter(|audited| self.is_sampled(audited)).zip(self.sampling.as_ref());
+        let progress = sampled.and_then(|(audited, sampling)| self.progress(sampling.sample_of(audited)));
+        let by_hand =
+            self.counts.get(&race.name).filter(|_| status == Standing::HandCounted).map(|count| count.counted(race));
+        let (outcome, contest) = match by_hand.as_ref().map(|counted| (&counted.settled, &counted.contest)) {
+            Some((Settled::Outcome(outcome), contest)) => (outcome.clone(), contest),
+            _ => (race.announced(), &race.contest),
+        };
+        ContestStatus {
+            name: race.name.clone(),
+            winners: outcome.names(contest),
+            margin: audited.map_or_else(|| Audited::unplanned_margin(race), Audited::margin),
+            draws: progress.as_ref().map_or(0, |progress| progress.trace.len() as u32),
+            p_value: progress.as_ref().and_then(|progress| progress.test.p_value()),
+            status,
+            detail: self.detail(race, status, progress.as_ref().map(|progress| &progress.test)),
+            outcome: Some(outcome.describe(contest)),
+            corrected: by_hand.is_some() && self.is_corrected(race),
+            rule: Some(race.contest.describe_rule()),
+            cards: race.cards(),
+            cards_reported: race.cards_are_reported(),
+            totals_reported: race.reported.is_some(),
+            jurisdictions: race
+                .parts
+                .iter()
+                .filter_map(|part| self.jurisdiction(part.jurisdiction).name.clone())
+                .collect(),
+        }
+    }
+
+    fn detail(&self, race: &Race, standing: Standing, test: Option<&Test>) -> String {
+        let count = self.counts.get(&race.name).map(|count| (count, count.counted(race)));
+        let obstacle = self.audited(race).map_or(&race.obstacle, |audited| &audited.obstacle);
+        match (standing, count, test) {
+            (Standing::NotAudited, ..) if self.sampling.is_none() => "there is no plan yet".into(),
+            (Standing::NotAudited, ..) => "it is not in the plan".into(),
+            (Standing::InProgress, ..) => "the evidence is not yet strong enough".into(),
+            (Standing::Confirmed, _, Some(Test::SuperSimple(test))) if test.passes_step_8() => {
+                "the first sample passes the paper's step 8, which can be checked by hand".into()
+            }
+            (Standing::Confirmed, ..) => "its P-value is within the risk limit".into(),
+            (Standing::NoOutcome, ..) if matches!(self.ending, Some(Ending::Abandoned(_))) => {
+                "the audit was abandoned".into()
+            }
+            (Standing::NoOutcome, ..) if self.has_failed(race) => "the compliance audit of its cards failed".into(),
+            (Standing::NoOutcome, ..) => "the hand count ended without settling the winner".into(),
+            (Standing::HandCounted, Some((_, count)), _) if self.is_corrected(race) => {
+                let announced = race.announced().describe(&race.contest);
+                format!(
+                    "a hand count of {} overturned the announced result, that {announced}",
+                    counted(count.cards, "card")
+                )
+            }
+            (Standing::HandCounted, Some((_, count)), _) => {
+                format!("a hand count of {} upheld the announced result", counted(count.cards, "card"))
+            }
+            (_, Some((order, count)), _) => match (count.settled, count.short) {
+                (Settled::NeedsRound, _) => {
+                    format!("round {} of the hand count gave nobody a majority", order.rounds.len())
+                }
+                (Settled::NeedsNames, _) => "write-ins lead the hand count, and must be counted by name".into(),
+                (_, Some(short)) => {
+                    format!("{} counted by hand, {} to go", counted(count.cards, "card"), thousands(short))
+                }
+                (_, None) => {
+                    "the state's results must say how many cards hold it before a count can be complete".into()
+                }
+            },
+            _ => obstacle
+                .as_ref()
+                .map_or("the most draws were taken without meeting the risk limit".into(), ToString::to_string),
+        }
+    }
+}
+
+fn omitted_status(omitted: &Omitted) -> ContestStatus {
+    ContestStatus {
+        name: omitted.name.clone(),
+        winners: Vec::new(),
+        margin: None,
+        draws: 0,
+        p_value: None,
+        status: Standing::NotAudited,
+        detail: omitted.why.to_string(),
+        outcome: None,
+        corrected: false,
+        rule: None,
+        cards: omitted.cards.into(),
+        cards_reported: false,
+        totals_reported: false,
+        jurisdictions: Vec::new(),
+    }
+}

@@ -1,0 +1,160 @@
+//! The log as sentences.
+
+use serde::Serialize;
+
+use super::State;
+use crate::election::{Contest, Marks};
+use crate::log::Line;
+use crate::log::action::{Action, Draw, Enroll, FileRef, Publish, Seen};
+use crate::text::{counted, listed};
+
+/// One event, in words.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct Step {
+    /// Its index in the log, from 0.
+    pub event: u32,
+    /// When the office says that it was recorded.
+    pub time: String,
+    /// The party that took the step.
+    pub author: String,
+    /// The members who signed.
+    pub signers: Vec<String>,
+    /// What the author did, to follow the author's name.
+    pub did: String,
+    /// Whether it is a note, as objections are.
+    pub note: bool,
+    /// The paths of its attachments in the export.
+    pub exhibits: Vec<String>,
+}
+
+impl State {
+    /// Tells the line that has just been applied.
+    pub fn tell(&self, line: &Line) -> Step {
+        let (party, action) = (self.parties.get(line.event.author), &line.event.action);
+        let members = party.into_iter().flat_map(|party| &party.members);
+        let signers = members.filter(|member| line.signatures.iter().any(|signature| signature.key == member.key));
+        let exhibits = if matches!(action, Action::Publish(_)) { Vec::new() } else { action.files() };
+        Step {
+            event: line.index,
+            time: line.time.to_string(),
+            author: self.parties.name_of(line.event.author).to_owned(),
+            signers: signers.map(|member| member.name.clone()).collect(),
+            did: self.describe(action),
+            note: matches!(action, Action::Note(_)),
+            exhibits: exhibits.into_iter().map(|file| file.path.clone()).collect(),
+        }
+    }
+
+    /// What an action's author does, in the past tense.
+    pub fn describe(&self, action: &Action) -> String {
+        let because =
+            |reason: &Option<String>| reason.as_ref().map(|reason| format!(" again ({reason})")).unwrap_or_default();
+        match action {
+            Action::Init(init) => format!("began the audit \"{}\"", init.title),
+            Action::Enroll(enroll) => enrolment(enroll),
+            Action::Revoke(revoke) => {
+                let owner = self.parties.owner(&revoke.key).map_or("nobody", |party| &party.name);
+                format!("revoked key {} of {owner}: {}", revoke.key.fingerprint(), revoke.reason)
+            }
+            Action::Results(results) => {
+                format!("gave the state's results for {}", counted(results.contests.len(), "contest"))
+            }
+            Action::Publish(publish) => publication(publish),
+            Action::Attest(attest) => {
+                let result = if attest.passed { "passed" } else { "FAILED" };
+                format!(
+                    "attested that the compliance audit {result}: {}{}",
+                    attest.statement,
+                    attached(&attest.exhibits)
+                )
+            }
+            Action::Plan(plan) => {
+                let (contests, limit) = (counted(plan.contests.len(), "contest"), plan.risk_limit.percent());
+                format!("planned to audit {contests} at a risk limit of {limit}, by the method {}", plan.method.name())
+            }
+            Action::Contribute(contribution) => {
+                format!("added to the seed a text whose SHA-256 is {}", contribution.digest)
+            }
+            Action::Dice(dice) => format!("entered the dice: {}", dice.digits),
+            Action::Draw(Draw { samples, cards }) => {
+                let draws: usize = samples.iter().map(|sample| sample.rows.len()).sum();
+                format!(
+                    "made {}, which reached {} not drawn before",
+                    counted(draws, "draw"),
+                    counted(cards.len(), "card")
+                )
+            }
+            Action::Read(read) => format!("read {}{}", counted(read.cards.len(), "card"), because(&read.amends)),
+            Action::Reveal(reveal) => format!("opened {}", counted(reveal.cards.len(), "card")),
+            Action::OrderCount(order) => format!("ordered a hand count of \"{}\": {}", order.contest, order.reason),
+            Action::Totals(totals) => {
+                let round = if totals.round > 1 { format!(", round {}", totals.round) } else { String::new() };
+                let (cards, batches) = (counted(totals.cards, "card"), counted(totals.batches.len(), "batch"));
+                format!("counted {cards} in {batches} for \"{}\"{round}{}", totals.contest, because(&totals.amends))
+            }
+            Action::EndCount(end) => {
+                format!("ended the hand count of \"{}\" before it was complete: {}", end.contest, end.reason)
+            }
+            Action::Note(note) => {
+                let refused = note.refused.as_ref().map(|refused| {
+                    format!(
+                        " [records {} by {} that was turned down]",
+                        refused.event.action.noun(),
+                        self.parties.name_of(refused.event.author)
+                    )
+                });
+                format!("noted: {}{}{}", note.text, attached(&note.attachments), refused.unwrap_or_default())
+            }
+            Action::Close(close) => format!("closed the audit as {}", close.verdict),
+            Action::Abandon(abandon) => format!("abandoned the audit, which has no outcome: {}", abandon.reason),
+        }
+    }
+}
+
+fn attached(files: &[FileRef]) -> String {
+    if files.is_empty() {
+        String::new()
+    } else {
+        format!(" [attached: {}]", listed(files.iter().map(|file| &file.path)))
+    }
+}
+
+fn enrolment(Enroll { name, role, jurisdiction, members, quorum }: &Enroll) -> String {
+    let place = jurisdiction.as_ref().map(|place| format!(" for {place}")).unwrap_or_default();
+    let keys = match &members[..] {
+        [only] => format!("key {}", only.key.fingerprint()),
+        _ => format!("any {quorum} of {} to sign", listed(members.iter().map(|member| &member.name))),
+    };
+    format!("enrolled {name} as {role}{place}, with {keys}")
+}
+
+fn publication(publish: &Publish) -> String {
+    let votes: u64 = publish.pieces.iter().map(|piece| piece.tally.cards()).sum();
+    let (cards, contests) = (counted(publish.rows, "card"), counted(publish.pieces.len(), "contest"));
+    format!("published {cards}, with {} in {contests}", counted(votes, "shrouded vote"))
+}
+
+impl Seen {
+    /// What the board saw, mark for mark.
+    pub fn describe(&self, contest: &Contest) -> String {
+        let name = |&choice: &crate::election::Choice| {
+            if choice == Marks::OVERVOTED_RANK { "overvote" } else { contest.name_of(choice) }
+        };
+        let names = |choices: &[_]| choices.iter().map(name).collect::<Vec<_>>().join(" + ");
+        match self {
+            Self::Marks(Marks::Votes(votes)) if votes.is_empty() => "blank".into(),
+            Self::Marks(Marks::Votes(votes)) => names(votes),
+            Self::Marks(Marks::Ranks(ranks)) => {
+                let marked = (1..).zip(ranks).filter(|(_, marks)| !marks.is_empty());
+                let words: Vec<_> = marked.map(|(rank, marks): (u16, _)| format!("{rank}: {}", names(marks))).collect();
+                if words.is_empty() { "blank".into() } else { words.join("; ") }
+            }
+            Self::Marks(Marks::Overvote) => "overvote".into(),
+            Self::NotOnCard => "not on this card".into(),
+            Self::NoConsensus => "no consensus".into(),
+            Self::NotFound => "card not found".into(),
+        }
+    }
+}

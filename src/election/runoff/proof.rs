@@ -1,0 +1,55 @@
+//! Proves that assertions leave only one winner, without repeating the search for them.
+//!
+//! An elimination order is followed backwards: from a rival left alone, candidates are put back one at a time. If the
+//! assertions block every way back to the full field, no rival can have won.
+
+use std::collections::{HashMap, HashSet};
+
+use super::set::Set;
+use crate::election::{Choice, Claim, Contest};
+use crate::error::{Result, ensure};
+
+/// The most sets of continuing candidates that a proof may reach.
+pub const MAX_SETS: usize = 100_000;
+
+/// Refuses claims under which someone other than `winner` could win.
+pub fn prove(contest: &Contest, winner: Choice, claims: &[Claim]) -> Result<()> {
+    let mut outlasted_by: HashMap<Choice, Set> = HashMap::new();
+    let mut not_next: HashSet<(Choice, Set)> = HashSet::new();
+    for claim in claims {
+        match claim {
+            Claim::NotEliminatedBefore { winner, loser } => {
+                let stronger = outlasted_by.entry(*loser).or_default();
+                *stronger = stronger.with(*winner);
+            }
+            Claim::NotEliminatedNext { winner, continuing, .. } => {
+                not_next.insert((*winner, continuing.iter().copied().collect()));
+            }
+            _ => {}
+        }
+    }
+    // A set cannot be left if it holds someone without all who must outlast them.
+    let possible = |left: Set| {
+        left.iter()
+            .all(|choice| outlasted_by.get(&choice).is_none_or(|stronger| stronger.without(left) == Set::default()))
+    };
+
+    let (name, all) = (&contest.name, Set::all(contest));
+    let mut reached = HashSet::new();
+    let rivals = contest.numbers().filter(|&rival| rival != winner && possible(Set::of(rival)));
+    let mut open: Vec<(Choice, Set)> = rivals.map(|rival| (rival, Set::of(rival))).collect();
+    while let Some((rival, left)) = open.pop() {
+        ensure!(left != all, "the assertions for \"{name}\" do not rule out that {} won", contest.name_of(rival));
+        for earlier in all.without(left).iter() {
+            let before = left.with(earlier);
+            if !not_next.contains(&(earlier, before)) && possible(before) && reached.insert(before) {
+                open.push((rival, before));
+            }
+        }
+        ensure!(
+            reached.len() <= MAX_SETS,
+            "the proof for \"{name}\" passes the limit of {MAX_SETS} sets of candidates"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,273 @@
+//! A CCVR file: one contest's selections, each under a commitment, in the order of the commitments.
+
+use std::collections::HashMap;
+
+use super::stream::BLOCK;
+use super::{Commitment, FileFault, Hashed};
+use crate::election::{Selection, Tally};
+
+pub const HEADER: &str = "commitment,selection\n";
+/// A commitment, a comma, and 500 choices.
+const MAX_LINE: usize = 2100;
+/// What [`Scanner::advance`] needs to work in.
+pub const BUFFER: usize = BLOCK + 2 * MAX_LINE;
+
+/// A commitment as it stands in the file.
+pub type Hex = [u8; 64];
+
+/// The first eight digits as a number, which orders commitments except in a tie.
+#[inline]
+fn prefix(hex: &Hex) -> u64 {
+    u64::from_be_bytes(hex.as_chunks().0[0])
+}
+
+/// A stretch of the range of commitments. They are uniform, so equal stretches hold about equal numbers.
+#[derive(Debug, Clone, Copy)]
+pub struct Slice {
+    /// Commitments whose prefix is below this.
+    below: u64,
+    /// The share of the whole range that lies below.
+    share: f64,
+}
+
+impl Slice {
+    pub const ALL: Self = Self { below: u64::MAX, share: 1.0 };
+
+    pub fn cut(slices: u32) -> impl Iterator<Item = Self> {
+        let inner = (1..slices).map(move |at| {
+            let digits = format!("{:08x}", (u64::from(at) << 32) / u64::from(slices));
+            Self {
+                below: digits.bytes().fold(0, |below, digit| below << 8 | u64::from(digit)),
+                share: f64::from(at) / f64::from(slices),
+            }
+        });
+        inner.chain([Self::ALL])
+    }
+}
+
+/// Reads a file slice by slice, so that many can be compared in little memory.
+pub struct Scanner<'a> {
+    file: Hashed<'a>,
+    /// Bytes read past the last slice.
+    held: Vec<u8>,
+    lines: Lines<'a>,
+}
+
+/// What the lines so far add up to.
+struct Lines<'a> {
+    tally: &'a Tally,
+    read: u64,
+    last: Hex,
+    /// Each selection's place in the tally, by its text: by its one byte (the LF, if it is empty), or else whole.
+    short: [u32; 256],
+    long: HashMap<Box<[u8]>, u32, foldhash::fast::RandomState>,
+    counts: Vec<u32>,
+    /// In descending order, so that the next is last.
+    wanted: Vec<Hex>,
+    found: HashMap<Hex, u32>,
+}
+
+impl<'a> Scanner<'a> {
+    /// `wanted` are commitments to look up on the way.
+    pub fn new(file: Hashed<'a>, tally: &'a Tally, wanted: impl IntoIterator<Item = Commitment>) -> Self {
+        let (mut short, mut long) = ([u32::MAX; 256], HashMap::default());
+        for (at, (selection, _)) in (0..).zip(tally.iter()) {
+            match selection.to_string().as_bytes() {
+                [] => short[usize::from(b'\n')] = at,
+                &[digit] => short[usize::from(digit)] = at,
+                text => _ = long.insert(text.into(), at),
+            }
+        }
+        let mut wanted: Vec<Hex> = wanted.into_iter().map(|commitment| commitment.hex()).collect();
+        wanted.sort_unstable_by(|a, b| b.cmp(a));
+        let counts = vec![0; tally.iter().len()];
+        let lines = Lines { tally, read: 0, last: [0; 64], short, long, counts, wanted, found: HashMap::new() };
+        Self { file, held: Vec::new(), lines }
+    }
+
+    /// Checks the lines up to the end of the slice, and hands each commitment to `visit`.
+    pub fn advance(&mut self, slice: Slice, buffer: &mut [u8], mut visit: impl FnMut(&Hex)) -> Result<(), FileFault> {
+        let mut filled = self.held.len();
+        buffer[..filled].copy_from_slice(&self.held);
+        loop {
+            let taken = self.lines.take(&buffer[..filled], slice.below, &mut visit);
+            let (used, done) = taken.map_err(|message| self.file.fault(self.lines.read + 1, message))?;
+            buffer.copy_within(used..filled, 0);
+            filled -= used;
+            // Reading to about where the slice should end leaves little to hold over.
+            let expected = ((self.file.file.bytes as f64 * slice.share) as u64).saturating_sub(self.file.offset);
+            let want = (expected as usize).clamp(4096, BLOCK);
+            let read = if done { 0 } else { self.file.read(&mut buffer[filled..filled + want])? };
+            if read == 0 {
+                self.held = buffer[..filled].to_vec();
+                return Ok(());
+            }
+            filled += read;
+        }
+    }
+
+    /// After the last slice: checks the digest and the tally, and gives the selections of the commitments found.
+    pub fn finish(mut self) -> Result<HashMap<Hex, &'a Selection>, FileFault> {
+        let Lines { tally, read, counts, found, .. } = self.lines;
+        if read == 0 || !self.held.is_empty() {
+            return Err(self.file.fault(read + 1, "expected a whole line that ends in LF"));
+        }
+        self.file.finish()?;
+        if let Some(((selection, stated), counted)) =
+            tally.iter().zip(counts).find(|((_, stated), counted)| stated != counted)
+        {
+            let path = &self.file.file.path;
+            return Err(FileFault::Content(format!(
+                "{path} has {counted} lines with the selection \"{selection}\"; the log says {stated}"
+            )));
+        }
+        let selections: Vec<_> = tally.iter().map(|(selection, _)| selection).collect();
+        Ok(found.into_iter().filter_map(|(hex, at)| Some((hex, *selections.get(at as usize)?))).collect())
+    }
+}
+
+impl Lines<'_> {
+    /// Takes whole lines from the front. Gives the bytes used, and whether the slice has ended.
+    #[inline]
+    fn take(&mut self, bytes: &[u8], below: u64, visit: &mut impl FnMut(&Hex)) -> Result<(usize, bool), &'static str> {
+        let mut rest = bytes;
+        if self.read == 0 {
+            if bytes.len() < HEADER.len() {
+                return Ok((0, false));
+            }
+            rest = bytes.strip_prefix(HEADER.as_bytes()).ok_or("expected the header commitment,selection")?;
+            self.read = 1;
+        }
+        while let Some((hex, tail)) = rest.split_first_chunk::<64>() {
+            let (at, length) = match *tail {
+                [b',', b'\n', ..] => (self.short[usize::from(b'\n')], 2),
+                [b',', digit, b'\n', ..] => (self.short[usize::from(digit)], 3),
+                [b',', ref text @ ..] => match memchr::memchr(b'\n', text) {
+                    Some(end) => (self.long.get(&text[..end]).copied().unwrap_or(u32::MAX), end + 2),
+                    None if text.len() < MAX_LINE => break,
+                    None => return Err("the line is too long to hold a selection"),
+                },
+                [] => break,
+                _ => return Err("expected 64 lowercase hex digits and a comma"),
+            };
+            if !hex.iter().fold(true, |all, &b| all & ((b.wrapping_sub(b'0') < 10) | (b.wrapping_sub(b'a') < 6))) {
+                return Err("expected 64 lowercase hex digits and a comma");
+            }
+            let key = prefix(hex);
+            if key >= below {
+                return Ok((bytes.len() - rest.len(), true));
+            }
+            if key <= prefix(&self.last) && *hex < self.last {
+                return Err("the commitment is below the one before; expected ascending order");
+            }
+            let count =
+                self.counts.get_mut(at as usize).ok_or("the selection is not one that the log's tally lists")?;
+            *count = count.saturating_add(1);
+            while let Some(wanted) = self.wanted.pop_if(|wanted| prefix(wanted) <= key && *wanted <= *hex) {
+                if wanted == *hex {
+                    self.found.insert(wanted, at);
+                }
+            }
+            visit(hex);
+            (self.last, self.read, rest) = (*hex, self.read + 1, &tail[length..]);
+        }
+        Ok((bytes.len() - rest.len(), false))
+    }
+}
+
+/// Sorts the votes, each a commitment with its selection's place in the tally, and hands the file to `write` in blocks.
+#[cfg(feature = "official")]
+pub fn write<E>(
+    tally: &Tally,
+    votes: impl ExactSizeIterator<Item = (Commitment, u32)>,
+    mut write: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    let tails: Vec<String> = tally.iter().map(|(selection, _)| format!(",{selection}\n")).collect();
+    // Uniform values fall evenly into piles by their first byte, and each pile is then small enough for the cache.
+    let room = votes.len() / 256;
+    let mut piles: Vec<Vec<_>> = (0..256).map(|_| Vec::with_capacity(room + room / 16 + 8)).collect();
+    votes.for_each(|vote| piles[usize::from(vote.0.0[0])].push(vote));
+    let (mut block, mut order) = (Vec::from(HEADER), Vec::new());
+    for pile in piles {
+        sort(&pile, &mut order);
+        for (commitment, selection) in order.iter().map(|&key| &pile[key as u32 as usize]) {
+            block.extend_from_slice(&commitment.hex());
+            block.extend_from_slice(tails.get(*selection as usize).map_or(&[][..], String::as_bytes));
+            if block.len() >= BLOCK {
+                write(&block)?;
+                block.clear();
+            }
+        }
+    }
+    write(&block)
+}
+
+/// Puts a pile's indexes in order, each in the low half of a key whose high half is the commitment's next four bytes.
+#[cfg(feature = "official")]
+fn sort(pile: &[(Commitment, u32)], order: &mut Vec<u64>) {
+    let key = |(at, (Commitment(c), _)): (u64, &(Commitment, u32))| {
+        u64::from(u32::from_be_bytes([c[1], c[2], c[3], c[4]])) << 32 | at
+    };
+    order.clear();
+    order.extend((0..).zip(pile).map(key));
+    order.sort_unstable();
+    for tied in order.chunk_by_mut(|a, b| a >> 32 == b >> 32).filter(|tied| tied.len() > 1) {
+        tied.sort_unstable_by_key(|&key| pile[key as u32 as usize].0);
+    }
+}
+
+#[cfg(all(test, feature = "official"))]
+mod tests {
+    use super::*;
+    use crate::log::Digest;
+    use crate::log::action::FileRef;
+
+    fn tally(counts: [u32; 3]) -> Tally {
+        ["", "2", "2|11"].into_iter().map(|text| text.parse().unwrap()).zip(counts).collect()
+    }
+
+    fn scan(bytes: &[u8], tally: &Tally, slices: u32, wanted: &[Commitment]) -> Result<(usize, Vec<String>), String> {
+        let file = FileRef { path: "f".into(), sha256: Digest::of(bytes), bytes: bytes.len() as u64 };
+        let mut scanner =
+            Scanner::new(Hashed::new(Box::new(std::io::Cursor::new(bytes.to_vec())), &file), tally, wanted.to_vec());
+        let (mut buffer, mut seen, text) = (vec![0; BUFFER], 0, |fault| crate::Error::from(fault).to_string());
+        Slice::cut(slices).try_for_each(|slice| scanner.advance(slice, &mut buffer, |_| seen += 1)).map_err(text)?;
+        let found = scanner.finish().map_err(text)?;
+        Ok((seen, wanted.iter().filter_map(|c| found.get(&c.hex())).map(ToString::to_string).collect()))
+    }
+
+    #[test]
+    fn what_is_written_scans_alike_in_any_number_of_slices() {
+        // Every third commitment shares its first five bytes with others, so that ties are sorted too.
+        let commitment = |n: u32| {
+            let mut bytes = Digest::of(n.to_be_bytes()).0;
+            bytes[..5].iter_mut().for_each(|byte| *byte &= if n.is_multiple_of(3) { 0x80 } else { 0xff });
+            Commitment(bytes)
+        };
+        let (tally, mut bytes) = (tally([4000; 3]), Vec::new());
+        write(&tally, (0..12_000).map(|n| (commitment(n), n % 3)), |block| {
+            std::io::Write::write_all(&mut bytes, block)
+        })
+        .unwrap();
+        for slices in [1, 2, 7, 5000] {
+            let found = scan(&bytes, &tally, slices, &[9, 10, 99_999, 11].map(commitment));
+            assert_eq!(found, Ok((12_000, vec!["".into(), "2".into(), "2|11".into()])));
+        }
+    }
+
+    #[test]
+    fn each_fault_is_named_with_its_line() {
+        let (a, b) = ("a".repeat(64), "b".repeat(64));
+        for (body, message) in [
+            (format!("{b},2\n{a},2\n"), "line 3: the commitment is below"),
+            (format!("{a},2\n{},2\n", "B".repeat(64)), "line 3: expected 64 lowercase"),
+            (format!("{a},2\n{b},02\n"), "line 3: the selection is not"),
+            (format!("{a},2\n{b},2"), "line 3: expected a whole line"),
+            (format!("{a},2\n{b},{}", "1".repeat(BLOCK * 2)), "line 3: the line is too long"),
+            (format!("{a},2\n"), "has 1 lines with the selection \"2\"; the log says 2"),
+        ] {
+            let error = scan(format!("{HEADER}{body}").as_bytes(), &tally([0, 2, 0]), 3, &[]).unwrap_err();
+            assert!(error.contains(message), "{error}");
+        }
+    }
+}

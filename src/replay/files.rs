@@ -1,0 +1,92 @@
+//! Checks 17 to 22: every file that the log names.
+
+use std::collections::{BTreeMap, HashSet};
+
+use rayon::prelude::*;
+
+use super::ccvr_files::{self, Claimed};
+use super::style_file::{self, Draws};
+use super::{Examined, Stop};
+use crate::audit::{Check, JurisdictionId, Publication, Sampling, State};
+use crate::files::{Commitment, Export, Hashed};
+use crate::log::action::{FileRef, Shown};
+
+/// Of all that went wrong, what is reported. It does not depend on which thread got there first.
+pub(super) fn first_stop(results: impl IntoIterator<Item = Result<(), Stop>>) -> Result<(), Stop> {
+    results.into_iter().filter_map(Result::err).min_by_key(Stop::rank).map_or(Ok(()), Err)
+}
+
+pub fn check(export: &Export, state: &State, exhibits: &[FileRef], examined: &mut Examined) -> Result<(), Stop> {
+    let current: HashSet<u32> =
+        state.jurisdictions.iter().filter_map(|place| Some(place.publication.as_ref()?.line)).collect();
+    // A replaced publication stays on record, and must hold by itself.
+    let replaced = state.publications.iter().filter(|publication| !current.contains(&publication.line));
+    let mut results = vec![check_current(export, state, examined), check_exhibits(export, exhibits)];
+    results.extend(
+        replaced.map(|publication| check_together(export, vec![(publication, None)], claims(publication).collect())),
+    );
+
+    examined.add(Check::Files, exhibits.len());
+    for facts in state.publications.iter().map(|publication| &publication.facts) {
+        let votes: u64 = facts.pieces.iter().map(|piece| piece.tally.cards()).sum();
+        examined.add(Check::Files, 1 + facts.pieces.len());
+        examined.add(Check::StyleFiles, facts.rows);
+        examined.add(Check::CcvrFiles, votes);
+        examined.add(Check::Distinct, votes);
+    }
+    first_stop(results)
+}
+
+pub fn check_exhibits(export: &Export, exhibits: &[FileRef]) -> Result<(), Stop> {
+    let mut seen = HashSet::new();
+    let distinct = exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
+    let checked = distinct.map(|file| Hashed::open(export, file)?.finish());
+    first_stop(checked.map(|result| result.map_err(|fault| Stop::in_file(Check::Files, fault))))
+}
+
+/// Checks the current publications, with the draws and openings that rest on them.
+pub fn check_current(export: &Export, state: &State, examined: &mut Examined) -> Result<(), Stop> {
+    let (mut styles, mut pieces, mut rows_before) = (Vec::new(), BTreeMap::new(), 0);
+    for (jurisdiction, place) in (0..).map(JurisdictionId).zip(&state.jurisdictions) {
+        let Some(publication) = &place.publication else { continue };
+        styles
+            .push((publication, state.sampling.as_ref().map(|sampling| Draws { sampling, jurisdiction, rows_before })));
+        pieces.extend((1..).zip(claims(publication)).map(|(number, claimed)| ((jurisdiction, number), claimed)));
+        rows_before += place.rows();
+    }
+    if let Some(sampling) = &state.sampling {
+        add_openings(sampling, &mut pieces);
+        examined.add(Check::DrawnCards, sampling.cards.len());
+    }
+    examined.add(Check::Openings, pieces.values().map(|claimed| claimed.openings.len()).sum::<usize>());
+    check_together(export, styles, pieces.into_values().collect())
+}
+
+fn claims(publication: &Publication) -> impl Iterator<Item = Claimed<'_>> {
+    publication.facts.pieces.iter().map(|piece| Claimed { piece, openings: Vec::new() })
+}
+
+fn add_openings<'a>(sampling: &'a Sampling, pieces: &mut BTreeMap<(JurisdictionId, u16), Claimed<'a>>) {
+    for card in sampling.cards.values() {
+        for (&number, slot) in &card.slots {
+            let piece = sampling.contest(number).ok().and_then(|audited| card.listed(&audited.race));
+            let claimed = piece.and_then(|piece| pieces.get_mut(&(card.jurisdiction, piece.0)));
+            if let (Some(Shown::Opened { salt, selection }), Some(claimed)) = (&slot.shown, claimed) {
+                let id = &*card.drawn.ballot_id;
+                claimed.openings.push((id, Commitment::new(id, salt), selection.as_ref()));
+            }
+        }
+    }
+}
+
+fn check_together(
+    export: &Export,
+    styles: Vec<(&Publication, Option<Draws>)>,
+    pieces: Vec<Claimed>,
+) -> Result<(), Stop> {
+    let (styles, ccvrs): (Vec<_>, _) = rayon::join(
+        || styles.into_par_iter().map(|(publication, draws)| style_file::check(export, publication, draws)).collect(),
+        || ccvr_files::check(export, &pieces),
+    );
+    first_stop(styles.into_iter().chain([ccvrs]))
+}

@@ -1,0 +1,152 @@
+//! Checks 1 to 16: the lines, their signatures, the fold, and the checkpoint.
+
+use std::io::{BufRead, BufReader, Read};
+
+use rayon::prelude::*;
+use sha2::{Digest as _, Sha256};
+
+use super::{Examined, Stop};
+use crate::audit::{Check, State, Step};
+use crate::error::Error;
+use crate::files::{Export, Unreadable};
+use crate::log::action::{Action, FileRef};
+use crate::log::{
+    Checkpoint, Digest, Entry, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, Tree,
+};
+
+const LOG: &str = "log.jsonl";
+/// Lines are verified side by side, in batches of about this size.
+const BATCH_BYTES: usize = 1 << 20;
+
+/// An export's log, as far as it has been followed.
+#[derive(Default)]
+pub struct Log {
+    pub state: Option<State>,
+    pub tree: Tree,
+    pub history: Vec<Step>,
+    /// The files that are not part of a publication.
+    pub exhibits: Vec<FileRef>,
+    pub digest: Option<Digest>,
+    pub checkpoint: Option<Checkpoint>,
+    pub examined: Examined,
+}
+
+impl Log {
+    /// Verifies and folds the lines, up to event `last` if that is given.
+    pub fn read(&mut self, export: &Export, last: Option<u32>) -> Result<(), Stop> {
+        let (reader, size) = export.open(LOG).map_err(|unreadable| Stop::unreadable(Check::Lines, unreadable))?;
+        if size == 0 || size > MAX_LOG_BYTES {
+            return Err(Check::Lines.fails(format!("{LOG} has {size} bytes; expected 1 to {MAX_LOG_BYTES}")).into());
+        }
+        let (mut reader, mut hash) = (BufReader::with_capacity(BATCH_BYTES, reader), Sha256::new());
+        loop {
+            let batch = next_batch(&mut reader)
+                .map_err(|error| Stop::unreadable(Check::Lines, Unreadable::from_io(LOG, &error)))?;
+            if batch.is_empty() {
+                self.digest = Some(Digest(hash.finalize().into()));
+                return Ok(());
+            }
+            let entries: Vec<_> = batch.par_iter().map(|line| verify(line)).collect();
+            for (line, entry) in batch.iter().zip(entries) {
+                if last.is_some_and(|last| self.history.len() > last as usize) {
+                    return Ok(());
+                }
+                hash.update(line);
+                self.take(entry)?;
+            }
+        }
+    }
+
+    fn take(&mut self, verified: Result<(Entry, Digest), LineFault>) -> Result<(), Stop> {
+        let index = self.history.len();
+        let place = || format!("{LOG}, line {} (event {index})", index + 1);
+        let (entry, leaf) = match verified {
+            _ if index >= MAX_LINES => {
+                return Err(Check::Lines.fails(format!("{LOG} passes the limit of {MAX_LINES} lines")).into());
+            }
+            Ok(verified) => verified,
+            Err(fault @ LineFault::Form(_)) => return Err(Check::Lines.fails(fault).at(place()).into()),
+            Err(fault @ LineFault::Signature(_)) => return Err(Check::Signatures.fails(fault).at(place()).into()),
+            Err(fault @ LineFault::Newer(_)) => {
+                return Err(Stop::CannotRun(Error::new(format!("{}: {fault}", place()))));
+            }
+        };
+        let state = match &mut self.state {
+            Some(state) => state.apply(&entry).map(|()| state),
+            empty @ None => State::start(&entry).map(|state| empty.insert(state)),
+        };
+        self.history.push(state.map_err(|failure| failure.at(place()))?.tell(&entry.line));
+        self.tree.push(leaf);
+
+        let action = &entry.line.event.action;
+        [Check::Lines, Check::Chain, Check::Authority, Check::Basis]
+            .into_iter()
+            .for_each(|check| self.examined.add(check, 1));
+        self.examined.add(Check::Signatures, entry.line.signatures.len());
+        let items = match action {
+            Action::Init(_) | Action::Enroll(_) | Action::Revoke(_) => 0,
+            Action::Draw(draw) => draw.samples.iter().map(|sample| sample.rows.len()).sum(),
+            Action::Read(read) => read.cards.len(),
+            Action::Reveal(reveal) => reveal.cards.len(),
+            _ => 1,
+        };
+        self.examined.add(Check::of(action), items);
+        if !matches!(action, Action::Publish(_)) {
+            self.exhibits.extend(action.files().into_iter().cloned());
+        }
+        Ok(())
+    }
+
+    /// The export's own checkpoint must be exactly what the ledger key signs for exactly these lines.
+    pub fn check_checkpoint(&mut self, export: &Export) -> Result<(), Stop> {
+        let Some(state) = &self.state else { return Err(Check::Lines.fails(format!("{LOG} is empty")).into()) };
+        let fails = |message: String| Err(Check::Checkpoint.fails(message).at("checkpoint").into());
+        let bytes = export
+            .read("checkpoint", MAX_CHECKPOINT_BYTES)
+            .map_err(|unreadable| Stop::unreadable(Check::Checkpoint, unreadable))?;
+        let checkpoint =
+            Checkpoint::parse(&bytes).or_else(|error| Err(Check::Checkpoint.fails(error).at("checkpoint")))?;
+        let (lines, own) = (self.tree.len(), checkpoint.origin == Checkpoint::origin_of(&state.id()));
+        if !own || checkpoint.signature_lines() != 1 || !checkpoint.is_signed_by(&state.init.ledger_key) {
+            return fails(
+                "expected this audit's origin, and one signature: the ledger key's that the first event names".into(),
+            );
+        }
+        if checkpoint.size != lines {
+            return fails(format!(
+                "it covers {} lines, and the log has {lines}. Lines have been cut off or added.",
+                checkpoint.size
+            ));
+        }
+        if self.tree.root_at(lines) != Some(checkpoint.root) {
+            return fails("its root is not that of the log's lines. A line has been changed.".into());
+        }
+        self.examined.add(Check::Checkpoint, 1);
+        self.checkpoint = Some(checkpoint);
+        Ok(())
+    }
+}
+
+/// The next lines, each with its LF. One that is too long is cut just past the limit.
+fn next_batch(reader: &mut impl BufRead) -> std::io::Result<Vec<Vec<u8>>> {
+    let (mut batch, mut bytes) = (Vec::new(), 0);
+    while bytes < BATCH_BYTES && batch.len() < 4096 {
+        let mut line = Vec::new();
+        match reader.take(MAX_LINE_BYTES as u64 + 1).read_until(b'\n', &mut line)? {
+            0 => break,
+            read => bytes += read,
+        }
+        batch.push(line);
+    }
+    Ok(batch)
+}
+
+fn verify(line: &[u8]) -> Result<(Entry, Digest), LineFault> {
+    match line.strip_suffix(b"\n") {
+        Some(line) => Ok((Entry::verified(line)?, Tree::leaf_hash(line))),
+        None if line.len() > MAX_LINE_BYTES => {
+            Err(LineFault::Form(format!("it is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)))
+        }
+        None => Err(LineFault::Form("it does not end in LF; the file has been cut off".into())),
+    }
+}

@@ -1,0 +1,174 @@
+//! Checks 18 and 21: one style file against its publication, and against the draws.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Stop;
+use super::repeats::Hashes;
+use crate::audit::{Audited, Check, Failure, JurisdictionId, Publication, Sampling, id_prefix};
+use crate::election::Row;
+use crate::files::style::{self, StyleRow};
+use crate::files::{Export, Hashed, Populations};
+use crate::log::action::Publish;
+use crate::risk::{Stream, Ticket};
+
+/// The draws that fall in one jurisdiction's rows.
+pub struct Draws<'a> {
+    pub sampling: &'a Sampling,
+    pub jurisdiction: JurisdictionId,
+    pub rows_before: u32,
+}
+
+pub fn check(export: &Export, publication: &Publication, draws: Option<Draws>) -> Result<(), Stop> {
+    let facts = &*publication.facts;
+    let (path, prefix) = (&facts.style.path, id_prefix(publication.jurisdiction.as_deref()));
+    let mut places = facts
+        .manifest
+        .as_ref()
+        .map(|batches| batches.iter().flat_map(|batch| (1..=batch.cards).map(move |at| (batch, at))));
+    let (mut listing, mut without_cvr, mut hashes) = (vec![0_u64; facts.pieces.len()], 0, Hashes::default());
+    let mut sample = draws.and_then(|draws| Sample::new(draws, facts.rows));
+
+    let rows = scan(export, facts, |number, row| {
+        if number.0 > facts.rows {
+            return Err(format!("the log says that there are only {} rows", facts.rows));
+        }
+        if !row.ballot_id.starts_with(&prefix) {
+            return Err(format!("expected an id that begins with \"{prefix}\""));
+        }
+        if let Some((batch, at)) = places.as_mut().and_then(Iterator::next)
+            && (&*row.tabulator, &*row.batch, row.position) != (&batch.tabulator, &batch.batch, Some(at))
+        {
+            return Err(format!("expected position {at} of batch {}, as the manifest has it", batch.label()));
+        }
+        identities(facts, row).for_each(|identity| hashes.add(hashes.hash(identity)));
+        without_cvr += u32::from(row.pieces.is_none());
+        for piece in row.pieces.unwrap_or_default() {
+            *listing
+                .get_mut(usize::from(piece.0) - 1)
+                .ok_or_else(|| format!("there is no contest number {}", piece.0))? += 1;
+        }
+        sample.iter_mut().for_each(|sample| sample.visit(number, row));
+        Ok(())
+    })?;
+
+    let differs = |what: &str, found: u64, stated: u64| match found == stated {
+        true => Ok(()),
+        false => Err(Check::StyleFiles.fails(format!("{path} has {found} {what}; the log says {stated}"))),
+    };
+    differs("rows", rows.into(), facts.rows.into())?;
+    differs(
+        "rows without a CVR",
+        without_cvr.into(),
+        facts.missing_cvrs.as_ref().map_or(0, |missing| missing.rows).into(),
+    )?;
+    for (piece, listed) in facts.pieces.iter().zip(listing) {
+        differs(
+            &format!("rows that list \"{}\" (the paper's step 4)", piece.contest.name),
+            listed,
+            piece.tally.cards(),
+        )?;
+    }
+    check_repeats(export, facts, &mut hashes)?;
+    Ok(sample.map_or(Ok(()), Sample::finish).map_err(|failure| failure.at(path))?)
+}
+
+fn scan(
+    export: &Export,
+    facts: &Publish,
+    visit: impl FnMut(Row, &StyleRow) -> Result<(), String>,
+) -> Result<u32, Stop> {
+    let file = Hashed::open(export, &facts.style).map_err(|fault| Stop::in_file(Check::StyleFiles, fault))?;
+    style::scan(file, visit).map_err(|fault| Stop::in_file(Check::StyleFiles, fault))
+}
+
+/// What must be a row's own: its id, and its place if that is known and no manifest already makes it so.
+fn identities<'a>(facts: &Publish, row: &'a StyleRow) -> impl Iterator<Item = (&'a str, &'a str, u32)> + use<'a> {
+    let position = row.position.filter(|_| facts.manifest.is_none() && !row.batch.is_empty());
+    [(&*row.ballot_id, "", 0)].into_iter().chain(position.map(|at| (&*row.tabulator, &*row.batch, at)))
+}
+
+fn check_repeats(export: &Export, facts: &Publish, hashes: &mut Hashes) -> Result<(), Stop> {
+    let (suspects, mut first) = (Hashes::drain_repeats(&mut [hashes]), HashMap::new());
+    if suspects.is_empty() {
+        return Ok(());
+    }
+    let visit = |number: Row, row: &StyleRow| {
+        for (a, b, at) in identities(facts, row).filter(|identity| suspects.contains(&hashes.hash(identity))) {
+            if let Some(earlier) = first.insert((a.to_owned(), b.to_owned(), at), number) {
+                return Err(format!("row {earlier} has the same id or place (the paper's step 5)"));
+            }
+        }
+        Ok(())
+    };
+    scan(export, facts, visit).map(drop)
+}
+
+/// Compares the drawn cards with their rows and, under `per-contest`, looks for a row that was passed over.
+struct Sample<'a> {
+    draws: Draws<'a>,
+    /// The rows still to meet, last first.
+    drawn: Vec<Row>,
+    stream: Stream,
+    populations: Populations,
+    /// Each sampled contest with the ticket of its last draw, and its draws here that are still to meet.
+    contests: Vec<(&'a Audited, (Ticket, Row), HashSet<Row>)>,
+    /// No row with a later ticket concerns any contest.
+    latest: Option<(Ticket, Row)>,
+    failure: Option<String>,
+}
+
+impl<'a> Sample<'a> {
+    fn new(draws: Draws<'a>, rows: u32) -> Option<Self> {
+        let (sampling, own) = (draws.sampling, Row(draws.rows_before + 1)..=Row(draws.rows_before + rows));
+        let (mut stream, mut contests) = (sampling.stream()?, Vec::new());
+        for audited in &sampling.audited {
+            let drawn = sampling.drawn(Some(audited.number));
+            if let Some(&last) = drawn.last() {
+                contests.push((
+                    audited,
+                    stream.ticket(last),
+                    drawn.iter().copied().filter(|row| own.contains(row)).collect(),
+                ));
+            }
+        }
+        let populations =
+            Populations::new(draws.jurisdiction, &contests.iter().map(|contest| contest.0).collect::<Vec<_>>());
+        let (drawn, latest) =
+            (sampling.cards.range(own).rev().map(|(&row, _)| row).collect(), contests.iter().map(|c| c.1).max());
+        Some(Self { draws, drawn, stream, populations, contests, latest, failure: None })
+    }
+
+    fn visit(&mut self, number: Row, found: &StyleRow) {
+        let row = Row(self.draws.rows_before + number.0);
+        if self.drawn.pop_if(|next| *next == row).is_some()
+            && self.draws.sampling.card(row).is_ok_and(|card| card.drawn != found.drawn(row))
+        {
+            self.failure
+                .get_or_insert(format!("line {} is not the card that the draw of row {row} describes", number.0 + 1));
+        }
+        let Some(latest) = self.latest else { return };
+        let ticket = self.stream.ticket(row);
+        if ticket <= latest || found.pieces.is_none() {
+            self.populations.each(found, |at| {
+                let (audited, last, drawn) = &mut self.contests[at];
+                if ticket <= *last && !drawn.remove(&row) {
+                    self.failure.get_or_insert(format!(
+                        "row {row} was passed over in \"{}\", although its ticket came up",
+                        audited.race.name
+                    ));
+                }
+            });
+        }
+    }
+
+    fn finish(self) -> Result<(), Failure> {
+        let stray = self.contests.iter().find_map(|(audited, _, drawn)| {
+            Some(format!(
+                "row {} was drawn for \"{}\", but is not among its rows",
+                drawn.iter().min()?,
+                audited.race.name
+            ))
+        });
+        self.failure.or(stray).map_or(Ok(()), |message| Err(Check::DrawnCards.fails(message)))
+    }
+}

@@ -1,0 +1,18 @@
+//! Text and HTML, made only from a replay.
+
+mod text;
+pub(crate) mod words;
+
+#[cfg(feature = "official")]
+pub(crate) use text::standing;
+pub use text::text;
+
+/// What `soba-replay --json` prints.
+pub fn json(replay: &crate::replay::Replay) -> String {
+    crate::text::json(replay)
+}
+
+/// Any text made safe to print: whatever would act on a terminal is spelled out, and line breaks stay.
+pub fn plain(text: &str) -> String {
+    crate::text::plain_lines(text).into_owned()
+}

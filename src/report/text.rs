@@ -1,0 +1,67 @@
+//! A replay for the terminal.
+
+use super::words;
+use crate::audit::{Standing, Status};
+use crate::replay::{CheckOutcome, Replay};
+use crate::text::{counted, plain};
+
+/// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be established.
+pub fn text(replay: &Replay) -> String {
+    let mut lines = vec!["Checks".to_owned()];
+    for check in &replay.checks {
+        let items = counted(check.examined, &check.item);
+        let (mark, detail) = match check.result {
+            CheckOutcome::Passed if check.examined == 0 => ("-", " (none)".into()),
+            CheckOutcome::Passed => ("ok", format!(" ({items})")),
+            CheckOutcome::Failed => ("FAILED", String::new()),
+            CheckOutcome::NotReached => ("?", " (not reached)".into()),
+        };
+        lines.push(format!("{:>4}  {mark:<6} {}{detail}", check.number, check.name));
+    }
+    lines.push(String::new());
+    if let Some(failure) = replay.failure() {
+        lines.push(format!("INVALID: check {} failed. This export shows nothing about the election.", failure.number));
+        lines.push(format!("  {}", failure.message.as_deref().unwrap_or_default()));
+    }
+    if let Some(status) = &replay.status {
+        let at = replay.at.map(|at| format!(" What follows is the state as of event {at}.")).unwrap_or_default();
+        lines.extend([format!("The export of \"{}\" is valid.{at}", status.title), String::new()]);
+        lines.extend(standing(status));
+        lines.extend(section("Established by your evidence", replay.established.clone()));
+        lines.extend(section("Not established", replay.not_established.clone()));
+    }
+    lines.iter().map(|line| plain(line) + "\n").collect()
+}
+
+fn section(title: &str, items: Vec<String>) -> Vec<String> {
+    let heading = if items.is_empty() { Vec::new() } else { vec![String::new(), title.to_owned()] };
+    heading.into_iter().chain(items.into_iter().map(|item| format!("  - {item}"))).collect()
+}
+
+/// The verdict, the contests, the scope and the remarks, as lines that have still to be made plain.
+pub fn standing(status: &Status) -> Vec<String> {
+    let closed = if status.closed { "closed" } else { "open" };
+    let mut lines = vec![format!("Verdict: {} ({closed})", status.verdict), format!("  {}", words::meaning(status))];
+    let (left_out, audited): (Vec<_>, Vec<_>) =
+        status.contests.iter().partition(|contest| contest.status == Standing::NotAudited);
+    for contest in audited {
+        lines.extend([String::new(), format!("{}: {}", contest.name, contest.status.to_string().to_uppercase())]);
+        lines.push(
+            format!("  {}; {}", contest.outcome.as_deref().unwrap_or_default(), words::figures(contest))
+                .trim_end_matches("; ")
+                .into(),
+        );
+        lines.extend([format!("  {}", contest.detail), format!("  {}", words::basis(contest))]);
+    }
+    let title = if status.scope.method.is_some() { "Not audited" } else { "Published contests" };
+    let brief = |contest: &&crate::audit::ContestStatus| {
+        format!("{}: {}", contest.name, contest.outcome.as_ref().unwrap_or(&contest.detail))
+    };
+    lines.extend(section(title, left_out.iter().map(brief).collect()));
+    lines.extend(section("Scope", words::scope(status)));
+    lines.extend(section(
+        "To note",
+        status.remarks.iter().map(|remark| format!("Event {}: {}", remark.event, remark.text)).collect(),
+    ));
+    lines
+}
