@@ -216,7 +216,8 @@ fn sort(pile: &[(Commitment, u32)], order: &mut Vec<u64>) {
     }
 }
 
-#[cfg(all(test, feature = "official"))]
+#[cfg(test)]
+#[cfg(feature = "official")]
 mod tests {
     use super::*;
     use crate::log::Digest;

@@ -137,7 +137,8 @@ pub fn scan(mut file: Hashed, mut visit: impl FnMut(Row, &StyleRow) -> Result<()
     Ok(lines - 1)
 }
 
-#[cfg(all(test, feature = "official"))]
+#[cfg(test)]
+#[cfg(feature = "official")]
 mod tests {
     use super::*;
 

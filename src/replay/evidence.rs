@@ -244,9 +244,11 @@ impl Findings {
                 Some(seen) if state.ending.is_some() => {
                     Err(Check::Dice.fails(format!("the log has ended without dice; you saw {seen}")).into())
                 }
-                Some(_) => Ok(self
-                    .not_established
-                    .push("That the dice are those that you saw: none have been entered yet.".into())),
+                Some(_) => {
+                    self.not_established
+                        .push("That the dice are those that you saw: none have been entered yet.".into());
+                    Ok(())
+                }
                 None => Ok(()),
             };
         };

@@ -104,8 +104,7 @@ impl Log {
         let bytes = export
             .read("checkpoint", MAX_CHECKPOINT_BYTES)
             .map_err(|unreadable| Stop::unreadable(Check::Checkpoint, unreadable))?;
-        let checkpoint =
-            Checkpoint::parse(&bytes).or_else(|error| Err(Check::Checkpoint.fails(error).at("checkpoint")))?;
+        let checkpoint = Checkpoint::parse(&bytes).map_err(|error| Check::Checkpoint.fails(error).at("checkpoint"))?;
         let (lines, own) = (self.tree.len(), checkpoint.origin == Checkpoint::origin_of(&state.id()));
         if !own || checkpoint.signature_lines() != 1 || !checkpoint.is_signed_by(&state.init.ledger_key) {
             return fails(

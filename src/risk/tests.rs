@@ -115,7 +115,7 @@ fn per_contest_follows_its_formula_until_the_rows_left_cannot_matter() {
 
 fn any_claim() -> impl Strategy<Value = Claim> {
     let (winner, loser) = (Choice(1), Choice(2));
-    let threshold = (1..20, any::<bool>()).prop_map(move |(part, met): (u8, bool)| Claim::Threshold {
+    let threshold = (1..20_u8, any::<bool>()).prop_map(move |(part, met): (u8, bool)| Claim::Threshold {
         choice: winner,
         threshold: format!("{part}/20").parse::<Share>().unwrap(),
         met,

@@ -9,7 +9,7 @@ use crate::log::action::{Accounting, Attest};
 pub fn accounting_gaps(figures: &Accounting, rows: u32) -> Vec<String> {
     let wide = |figure: Option<u32>| figure.map(u64::from);
     let (cast, mut gaps) = (u64::from(figures.cards_cast.unwrap_or(rows)), Vec::new());
-    if cast != rows.into() {
+    if cast != u64::from(rows) {
         gaps.push(format!("{cast} cards were cast, but {rows} are published"));
     }
     let (spoiled, unused) = (wide(figures.cards_spoiled).unwrap_or(0), wide(figures.cards_unused).unwrap_or(0));

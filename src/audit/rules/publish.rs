@@ -88,7 +88,11 @@ fn check_manifest(publish: &Publish) -> Result<()> {
     }
     let Some(batches) = &publish.manifest else { return Ok(()) };
     let cards: u64 = batches.iter().map(|batch| u64::from(batch.cards)).sum();
-    ensure!(cards == publish.rows.into(), "the manifest has {cards} cards, and the style file {} rows", publish.rows);
+    ensure!(
+        cards == u64::from(publish.rows),
+        "the manifest has {cards} cards, and the style file {} rows",
+        publish.rows
+    );
     let mut labels = HashSet::new();
     for batch in batches {
         ensure!(labels.insert(batch.label()), "the manifest lists batch {} twice", batch.label());

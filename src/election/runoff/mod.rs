@@ -5,7 +5,8 @@ mod proof;
 #[cfg(feature = "official")]
 mod raire;
 mod set;
-#[cfg(all(test, feature = "official"))]
+#[cfg(test)]
+#[cfg(feature = "official")]
 mod tests;
 
 pub use count::{round, winner};

@@ -28,6 +28,5 @@ pub const READERS: &[Reader] = &[
     dominion_json::READER,
     hart::READER,
     nist::READER,
-
     // Tables
 ];

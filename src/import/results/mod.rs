@@ -25,6 +25,5 @@ pub const READERS: &[Reader] = &[
     clarity::READER,
     nist::READER,
     rctab::READER,
-
     // Tables
 ];
