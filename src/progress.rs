@@ -20,24 +20,27 @@ pub fn enable() {
 pub struct Bar {
     bar: Option<ProgressBar>,
     started: Instant,
+    shown: AtomicBool,
 }
 
 impl Bar {
-    /// `total` is in whatever unit [`Self::advance`] counts.
+    /// `total` is in whatever unit [`Self::advance`] counts. If it is not known, 0 shows only the time taken.
     pub fn new(label: &str, total: u64) -> Self {
         let bar = ENABLED.load(Ordering::Relaxed).then(|| {
-            let style = ProgressStyle::with_template("{msg} [{wide_bar}] {percent}%, {eta} left");
+            let template = if total == 0 { "{msg}: {elapsed}" } else { "{msg} [{wide_bar}] {percent}%, {eta} left" };
+            let style = ProgressStyle::with_template(template);
             ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden())
                 .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "))
                 .with_message(crate::text::plain(label).into_owned())
                 .with_finish(ProgressFinish::AndClear)
         });
-        Self { bar, started: Instant::now() }
+        Self { bar, started: Instant::now(), shown: AtomicBool::new(false) }
     }
 
     pub fn advance(&self, n: u64) {
         let Some(bar) = &self.bar else { return };
-        if bar.is_hidden() && self.started.elapsed() > DELAY {
+        if !self.shown.load(Ordering::Relaxed) && self.started.elapsed() > DELAY {
+            self.shown.store(true, Ordering::Relaxed);
             bar.set_draw_target(ProgressDrawTarget::stderr());
         }
         bar.inc(n);

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use super::names;
 use super::packed::{Pairs, Texts};
 use crate::error::{Result, bail, ensure};
-use crate::text::thousands;
+use crate::text::{fold, thousands};
 
 pub const MAX_CARDS: u32 = 100_000_000;
 pub const MAX_CONTESTS: usize = 10_000;
@@ -67,6 +67,7 @@ pub struct RawChoice {
 /// A contest as the file gives it. A reader may fill in the public fields at any time.
 #[derive(Debug, Default)]
 pub struct RawContest {
+    pub key: String,
     pub name: String,
     /// Marks allowed, or seats if the contest is ranked, where the file states it.
     pub vote_for: Option<u16>,
@@ -204,9 +205,16 @@ impl Deck {
         ensure!(self.contests.len() < MAX_CONTESTS, "the CVRs have more than {} contests", thousands(MAX_CONTESTS));
         names::checked(key)?;
         let id = ContestId(self.contests.len() as u16);
-        self.contests.push(RawContest { name: names::checked(name)?, ..RawContest::default() });
+        self.contests.push(RawContest { key: key.to_owned(), name: names::checked(name)?, ..RawContest::default() });
         self.contest_ids.insert(key.to_owned(), id);
         Ok(id)
+    }
+
+    /// For a header that may name two contests alike. `namesakes` counts the names met so far in this header.
+    pub fn numbered_contest(&mut self, name: &str, namesakes: &mut HashMap<String, u32>) -> Result<ContestId> {
+        let nth = namesakes.entry(fold(name)).or_default();
+        *nth += 1;
+        self.contest(&format!("{}\n{nth}", fold(name)), name)
     }
 
     pub fn contest_mut(&mut self, id: ContestId) -> &mut RawContest {

@@ -1,8 +1,11 @@
 //! Names of contests and choices, as files spell them.
 
-use crate::error::{Result, ensure};
+use foldhash::{HashMap, HashSet};
 
 use super::problems::clip;
+use super::source::natural_order;
+use crate::error::{Result, ensure};
+use crate::text::fold;
 
 pub const MAX_NAME_BYTES: usize = 2000;
 
@@ -40,9 +43,69 @@ pub fn is_write_in(name: &str) -> bool {
     pools.contains(&before) && ["", "s", "line", "votes", "total", "totals", "other"].contains(&after)
 }
 
+/// The name less a vendor's number at its end: `Ann Lee (4722)`.
+pub fn without_id(name: &str) -> &str {
+    let parts = name.strip_suffix(')').and_then(|name| name.rsplit_once('('));
+    parts.filter(|(_, id)| id.parse::<u64>().is_ok()).map_or(name, |(name, _)| name.trim_end())
+}
+
+/// Numbers the names that are the same but for case and spacing, in the order of their keys: `Mayor`, `Mayor (2)`.
+///
+/// Takes keys and names. A missing name is replaced by its key.
+pub fn distinct<'a>(items: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<String> {
+    let items: Vec<_> = items.into_iter().collect();
+    let mut names: Vec<String> = items.iter().map(|(key, name)| tidy(if name.is_empty() { key } else { name })).collect();
+    let mut taken: HashSet<String> = names.iter().map(|name| fold(name)).collect();
+    let mut order: Vec<usize> = (0..items.len()).collect();
+    order.sort_by(|&a, &b| natural_order(items[a].0, items[b].0));
+    let mut last_numbers = HashMap::default();
+    for at in order {
+        let number: &mut u32 = last_numbers.entry(fold(&names[at])).or_default();
+        *number += 1;
+        if *number > 1 {
+            while !taken.insert(fold(&format!("{} ({number})", names[at]))) {
+                *number += 1;
+            }
+            names[at] = format!("{} ({number})", names[at]);
+        }
+    }
+    names
+}
+
+/// A contest's name, apart from the rule that some files write after it.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Heading {
+    pub name: String,
+    /// Marks allowed, or seats if it is ranked.
+    pub vote_for: Option<u16>,
+    pub ranks: Option<u16>,
+}
+
+impl Heading {
+    /// Reads `Name (Vote For=2)`, `Name (Vote For 2)` and `Name (Number of positions=1, Number of ranks=4)`.
+    pub fn parse(text: &str) -> Self {
+        let ruled = || {
+            let (name, rule) = text.trim_end().strip_suffix(')')?.rsplit_once('(')?;
+            let (name, rule) = (tidy(name), squeeze(rule));
+            let rule = rule.strip_prefix("votefor").or(rule.strip_prefix("numberofpositions"))?;
+            Some(match rule.split_once("numberofranks") {
+                Some((seats, ranks)) => Self { name, vote_for: Some(seats.parse().ok()?), ranks: Some(ranks.parse().ok()?) },
+                None => Self { name, vote_for: Some(rule.parse().ok()?), ranks: None },
+            })
+        };
+        ruled().unwrap_or_else(|| Self { name: tidy(text), vote_for: None, ranks: None })
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn namesakes_are_numbered_by_key_and_never_collide() {
+        let names = distinct([("10", "Mayor"), ("9", "MAYOR"), ("11", "Mayor (2)"), ("c4", "")]);
+        assert_eq!(names, ["Mayor (3)", "MAYOR", "Mayor (2)", "c4"]);
+    }
 
     #[test]
     fn a_write_in_line_is_told_from_a_write_in_candidate() {

@@ -1,0 +1,106 @@
+//! Clear Ballot's CSV export: one header row, whose cells name the contest, rank and choice, and a row for each card.
+
+use super::grid::{Column, Grid, Reading};
+use super::{Reader, each_table};
+use crate::election::MAX_RANKS;
+use crate::error::{Result, ensure};
+use crate::import::deck::{Card, Deck, Id, Position};
+use crate::import::names::{Heading, squeeze, tidy};
+use crate::import::problems::Problems;
+use crate::import::table::{self, Cells, Table, cell, has};
+use crate::text::counted;
+
+pub const READER: Reader = Reader {
+    format: "clear-ballot",
+    recognise: |member, head| table::has_header(member, head, is_header),
+    read: |members, _, deck| each_table(members, "a Clear Ballot export", is_header, deck, read),
+};
+
+fn is_choice(key: &str) -> bool {
+    key.strip_prefix("choice").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+}
+
+fn is_header(keys: &[String]) -> bool {
+    has(keys, &["boxid", "rownumber"]) && keys.iter().any(|key| is_choice(key))
+}
+
+fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
+    let start = table.keys.iter().position(|key| is_choice(key)).unwrap_or(0);
+    let names = ["rownumber", "ballotid", "scancomputername", "boxid", "boxposition", "remade"];
+    let mut at = [None; 6];
+    for (column, name) in at.iter_mut().zip(names) {
+        *column = table.column(&[name])?;
+    }
+    ensure!(
+        table::reach(&at) <= start,
+        "{}: the columns of ids must come before the choices. Give the file as the voting system exported it.",
+        table.path().display()
+    );
+    let [number, id, tabulator, batch, position, remade] = at;
+    let mut grid = Grid::new(&columns(&table, start)?, deck)?;
+    let spare = table.header.len().saturating_sub(start + grid.width());
+    let (mut problems, mut row, mut remade_cards) = (Problems::default(), Cells::default(), 0_u64);
+    while let Some(mut record) = table.next_record()? {
+        row.fill(record.line, record.cells.by_ref().take(start));
+        if (row.is_blank() && record.cells.is_blank()) || cell::is_total(row.get(0)) {
+            continue;
+        }
+        match grid.read(record, spare, deck, &mut problems) {
+            Reading::Card => {
+                if row.is_blank() {
+                    problems.add("A row has votes but no id. Export the file again", row.line, "no id".into());
+                }
+                remade_cards += u64::from(row.get(remade) == "1");
+                deck.end_card(Card {
+                    id: if row.get(id).is_empty() { Id::Record(row.get(number)) } else { Id::Printed(row.get(id)) },
+                    tabulator: row.get(tabulator),
+                    batch: row.get(batch),
+                    position: row.number(position, "BoxPosition", &mut problems).map_or(Position::Unknown, Position::At),
+                })?;
+            }
+            Reading::Redacted => deck.redacted += 1,
+            Reading::Faulty => {}
+        }
+    }
+    if remade_cards > 0 {
+        deck.warn(format!(
+            "The CVRs flag {} as remade. Their votes were counted: check the totals against the reported results.",
+            counted(remade_cards, "card")
+        ));
+    }
+    problems.finish(table.path())
+}
+
+fn columns(table: &Table, start: usize) -> Result<Vec<Option<Column>>> {
+    let mut problems = Problems::default();
+    let mut columns = Vec::new();
+    for (heading, key) in table.header.iter().zip(&table.keys).skip(start) {
+        let column = column(heading);
+        if column.is_none() && is_choice(key) {
+            let kind = "A heading is not of the form Choice_1_1:Contest:Vote For 1:Name:Party. Export the file again";
+            problems.add(kind, table.header_line, cell::quoted(heading));
+        }
+        columns.push(column);
+    }
+    problems.finish(table.path()).map(|()| columns)
+}
+
+/// `Choice_2_4:Contest[:rank]:Vote For 1:Name:Party`, where the contest and the name may hold colons.
+fn column(heading: &str) -> Option<Column> {
+    let parts: Vec<&str> = heading.split(':').skip(1).collect();
+    let (at, vote_for) = parts.iter().enumerate().skip(1).find_map(|(at, part)| {
+        let part = squeeze(part);
+        Some((at, part.strip_prefix("votefor").or(part.strip_prefix("numberofwinners"))?.parse().ok()?))
+    })?;
+    let ranked = parts[..at].split_last().filter(|(_, name)| !name.is_empty()).and_then(|(rank, name)| {
+        Some((name, rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?))
+    });
+    let (name, rank) = ranked.unwrap_or((&parts[..at], 0));
+    let choice = match &parts[at + 1..] {
+        [name] => (*name).to_owned(),
+        [name @ .., _party] => name.join(":"),
+        [] => return None,
+    };
+    let contest = Heading { name: tidy(&name.join(":")), vote_for: Some(vote_for), ranks: None };
+    Some(Column { contest, choice, rank })
+}

@@ -1,0 +1,165 @@
+//! Dominion's CSV export: rows of contests, choices and column names, then a row for each card.
+
+use std::fmt::Write as _;
+
+use super::grid::{Column, Grid, Reading};
+use super::{Reader, each_table};
+use crate::election::MAX_RANKS;
+use crate::error::{Result, bail, ensure};
+use crate::import::deck::{Card, Deck, Id, Position};
+use crate::import::names::{Heading, squeeze};
+use crate::import::problems::Problems;
+use crate::import::table::{self, Cells, Table, cell, has};
+
+pub const READER: Reader = Reader {
+    format: "dominion-csv",
+    recognise: |member, head| table::has_header(member, head, is_header),
+    read: |members, _, deck| each_table(members, "a Dominion CSV export", is_header, deck, read),
+};
+
+fn is_header(keys: &[String]) -> bool {
+    has(keys, &["cvrnumber"]) || (has(keys, &["tabulatornum"]) && has(keys, &["recordid", "imprintedid"]))
+}
+
+fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
+    let (start, columns) = columns(&table)?;
+    let mut identity = Identity::new(&table, start)?;
+    let mut grid = Grid::new(&columns, deck)?;
+    let spare = table.header.len().saturating_sub(start + grid.width());
+    let (mut problems, mut leading) = (Problems::default(), Cells::default());
+    while let Some(mut record) = table.next_record()? {
+        leading.fill(record.line, record.cells.by_ref().take(start));
+        if leading.is_blank() && record.cells.is_blank() {
+            continue;
+        }
+        let label = leading.iter().find(|cell| !cell.is_empty()).unwrap_or_default();
+        if !label.starts_with(|c: char| c.is_ascii_digit()) {
+            if ["redact", "aggregat"].iter().any(|word| squeeze(label).contains(word)) {
+                deck.redacted += 1;
+                continue;
+            } else if cell::is_total(label) {
+                deck.warn(format!("Line {} of the CVRs holds totals, and was not read as a card.", record.line));
+                continue;
+            }
+        }
+        match grid.read(record, spare, deck, &mut problems) {
+            Reading::Card => deck.end_card(identity.card(&leading, &mut problems))?,
+            Reading::Redacted => deck.redacted += 1,
+            Reading::Faulty => {}
+        }
+    }
+    if let Some((line, found)) = identity.repaired {
+        deck.warn(format!(
+            "A spreadsheet has damaged imprinted ids in the CVRs, such as \"{found}\" on line {line}. They were \
+             rebuilt from the tabulator, batch and record numbers."
+        ));
+    }
+    problems.finish(table.path())
+}
+
+/// Where the votes start, and what each column from there stands for.
+fn columns(table: &Table) -> Result<(usize, Vec<Option<Column>>)> {
+    let (file, line) = (table.path().display(), table.header_line);
+    let [.., contests, choices] = &table.above[..] else {
+        bail!("{file} lacks the rows of contests and choices that go above line {line}. Export it again.")
+    };
+    let start = contests.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
+    ensure!(
+        is_header(table.keys.get(..start).unwrap_or_default()),
+        "{file}: the two rows above line {line} should name the contests and the choices, to the right of the ids. \
+         Give the file as the voting system exported it."
+    );
+    let mut problems = Problems::default();
+    let mut columns = Vec::new();
+    for at in start..contests.len().max(choices.len()) {
+        let [contest, choice] = [contests, choices].map(|row| row.get(at).map_or("", String::as_str));
+        let column = column(contest, choice);
+        if column.is_none() && !(contest.is_empty() && choice.is_empty()) {
+            let kind = "A column's contest, choice or rank is missing. Give the file as the voting system exported it";
+            problems.add(kind, 0, format!("column {}: \"{contest}\", \"{choice}\"", at + 1));
+        }
+        columns.push(column);
+    }
+    problems.finish(table.path())?;
+    Ok((start, columns))
+}
+
+fn column(contest: &str, choice: &str) -> Option<Column> {
+    let contest = Heading::parse(contest);
+    let (choice, rank) = match contest.ranks {
+        None => (choice, 0),
+        Some(_) => {
+            let (name, rank) = choice.strip_suffix(')')?.rsplit_once('(')?;
+            (name.trim(), rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?)
+        }
+    };
+    (!contest.name.is_empty() && !choice.is_empty()).then(|| Column { contest, choice: choice.to_owned(), rank })
+}
+
+/// The leading columns that say which card a row is.
+struct Identity {
+    number: Option<usize>,
+    tabulator: Option<usize>,
+    batch: Option<usize>,
+    record: Option<usize>,
+    imprinted: Option<usize>,
+    unique: Option<usize>,
+    rebuilt: String,
+    /// The first imprinted id that was rebuilt, with its line.
+    repaired: Option<(u64, String)>,
+}
+
+impl Identity {
+    fn new(table: &Table, start: usize) -> Result<Self> {
+        let column = |name| table.column(&[name]).map(|at| at.filter(|&at| at < start));
+        Ok(Self {
+            number: column("cvrnumber")?,
+            tabulator: column("tabulatornum")?,
+            batch: column("batchid")?,
+            record: column("recordid")?,
+            imprinted: column("imprintedid")?,
+            unique: column("uniquevotingidentifier")?,
+            rebuilt: String::new(),
+            repaired: None,
+        })
+    }
+
+    fn card<'a>(&'a mut self, row: &'a Cells, problems: &mut Problems) -> Card<'a> {
+        let (tabulator, batch, imprinted) = (row.get(self.tabulator), row.get(self.batch), row.get(self.imprinted));
+        let record: Option<u32> = row.number(self.record, "RecordId", problems);
+        if row.is_blank() {
+            problems.add("A row has votes but no id, so it may be a sum. Export the file again", row.line, "no id".into());
+        }
+        let id = match (imprinted, row.get(self.unique)) {
+            ("", "") => Id::Record(row.get(self.number)),
+            ("", unique) => Id::Given(unique),
+            _ if is_joined(imprinted, [tabulator, batch, row.get(self.record)]) => Id::Printed(imprinted),
+            _ => Id::Printed(self.repair(row, record, problems)),
+        };
+        Card { id, tabulator, batch, position: record.map_or(Position::Unknown, Position::Sequence) }
+    }
+
+    /// An imprinted id is `tabulator-batch-record`, so those three settle one that became a date.
+    fn repair<'a>(&'a mut self, row: &'a Cells, record: Option<u32>, problems: &mut Problems) -> &'a str {
+        let found = row.get(self.imprinted);
+        let parts = (cell::whole::<u32>(row.get(self.tabulator)), cell::whole::<u32>(row.get(self.batch)), record);
+        // A date shown as a number is its count of days from 1900.
+        let is_day_count = found.len() == 5 && found.parse::<u32>().is_ok_and(|days| (10_000..48_000).contains(&days));
+        let damaged = cell::spreadsheet_damage(found).is_some();
+        match parts {
+            (Some(tabulator), Some(batch), Some(record)) if damaged || (is_day_count && tabulator.max(batch) <= 31) => {
+                self.repaired.get_or_insert_with(|| (row.line, found.to_owned()));
+                self.rebuilt.clear();
+                let _ = write!(self.rebuilt, "{tabulator}-{batch}-{record}");
+                return &self.rebuilt;
+            }
+            _ if damaged => problems.add(super::DAMAGED_ID, row.line, cell::quoted(found)),
+            _ => {}
+        }
+        found
+    }
+}
+
+fn is_joined(id: &str, [tabulator, batch, record]: [&str; 3]) -> bool {
+    [tabulator, "-", batch, "-", record].iter().try_fold(id, |rest, part| rest.strip_prefix(part)) == Some("")
+}

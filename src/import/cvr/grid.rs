@@ -1,0 +1,204 @@
+//! The layout that Dominion's and Clear Ballot's CSVs share: a column of `1`, `0` or nothing for each choice.
+//!
+//! A contest's run of cells takes few forms, so each is parsed once and afterwards known by its raw bytes.
+
+use foldhash::HashMap;
+
+use crate::error::Result;
+use crate::import::deck::{ContestId, Deck, Mark, PatternId};
+use crate::import::names::{Heading, is_write_in};
+use crate::import::problems::Problems;
+use crate::import::table::{CUT_OFF, LONG_ROW, Record, Split, cell};
+use crate::text::fold;
+
+/// The most bytes of cells that one contest remembers.
+const MEMORY: usize = 1 << 20;
+
+/// What a column of votes stands for.
+#[derive(Debug, Clone)]
+pub struct Column {
+    pub contest: Heading,
+    pub choice: String,
+    /// 0 in a contest without ranks.
+    pub rank: u16,
+}
+
+/// Neighbouring columns of one contest, or one column of none.
+struct Run {
+    contest: Option<ContestId>,
+    /// The mark that a `1` makes in each column.
+    marks: Vec<Mark>,
+    known: HashMap<Box<[u8]>, PatternId>,
+}
+
+/// What became of a row.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reading {
+    Card,
+    Redacted,
+    Faulty,
+}
+
+/// Reads the votes of one file's rows.
+pub struct Grid {
+    runs: Vec<Run>,
+    /// Empty cells, bare and quoted, enough for the widest run.
+    empties: Option<[Vec<u8>; 2]>,
+    votes: Vec<(ContestId, PatternId)>,
+    marks: Vec<Mark>,
+    warned: bool,
+}
+
+impl Grid {
+    /// A column that is `None` is passed over.
+    pub fn new(columns: &[Option<Column>], deck: &mut Deck) -> Result<Self> {
+        let mut runs = Vec::new();
+        let mut namesakes = HashMap::default();
+        let mut rest = &columns[..columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1)];
+        while let Some((first, others)) = rest.split_first() {
+            // Neighbouring contests of one name, such as two towns' "Question 1", part where the choices start again.
+            let goes_on = |next: &&Option<Column>| {
+                first.as_ref().zip(next.as_ref()).is_some_and(|(first, next)| {
+                    let again = (&first.choice, first.rank) == (&next.choice, next.rank) && !is_write_in(&next.choice);
+                    first.contest == next.contest && !again
+                })
+            };
+            let (run, after) = rest.split_at(1 + others.iter().take_while(goes_on).count());
+            runs.push(Run::new(run, &mut namesakes, deck)?);
+            rest = after;
+        }
+        Ok(Self { runs, empties: None, votes: Vec::new(), marks: Vec::new(), warned: false })
+    }
+
+    /// Reads the cells left in `record`, and puts the votes on the deck's open card if the row is a card.
+    ///
+    /// `spare` is how many columns the header has after the last choice.
+    pub fn read(&mut self, record: Record<'_>, spare: usize, deck: &mut Deck, problems: &mut Problems) -> Reading {
+        let mut cells = record.cells;
+        let [bare, quoted] = self.empties.get_or_insert_with(|| {
+            let widest = self.runs.iter().map(Run::width).max().unwrap_or(0);
+            [vec![cells.separator(); widest], [b'"', b'"', cells.separator()].repeat(widest)]
+        });
+        self.votes.clear();
+        for run in &mut self.runs {
+            let (raw, width) = (cells.raw(), run.width());
+            let (length, empty) = match raw {
+                [b'"', b'"', ..] => (3 * width, Some(&quoted[..3 * width])),
+                [b'"', ..] => (4 * width, None),
+                [b'0' | b'1', ..] => (2 * width, None),
+                _ => (width, Some(&bare[..width])),
+            };
+            let guess = raw.get(..length);
+            if empty.is_some() && guess == empty {
+                cells.pass(length);
+            } else if let Some(vote) = run.contest.zip(guess.and_then(|guess| run.known.get(guess).copied())) {
+                cells.pass(length);
+                self.votes.push(vote);
+            } else {
+                let (contest, filled) = match run.parse(&mut cells, &mut self.marks) {
+                    Ok(filled) => (run.contest.filter(|_| filled > 0), filled),
+                    Err(fault) => return fault.report(run, record, deck, problems),
+                };
+                let Some(contest) = contest else { continue };
+                let pattern = deck.contest_mut(contest).pattern(&mut self.marks);
+                self.votes.push((contest, pattern));
+                if filled < width && !std::mem::replace(&mut self.warned, true) {
+                    let (line, name) = (record.line, &deck.contest_mut(contest).name);
+                    let warning = format!(
+                        "On line {line} of the CVRs, and perhaps on others, \"{name}\" has both empty and filled \
+                         cells. An empty one was read as no mark. Check that the file has not been edited."
+                    );
+                    deck.warn(warning);
+                }
+                if raw.len() - cells.raw().len() == length && run.known.len() * length < MEMORY {
+                    run.known.insert(raw[..length].into(), pattern);
+                }
+            }
+        }
+        if let Some(extra) = cells.skip(spare).find(|cell| !cell.is_empty()) {
+            problems.add(LONG_ROW, record.line, format!("{} is past the last column", cell::quoted(&extra)));
+            return Reading::Faulty;
+        }
+        for &(contest, pattern) in &self.votes {
+            deck.vote_pattern(contest, pattern);
+        }
+        Reading::Card
+    }
+
+    /// How many columns it reads.
+    pub fn width(&self) -> usize {
+        self.runs.iter().map(Run::width).sum()
+    }
+}
+
+impl Run {
+    fn new(columns: &[Option<Column>], namesakes: &mut HashMap<String, u32>, deck: &mut Deck) -> Result<Self> {
+        let mut run = Self { contest: None, marks: Vec::new(), known: HashMap::default() };
+        let Some(Some(Column { contest: heading, .. })) = columns.first() else { return Ok(run) };
+        let id = deck.numbered_contest(&heading.name, namesakes)?;
+        run.contest = Some(id);
+        let contest = deck.contest_mut(id);
+        contest.vote_for = heading.vote_for;
+        contest.ranks = columns.iter().flatten().map(|column| column.rank).max().filter(|&ranks| ranks > 0);
+        let mut seen = HashMap::default();
+        for column in columns.iter().flatten() {
+            let name = fold(&column.choice);
+            let nth: &mut u32 = seen.entry((name.clone(), column.rank)).or_default();
+            *nth += 1;
+            run.marks.push(Mark::ranked(contest.choice(&format!("{name}\n{nth}"), &column.choice)?, column.rank));
+        }
+        Ok(run)
+    }
+
+    fn width(&self) -> usize {
+        self.marks.len().max(1)
+    }
+
+    /// Takes the run's cells, leaving their marks in `marks`. Gives how many were not empty.
+    fn parse(&self, cells: &mut Split<'_>, marks: &mut Vec<Mark>) -> Result<usize, Fault> {
+        marks.clear();
+        if self.contest.is_none() {
+            return cells.next().map(|_| 0).ok_or(Fault::Short);
+        }
+        let mut filled = 0;
+        for &mark in &self.marks {
+            let text = cells.next().ok_or(Fault::Short)?;
+            // Some exports add how dark the mark is: `1 (97%)`.
+            let value = text.split_once(" (").filter(|_| text.ends_with(')')).map_or(&*text, |(value, _)| value);
+            match cell::whole::<u8>(value) {
+                Some(0) => {}
+                Some(1) => marks.push(mark),
+                _ if text.is_empty() => continue,
+                _ if text == "*" || text.eq_ignore_ascii_case("redacted") => return Err(Fault::Redacted),
+                _ => return Err(Fault::Value(text.into_owned())),
+            }
+            filled += 1;
+        }
+        Ok(filled)
+    }
+}
+
+enum Fault {
+    Short,
+    Redacted,
+    Value(String),
+}
+
+impl Fault {
+    fn report(self, run: &Run, record: Record<'_>, deck: &mut Deck, problems: &mut Problems) -> Reading {
+        let name = run.contest.map_or("", |contest| &deck.contest_mut(contest).name);
+        match self {
+            Self::Redacted => return Reading::Redacted,
+            Self::Short => {
+                let kind = if record.ended { "A row has too few cells. Export the file again" } else { CUT_OFF };
+                problems.add(kind, record.line, format!("it stops at \"{name}\""));
+            }
+            Self::Value(text) => problems.add(
+                "A vote is not 1, 0 or empty. Give the file as the voting system exported it",
+                record.line,
+                format!("{} in \"{name}\"", cell::quoted(&text)),
+            ),
+        }
+        Reading::Faulty
+    }
+}

@@ -1,0 +1,82 @@
+//! The marks layout, and a board's readings in it.
+
+use std::path::Path;
+
+use super::files::{self, Kind};
+use super::problems::Problems;
+use super::table::{self, Cells, Table, cell, has};
+use crate::election::MAX_RANKS;
+use crate::error::Result;
+
+const ID: &[&str] = &["ballotid"];
+const CONTEST: &[&str] = &["contest", "contestname"];
+const CHOICE: &[&str] = &["choice", "choicename"];
+
+pub(super) fn is_header(keys: &[String]) -> bool {
+    [ID, CONTEST, CHOICE].iter().all(|names| has(keys, names))
+}
+
+/// The columns that CVRs and readings share.
+pub(super) struct Layout {
+    pub id: Option<usize>,
+    pub contest: Option<usize>,
+    pub choice: Option<usize>,
+    pub rank: Option<usize>,
+}
+
+impl Layout {
+    pub fn new(table: &Table) -> Result<Self> {
+        let (id, contest, choice) = (table.column(ID)?, table.column(CONTEST)?, table.column(CHOICE)?);
+        Ok(Self { id, contest, choice, rank: table.column(&["rank"])? })
+    }
+
+    /// The next row that has an id and a choice. False at the end.
+    pub fn next_row(&self, table: &mut Table, row: &mut Cells, problems: &mut Problems) -> Result<bool> {
+        while table.next_row(row, table::reach(&[self.id, self.contest, self.choice]), problems)? {
+            let (id, contest) = (row.get(self.id), row.get(self.contest));
+            if id.is_empty() {
+                problems.add("The ballot_id is empty. Fill it in on every row", row.line, cell::quoted(contest));
+            } else if row.get(self.choice).is_empty() {
+                let detail = format!("{} in {}", cell::quoted(id), cell::quoted(contest));
+                problems.add("The choice is empty. Write (blank) where nothing is marked", row.line, detail);
+            } else {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// One row of a file of readings. Its names are as they were typed.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ReadingRow {
+    pub line: u64,
+    pub ballot_id: String,
+    pub contest: String,
+    pub choice: String,
+    pub rank: Option<u16>,
+    /// Whether the board read the voter's original in place of a duplicated card.
+    pub original: bool,
+}
+
+/// Reads a board's file, or says everything that is wrong with its form.
+pub fn read_readings(path: &Path) -> Result<Vec<ReadingRow>> {
+    let mut table = files::table(path, Kind::Readings, is_header)?;
+    let (layout, original) = (Layout::new(&table)?, table.column(&["original"])?);
+    let (mut problems, mut row, mut rows) = (Problems::default(), Cells::default(), Vec::new());
+    while layout.next_row(&mut table, &mut row, &mut problems)? {
+        let answer = cell::yes_or_no(row.get(original));
+        if answer.is_none() && !row.get(original).is_empty() {
+            problems.add("The column \"original\" takes yes or no", row.line, cell::quoted(row.get(original)));
+        }
+        rows.push(ReadingRow {
+            line: row.line,
+            ballot_id: row.get(layout.id).to_owned(),
+            contest: row.get(layout.contest).to_owned(),
+            choice: row.get(layout.choice).to_owned(),
+            rank: row.ordinal(layout.rank, "rank", MAX_RANKS, &mut problems),
+            original: answer.unwrap_or(false),
+        });
+    }
+    problems.finish(path).map(|()| rows)
+}
