@@ -36,7 +36,9 @@ fn role(key: &str) -> Option<Role> {
     Some(match () {
         () if any(&["location", "container", "storage", "box"]) || key.starts_with("bin") => Role::Container,
         () if counts && any(&["card", "sheet"]) => Role::Cards,
-        () if counts && (any(&["ballots", "ofballot", "quantity", "qty", "size"]) || key.ends_with("count")) => Role::Ballots,
+        () if counts && (any(&["ballots", "ofballot", "quantity", "qty", "size"]) || key.ends_with("count")) => {
+            Role::Ballots
+        }
         () if matches!(key, "total" | "batchtotal") => Role::Ballots,
         () if any(&["batch"]) && !any(&["type", "date"]) => Role::Batch,
         () if any(&["tabulat", "scanner", "device", "machine", "workstation", "scancomputer"]) => Role::Tabulator,
@@ -82,7 +84,9 @@ impl Layout {
     fn new(table: &Table) -> Result<Self> {
         let by_position = is_colorado(&table.keys);
         let one = |columns: Vec<usize>, position: usize, what: &str| -> Result<Option<usize>> {
-            if by_position && (columns.contains(&position) || (columns.is_empty() && role(&table.keys[position]).is_none())) {
+            if by_position
+                && (columns.contains(&position) || (columns.is_empty() && role(&table.keys[position]).is_none()))
+            {
                 return Ok(Some(position));
             }
             ensure!(
@@ -123,8 +127,14 @@ impl Layout {
         if row.get(self.cards).is_empty() {
             problems.add("A batch has no number of cards. Write 0 if it has none", row.line, cell::quoted(batch));
         }
-        if let Some(name) = [tabulator, batch].into_iter().find(|name| cell::is_scientific(name) || name.starts_with("#REF")) {
-            problems.add("A name is damaged. Type it again, in a column formatted as text", row.line, cell::quoted(name));
+        if let Some(name) =
+            [tabulator, batch].into_iter().find(|name| cell::is_scientific(name) || name.starts_with("#REF"))
+        {
+            problems.add(
+                "A name is damaged. Type it again, in a column formatted as text",
+                row.line,
+                cell::quoted(name),
+            );
         }
         let places: Vec<_> = self.containers.iter().map(|&at| row.get(at)).filter(|place| !place.is_empty()).collect();
         let batch = Batch { tabulator: tabulator.to_owned(), batch: batch.to_owned(), cards: cards? };
@@ -145,7 +155,11 @@ pub fn read(path: &Path) -> Result<Vec<Line>> {
             let wrong = |&total: &u32| ![sum, sum - sum_at_last_total].contains(&total.into()) && problems.is_empty();
             if let Some(total) = cards.filter(|&total| total > 0).filter(wrong) {
                 let detail = format!("it says {}, and they add up to {}", thousands(total), thousands(sum));
-                problems.add("A row of totals, or with no batch, is not the sum of the batches above it", row.line, detail);
+                problems.add(
+                    "A row of totals, or with no batch, is not the sum of the batches above it",
+                    row.line,
+                    detail,
+                );
             }
             sum_at_last_total = if cards.is_some() { sum } else { sum_at_last_total };
         } else if let Some(line) = layout.line(&row, cards, &mut problems) {

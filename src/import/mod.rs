@@ -1,19 +1,32 @@
 //! Reads the files that officials have.
 
+mod canvass;
 mod cvr;
 mod deck;
+mod digest;
 mod document;
+mod files;
+mod inspection;
+mod manifest;
+mod mapping;
 mod names;
 mod nist;
 mod packed;
 mod problems;
+mod readings;
 mod results;
 pub mod source;
+mod table;
 
 use std::path::PathBuf;
 
 use crate::election::OnFault;
+pub use canvass::{BatchDifference, Canvass, Location, Rows, Storage, Tabulated, canvass, shared_results};
+pub use cvr::FORMATS;
+pub use inspection::{InspectedContest, InspectedManifest, InspectedResult, Inspection, inspect};
 pub use problems::Problems;
+pub use readings::{ReadingRow, read_readings};
+pub use table::cell::spreadsheet_damage;
 
 /// The files to read, and what they leave unsaid.
 #[derive(Clone, Debug, Default)]

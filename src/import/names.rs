@@ -54,7 +54,8 @@ pub fn without_id(name: &str) -> &str {
 /// Takes keys and names. A missing name is replaced by its key.
 pub fn distinct<'a>(items: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<String> {
     let items: Vec<_> = items.into_iter().collect();
-    let mut names: Vec<String> = items.iter().map(|(key, name)| tidy(if name.is_empty() { key } else { name })).collect();
+    let mut names: Vec<String> =
+        items.iter().map(|(key, name)| tidy(if name.is_empty() { key } else { name })).collect();
     let mut taken: HashSet<String> = names.iter().map(|name| fold(name)).collect();
     let mut order: Vec<usize> = (0..items.len()).collect();
     order.sort_by(|&a, &b| natural_order(items[a].0, items[b].0));
@@ -89,7 +90,9 @@ impl Heading {
             let (name, rule) = (tidy(name), squeeze(rule));
             let rule = rule.strip_prefix("votefor").or(rule.strip_prefix("numberofpositions"))?;
             Some(match rule.split_once("numberofranks") {
-                Some((seats, ranks)) => Self { name, vote_for: Some(seats.parse().ok()?), ranks: Some(ranks.parse().ok()?) },
+                Some((seats, ranks)) => {
+                    Self { name, vote_for: Some(seats.parse().ok()?), ranks: Some(ranks.parse().ok()?) }
+                }
                 None => Self { name, vote_for: Some(rule.parse().ok()?), ranks: None },
             })
         };

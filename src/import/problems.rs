@@ -29,16 +29,30 @@ impl Problems {
     /// `kind` says what is wrong and what to do, in the same words for every case. `line` is 0 where there are none.
     pub fn add(&mut self, kind: &str, line: u64, detail: String) {
         self.count += 1;
-        let at = self.kinds.iter().position(|known| known.name == kind).unwrap_or(self.kinds.len());
-        if at == self.kinds.len() && at < MAX_KINDS {
-            self.kinds.push(Kind { name: kind.to_owned(), count: 0, examples: Vec::new() });
-        }
-        let Some(kind) = self.kinds.get_mut(at) else { return };
+        let Some(kind) = self.kind(kind) else { return };
         kind.count += 1;
         if kind.examples.len() < EXAMPLES {
             let detail = clip(&detail, MAX_DETAIL_CHARS).replace(['\r', '\n'], " ");
             kind.examples.push(if line == 0 { detail } else { format!("line {line}: {detail}") });
         }
+    }
+
+    pub(super) fn absorb(&mut self, other: Self) {
+        self.count += other.count;
+        for Kind { name, count, examples } in other.kinds {
+            let Some(kind) = self.kind(&name) else { continue };
+            kind.count += count;
+            kind.examples.extend(examples);
+            kind.examples.truncate(EXAMPLES);
+        }
+    }
+
+    fn kind(&mut self, name: &str) -> Option<&mut Kind> {
+        let at = self.kinds.iter().position(|known| known.name == name).unwrap_or(self.kinds.len());
+        if at == self.kinds.len() && at < MAX_KINDS {
+            self.kinds.push(Kind { name: name.to_owned(), count: 0, examples: Vec::new() });
+        }
+        self.kinds.get_mut(at)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -48,7 +62,8 @@ impl Problems {
     /// One paragraph for each kind.
     pub(super) fn paragraphs(&self) -> impl Iterator<Item = String> {
         self.kinds.iter().map(|kind| {
-            let mut text = format!("{}:", kind.name.trim_end_matches('.'));
+            let mut text =
+                format!("{}{}", kind.name.trim_end_matches('.'), if kind.name.ends_with('?') { "" } else { ":" });
             for example in &kind.examples {
                 let _ = write!(text, "\n  {example}");
             }

@@ -55,7 +55,9 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
                     id: if row.get(id).is_empty() { Id::Record(row.get(number)) } else { Id::Printed(row.get(id)) },
                     tabulator: row.get(tabulator),
                     batch: row.get(batch),
-                    position: row.number(position, "BoxPosition", &mut problems).map_or(Position::Unknown, Position::At),
+                    position: row
+                        .number(position, "BoxPosition", &mut problems)
+                        .map_or(Position::Unknown, Position::At),
                 })?;
             }
             Reading::Redacted => deck.redacted += 1,
@@ -92,9 +94,10 @@ fn column(heading: &str) -> Option<Column> {
         let part = squeeze(part);
         Some((at, part.strip_prefix("votefor").or(part.strip_prefix("numberofwinners"))?.parse().ok()?))
     })?;
-    let ranked = parts[..at].split_last().filter(|(_, name)| !name.is_empty()).and_then(|(rank, name)| {
-        Some((name, rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?))
-    });
+    let ranked = parts[..at]
+        .split_last()
+        .filter(|(_, name)| !name.is_empty())
+        .and_then(|(rank, name)| Some((name, rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?)));
     let (name, rank) = ranked.unwrap_or((&parts[..at], 0));
     let choice = match &parts[at + 1..] {
         [name] => (*name).to_owned(),

@@ -128,7 +128,11 @@ impl Identity {
         let (tabulator, batch, imprinted) = (row.get(self.tabulator), row.get(self.batch), row.get(self.imprinted));
         let record: Option<u32> = row.number(self.record, "RecordId", problems);
         if row.is_blank() {
-            problems.add("A row has votes but no id, so it may be a sum. Export the file again", row.line, "no id".into());
+            problems.add(
+                "A row has votes but no id, so it may be a sum. Export the file again",
+                row.line,
+                "no id".into(),
+            );
         }
         let id = match (imprinted, row.get(self.unique)) {
             ("", "") => Id::Record(row.get(self.number)),

@@ -7,10 +7,25 @@ mod hart;
 mod hart_scans;
 mod nist;
 
+mod clear_ballot;
+mod dominion_csv;
+mod ess;
+mod grid;
+mod marks;
+
 use super::Inputs;
 use super::deck::Deck;
-use super::source::Member;
-use crate::error::Result;
+use super::files::{self, Kind};
+use super::source::{self, Member};
+use super::table::{IsHeader, Table};
+use crate::error::{Result, bail, ensure};
+use crate::text::{did_you_mean, listed};
+pub use ess::{UNNAMED, is_ballots_table};
+
+/// How many files are looked at for one that is CVRs. An export may hold a picture for each card.
+const MAX_PROBES: usize = 10_000;
+
+const DAMAGED_ID: &str = "An id is damaged. Give the file as it was exported, without saving it from a spreadsheet";
 
 /// A format of CVRs.
 pub struct Reader {
@@ -29,4 +44,81 @@ pub const READERS: &[Reader] = &[
     hart::READER,
     nist::READER,
     // Tables
+    dominion_csv::READER,
+    clear_ballot::READER,
+    marks::READER,
+    ess::READER,
 ];
+
+/// The values of `--format`.
+pub const FORMATS: &[&str] = &{
+    let (mut formats, mut at) = ([""; READERS.len()], 0);
+    while at < formats.len() {
+        formats[at] = READERS[at].format;
+        at += 1;
+    }
+    formats
+};
+
+/// Reads every card of the input. Gives its format too.
+pub fn read(inputs: &Inputs) -> Result<(&'static str, Deck)> {
+    let members = source::members(&inputs.cvrs)?;
+    let reader = match &inputs.format {
+        Some(format) => named(format)?,
+        None => recognise(&members)?,
+    };
+    ensure!(
+        inputs.ballots_table.is_empty() || reader.format == ess::READER.format,
+        "--ballots-table goes with ES&S CVRs, and these are in the format {}. Leave it out.",
+        reader.format
+    );
+    let mut deck = Deck::default();
+    (reader.read)(&members, inputs, &mut deck)?;
+    let files = listed(inputs.cvrs.iter().take(5).map(|path| path.display().to_string()));
+    ensure!(deck.len() > 0 || deck.redacted > 0, "there are no cards in {files}. Export the CVRs again.");
+    Ok((reader.format, deck))
+}
+
+fn named(format: &str) -> Result<&'static Reader> {
+    let Some(reader) = READERS.iter().find(|reader| reader.format.eq_ignore_ascii_case(format)) else {
+        let hint = did_you_mean(format, FORMATS.iter().copied());
+        bail!("there is no format \"{format}\". The formats are {}.{hint}", listed(FORMATS))
+    };
+    Ok(reader)
+}
+
+fn recognise(members: &[Member]) -> Result<&'static Reader> {
+    for member in members.iter().filter(|member| !is_picture(member)).take(MAX_PROBES) {
+        let Ok(head) = member.head() else { continue };
+        if let Some(reader) = READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
+            return Ok(reader);
+        }
+    }
+    let Some(first) = members.first() else { bail!("no CVRs were given.") };
+    Err(files::unrecognised(first, Kind::Cvrs))
+}
+
+fn is_picture(member: &Member) -> bool {
+    let ending = member.file_name().rsplit('.').next().unwrap_or_default().to_lowercase();
+    ["png", "jpg", "jpeg", "tif", "tiff", "pdf"].contains(&ending.as_str())
+}
+
+/// Reads each file that has the header, and warns of those that do not. `what` names the format.
+fn each_table(
+    members: &[Member],
+    what: &str,
+    is_header: IsHeader,
+    deck: &mut Deck,
+    mut read: impl FnMut(Table, &mut Deck) -> Result<()>,
+) -> Result<()> {
+    let mut found = false;
+    for member in members.iter().filter(|member| !is_picture(member)) {
+        match Table::open(member, is_header)? {
+            Some(table) => read(table, deck).map(|()| found = true)?,
+            None => deck.warn(format!("{} is not {what}, and was passed over.", member.name())),
+        }
+    }
+    let name = members.first().map_or("the input", Member::name);
+    ensure!(found, "{name} is not {what}. Leave out --format, and the format will be recognised.");
+    Ok(())
+}

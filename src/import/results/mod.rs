@@ -5,10 +5,14 @@ mod clarity;
 mod document_tests;
 mod nist;
 mod rctab;
+mod table;
 mod totals;
 
-use super::source::Member;
-use crate::error::Result;
+use std::path::Path;
+
+use super::files::{self, Kind};
+use super::source::{self, Member};
+use crate::error::{Result, ensure};
 pub use totals::{ContestTotals, Totals};
 
 /// A format of results.
@@ -26,4 +30,25 @@ pub const READERS: &[Reader] = &[
     nist::READER,
     rctab::READER,
     // Tables
+    table::READER,
 ];
+
+/// Reads a file of results, or the sum of those in a folder or a zip.
+pub fn read(path: &Path) -> Result<Totals> {
+    let (members, mut totals, mut read) = (source::members(&[path])?, Totals::default(), Vec::new());
+    for member in &members {
+        let head = member.head().unwrap_or_default();
+        if let Some(reader) = READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
+            (reader.read)(member, &mut totals)?;
+            read.push(member.file_name());
+        }
+    }
+    if let Some(first) = members.first().filter(|_| read.is_empty()) {
+        return Err(files::unrecognised(first, Kind::Results));
+    }
+    if members.len() > 1 {
+        totals.warnings.push(format!("The results are the sum of {} of the {} files given.", read.len(), members.len()));
+    }
+    ensure!(!totals.contests.is_empty(), "{} has a header but no results.", path.display());
+    Ok(totals)
+}

@@ -122,7 +122,14 @@ fn count_ballots(contest: &mut ContestTotals, areas: &BTreeMap<String, Area>) {
 }
 
 /// Keeps what a row states about its contest, which other rows may repeat but not contradict.
-fn state<T: PartialEq>(kept: &mut Option<T>, new: Option<T>, column: &str, row: &Cells, name: &str, problems: &mut Problems) {
+fn state<T: PartialEq>(
+    kept: &mut Option<T>,
+    new: Option<T>,
+    column: &str,
+    row: &Cells,
+    name: &str,
+    problems: &mut Problems,
+) {
     if kept.is_none() {
         *kept = new;
     } else if new.is_some() && *kept != new {
@@ -159,7 +166,9 @@ impl Layout {
         if is_sum || is_count || (row.is_remark() && choice.is_empty() && votes.is_empty()) {
             return None;
         }
-        if let Some((what, _)) = [("contest", contest), ("choice", choice), ("number of votes", votes)].iter().find(|cell| cell.1.is_empty()) {
+        if let Some((what, _)) =
+            [("contest", contest), ("choice", choice), ("number of votes", votes)].iter().find(|cell| cell.1.is_empty())
+        {
             let detail = format!("\"{contest}\", \"{choice}\", \"{votes}\"");
             problems.add(&format!("The {what} is empty. Fill it in on every row"), row.line, detail);
             return None;
@@ -189,7 +198,9 @@ impl Layout {
         match row.get(self.threshold) {
             "" => {}
             share => match share.parse() {
-                Ok(share) => state(&mut contest.threshold, Some((fold(choice), share)), "threshold", row, name, problems),
+                Ok(share) => {
+                    state(&mut contest.threshold, Some((fold(choice), share)), "threshold", row, name, problems)
+                }
                 Err(_) => {
                     let is_date = cell::spreadsheet_damage(share).is_some();
                     let hint = if is_date { "; format the column as text" } else { "" };

@@ -31,6 +31,7 @@ pub struct ChoiceTotal {
 /// One contest's results. What the file does not state stays empty.
 #[derive(Debug, Default)]
 pub struct ContestTotals {
+    pub key: String,
     pub name: String,
     /// Another name that the file gives it, as RCTab has both a contest and an office.
     pub also_called: Option<String>,
@@ -59,7 +60,11 @@ impl Totals {
         let at = self.by_key.get(key).copied().unwrap_or(self.contests.len());
         if at == self.contests.len() {
             ensure!(at < MAX_CONTESTS, "the results have more than {} contests", thousands(MAX_CONTESTS));
-            self.contests.push(ContestTotals { name: names::checked(name)?, ..ContestTotals::default() });
+            self.contests.push(ContestTotals {
+                key: key.to_owned(),
+                name: names::checked(name)?,
+                ..ContestTotals::default()
+            });
             self.by_key.insert(key.to_owned(), at);
         }
         Ok(&mut self.contests[at])

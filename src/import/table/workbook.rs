@@ -125,7 +125,8 @@ struct Chunks {
 impl Read for Chunks {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if !self.ended && self.current.fill_buf()?.is_empty() {
-            let chunk = self.chunks.recv().map_err(|_| io::Error::other("the workbook is damaged. Save it as CSV."))??;
+            let chunk =
+                self.chunks.recv().map_err(|_| io::Error::other("the workbook is damaged. Save it as CSV."))??;
             self.ended = chunk.is_empty();
             self.current = Cursor::new(chunk);
         }

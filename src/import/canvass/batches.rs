@@ -1,0 +1,111 @@
+//! Finds each batch of the CVRs in the manifest.
+
+use foldhash::HashMap;
+use serde::Serialize;
+
+use super::findings::Findings;
+use crate::election::Batch;
+use crate::import::table::cell;
+use crate::text::{counted, fold};
+
+/// A batch whose CVRs are not as many as its cards.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct BatchDifference {
+    pub tabulator: String,
+    pub batch: String,
+    /// Null if the manifest does not list the batch.
+    pub cards: Option<u32>,
+    pub cvrs: u32,
+}
+
+/// How the CVRs' batches lie in the manifest.
+pub struct Link {
+    /// For each batch of the CVRs, its line of the manifest. `None` if the CVRs do not fit.
+    pub lines: Option<Vec<u32>>,
+    pub differences: Vec<BatchDifference>,
+}
+
+/// A name as a spreadsheet would leave it: `007` and `7.0` are `7`.
+fn loosely(name: &str) -> String {
+    cell::whole::<u64>(name).map_or_else(|| fold(name), |number| number.to_string())
+}
+
+/// The manifest's lines by one form of their names. A form that two lines share finds neither.
+struct Index {
+    form: fn(&str) -> String,
+    lines: HashMap<(String, String), Option<u32>>,
+}
+
+impl Index {
+    fn new(manifest: &[Batch], form: fn(&str) -> String) -> Self {
+        let mut lines = HashMap::default();
+        for (batch, at) in manifest.iter().zip(0..) {
+            // Under no tabulator too, for CVRs that name none.
+            for tabulator in [form(&batch.tabulator), String::new()] {
+                let line = lines.entry((tabulator, form(&batch.batch))).or_insert(Some(at));
+                *line = line.filter(|&line| line == at);
+            }
+        }
+        Self { form, lines }
+    }
+
+    fn find(&self, tabulator: &str, batch: &str) -> Option<Option<u32>> {
+        self.lines.get(&((self.form)(tabulator), (self.form)(batch))).copied()
+    }
+}
+
+/// `cvrs` lists the CVRs' batches, each with its number of CVRs.
+pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link {
+    let indexes = [Index::new(manifest, fold), Index::new(manifest, loosely)];
+    let has_tabulators = manifest.iter().any(|batch| !batch.tabulator.is_empty());
+    let mut found: Vec<(u32, Option<&Batch>)> = vec![(0, None); manifest.len()];
+    let (mut lines, mut differences, mut fits) = (Vec::new(), Vec::new(), true);
+    let difference = |batch: &Batch, cards, cvrs| BatchDifference {
+        tabulator: batch.tabulator.clone(),
+        batch: batch.batch.clone(),
+        cards,
+        cvrs,
+    };
+    for batch in cvrs {
+        let tabulator = if has_tabulators { &batch.tabulator } else { "" };
+        let detail = || format!("\"{}\", with {}", batch.label(), counted(batch.cards, "CVR"));
+        match indexes.iter().find_map(|index| index.find(tabulator, &batch.batch)) {
+            Some(Some(line)) => {
+                let (count, first) = &mut found[line as usize];
+                *count += batch.cards;
+                lines.push(line);
+                if loosely(&first.get_or_insert(batch).tabulator) == loosely(&batch.tabulator) {
+                    continue;
+                }
+                findings.bar("Two tabulators have a batch of one name. Give the manifest a Tabulator column", detail());
+            }
+            Some(None) => findings.bar("A batch of the CVRs could be more than one line of the manifest", detail()),
+            None if batch.batch.is_empty() => findings.bar(
+                "CVRs name no batch, so they cannot be matched with the manifest. For ES&S give --ballots-table; \
+                 otherwise ask for an export with batches, or leave out --manifest",
+                counted(batch.cards, "CVR"),
+            ),
+            None => {
+                findings.bar("A batch of the CVRs is not in the manifest. Correct the manifest", detail());
+                differences.push(difference(batch, None, batch.cards));
+            }
+        }
+        fits = false;
+    }
+    for (batch, &(cvrs, _)) in manifest.iter().zip(&found).filter(|(batch, (cvrs, _))| batch.cards != *cvrs) {
+        differences.push(difference(batch, Some(batch.cards), cvrs));
+        let damaged =
+            [&batch.tabulator, &batch.batch].into_iter().find(|name| cell::spreadsheet_damage(name).is_some());
+        if cvrs > batch.cards {
+            let detail =
+                format!("\"{}\" has {} and {}", batch.label(), counted(cvrs, "CVR"), counted(batch.cards, "card"));
+            findings.bar("A batch has more CVRs than cards. Count it again, and look for cards scanned twice", detail);
+            fits = false;
+        } else if let Some(name) = damaged.filter(|_| cvrs == 0 && !fits) {
+            let kind = "A name in the manifest matches no CVRs. Type it again, in a column formatted as text";
+            findings.bar(kind, cell::quoted(name));
+        }
+    }
+    Link { lines: fits.then_some(lines), differences }
+}

@@ -1,0 +1,291 @@
+//! Brings each contest of the CVRs together with its results, and decides what is published.
+
+use std::collections::BTreeSet;
+
+use super::choices::{Listing, Sources};
+use super::findings::{Findings, some_of};
+use super::pairing::{self, Name};
+use super::reported;
+use super::rule::Evidence;
+use super::tabulated::Tabulated;
+use crate::election::{Rule, privacy};
+use crate::import::deck::RawContest;
+use crate::import::mapping::Entry;
+use crate::import::names::{distinct, squeeze};
+use crate::import::results::ContestTotals;
+use crate::import::{Inputs, cvr};
+use crate::log::action::{Omitted, Renaming, SharedContest, Why};
+use crate::text::{counted, did_you_mean, fold};
+
+/// What is known of the contests besides their CVRs.
+pub struct Context<'a> {
+    pub inputs: &'a Inputs,
+    pub results: Option<&'a [ContestTotals]>,
+    pub shared: &'a [SharedContest],
+    pub mapping: &'a [Entry],
+    pub without_cvr: u32,
+}
+
+/// A contest of the CVRs, counted.
+pub struct Counted {
+    pub tabulated: Tabulated,
+    /// Why it is not published. One that no card holds is `NoCvrs`.
+    pub omitted: Option<Why>,
+}
+
+#[derive(Default)]
+pub struct Contests {
+    /// In the order of the deck.
+    pub counted: Vec<Counted>,
+    pub omitted: Vec<Omitted>,
+    pub renamings: Vec<Renaming>,
+}
+
+/// One contest of the CVRs and its counterparts.
+struct Match<'a> {
+    name: &'a Name,
+    /// The name to publish.
+    title: &'a str,
+    results: Option<&'a ContestTotals>,
+    state: Option<&'a SharedContest>,
+    /// Whether the counterparts are only suggested. They then serve to suggest names for the choices as well.
+    tentative: bool,
+}
+
+impl Match<'_> {
+    fn is_called(&self, name: &str) -> bool {
+        [self.title, &self.name.cvr].iter().any(|own| fold(own) == fold(name))
+    }
+}
+
+impl Context<'_> {
+    pub fn count(&self, raws: Vec<RawContest>, findings: &mut Findings) -> Contests {
+        let own = distinct(raws.iter().map(|raw| (&*raw.key, &*raw.name)));
+        warn_of_namesakes(&raws, &own, findings);
+        let local = self.reported_names(&own);
+        let local: Vec<&str> = local.iter().map(String::as_str).collect();
+        let state: Vec<&str> = self.shared.iter().map(|shared| shared.contest.name.as_str()).collect();
+        let entries: Vec<&Entry> = self.mapping.iter().filter(|entry| entry.contest.is_none()).collect();
+        let names = pairing::apply(own, &entries, &[&local[..], &state[..]].concat(), findings);
+        let matches = self.matches(&raws, &names, [&local, &state], findings);
+        self.check_options(&matches, &local, findings);
+        let mut contests = Contests::default();
+        for (raw, found) in raws.into_iter().zip(&matches) {
+            self.count_one(raw, found, &mut contests, findings);
+        }
+        self.note_strays(&matches, &local, &mut contests, findings);
+        self.note_rules(&matches, &contests, findings);
+        contests
+    }
+
+    /// Where the results give a contest two names, the one that the CVRs use.
+    fn reported_names(&self, own: &[String]) -> Vec<String> {
+        let own: BTreeSet<String> = own.iter().map(|name| fold(name)).collect();
+        distinct(self.results.unwrap_or_default().iter().map(|totals| {
+            let other = totals.also_called.as_ref().filter(|other| own.contains(&fold(other)));
+            (&*totals.key, other.filter(|_| !own.contains(&fold(&totals.name))).unwrap_or(&totals.name).as_str())
+        }))
+    }
+
+    fn matches<'a>(
+        &'a self,
+        raws: &[RawContest],
+        names: &'a [Name],
+        [local, state]: [&[&'a str]; 2],
+        findings: &mut Findings,
+    ) -> Vec<Match<'a>> {
+        let results = self.results.unwrap_or_default();
+        let own: Vec<_> = raws.iter().map(|raw| candidates(raw.choices().iter().map(|choice| &choice.name))).collect();
+        let mut tentative = vec![false; names.len()];
+        let mut pair = |reported: &[&str], theirs: Vec<(BTreeSet<String>, bool)>| {
+            let mut pairs = pairing::pair(names, reported);
+            let only_ranked = theirs.iter().filter(|(_, ranked)| *ranked).count() == 1;
+            let is_unnamed = |a: usize, b: usize| names[a].cvr == cvr::UNNAMED && only_ranked && theirs[b].1;
+            let akin = |a: usize, b: usize| {
+                is_unnamed(a, b) || 2 * own[a].intersection(&theirs[b].0).count() > own[a].len().max(1)
+            };
+            for (a, b) in pairing::lookalikes(names, reported, &pairs, akin) {
+                pairs[a] = Some(b);
+                // CVRs that do not name their one contest leave nothing to confirm.
+                if !is_unnamed(a, b) {
+                    tentative[a] = true;
+                    pairing::suggest(None, &names[a].cvr, reported[b], findings);
+                }
+            }
+            pairs
+        };
+        let in_results = pair(
+            local,
+            results
+                .iter()
+                .map(|totals| (candidates(totals.choices.iter().map(|choice| &choice.name)), totals.ranked))
+                .collect(),
+        );
+        let in_state = pair(
+            state,
+            self.shared
+                .iter()
+                .map(|shared| (candidates(&shared.contest.choices), shared.contest.is_ranked()))
+                .collect(),
+        );
+        let found = |(at, name): (usize, &'a Name)| Match {
+            name,
+            title: in_state[at].map(|b| state[b]).or(in_results[at].map(|b| local[b])).unwrap_or(name.get()),
+            results: in_results[at].map(|b| &results[b]),
+            state: in_state[at].map(|b| &self.shared[b]),
+            tentative: tentative[at],
+        };
+        names.iter().enumerate().map(found).collect()
+    }
+
+    /// Bars an option or a row of the mapping that names no contest.
+    fn check_options(&self, matches: &[Match<'_>], local: &[&str], findings: &mut Findings) {
+        let known: BTreeSet<String> =
+            matches.iter().flat_map(|found| [fold(found.title), fold(&found.name.cvr)]).collect();
+        let vote_for = self.inputs.vote_for.iter().map(|(name, _)| ("--vote-for", name));
+        let omit = self.inputs.omit.iter().filter(|name| !local.iter().any(|other| fold(other) == fold(name)));
+        let mapped = self.mapping.iter().filter_map(|entry| Some(("The mapping", entry.contest.as_ref()?)));
+        for (source, name) in vote_for.chain(omit.map(|name| ("--omit-contest", name))).chain(mapped) {
+            if !known.contains(&fold(name)) {
+                let hint = did_you_mean(name, matches.iter().map(|found| found.title));
+                findings.bar(&format!("{source} names a contest that the CVRs lack"), format!("\"{name}\".{hint}"));
+            }
+        }
+        let mut titles = BTreeSet::new();
+        for found in matches.iter().filter(|found| !titles.insert(fold(found.title))) {
+            findings.bar("Two contests would have one name. Correct the mapping", format!("\"{}\"", found.title));
+        }
+    }
+
+    fn count_one(&self, mut raw: RawContest, found: &Match<'_>, contests: &mut Contests, findings: &mut Findings) {
+        let votes = std::mem::take(&mut raw.votes);
+        let (patterns, name, state) = (raw.patterns(), found.title, found.state.map(|shared| &shared.contest));
+        let mapping: Vec<&Entry> = self
+            .mapping
+            .iter()
+            .filter(|entry| entry.contest.as_ref().is_some_and(|name| found.is_called(name)))
+            .collect();
+        let (cvrs, results) = (Listing::of_cvrs(&raw, &patterns), found.results.map(Listing::of_results));
+        // What is wrong with a contest that is left out bars nothing.
+        let mut own = Findings::default();
+        let choices = Sources { contest: name, cvrs: &cvrs, results: results.as_ref(), state, mapping: &mapping }
+            .settle(&mut own);
+        let option = self.inputs.vote_for.iter().rev().find(|(name, _)| found.is_called(name)).map(|(_, votes)| *votes);
+        let evidence =
+            Evidence { name, raw: &raw, patterns: &patterns, choices: &choices, results: found.results, state, option };
+        let rule = evidence.rule(self.inputs, &mut own);
+        let contest = crate::election::Contest { name: name.to_owned(), choices: choices.names.clone(), rule };
+        if let Err(error) = contest.validate() {
+            own.bar("A contest cannot be audited as it stands. Leave it out with --omit-contest", error.to_string());
+        }
+        let mut tabulated = Tabulated::new(contest, &patterns, &choices.of_cvrs);
+        tabulated.votes = votes;
+        if let Some((totals, votes)) = found.results.zip(choices.reported.as_ref()).filter(|_| !found.tentative) {
+            tabulated.reported =
+                Some(reported::compare(&tabulated, totals, votes, state.is_some(), self.without_cvr, &mut own));
+        }
+        let cards = tabulated.tally.cards() as u32;
+        let omitted = match () {
+            () if cards == 0 => Some(Why::NoCvrs),
+            () if evidence.is_unsupported() => Some(Why::Unsupported),
+            () => self.inputs.omit.iter().any(|name| found.is_called(name)).then_some(Why::Privacy),
+        };
+        match omitted {
+            None => {
+                findings.absorb(own);
+                contests.renamings.extend(choices.renamings);
+            }
+            Some(Why::NoCvrs) if found.results.is_none() => {}
+            Some(why) => contests.omitted.push(Omitted { name: name.to_owned(), cards, why }),
+        }
+        if fold(name) != fold(&found.name.cvr) && !found.tentative && cards > 0 {
+            contests.renamings.push(Renaming { contest: None, cvr: found.name.cvr.clone(), reported: name.to_owned() });
+        }
+        contests.counted.push(Counted { tabulated, omitted });
+    }
+
+    /// Contests that only one of the files has.
+    fn note_strays(&self, matches: &[Match<'_>], local: &[&str], contests: &mut Contests, findings: &mut Findings) {
+        let paired: BTreeSet<&str> = matches.iter().filter_map(|found| Some(found.results?.key.as_str())).collect();
+        for (_, name) in
+            self.results.unwrap_or_default().iter().zip(local).filter(|(totals, _)| !paired.contains(&*totals.key))
+        {
+            contests.omitted.push(Omitted { name: (*name).to_owned(), cards: 0, why: Why::NoCvrs });
+        }
+        let omitted =
+            |why| contests.omitted.iter().filter(|omitted| omitted.why == why).map(|omitted| &*omitted.name).collect();
+        let held = || matches.iter().zip(&contests.counted).filter(|(_, counted)| counted.omitted != Some(Why::NoCvrs));
+        let unreported = held().filter(|(found, counted)| {
+            self.results.is_some() && found.results.is_none() && found.state.is_none() && counted.omitted.is_none()
+        });
+        let titles: BTreeSet<&str> = held().map(|(found, _)| found.title).collect();
+        let lacking = self.shared.iter().map(|shared| &*shared.contest.name).filter(|name| !titles.contains(name));
+        let notes: [(Vec<&str>, &str); 4] = [
+            (omitted(Why::NoCvrs), "In the results but on no CVR, and so not audited"),
+            (omitted(Why::Unsupported), "Ranked with several seats, which is not supported, and so not audited"),
+            (
+                unreported.map(|(found, _)| found.title).collect(),
+                "Not in the results, so totals come from the CVRs alone",
+            ),
+            (
+                lacking.collect(),
+                "Listed for this jurisdiction by the state but on no CVR, which bars confirming by a sample",
+            ),
+        ];
+        for (names, note) in notes.iter().filter(|(names, _)| !names.is_empty()) {
+            findings.warn(format!("{note}: {}.", some_of(names)));
+        }
+    }
+
+    /// Rules that were assumed, and selections that could mark a voter.
+    fn note_rules(&self, matches: &[Match<'_>], contests: &Contests, findings: &mut Findings) {
+        let published = || matches.iter().zip(&contests.counted).filter(|(_, counted)| counted.omitted.is_none());
+        if !findings.inferred.is_empty() {
+            let taken = some_of(&findings.inferred);
+            findings.warn(format!("No file states vote-for, so the marks gave {taken}. Correct any with --vote-for."));
+        }
+        let Inputs { overvoted_rank, skips_allowed, repeated_candidate, .. } = self.inputs;
+        let own_rules = published().find_map(|(found, counted)| match &counted.tabulated.contest.rule {
+            Rule::InstantRunoff(rules) if found.state.is_none() => Some(rules),
+            _ => None,
+        });
+        if let Some(rules) =
+            own_rules.filter(|_| overvoted_rank.is_none() || skips_allowed.is_none() || repeated_candidate.is_none())
+        {
+            findings.warn(format!(
+                "Rankings are read by these rules: {rules}. If your law differs, give --overvoted-rank, \
+                 --skips-allowed and --repeated-candidate."
+            ));
+        }
+        for (found, Counted { tabulated, .. }) in published() {
+            let unique = privacy::unique_selections(&tabulated.tally);
+            let what = if tabulated.contest.is_ranked() { "ranking" } else { "set of votes" };
+            if unique > 0 && (tabulated.contest.is_ranked() || tabulated.contest.vote_for() > 1) {
+                findings.warn(format!(
+                    "In \"{}\", a {what} that no other card has is on {}. Shrouding does not hide such a vote from \
+                     someone who told the voter to cast it.",
+                    found.title,
+                    counted(unique, "card")
+                ));
+            }
+        }
+    }
+}
+
+/// The choices that are people, by which a contest can be known under another name.
+fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<String> {
+    let is_answer =
+        |name: &String| ["yes", "no", "for", "against", "writein"].iter().any(|word| name.starts_with(word));
+    names.into_iter().map(|name| squeeze(name)).filter(|name| !is_answer(name)).collect()
+}
+
+fn warn_of_namesakes(raws: &[RawContest], names: &[String], findings: &mut Findings) {
+    let numbered = raws.iter().zip(names).filter(|(raw, name)| !raw.name.is_empty() && raw.name != **name);
+    let numbered: Vec<&String> = numbered.map(|(_, name)| name).collect();
+    if !numbered.is_empty() {
+        findings.warn(format!(
+            "The CVRs give one name to different contests, so some are numbered: {}.",
+            some_of(&numbered)
+        ));
+    }
+}

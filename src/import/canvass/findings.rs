@@ -1,0 +1,41 @@
+//! What comparing the files brings to light.
+
+use crate::import::problems::Problems;
+use crate::log::action::Renaming;
+
+#[derive(Debug, Default)]
+pub struct Findings {
+    /// What bars publication.
+    pub bars: Problems,
+    pub warnings: Vec<String>,
+    /// Names that look like one name in two spellings.
+    pub suggestions: Vec<Renaming>,
+    /// `NAME=N` for each contest whose vote-for no file states.
+    pub inferred: Vec<String>,
+}
+
+impl Findings {
+    /// `kind` says what is wrong and what to do; `detail` names the case.
+    pub fn bar(&mut self, kind: &str, detail: String) {
+        self.bars.add(kind, 0, detail);
+    }
+
+    pub fn absorb(&mut self, other: Self) {
+        self.bars.absorb(other.bars);
+        self.warnings.extend(other.warnings);
+        self.suggestions.extend(other.suggestions);
+        self.inferred.extend(other.inferred);
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
+    }
+}
+
+/// The first few names, in quotes, and how many more there are.
+pub fn some_of<S: AsRef<str>>(names: &[S]) -> String {
+    const SHOWN: usize = 5;
+    let shown = names.iter().take(SHOWN).map(|name| format!("\"{}\"", name.as_ref()));
+    let more = (names.len() > SHOWN).then(|| format!("{} more", crate::text::thousands(names.len() - SHOWN)));
+    crate::text::listed(shown.chain(more))
+}

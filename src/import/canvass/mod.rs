@@ -1,0 +1,72 @@
+//! Reconciles the CVRs, the manifest and the results into what a publication holds.
+
+mod batches;
+mod choices;
+mod contests;
+mod findings;
+mod pairing;
+mod positions;
+mod reported;
+mod rows;
+mod rule;
+mod shared;
+mod storage;
+mod survey;
+mod tabulated;
+
+use super::{Inputs, digest};
+use crate::election::Batch;
+use crate::error::{Result, bail, ensure};
+use crate::log::Digest;
+use crate::log::action::{Omitted, Renaming, SharedContest};
+pub use batches::BatchDifference;
+pub(super) use choices::Listing;
+pub(super) use contests::Counted;
+pub use rows::Rows;
+pub use shared::shared_results;
+pub use storage::{Location, Storage};
+pub(super) use survey::Survey;
+pub use tabulated::Tabulated;
+
+/// One jurisdiction's cards and contests, checked and ready to publish.
+#[derive(Debug)]
+pub struct Canvass {
+    pub rows: Rows,
+    /// Without its batches of no cards.
+    pub manifest: Option<Vec<Batch>>,
+    pub contests: Vec<Tabulated>,
+    pub omitted: Vec<Omitted>,
+    pub mapping: Vec<Renaming>,
+    pub storage: Storage,
+    /// Not salted, and so not to be published as it is.
+    pub input_digest: Digest,
+    pub warnings: Vec<String>,
+}
+
+/// Reads the files, and refuses whatever bars publication except cards without CVRs and the privacy test.
+///
+/// `shared` holds the state's contests that name this jurisdiction.
+pub fn canvass(inputs: &Inputs, shared: &[SharedContest]) -> Result<Canvass> {
+    ensure!(!inputs.cvrs.is_empty(), "there are no CVRs to publish. Give the voting system's export.");
+    let (survey, input_digest) = digest::beside(&inputs.cvrs, || Survey::new(inputs, shared))?;
+    let Survey { mut rows, contests, manifest, findings, .. } = survey;
+    if !findings.bars.is_empty() {
+        bail!(
+            "these files cannot be published as they are.\n{}",
+            findings.bars.paragraphs().collect::<Vec<_>>().join("\n")
+        );
+    }
+    let containers = manifest.iter().flatten().map(|line| line.container.clone()).collect();
+    let storage = Storage::new(&mut rows, containers, inputs.aliases)?;
+    let published = contests.counted.into_iter().filter(|counted| counted.omitted.is_none());
+    Ok(Canvass {
+        manifest: manifest.map(|_| rows.batches.iter().filter(|batch| batch.cards > 0).cloned().collect()),
+        rows,
+        contests: published.map(|counted| counted.tabulated).collect(),
+        omitted: contests.omitted,
+        mapping: contests.renamings,
+        storage,
+        input_digest,
+        warnings: findings.warnings,
+    })
+}

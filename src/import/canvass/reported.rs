@@ -1,0 +1,88 @@
+//! Compares a contest's reported results with its CVRs: the paper's steps 1 and 2.
+
+use super::findings::Findings;
+use super::rule::find;
+use super::tabulated::Tabulated;
+use crate::election::{Choice, Contest, Outcome, Reported};
+use crate::import::results::ContestTotals;
+use crate::text::{counted, did_you_mean, thousands};
+
+pub const NO_WINNER: &str = "A ranked contest's totals do not show who won. Give RCTab's report as the results, or \
+                             add a column \"winner\" with yes on the winner's row";
+
+/// The choice with most votes; of several, the first.
+pub fn leader(votes: &[u64]) -> Choice {
+    Choice::at((0..votes.len()).rev().max_by_key(|&at| votes[at]).unwrap_or(0))
+}
+
+/// The results as the log holds them. `otherwise` is a ranked contest's winner if the results name none.
+pub fn build(
+    contest: &Contest,
+    totals: &ContestTotals,
+    votes: &[u64],
+    otherwise: Option<Choice>,
+    findings: &mut Findings,
+) -> Reported {
+    let name = &contest.name;
+    if votes.iter().chain(&totals.ballots).any(|&count| count > u32::MAX.into()) {
+        findings.bar("A reported total is too large to be true", format!("\"{name}\""));
+    }
+    let winner = contest.is_ranked().then(|| {
+        let winner = totals.winner.as_ref().map_or(otherwise, |winner| find(&contest.choices, winner));
+        match (&totals.winner, winner) {
+            (Some(stated), None) => {
+                let hint = did_you_mean(stated, contest.choices.iter().map(String::as_str));
+                findings
+                    .bar("A reported winner is no choice of its contest", format!("\"{stated}\" in \"{name}\".{hint}"));
+            }
+            (None, None) => findings.bar(NO_WINNER, format!("\"{name}\"")),
+            _ => {}
+        }
+        winner.unwrap_or(leader(votes))
+    });
+    let narrow = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
+    Reported { votes: votes.iter().copied().map(narrow).collect(), ballots: totals.ballots.map(narrow), winner }
+}
+
+/// `is_piece` says that the contest is shared, so that this jurisdiction's own winner means nothing.
+pub fn compare(
+    cvrs: &Tabulated,
+    totals: &ContestTotals,
+    votes: &[u64],
+    is_piece: bool,
+    without_cvr: u32,
+    findings: &mut Findings,
+) -> Reported {
+    let (contest, name, cards) = (&cvrs.contest, &cvrs.contest.name, cvrs.tally.cards());
+    let outcome = Outcome::of_tally(contest, &cvrs.tally);
+    let top = Some(leader(votes)).filter(|&top| is_piece || outcome == Outcome::sole(top));
+    let reported = build(contest, totals, votes, top, findings);
+    if let Some(ballots) = totals.ballots.filter(|ballots| !(cards..=cards + u64::from(without_cvr)).contains(ballots))
+    {
+        findings.bar(
+            "A contest's reported number of ballots is not the number of CVRs that hold it. Find the missing or extra \
+             cards. If the figure is turnout, and not the cards with this contest, remove its column",
+            format!("\"{name}\": {} reported, {}", thousands(ballots), counted(cards, "CVR")),
+        );
+    }
+    let own = cvrs.tally.votes(contest);
+    let differing: Vec<usize> = (0..own.len()).filter(|&at| votes.get(at) != own.get(at)).collect();
+    if let Some(&at) = differing.iter().max_by_key(|&&at| own[at].abs_diff(votes[at])) {
+        findings.warn(format!(
+            "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, {} reported.",
+            counted(differing.len(), "total"),
+            contest.choices[at],
+            thousands(own[at]),
+            thousands(votes[at])
+        ));
+    }
+    let claimed = Outcome::of_reported(contest, &reported);
+    if !is_piece && claimed != outcome && (top.is_some() || totals.winner.is_some() || !contest.is_ranked()) {
+        findings.warn(format!(
+            "\"{name}\" will need a hand count. By the results, {}; by the CVRs, {}.",
+            claimed.describe(contest),
+            outcome.describe(contest)
+        ));
+    }
+    reported
+}

@@ -1,0 +1,180 @@
+//! The rows of the style file: every card, in order, with its id, its place and its contests.
+
+use std::fmt::Write as _;
+use std::hash::BuildHasher;
+
+use foldhash::{HashMap, HashSet};
+use rayon::slice::ParallelSliceMut;
+
+use super::findings::Findings;
+use crate::election::{Batch, Row};
+use crate::error::Result;
+use crate::import::deck::{IdKind, StoredCard};
+use crate::import::packed::Texts;
+use crate::import::problems::clip;
+use crate::import::table::cell;
+
+pub const MAX_ID_BYTES: usize = 200;
+const NO_CVR: u32 = u32::MAX;
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Entry {
+    style: u32,
+    pub batch: u32,
+    /// 0 if it is not known.
+    pub position: u32,
+    pub id: IdKind,
+}
+
+/// The cards in the order of the style file. A [`Row`] past the end has no id, place or style.
+#[derive(Debug, Default)]
+pub struct Rows {
+    pub(super) entries: Vec<Entry>,
+    pub(super) ids: Texts,
+    pub(super) batches: Vec<Batch>,
+    styles: Vec<Vec<u16>>,
+    /// From 1, for each card in the order of the input.
+    pub(super) row_of_card: Vec<u32>,
+}
+
+impl Rows {
+    /// N.
+    pub fn len(&self) -> u32 {
+        self.entries.len() as u32
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    /// How many cards of the manifest have no CVR.
+    pub fn without_cvr(&self) -> u32 {
+        (self.entries.len() - self.row_of_card.len()) as u32
+    }
+
+    pub fn id(&self, row: Row) -> &str {
+        self.ids.get((row.0 as usize).wrapping_sub(1))
+    }
+
+    /// Tabulator, batch and position.
+    pub fn place(&self, row: Row) -> (&str, &str, Option<u32>) {
+        let Some(entry) = self.entry(row) else { return ("", "", None) };
+        let batch = &self.batches[entry.batch as usize];
+        (&batch.tabulator, &batch.batch, Some(entry.position).filter(|&position| position > 0))
+    }
+
+    /// An index into [`Self::styles`], or `None` for a card without a CVR.
+    pub fn style(&self, row: Row) -> Option<u32> {
+        self.entry(row).map(|entry| entry.style).filter(|&style| style != NO_CVR)
+    }
+
+    /// The distinct sets of contests, each as ascending indexes into the canvass's contests.
+    pub fn styles(&self) -> &[Vec<u16>] {
+        &self.styles
+    }
+
+    fn entry(&self, row: Row) -> Option<&Entry> {
+        self.entries.get((row.0 as usize).wrapping_sub(1))
+    }
+
+    /// With `from_manifest`, rows follow the batches and each card's position must be its own and within its batch.
+    /// Otherwise they follow the input.
+    pub(super) fn new(
+        cards: Vec<StoredCard>,
+        ids: Texts,
+        positions: Vec<u32>,
+        batches: Vec<Batch>,
+        from_manifest: bool,
+    ) -> Result<Self> {
+        let (mut entries, mut starts) = (Vec::new(), Vec::new());
+        for (batch, at) in batches.iter().zip(0..).filter(|_| from_manifest) {
+            starts.push(entries.len() as u32);
+            entries.extend((1..=batch.cards).map(|position| Entry {
+                style: NO_CVR,
+                batch: at,
+                position,
+                id: IdKind::None,
+            }));
+        }
+        let mut row_of_card = positions;
+        for (card, number) in cards.into_iter().zip(&mut row_of_card) {
+            let entry = Entry { style: card.style, batch: card.batch, position: *number, id: card.id };
+            if let Some(start) = starts.get(card.batch as usize) {
+                *number += start;
+                entries[*number as usize - 1] = entry;
+            } else {
+                entries.push(entry);
+                *number = entries.len() as u32;
+            }
+        }
+        let mut rows = Self { entries, ids: Texts::default(), batches, styles: Vec::new(), row_of_card };
+        rows.ids = rows.name_cards(&ids)?;
+        Ok(rows)
+    }
+
+    fn name_cards(&self, given: &Texts) -> Result<Texts> {
+        let mut card_of_row = vec![0; self.entries.len()];
+        self.row_of_card.iter().zip(0_u32..).for_each(|(&row, card)| card_of_row[row as usize - 1] = card);
+        let (mut ids, mut made) = (Texts::default(), String::new());
+        for ((entry, card), row) in self.entries.iter().zip(card_of_row).zip(1_u32..) {
+            let Batch { tabulator, batch, .. } = &self.batches[entry.batch as usize];
+            made.clear();
+            let _ = match (entry.id, entry.position) {
+                _ if entry.style == NO_CVR => write!(made, "no-cvr-{row}"),
+                (IdKind::Printed | IdKind::Given, _) | (IdKind::Record, 0) => made.write_str(given.get(card as usize)),
+                (_, 0) => write!(made, "card-{row}"),
+                (_, position) if tabulator.is_empty() => write!(made, "{batch}-{position}"),
+                (_, position) => write!(made, "{tabulator}-{batch}-{position}"),
+            };
+            ids.push(&made)?;
+        }
+        Ok(ids)
+    }
+
+    /// Takes the deck's styles, each as the published contests that it holds, and merges those that are now the same.
+    pub(super) fn set_styles(&mut self, styles: Vec<Vec<u16>>) {
+        let mut numbers = HashMap::default();
+        let mut number = |style: Vec<u16>| {
+            *numbers.entry(style).or_insert_with_key(|style| {
+                self.styles.push(style.clone());
+                self.styles.len() as u32 - 1
+            })
+        };
+        let merged: Vec<u32> = styles.into_iter().map(&mut number).collect();
+        for entry in &mut self.entries {
+            entry.style = merged.get(entry.style as usize).copied().unwrap_or(NO_CVR);
+        }
+    }
+
+    /// Bars ids that repeat, and names that a published file could not hold.
+    pub(super) fn check(&self, findings: &mut Findings) {
+        let ids = || (1..=self.len()).map(|row| self.id(Row(row)));
+        let names = self.batches.iter().flat_map(|batch| [batch.tabulator.as_str(), &batch.batch]);
+        for name in ids().chain(names).filter(|name| name.len() > MAX_ID_BYTES || name.contains(char::is_control)) {
+            let kind = format!("An id, tabulator or batch has a control character, or more than {MAX_ID_BYTES} bytes");
+            findings.bar(&kind, format!("{:?}", clip(name, 80)));
+        }
+        // Sorting hashes takes far less memory than a set of the ids.
+        let hasher = foldhash::quality::RandomState::default();
+        let mut hashes: Vec<u64> = ids().map(|id| hasher.hash_one(id)).collect();
+        hashes.par_sort_unstable();
+        let suspects: HashSet<u64> = hashes.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
+        let mut seen = HashSet::default();
+        for id in ids().take_while(|_| !suspects.is_empty()) {
+            if suspects.contains(&hasher.hash_one(id)) && !seen.insert(id) {
+                findings.bar(
+                    "Two cards have the same id. Was a batch exported twice, or a file given twice?",
+                    cell::quoted(id),
+                );
+            }
+        }
+    }
+
+    /// How many cards have neither a position nor an id by which to find them.
+    pub(super) fn unfindable(&self) -> usize {
+        self.entries
+            .iter()
+            .filter(|entry| entry.position == 0 && matches!(entry.id, IdKind::Record | IdKind::None))
+            .count()
+    }
+}

@@ -1,0 +1,103 @@
+//! A state's results: each contest, with the jurisdictions whose cards hold it.
+
+use foldhash::HashMap;
+
+use super::choices::{Listing, numbered};
+use super::findings::Findings;
+use super::{reported, rule};
+use crate::election::{Contest, Rule};
+use crate::error::{Result, bail, ensure};
+use crate::import::Inputs;
+use crate::import::names::distinct;
+use crate::import::results::{self, ContestTotals};
+use crate::log::action::{SharedContest, SharedPart};
+use crate::text::{did_you_mean, fold};
+
+/// Reads `inputs.results` as the state's. `jurisdictions` are the enrolled names, in their order.
+pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<SharedContest>> {
+    let Some(path) = &inputs.results else { bail!("give the state's results with --results.") };
+    let totals = results::read(path)?;
+    let names = distinct(totals.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
+    let mut findings = Findings::default();
+    for name in inputs.omit.iter().chain(inputs.vote_for.iter().map(|(name, _)| name)) {
+        let hint = || did_you_mean(name, names.iter().map(String::as_str));
+        ensure!(
+            names.iter().any(|known| fold(known) == fold(name)),
+            "{} has no contest \"{name}\".{}",
+            path.display(),
+            hint()
+        );
+    }
+    let kept =
+        totals.contests.iter().zip(names).filter(|(_, name)| !inputs.omit.iter().any(|omit| fold(omit) == fold(name)));
+    let shared = kept.map(|(totals, name)| {
+        let parts = parts(totals, &name, jurisdictions, &mut findings);
+        contest(totals, name, parts, inputs, &mut findings)
+    });
+    let shared = shared.collect();
+    findings.bars.finish(path).map(|()| shared)
+}
+
+fn contest(
+    totals: &ContestTotals,
+    name: String,
+    parts: Vec<SharedPart>,
+    inputs: &Inputs,
+    findings: &mut Findings,
+) -> SharedContest {
+    let listing = Listing::of_results(totals);
+    let choices = numbered(listing.names.iter().map(String::as_str));
+    let counts: HashMap<&String, u64> = listing.names.iter().zip(listing.counts.iter().copied()).collect();
+    let votes: Vec<u64> = choices.iter().map(|choice| counts.get(choice).copied().unwrap_or(0)).collect();
+    let option = inputs.vote_for.iter().rev().find(|(stated, _)| fold(stated) == fold(&name)).map(|(_, votes)| *votes);
+    let vote_for = option.or(totals.vote_for).or(totals.seats).unwrap_or(1);
+    let rule = if totals.ranked {
+        if totals.seats.unwrap_or(vote_for) > 1 {
+            let kind = "A ranked contest with several seats is not supported. Take it out of the results";
+            findings.bar(kind, format!("\"{name}\""));
+        } else if totals.threshold.is_some() {
+            findings.bar(rule::THRESHOLD, format!("\"{name}\""));
+        }
+        Rule::InstantRunoff(rule::rank_rules(inputs, totals.ranks.unwrap_or(rule::open_ranks(&choices))))
+    } else {
+        rule::unranked(&name, &choices, vote_for, Some(totals), findings)
+    };
+    let contest = Contest { name, choices, rule };
+    if let Err(error) = contest.validate() {
+        findings.bar("A contest cannot be audited as it stands", error.to_string());
+    }
+    // A majority of first preferences wins any runoff.
+    let all: u128 = votes.iter().map(|&votes| u128::from(votes)).sum();
+    let majority = Some(reported::leader(&votes)).filter(|top| 2 * u128::from(votes[top.index()]) > all);
+    let reported = reported::build(&contest, totals, &votes, majority, findings);
+    SharedContest { contest, reported, parts }
+}
+
+fn parts(totals: &ContestTotals, contest: &str, enrolled: &[String], findings: &mut Findings) -> Vec<SharedPart> {
+    let bare = |name: &str| fold(name).trim_end_matches(" county").to_owned();
+    if totals.parts.is_empty() {
+        let kind = "A contest names no jurisdictions. Add a column \"jurisdiction\" and a row for each, or a column \
+                    \"jurisdictions\" that lists them with semicolons";
+        findings.bar(kind, format!("\"{contest}\""));
+    }
+    let mut parts: Vec<(usize, Option<u32>)> = Vec::new();
+    for (name, ballots) in &totals.parts {
+        let exact = enrolled.iter().position(|known| fold(known) == fold(name));
+        match exact.or_else(|| enrolled.iter().position(|known| bare(known) == bare(name))) {
+            Some(at) => parts.push((at, ballots.and_then(|ballots| ballots.try_into().ok()))),
+            None => {
+                let hint = did_you_mean(name, enrolled.iter().map(String::as_str));
+                let kind = "A jurisdiction is not enrolled. Enroll it first, or correct its name";
+                findings.bar(kind, format!("\"{name}\" in \"{contest}\".{hint}"));
+            }
+        }
+    }
+    // One that is both listed and given rows keeps its number of ballots.
+    parts.sort_by_key(|&(at, ballots)| (at, ballots.is_none()));
+    for pair in parts.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[1].1.is_some()) {
+        findings
+            .bar("A jurisdiction has two spellings. Keep one", format!("\"{}\" in \"{contest}\"", enrolled[pair[0].0]));
+    }
+    parts.dedup_by_key(|(at, _)| *at);
+    parts.into_iter().map(|(at, ballots)| SharedPart { jurisdiction: enrolled[at].clone(), ballots }).collect()
+}

@@ -1,0 +1,143 @@
+//! Reads the files and compares them. Only a file that cannot be read is an error here; the rest are findings.
+
+use super::batches::{self, BatchDifference};
+use super::contests::{Contests, Context};
+use super::findings::Findings;
+use super::rows::Rows;
+use super::{positions, storage};
+use crate::election::Batch;
+use crate::error::Result;
+use crate::import::deck::{ContestId, Deck, StoredCard};
+use crate::import::manifest::{self, Line};
+use crate::import::mapping::{self, Entry};
+use crate::import::packed::Texts;
+use crate::import::results::{self, Totals};
+use crate::import::{Inputs, cvr};
+use crate::log::action::SharedContest;
+use crate::text::counted;
+
+/// A manifest with more cards than this, and ten times the CVRs, is taken to be mistyped.
+const PLAUSIBLE_CARDS: u64 = 1_000_000;
+
+/// Everything that the files say.
+#[derive(Default)]
+pub struct Survey {
+    /// `None` without CVRs.
+    pub format: Option<&'static str>,
+    pub cards: u32,
+    pub redacted: u64,
+    pub rows: Rows,
+    pub contests: Contests,
+    pub manifest: Option<Vec<Line>>,
+    pub differences: Vec<BatchDifference>,
+    /// Cards of the manifest that have no CVR.
+    pub without_cvr: u32,
+    pub results: Option<Totals>,
+    pub mapping: Vec<Entry>,
+    pub telling_names: bool,
+    pub findings: Findings,
+}
+
+impl Survey {
+    pub fn new(inputs: &Inputs, shared: &[SharedContest]) -> Result<Self> {
+        // The small files go first, so that a slip in one is not found only after a long read.
+        let mut survey = Self {
+            manifest: inputs.manifest.as_deref().map(manifest::read).transpose()?,
+            results: inputs.results.as_deref().map(results::read).transpose()?,
+            mapping: inputs.mapping.as_deref().map(mapping::read).transpose()?.unwrap_or_default(),
+            ..Self::default()
+        };
+        survey.findings.warnings.extend(survey.results.iter().flat_map(|results| results.warnings.clone()));
+        if !inputs.cvrs.is_empty() {
+            let (format, deck) = cvr::read(inputs)?;
+            survey.format = Some(format);
+            survey.add(deck, inputs, shared)?;
+        }
+        Ok(survey)
+    }
+
+    fn add(&mut self, deck: Deck, inputs: &Inputs, shared: &[SharedContest]) -> Result<()> {
+        (self.cards, self.redacted) = (deck.len(), deck.redacted);
+        self.findings.warnings.extend(deck.warnings);
+        self.note_redactions();
+        self.arrange(deck.cards, deck.ids, deck.batches)?;
+        self.telling_names = !inputs.aliases && storage::warn_of_telling_names(&self.rows, &mut self.findings);
+        let results = self.results.as_ref().map(|results| &results.contests[..]);
+        let context = Context { inputs, results, shared, mapping: &self.mapping, without_cvr: self.without_cvr };
+        self.contests = context.count(deck.contests, &mut self.findings);
+        let mut next = 0_u16..;
+        let numbers: Vec<_> =
+            self.contests.counted.iter().map(|counted| counted.omitted.map_or_else(|| next.next(), |_| None)).collect();
+        if numbers.iter().all(Option::is_none) {
+            self.findings
+                .bar("There is no contest to publish", format!("the CVRs hold {}", counted(self.cards, "card")));
+        }
+        let mut styles = vec![Vec::new(); deck.styles.len()];
+        for (contests, style) in deck.styles {
+            styles[style as usize] = contests.iter().filter_map(|&ContestId(at)| numbers[usize::from(at)]).collect();
+        }
+        self.rows.set_styles(styles);
+        Ok(())
+    }
+
+    fn note_redactions(&mut self) {
+        let rows = counted(self.redacted, "row");
+        match (self.redacted, &self.manifest) {
+            (0, _) => {}
+            (_, Some(_)) => self.findings.warn(format!(
+                "The CVRs have {rows} of redacted or summed votes, whose cards count as having no CVR. Use the \
+                 voting system's own export if you can."
+            )),
+            (_, None) => self.findings.bar(
+                "The CVRs are a public copy with redacted or summed votes, so some cards are not in them. Use the \
+                 voting system's own export, or give the manifest, which counts those cards",
+                format!("{rows} not read as cards"),
+            ),
+        }
+    }
+
+    /// Puts the cards in the manifest's order or, if they do not fit it, in their own.
+    fn arrange(&mut self, mut cards: Vec<StoredCard>, ids: Texts, names: Vec<(String, String)>) -> Result<()> {
+        let mut batches: Vec<_> =
+            names.into_iter().map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 }).collect();
+        cards.iter().for_each(|card| batches[card.batch as usize].cards += 1);
+        let mut from_manifest = false;
+        if let Some((manifest, lines)) = self.link(&batches) {
+            cards.iter_mut().for_each(|card| card.batch = lines[card.batch as usize]);
+            (batches, from_manifest) = (manifest, true);
+        }
+        let positions = positions::assign(&cards, &batches, from_manifest, &mut self.findings);
+        let placed = positions.is_some();
+        let positions = positions.unwrap_or_else(|| vec![0; cards.len()]);
+        self.rows = Rows::new(cards, ids, positions, batches, from_manifest && placed)?;
+        self.rows.check(&mut self.findings);
+        if let Some(cards) = Some(self.rows.unfindable()).filter(|&cards| placed && cards > 0) {
+            let advice = if self.format == Some("ess") {
+                "Give --ballots-table if there is one."
+            } else {
+                "Ask for an export that has them."
+            };
+            self.findings.warn(format!(
+                "The CVRs give no batch and position, and no printed id, for {}. A card that cannot be found counts \
+                 against the outcome. {advice}",
+                counted(cards, "card")
+            ));
+        }
+        Ok(())
+    }
+
+    /// The manifest's batches, and which of them each batch of the CVRs is.
+    fn link(&mut self, batches: &[Batch]) -> Option<(Vec<Batch>, Vec<u32>)> {
+        let manifest: Vec<Batch> = self.manifest.as_ref()?.iter().map(|line| line.batch.clone()).collect();
+        let link = batches::link(batches, &manifest, &mut self.findings);
+        self.without_cvr =
+            link.differences.iter().map(|batch| batch.cards.unwrap_or(0).saturating_sub(batch.cvrs)).sum();
+        self.differences = link.differences;
+        if u64::from(self.without_cvr) > PLAUSIBLE_CARDS.max(10 * u64::from(self.cards)) {
+            let detail = format!("{} without a CVR", counted(self.without_cvr, "card"));
+            self.findings.bar("The manifest has far more cards than there are CVRs. Look for a mistyped count", detail);
+            return None;
+        }
+        Some((manifest, link.lines?))
+    }
+}

@@ -1,0 +1,69 @@
+//! A contest's votes, counted under its rule.
+
+use foldhash::HashMap;
+
+use super::rows::Rows;
+use crate::election::{Choice, Contest, MAX_RANKS, Marks, Reported, Row, Selection, Tally};
+use crate::import::deck::Mark;
+use crate::import::packed::Pairs;
+
+/// One contest, ready to publish.
+#[derive(Debug)]
+pub struct Tabulated {
+    pub contest: Contest,
+    /// `None` if the CVRs are the only source of totals.
+    pub reported: Option<Reported>,
+    pub tally: Tally,
+    /// Card and pattern.
+    pub(super) votes: Pairs,
+    /// For each pattern, its selection's index in the tally.
+    selections: Vec<u32>,
+}
+
+impl Tabulated {
+    /// Counts the patterns. `choices` numbers the choices that their marks name.
+    pub(super) fn new(contest: Contest, patterns: &[(&[Mark], u32)], choices: &[Choice]) -> Self {
+        let selections: Vec<Selection> =
+            patterns.iter().map(|(raw, _)| marks(raw, choices).selection(&contest)).collect();
+        let tally: Tally = selections.iter().cloned().zip(patterns.iter().map(|(_, cards)| *cards)).collect();
+        let indexes: HashMap<&Selection, u32> = tally.iter().map(|(selection, _)| selection).zip(0..).collect();
+        // A pattern that no card holds is in no tally, and is never looked up.
+        let selections = selections.iter().map(|selection| indexes.get(selection).copied().unwrap_or(0)).collect();
+        Self { contest, reported: None, tally, votes: Pairs::default(), selections }
+    }
+
+    /// Every row that holds the contest, in order, with its selection's index in the tally.
+    ///
+    /// `rows` must be of the same canvass.
+    pub fn votes(&self, rows: &Rows) -> Vec<(Row, u32)> {
+        let mut votes = Vec::with_capacity(self.tally.cards() as usize);
+        let row = |card: u32| rows.row_of_card.get(card as usize).copied().map(Row);
+        votes.extend(
+            self.votes.iter().filter_map(|(card, pattern)| Some((row(card)?, self.selections[pattern as usize]))),
+        );
+        if votes.is_sorted_by_key(|(row, _)| *row) {
+            return votes;
+        }
+        if votes.len() < rows.len() as usize / 32 {
+            votes.sort_unstable_by_key(|(row, _)| *row);
+            return votes;
+        }
+        // On many of the rows, dealing the votes out is quicker than sorting them.
+        let mut by_row = vec![u32::MAX; rows.len() as usize + 1];
+        votes.drain(..).for_each(|(row, selection)| by_row[row.0 as usize] = selection);
+        votes.extend((0..).map(Row).zip(by_row).filter(|(_, selection)| *selection != u32::MAX));
+        votes
+    }
+}
+
+/// `raw` is sorted by rank.
+fn marks(raw: &[Mark], choices: &[Choice]) -> Marks {
+    let choice = |mark: &Mark| mark.choice.map_or(Marks::OVERVOTED_RANK, |choice| choices[usize::from(choice.0)]);
+    match raw.last().map_or(0, |last| last.rank.min(MAX_RANKS)) {
+        _ if raw.contains(&Mark::OVERVOTE) => Marks::Overvote,
+        0 => Marks::Votes(raw.iter().map(choice).collect()),
+        last => Marks::Ranks(
+            (1..=last).map(|rank| raw.iter().filter(|mark| mark.rank == rank).map(choice).collect()).collect(),
+        ),
+    }
+}

@@ -1,0 +1,166 @@
+//! What the files hold and where they disagree, found before anything is signed.
+
+mod command;
+mod report;
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+
+use super::canvass::{BatchDifference, Counted, Listing, Survey};
+use super::names::distinct;
+use super::results::Totals;
+use super::{Inputs, mapping};
+use crate::election::{Outcome, privacy};
+use crate::error::{Result, ensure};
+use crate::log::action::{Renaming, Why};
+
+/// The findings of `soba inspect`.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Inspection {
+    /// The CVRs' format. Null without CVRs.
+    pub format: Option<String>,
+    /// Cards with a CVR.
+    pub cards: u32,
+    /// Rows of redacted or summed votes, which are not cards.
+    pub redacted_rows: u64,
+    /// The contests of the CVRs.
+    pub contests: Vec<InspectedContest>,
+    pub manifest: Option<InspectedManifest>,
+    /// The contests of the reported results.
+    pub results: Option<Vec<InspectedResult>>,
+    /// Names that look like one name in two spellings, and await an answer in the mapping.
+    pub suggestions: Vec<Renaming>,
+    /// What bars publication, one text for each kind.
+    pub problems: Vec<String>,
+    pub warnings: Vec<String>,
+    #[serde(skip)]
+    answered: Vec<mapping::Entry>,
+    #[serde(skip)]
+    telling_names: bool,
+}
+
+/// A contest as the CVRs have it.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct InspectedContest {
+    pub name: String,
+    /// Cards that hold it, blanks and overvotes included.
+    pub cards: u64,
+    pub vote_for: usize,
+    pub ranked: bool,
+    /// By choice. In a ranked contest, first preferences.
+    pub votes: BTreeMap<String, u64>,
+    /// The reported totals by choice. Null if the results lack the contest.
+    pub reported: Option<BTreeMap<String, u64>>,
+    /// Who wins by the CVRs. Empty if the contest is not supported.
+    pub winners: Vec<String>,
+    /// Why it would not be published, if it would not.
+    pub omitted: Option<Why>,
+    /// Why it fails the privacy test. Null if it passes.
+    pub privacy_risk: Option<String>,
+    /// Cards whose selection or ranking no other card has.
+    pub unique_selections: usize,
+    #[serde(skip)]
+    summary: String,
+}
+
+/// The manifest, and how it compares with the CVRs.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct InspectedManifest {
+    pub batches: usize,
+    pub cards: u64,
+    /// 0 if no CVRs were given.
+    pub cards_without_cvr: u32,
+    pub differences: Vec<BatchDifference>,
+}
+
+/// A contest as the results have it.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct InspectedResult {
+    pub name: String,
+    /// N_c, if it is reported.
+    pub ballots: Option<u64>,
+    pub votes: BTreeMap<String, u64>,
+}
+
+/// Reads any of CVRs, a manifest and results, and compares them. It changes nothing.
+pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
+    let given = !inputs.cvrs.is_empty() || inputs.manifest.is_some() || inputs.results.is_some();
+    ensure!(given, "there is nothing to inspect. Give CVRs, --manifest or --results.");
+    let survey = Survey::new(inputs, &[])?;
+    Ok(Inspection {
+        format: survey.format.map(str::to_owned),
+        cards: survey.cards,
+        redacted_rows: survey.redacted,
+        contests: survey.contests.counted.iter().map(InspectedContest::new).collect(),
+        manifest: survey.manifest.map(|lines| InspectedManifest {
+            batches: lines.len(),
+            cards: lines.iter().map(|line| u64::from(line.batch.cards)).sum(),
+            cards_without_cvr: survey.without_cvr,
+            differences: survey.differences,
+        }),
+        results: survey.results.as_ref().map(InspectedResult::list),
+        suggestions: survey.findings.suggestions,
+        problems: survey.findings.bars.paragraphs().collect(),
+        warnings: survey.findings.warnings,
+        answered: survey.mapping,
+        telling_names: survey.telling_names,
+    })
+}
+
+impl Inspection {
+    /// A mapping file for the clerk to answer, if there are suggestions. It keeps the answers already given.
+    pub fn suggested_mapping(&self) -> Option<String> {
+        (!self.suggestions.is_empty()).then(|| mapping::write(&self.answered, &self.suggestions))
+    }
+
+    /// The contests to be published that fail the privacy test.
+    fn exposed(&self) -> impl Iterator<Item = &InspectedContest> {
+        self.contests.iter().filter(|contest| contest.omitted.is_none() && contest.privacy_risk.is_some())
+    }
+}
+
+impl InspectedContest {
+    fn new(Counted { tabulated, omitted }: &Counted) -> Self {
+        let (contest, tally) = (&tabulated.contest, &tabulated.tally);
+        let by_name = |votes: Vec<u64>| contest.choices.iter().cloned().zip(votes).collect();
+        let decided = matches!(omitted, None | Some(Why::Privacy)) && contest.validate().is_ok();
+        let outcome = decided.then(|| Outcome::of_tally(contest, tally));
+        let rule = if contest.is_ranked() {
+            "instant runoff, first preferences shown".into()
+        } else {
+            contest.describe_rule()
+        };
+        Self {
+            name: contest.name.clone(),
+            cards: tally.cards(),
+            vote_for: contest.vote_for(),
+            ranked: contest.is_ranked(),
+            votes: by_name(tally.votes(contest)),
+            reported: tabulated
+                .reported
+                .as_ref()
+                .map(|reported| by_name(reported.votes.iter().map(|&n| n.into()).collect())),
+            winners: outcome.as_ref().map(|outcome| outcome.names(contest)).unwrap_or_default(),
+            omitted: *omitted,
+            privacy_risk: privacy::test_tally(tally).map(|exposure| exposure.to_string()),
+            unique_selections: privacy::unique_selections(tally),
+            summary: outcome.map_or("not audited".into(), |outcome| format!("{rule}; {}", outcome.describe(contest))),
+        }
+    }
+}
+
+impl InspectedResult {
+    fn list(results: &Totals) -> Vec<Self> {
+        let names = distinct(results.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
+        let contests = results.contests.iter().zip(names).map(|(totals, name)| {
+            let listing = Listing::of_results(totals);
+            Self { name, ballots: totals.ballots, votes: listing.names.into_iter().zip(listing.counts).collect() }
+        });
+        contests.collect()
+    }
+}

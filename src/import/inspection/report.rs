@@ -1,0 +1,115 @@
+//! An inspection, written for a clerk.
+
+use std::collections::BTreeMap;
+use std::fmt::{self, Formatter};
+
+use super::{InspectedManifest, Inspection};
+use crate::election::{Batch, WRITE_IN};
+use crate::text::{counted, plain, plain_lines, thousands};
+
+/// How many differing batches are listed. The JSON has them all.
+const BATCHES_SHOWN: usize = 50;
+
+type Votes = BTreeMap<String, u64>;
+
+impl fmt::Display for Inspection {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.contests(f)?;
+        if let Some(format) = &self.format {
+            let contests = self.contests.iter().filter(|contest| contest.cards > 0).count();
+            writeln!(
+                f,
+                "CVRs: {} and {}, in the format {format}.",
+                counted(self.cards, "card"),
+                counted(contests, "contest")
+            )?;
+        }
+        if let Some(manifest) = &self.manifest {
+            self.manifest(manifest, f)?;
+        }
+        if let Some(results) = &self.results {
+            let agree =
+                self.contests.iter().filter(|contest| contest.reported.as_ref() == Some(&contest.votes)).count();
+            let compared =
+                self.format.as_ref().map(|_| format!("; the CVRs give the same totals in {}", thousands(agree)));
+            writeln!(f, "Results: {}{}.", counted(results.len(), "contest"), compared.unwrap_or_default())?;
+        }
+        if self.format.is_some() {
+            self.privacy(f)?;
+        }
+        for warning in &self.warnings {
+            writeln!(f, "\nWarning: {}", plain(warning))?;
+        }
+        if !self.problems.is_empty() {
+            writeln!(f, "\nThese files cannot be published as they are.")?;
+        }
+        self.problems.iter().try_for_each(|problem| writeln!(f, "\n{}", plain_lines(problem)))
+    }
+}
+
+impl Inspection {
+    fn contests(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        for contest in self.contests.iter().filter(|contest| contest.cards > 0) {
+            writeln!(f, "{}\n  {}; {}", plain(&contest.name), counted(contest.cards, "card"), plain(&contest.summary))?;
+            totals(&contest.votes, contest.reported.as_ref(), f)?;
+        }
+        for contest in self.results.iter().flatten().filter(|_| self.format.is_none()) {
+            let ballots = contest.ballots.map(|ballots| format!("\n  {}", counted(ballots, "card")));
+            writeln!(f, "{}{}", plain(&contest.name), ballots.unwrap_or_default())?;
+            totals(&contest.votes, None, f)?;
+        }
+        Ok(())
+    }
+
+    fn manifest(&self, manifest: &InspectedManifest, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "Manifest: {} in {}.", counted(manifest.cards, "card"), counted(manifest.batches, "batch"))?;
+        let agrees = manifest.differences.is_empty() && manifest.cards == u64::from(self.cards);
+        writeln!(
+            f,
+            "{}",
+            if self.format.is_some() && agrees { " Every batch has as many CVRs as cards." } else { "" }
+        )?;
+        for batch in manifest.differences.iter().take(BATCHES_SHOWN) {
+            let label = Batch { tabulator: batch.tabulator.clone(), batch: batch.batch.clone(), cards: 0 }.label();
+            let cards = batch.cards.map_or("not in the manifest".into(), |cards| counted(cards, "card"));
+            writeln!(f, "  batch {}: {cards}, {}", plain(&label), counted(batch.cvrs, "CVR"))?;
+        }
+        if manifest.differences.len() > BATCHES_SHOWN {
+            writeln!(f, "  and {} more; --json lists them all", thousands(manifest.differences.len() - BATCHES_SHOWN))?;
+        }
+        if manifest.cards_without_cvr > 0 {
+            writeln!(
+                f,
+                "  No CVR for {}. Find the CVRs, or publish with --accept-missing-cvrs REASON; each such card then \
+                 counts against the outcome if it is drawn.",
+                counted(manifest.cards_without_cvr, "card")
+            )?;
+        }
+        Ok(())
+    }
+
+    fn privacy(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.exposed().next().is_none() {
+            return writeln!(f, "Privacy test: no contest fails.");
+        }
+        writeln!(f, "Privacy test: publishing would expose votes in {}.", counted(self.exposed().count(), "contest"))?;
+        for contest in self.exposed() {
+            writeln!(f, "  {}: {}", plain(&contest.name), contest.privacy_risk.as_deref().unwrap_or_default())?;
+        }
+        writeln!(f, "  Leave each out with --omit-contest NAME, or give --accept-privacy-risk REASON.")
+    }
+}
+
+/// Most votes first, with the reported total beside any that differs.
+fn totals(votes: &Votes, reported: Option<&Votes>, f: &mut Formatter<'_>) -> fmt::Result {
+    let mut choices: Vec<_> = votes.iter().collect();
+    choices.sort_by_key(|(_, votes)| std::cmp::Reverse(**votes));
+    for (name, votes) in choices {
+        let other = reported.and_then(|reported| reported.get(name)).filter(|other| *other != votes);
+        if *votes > 0 || other.is_some() || name != WRITE_IN {
+            let other = other.map(|other| format!("  (reported: {})", thousands(other))).unwrap_or_default();
+            writeln!(f, "  {:>11}  {}{other}", thousands(votes), plain(name))?;
+        }
+    }
+    writeln!(f)
+}
