@@ -215,6 +215,7 @@ mod standard {
             {"@id": "a", "CandidateIds": ["p", "q"]},
             {"@id": "b", "PartyIds": ["g"]},
             {"@id": "c", "Selection": "Yes"},
+            {"@id": "d", "Selection": "q"},
             {"@id": "w", "IsWriteIn": true},
         ]);
         let contests = json!([
@@ -257,11 +258,11 @@ mod standard {
                 mark("c", "no", "yes", None)
             ])),
             record(json!([mark("a", "yes", "no", None), mark("c", "yes", "yes", None), mark("w", "yes", "yes", None)])),
-            record(json!([write_in])),
+            record(json!([write_in, mark("d", "yes", "yes", None)])),
             overvote,
         ]);
         let deck = report("n-of-m", records).unwrap();
-        assert_eq!(marks(&deck.contests[0]), ["Ann / Bo Green", "Yes Write-in", "Write-in", "!"]);
+        assert_eq!(marks(&deck.contests[0]), ["Ann / Bo Green", "Yes Write-in", "Bo Write-in", "!"]);
         assert_eq!((&*deck.contests[0].name, deck.contests[0].vote_for), ("Mayor [x]", Some(3)));
         assert!(!format!("{deck:?}").contains("I am Jo"));
     }
