@@ -123,10 +123,10 @@ impl Report {
                     choice.name = ids.iter().map(|&id| name(id).unwrap_or(id)).collect::<Vec<_>>().join(" / ");
                 } else if choice.name.is_empty() {
                     choice.name.clone_from(&choice.id);
-} else if let Some(name) = name(&choice.name) {
-// Unisyn gives a question's answers as the ids of candidates.
-choice.name = name.to_owned();
-}
+                } else if let Some(name) = name(&choice.name) {
+                    // Unisyn gives a question's answers as the ids of candidates.
+                    choice.name = name.to_owned();
+                }
             }
             contest
         })

@@ -4,6 +4,7 @@ mod batches;
 mod choices;
 mod contests;
 mod findings;
+mod last_round;
 mod pairing;
 mod positions;
 mod reported;

@@ -66,7 +66,9 @@ pub fn compare(
         );
     }
     let own = cvrs.tally.votes(contest);
-    let differing: Vec<usize> = (0..own.len()).filter(|&at| votes.get(at) != own.get(at)).collect();
+    // Results count each write-in line on a card, and a CCVR counts them once.
+    let lines = |at| if at == contest.write_in().index() { contest.vote_for() as u64 } else { 1 };
+    let differing: Vec<usize> = (0..own.len()).filter(|&at| !(own[at]..=own[at] * lines(at)).contains(&votes[at])).collect();
     if let Some(&at) = differing.iter().max_by_key(|&&at| own[at].abs_diff(votes[at])) {
         findings.warn(format!(
             "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, {} reported.",
@@ -76,6 +78,7 @@ pub fn compare(
             thousands(votes[at])
         ));
     }
+    super::last_round::compare(cvrs, totals, findings);
     let claimed = Outcome::of_reported(contest, &reported);
     if !is_piece && claimed != outcome && (top.is_some() || totals.winner.is_some() || !contest.is_ranked()) {
         findings.warn(format!(

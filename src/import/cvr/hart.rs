@@ -23,8 +23,8 @@ const MAX_CARD_BYTES: usize = 1 << 20;
 /// How many files are parsed at a time.
 const GROUP: usize = 64;
 
-fn recognise(_: &Member, head: &str) -> bool {
-    xml::has_root(head, "Cvr") || hart_scans::recognise(head)
+fn recognise(member: &Member, head: &str) -> bool {
+    xml::has_root(head, "Cvr") || hart_scans::recognise(member, head)
 }
 
 fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
@@ -32,11 +32,11 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     for member in members {
         if document::has_extension(member, "xml") {
             cards.push(member);
-        } else if !["png", "jpg", "tif"].iter().any(|image| document::has_extension(member, image)) {
+        } else if !super::is_picture(member) {
             let head = document::glimpse(member);
             if xml::has_root(&head, "Cvr") {
                 cards.push(member);
-            } else if hart_scans::recognise(&head) {
+            } else if hart_scans::recognise(member, &head) {
                 scans.read(member)?;
             }
         }

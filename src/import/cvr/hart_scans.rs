@@ -1,16 +1,19 @@
 //! Hart's report of scanned ballots, which gives each card's printed id and the workstation that scanned it.
 
-use std::path::Path;
-
 use foldhash::HashMap;
 
+use super::DAMAGED_ID;
 use crate::error::Result;
+use crate::import::Problems;
 use crate::import::source::Member;
-use crate::import::{Problems, names};
+use crate::import::table::{self, Cells, Table, cell};
 
-pub fn recognise(head: &str) -> bool {
-    let head = head.chars().take(4096).collect::<String>().to_ascii_lowercase();
-    head.contains("cvrid") && head.contains("uniqueidentifier") && !head.trim_start().starts_with(['{', '<'])
+pub fn recognise(member: &Member, head: &str) -> bool {
+    table::has_header(member, head, is_header)
+}
+
+fn is_header(keys: &[String]) -> bool {
+    table::has(keys, &["cvrid"]) && table::has(keys, &["uniqueidentifier"])
 }
 
 /// The printed id and the workstation of each `CvrGuid`.
@@ -19,37 +22,27 @@ pub struct Scans(HashMap<Box<str>, [Box<str>; 2]>);
 
 impl Scans {
     pub fn read(&mut self, member: &Member) -> Result<()> {
-        let head = member.head()?;
-        let separator =
-            [b'\t', b';', b','].into_iter().max_by_key(|&one| head.bytes().filter(|&byte| byte == one).count());
-        let mut table = csv::ReaderBuilder::new();
-        table.has_headers(false).flexible(true).trim(csv::Trim::All).delimiter(separator.unwrap_or(b','));
-        let (mut problems, mut columns) = (Problems::default(), None);
-        for row in table.from_reader(member.text()?).records() {
-            let row = row.map_err(|error| member.error(&error.into()))?;
-            let find = |name| row.iter().position(|cell| names::squeeze(cell) == name);
-            let Some(columns) = columns else {
-                columns = find("cvrid").map(|id| [Some(id), find("uniqueidentifier"), find("workstation")]);
-                continue;
-            };
-            let [guid, printed, workstation] = columns.map(|at| at.and_then(|at| row.get(at)).unwrap_or_default());
+        let Some(mut table) = Table::open(member, is_header)? else { return Ok(()) };
+        let columns =
+            [table.column(&["cvrid"])?, table.column(&["uniqueidentifier"])?, table.column(&["workstation"])?];
+        let (mut problems, mut row) = (Problems::default(), Cells::default());
+        while table.next_row(&mut row, table::reach(&columns), &mut problems)? {
+            let [guid, printed, workstation] = columns.map(|column| row.get(column));
             // A sheet that was rejected has no CVR. One that was not has a row for each page.
-            if !guid.is_empty() {
-                let known = self
-                    .0
-                    .entry(guid.to_ascii_lowercase().into())
-                    .or_insert_with(|| [printed.into(), workstation.into()]);
-                if (&*known[0], &*known[1]) != (printed, workstation) {
-                    let line = row.position().map_or(0, csv::Position::line);
-                    problems.add(
-                        "Rows of one CvrId differ in their printed id or workstation. Export the report again",
-                        line,
-                        guid.into(),
-                    );
-                }
+            if guid.is_empty() {
+                continue;
+            }
+            let known =
+                self.0.entry(guid.to_ascii_lowercase().into()).or_insert_with(|| [printed.into(), workstation.into()]);
+            if (&*known[0], &*known[1]) != (printed, workstation) {
+                let kind = "Rows of one CvrId differ in their printed id or workstation. Export the report again";
+                problems.add(kind, row.line, cell::quoted(guid));
+            }
+            if let Some(damage) = cell::spreadsheet_damage(printed) {
+                problems.add(DAMAGED_ID, row.line, format!("{}: {damage}", cell::quoted(printed)));
             }
         }
-        problems.finish(Path::new(member.name()))
+        problems.finish(table.path())
     }
 
     pub fn is_empty(&self) -> bool {
