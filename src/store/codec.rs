@@ -27,10 +27,21 @@ fn options() -> impl Options {
     bincode::DefaultOptions::new().with_fixint_encoding().with_big_endian().reject_trailing_bytes()
 }
 
-pub fn encode(index: u32, line: &[u8]) -> impl Iterator<Item = bincode::Result<(Key, Vec<u8>)>> {
+/// The least key of a line.
+pub fn first_key(index: u32) -> Key {
+    (u64::from(index) << 32).to_be_bytes()
+}
+
+/// A line's records, as [`decode`] gives them.
+pub fn records(index: u32, line: &[u8]) -> impl Iterator<Item = (u32, u32, Record<'_>)> {
     let parts = line.len().div_ceil(PART_BYTES);
     (0..).zip(line.chunks(PART_BYTES)).map(move |(number, part): (u32, _)| {
-        let record = Record { version: VERSION, last: number as usize + 1 == parts, part };
+        (index, number, Record { version: VERSION, last: number as usize + 1 == parts, part })
+    })
+}
+
+pub fn encode(index: u32, line: &[u8]) -> impl Iterator<Item = bincode::Result<(Key, Vec<u8>)>> {
+    records(index, line).map(|(index, number, record)| {
         Ok(((u64::from(index) << 32 | u64::from(number)).to_be_bytes(), options().serialize(&record)?))
     })
 }

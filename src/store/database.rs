@@ -2,11 +2,13 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, ErrorKind};
+use std::ops::{Bound, Range};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use super::guard::guarded;
+use super::guard::{both, guarded};
 use super::lines::Lines;
 use super::{codec, disk};
 use crate::error::{Error, IoContext as _, Result};
@@ -35,16 +37,38 @@ pub struct Contents {
 }
 
 impl Database {
+    /// Gives nothing if it is missing, or too damaged to open.
+    pub fn find(path: &Path) -> Result<Option<Self>> {
+        if path.join(PAGES).is_file() { unless_damaged(Self::open(path), path) } else { Ok(None) }
+    }
+
+    /// Whether it holds these lines and nothing else. Every command asks, so it copies nothing and uses two threads.
+    pub fn holds_exactly(&self, lines: &Arc<Lines>) -> bool {
+        let Ok(count) = u32::try_from(lines.len()) else { return false };
+        let middle = codec::first_key(count / 2);
+        let agrees = |keys: (Bound<codec::Key>, Bound<codec::Key>), indexes: Range<u32>| {
+            let lines = Arc::clone(lines);
+            let compare = move |db: &sled::Db| {
+                let mut rows = db.range(keys);
+                let line = |index| lines.get(index as usize).unwrap_or_default();
+                let same = indexes.flat_map(|index| codec::records(index, line(index))).all(|expected| {
+                    matches!(rows.next(), Some(Ok((key, value))) if codec::decode(&key, &value) == Some(expected))
+                });
+                Ok(same && rows.next().is_none())
+            };
+            self.run(0, compare).unwrap_or(false)
+        };
+        let halves = both(
+            || agrees((Bound::Unbounded, Bound::Excluded(middle)), 0..count / 2),
+            || agrees((Bound::Included(middle), Bound::Unbounded), count / 2..count),
+        );
+        matches!(halves, Ok((true, true)))
+    }
+
     /// Reads what can be read. Damage is not an error.
-    pub fn read(path: &Path) -> Result<Contents> {
-        if !path.join(PAGES).is_file() {
-            return Ok(Contents::default());
-        }
-        let read = Self::open(path).and_then(|database| {
-            let (lines, sound) = database.run(0, |db| Ok(read_lines(db)))?;
-            Ok(Contents { lines, database: sound.then_some(database) })
-        });
-        Ok(unless_damaged(read, path)?.unwrap_or_default())
+    pub fn into_contents(self) -> Result<Contents> {
+        let (lines, sound) = unless_damaged(self.run(0, |db| Ok(read_lines(db))), &self.path)?.unwrap_or_default();
+        Ok(Contents { lines, database: sound.then_some(self) })
     }
 
     /// Makes a database where there is none.

@@ -24,6 +24,14 @@ pub fn guarded<T: Send + 'static>(
     })?
 }
 
+/// Does two things at once.
+pub fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> io::Result<(A, B)> {
+    thread::scope(|scope| {
+        let (first, second) = (thread::Builder::new().spawn_scoped(scope, first)?, second());
+        Ok((first.join().map_err(|_| io::Error::other("a thread failed"))?, second))
+    })
+}
+
 /// Keeps the text of sled's panics off the screen. Other panics are reported as before.
 fn hush_sled() {
     static HUSHED: Once = Once::new();

@@ -3,7 +3,7 @@
 use crate::log::Tree;
 
 /// The bytes of a `log.jsonl`, and where its lines end.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Lines {
     text: Vec<u8>,
     /// The place of each LF.

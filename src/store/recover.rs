@@ -1,9 +1,11 @@
 //! Opening: compares the two copies and the checkpoint, and repairs what a crash or a bad disk left.
 
 use std::fs::File;
+use std::sync::Arc;
 
 use super::database::{Contents, Database, unless_damaged};
 use super::folder::{FILES, Folder, LOG};
+use super::guard::both;
 use super::lines::Lines;
 use super::reconcile::{History, reconcile, vouches};
 use super::staging::{self, Pending};
@@ -22,49 +24,32 @@ struct Found {
 }
 
 pub fn open(folder: Folder, lock: File) -> Result<Store> {
-    let found = Found::in_folder(&folder)?;
-    let agreed = found.checkpoint.as_ref().filter(|checkpoint| {
-        found.pending.is_empty()
-            && checkpoint.size == found.log_tree.len()
-            && found.log.text() == found.stored.lines.text()
-    });
-    let identity = agreed.and_then(|checkpoint| vouches(checkpoint, &found.log, &found.log_tree));
-    let store = match (identity, found) {
-        (
-            Some(identity),
-            Found {
-                log: lines,
-                log_tree: tree,
-                stored: Contents { database: Some(database), .. },
-                checkpoint: Some(checkpoint),
-                ..
-            },
-        ) => {
+    let (database, text) =
+        both(|| Database::find(&folder.ledger()), || disk::read_if_present(&folder.log(), MAX_LOG_BYTES))
+            .or_cannot("read", &folder.0)?;
+    // Twice the limit leaves room for LFs made by damage.
+    let (database, log) = (database?, Arc::new(Lines::from_text(text?.unwrap_or_default(), 2 * MAX_LINES)));
+    let (agree, tree) = both(|| database.as_ref().is_some_and(|database| database.holds_exactly(&log)), || log.tree())
+        .or_cannot("read", &folder.0)?;
+    let lines = Arc::unwrap_or_clone(log);
+    let checkpoint = disk::read_limited(&folder.checkpoint(), MAX_CHECKPOINT_BYTES as u64);
+    let checkpoint = checkpoint.and_then(|bytes| Checkpoint::parse(&bytes)).ok();
+    let pending = Pending::all(&folder)?;
+
+    let quiet = agree && lines.tail().is_empty() && pending.is_empty();
+    let current = checkpoint.as_ref().filter(|checkpoint| quiet && checkpoint.size == tree.len());
+    let store = match (current.and_then(|checkpoint| vouches(checkpoint, &lines, &tree)), checkpoint, database) {
+        (Some(identity), Some(checkpoint), Some(database)) => {
             Store { folder, identity, lines, tree, checkpoint, notices: Vec::new(), ready: true, database, _lock: lock }
         }
-        (_, found) => repair(folder, lock, found)?,
+        (_, checkpoint, database) => {
+            let stored = database.map(Database::into_contents).transpose()?.unwrap_or_default();
+            repair(folder, lock, Found { log: lines, log_tree: tree, stored, checkpoint, pending })?
+        }
     };
     staging::remove_partials(&store.folder.staging())?;
     staging::remove_partials(&store.folder.private())?;
     Ok(store)
-}
-
-impl Found {
-    fn in_folder(folder: &Folder) -> Result<Self> {
-        let (stored, log) = std::thread::scope(|scope| {
-            let reader = std::thread::Builder::new().spawn_scoped(scope, || Database::read(&folder.ledger()));
-            let log = disk::read_if_present(&folder.log(), MAX_LOG_BYTES).map(|text| {
-                // Twice the limit leaves room for LFs made by damage.
-                let log = Lines::from_text(text.unwrap_or_default(), 2 * MAX_LINES);
-                (log.tree(), log)
-            });
-            (reader.and_then(|reader| reader.join().map_err(|_| std::io::ErrorKind::Other.into())), log)
-        });
-        let (stored, (log_tree, log)) = (stored.or_cannot("read", &folder.ledger())??, log?);
-        let checkpoint = disk::read_limited(&folder.checkpoint(), MAX_CHECKPOINT_BYTES as u64);
-        let checkpoint = checkpoint.and_then(|bytes| Checkpoint::parse(&bytes)).ok();
-        Ok(Self { log, log_tree, stored, checkpoint, pending: Pending::all(folder)? })
-    }
 }
 
 /// Decides first, and then writes in the order of an append, so that it can itself be cut off at any point.

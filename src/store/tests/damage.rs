@@ -20,11 +20,11 @@ fn retime(log: &mut [u8]) {
     log[memchr::memmem::rfind(log, b"1970-").unwrap() + 3] = b'1';
 }
 
-fn drop_row(scratch: &Scratch, index: u64) {
+fn drop_row(scratch: &Scratch, index: u32) {
     // A copy, since sled may hold on to the original for a moment after it is closed.
     let copy = scratch.copy();
     let db = sled::open(copy.at("ledger")).unwrap();
-    db.remove((index << 32).to_be_bytes()).unwrap().unwrap();
+    db.remove(super::super::codec::first_key(index)).unwrap().unwrap();
     db.flush().unwrap();
     scratch.remove("ledger");
     copy_folder(&copy.at("ledger"), &scratch.at("ledger"));
@@ -125,6 +125,14 @@ fn a_line_past_the_checkpoint_must_be_signed_and_chained() {
         scratch.edit(LOG, |log| log.extend(text(&[line])));
         scratch.expect(&lines[..held]);
     }
+}
+
+#[test]
+fn a_line_that_only_the_database_holds_is_kept() {
+    let lines = sample::lines(3);
+    let (scratch, earlier) = (Scratch::with(&lines), Scratch::with(&lines[..2]));
+    copy_folder(&earlier.at("public"), &scratch.at("public"));
+    assert!(scratch.expect(&lines).contains("log.jsonl was short"));
 }
 
 #[test]
