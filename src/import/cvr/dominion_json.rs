@@ -50,7 +50,8 @@ fn part(member: &Member, head: &str) -> Option<Part> {
 }
 
 fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
-    let parts: Vec<_> = members.iter().map(|member| part(member, &document::glimpse(member))).collect();
+    let parts =
+        members.iter().map(|member| Ok(part(member, &document::glimpse(member)?))).collect::<Result<Vec<_>>>()?;
     let files =
         |wanted| members.iter().zip(&parts).filter(move |(_, part)| **part == Some(wanted)).map(|(file, _)| file);
     for (part, name) in

@@ -33,7 +33,7 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
         if document::has_extension(member, "xml") {
             cards.push(member);
         } else if !super::is_picture(member) {
-            let head = document::glimpse(member);
+            let head = document::glimpse(member)?;
             if xml::has_root(&head, "Cvr") {
                 cards.push(member);
             } else if hart_scans::recognise(member, &head) {

@@ -38,8 +38,8 @@ impl Scans {
                 let kind = "Rows of one CvrId differ in their printed id or workstation. Export the report again";
                 problems.add(kind, row.line, cell::quoted(guid));
             }
-            if let Some(damage) = cell::spreadsheet_damage(printed) {
-                problems.add(DAMAGED_ID, row.line, format!("{}: {damage}", cell::quoted(printed)));
+            for damaged in [guid, printed, workstation].into_iter().filter(|id| cell::certain_damage(id).is_some()) {
+                problems.add(DAMAGED_ID, row.line, cell::quoted(damaged));
             }
         }
         problems.finish(table.path())

@@ -27,7 +27,7 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     let mut reports = Vec::new();
     for member in members {
         let structured = document::has_extension(member, "json") || document::has_extension(member, "xml");
-        let head = if structured { member.head()? } else { document::glimpse(member) };
+        let head = if structured { member.head()? } else { document::glimpse(member)? };
         // A report that is cut off before it can be recognised must not be passed over in silence.
         if is_report(&head) || members.len() == 1 {
             reports.push(member);
@@ -226,6 +226,6 @@ fn is_marked(position: Node<'_>) -> Result<bool, Problem> {
     } else if matches!(votes, "" | "0" | "1") {
         Ok(true)
     } else {
-        Err(("One mark carries several votes. Cumulative and range voting cannot be audited", format!("{votes} votes")))
+        Err(("A mark's NumberVotes is not 1. Cumulative and range voting cannot be audited", format!("\"{votes}\"")))
     }
 }

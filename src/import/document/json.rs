@@ -161,6 +161,9 @@ impl Cutter<'_> {
             self.advance(length);
             match end {
                 _ if self.value.len() > MAX_RECORD_BYTES => return Err(Fault::TooLong(MAX_RECORD_BYTES)),
+                Some(_) if self.value.is_empty() => {
+                    return Err(Fault::Syntax("a comma or colon has nothing after it".into()));
+                }
                 Some(_) if depth > 0 => return Err(Fault::TooDeep),
                 Some(_) => return Ok(()),
                 None => {}

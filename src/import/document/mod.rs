@@ -39,11 +39,14 @@ pub fn records(member: &Member, wanted: &[&str], mut each: impl FnMut(Node<'_>) 
     })
 }
 
-/// The first few thousand characters of a file that may be anything, or nothing if it is not text.
-pub fn glimpse(member: &Member) -> String {
-    let Ok(mut text) = member.text() else { return String::new() };
-    let bytes = text.fill_buf().unwrap_or_default();
-    String::from_utf8_lossy(bytes.get(..8192).unwrap_or(bytes)).into_owned()
+/// The first few thousand characters of a file that may be anything, or nothing if it is not text. One that is named
+/// as JSON or XML must be text.
+pub fn glimpse(member: &Member) -> Result<String> {
+    let start = member.text().and_then(|mut text| {
+        let bytes = text.fill_buf().map_err(|error| member.error(&error))?;
+        Ok(String::from_utf8_lossy(bytes.get(..8192).unwrap_or(bytes)).into_owned())
+    });
+    if has_extension(member, "json") || has_extension(member, "xml") { start } else { Ok(start.unwrap_or_default()) }
 }
 
 /// Whether the file's name ends in this extension, in any case.

@@ -219,6 +219,12 @@ impl List {
             }
             [0x1f, 0x8b, ..] => {
                 member.place = Place::Gzipped(Box::new(member.place), self.allowance);
+                if nesting > 0 {
+                    // A gzip does not state its size, and those in one archive must share its allowance.
+                    let size = io::copy(&mut member.bytes()?, &mut io::sink()).map_err(|error| member.error(&error))?;
+                    self.allowance = self.allowance.saturating_sub(size);
+                    self.weigh(size, &member.name)?;
+                }
                 return self.unwrap(member, nesting + 1);
             }
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return self.add_zip(member, nesting),

@@ -95,6 +95,16 @@ fn every_encoding_gives_the_same_text() {
 #[test]
 fn text_that_changes_encoding_is_refused() {
     assert!(refusal(&["Peña, José, ".as_bytes(), b"Pe\xf1a"].concat()).contains("changes encoding"));
+    assert!(refusal(&[b"\xff ", "Peña, José".as_bytes()].concat()).contains("changes encoding"));
+}
+
+#[test]
+fn another_code_page_is_read_only_if_it_is_declared() {
+    let declared = r#"<?xml version="1.0" encoding="windows-1251"?><a>Голос</a>"#;
+    let encoded = |text| encoding_rs::WINDOWS_1251.encode(text).0;
+    assert_eq!(read(&[("a", &encoded(declared))]).unwrap(), [format!(":a={declared}")]);
+    assert!(refusal(&encoded("<a>Голос</a>")).contains("Save it as UTF-8"));
+    assert_eq!(read(&[("a", b"\x93\xbf\xc9l\xa0\xa0\x97\x97\x97\x97")]).unwrap(), [":a=“¿Él\u{a0}\u{a0}————"]);
 }
 
 #[test]
