@@ -60,12 +60,13 @@ fn candidates(keys: &[String]) -> [Vec<usize>; 2] {
 /// Colorado reads by position: county, tabulator, batch, cards, location.
 fn is_colorado(keys: &[String]) -> bool {
     let holds = |at: usize, roles: &[Role]| keys.get(at).and_then(|key| role(key)).is_some_and(|r| roles.contains(&r));
+    let county = keys.first().is_some_and(|key| key.starts_with("county"));
     let known = usize::from(holds(1, &[Role::Tabulator]))
         + usize::from(holds(2, &[Role::Batch]))
         + usize::from(holds(3, &[Role::Cards, Role::Ballots]))
         + usize::from(holds(4, &[Role::Container]))
-        + usize::from(keys.first().is_some_and(|key| key.starts_with("county")));
-    known >= 3 && keys.len() >= 4 && !holds(3, &[Role::Container])
+        + usize::from(county);
+    (known >= 3 || (county && holds(2, &[Role::Batch]))) && keys.len() >= 4 && !holds(3, &[Role::Container])
 }
 
 pub fn is_header(keys: &[String]) -> bool {

@@ -17,6 +17,8 @@ mod readings;
 mod results;
 pub mod source;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 

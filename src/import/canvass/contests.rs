@@ -5,10 +5,10 @@ use std::collections::BTreeSet;
 use super::choices::{Listing, Sources};
 use super::findings::{Findings, some_of};
 use super::pairing::{self, Name};
-use super::reported;
 use super::rule::Evidence;
 use super::tabulated::Tabulated;
-use crate::election::{Rule, privacy};
+use super::{reported, spelling};
+use crate::election::{Contest, Rule, privacy};
 use crate::import::deck::RawContest;
 use crate::import::mapping::Entry;
 use crate::import::names::{distinct, squeeze};
@@ -61,7 +61,7 @@ impl Match<'_> {
 impl Context<'_> {
     pub fn count(&self, raws: Vec<RawContest>, findings: &mut Findings) -> Contests {
         let own = distinct(raws.iter().map(|raw| (&*raw.key, &*raw.name)));
-        warn_of_namesakes(&raws, &own, findings);
+        spelling::check(&raws, &own, findings);
         let local = self.reported_names(&own);
         let local: Vec<&str> = local.iter().map(String::as_str).collect();
         let state: Vec<&str> = self.shared.iter().map(|shared| shared.contest.name.as_str()).collect();
@@ -174,7 +174,7 @@ impl Context<'_> {
         let evidence =
             Evidence { name, raw: &raw, patterns: &patterns, choices: &choices, results: found.results, state, option };
         let rule = evidence.rule(self.inputs, &mut own);
-        let contest = crate::election::Contest { name: name.to_owned(), choices: choices.names.clone(), rule };
+        let contest = Contest { name: name.to_owned(), choices: choices.names.clone(), rule };
         if let Err(error) = contest.validate() {
             own.bar("A contest cannot be audited as it stands. Leave it out with --omit-contest", error.to_string());
         }
@@ -277,15 +277,4 @@ fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<Strin
     let is_answer =
         |name: &String| ["yes", "no", "for", "against", "writein"].iter().any(|word| name.starts_with(word));
     names.into_iter().map(|name| squeeze(name)).filter(|name| !is_answer(name)).collect()
-}
-
-fn warn_of_namesakes(raws: &[RawContest], names: &[String], findings: &mut Findings) {
-    let numbered = raws.iter().zip(names).filter(|(raw, name)| !raw.name.is_empty() && raw.name != **name);
-    let numbered: Vec<&String> = numbered.map(|(_, name)| name).collect();
-    if !numbered.is_empty() {
-        findings.warn(format!(
-            "The CVRs give one name to different contests, so some are numbered: {}.",
-            some_of(&numbered)
-        ));
-    }
 }

@@ -11,6 +11,7 @@ mod reported;
 mod rows;
 mod rule;
 mod shared;
+mod spelling;
 mod storage;
 mod survey;
 mod tabulated;

@@ -65,17 +65,14 @@ pub fn compare(
             format!("\"{name}\": {} reported, {}", thousands(ballots), counted(cards, "CVR")),
         );
     }
-    let own = cvrs.tally.votes(contest);
-    // Results count each write-in line on a card, and a CCVR counts them once.
-    let lines = |at| if at == contest.write_in().index() { contest.vote_for() as u64 } else { 1 };
-    let differing: Vec<usize> = (0..own.len()).filter(|&at| !(own[at]..=own[at] * lines(at)).contains(&votes[at])).collect();
-    if let Some(&at) = differing.iter().max_by_key(|&&at| own[at].abs_diff(votes[at])) {
+    let differing = cvrs.differences(&reported);
+    if let Some(&(choice, own, theirs)) = differing.iter().max_by_key(|(_, own, theirs)| own.abs_diff(*theirs)) {
         findings.warn(format!(
             "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, {} reported.",
             counted(differing.len(), "total"),
-            contest.choices[at],
-            thousands(own[at]),
-            thousands(votes[at])
+            contest.name_of(choice),
+            thousands(own),
+            thousands(theirs)
         ));
     }
     super::last_round::compare(cvrs, totals, findings);

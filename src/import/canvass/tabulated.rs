@@ -18,6 +18,8 @@ pub struct Tabulated {
     pub(super) votes: Pairs,
     /// For each pattern, its selection's index in the tally.
     selections: Vec<u32>,
+    /// Valid write-in marks beyond the first on a card.
+    further_write_ins: u64,
 }
 
 impl Tabulated {
@@ -27,9 +29,28 @@ impl Tabulated {
             patterns.iter().map(|(raw, _)| marks(raw, choices).selection(&contest)).collect();
         let tally: Tally = selections.iter().cloned().zip(patterns.iter().map(|(_, cards)| *cards)).collect();
         let indexes: HashMap<&Selection, u32> = tally.iter().map(|(selection, _)| selection).zip(0..).collect();
+        let write_in = contest.write_in();
+        let further = patterns.iter().zip(&selections).filter(|(_, selection)| selection.choices().contains(&write_in));
+        let further = further.map(|((raw, cards), _)| {
+            let votes = raw.iter().filter(|mark| mark.rank == 0).filter_map(|mark| mark.choice);
+            let lines = votes.filter(|choice| choices[usize::from(choice.0)] == write_in).count();
+            lines.saturating_sub(1) as u64 * u64::from(*cards)
+        });
+        let further_write_ins = further.sum();
         // A pattern that no card holds is in no tally, and is never looked up.
         let selections = selections.iter().map(|selection| indexes.get(selection).copied().unwrap_or(0)).collect();
-        Self { contest, reported: None, tally, votes: Pairs::default(), selections }
+        Self { contest, reported: None, tally, votes: Pairs::default(), selections, further_write_ins }
+    }
+
+    /// The choices whose reported totals are not the CVRs'.
+    ///
+    /// Results may count every write-in line, where a selection holds `Write-in` once. That is no difference.
+    pub(crate) fn differences(&self, reported: &Reported) -> Vec<(Choice, u64, u64)> {
+        let totals = self.contest.numbers().zip(self.tally.votes(&self.contest)).zip(&reported.votes);
+        let totals = totals.map(|((choice, own), &theirs)| (choice, own, u64::from(theirs)));
+        let by_lines =
+            |choice, own, theirs| choice == self.contest.write_in() && own + self.further_write_ins == theirs;
+        totals.filter(|&(choice, own, theirs)| own != theirs && !by_lines(choice, own, theirs)).collect()
     }
 
     /// Every row that holds the contest, in order, with its selection's index in the tally.

@@ -54,6 +54,8 @@ pub struct InspectedContest {
     pub votes: BTreeMap<String, u64>,
     /// The reported totals by choice. Null if the results lack the contest.
     pub reported: Option<BTreeMap<String, u64>>,
+    /// Whether the reported totals are the CVRs', allowing for cards with several write-ins. Null without them.
+    pub agrees: Option<bool>,
     /// Who wins by the CVRs. Empty if the contest is not supported.
     pub winners: Vec<String>,
     /// Why it would not be published, if it would not.
@@ -145,6 +147,7 @@ impl InspectedContest {
                 .reported
                 .as_ref()
                 .map(|reported| by_name(reported.votes.iter().map(|&n| n.into()).collect())),
+            agrees: tabulated.reported.as_ref().map(|reported| tabulated.differences(reported).is_empty()),
             winners: outcome.as_ref().map(|outcome| outcome.names(contest)).unwrap_or_default(),
             omitted: *omitted,
             privacy_risk: privacy::test_tally(tally).map(|exposure| exposure.to_string()),

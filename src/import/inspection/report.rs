@@ -28,8 +28,7 @@ impl fmt::Display for Inspection {
             self.manifest(manifest, f)?;
         }
         if let Some(results) = &self.results {
-            let agree =
-                self.contests.iter().filter(|contest| contest.reported.as_ref() == Some(&contest.votes)).count();
+            let agree = self.contests.iter().filter(|contest| contest.agrees == Some(true)).count();
             let compared =
                 self.format.as_ref().map(|_| format!("; the CVRs give the same totals in {}", thousands(agree)));
             writeln!(f, "Results: {}{}.", counted(results.len(), "contest"), compared.unwrap_or_default())?;

@@ -8,6 +8,12 @@ pub fn whole<T: TryFrom<u64>>(cell: &str) -> Option<T> {
     if digits(cell) {
         return cell.parse::<u64>().ok()?.try_into().ok();
     }
+    if let Some((mantissa, power)) = cell.split_once(['E', 'e']).filter(|_| is_scientific(cell)) {
+        // Only if every digit is shown: `1.3E+01`, but not `1.3E+05`.
+        let all = mantissa.replace(['.', ','], "");
+        let (units, fraction) = all.split_at_checked(usize::from(power.parse::<u8>().ok()?) + 1)?;
+        return whole(units).filter(|_| fraction.bytes().all(|digit| digit == b'0'));
+    }
     let cell = match cell.rsplit_once(['.', ',']) {
         Some((units, "0" | "00")) => units,
         // One, or a thousand.
@@ -92,10 +98,14 @@ mod tests {
 
     #[test]
     fn whole_numbers_are_read_and_others_are_not() {
-        for (cell, number) in [("34,109", 34_109), ("1.234.000", 1_234_000), ("1 000", 1000), ("12.0", 12), ("07", 7)] {
+        for (cell, number) in
+            [("34,109", 34_109), ("1.234.000", 1_234_000), ("1 000", 1000), ("12.0", 12), ("07", 7), ("1.30E+01", 13)]
+        {
             assert_eq!(whole::<u32>(cell), Some(number), "{cell}");
         }
-        for cell in ["", "-1", "+1", "1.5", "1.000", "0.125", "12,34", "1,234.567", "1E+3", "n/a", "4294967296"] {
+        for cell in
+            ["", "-1", "+1", "1.5", "1.000", "0.125", "12,34", "1,234.567", "1E+3", "1.35E+01", "n/a", "4294967296"]
+        {
             assert_eq!(whole::<u32>(cell), None, "{cell}");
         }
     }
