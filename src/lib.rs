@@ -33,11 +33,15 @@ pub mod risk;
 mod testing;
 
 #[cfg(feature = "official")]
+pub mod cli;
+#[cfg(feature = "official")]
 pub mod import;
 #[cfg(feature = "official")]
-pub mod store;
+pub mod office;
 #[cfg(feature = "official")]
 pub mod progress;
+#[cfg(feature = "official")]
+pub mod store;
 
 pub use error::{Error, Result};
 pub use log::PublicKey;

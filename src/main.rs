@@ -1,1 +1,5 @@
-fn main() {}
+//! `soba`: runs an audit.
+
+fn main() -> std::process::ExitCode {
+    soba_audit::cli::main()
+}

@@ -6,6 +6,8 @@ mod check;
 mod count;
 mod discrepancy;
 mod next;
+#[cfg(feature = "official")]
+mod particulars;
 mod parties;
 mod progress;
 mod race;

@@ -140,6 +140,11 @@ impl State {
         Basis { index: self.lines().saturating_sub(1), hash: self.hashes.last().copied().unwrap_or(self.id()) }
     }
 
+    /// Whether the line that someone saw is a line of this log.
+    pub fn holds(&self, basis: Option<Basis>) -> bool {
+        basis.is_some_and(|basis| self.hashes.get(basis.index as usize) == Some(&basis.hash))
+    }
+
     pub fn is_statewide(&self) -> bool {
         self.jurisdictions.iter().any(|jurisdiction| jurisdiction.name.is_some())
     }

@@ -6,7 +6,7 @@ mod evidence;
 pub(crate) mod files;
 pub(crate) mod log;
 mod repeats;
-mod style_file;
+pub(crate) mod style_file;
 
 use std::collections::BTreeMap;
 use std::path::Path;

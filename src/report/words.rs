@@ -23,6 +23,16 @@ pub fn votes(margin: f64) -> String {
     if margin == libm::trunc(margin) { thousands(margin as i64) } else { format!("{margin:.2}") }
 }
 
+/// What an overstatement does to a contest.
+pub fn effect(overstatement: f64) -> String {
+    let amount = format!("{} vote{}", votes(overstatement.abs()), if overstatement.abs() == 1.0 { "" } else { "s" });
+    match overstatement {
+        0.0 => "no margin is overstated".into(),
+        0.0.. => format!("a margin is overstated by {amount}"),
+        _ => format!("every margin is understated by at least {amount}"),
+    }
+}
+
 fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String> {
     status.contests.iter().filter(|contest| wanted(contest)).map(|contest| format!("\"{}\"", contest.name)).collect()
 }

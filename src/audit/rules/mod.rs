@@ -178,13 +178,35 @@ impl State {
         self.check_action(&Case { state: self, author, basis }, &event.action)
     }
 
-    /// Whether the rules would accept the action next, once `author` has signed it with the whole log in sight.
-    pub fn check_unsigned(&self, author: &Party, action: &Action) -> Result<(), Failure> {
+    /// Whether the rules would accept the action next, once `author` has signed it with sight of line `basis`.
+    #[cfg(feature = "official")]
+    pub fn check_unsigned(&self, author: &Party, basis: u32, action: &Action) -> Result<(), Failure> {
         self.check_role(author, action)?;
-        self.check_action(&Case { state: self, author, basis: self.head().index }, action)
+        self.check_action(&Case { state: self, author, basis }, action)
+    }
+
+    /// What can be said against a publication before its files are read.
+    #[cfg(feature = "official")]
+    pub fn check_may_publish(&self, author: &Party, basis: u32) -> Result<()> {
+        signer::check_role_is(author, crate::log::action::Role::Official, false)?;
+        self.check_open()?;
+        publish::check_time(&Case { state: self, author, basis }).map(drop)
+    }
+
+    /// Goes on as if the event had been appended or, if the rules refuse it, put on record as refused. This is for a
+    /// signer's own copy, which lacks what they have yet to hand in.
+    #[cfg(feature = "official")]
+    pub fn suppose(&mut self, event: &Event) {
+        let author = self.parties.get(event.author).zip(event.basis);
+        if author.is_some_and(|(author, basis)| self.check_unsigned(author, basis.index, &event.action).is_ok()) {
+            self.record(event);
+        }
+        self.parties.signed(event.author, event.id());
+        self.hashes.push(event.id());
     }
 
     /// Whether `author` may take steps of this kind.
+    #[cfg(feature = "official")]
     pub fn check_role(&self, author: &Party, action: &Action) -> Result<(), Failure> {
         signer::check_role(author, action).map_err(|error| Check::Authority.fails(error))
     }

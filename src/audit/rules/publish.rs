@@ -21,12 +21,18 @@ pub fn id_prefix(jurisdiction: Option<&str>) -> String {
     jurisdiction.map(|name| format!("{name}:")).unwrap_or_default()
 }
 
-pub fn check(case: &Case, publish: &Publish) -> Result<()> {
-    let (state, (id, place)) = (case.state, case.jurisdiction()?);
+/// The author's jurisdiction, if it may publish now.
+pub fn check_time<'a>(case: &Case<'a>) -> Result<(JurisdictionId, &'a Jurisdiction)> {
+    let (id, place) = case.jurisdiction()?;
     case.before_dice("the published files")?;
     if let Some(earlier) = &place.publication {
         case.has_seen(earlier.line, &format!("the publication that {} has already handed in", place.label()))?;
     }
+    Ok((id, place))
+}
+
+pub fn check(case: &Case, publish: &Publish) -> Result<()> {
+    let (state, (id, place)) = (case.state, check_time(case)?);
     ensure!(
         state.publications.len() < MAX_PUBLICATIONS,
         "the limit of {MAX_PUBLICATIONS} publications has been reached"

@@ -39,6 +39,11 @@ pub fn check_role(author: &Party, action: &Action) -> Result<()> {
         Action::Publish(_) | Action::Attest(_) | Action::Reveal(_) => (Role::Official, false),
         _ => (Role::Official, true),
     };
+    check_role_is(author, role, central)
+}
+
+/// A `central` step is one that, in a state, no jurisdiction may take.
+pub fn check_role_is(author: &Party, role: Role, central: bool) -> Result<()> {
     let name = &author.name;
     ensure!(
         author.role == role,
@@ -54,7 +59,7 @@ pub fn check_role(author: &Party, action: &Action) -> Result<()> {
 /// The index of the basis, if the event continues both this log and its author's own events.
 pub fn check_basis(state: &State, author: &Party, event: &Event) -> Result<u32> {
     ensure!(event.audit == Some(state.id()), "it was signed for another audit; expected {}", state.id());
-    let Some(basis) = event.basis.filter(|basis| state.hashes.get(basis.index as usize) == Some(&basis.hash)) else {
+    let Some(basis) = event.basis.filter(|_| state.holds(event.basis)) else {
         bail!(
             "it was signed against a history that this log does not hold. Compare checkpoints: one copy is stale or forked."
         )

@@ -79,6 +79,11 @@ pub fn read(inputs: &Inputs) -> Result<(&'static str, Deck)> {
     Ok((reader.format, deck))
 }
 
+/// Whether any reader takes the file for CVRs.
+pub fn holds_cvrs(member: &Member) -> bool {
+    member.head().is_ok_and(|head| READERS.iter().any(|reader| (reader.recognise)(member, &head)))
+}
+
 fn named(format: &str) -> Result<&'static Reader> {
     let Some(reader) = READERS.iter().find(|reader| reader.format.eq_ignore_ascii_case(format)) else {
         let hint = did_you_mean(format, FORMATS.iter().copied());

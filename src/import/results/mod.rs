@@ -47,7 +47,11 @@ pub fn read(path: &Path) -> Result<Totals> {
         return Err(files::unrecognised(first, Kind::Results));
     }
     if members.len() > 1 {
-        totals.warnings.push(format!("The results are the sum of {} of the {} files given.", read.len(), members.len()));
+        totals.warnings.push(format!(
+            "The results are the sum of {} of the {} files given.",
+            read.len(),
+            members.len()
+        ));
     }
     ensure!(!totals.contests.is_empty(), "{} has a header but no results.", path.display());
     Ok(totals)

@@ -10,9 +10,9 @@ use std::io::{self, ErrorKind, Read as _, Write};
 use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
-pub(super) use partial::{Partial, is_partial};
+pub use partial::{Partial, is_partial};
 pub use paths::is_inside;
-pub(super) use paths::{exists, files_under, join_inside, names_in, parent_of, resolve};
+pub use paths::{exists, files_under, join_inside, names_in, parent_of, resolve};
 
 use super::platform;
 use crate::error::{Error, IoContext as _, Result, ensure};
@@ -20,15 +20,15 @@ use crate::text::thousands;
 
 /// A change to the disk is about to be made.
 #[cfg(not(test))]
-pub(super) fn step(_doing: &str, _path: &Path) -> io::Result<()> {
+pub fn step(_doing: &str, _path: &Path) -> io::Result<()> {
     Ok(())
 }
 #[cfg(test)]
-pub(super) use faults::step;
+pub use faults::step;
 
 /// A file that is open for writing. It has no buffer.
 #[derive(Debug)]
-pub(super) struct Output {
+pub struct Output {
     file: File,
     path: PathBuf,
 }
@@ -82,19 +82,19 @@ pub fn replace(path: &Path, bytes: &[u8], private: bool) -> Result<()> {
     replace_through(Partial::beside(path)?, bytes, private)
 }
 
-pub(super) fn replace_through(partial: Partial, bytes: &[u8], private: bool) -> Result<()> {
+pub fn replace_through(partial: Partial, bytes: &[u8], private: bool) -> Result<()> {
     write_synced(partial.path(), bytes, private).map_err(|error| partial.explain(&error))?;
     partial.place()
 }
 
 /// Writes a new file in place, for a folder that is itself not in place yet.
-pub(super) fn write_synced(path: &Path, bytes: &[u8], private: bool) -> Result<()> {
+pub fn write_synced(path: &Path, bytes: &[u8], private: bool) -> Result<()> {
     let mut output = Output::create(path, private)?;
     output.put(bytes)?;
     output.sync()
 }
 
-pub(super) fn refuse_existing(path: &Path) -> Result<()> {
+pub fn refuse_existing(path: &Path) -> Result<()> {
     ensure!(!exists(path), "{} already exists, and is never overwritten. Choose another name.", path.display());
     Ok(())
 }
@@ -116,12 +116,12 @@ pub fn read_limited(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     if bytes.len() as u64 > max_bytes { Err(too_large()) } else { Ok(bytes) }
 }
 
-pub(super) fn read_if_present(path: &Path, max_bytes: u64) -> Result<Option<Vec<u8>>> {
+pub fn read_if_present(path: &Path, max_bytes: u64) -> Result<Option<Vec<u8>>> {
     path.try_exists().or_cannot("read", path)?.then(|| read_limited(path, max_bytes)).transpose()
 }
 
 /// Opens a file to be locked, and makes it if need be.
-pub(super) fn open_lock(path: &Path) -> Result<File> {
+pub fn open_lock(path: &Path) -> Result<File> {
     if !exists(path) {
         step("create", path).or_cannot("create", path)?;
     }
@@ -129,7 +129,7 @@ pub(super) fn open_lock(path: &Path) -> Result<File> {
 }
 
 /// Makes a folder and any missing above it, durably. Only the last is made private.
-pub(super) fn create_dirs(path: &Path, private: bool) -> Result<()> {
+pub fn create_dirs(path: &Path, private: bool) -> Result<()> {
     if path.is_dir() {
         return Ok(());
     }
@@ -145,17 +145,17 @@ pub(super) fn create_dirs(path: &Path, private: bool) -> Result<()> {
     sync_dir(parent)
 }
 
-pub(super) fn sync_dir(path: &Path) -> Result<()> {
+pub fn sync_dir(path: &Path) -> Result<()> {
     step("sync", path).and_then(|()| platform::sync_dir(path)).or_cannot("write", path)
 }
 
-pub(super) fn sync_file(path: &Path) -> io::Result<()> {
+pub fn sync_file(path: &Path) -> io::Result<()> {
     // Windows syncs only through a handle with full write access.
     step("sync", path).and_then(|()| OpenOptions::new().write(true).open(path))?.sync_all()
 }
 
 /// Syncs a folder and the folders in it. Files are synced as they are written.
-pub(super) fn sync_dirs(path: &Path) -> Result<()> {
+pub fn sync_dirs(path: &Path) -> Result<()> {
     for entry in fs::read_dir(path).or_cannot("read", path)? {
         let entry = entry.or_cannot("read", path)?;
         if entry.file_type().or_cannot("read", path)?.is_dir() {
@@ -166,18 +166,18 @@ pub(super) fn sync_dirs(path: &Path) -> Result<()> {
 }
 
 /// Cuts a file short, durably.
-pub(super) fn truncate(path: &Path, length: u64) -> Result<()> {
+pub fn truncate(path: &Path, length: u64) -> Result<()> {
     let file = step("truncate", path).and_then(|()| OpenOptions::new().write(true).open(path));
     file.and_then(|file| file.set_len(length)).and_then(|()| sync_file(path)).or_cannot("write", path)
 }
 
 /// It is durable once the folder of `to` is synced.
-pub(super) fn rename(from: &Path, to: &Path) -> Result<()> {
+pub fn rename(from: &Path, to: &Path) -> Result<()> {
     step("rename", to).and_then(|()| fs::rename(from, to)).or_cannot("write", to)
 }
 
 /// Removes a file, or a folder with all that it holds. One that is not there is no error.
-pub(super) fn remove(path: &Path) -> Result<()> {
+pub fn remove(path: &Path) -> Result<()> {
     let found = match fs::symlink_metadata(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(()),
         found => found.or_cannot("remove", path)?,

@@ -1,0 +1,282 @@
+//! Arguments of the audit's own steps.
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand, ValueEnum};
+
+use super::{count, named_number};
+use crate::election::Decimal;
+use crate::error::{Result, ensure};
+use crate::office::{ErrorRates, MethodName, PlanOptions};
+use crate::risk::Sampler;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum AttestResult {
+    Passed,
+    Failed,
+}
+
+/// Record the compliance audit: whether the paper is complete and was kept safe
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba --key clerk attest passed --statement \"Accounting and custody reviewed\" \\
+      --cards-issued 5200 --cards-cast 5000 --cards-spoiled 20 --cards-unused 180 --voters 5000 --attach seals.pdf
+  soba --key clerk attest failed --statement \"Box 7 cannot be found\"")]
+pub struct Attest {
+    #[arg(ignore_case = true)]
+    pub result: AttestResult,
+    /// What was reviewed, and what was found
+    #[arg(long, value_name = "TEXT")]
+    pub statement: String,
+    /// Must equal cast + spoiled + unused
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub cards_issued: Option<u32>,
+    /// Must equal the number published
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub cards_cast: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub cards_spoiled: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub cards_unused: Option<u32>,
+    /// Voters signed in; times --cards-per-voter, must equal the cards cast
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub voters: Option<u32>,
+    /// [default: 1]
+    #[arg(long, value_name = "N", requires = "voters")]
+    pub cards_per_voter: Option<u32>,
+    #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "seals_intact")]
+    pub seals_checked: Option<u32>,
+    /// Must equal the seals checked
+    #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "seals_checked")]
+    pub seals_intact: Option<u32>,
+    /// Who held the cards, and where
+    #[arg(long, value_name = "TEXT")]
+    pub custody: Option<String>,
+    /// Why the audit passes although figures do not add up
+    #[arg(long, value_name = "TEXT")]
+    pub explanation: Option<String>,
+    /// Publish an exhibit with it. Attachments are public for good
+    #[arg(long, value_name = "FILE")]
+    pub attach: Vec<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Method {
+    /// The paper's: one sample from all cards
+    SuperSimple,
+    /// Each contest from its own cards, which takes fewer
+    PerContest,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum SamplerName {
+    Chacha20,
+    /// Rivest's, as Colorado uses
+    Sha256,
+}
+
+#[derive(Args)]
+pub struct Rates {
+    /// For forecasts: the share of cards that overstate a margin by one vote
+    #[arg(long, value_name = "RATE", default_value = "0.001")]
+    one_vote_rate: Decimal,
+    /// For forecasts: the share that overstate it by two
+    #[arg(long, value_name = "RATE", default_value = "0.0001")]
+    two_vote_rate: Decimal,
+}
+
+impl Rates {
+    pub fn get(&self) -> Result<ErrorRates> {
+        let (one_vote, two_vote) = (self.one_vote_rate.value(), self.two_vote_rate.value());
+        ensure!(
+            one_vote + two_vote < 1.0,
+            "the error rates are shares of the cards, such as 0.001, and must add up to less than 1"
+        );
+        Ok(ErrorRates { one_vote, two_vote })
+    }
+}
+
+/// Fix the contests, the risk limit and the method, and show what they cost in cards
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba plan --risk-limit 0.05 --dry-run
+  soba --key clerk plan --risk-limit 0.05 --contest Mayor
+  soba --key clerk plan --risk-limit 5% --method per-contest")]
+pub struct Plan {
+    /// The largest chance of confirming a wrong outcome, as 0.05 or 5%
+    #[arg(long, value_name = "LIMIT")]
+    risk_limit: Decimal,
+    /// A contest to audit [default: every one in which a named choice can lose]
+    #[arg(long, value_name = "NAME")]
+    contest: Vec<String>,
+    #[arg(long, default_value = "super-simple")]
+    method: Method,
+    /// Compare the methods, and sign nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Let per-contest rest on counts of cards that only the CVRs give; this is recorded
+    #[arg(long)]
+    trust_cvr_counts: bool,
+    #[arg(long, default_value = "chacha20")]
+    sampler: SamplerName,
+    /// Above 1; a larger one costs more cards and forgives more errors [default: 1.01; for per-contest, a mixture]
+    #[arg(long, value_name = "G")]
+    gamma: Option<Decimal>,
+    /// For super-simple: the tolerance for one-vote errors in the first sample [default: 0.2]
+    #[arg(long, value_name = "L")]
+    lambda: Option<Decimal>,
+    /// Count by hand after this many draws [default: the number of cards]
+    #[arg(long, value_name = "D", value_parser = count::<u32>)]
+    max_draws: Option<u32>,
+    #[command(flatten)]
+    pub rates: Rates,
+}
+
+impl Plan {
+    pub fn options(&self) -> PlanOptions {
+        let Self { risk_limit, gamma, lambda, max_draws, trust_cvr_counts, .. } = *self;
+        let method =
+            if let Method::PerContest = self.method { MethodName::PerContest } else { MethodName::SuperSimple };
+        let sampler = if let SamplerName::Sha256 = self.sampler { Sampler::Sha256 } else { Sampler::ChaCha20 };
+        PlanOptions {
+            risk_limit,
+            contests: self.contest.clone(),
+            method,
+            sampler,
+            gamma,
+            lambda,
+            max_draws,
+            trust_cvr_counts,
+        }
+    }
+}
+
+#[derive(Subcommand)]
+pub enum Seed {
+    /// Add any text to the seed, before the dice; anyone enrolled may
+    #[command(after_help = "Example:\n  soba --key observer seed add \"any words that nobody could foresee\"")]
+    Add { text: String },
+    /// Enter the public dice, which freezes the audit; observers take a checkpoint BEFORE the first die is rolled
+    #[command(after_help = "Example:\n  soba --key clerk seed dice 27182 81828 45904 52353")]
+    Dice {
+        /// At least 20 digits
+        #[arg(required = true)]
+        digits: Vec<String>,
+    },
+}
+
+/// Draw the next round of cards
+#[derive(Args)]
+#[command(after_help = "Examples:\n  soba --key clerk draw\n  soba --key clerk draw --chance 90%")]
+pub struct Draw {
+    /// This many more draws; under per-contest, for each unfinished contest [default: enough if no new error shows]
+    #[arg(long, value_name = "N", value_parser = count::<u32>)]
+    pub size: Option<u32>,
+    /// Enough to finish in this round with this chance, at the error rates given
+    #[arg(long, conflicts_with = "size")]
+    pub chance: Option<Decimal>,
+    #[command(flatten)]
+    pub rates: Rates,
+}
+
+/// List the drawn cards that await a reading, in the order of storage
+#[derive(Args)]
+#[command(after_help = "Examples:\n  soba pull-list\n  soba pull-list --boards 3 --html pull-list.html")]
+pub struct PullList {
+    /// Split the cards among this many boards, without splitting a container
+    #[arg(long, value_name = "N")]
+    pub boards: Option<u16>,
+    /// Only this board's share, from 1
+    #[arg(long, value_name = "K", requires = "boards")]
+    pub board: Option<u16>,
+    /// Only this jurisdiction's cards [default: those of --office, or all]
+    #[arg(long, value_name = "NAME")]
+    pub jurisdiction: Option<String>,
+}
+
+/// Enter what a board sees on its cards; without --file, it asks card by card
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba --key board1 read
+  soba --key board1 read --file readings.csv
+  soba --key board1 read --file found.csv --amend \"The card was in the next batch\"")]
+pub struct Read {
+    /// A CSV with ballot_id, contest and choice, and optionally rank and original
+    #[arg(long, value_name = "FILE")]
+    pub file: Option<PathBuf>,
+    /// Read cards again. The worse reading counts, except that a card found before it is opened counts as read
+    #[arg(long, value_name = "REASON")]
+    pub amend: Option<String>,
+    /// Take a contest that has no row for a card as not on that card
+    #[arg(long, requires = "file")]
+    pub rest_not_on_ballot: bool,
+}
+
+/// Open the commitments of the cards that have been read, and score them
+#[derive(Args)]
+#[command(after_help = "Examples:\n  soba --key clerk reveal\n  soba --key clerk reveal --include-missing")]
+pub struct Reveal {
+    /// Open cards that were not found, too; each then counts as the worst case for good
+    #[arg(long)]
+    pub include_missing: bool,
+    /// Keep a card's salts secret; it counts as the worst case
+    #[arg(long, value_name = "BALLOT_ID")]
+    pub withhold: Vec<String>,
+}
+
+#[derive(Subcommand)]
+pub enum Count {
+    /// Send a contest to a hand count; the order cannot be withdrawn
+    #[command(
+        after_help = "Example:\n  soba --key clerk hand-count order Mayor --reason \"The sample did not confirm it\""
+    )]
+    Order {
+        contest: String,
+        #[arg(long, value_name = "TEXT", default_value = "No reason was given")]
+        reason: String,
+    },
+    Enter(CountTotals),
+    /// End a count that cannot be completed; if the cards left could change the winner, there is no outcome
+    #[command(after_help = "Example:\n  soba --key clerk hand-count end Mayor --reason \"Batch 2/14 was destroyed\"")]
+    End {
+        contest: String,
+        #[arg(long, value_name = "TEXT")]
+        reason: String,
+    },
+}
+
+/// Enter a board's totals for some batches; without --cards, it asks for them
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba --key board1 hand-count enter Mayor
+  soba --key board1 hand-count enter Mayor --batch 1/1 --batch 1/2 --cards 200 --votes Alder=110 --votes Birch=85 --no-vote 5")]
+pub struct CountTotals {
+    pub contest: String,
+    /// A batch of the pool, as TABULATOR/BATCH
+    #[arg(long, value_name = "BATCH", requires = "cards")]
+    pub batch: Vec<String>,
+    /// Every batch of the manifest that has not been counted in this round
+    #[arg(long, requires = "cards")]
+    pub remaining_batches: bool,
+    /// The cards in the pool that hold the contest
+    #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "no_vote")]
+    pub cards: Option<u32>,
+    /// A choice's votes; in a later round of a runoff, give only those who continue
+    #[arg(long, value_name = "CHOICE=N", value_parser = named_number::<u32>, requires = "cards")]
+    pub votes: Vec<(String, u32)>,
+    /// A write-in candidate's votes, where write-ins could win; the name is published
+    #[arg(long, value_name = "NAME=N", value_parser = named_number::<u32>, requires = "cards")]
+    pub write_in: Vec<(String, u32)>,
+    /// The cards that count for nobody: blank, overvoted or exhausted
+    #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "cards")]
+    pub no_vote: Option<u32>,
+    /// The round of an instant runoff [default: the one that is due]
+    #[arg(long, value_name = "N")]
+    pub round: Option<u16>,
+    /// Replace the totals entered for the same batches
+    #[arg(long, value_name = "REASON")]
+    pub amend: Option<String>,
+    /// Enter totals so few or so alike that votes can be told
+    #[arg(long, value_name = "REASON")]
+    pub accept_privacy_risk: Option<String>,
+}

@@ -1,0 +1,141 @@
+//! Arguments of the commands that read election files.
+
+use std::path::PathBuf;
+
+use clap::builder::PossibleValuesParser;
+use clap::{ArgGroup, Args, ValueEnum};
+
+use super::named_number;
+use crate::election::OnFault;
+use crate::import::{FORMATS, Inputs};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Fault {
+    /// The rank is passed over
+    Skip,
+    /// The ballot ends there
+    Exhaust,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Ranked contests")]
+struct Ranks {
+    /// What a rank with several marks does [default: exhaust]
+    #[arg(long, value_name = "RULE")]
+    overvoted_rank: Option<Fault>,
+    /// How many skipped ranks in a row are passed over; one more ends the ballot [default: any number]
+    #[arg(long, value_name = "N")]
+    skips_allowed: Option<u16>,
+    /// What ranking a candidate again does [default: skip]
+    #[arg(long, value_name = "RULE")]
+    repeated_candidate: Option<Fault>,
+}
+
+impl Ranks {
+    fn inputs(&self) -> Inputs {
+        let rule = |fault| if let Fault::Skip = fault { OnFault::Skip } else { OnFault::Exhaust };
+        let (overvoted_rank, repeated_candidate) = (self.overvoted_rank.map(rule), self.repeated_candidate.map(rule));
+        Inputs { overvoted_rank, skips_allowed: self.skips_allowed, repeated_candidate, ..Inputs::default() }
+    }
+}
+
+#[derive(Args)]
+pub struct Files {
+    /// The cast vote records: files, a folder, a zip or a gzip
+    #[arg(value_name = "CVR")]
+    cvrs: Vec<PathBuf>,
+    /// The ballot manifest: each batch and its number of cards
+    #[arg(long, value_name = "FILE")]
+    manifest: Option<PathBuf>,
+    /// The reported results
+    #[arg(long, value_name = "FILE")]
+    results: Option<PathBuf>,
+    /// Which names in the CVRs mean which in the results; `soba inspect` writes one to confirm
+    #[arg(long, value_name = "FILE")]
+    mapping: Option<PathBuf>,
+    /// The CVRs' format, if it is not recognised
+    #[arg(long, value_parser = PossibleValuesParser::new(FORMATS))]
+    format: Option<String>,
+    /// For ES&S, the table that gives each card's batch
+    #[arg(long, value_name = "FILE")]
+    ballots_table: Vec<PathBuf>,
+    /// How many marks a contest allows, where no file says
+    #[arg(long, value_name = "CONTEST=N", value_parser = named_number::<u16>)]
+    vote_for: Vec<(String, u16)>,
+    /// Publish neutral names for tabulators, batches and cards; pull lists keep the real ones
+    #[arg(long)]
+    aliases: bool,
+    /// Leave a contest out, on the record; it cannot then be audited
+    #[arg(long, value_name = "NAME")]
+    omit_contest: Vec<String>,
+    #[command(flatten)]
+    ranks: Ranks,
+}
+
+impl Files {
+    pub fn inputs(self) -> Inputs {
+        let Self {
+            cvrs,
+            manifest,
+            results,
+            mapping,
+            format,
+            ballots_table,
+            vote_for,
+            aliases,
+            omit_contest: omit,
+            ranks,
+        } = self;
+        Inputs { cvrs, format, manifest, results, mapping, ballots_table, vote_for, aliases, omit, ..ranks.inputs() }
+    }
+}
+
+/// Read CVRs, a manifest and results, and show where they disagree; needs no audit or key
+#[derive(Args)]
+#[command(
+    group(ArgGroup::new("any").required(true).multiple(true).args(["cvrs", "manifest", "results"])),
+    after_help = "Examples:\n  soba inspect cvr.csv --manifest manifest.csv --results results.csv\n  soba inspect --manifest manifest.xlsx"
+)]
+pub struct Inspect {
+    /// Where to write suggested pairs of names, if some differ; an existing file is left alone
+    #[arg(long, value_name = "FILE", default_value = "mapping.csv")]
+    pub write_mapping: PathBuf,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+/// Publish each contest's votes under shrouded ballot ids
+#[derive(Args)]
+#[command(
+    mut_arg("cvrs", |arg| arg.required(true)),
+    after_help = "Example:\n  soba --key clerk publish cvr.csv --manifest manifest.csv --results results.csv"
+)]
+pub struct Publish {
+    /// Publish although some cards of the manifest have no CVR; each counts as not found
+    #[arg(long, value_name = "REASON")]
+    pub accept_missing_cvrs: Option<String>,
+    /// Publish contests so small or one-sided that votes can be told
+    #[arg(long, value_name = "REASON")]
+    pub accept_privacy_risk: Option<String>,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+/// Give the state's results, in an audit of several jurisdictions
+#[derive(Args)]
+#[command(after_help = "Example:\n  soba --key state results statewide.csv")]
+pub struct Results {
+    /// Results that name the jurisdictions of each contest
+    file: PathBuf,
+    /// How many marks a contest allows, where the file does not say
+    #[arg(long, value_name = "CONTEST=N", value_parser = named_number::<u16>)]
+    vote_for: Vec<(String, u16)>,
+    #[command(flatten)]
+    ranks: Ranks,
+}
+
+impl Results {
+    pub fn inputs(self) -> Inputs {
+        Inputs { results: Some(self.file), vote_for: self.vote_for, ..self.ranks.inputs() }
+    }
+}

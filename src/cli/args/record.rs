@@ -1,0 +1,106 @@
+//! Arguments of the commands that keep the record.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser as _};
+use clap::{ArgGroup, Args};
+
+use crate::log::action::Role;
+
+/// Begin an audit; the signer is its first official
+#[derive(Args)]
+#[command(
+    after_help = "Example:\n  soba --key clerk init --title \"General election, November 2026\" --name \"County clerk\""
+)]
+pub struct Init {
+    /// The election
+    #[arg(long, value_name = "TEXT")]
+    pub title: String,
+    /// The name under which you sign
+    #[arg(long, value_name = "TEXT")]
+    pub name: String,
+    /// The export of an earlier audit of the same election; its risk limit adds to this one's
+    #[arg(long, value_name = "EXPORT")]
+    pub follows: Vec<PathBuf>,
+}
+
+/// Enroll an official, a board or an observer
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba --key clerk enroll board1.pub --role board --name \"Board 1\"
+  soba --key clerk enroll a.pub b.pub c.pub --role board --name \"Board 2\" --quorum 2
+  soba --key state enroll north.pub --role official --name \"North clerk\" --jurisdiction North")]
+pub struct Enroll {
+    /// The public key; a board may have one for each member
+    #[arg(required = true, value_name = "FILE.pub")]
+    pub keys: Vec<PathBuf>,
+    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["official", "board", "observer"]).map(role))]
+    pub role: Role,
+    /// The name under which it signs
+    #[arg(long, value_name = "TEXT")]
+    pub name: String,
+    /// Each member's name, in the order of the keys [default: the names of the files]
+    #[arg(long, value_name = "TEXT")]
+    pub member: Vec<String>,
+    /// How many members must sign each event [default: all]
+    #[arg(long, value_name = "N")]
+    pub quorum: Option<u16>,
+    /// In an audit of several jurisdictions, the one for which it acts
+    #[arg(long, value_name = "NAME")]
+    pub jurisdiction: Option<String>,
+}
+
+fn role(name: String) -> Role {
+    [Role::Official, Role::Board]
+        .into_iter()
+        .find(|role| role.to_string().eq_ignore_ascii_case(&name))
+        .unwrap_or(Role::Observer)
+}
+
+/// Record a remark, an objection or an exhibit; it never changes a P-value
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba --key observer note \"The seal on box 12 was loose\" --attach seal.jpg
+  soba --key clerk note \"Board 2 read a card that Board 1 had read\" --refused board2.json")]
+pub struct Note {
+    pub text: String,
+    /// Publish a file with it. Attachments are public for good
+    #[arg(long, value_name = "FILE")]
+    pub attach: Vec<PathBuf>,
+    /// Put on record a signed file that the rules turned down, so that its signer can go on
+    #[arg(long, value_name = "FILE")]
+    pub refused: Option<PathBuf>,
+}
+
+/// Bring an audit back from a backup, or up to date from a newer export
+#[derive(Args)]
+#[command(group(ArgGroup::new("source").required(true).multiple(true)), after_help = "Examples:
+  soba --audit new-folder restore audit.backup --catch-up latest-export.zip
+  soba --audit state-export.zip --office north restore north.backup")]
+pub struct Restore {
+    /// The backup; it is unpacked into the new folder that --audit or --office names
+    #[arg(group = "source")]
+    pub file: Option<PathBuf>,
+    /// Take in the later events of this export
+    #[arg(long, value_name = "EXPORT", group = "source")]
+    pub catch_up: Option<PathBuf>,
+}
+
+/// Write a proof that an event is in the log, or check one offline
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba receipt round1.receipt --signed round1.json
+  soba --key observer receipt objection.receipt
+  soba receipt round1.receipt --check --signed round1.json")]
+pub struct Receipt {
+    pub file: PathBuf,
+    /// The event's number [default: the latest that --key signed]
+    #[arg(long, value_name = "N", conflicts_with_all = ["signed", "check"])]
+    pub event: Option<u32>,
+    /// The event that --sign-only wrote to this file
+    #[arg(long, value_name = "FILE")]
+    pub signed: Option<PathBuf>,
+    /// Check the receipt instead of writing it; this needs no audit
+    #[arg(long)]
+    pub check: bool,
+}

@@ -1,0 +1,83 @@
+//! `checkpoint`, `export`, `lookup`, `backup` and `restore`.
+
+use std::path::Path;
+
+use crate::cli::args::Restore;
+use crate::cli::context::Context;
+use crate::cli::terminal;
+use crate::error::Result;
+use crate::office::Office;
+use crate::store::disk;
+use crate::text::{counted, shell_word};
+
+pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
+    let office = context.open()?;
+    let (note, events) = (office.checkpoint(), office.state.lines());
+    match out {
+        Some(path) => {
+            disk::write_new(path, &note, false)?;
+            context.wrote(path, format!("Wrote the checkpoint of {} to {}", counted(events, "event"), path.display()))
+        }
+        None if context.global.json => {
+            context.json(&serde_json::json!({ "events": events, "checkpoint": String::from_utf8_lossy(&note) }))
+        }
+        None => terminal::raw(&note),
+    }
+}
+
+pub fn export(context: &Context, path: &Path) -> Result<()> {
+    context.open()?.export(path)?;
+    context.wrote(
+        path,
+        format!("Wrote the export. Anyone can check it with: soba-replay {}", shell_word(&path.to_string_lossy())),
+    )
+}
+
+pub fn lookup(context: &Context, file: &Path) -> Result<()> {
+    let lines = context.open()?.write_lookup(file)?;
+    context.wrote(
+        file,
+        format!(
+            "Wrote {} to {}. It opens every vote: keep it as you keep the ballots.",
+            counted(lines, "salt"),
+            file.display()
+        ),
+    )
+}
+
+pub fn backup(context: &Context, file: &Path) -> Result<()> {
+    disk::refuse_existing(file)?;
+    drop(context.open()?);
+    let passphrase = context.new_passphrase(file)?;
+    context.open()?.backup(file, &passphrase)?;
+    context.wrote(
+        file,
+        format!(
+            "Wrote {}. With its passphrase it opens every vote: keep the two apart, and off this machine.",
+            file.display()
+        ),
+    )
+}
+
+pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Result<()> {
+    let into = context.audit_path();
+    let office = match (file, &context.global.office, catch_up) {
+        (Some(file), Some(folder), _) => {
+            context.open()?.restore_secrets(file, &context.passphrase(file)?, folder)?;
+            return context
+                .wrote(folder, format!("Restored {}. Its salt secret matches the publication.", folder.display()));
+        }
+        (Some(file), None, newer) => Office::restore(file, &context.passphrase(file)?, into, newer.as_deref())?,
+        (None, _, newer) => {
+            let mut office = context.open()?;
+            newer.iter().try_for_each(|newer| office.catch_up(newer).map(drop))?;
+            office
+        }
+    };
+    terminal::warn(
+        "If any event came after these, appending to this copy FORKS THE LOG, and observers' checkpoints will prove it. \
+         Compare with the latest export first: soba restore --catch-up EXPORT",
+    );
+    let secret = if office.own_jurisdictions().is_empty() { "" } else { " The salt secret matches the publication." };
+    context.wrote(into, format!("{} holds {}.{secret}", into.display(), counted(office.state.lines(), "event")))
+}

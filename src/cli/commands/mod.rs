@@ -1,0 +1,97 @@
+//! One function for each command.
+
+mod count;
+mod keeping;
+mod parties;
+mod plan;
+mod publish;
+mod pull_list;
+mod sample;
+mod show;
+mod signing;
+
+use std::path::PathBuf;
+
+use clap::CommandFactory as _;
+
+use super::args::{Cli, Command, Count, Seed};
+use super::context::Context;
+use super::{demo, terminal};
+use crate::error::{IoContext, Result, ensure};
+use crate::office::elsewhere::load_signed;
+
+pub fn run(context: &Context, command: Command) -> Result<()> {
+    ensure!(
+        context.global.sign_only.is_none() || signs(&command),
+        "this command makes no event to hand in. Leave out --sign-only."
+    );
+    match command {
+        Command::Demo { dir, wrong_outcome, jurisdictions } => demo::run(&dir, wrong_outcome, jurisdictions),
+        Command::Keygen { file, no_passphrase } => parties::keygen(context, &file, no_passphrase),
+        Command::Init(args) => parties::init(context, &args),
+        Command::Enroll(args) => parties::enroll(context, args),
+        Command::Revoke { who, reason } => parties::revoke(context, &who, &reason),
+        Command::Inspect(args) => publish::inspect(context, args),
+        Command::Results(args) => context.step(|office, by| office.results(by, &args.inputs())),
+        Command::Publish(args) => publish::publish(context, args),
+        Command::Attest(args) => publish::attest(context, args),
+        Command::Plan(args) => plan::plan(context, &args),
+        Command::Seed(Seed::Add { text }) => context.step(|office, by| office.contribute(by, &text)),
+        Command::Seed(Seed::Dice { digits }) => sample::dice(context, &digits.concat()),
+        Command::Draw(args) => sample::draw(context, &args),
+        Command::PullList(args) => pull_list::pull_list(context, &args),
+        Command::Read(args) => sample::read(context, args),
+        Command::Reveal(args) => sample::reveal(context, args),
+        Command::HandCount(Count::Order { contest, reason }) => {
+            context.step(|office, by| office.order_count(by, &contest, &reason))
+        }
+        Command::HandCount(Count::Enter(args)) => count::enter(context, args),
+        Command::HandCount(Count::End { contest, reason }) => {
+            context.step(|office, by| office.end_count(by, &contest, &reason))
+        }
+        Command::Note(args) => {
+            let (attachments, refused) = (paths(&args.attach), args.refused.as_deref().map(load_signed).transpose()?);
+            context.step(|office, by| office.note_with(by, &args.text, &attachments, refused))
+        }
+        Command::Close => context.step(|office, by| office.close(by)),
+        Command::Abandon { reason } => context.step(|office, by| office.abandon(by, &reason)),
+        Command::Status => show::status(context),
+        Command::Log => show::log(context),
+        Command::Discrepancies => show::discrepancies(context),
+        Command::Checkpoint { out } => keeping::checkpoint(context, out.as_deref()),
+        Command::Export { path } => keeping::export(context, &path),
+        Command::Lookup { file } => keeping::lookup(context, &file),
+        Command::Backup { file } => keeping::backup(context, &file),
+        Command::Restore(args) => keeping::restore(context, &args),
+        Command::Sign { file } => signing::sign(context, &file),
+        Command::Submit { files } => signing::submit(context, &paths(&files)),
+        Command::Witness { file, name } => signing::witness(context, &file, name.as_deref()),
+        Command::Receipt(args) => signing::receipt(context, &args),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "soba", &mut script);
+            terminal::raw(&script)
+        }
+        Command::Man { dir } => {
+            std::fs::create_dir_all(&dir)
+                .and_then(|()| clap_mangen::generate_to(Cli::command(), &dir))
+                .or_cannot("write", &dir)?;
+            context.wrote(&dir, format!("Wrote the man pages to {}", dir.display()))
+        }
+    }
+}
+
+fn paths(paths: &[PathBuf]) -> Vec<&std::path::Path> {
+    paths.iter().map(PathBuf::as_path).collect()
+}
+
+/// Whether the command makes an event that could be handed in.
+fn signs(command: &Command) -> bool {
+    use Command::{
+        Abandon, Attest, Close, Draw, Enroll, HandCount, Note, Plan, Publish, Read, Results, Reveal, Revoke,
+    };
+    matches!(
+        command,
+        Enroll(_) | Revoke { .. } | Results(_) | Publish(_) | Attest(_) | Plan(_) | Command::Seed(_) | Draw(_)
+    ) || matches!(command, Read(_) | Reveal(_) | HandCount(_) | Note(_) | Close | Abandon { .. })
+}

@@ -1,0 +1,75 @@
+//! `inspect`, `publish` and `attest`.
+
+use crate::cli::args::{Attest, AttestResult, Inspect, Publish};
+use crate::cli::context::Context;
+use crate::cli::terminal;
+use crate::error::Result;
+use crate::import;
+use crate::office::{Accounting, Attestation, PublishOptions};
+use crate::store::disk;
+
+pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
+    let (mut inputs, file) = (args.files.inputs(), args.write_mapping);
+    let inspection = import::inspect(&inputs)?;
+    if let Some(mapping) = inspection.suggested_mapping() {
+        if disk::exists(&file) {
+            terminal::warn(&format!(
+                "Some names differ, and {} was left as it is. For fresh suggestions, give --write-mapping FILE.",
+                file.display()
+            ));
+        } else {
+            disk::write_new(&file, mapping.as_bytes(), false)?;
+            terminal::warn(&format!(
+                "Some names differ. Open {0}, confirm each pair, and inspect again with --mapping {0}",
+                file.display()
+            ));
+            inputs.mapping = Some(file);
+        }
+    }
+    let command = inspection
+        .publish_command(&inputs)
+        .map(|command| [String::new(), "To publish:".into(), format!("  {command}")]);
+    context.show(&inspection, || {
+        inspection.to_string().lines().map(String::from).chain(command.into_iter().flatten()).collect()
+    })
+}
+
+pub fn publish(context: &Context, args: Publish) -> Result<()> {
+    let Publish { files, accept_missing_cvrs, accept_privacy_risk } = args;
+    context.step(|office, by| {
+        office.publish(by, &PublishOptions { inputs: files.inputs(), accept_missing_cvrs, accept_privacy_risk })
+    })
+}
+
+pub fn attest(context: &Context, args: Attest) -> Result<()> {
+    let Attest {
+        cards_issued,
+        cards_cast,
+        cards_spoiled,
+        cards_unused,
+        voters,
+        cards_per_voter,
+        seals_checked,
+        seals_intact,
+        custody,
+        ..
+    } = args;
+    let attestation = Attestation {
+        passed: args.result == AttestResult::Passed,
+        statement: args.statement,
+        accounting: Accounting {
+            cards_issued,
+            cards_cast,
+            cards_spoiled,
+            cards_unused,
+            voters,
+            cards_per_voter,
+            seals_checked,
+            seals_intact,
+            custody,
+        },
+        explanation: args.explanation,
+        exhibits: args.attach,
+    };
+    context.step(|office, by| office.attest(by, &attestation))
+}

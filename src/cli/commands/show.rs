@@ -1,0 +1,86 @@
+//! `status`, `log` and `discrepancies`.
+
+use crate::audit::{Standing, State, Waiting};
+use crate::cli::context::Context;
+use crate::cli::table::table;
+use crate::cli::terminal;
+use crate::error::Result;
+use crate::office::Office;
+use crate::office::cost::Costed;
+use crate::report::{self, words};
+use crate::text::{counted, listed, thousands};
+
+pub fn status(context: &Context) -> Result<()> {
+    let office = context.open()?;
+    let status = office.status();
+    if context.global.json && office.needs_backup() {
+        terminal::warn("The salt secret is in no backup. Make one with `soba backup FILE`.");
+    }
+    context.show(&status, || {
+        let mut lines = vec![
+            status.title.clone(),
+            format!("{}; head {}", counted(status.events, "event"), status.head),
+            String::new(),
+        ];
+        lines.extend(report::standing(&status));
+        let waiting = office.state.next().waiting;
+        lines.extend((!waiting.is_empty()).then(|| [String::new(), "Waiting for".into()]).into_iter().flatten());
+        lines.extend(waiting.iter().map(|waiting| format!("  - {}", who_owes(&office.state, waiting))));
+        [lines, vec![String::new()], context.next_step(&office)].concat()
+    })
+}
+
+fn who_owes(state: &State, Waiting { jurisdiction, role, work }: &Waiting) -> String {
+    let place = &state.jurisdiction(*jurisdiction).name;
+    let able = state
+        .parties
+        .all()
+        .iter()
+        .filter(|party| party.role == *role && party.jurisdiction == *place && state.parties.can_sign(party));
+    let names = listed(able.map(|party| &party.name));
+    let names = if names.is_empty() { format!("no {role} is enrolled yet: see `soba enroll`") } else { names };
+    format!("{}{work} ({names})", place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default())
+}
+
+/// Each audited contest in one line.
+pub fn progress(office: &Office) -> Vec<String> {
+    let audited = office.status().contests.into_iter().filter(|contest| contest.status != Standing::NotAudited);
+    let rows = audited
+        .map(|c| vec![c.name, c.status.to_string(), thousands(c.draws), c.p_value.map_or("-".into(), words::p_value)]);
+    let header = ["Contest", "Status", "Draws", "P-value"].map(String::from).to_vec();
+    [vec![String::new()], table(&[header].into_iter().chain(rows).collect::<Vec<_>>())].concat()
+}
+
+pub fn log(context: &Context) -> Result<()> {
+    let history = context.open()?.history()?;
+    let sentence = |step: &crate::audit::Step| {
+        let members =
+            if step.signers == [step.author.clone()] { String::new() } else { format!(" ({})", listed(&step.signers)) };
+        format!("{:>4}  {}  {}{members} {}", step.event, step.time, step.author, step.did)
+    };
+    context.show(&history, || history.iter().map(sentence).collect())
+}
+
+pub fn discrepancies(context: &Context) -> Result<()> {
+    let all = context.open()?.discrepancies();
+    context.show(&all, || discrepancy_lines(&all))
+}
+
+pub fn discrepancy_lines(all: &[Costed]) -> Vec<String> {
+    let lines = all.iter().flat_map(|Costed { discrepancy: found, further_draws }| {
+        let cost = match *further_draws {
+            Some(0) => "; that costs no further draw".into(),
+            Some(draws @ 1..) => format!("; that costs {}", counted(draws, "further draw")),
+            Some(draws) => format!("; that saves {}", counted(-draws, "draw")),
+            None => String::new(),
+        };
+        [
+            format!("  Card {}, {}", found.ballot_id, found.contest),
+            format!("    published: {}; on the paper: {}", found.ccvr, found.paper.join(", then ")),
+            format!("    {}{cost}", words::effect(found.overstatement)),
+        ]
+    });
+    let heading =
+        if all.is_empty() { "No opened card differs from its published votes." } else { "Discrepancies so far:" };
+    [heading.to_owned()].into_iter().chain(lines).collect()
+}

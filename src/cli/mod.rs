@@ -1,0 +1,27 @@
+//! `soba`: arguments, prompts and printing.
+
+mod args;
+mod commands;
+mod context;
+mod demo;
+mod table;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser as _;
+
+/// Runs `soba` with the process's arguments. A refusal exits 1, and a mistake in the arguments 2.
+pub fn main() -> ExitCode {
+    let args::Cli { global, command } = args::Cli::parse();
+    if terminal::is_watched() {
+        crate::progress::enable();
+    }
+    match commands::run(&context::Context::new(global), command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            terminal::error(&error.to_string());
+            ExitCode::FAILURE
+        }
+    }
+}

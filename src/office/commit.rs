@@ -1,0 +1,159 @@
+//! From a proposed action to a signed line in the log.
+
+use std::path::Path;
+
+use zeroize::Zeroizing;
+
+use super::parcel::Parcel;
+use super::{Office, Record, fold_lines, only_a_copy};
+use crate::error::{Error, Result, ensure};
+use crate::log::action::{Action, Followed, Init, Member};
+use crate::log::{Entry, Event, FORMAT_VERSION, Line, PartyId, PublicKey, SignedEvent, SigningKey, Time};
+use crate::replay::{Evidence, replay};
+use crate::store::{Staging, Store, disk, private};
+
+/// An action that the rules would accept, with any files that go with it. Dropping it leaves no trace.
+pub struct Proposal {
+    pub(crate) author: PartyId,
+    pub(crate) action: Action,
+    summary: String,
+    pub(crate) warnings: Vec<String>,
+    pub(super) parcel: Option<Parcel>,
+    /// To be kept under `private/`, by name.
+    pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
+}
+
+impl Proposal {
+    /// What signing it would put on record, in a sentence.
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    /// What its author should know before signing.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// The line that would record the event next, read back as a stranger would read it.
+fn line(index: u32, prev: Option<crate::log::Digest>, signed: SignedEvent) -> Result<(Vec<u8>, Entry)> {
+    let bytes = Line::new(index, prev, Time::from_unix(disk::now()), signed).to_bytes();
+    let entry =
+        Entry::verified(&bytes).map_err(|fault| Error::new(format!("the event cannot be recorded: {fault}")))?;
+    Ok((bytes, entry))
+}
+
+/// The audits that a new one follows: each that reached its dice, and all that it followed in turn.
+fn followed(exports: &[&Path]) -> Result<Vec<Followed>> {
+    let mut all: Vec<Followed> = Vec::new();
+    for path in exports {
+        let replay = replay(path, &Evidence::default())?;
+        let failure = replay.failure().and_then(|check| check.message.clone()).unwrap_or_default();
+        let state = replay
+            .state
+            .filter(|_| replay.valid)
+            .ok_or_else(|| Error::new(format!("{} is invalid: {failure}", path.display())))?;
+        let seeded = state.sampling.as_ref().filter(|sampling| sampling.dice.is_some());
+        let own = seeded.map(|sampling| Followed { audit: state.id(), risk_limit: sampling.plan.risk_limit });
+        for earlier in state.init.follows.into_iter().chain(own) {
+            if !all.contains(&earlier) {
+                all.push(earlier);
+            }
+        }
+    }
+    Ok(all)
+}
+
+impl Office {
+    /// Begins an audit in a new folder, with the holder of `key` as its first official. `follows` are the exports of
+    /// earlier audits of the same election, whose risk limits add to this one's.
+    pub fn init(dir: &Path, title: &str, name: &str, key: &SigningKey, follows: &[&Path]) -> Result<Self> {
+        let ledger = SigningKey::from_seed(&Zeroizing::new(disk::random()?));
+        let official = Member { name: name.trim().into(), key: key.public() };
+        let init =
+            Init { title: title.trim().into(), official, ledger_key: ledger.public(), follows: followed(follows)? };
+        let event = Event {
+            version: FORMAT_VERSION,
+            audit: None,
+            basis: None,
+            author: PartyId(1),
+            previous: None,
+            action: Action::Init(init),
+        };
+        let (bytes, entry) = line(0, None, SignedEvent::new(event, std::slice::from_ref(key)))?;
+        crate::audit::State::start(&entry)?;
+        Self::with_store(Store::create(dir, &ledger, &bytes)?)
+    }
+
+    pub(crate) fn propose(&self, by: &PublicKey, action: Action) -> Result<Proposal> {
+        let author = self.party(by)?;
+        self.state.check_unsigned(author, self.basis.index, &action)?;
+        let summary = format!("{} {}", author.name, self.state.describe(&action));
+        Ok(Proposal { author: author.id, action, summary, warnings: Vec::new(), parcel: None, secrets: Vec::new() })
+    }
+
+    pub(super) fn sign(&self, author: PartyId, action: Action, keys: &[SigningKey]) -> Result<SignedEvent> {
+        ensure!(!keys.is_empty(), "an event needs a key to sign it");
+        let (audit, previous) = (Some(self.state.id()), self.state.parties.get(author).and_then(|party| party.last));
+        Ok(SignedEvent::new(
+            Event { version: FORMAT_VERSION, audit, basis: Some(self.basis), author, previous, action },
+            keys,
+        ))
+    }
+
+    /// Signs a proposal and appends it. A board needs the keys of a quorum. Once this returns, the event is safe on disk;
+    /// its index is the result.
+    pub fn append(&mut self, proposal: Proposal, keys: &[SigningKey]) -> Result<u32> {
+        let Proposal { author, action, parcel, secrets, .. } = proposal;
+        let signed = self.sign(author, action, keys)?;
+        self.state.check(&signed.event, &signed.signatures)?;
+        let staging = parcel.map(Parcel::into_staging).transpose()?;
+        for (name, bytes) in &secrets {
+            match (&self.home, &staging) {
+                (None, Some(staging)) => staging.keep_private(name, bytes)?,
+                _ => private::write(self.home_or_own()?, name, bytes)?,
+            }
+        }
+        self.append_signed(vec![signed], staging, |_, _| Ok(()))?;
+        Ok(self.basis.index)
+    }
+
+    /// Appends all the events or none. `verify` sees the state as it would be after them.
+    pub(super) fn append_signed(
+        &mut self,
+        events: Vec<SignedEvent>,
+        staging: Option<Staging>,
+        verify: impl FnOnce(&Self, Option<&Staging>) -> Result<()>,
+    ) -> Result<()> {
+        let appended = self.apply_all(events).and_then(|lines| {
+            verify(self, staging.as_ref())?;
+            let Record::Ledger(store) = &mut self.record else { return Err(only_a_copy()) };
+            store.append_all(lines, staging)
+        });
+        if appended.is_err() {
+            self.state = fold_lines(self.store()?, |_, _| {})?;
+        }
+        self.basis = self.state.head();
+        appended
+    }
+
+    fn apply_all(&mut self, events: Vec<SignedEvent>) -> Result<Vec<Vec<u8>>> {
+        self.store()?;
+        let apply = |signed: SignedEvent| {
+            let party = self.state.parties.get(signed.event.author);
+            let place = party
+                .and_then(|party| party.jurisdiction.as_ref())
+                .map(|place| format!(" of {place}"))
+                .unwrap_or_default();
+            let what = format!(
+                "{} by {}{place} is refused",
+                signed.event.action.noun(),
+                self.state.parties.name_of(signed.event.author)
+            );
+            let (bytes, entry) = line(self.state.lines(), Some(self.state.head().hash), signed)?;
+            self.state.apply(&entry).map_err(|failure| failure.at(what))?;
+            Ok(bytes)
+        };
+        events.into_iter().map(apply).collect()
+    }
+}

@@ -1,0 +1,212 @@
+//! What a plan, or a discrepancy, costs in cards.
+
+use serde::Serialize;
+
+use super::{MethodName, Office, PlanOptions};
+use crate::audit::{Audited, Discrepancy, JurisdictionId, SampleId, Sampling};
+use crate::election::Row;
+use crate::error::Result;
+use crate::files::{Hashed, Populations, style};
+use crate::log::action::{Method, Plan};
+use crate::risk::forecast::{ErrorRates, Forecast};
+use crate::risk::{Design, SuperSimple, Test};
+
+/// A card pulled out of order takes about as long as this many counted in a stack. A rule of thumb.
+const PULL_COST: u64 = 4;
+/// Discrepancies beyond these are listed without a cost, which takes a run of the test for each.
+const MOST_COSTED: usize = 100;
+
+/// The cards that a plan is expected to need.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Estimate {
+    /// The method that the options name.
+    pub method: String,
+    pub one_vote_rate: f64,
+    pub two_vote_rate: f64,
+    pub contests: Vec<ContestCost>,
+    /// Distinct cards in all, under each method. Null if no contest could be sampled.
+    pub super_simple: Option<Cards>,
+    pub per_contest: Option<Cards>,
+    /// The method that suits, and what it takes on trust.
+    pub advice: String,
+}
+
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct ContestCost {
+    pub name: String,
+    /// N_c.
+    pub cards: u64,
+    pub margin: Option<f64>,
+    /// The draws that this contest alone would need under each method. Null if sampling cannot confirm it.
+    pub super_simple: Option<Cards>,
+    pub per_contest: Option<Cards>,
+    /// Why it must be counted by hand under the method named, if it must.
+    pub hand_count: Option<String>,
+    /// Whether counting all its cards would be less work than sampling them under that method.
+    pub cheaper_by_hand: bool,
+}
+
+#[derive(Debug, Clone, Copy, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Cards {
+    pub without_errors: u32,
+    /// The mean at the stated error rates.
+    pub with_errors: u32,
+}
+
+/// A discrepancy, and the draws that it adds to the audit.
+#[derive(Debug, Clone, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Costed {
+    #[serde(flatten)]
+    pub discrepancy: Discrepancy,
+    /// Null if that cannot be said, as when no number of draws would do.
+    pub further_draws: Option<i64>,
+}
+
+fn cards(test: &Test, plan: &Plan, room: u32, rates: ErrorRates) -> Option<Cards> {
+    let forecast = Forecast::new(test, plan.risk_limit.value(), room);
+    Some(Cards { without_errors: forecast.without_errors?, with_errors: forecast.mean(rates) })
+}
+
+impl Office {
+    /// Works out both methods for the contests of a plan. It signs nothing, and needs no attestation.
+    pub(crate) fn estimate(&self, options: &PlanOptions, plan: &Plan, rates: ErrorRates) -> Result<Estimate> {
+        let trusting = PlanOptions { trust_cvr_counts: true, ..options.clone() };
+        let under = |name| self.state.sampling_under(&Plan { method: trusting.method(name), ..plan.clone() });
+        let (simple, each) = (under(MethodName::SuperSimple)?, under(MethodName::PerContest)?);
+        let of_sample = |sampling: &Sampling, sample| {
+            cards(&self.state.fresh_progress(sampling, sample)?.test, plan, sampling.most_draws(sample), rates)
+        };
+        let alone = |audited: &Audited| {
+            let (Method::SuperSimple { gamma, lambda }, None) = (simple.plan.method, &audited.obstacle) else {
+                return None;
+            };
+            let design =
+                Design::new(plan.risk_limit.value(), gamma.value(), lambda.value(), audited.margin()?, simple.rows);
+            cards(
+                &Test::SuperSimple(SuperSimple::new(design, &audited.assertions)),
+                plan,
+                simple.most_draws(None),
+                rates,
+            )
+        };
+        let cost = |audited: &Audited| {
+            let (super_simple, per_contest) = (alone(audited), of_sample(&each, Some(audited.number)));
+            let chosen = if options.method == MethodName::SuperSimple { super_simple } else { per_contest };
+            let too_many = chosen.is_none().then(|| "it would need more draws than the plan allows".into());
+            ContestCost {
+                name: audited.race.name.clone(),
+                cards: audited.race.cards(),
+                margin: audited.margin(),
+                super_simple,
+                per_contest,
+                hand_count: audited.obstacle.as_ref().map(ToString::to_string).or(too_many),
+                cheaper_by_hand: chosen
+                    .is_some_and(|cards| u64::from(cards.with_errors) * PULL_COST > audited.race.cards()),
+            }
+        };
+        let contests: Vec<_> = each.audited.iter().map(cost).collect();
+        // With replacement, n draws miss a given card with chance (1 − 1/N)ⁿ.
+        let rows = f64::from(simple.rows);
+        let distinct = |draws: u32| libm::round(rows * (1.0 - libm::pow(1.0 - 1.0 / rows, draws.into()))) as u32;
+        let super_simple = of_sample(&simple, None)
+            .map(|n| Cards { without_errors: distinct(n.without_errors), with_errors: distinct(n.with_errors) });
+        let per_contest = self.shared_cards(&each, &contests)?;
+        let advice =
+            advice(super_simple, per_contest, each.audited.iter().all(|audited| audited.race.cards_are_reported()));
+        let (ErrorRates { one_vote, two_vote }, method) = (rates, plan.method.name().into());
+        Ok(Estimate {
+            method,
+            one_vote_rate: one_vote,
+            two_vote_rate: two_vote,
+            contests,
+            super_simple,
+            per_contest,
+            advice,
+        })
+    }
+
+    /// Contests share one ticket for each row, so a card is pulled with the largest sampling rate of its contests.
+    fn shared_cards(&self, sampling: &Sampling, costs: &[ContestCost]) -> Result<Option<Cards>> {
+        let rate = |(audited, cost): (&Audited, &ContestCost)| {
+            cost.per_contest.map_or([0.0; 2], |n| {
+                [n.without_errors, n.with_errors].map(|n| f64::from(n) / f64::from(audited.race.rows()))
+            })
+        };
+        let (rates, mut sums): (Vec<_>, _) = (sampling.audited.iter().zip(costs).map(rate).collect(), [0.0; 2]);
+        for (id, place) in (0..).map(JurisdictionId).zip(&self.state.jurisdictions) {
+            let Some(facts) = place.facts() else { continue };
+            let mut populations = Populations::new(id, &sampling.audited.iter().collect::<Vec<_>>());
+            style::scan(Hashed::open(&self.files(), &facts.style)?, |_, row| {
+                let mut most = [0.0_f64; 2];
+                populations.each(row, |at| most = [most[0].max(rates[at][0]), most[1].max(rates[at][1])]);
+                sums = [sums[0] + most[0], sums[1] + most[1]];
+                Ok(())
+            })?;
+        }
+        let [without_errors, with_errors] = sums.map(|sum| libm::round(sum) as u32);
+        Ok((without_errors > 0).then_some(Cards { without_errors, with_errors }))
+    }
+
+    /// Every discrepancy that has been opened, contest by contest.
+    pub(crate) fn discrepancies(&self) -> Vec<Costed> {
+        let Some(sampling) = &self.state.sampling else { return Vec::new() };
+        let all = sampling
+            .audited
+            .iter()
+            .flat_map(|audited| self.state.discrepancies(audited).into_iter().map(move |found| (audited, found)));
+        let costed = all.enumerate().map(|(at, (audited, (card, discrepancy)))| {
+            let total = |excused| self.total_draws(sampling, sampling.sample_of(audited), excused);
+            let costed = at < MOST_COSTED && self.state.is_sampled(audited);
+            Costed {
+                discrepancy,
+                further_draws: costed.then(|| Some(total(None)? - total(Some(card.drawn.row))?)).flatten(),
+            }
+        });
+        costed.collect()
+    }
+
+    /// The draws that a sample takes in all, if no new error shows, and as if the `excused` card had matched.
+    fn total_draws(&self, sampling: &Sampling, sample: SampleId, excused: Option<Row>) -> Option<i64> {
+        let (mut progress, limit) = (self.state.fresh_progress(sampling, sample)?, sampling.plan.risk_limit.value());
+        let clean = vec![
+            0;
+            progress
+                .contests
+                .iter()
+                .filter_map(|&n| sampling.contest(n).ok())
+                .map(|audited| audited.assertions.len())
+                .sum()
+        ];
+        let drawn = sampling.drawn(sample);
+        for (taken, &row) in (1..).zip(drawn) {
+            let errors = self.state.overstatements(sampling, &progress.contests, row).filter(|_| Some(row) != excused);
+            progress.test.observe(errors.as_ref().unwrap_or(&clean));
+            if progress.test.stops(limit) {
+                return Some(taken);
+            }
+        }
+        let more =
+            Forecast::new(&progress.test, limit, sampling.most_draws(sample) - drawn.len() as u32).without_errors?;
+        Some(drawn.len() as i64 + i64::from(more))
+    }
+}
+
+fn advice(super_simple: Option<Cards>, per_contest: Option<Cards>, counts_reported: bool) -> String {
+    match (super_simple, per_contest) {
+        (None, None) => "No contest here can be confirmed by sampling.".into(),
+        (Some(simple), each) if each.is_none_or(|each| u64::from(simple.with_errors) * 2 <= u64::from(each.with_errors) * 3) => {
+            "super-simple suits: it needs few more cards, and takes only the total number of cards on trust, since boards \
+             answer for every audited contest on every card."
+                .into()
+        }
+        _ => format!(
+            "per-contest suits: it needs far fewer cards. It takes on trust how many cards hold each contest, since it never \
+             sees a card whose row leaves the contest out. {}",
+            if counts_reported { "The results report those numbers." } else { "Here only the CVRs give those numbers, so it needs --trust-cvr-counts." }
+        ),
+    }
+}

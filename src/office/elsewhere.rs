@@ -1,0 +1,129 @@
+//! Signing away from the office's machine.
+//!
+//! A signer keeps a copy of each event beside the key. The next event follows the last one kept, whatever the export
+//! says, so the office cannot leave one out and go on.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use super::parcel::{Parcel, folder_beside};
+use super::{Office, Proposal};
+use crate::error::{Error, Result, ensure};
+use crate::log::{Digest, MAX_LINE_BYTES, SignedEvent, SigningKey};
+use crate::store::{disk, private};
+use crate::text::counted;
+
+/// A private key with the path of its file.
+#[derive(Clone)]
+pub struct KeyFile {
+    pub path: PathBuf,
+    pub key: SigningKey,
+}
+
+impl KeyFile {
+    /// Where the holder's own records of an audit are kept.
+    pub fn kept(&self, audit: &Digest) -> PathBuf {
+        self.path.with_added_extension("signed").join(hex::encode(&audit.0[..8]))
+    }
+}
+
+pub fn keys_of(files: &[KeyFile]) -> Vec<SigningKey> {
+    files.iter().map(|file| file.key.clone()).collect()
+}
+
+pub fn load_signed(path: &Path) -> Result<SignedEvent> {
+    let bytes = disk::read_limited(path, MAX_LINE_BYTES as u64)?;
+    SignedEvent::from_file(&bytes).map_err(|fault| {
+        Error::new(format!("{} is not a signed event as --sign-only writes it: {fault}", path.display()))
+    })
+}
+
+fn keep(signed: &SignedEvent, audit: &Digest, keys: &[KeyFile]) -> Result<()> {
+    keys.iter().try_for_each(|key| {
+        disk::create_dirs(&key.kept(audit), true)?;
+        disk::replace(&key.kept(audit).join(format!("{}.json", signed.event.id())), &signed.to_file(), true)
+    })
+}
+
+impl Office {
+    /// From now on, signs into `file`. The signer's kept events that the log lacks are supposed to be on their way in.
+    /// The result is what to tell the signer.
+    pub(crate) fn sign_only(&mut self, file: &Path, keys: &[KeyFile]) -> Result<Vec<String>> {
+        ensure!(!disk::exists(file), "{} already exists. Give --sign-only a new name.", file.display());
+        self.sign_only = Some(file.to_owned());
+        let mut pending = HashMap::new();
+        for folder in keys.iter().map(|key| key.kept(&self.state.id())) {
+            for name in disk::names_in(&folder)? {
+                let id = name.strip_suffix(".json").and_then(|id| id.parse::<Digest>().ok());
+                if id.is_some_and(|id| !self.state.events.contains_key(&id)) {
+                    let (path, event) = (folder.join(&name), load_signed(&folder.join(&name))?.event);
+                    pending.insert((event.author, event.previous), (path, event));
+                }
+            }
+        }
+        let (author, mut supposed) = (self.party(&first(keys)?.key.public())?.id, 0);
+        while let Some((_, event)) =
+            pending.remove(&(author, self.state.parties.get(author).and_then(|party| party.last)))
+        {
+            self.state.suppose(&event);
+            supposed += 1;
+        }
+        let stranded = pending.into_values().map(|(path, _)| {
+            format!("{} was signed, but is not in this log, and can no longer join it.", path.display())
+        });
+        let waiting = format!(
+            "This copy of the log lacks {} that you signed. Hand those in before this one.",
+            counted(supposed, "event")
+        );
+        Ok((supposed > 0).then_some(waiting).into_iter().chain(stranded).collect())
+    }
+
+    /// Signs a proposal into the file given to [`Office::sign_only`]. The result is that file, the folder that goes with
+    /// it if there is one, and how many more signatures it needs.
+    pub(crate) fn write_signed(
+        &self,
+        proposal: Proposal,
+        keys: &[KeyFile],
+    ) -> Result<(PathBuf, Option<PathBuf>, usize)> {
+        let file = self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))?;
+        let Proposal { author, action, parcel, secrets, .. } = proposal;
+        let signed = self.sign(author, action, &keys_of(keys))?;
+        let lacking = self.lacking_signatures(&signed)?;
+        for (name, bytes) in &secrets {
+            private::write(self.home_or_own()?, name, bytes)?;
+        }
+        let folder = match parcel {
+            Some(Parcel::Loose(folder)) => folder.place_folder().map(|()| Some(folder_beside(&file)))?,
+            _ => None,
+        };
+        disk::write_new(&file, &signed.to_file(), false)?;
+        // An event that was not kept would not be followed, so it must not be handed in either.
+        keep(&signed, &self.state.id(), keys).inspect_err(|_| drop(disk::remove(&file)))?;
+        Ok((file, folder, lacking))
+    }
+
+    fn lacking_signatures(&self, signed: &SignedEvent) -> Result<usize> {
+        let name = self.state.parties.name_of(signed.event.author);
+        let mut quorum = 0;
+        for signature in &signed.signatures {
+            let party = self.party(&signature.key)?;
+            ensure!(party.id == signed.event.author, "a key of {} cannot sign for {name}", party.name);
+            quorum = usize::from(party.quorum);
+        }
+        Ok(quorum.saturating_sub(signed.signatures.len()))
+    }
+
+    /// Adds members' signatures to a board's signed file. The result is how many more it needs.
+    pub(crate) fn countersign(&self, path: &Path, mut signed: SignedEvent, keys: &[KeyFile]) -> Result<usize> {
+        ensure!(signed.event.audit == Some(self.state.id()), "{} was signed for another audit", path.display());
+        signed.sign(&keys_of(keys));
+        let lacking = self.lacking_signatures(&signed)?;
+        keep(&signed, &self.state.id(), keys)?;
+        disk::replace(path, &signed.to_file(), false).map(|()| lacking)
+    }
+}
+
+pub fn first(keys: &[KeyFile]) -> Result<&KeyFile> {
+    keys.first()
+        .ok_or_else(|| Error::new("this step is signed. Give your private key with --key FILE, or set SOBA_KEY."))
+}

@@ -1,0 +1,142 @@
+//! Making a plan.
+
+use super::{Office, Proposal};
+use crate::audit::Race;
+use crate::election::{Claim, Decimal, runoff};
+use crate::error::{Result, bail, ensure};
+use crate::log::PublicKey;
+use crate::log::action::{Action, Method, Plan, Planned, RunoffAssertion};
+use crate::risk::Sampler;
+use crate::risk::forecast::Forecast;
+use crate::text::counted;
+
+/// How cards are sampled.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MethodName {
+    /// The paper's: one sample from all cards.
+    #[default]
+    SuperSimple,
+    /// Each contest from its own cards.
+    PerContest,
+}
+
+/// What to audit, and how. Whatever is left unset takes its default.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct PlanOptions {
+    /// α.
+    pub risk_limit: Decimal,
+    /// By default, every contest in which someone other than a write-in can lose.
+    pub contests: Vec<String>,
+    /// How cards are sampled.
+    pub method: MethodName,
+    /// How the seed becomes draws.
+    pub sampler: Sampler,
+    /// γ: by default 1.01 or, for `per-contest`, a mixture of three.
+    pub gamma: Option<Decimal>,
+    /// λ, for `super-simple`: by default 0.2.
+    pub lambda: Option<Decimal>,
+    /// D: by default N.
+    pub max_draws: Option<u32>,
+    /// Lets `per-contest` rest on counts of cards that only the CVRs give.
+    pub trust_cvr_counts: bool,
+}
+
+impl PlanOptions {
+    /// The default plan at a risk limit.
+    pub fn new(risk_limit: Decimal) -> Self {
+        let (method, sampler) = Default::default();
+        Self {
+            risk_limit,
+            contests: Vec::new(),
+            method,
+            sampler,
+            gamma: None,
+            lambda: None,
+            max_draws: None,
+            trust_cvr_counts: false,
+        }
+    }
+
+    pub(super) fn method(&self, name: MethodName) -> Method {
+        match name {
+            MethodName::SuperSimple => Method::SuperSimple {
+                gamma: self.gamma.unwrap_or(Decimal::hundredths(101)),
+                lambda: self.lambda.unwrap_or(Decimal::hundredths(20)),
+            },
+            MethodName::PerContest => Method::PerContest { gamma: self.gamma, trust_cvr_counts: self.trust_cvr_counts },
+        }
+    }
+}
+
+/// A contest's entry in a plan. An instant runoff needs a search, which may come back with only a warning.
+fn planned(race: &Race, warnings: &mut Vec<String>) -> Planned {
+    let winner = race.outcome.winners.first().filter(|_| race.contest.is_ranked());
+    let claims = winner
+        .map_or(Ok(Vec::new()), |&winner| runoff::search(&race.contest, &race.tally, winner))
+        .unwrap_or_else(|why| {
+            warnings.push(format!("\"{}\" must be counted by hand: {why}.", race.name));
+            Vec::new()
+        });
+    let recorded = |claim| match claim {
+        Claim::NotEliminatedBefore { winner, loser } => Some(RunoffAssertion { winner, loser, continuing: None }),
+        Claim::NotEliminatedNext { winner, loser, continuing } => {
+            Some(RunoffAssertion { winner, loser, continuing: Some(continuing) })
+        }
+        _ => None,
+    };
+    Planned { name: race.name.clone(), assertions: claims.into_iter().filter_map(recorded).collect() }
+}
+
+impl Office {
+    /// The plan that the options describe, and what to say of it. It is not checked against the rules.
+    pub(crate) fn draft_plan(&self, options: &PlanOptions) -> Result<(Plan, Vec<String>)> {
+        ensure!(!self.state.publications.is_empty(), "nothing has been published. Run `soba publish` first.");
+        ensure!(
+            options.lambda.is_none() || options.method == MethodName::SuperSimple,
+            "--lambda belongs to the method super-simple. Leave it out."
+        );
+        let named = options.contests.iter().map(|name| Ok(&self.race(name)?.name)).collect::<Result<Vec<_>>>()?;
+        let wanted = |race: &&std::sync::Arc<Race>| {
+            if named.is_empty() { race.contest.is_contested() } else { named.contains(&&race.name) }
+        };
+        let mut warnings = Vec::new();
+        let contests: Vec<_> =
+            self.state.races().iter().filter(wanted).map(|race| planned(race, &mut warnings)).collect();
+        ensure!(
+            !contests.is_empty(),
+            "no contest has a loser other than write-ins. To audit one against them, name it with --contest."
+        );
+        let (&PlanOptions { risk_limit, sampler, max_draws, .. }, method) = (options, options.method(options.method));
+        Ok((Plan { risk_limit, method, sampler, max_draws, contests }, warnings))
+    }
+
+    /// Fixes the contests, the risk limit and the method.
+    pub fn plan(&self, by: &PublicKey, options: &PlanOptions) -> Result<Proposal> {
+        let (plan, mut warnings) = self.draft_plan(options)?;
+        let mut proposal = self.propose(by, Action::Plan(plan.clone()))?;
+        let sampling = self.state.sampling_under(&plan)?;
+        let can_stop = |audited: &crate::audit::Audited| {
+            let (sample, limit) = (Some(audited.number), plan.risk_limit.value());
+            let progress = self.state.fresh_progress(&sampling, sample)?;
+            Some(Forecast::new(&progress.test, limit, sampling.most_draws(sample)).without_errors.is_some())
+        };
+        let mut stops = sampling.audited.iter().filter_map(can_stop).peekable();
+        if let (Some(most), true) = (plan.max_draws, stops.peek().is_some() && !stops.any(|stops| stops)) {
+            bail!(
+                "with at most {} no contest could be confirmed, even without errors. Raise --max-draws.",
+                counted(most, "draw")
+            );
+        }
+        let unpublished = self.state.jurisdictions.iter().filter(|place| place.publication.is_none());
+        warnings.extend(unpublished.map(|place| {
+            format!("{} has not published, so its contests cannot be confirmed by sampling.", place.label())
+        }));
+        warnings.extend(
+            self.state.sampling.as_ref().map(|_| "This replaces the plan, and voids any seed contributions.".into()),
+        );
+        proposal.warnings = warnings;
+        Ok(proposal)
+    }
+}

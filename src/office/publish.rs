@@ -1,0 +1,240 @@
+//! Publication: the paper's steps 1 to 5.
+
+use std::collections::BTreeMap;
+use std::sync::mpsc;
+
+use rayon::prelude::*;
+use zeroize::Zeroizing;
+
+use super::parcel::{Parcel, ParcelFile, slug};
+use super::{Office, Proposal, secrets};
+use crate::audit::{Publication, id_prefix};
+use crate::election::{Contest, Row, Tally, privacy};
+use crate::error::{Error, Result, bail, ensure};
+use crate::files::{Commitment, Export, SaltSecret, ccvr, style};
+use crate::import::{self, Canvass, Inputs, Rows, Tabulated};
+use crate::log::action::{Action, FileRef, MissingCvrs, Piece, PieceNumber, Publish, Results, SharedContest};
+use crate::log::{Digest, PublicKey};
+use crate::progress::Bar;
+use crate::replay::style_file;
+use crate::store::disk;
+use crate::text::{counted, fold, shell_word};
+
+/// What to publish, and which risks to accept on the record.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct PublishOptions {
+    /// The files to read.
+    pub inputs: Inputs,
+    /// Why cards of the manifest may go without a CVR.
+    pub accept_missing_cvrs: Option<String>,
+    /// Why contests may be published that fail the privacy test.
+    pub accept_privacy_risk: Option<String>,
+}
+
+/// Stands for a file that is still to be written.
+fn unwritten(path: String) -> FileRef {
+    FileRef { path, sha256: Digest([0; 32]), bytes: 0 }
+}
+
+impl Office {
+    /// Reads the CVRs, and writes the style file and the CCVR files under a fresh salt secret.
+    pub fn publish(&self, by: &PublicKey, options: &PublishOptions) -> Result<Proposal> {
+        let author = self.party(by)?;
+        let place = author.jurisdiction.clone();
+        self.state.check_may_publish(author, self.basis.index)?;
+        self.home_or_own()?;
+        let parcel = self.parcel()?;
+        let canvass = import::canvass(&options.inputs, &self.shared_with(place.as_deref())?)?;
+        let exposures = self.exposures(place.as_deref(), &canvass);
+        refuse_unaccepted(&canvass, &exposures, options)?;
+
+        let secret = SaltSecret::new(disk::random()?);
+        let mut publish = describe(&canvass, &secret, options);
+        publish.privacy_risk.take_if(|_| exposures.is_empty());
+        self.propose(by, Action::Publish(Box::new(publish.clone())))?;
+        write_files(&parcel, &mut publish, &canvass, &secret, &id_prefix(place.as_deref()))?;
+        // A style file that replay refused would spoil the log for good, so it is checked as replay will check it.
+        let publication = Publication { line: self.state.lines(), jurisdiction: place, facts: publish.clone().into() };
+        style_file::check(&Export::Folders(vec![parcel.root().into()]), &publication, None)?;
+
+        let storage = serde_json::to_vec(&canvass.storage).map_err(|error| Error::new(error.to_string()))?;
+        let check = publish.secret_check;
+        let mut proposal = self.propose(by, Action::Publish(Box::new(publish)))?;
+        proposal.secrets = vec![
+            (secrets::salts_name(&check), Zeroizing::new(secret.expose().to_vec())),
+            (secrets::storage_name(&check), storage.into()),
+        ];
+        proposal.parcel = Some(parcel);
+        proposal.warnings = canvass.warnings;
+        proposal.warnings.extend(exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")));
+        proposal
+            .warnings
+            .extend(self.state.sampling.as_ref().map(|_| "This voids the plan and any seed contributions.".into()));
+        Ok(proposal)
+    }
+
+    /// The state's contests that a jurisdiction has a part in, and those that it should have none in.
+    fn shared_with(&self, jurisdiction: Option<&str>) -> Result<Vec<SharedContest>> {
+        let Some(name) = jurisdiction else { return Ok(Vec::new()) };
+        let Some((_, results)) = &self.state.results else {
+            bail!(
+                "the state has not given its results, to which {name}'s names are matched. Get a newer export once it has run `soba results`."
+            )
+        };
+        Ok(results
+            .contests
+            .iter()
+            .filter(|shared| shared.parts.iter().any(|part| part.jurisdiction == name))
+            .cloned()
+            .collect())
+    }
+
+    /// Each contest that fails the privacy test, by itself or by its difference from an earlier publication.
+    fn exposures(&self, jurisdiction: Option<&str>, canvass: &Canvass) -> Vec<(String, String)> {
+        let earlier =
+            self.state.publications.iter().filter(|publication| publication.jurisdiction.as_deref() == jurisdiction);
+        let pieces: Vec<_> = earlier
+            .flat_map(|p| p.facts.pieces.iter().map(|piece| (p.line, fold(&piece.contest.name), piece)))
+            .collect();
+        let exposure = |new: &Tabulated| {
+            let name = fold(&new.contest.name);
+            let changed = pieces.iter().filter(|(_, earlier, _)| *earlier == name).find_map(|(line, _, old)| {
+                let exposure = difference((&old.contest, &old.tally), (&new.contest, &new.tally))?;
+                Some(format!("it differs from the publication of event {line} by {exposure}"))
+            });
+            privacy::test_tally(&new.tally).map(|exposure| format!("it has {exposure}")).or(changed)
+        };
+        canvass.contests.iter().filter_map(|new| Some((new.contest.name.clone(), exposure(new)?))).collect()
+    }
+
+    /// Gives the state's results, which name the jurisdictions of each shared contest.
+    pub fn results(&self, by: &PublicKey, inputs: &Inputs) -> Result<Proposal> {
+        self.propose(by, Action::Results(Results { contests: Vec::new() }))?;
+        let names: Vec<String> = self.state.jurisdictions.iter().filter_map(|place| place.name.clone()).collect();
+        let mut proposal =
+            self.propose(by, Action::Results(Results { contests: import::shared_results(inputs, &names)? }))?;
+        proposal
+            .warnings
+            .extend(self.state.sampling.as_ref().map(|_| "This voids the plan and any seed contributions.".into()));
+        Ok(proposal)
+    }
+}
+
+/// Tests the votes that were added between two publications, and those that were taken away.
+fn difference(old: (&Contest, &Tally), new: (&Contest, &Tally)) -> Option<privacy::Exposure> {
+    let mut change = BTreeMap::<String, i64>::new();
+    for (sign, (contest, tally)) in [(-1, old), (1, new)] {
+        for (selection, cards) in tally.iter() {
+            *change.entry(fold(&contest.describe(selection))).or_default() += sign * i64::from(cards);
+        }
+    }
+    [1, -1].into_iter().find_map(|sign| {
+        let groups = change.values().filter_map(|change| u64::try_from(sign * change).ok());
+        privacy::test(groups.clone().sum(), groups)
+    })
+}
+
+fn refuse_unaccepted(canvass: &Canvass, exposures: &[(String, String)], options: &PublishOptions) -> Result<()> {
+    let missing = canvass.rows.without_cvr();
+    ensure!(
+        missing == 0 || options.accept_missing_cvrs.is_some(),
+        "the manifest has {} without a CVR. `soba inspect` shows the batches. Correct the files or, to score each such card \
+         as not found, give --accept-missing-cvrs REASON.",
+        counted(missing, "card")
+    );
+    if !exposures.is_empty() && options.accept_privacy_risk.is_none() {
+        let reasons: String = exposures.iter().map(|(name, why)| format!("\n  \"{name}\": {why}")).collect();
+        let omit: Vec<_> = exposures.iter().map(|(name, _)| format!("--omit-contest {}", shell_word(name))).collect();
+        bail!(
+            "publishing would expose votes, since the style file names the cards of each contest:{reasons}\n\
+             Leave these out with {}\nor publish them all the same with --accept-privacy-risk REASON.",
+            omit.join(" ")
+        );
+    }
+    Ok(())
+}
+
+/// The event, apart from its files' digests.
+fn describe(canvass: &Canvass, secret: &SaltSecret, options: &PublishOptions) -> Publish {
+    let folder = format!("files/{}", secrets::tag(&secret.check()));
+    let piece = |(number, Tabulated { contest, reported, tally, .. }): (u32, &Tabulated)| {
+        let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
+        Piece { contest: contest.clone(), reported: reported.clone(), tally: tally.clone(), file }
+    };
+    let (rows, reason) = (canvass.rows.without_cvr(), options.accept_missing_cvrs.as_deref());
+    Publish {
+        rows: canvass.rows.len(),
+        style: unwritten(format!("{folder}/styles.csv")),
+        manifest: canvass.manifest.clone(),
+        missing_cvrs: reason.filter(|_| rows > 0).map(|reason| MissingCvrs { rows, reason: reason.trim().into() }),
+        pieces: (1..).zip(&canvass.contests).map(piece).collect(),
+        omitted: canvass.omitted.clone(),
+        mapping: canvass.mapping.clone(),
+        privacy_risk: options.accept_privacy_risk.as_deref().map(|reason| reason.trim().into()),
+        aliased: options.inputs.aliases,
+        input: secret.name_input(&canvass.input_digest),
+        secret_check: secret.check(),
+    }
+}
+
+fn write_files(
+    parcel: &Parcel,
+    publish: &mut Publish,
+    canvass: &Canvass,
+    secret: &SaltSecret,
+    prefix: &str,
+) -> Result<()> {
+    let bar = Bar::new("Shrouding", canvass.contests.iter().map(|contest| contest.tally.cards()).sum());
+    let pieces = (1..)
+        .map(PieceNumber)
+        .zip(&canvass.contests)
+        .map(Some)
+        .zip(publish.pieces.iter_mut().map(|piece| &mut piece.file));
+    let jobs: Vec<_> = [(None, &mut publish.style)].into_iter().chain(pieces).collect();
+    // One thread waits for the disk, so that the others need not.
+    let (written, to_sync) = mpsc::sync_channel(64);
+    std::thread::scope(|scope| {
+        let synced = scope.spawn(|| to_sync.into_iter().map(ParcelFile::finish).fold(Ok(()), Result::and));
+        let write = |written: &mut mpsc::SyncSender<_>,
+                     (job, reference): (Option<(PieceNumber, &Tabulated)>, &mut FileRef)| {
+            let mut file = parcel.create(reference.path.clone())?;
+            match job {
+                None => write_style(&mut file, &canvass.rows, prefix)?,
+                Some((number, contest)) => {
+                    let (mut salts, mut id) = (secret.salts(number), String::from(prefix));
+                    let votes = contest.votes(&canvass.rows).into_iter().map(|(row, selection)| {
+                        id.truncate(prefix.len());
+                        id.push_str(canvass.rows.id(row));
+                        (Commitment::new(&id, &salts.of(row)), selection)
+                    });
+                    ccvr::write(&contest.tally, votes, |block| file.put(block))?;
+                    bar.advance(contest.tally.cards());
+                }
+            }
+            *reference = file.reference();
+            written.send(file).map_err(|_| Error::new("a file could not be synced"))
+        };
+        let done = jobs.into_par_iter().with_max_len(1).try_for_each_with(written, write);
+        done.and(synced.join().unwrap_or_else(|_| Err(Error::new("a file could not be synced"))))
+    })
+}
+
+fn write_style(file: &mut ParcelFile, rows: &Rows, prefix: &str) -> Result<()> {
+    let joined =
+        |contests: &Vec<u16>| contests.iter().map(|&at| (u32::from(at) + 1).to_string()).collect::<Vec<_>>().join("|");
+    let styles: Vec<String> = rows.styles().iter().map(joined).collect();
+    let (mut block, mut id) = (Vec::from(style::HEADER), String::from(prefix));
+    for row in (1..=rows.len()).map(Row) {
+        id.truncate(prefix.len());
+        id.push_str(rows.id(row));
+        let contests =
+            rows.style(row).and_then(|style| styles.get(style as usize)).map_or(style::NO_CVR, String::as_str);
+        style::write_row(&mut block, &id, rows.place(row), contests);
+        if block.len() >= 256 << 10 {
+            file.put(&block)?;
+            block.clear();
+        }
+    }
+    file.put(&block)
+}

@@ -1,0 +1,135 @@
+//! Pull lists: which cards to fetch, from where, and by which board.
+
+use std::collections::{BTreeMap, HashMap};
+
+use serde::Serialize;
+
+use super::Office;
+use crate::audit::{Audited, Card, JurisdictionId, id_prefix};
+use crate::election::Row;
+use crate::error::{Result, ensure};
+use crate::import::Storage;
+use crate::import::source::natural_order;
+
+/// A card that awaits a reading. A part of its place that is not known is empty.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
+pub struct PullCard {
+    /// Its id in the style file.
+    pub ballot_id: String,
+    /// The contests to read.
+    pub contests: Vec<String>,
+    /// Null in an audit of one jurisdiction.
+    pub jurisdiction: Option<String>,
+    /// Where its batch is stored. This is never published.
+    pub container: String,
+    /// Under its real name, if the publication has an alias.
+    pub tabulator: String,
+    /// Likewise.
+    pub batch: String,
+    /// Counted from 1 in its batch.
+    pub position: Option<u32>,
+    /// The id printed on it, if cards have one.
+    pub printed_id: Option<String>,
+    /// Its board's number, from 1, if the list is split.
+    pub board: Option<u16>,
+    #[serde(skip)]
+    pub(crate) row: Row,
+}
+
+/// Finds cards under the real names that their office keeps.
+pub(crate) struct Locator<'a> {
+    office: &'a Office,
+    storage: HashMap<JurisdictionId, Storage>,
+}
+
+impl<'a> Locator<'a> {
+    pub fn new(office: &'a Office) -> Self {
+        Self { office, storage: HashMap::new() }
+    }
+
+    pub fn locate(&mut self, card: &Card, contests: &[&Audited]) -> Result<PullCard> {
+        let storage = match self.storage.entry(card.jurisdiction) {
+            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
+            std::collections::hash_map::Entry::Vacant(new) => {
+                new.insert(self.office.storage(card.jurisdiction)?.unwrap_or_default())
+            }
+        };
+        let (drawn, jurisdiction) = (&card.drawn, self.office.state.jurisdiction(card.jurisdiction).name.clone());
+        let own_id = drawn.ballot_id.strip_prefix(&id_prefix(jurisdiction.as_deref())).unwrap_or(&drawn.ballot_id);
+        let found = storage.locate(own_id, &drawn.place);
+        Ok(PullCard {
+            ballot_id: drawn.ballot_id.clone(),
+            contests: contests.iter().map(|audited| audited.race.name.clone()).collect(),
+            jurisdiction,
+            container: found.container,
+            tabulator: found.tabulator,
+            batch: found.batch,
+            position: drawn.place.position,
+            printed_id: found.printed_id,
+            board: None,
+            row: drawn.row,
+        })
+    }
+}
+
+impl PullCard {
+    /// What goes to one board whole: a container or, failing that, a batch.
+    fn unit(&self) -> (Option<String>, String, String, u32) {
+        match (&*self.container, &*self.batch) {
+            ("", "") => (self.jurisdiction.clone(), String::new(), String::new(), self.row.0),
+            ("", batch) => (self.jurisdiction.clone(), self.tabulator.clone(), batch.into(), 0),
+            (container, _) => (self.jurisdiction.clone(), container.into(), String::new(), 0),
+        }
+    }
+}
+
+/// Sorts cards as they are found in storage.
+pub(crate) fn in_storage_order(cards: &mut [PullCard]) {
+    cards.sort_by(|a, b| {
+        let place = (a.board, &a.jurisdiction)
+            .cmp(&(b.board, &b.jurisdiction))
+            .then_with(|| natural_order(&a.container, &b.container));
+        place.then(a.row.cmp(&b.row))
+    });
+}
+
+impl Office {
+    /// The drawn cards that await a reading, by container, batch and position. With `boards`, each jurisdiction's cards
+    /// are split among that many boards, and no container is.
+    pub fn pull_list(&self, jurisdiction: Option<&str>, boards: Option<u16>) -> Result<Vec<PullCard>> {
+        ensure!(boards != Some(0), "the cards cannot be split among 0 boards");
+        let only = jurisdiction.map(|name| self.jurisdiction_called(name)).transpose()?;
+        let (mut awaited, mut locator) = (self.state.awaited(), Locator::new(self));
+        awaited.retain(|(card, _)| only.is_none_or(|only| card.jurisdiction == only));
+        let mut cards =
+            awaited.iter().map(|(card, contests)| locator.locate(card, contests)).collect::<Result<Vec<_>>>()?;
+
+        let since =
+            awaited.iter().flat_map(|(card, contests)| contests.iter().filter_map(|audited| card.asked(audited))).min();
+        if let (Some(boards), Some(since), Some(sampling)) = (boards, since, &self.state.sampling) {
+            // The split is of the whole round, so that it does not shift as boards hand in their readings.
+            let round = sampling.cards.values().filter(|card| card.samples.values().any(|&line| line >= since));
+            let mut sizes = BTreeMap::<_, usize>::new();
+            for card in
+                round.filter(|card| card.drawn.pieces.is_some() && only.is_none_or(|only| card.jurisdiction == only))
+            {
+                *sizes.entry(locator.locate(card, &[])?.unit()).or_default() += 1;
+            }
+            let mut units: Vec<_> = sizes.into_iter().collect();
+            units.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
+            let (mut loads, mut given) = (HashMap::new(), HashMap::new());
+            for (unit, size) in units {
+                let loads = loads.entry(unit.0.clone()).or_insert_with(|| vec![0; boards.into()]);
+                if let Some((board, load)) = (1..=boards).zip(loads).min_by_key(|(_, load)| **load) {
+                    *load += size;
+                    given.insert(unit, board);
+                }
+            }
+            cards.iter_mut().for_each(|card| card.board = given.get(&card.unit()).copied());
+        }
+        in_storage_order(&mut cards);
+        Ok(cards)
+    }
+}

@@ -1,0 +1,284 @@
+//! From a board's file of marks to a reading.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
+
+use super::pull::Locator;
+use super::{Office, Proposal};
+use crate::audit::{Audited, Card, Sampling, id_prefix};
+use crate::election::{Choice, Contest, MAX_RANKS, Marks, Row};
+use crate::error::{Result, bail, ensure};
+use crate::import::{self, Problems, ReadingRow};
+use crate::log::PublicKey;
+use crate::log::action::{Action, Answer, CardReading, PlanNumber, Read, Seen};
+use crate::text::{counted, did_you_mean, fold, listed};
+
+/// How to take a file of readings.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Why cards that have been read are read again.
+    pub amend: Option<String>,
+    /// Takes a contest that has no row for a card as not on that card.
+    pub rest_not_on_ballot: bool,
+}
+
+/// A kind of problem, and this instance of it.
+type Problem = (&'static str, String);
+
+/// What a row's `choice` cell says.
+enum Cell {
+    Mark(Choice),
+    Whole(Seen),
+}
+
+fn cell(typed: &str, contest: &Contest) -> Result<Cell, Problem> {
+    let wanted = fold(typed);
+    let exact = contest.numbers().find(|&choice| contest.name_of(choice) == typed);
+    if let Some(choice) = exact.or_else(|| contest.numbers().find(|&choice| fold(contest.name_of(choice)) == wanted)) {
+        return Ok(Cell::Mark(choice));
+    }
+    Ok(match &*wanted {
+        "(blank)" => Cell::Whole(Seen::Marks(Marks::BLANK)),
+        "(overvote)" => Cell::Whole(Seen::Marks(Marks::Overvote)),
+        "(not on ballot)" | "(not on card)" | "(not on this card)" => Cell::Whole(Seen::NotOnCard),
+        "(no consensus)" => Cell::Whole(Seen::NoConsensus),
+        "write in" | "writein" | "write_in" => Cell::Mark(contest.write_in()),
+        "" => return Err(("The choice is empty; write (blank) for no vote", format!("in \"{}\"", contest.name))),
+        _ => {
+            let words = ["(blank)", "(overvote)", "(not on ballot)", "(no consensus)", "(not found)"];
+            let hint = did_you_mean(typed, contest.choices.iter().map(String::as_str).chain(words));
+            return Err((
+                "The contest has no such choice; for anyone else, write Write-in",
+                format!("\"{typed}\" in \"{}\".{hint}", contest.name),
+            ));
+        }
+    })
+}
+
+/// What one row says by itself.
+fn seen_in(row: &ReadingRow, contest: &Contest) -> Result<Seen, Problem> {
+    let at_rank = |rank: u16, marks: Vec<Choice>| {
+        let skipped = std::iter::repeat_n(Vec::new(), usize::from(rank.min(MAX_RANKS + 1)) - 1);
+        Seen::Marks(Marks::Ranks(skipped.chain([marks]).collect()))
+    };
+    let seen = match (cell(&row.choice, contest)?, row.rank) {
+        (Cell::Whole(seen), None) => seen,
+        (Cell::Mark(choice), None) => Seen::Marks(Marks::Votes(vec![choice])),
+        (Cell::Mark(choice), Some(rank @ 1..)) => at_rank(rank, vec![choice]),
+        (Cell::Whole(Seen::Marks(Marks::Overvote)), Some(rank @ 1..)) => at_rank(rank, vec![Marks::OVERVOTED_RANK]),
+        (Cell::Whole(Seen::Marks(_)), Some(rank @ 1..)) => at_rank(rank, Vec::new()),
+        (_, Some(rank)) => return Err(("The rank does not fit", format!("{} cannot have rank {rank}", row.choice))),
+    };
+    match &seen {
+        Seen::Marks(marks) => {
+            marks.validate(contest).map(|()| seen.clone()).map_err(|error| ("The rank does not fit", error.to_string()))
+        }
+        _ => Ok(seen),
+    }
+}
+
+/// Two rows of one contest as one answer, unless they contradict each other.
+fn join(earlier: &mut Seen, later: Seen) -> bool {
+    match (earlier, later) {
+        (Seen::Marks(Marks::Votes(all)), Seen::Marks(Marks::Votes(more))) if !all.is_empty() && !more.is_empty() => {
+            all.extend(more)
+        }
+        (Seen::Marks(Marks::Ranks(all)), Seen::Marks(Marks::Ranks(more))) => {
+            all.resize(all.len().max(more.len()), Vec::new());
+            all.iter_mut().zip(more).for_each(|(rank, marks)| rank.extend(marks));
+        }
+        (earlier, later) => return *earlier == later,
+    }
+    true
+}
+
+/// One card's rows.
+#[derive(Default)]
+struct Sheet {
+    line: u64,
+    original: bool,
+    not_found: bool,
+    /// A row was at fault, so what else is lacking would only repeat that.
+    spoiled: bool,
+    has_marks: bool,
+    answers: BTreeMap<PlanNumber, Seen>,
+}
+
+struct Reader<'a> {
+    office: &'a Office,
+    sampling: &'a Sampling,
+    options: &'a ReadOptions,
+    unfinished: Vec<&'a Audited>,
+    /// The cards by their ids, and by the other ways in which an id may be written. Nothing if two share one.
+    cards: HashMap<String, Option<&'a Card>>,
+    /// The published contests by their folded names, each with its place in the plan if it has one.
+    contests: HashMap<String, Option<&'a Audited>>,
+    unasked: usize,
+}
+
+impl<'a> Reader<'a> {
+    fn new(office: &'a Office, by: &PublicKey, options: &'a ReadOptions) -> Result<Self> {
+        let (state, own) = (&office.state, office.state.jurisdiction_of(office.party(by)?)?);
+        let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty()) else {
+            bail!("no card has been drawn. Next: {}", state.next().command)
+        };
+        let (mut cards, mut locator) = (HashMap::new(), Locator::new(office));
+        let prefix = id_prefix(state.jurisdiction(own).name.as_deref());
+        for card in sampling.cards.values().filter(|card| card.jurisdiction == own) {
+            let (id, printed) = (&card.drawn.ballot_id, locator.locate(card, &[])?.printed_id);
+            for name in [Some(&**id), id.strip_prefix(&prefix), printed.as_deref()].into_iter().flatten() {
+                let known = cards.entry(fold(name)).or_insert(Some(card));
+                known.take_if(|known| known.drawn.row != card.drawn.row);
+            }
+        }
+        cards.extend(sampling.cards.values().map(|card| (card.drawn.ballot_id.clone(), Some(card))));
+        let omitted = state
+            .jurisdiction(own)
+            .facts()
+            .into_iter()
+            .flat_map(|facts| &facts.omitted)
+            .map(|omitted| (fold(&omitted.name), None));
+        let local = state
+            .races()
+            .iter()
+            .filter(|race| race.part(own).is_some())
+            .map(|race| (fold(&race.contest.name), state.audited(race)));
+        let contests = omitted
+            .chain(local)
+            .chain(state.races().iter().map(|race| (fold(&race.name), state.audited(race))))
+            .collect();
+        Ok(Self { office, sampling, options, unfinished: state.unfinished(), cards, contests, unasked: 0 })
+    }
+
+    fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
+        self.cards.get(typed).or_else(|| self.cards.get(&fold(typed))).copied().flatten().ok_or_else(|| {
+            let hint = match import::spreadsheet_damage(typed) {
+                Some(cause) => format!(" {cause}: format the column as text, and type the id again."),
+                None => did_you_mean(typed, self.sampling.cards.values().map(|card| &*card.drawn.ballot_id)),
+            };
+            ("No drawn card has this id; see `soba pull-list`", format!("\"{typed}\".{hint}"))
+        })
+    }
+
+    fn take(&mut self, row: &ReadingRow, card: &Card, sheet: &mut Sheet) -> Result<(), Problem> {
+        sheet.original |= row.original;
+        if fold(&row.choice) == "(not found)" {
+            sheet.not_found = true;
+            return Ok(());
+        }
+        sheet.has_marks = true;
+        let exact = self.sampling.contest_named(&row.contest).map(Some);
+        let Some(audited) = exact.or_else(|| self.contests.get(&fold(&row.contest)).copied()) else {
+            let hint = did_you_mean(&row.contest, self.office.state.races().iter().map(|race| &*race.name));
+            return Err(("No contest has this name", format!("\"{}\".{hint}", row.contest)));
+        };
+        // Recording a vote that the audit does not need would expose it for nothing.
+        let needed = |audited: &&Audited| {
+            let read = card.slots.contains_key(&audited.number);
+            card.asked(audited).is_some() && (read || self.office.state.is_sampled(audited))
+        };
+        let Some(audited) = audited.filter(needed) else {
+            self.unasked += 1;
+            return Ok(());
+        };
+        let seen = seen_in(row, &audited.race.contest)?;
+        let fits = match sheet.answers.get_mut(&audited.number) {
+            Some(earlier) => join(earlier, seen),
+            None => sheet.answers.insert(audited.number, seen).is_none(),
+        };
+        let twice = || {
+            (
+                "Two rows for one contest of one card contradict each other",
+                format!("card {}, \"{}\"", row.ballot_id, row.contest),
+            )
+        };
+        fits.then_some(()).ok_or_else(twice)
+    }
+
+    /// The contests that a reading of the card must answer.
+    fn due(&self, card: &Card, not_found: bool) -> Vec<&'a Audited> {
+        let due = |audited: &&Audited| match card.slots.get(&audited.number) {
+            Some(slot) => self.options.amend.is_some() && (not_found || slot.is_missing()),
+            None => self.options.amend.is_none() && card.asked(audited).is_some(),
+        };
+        let due: Vec<_> = self.unfinished.iter().copied().filter(due).collect();
+        // A card that nothing awaits can still be reported lost.
+        if due.is_empty() && not_found {
+            self.sampling.audited.iter().filter(|audited| card.asked(audited).is_some()).collect()
+        } else {
+            due
+        }
+    }
+
+    fn finish(&self, card: &Card, mut sheet: Sheet) -> Result<CardReading, Problem> {
+        let id = &card.drawn.ballot_id;
+        if sheet.not_found && sheet.has_marks {
+            return Err(("A card is both read and (not found)", format!("card {id}")));
+        }
+        let mut lacking = self.due(card, sheet.not_found);
+        lacking.retain(|audited| !sheet.answers.contains_key(&audited.number));
+        if !lacking.is_empty() && !sheet.not_found && !self.options.rest_not_on_ballot {
+            let kind = "A contest has no row; add one with (not on ballot) or, if that is so of them all, give --rest-not-on-ballot";
+            return Err((
+                kind,
+                format!(
+                    "card {id} lacks {}",
+                    listed(lacking.iter().map(|audited| format!("\"{}\"", audited.race.name)))
+                ),
+            ));
+        }
+        let seen = if sheet.not_found { Seen::NotFound } else { Seen::NotOnCard };
+        sheet.answers.extend(lacking.iter().map(|audited| (audited.number, seen.clone())));
+        if sheet.answers.is_empty() {
+            return Err(("No row is for a contest that the card awaits; see `soba pull-list`", format!("card {id}")));
+        }
+        let answers = sheet.answers.into_iter().map(|(contest, seen)| Answer { contest, seen }).collect();
+        Ok(CardReading { row: card.drawn.row, original: sheet.original, answers })
+    }
+}
+
+impl Office {
+    /// Takes a board's readings from a file in the marks format. One bad row refuses them all.
+    pub fn read(&self, by: &PublicKey, path: &Path, options: &ReadOptions) -> Result<Proposal> {
+        self.check_may_read(by)?;
+        let (mut reader, mut problems) = (Reader::new(self, by, options)?, Problems::default());
+        let mut sheets = BTreeMap::<Row, (&Card, Sheet)>::new();
+        for row in import::read_readings(path)? {
+            let taken = reader.card(&row.ballot_id).and_then(|card| {
+                let (_, sheet) =
+                    sheets.entry(card.drawn.row).or_insert((card, Sheet { line: row.line, ..Sheet::default() }));
+                reader.take(&row, card, sheet).inspect_err(|_| sheet.spoiled = true)
+            });
+            taken.unwrap_or_else(|(kind, detail)| problems.add(kind, row.line, detail));
+        }
+        let mut cards = Vec::new();
+        for (card, sheet) in sheets.into_values().filter(|(_, sheet)| !sheet.spoiled) {
+            let line = sheet.line;
+            cards.extend(reader.finish(card, sheet).map_err(|(kind, detail)| problems.add(kind, line, detail)));
+        }
+        problems.finish(path)?;
+        ensure!(!cards.is_empty(), "{} holds no readings", path.display());
+        let mut proposal = self.readings(by, cards, options.amend.as_deref())?;
+        let left_out =
+            format!("Left out, and not recorded: {} for contests that were not asked.", counted(reader.unasked, "row"));
+        proposal.warnings.extend((reader.unasked > 0).then_some(left_out));
+        Ok(proposal)
+    }
+
+    /// Refuses anyone but a board, before they have gone to any trouble.
+    pub(crate) fn check_may_read(&self, by: &PublicKey) -> Result<()> {
+        self.state.check_role(self.party(by)?, &Action::Read(Read { cards: Vec::new(), amends: None }))?;
+        Ok(self.state.check_open()?)
+    }
+
+    pub(crate) fn readings(
+        &self,
+        by: &PublicKey,
+        mut cards: Vec<CardReading>,
+        amend: Option<&str>,
+    ) -> Result<Proposal> {
+        cards.sort_by_key(|card| card.row);
+        self.propose(by, Action::Read(Read { cards, amends: amend.map(|reason| reason.trim().into()) }))
+    }
+}

@@ -1,0 +1,108 @@
+//! Opening the commitments of cards that have been read.
+
+use std::collections::{BTreeMap, HashSet};
+
+use rayon::prelude::*;
+
+use super::{Office, Proposal};
+use crate::audit::id_prefix;
+use crate::election::Row;
+use crate::error::{Result, bail, ensure};
+use crate::files::ccvr::{BUFFER, Scanner, Slice};
+use crate::files::{Commitment, Hashed};
+use crate::log::PublicKey;
+use crate::log::action::{Action, CardOpenings, Opening, PieceNumber, Reveal, Shown};
+use crate::text::{counted, did_you_mean};
+
+/// Which cards to open.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RevealOptions {
+    /// Opens cards that were not found, too. Each then counts as the worst case, even if it turns up.
+    pub include_missing: bool,
+    /// The ids of cards whose salts stay secret. Each counts as the worst case.
+    pub withhold: Vec<String>,
+}
+
+impl Office {
+    /// Opens the signer's jurisdiction's cards in the contests in which they have been read.
+    pub fn reveal(&self, by: &PublicKey, options: &RevealOptions) -> Result<Proposal> {
+        let (state, author) = (&self.state, self.party(by)?);
+        state.check_role(author, &Action::Reveal(Reveal { cards: Vec::new() }))?;
+        state.check_open()?;
+        let id = state.jurisdiction_of(author)?;
+        let (place, mut unopened, mut missing) = (state.jurisdiction(id), state.unopened(), 0);
+        unopened.retain_mut(|(card, contests)| {
+            let read = contests.len();
+            contests.retain(|audited| {
+                options.include_missing || card.slots.get(&audited.number).is_some_and(|slot| !slot.is_missing())
+            });
+            missing += usize::from(card.jurisdiction == id && contests.len() < read);
+            card.jurisdiction == id && !contests.is_empty()
+        });
+        let left = format!(
+            "{} not found, and left shut. If the search is over, run `soba reveal --include-missing`.",
+            counted(missing, "card")
+        );
+        ensure!(missing == 0 || !unopened.is_empty(), "nothing to open: {left}");
+        ensure!(!unopened.is_empty(), "no card has been read and not opened. Next: {}", state.next().command);
+
+        let (prefix, mut withheld) = (id_prefix(place.name.as_deref()), HashSet::new());
+        let ids = || unopened.iter().map(|(card, _)| card.drawn.ballot_id.as_str());
+        for typed in &options.withhold {
+            let Some(found) = ids().find(|id| id == typed || id.strip_prefix(&prefix) == Some(typed)) else {
+                bail!(
+                    "\"{typed}\" is not among the cards to open, so it cannot be withheld.{}",
+                    did_you_mean(typed, ids())
+                )
+            };
+            withheld.insert(found);
+        }
+        // Only a card that is to be opened needs the secret, so an office that has lost it can still withhold.
+        let (secret, before) = (self.secret(place), state.rows_before(id));
+        let (mut cards, mut wanted) = (Vec::new(), BTreeMap::<PieceNumber, Vec<_>>::new());
+        for (card, contests) in &unopened {
+            let (drawn, mut openings) = (&card.drawn, Vec::new());
+            for audited in contests {
+                let shown = match card.listed(&audited.race) {
+                    None => Shown::Unlisted,
+                    Some(_) if withheld.contains(&*drawn.ballot_id) => Shown::Withheld,
+                    Some(piece) => {
+                        let salt = secret.as_ref().map_err(Clone::clone)?.salts(piece).of(Row(drawn.row.0 - before));
+                        wanted.entry(piece).or_default().push((
+                            Commitment::new(&drawn.ballot_id, &salt),
+                            cards.len(),
+                            openings.len(),
+                        ));
+                        Shown::Opened { salt, selection: None }
+                    }
+                };
+                openings.push(Opening { contest: audited.number, shown });
+            }
+            cards.push(CardOpenings { row: drawn.row, openings });
+        }
+
+        let (files, pieces) = (self.files(), place.facts().map_or(&[][..], |facts| &facts.pieces));
+        let look_up = |(number, wanted): (PieceNumber, Vec<(Commitment, usize, usize)>)| {
+            let Some(piece) = pieces.get(usize::from(number.0) - 1) else { return Ok(Vec::new()) };
+            let mut scanner =
+                Scanner::new(Hashed::open(&files, &piece.file)?, &piece.tally, wanted.iter().map(|want| want.0));
+            scanner.advance(Slice::ALL, &mut vec![0; BUFFER], |_| {})?;
+            let found = scanner.finish()?;
+            Ok(wanted
+                .into_iter()
+                .map(|(commitment, card, at)| (card, at, found.get(&commitment.hex()).copied()))
+                .collect())
+        };
+        for (card, at, found) in
+            wanted.into_par_iter().map(look_up).collect::<Result<Vec<Vec<_>>>>()?.into_iter().flatten()
+        {
+            if let Shown::Opened { selection, .. } = &mut cards[card].openings[at].shown {
+                *selection = found.cloned();
+            }
+        }
+        let mut proposal = self.propose(by, Action::Reveal(Reveal { cards }))?;
+        proposal.warnings.extend((missing > 0).then_some(left));
+        Ok(proposal)
+    }
+}

@@ -1,0 +1,76 @@
+//! Appending events that were signed elsewhere.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use super::Office;
+use super::elsewhere::load_signed;
+use super::parcel::{Parcel, folder_beside};
+use crate::error::{Error, Result};
+use crate::files::Export;
+use crate::log::SignedEvent;
+use crate::log::action::Action;
+use crate::replay::{Examined, files};
+use crate::store::disk;
+use crate::text::listed;
+
+/// Puts each signer's events in the order in which they were signed, whatever the order of the files.
+fn in_signing_order(mut given: Vec<(&Path, SignedEvent)>) -> Vec<(&Path, SignedEvent)> {
+    let mut ordered = Vec::new();
+    while !given.is_empty() {
+        let waiting: HashSet<_> = given.iter().map(|(_, signed)| signed.event.id()).collect();
+        ordered
+            .extend(given.extract_if(.., |(_, signed)| signed.event.previous.is_none_or(|id| !waiting.contains(&id))));
+    }
+    ordered
+}
+
+impl Office {
+    /// Appends files that `--sign-only` wrote: all of them, or none. The result says what each recorded.
+    pub fn submit(&mut self, paths: &[&Path]) -> Result<Vec<String>> {
+        let given = in_signing_order(paths.iter().map(|&path| Ok((path, load_signed(path)?))).collect::<Result<_>>()?);
+        let parcel = Parcel::Staged(self.store()?.stage()?);
+        let (mut summaries, mut claimants) = (Vec::new(), Vec::new());
+        for (path, signed) in &given {
+            let author =
+                self.state.author_of(signed).map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
+            let (who, action) = (author.jurisdiction.as_ref().unwrap_or(&author.name), &signed.event.action);
+            self.take_files(&parcel, path, action).map_err(|error| {
+                Error::new(format!("the files from {who} in {} are refused: {error}", folder_beside(path).display()))
+            })?;
+            claimants.extend(
+                matches!(action, Action::Publish(_) | Action::Draw(_) | Action::Reveal(_)).then(|| who.clone()),
+            );
+            summaries.push(format!("{} {}", author.name, self.state.describe(action)));
+        }
+        // What an event claims of the files must be so, or replay would refuse the whole log.
+        let verify = |office: &Self, staging: Option<&crate::store::Staging>| {
+            let roots =
+                staging.map(|staging| staging.root().to_owned()).into_iter().chain([office.store()?.public_dir()]);
+            if claimants.is_empty() {
+                return Ok(());
+            }
+            files::check_current(&Export::Folders(roots.collect()), &office.state, &mut Examined::default()).map_err(
+                |stop| Error::new(format!("what {} handed in is refused: {}", listed(&claimants), Error::from(stop))),
+            )
+        };
+        self.append_signed(
+            given.into_iter().map(|(_, signed)| signed).collect(),
+            Some(parcel.into_staging()?),
+            verify,
+        )?;
+        Ok(summaries)
+    }
+
+    fn take_files(&self, parcel: &Parcel, signed: &Path, action: &Action) -> Result<()> {
+        let folder = folder_beside(signed);
+        for file in action.files() {
+            let path = disk::join_inside(&folder, &file.path)?;
+            parcel.copy(&Export::Folders(vec![folder.clone()]), file)?;
+            if !matches!(action, Action::Publish(_)) {
+                self.check_fit_to_publish(&path)?;
+            }
+        }
+        Ok(())
+    }
+}
