@@ -102,6 +102,7 @@ fn elimination(before: &Round, totals: &Totals) -> Result<Option<Choice>> {
         }
     }
     let (gone, lowest) = (out.iter().map(|(_, votes)| votes).sum::<u64>(), stay.into_iter().min().unwrap_or(0));
+    ensure!(totals.votes.iter().any(Option::is_some), "someone must continue");
     match out[..] {
         [_, ..] if gone < lowest => Ok(None),
         [(choice, _)] if gone == lowest => Ok(Some(choice)),
