@@ -36,14 +36,23 @@ pub struct Pairs {
 impl Pairs {
     #[inline]
     pub fn push(&mut self, first: u32, second: u32) {
-        for mut number in [first - self.last, second] {
+        let step = first - std::mem::replace(&mut self.last, first);
+        if step | second < 0x80 {
+            self.bytes.extend_from_slice(&[step as u8, second as u8]);
+        } else {
+            self.push_long([step, second]);
+        }
+    }
+
+    #[cold]
+    fn push_long(&mut self, numbers: [u32; 2]) {
+        for mut number in numbers {
             while number >= 0x80 {
                 self.bytes.push(number as u8 | 0x80);
                 number >>= 7;
             }
             self.bytes.push(number as u8);
         }
-        self.last = first;
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (u32, u32)> {

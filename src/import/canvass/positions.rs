@@ -57,7 +57,7 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
     }
     let unknown = &stack[numbers.len()..];
     if size.is_some() && unknown.iter().any(|card| card.id != IdKind::Printed) {
-        let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with the manifest's cards. \
+        let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with the manifest. \
                     Ask for an export that has one, or leave out --manifest";
         return Err((kind, counted(unknown.len(), "CVR")));
     }

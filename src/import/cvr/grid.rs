@@ -28,7 +28,7 @@ struct Run {
     contest: Option<ContestId>,
     /// The mark that a `1` makes in each column.
     marks: Vec<Mark>,
-    known: HashMap<Box<[u8]>, PatternId>,
+    known: Known,
 }
 
 /// What became of a row.
@@ -42,8 +42,9 @@ pub enum Reading {
 /// Reads the votes of one file's rows.
 pub struct Grid {
     runs: Vec<Run>,
-    /// Empty cells, bare and quoted, enough for the widest run.
-    empties: Option<[Vec<u8>; 2]>,
+    /// The first column of each run, and then the end of the last.
+    starts: Vec<usize>,
+    run_of_column: Vec<usize>,
     votes: Vec<(ContestId, PatternId)>,
     marks: Vec<Mark>,
     warned: bool,
@@ -67,7 +68,12 @@ impl Grid {
             runs.push(Run::new(run, &mut namesakes, deck)?);
             rest = after;
         }
-        Ok(Self { runs, empties: None, votes: Vec::new(), marks: Vec::new(), warned: false })
+        let (mut starts, mut run_of_column) = (vec![0], Vec::new());
+        for (at, run) in runs.iter().enumerate() {
+            run_of_column.extend(std::iter::repeat_n(at, run.width()));
+            starts.push(run_of_column.len());
+        }
+        Ok(Self { runs, starts, run_of_column, votes: Vec::new(), marks: Vec::new(), warned: false })
     }
 
     /// Reads the cells left in `record`, and puts the votes on the deck's open card if the row is a card.
@@ -75,45 +81,32 @@ impl Grid {
     /// `spare` is how many columns the header has after the last choice.
     pub fn read(&mut self, record: Record<'_>, spare: usize, deck: &mut Deck, problems: &mut Problems) -> Reading {
         let mut cells = record.cells;
-        let [bare, quoted] = self.empties.get_or_insert_with(|| {
-            let widest = self.runs.iter().map(Run::width).max().unwrap_or(0);
-            [vec![cells.separator(); widest], [b'"', b'"', cells.separator()].repeat(widest)]
-        });
         self.votes.clear();
-        for run in &mut self.runs {
-            let (raw, width) = (cells.raw(), run.width());
-            let (length, empty) = match raw {
-                [b'"', b'"', ..] => (3 * width, Some(&quoted[..3 * width])),
-                [b'"', ..] => (4 * width, None),
-                [b'0' | b'1', ..] => (2 * width, None),
-                _ => (width, Some(&bare[..width])),
-            };
-            let guess = raw.get(..length);
-            if empty.is_some() && guess == empty {
-                cells.pass(length);
-            } else if let Some(vote) = run.contest.zip(guess.and_then(|guess| run.known.get(guess).copied())) {
+        let mut at = self.pass_empties(0, &mut cells);
+        while let Some(run) = self.runs.get_mut(at) {
+            let raw = cells.raw();
+            // How long the run is if each cell is one digit, quoted or bare.
+            let length = run.width() * if raw.first() == Some(&b'"') { 4 } else { 2 };
+            if let Some(vote) = run.contest.zip(run.known.get(raw, length)) {
                 cells.pass(length);
                 self.votes.push(vote);
             } else {
-                let (contest, filled) = match run.parse(&mut cells, &mut self.marks) {
-                    Ok(filled) => (run.contest.filter(|_| filled > 0), filled),
+                let filled = match run.parse(&mut cells, &mut self.marks) {
+                    Ok(filled) => filled,
                     Err(fault) => return fault.report(run, record, deck, problems),
                 };
-                let Some(contest) = contest else { continue };
-                let pattern = deck.contest_mut(contest).pattern(&mut self.marks);
-                self.votes.push((contest, pattern));
-                if filled < width && !std::mem::replace(&mut self.warned, true) {
-                    let (line, name) = (record.line, &deck.contest_mut(contest).name);
-                    let warning = format!(
-                        "On line {line} of the CVRs, and perhaps on others, \"{name}\" has both empty and filled \
-                         cells. An empty one was read as no mark. Check that the file has not been edited."
-                    );
-                    deck.warn(warning);
-                }
-                if raw.len() - cells.raw().len() == length && run.known.len() * length < MEMORY {
-                    run.known.insert(raw[..length].into(), pattern);
+                if let Some(contest) = run.contest.filter(|_| filled > 0) {
+                    let pattern = deck.contest_mut(contest).pattern(&mut self.marks);
+                    self.votes.push((contest, pattern));
+                    if raw.len() - cells.raw().len() == length {
+                        run.known.insert(raw, length, pattern);
+                    }
+                    if filled < run.width() && !std::mem::replace(&mut self.warned, true) {
+                        warn_of_gaps(contest, record.line, deck);
+                    }
                 }
             }
+            at = self.pass_empties(at + 1, &mut cells);
         }
         if let Some(extra) = cells.skip(spare).find(|cell| !cell.is_empty()) {
             problems.add(LONG_ROW, record.line, format!("{} is past the last column", cell::quoted(&extra)));
@@ -125,15 +118,79 @@ impl Grid {
         Reading::Card
     }
 
+    /// Passes over the runs from `at` on whose cells are all empty. Gives the first that is left.
+    #[inline]
+    fn pass_empties(&self, at: usize, cells: &mut Split<'_>) -> usize {
+        let (raw, separator) = (cells.raw(), cells.separator());
+        let (count, size) = match raw {
+            [b'"', b'"', ..] => (repeats(raw, [b'"', b'"', separator]), 3),
+            [first, ..] if *first == separator => (repeats(raw, [separator]), 1),
+            _ => return at,
+        };
+        let next = self.run_of_column.get(self.starts[at] + count).copied().unwrap_or(self.runs.len());
+        cells.pass(size * (self.starts[next] - self.starts[at]));
+        next
+    }
+
     /// How many columns it reads.
     pub fn width(&self) -> usize {
-        self.runs.iter().map(Run::width).sum()
+        self.run_of_column.len()
+    }
+}
+
+/// How many times `cell` repeats at the start of `raw`, compared eight at a time while that lasts.
+#[inline]
+fn repeats<const N: usize>(raw: &[u8], cell: [u8; N]) -> usize {
+    let cells = raw.as_chunks::<N>().0;
+    let eights = 8 * cells.as_chunks::<8>().0.iter().take_while(|eight| **eight == [cell; 8]).count();
+    eights + cells[eights..].iter().take_while(|next| **next == cell).count()
+}
+
+fn warn_of_gaps(contest: ContestId, line: u64, deck: &mut Deck) {
+    let name = &deck.contest_mut(contest).name;
+    let warning = format!(
+        "On line {line} of the CVRs, and perhaps on others, \"{name}\" has both empty and filled cells. An empty one \
+         was read as no mark. Check that the file has not been edited."
+    );
+    deck.warn(warning);
+}
+
+/// The patterns of the runs already parsed, by their bytes. Most runs are short enough to be keyed as one number.
+#[derive(Default)]
+struct Known {
+    short: HashMap<u128, PatternId>,
+    long: HashMap<Box<[u8]>, PatternId>,
+}
+
+impl Known {
+    /// The first `length` bytes, which is not 0, as a number.
+    #[inline]
+    fn number(raw: &[u8], length: usize) -> Option<u128> {
+        let spare = 16_usize.checked_sub(length)?;
+        Some(u128::from_le_bytes(*raw.first_chunk()?) & (u128::MAX >> (8 * spare)))
+    }
+
+    #[inline]
+    fn get(&self, raw: &[u8], length: usize) -> Option<PatternId> {
+        match Self::number(raw, length) {
+            Some(number) => self.short.get(&number).copied(),
+            None => self.long.get(raw.get(..length)?).copied(),
+        }
+    }
+
+    fn insert(&mut self, raw: &[u8], length: usize, pattern: PatternId) {
+        if (self.short.len() + self.long.len()) * length < MEMORY {
+            match Self::number(raw, length) {
+                Some(number) => self.short.insert(number, pattern),
+                None => self.long.insert(raw[..length].into(), pattern),
+            };
+        }
     }
 }
 
 impl Run {
     fn new(columns: &[Option<Column>], namesakes: &mut HashMap<String, u32>, deck: &mut Deck) -> Result<Self> {
-        let mut run = Self { contest: None, marks: Vec::new(), known: HashMap::default() };
+        let mut run = Self { contest: None, marks: Vec::new(), known: Known::default() };
         let Some(Some(Column { contest: heading, .. })) = columns.first() else { return Ok(run) };
         let id = deck.numbered_contest(&heading.name, namesakes)?;
         run.contest = Some(id);

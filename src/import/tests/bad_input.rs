@@ -3,6 +3,7 @@
 use std::io::Write;
 
 use proptest::prelude::*;
+use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
 
 use super::*;
@@ -110,14 +111,19 @@ const SAMPLES: [&str; 4] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(4), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(4),
+        failure_persistence: None,
+        ..ProptestConfig::default()
+    })]
 
     #[test]
     fn a_damaged_file_is_refused_or_gives_a_sound_canvass(
         sample in 0..SAMPLES.len(),
-        edits in prop::collection::vec((0..3_usize, any::<prop::sample::Index>(), 0..3_usize, "[\",\n019(é ]{0,2}"), 1..4),
+        edits in prop::collection::vec((0..3_usize, any::<Index>(), 0..3_usize, "[\",\n019(é ]{0,2}"), 1..4),
     ) {
-        let mut files = [SAMPLES[sample], MANIFEST, "contest,choice,votes\nMayor,Al,1\n"].map(|text| text.as_bytes().to_vec());
+        let mut files = [SAMPLES[sample], MANIFEST, "contest,choice,votes\nMayor,Al,1\n"].map(Vec::from);
         for (file, at, cut, text) in edits {
             let (start, length) = (at.index(files[file].len()), files[file].len());
             files[file].splice(start..length.min(start + cut), text.bytes());

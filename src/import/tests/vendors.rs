@@ -131,3 +131,28 @@ fn marks_may_come_in_any_order() {
     Case::new(format!("{cvrs}M,Al,a\n")).refuses(&["same mark twice", "\"a\" in \"M\""]);
     Case::new(format!("{cvrs}M,(blank),a\n")).refuses(&["both blank and marked"]);
 }
+
+#[test]
+fn every_style_of_a_wide_file_is_read_bare_or_quoted() {
+    // Contest c has 3c + 1 choices, so that runs fall on both sides of each fast path's size. Card n holds the
+    // contests of its bits, and votes for choice n modulo their number.
+    let columns = || (0..5).flat_map(|contest| (0..=3 * contest).map(move |choice| (contest, choice)));
+    let vote = |n: usize, contest: usize| (n >> contest & 1 == 1).then_some(n % (3 * contest + 1));
+    for quote in ["", "\""] {
+        let line = |first: &str, cell: &dyn Fn(usize, usize) -> String| {
+            let cells = columns().map(|(contest, choice)| format!(",{quote}{}{quote}", cell(contest, choice)));
+            format!("{first}{}\n", cells.collect::<String>())
+        };
+        let mut cvrs = line("", &|contest, _| format!("C{contest} (Vote For=1)"));
+        cvrs += &line("", &|_, choice| format!("N{choice}"));
+        cvrs += &line("CvrNumber", &|_, _| String::new());
+        let mut expected = Vec::new();
+        for n in 0..320 {
+            let cell = |contest, choice| vote(n, contest).map_or(String::new(), |v| u8::from(v == choice).to_string());
+            cvrs += &line(&n.to_string(), &cell);
+            let votes = (0..5).filter_map(|contest| vote(n, contest)).map(|choice| format!("; N{choice}"));
+            expected.push(format!("{n} //0{}", votes.collect::<String>()));
+        }
+        assert_eq!(cards(&Case::new(cvrs).canvass()), expected);
+    }
+}
