@@ -1,6 +1,6 @@
 //! Clear Ballot's CSV export: one header row, whose cells name the contest, rank and choice, and a row for each card.
 
-use super::grid::{Column, Grid, Reading};
+use super::grid::{Column, Grid, Reading, is_no_card};
 use super::{Reader, each_table};
 use crate::election::MAX_RANKS;
 use crate::error::{Result, ensure};
@@ -42,7 +42,7 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
     let (mut problems, mut row, mut remade_cards) = (Problems::default(), Cells::default(), 0_u64);
     while let Some(mut record) = table.next_record()? {
         row.fill(record.line, record.cells.by_ref().take(start));
-        if (row.is_blank() && record.cells.is_blank()) || cell::is_total(row.get(0)) {
+        if is_no_card(&row, record.cells) || cell::is_total(row.get(0)) {
             continue;
         }
         match grid.read(record, spare, deck, &mut problems) {

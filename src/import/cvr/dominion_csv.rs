@@ -2,7 +2,7 @@
 
 use std::fmt::Write as _;
 
-use super::grid::{Column, Grid, Reading};
+use super::grid::{Column, Grid, Reading, is_no_card};
 use super::{Reader, each_table};
 use crate::election::MAX_RANKS;
 use crate::error::{Result, bail, ensure};
@@ -29,7 +29,7 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
     let (mut problems, mut leading) = (Problems::default(), Cells::default());
     while let Some(mut record) = table.next_record()? {
         leading.fill(record.line, record.cells.by_ref().take(start));
-        if leading.is_blank() && record.cells.is_blank() {
+        if is_no_card(&leading, record.cells) {
             continue;
         }
         let label = leading.iter().find(|cell| !cell.is_empty()).unwrap_or_default();

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::import::deck::{ContestId, Deck, Mark, PatternId};
 use crate::import::names::{Heading, is_write_in};
 use crate::import::problems::Problems;
-use crate::import::table::{CUT_OFF, LONG_ROW, Record, Split, cell};
+use crate::import::table::{CUT_OFF, Cells, LONG_ROW, Record, Split, cell};
 use crate::text::fold;
 
 /// The most bytes of cells that one contest remembers.
@@ -37,6 +37,12 @@ pub enum Reading {
     Card,
     Redacted,
     Faulty,
+}
+
+/// Whether a row is empty or only a footnote, given its leading cells and the rest.
+pub fn is_no_card(leading: &Cells, rest: Split<'_>) -> bool {
+    let is_footnote = || leading.is_remark() && leading.iter().all(|text| cell::whole::<u64>(text).is_none());
+    (leading.is_blank() || is_footnote()) && rest.is_blank()
 }
 
 /// Reads the votes of one file's rows.
@@ -91,8 +97,11 @@ impl Grid {
                 cells.pass(length);
                 self.votes.push(vote);
             } else {
+                let rest = cells;
                 let filled = match run.parse(&mut cells, &mut self.marks) {
                     Ok(filled) => filled,
+                    // Excel drops the last empty cells of some rows.
+                    Err(Fault::Short) if record.ended && rest.is_blank() && !record.cells.raw().is_empty() => break,
                     Err(fault) => return fault.report(run, record, deck, problems),
                 };
                 if let Some(contest) = run.contest.filter(|_| filled > 0) {

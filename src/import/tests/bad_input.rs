@@ -67,6 +67,14 @@ fn however_the_files_are_saved_the_result_is_the_same() {
 }
 
 #[test]
+fn dropped_empty_cells_and_footnotes_change_nothing() {
+    let cvrs = DOMINION.replace("B,1,0,0,,,", "B,1,0,0") + "Exported 5 November,,,,,,,,,,,\n";
+    assert_eq!(cards(&Case::new(cvrs).manifest(MANIFEST).canvass()), CARDS);
+    Case::new(DOMINION.replace("B,1,0,0,,,", "B,1,0")).refuses(&["line 6", "too few cells"]);
+    Case::new(DOMINION.replace(",0,1,0\n", "")).refuses(&["line 9", "cut off"]);
+}
+
+#[test]
 fn an_id_that_became_a_date_is_repaired_only_from_other_columns() {
     let canvass =
         Case::new(DOMINION.replace("1-2-3", "1/2/2003").replace("1-1-2", "37257")).manifest(MANIFEST).canvass();

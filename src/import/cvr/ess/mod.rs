@@ -85,7 +85,12 @@ fn read_table(mut table: Table, ballots: &Ballots, inputs: &Inputs, deck: &mut D
     let (mut problems, mut row, mut marks) = (Problems::default(), Cells::default(), Vec::new());
     while let Some(record) = table.next_record()? {
         row.fill(record.line, record.cells.take(table::MAX_COLUMNS));
-        if row.is_blank() || cell::is_total(row.get(0)) || !fits(record, &row, width, &mut problems) {
+        let is_footnote = row.is_remark() && cell::whole::<u64>(row.get(number)).is_none() && !row.get(0).is_empty();
+        if row.is_blank()
+            || (is_footnote && record.ended)
+            || cell::is_total(row.get(0))
+            || !fits(record, &row, width, &mut problems)
+        {
             continue;
         }
         if count.is_some() && cell::whole(row.get(count)) != Some(1_u8) {
