@@ -1,4 +1,22 @@
-//! SOBA risk-limiting audits on a signed ledger that anyone can replay.
+//! SOBA risk-limiting election audits, on a signed ledger that anyone can replay.
+//!
+//! [`replay`] checks an export, and [`report`] puts what it found into words. With the default feature `official`,
+//! `office` has the operations that make an audit. What is documented here keeps working in later releases.
+//!
+//! ```no_run
+//! use soba_audit::replay::{Evidence, replay};
+//!
+//! let found = replay("audit-export.zip".as_ref(), &Evidence::default())?;
+//! match &found.status {
+//!     Some(status) => println!("valid, and {}", status.verdict),
+//!     None => println!("invalid: {:?}", found.failure()),
+//! }
+//! # Ok::<(), soba_audit::Error>(())
+//! ```
+
+// The pure modules also hold what only an office calls.
+#![cfg_attr(not(feature = "official"), allow(dead_code, unused_imports, unused_macros))]
+#![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 /// Has serde store a type as the text that `Display` writes and `FromStr` reads.
 macro_rules! stored_as_text {
@@ -20,28 +38,57 @@ macro_rules! stored_as_text {
 }
 
 mod error;
-pub mod text;
+mod text;
 
-pub mod audit;
-pub mod election;
-pub mod files;
-pub mod log;
+// Each module uses only those before it. These four are pure.
+mod election;
+
+mod risk;
+
+mod log;
+
+mod audit;
+
+mod files;
+
 pub mod replay;
+
 pub mod report;
-pub mod risk;
+
+#[cfg(feature = "official")]
+mod progress;
+
+#[cfg(feature = "official")]
+mod import;
+
+#[cfg(feature = "official")]
+mod store;
+
+#[cfg(feature = "official")]
+pub mod office;
+
+#[cfg(feature = "official")]
+#[doc(hidden)]
+pub mod cli;
+
 #[cfg(test)]
 mod testing;
 
-#[cfg(feature = "official")]
-pub mod cli;
-#[cfg(feature = "official")]
-pub mod import;
-#[cfg(feature = "official")]
-pub mod office;
-#[cfg(feature = "official")]
-pub mod progress;
-#[cfg(feature = "official")]
-pub mod store;
-
+pub use audit::{ContestStatus, Remark, RemarkKind, Scope, Standing, Status, Step};
 pub use error::{Error, Result};
 pub use log::PublicKey;
+pub use log::action::{Role, Verdict};
+pub use risk::Sampler;
+
+/// For the simulator and the fuzzers. Nothing here is promised to last.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    pub use crate::audit::State;
+    pub use crate::election::*;
+    pub use crate::files::{Commitment, Hashed, ccvr, style};
+    #[cfg(feature = "official")]
+    pub use crate::import::{canvass, inspect, read_readings};
+    pub use crate::log::*;
+    pub use crate::risk::*;
+}

@@ -22,10 +22,10 @@ pub struct Decimal {
 }
 
 impl Decimal {
-    pub const ZERO: Self = Self::hundredths(0);
-    pub const ONE: Self = Self::hundredths(100);
+    pub(crate) const ZERO: Self = Self::hundredths(0);
+    pub(crate) const ONE: Self = Self::hundredths(100);
 
-    pub const fn hundredths(n: u64) -> Self {
+    pub(crate) const fn hundredths(n: u64) -> Self {
         Self { billionths: n * (BILLION / 100) }
     }
 
@@ -35,12 +35,12 @@ impl Decimal {
     }
 
     /// The sum of two chances, which cannot pass 1.
-    pub fn plus_chance(self, other: Self) -> Self {
+    pub(crate) fn plus_chance(self, other: Self) -> Self {
         Self { billionths: (self.billionths + other.billionths).min(BILLION) }
     }
 
     /// 0.05 as `5%`.
-    pub fn percent(self) -> String {
+    pub(crate) fn percent(self) -> String {
         format!("{}%", Self { billionths: self.billionths * 100 })
     }
 }

@@ -32,20 +32,27 @@ pub use table::cell::spreadsheet_damage;
 
 /// The files to read, and what they leave unsaid.
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Inputs {
     /// Files, folders, zips or gzips, all in one format.
     pub cvrs: Vec<PathBuf>,
-    /// One of [`FORMATS`], in place of recognition by content.
+    /// A value of `--format`, in place of recognition by content.
     pub format: Option<String>,
+    /// The ballot manifest.
     pub manifest: Option<PathBuf>,
+    /// The reported results.
     pub results: Option<PathBuf>,
+    /// Which names in the CVRs mean which in the results.
     pub mapping: Option<PathBuf>,
     /// For ES&S, which keeps batches apart from votes.
     pub ballots_table: Vec<PathBuf>,
     /// A contest's name, and the marks that it allows.
     pub vote_for: Vec<(String, u16)>,
+    /// By default the ballot ends there.
     pub overvoted_rank: Option<OnFault>,
+    /// How many skipped ranks in a row are passed over. By default, any number.
     pub skips_allowed: Option<u16>,
+    /// By default the rank is passed over.
     pub repeated_candidate: Option<OnFault>,
     /// Publish neutral names for tabulators, batches and cards.
     pub aliases: bool,

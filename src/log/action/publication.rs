@@ -140,15 +140,23 @@ pub struct Attest {
 /// Ballot accounting. A figure that was not given is null.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
+#[non_exhaustive]
 pub struct Accounting {
+    /// Should equal those cast, spoiled and unused.
     pub cards_issued: Option<u32>,
+    /// Should equal the rows published.
     pub cards_cast: Option<u32>,
+    /// Taken as 0 if null.
     pub cards_spoiled: Option<u32>,
+    /// Taken as 0 if null.
     pub cards_unused: Option<u32>,
+    /// The voters signed in.
     pub voters: Option<u32>,
     /// Taken as 1 if null.
     pub cards_per_voter: Option<u32>,
+    /// The seals that were looked at.
     pub seals_checked: Option<u32>,
+    /// Should equal those checked.
     pub seals_intact: Option<u32>,
     /// Who held the cards, and where.
     pub custody: Option<String>,
