@@ -8,7 +8,6 @@ use std::process::ExitCode;
 use clap::Parser;
 use formats::Format;
 use formats::election::{Election, Shape};
-use soba_audit::text::shell_word;
 
 /// Writes a made-up election, and prints the arguments that give it to `soba inspect` or `soba publish`.
 #[derive(Parser)]
@@ -26,7 +25,7 @@ fn main() -> ExitCode {
     let Arguments { format, out_dir, shape } = Arguments::parse();
     match formats::write(&Election::new(shape), format, &out_dir) {
         Ok(files) => {
-            let word = |path: PathBuf| shell_word(&path.to_string_lossy());
+            let word = |path: PathBuf| format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"));
             let table = files.ballots_table.map(|path| format!(" --ballots-table {}", word(path))).unwrap_or_default();
             println!(
                 "{}{table} --manifest {} --results {}",

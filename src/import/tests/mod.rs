@@ -1,7 +1,9 @@
 //! Small files through the whole of the import. Every expected value is worked out from the file by hand.
 
 mod bad_input;
+mod every_format;
 mod manifests;
+mod public_reports;
 mod ranked;
 mod results;
 mod state;

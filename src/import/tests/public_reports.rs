@@ -1,18 +1,13 @@
 //! Public JSON and XML files agree with the results that other tabulators drew from them.
 
-#![cfg(feature = "official")]
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
 use std::path::PathBuf;
 
-use soba_audit::election::{Choice, OnFault, runoff};
-use soba_audit::import::{Inputs, canvass, inspect};
-use soba_audit::text::nearest;
+use crate::election::{Choice, OnFault, runoff};
+use crate::import::{Inputs, canvass, inspect};
+use crate::text::nearest;
 
 fn corpus(name: &str) -> PathBuf {
-    let shared =
-        std::env::var_os("SOBA_SHARED").map_or(concat!(env!("CARGO_MANIFEST_DIR"), "/../shared").into(), PathBuf::from);
-    shared.join("corpus").join(name)
+    crate::testing::shared().join("corpus").join(name)
 }
 
 fn json(name: &str) -> serde_json::Value {

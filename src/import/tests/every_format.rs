@@ -1,17 +1,14 @@
 //! One made-up election, written as each voting system would export it, gives one publication.
 
-#![cfg(feature = "official")]
-#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
-
-#[path = "../tools/makeup/formats/mod.rs"]
+#[path = "../../../tools/makeup/formats/mod.rs"]
 mod formats;
 
 use std::collections::BTreeMap;
 
+use crate::election::{Row, Rule, privacy};
+use crate::import::{Inputs, canvass};
 use formats::Format;
 use formats::election::{Election, Shape, WRITE_IN};
-use soba_audit::election::{Row, Rule, privacy};
-use soba_audit::import::{Inputs, canvass};
 
 const SHAPE: Shape = Shape { cards: 1_050, contests: 12, per_card: 6, ranked: 1, seed: 7, tabulator_base: 21 };
 
