@@ -1,4 +1,4 @@
-//! Public JSON and XML files agree with the results that other tabulators drew from them.
+//! Public CVRs agree with the results that other tabulators drew from them.
 
 use std::path::PathBuf;
 
@@ -85,12 +85,16 @@ fn rctabs_last_rounds_are_reproduced() {
 #[test]
 #[ignore = "needs the shared corpus"]
 fn wrong_rank_rules_show_in_the_last_round() {
-    let warned = |overvoted_rank| {
-        let (cvrs, results) =
-            (vec![corpus("nist/rctab-overvote-test.json")], Some(corpus("results/rctab/rctab-overvote-test.json")));
-        let found =
-            inspect(&Inputs { cvrs, results, overvoted_rank: Some(overvoted_rank), ..Inputs::default() }).unwrap();
-        found.warnings.iter().any(|warning| warning.contains("In the last round"))
-    };
-    assert_eq!((warned(OnFault::Exhaust), warned(OnFault::Skip)), (false, true));
+    for (cvrs, report, skips_allowed, skips_overvotes) in [
+        ("nist/rctab-overvote-test.json", "rctab-overvote-test", None, false),
+        ("ess/minneapolis-2017-mayor.xlsx", "minneapolis-2017-mayor", Some(1), true),
+    ] {
+        let warned = |overvoted_rank| {
+            let (cvrs, results) = (vec![corpus(cvrs)], Some(corpus(&format!("results/rctab/{report}.json"))));
+            let inputs =
+                Inputs { cvrs, results, overvoted_rank: Some(overvoted_rank), skips_allowed, ..Inputs::default() };
+            inspect(&inputs).unwrap().warnings.iter().any(|warning| warning.contains("In the last round"))
+        };
+        assert_eq!((warned(OnFault::Exhaust), warned(OnFault::Skip)), (skips_overvotes, !skips_overvotes), "{report}");
+    }
 }
