@@ -7,7 +7,7 @@ use super::source::natural_order;
 use crate::error::{Result, ensure};
 use crate::text::fold;
 
-pub const MAX_NAME_BYTES: usize = 2000;
+pub const MAX_NAME_BYTES: usize = 1000;
 
 /// The name on one line, with single spaces.
 pub fn tidy(name: &str) -> String {

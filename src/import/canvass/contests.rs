@@ -29,7 +29,7 @@ pub struct Context<'a> {
 /// A contest of the CVRs, counted.
 pub struct Counted {
     pub tabulated: Tabulated,
-    /// Why it is not published. One that no card holds is `NoCvrs`.
+    /// Why it is not published. One that no card holds, or that has no choice at all, is `NoCvrs`.
     pub omitted: Option<Why>,
 }
 
@@ -185,8 +185,12 @@ impl Context<'_> {
                 Some(reported::compare(&tabulated, totals, votes, state.is_some(), self.without_cvr, &mut own));
         }
         let cards = tabulated.tally.cards() as u32;
+        let no_choice = raw.choices().is_empty() && found.results.is_none() && state.is_none();
+        if no_choice && cards > 0 {
+            findings.warn(format!("No file has any choice for \"{name}\", so it holds no votes and is left out."));
+        }
         let omitted = match () {
-            () if cards == 0 => Some(Why::NoCvrs),
+            () if cards == 0 || no_choice => Some(Why::NoCvrs),
             () if evidence.is_unsupported() => Some(Why::Unsupported),
             () => self.inputs.omit.iter().any(|name| found.is_called(name)).then_some(Why::Privacy),
         };

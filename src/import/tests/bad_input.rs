@@ -106,7 +106,7 @@ fn a_file_of_the_wrong_kind_is_named() {
 #[test]
 fn limits_are_named() {
     Case::new(",".repeat(100_001)).refuses(&["100,000 columns"]);
-    Case::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(2001))).refuses(&["limit of 2000 bytes"]);
+    Case::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(1001))).refuses(&["limit of 1000 bytes"]);
     let choices: String = (0..501).map(|n| format!("{n},M,Name {n}\n")).collect();
     Case::new(format!("ballot_id,contest,choice\n{choices}")).refuses(&["the limit is 500"]);
 }

@@ -105,3 +105,11 @@ fn the_report_says_what_the_privacy_test_will() {
     assert!(report.contains("  Mayor: only 5 cards\n") && report.contains("O<U+202E>ak"), "{report}");
     assert!(found.publish_command(&case.inputs).unwrap().ends_with("--accept-privacy-risk REASON"));
 }
+
+#[test]
+fn a_contest_without_any_choice_is_left_out_unless_the_results_have_it() {
+    let case = Case::new("ballot_id,contest,choice\na,M,Al\na,Coroner,(blank)\n");
+    assert_eq!(cards(&case.canvass()), ["a //0; Al"]);
+    warns(&case.canvass(), "any choice for \"Coroner\"");
+    assert_eq!(cards(&case.results("contest,choice,votes\nCoroner,Bo,1\n").canvass()), ["a //0; Al; no vote"]);
+}
