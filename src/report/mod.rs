@@ -1,5 +1,6 @@
 //! Text and HTML, made only from a replay.
 
+pub(crate) mod page;
 mod text;
 pub(crate) mod words;
 
