@@ -8,7 +8,7 @@ use super::{Reader, Totals};
 use crate::error::Result;
 use crate::import::Problems;
 use crate::import::document::{self, xml};
-use crate::import::names::Heading;
+use crate::import::names::{self, Heading};
 use crate::import::source::Member;
 use crate::text::fold;
 
@@ -20,6 +20,9 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
         let Heading { name, vote_for: in_name, .. } = &Heading::parse(contest.value("text"));
         let (results, mut choices) = (totals.contest(&contests.next(name), name)?, Keys::default());
         results.vote_for = contest.value("voteFor").parse().ok().or(*in_name).filter(|marks| *marks > 0);
+        for county in contest.all("ParticipatingCounties").flat_map(|counties| counties.all("County")) {
+            results.parts.push((names::checked(county.value("name"))?, None));
+        }
         for choice in contest.all("Choice") {
             let (text, votes) = (choice.value("text"), choice.value("totalVotes"));
             match votes.replace(',', "").parse() {
