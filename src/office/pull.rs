@@ -1,6 +1,7 @@
 //! Pull lists: which cards to fetch, from where, and by which board.
 
 use std::collections::{BTreeMap, HashMap};
+use std::path::Path;
 
 use serde::Serialize;
 
@@ -8,8 +9,13 @@ use super::Office;
 use crate::audit::{Audited, Card, JurisdictionId, id_prefix};
 use crate::election::Row;
 use crate::error::{Result, ensure};
+use crate::files::Export;
 use crate::import::Storage;
 use crate::import::source::natural_order;
+use crate::store::disk;
+
+/// Goes before each id in a readings sheet, so that no spreadsheet takes the id for a date or a number.
+pub const SHEET_PREFIX: &str = "card:";
 
 /// A card that awaits a reading. A part of its place that is not known is empty.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -75,6 +81,19 @@ impl<'a> Locator<'a> {
 }
 
 impl PullCard {
+    /// The parts of its place that are known, each with what it is called.
+    pub(crate) fn place(&self) -> Vec<(&'static str, String)> {
+        let position = self.position.map(|position| position.to_string()).unwrap_or_default();
+        let names = [self.container.clone(), self.tabulator.clone(), self.batch.clone(), position];
+        let parts = ["Container", "Tabulator", "Batch", "Position"].into_iter().zip(names);
+        parts.filter(|(_, name)| !name.is_empty()).collect()
+    }
+
+    /// The printed id, where the ballot id is another.
+    pub(crate) fn other_id(&self) -> Option<&str> {
+        self.printed_id.as_deref().filter(|&id| id != self.ballot_id)
+    }
+
     /// What goes to one board whole: a container or, failing that, a batch.
     fn unit(&self) -> (Option<String>, String, String, u32) {
         match (&*self.container, &*self.batch) {
@@ -96,6 +115,27 @@ pub(crate) fn in_storage_order(cards: &mut [PullCard]) {
 }
 
 impl Office {
+    /// Refuses a path among the public files for a file that says where cards are stored.
+    pub(crate) fn check_may_hold_places(&self, path: &Path) -> Result<()> {
+        let Export::Folders(roots) = self.files() else { return Ok(()) };
+        ensure!(
+            !roots.iter().any(|root| disk::is_inside(path, root)),
+            "{} is among the public files, and storage places are never published. Choose another place.",
+            path.display()
+        );
+        Ok(())
+    }
+
+    /// The pull list, or only the part of it that goes to `board`.
+    pub(crate) fn share(&self, place: Option<&str>, boards: Option<u16>, board: Option<u16>) -> Result<Vec<PullCard>> {
+        let mut cards = self.pull_list(place, boards)?;
+        if let (Some(board), Some(boards)) = (board, boards) {
+            ensure!((1..=boards).contains(&board), "there is no board {board} among {boards}");
+            cards.retain(|card| card.board == Some(board));
+        }
+        Ok(cards)
+    }
+
     /// The drawn cards that await a reading, by container, batch and position. With `boards`, each jurisdiction's cards
     /// are split among that many boards, and no container is.
     pub fn pull_list(&self, jurisdiction: Option<&str>, boards: Option<u16>) -> Result<Vec<PullCard>> {

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
-use super::pull::Locator;
+use super::pull::{Locator, SHEET_PREFIX};
 use super::{Office, Proposal};
 use crate::audit::{Audited, Card, Sampling, id_prefix};
 use crate::election::{Choice, Contest, MAX_RANKS, Marks, Row};
@@ -68,6 +68,8 @@ fn seen_in(row: &ReadingRow, contest: &Contest) -> Result<Seen, Problem> {
         (Cell::Mark(choice), Some(rank @ 1..)) => at_rank(rank, vec![choice]),
         (Cell::Whole(Seen::Marks(Marks::Overvote)), Some(rank @ 1..)) => at_rank(rank, vec![Marks::OVERVOTED_RANK]),
         (Cell::Whole(Seen::Marks(_)), Some(rank @ 1..)) => at_rank(rank, Vec::new()),
+        // A sheet has a row for each rank, even of a contest that is not on the card.
+        (Cell::Whole(seen), Some(1..)) if contest.is_ranked() => seen,
         (_, Some(rank)) => return Err(("The rank does not fit", format!("{} cannot have rank {rank}", row.choice))),
     };
     match &seen {
@@ -152,7 +154,8 @@ impl<'a> Reader<'a> {
     }
 
     fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
-        self.cards.get(typed).or_else(|| self.cards.get(&fold(typed))).copied().flatten().ok_or_else(|| {
+        let known = |id: &str| self.cards.get(id).or_else(|| self.cards.get(&fold(id)));
+        known(typed).or_else(|| known(typed.strip_prefix(SHEET_PREFIX)?)).copied().flatten().ok_or_else(|| {
             let hint = match import::spreadsheet_damage(typed) {
                 Some(cause) => format!(" {cause}: format the column as text, and type the id again."),
                 None => did_you_mean(typed, self.sampling.cards.values().map(|card| &*card.drawn.ballot_id)),

@@ -181,7 +181,10 @@ pub struct Draw {
 
 /// List the drawn cards that await a reading, in the order of storage
 #[derive(Args)]
-#[command(after_help = "Examples:\n  soba pull-list\n  soba pull-list --boards 3 --html pull-list.html")]
+#[command(after_help = "Examples:
+  soba pull-list
+  soba pull-list --boards 3 --html pull-list.html
+  soba pull-list --boards 3 --board 2 --sheet board2.csv")]
 pub struct PullList {
     /// Split the cards among this many boards, without splitting a container
     #[arg(long, value_name = "N")]
@@ -192,6 +195,15 @@ pub struct PullList {
     /// Only this jurisdiction's cards [default: those of --office, or all]
     #[arg(long, value_name = "NAME")]
     pub jurisdiction: Option<String>,
+    /// Write the list for a spreadsheet
+    #[arg(long, value_name = "FILE")]
+    pub csv: Option<PathBuf>,
+    /// Write a page to print, with tick boxes and placeholder slips
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Write a readings sheet to fill in, which `soba read --file` takes back
+    #[arg(long, value_name = "FILE")]
+    pub sheet: Option<PathBuf>,
 }
 
 /// Enter what a board sees on its cards; without --file, it asks card by card
