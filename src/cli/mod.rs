@@ -10,6 +10,8 @@ mod terminal;
 use std::process::ExitCode;
 
 use clap::Parser as _;
+#[cfg(test)]
+pub(crate) use context::Recorded;
 
 /// Runs `soba` with the process's arguments. A refusal exits 1, and a mistake in the arguments 2.
 pub fn main() -> ExitCode {

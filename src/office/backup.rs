@@ -28,6 +28,10 @@ impl Office {
     pub fn backup(&self, to: &Path, passphrase: &str) -> Result<()> {
         self.check_not_public(to)?;
         let folder = self.backup_folder()?;
+        // A damaged secret must come to light now, while an older backup may still be at hand.
+        for facts in self.state.jurisdictions.iter().filter_map(|place| place.facts()) {
+            secret_in(folder, facts)?;
+        }
         backup::write(folder, to, passphrase)?;
         private::write(folder, BACKED_UP, self.secret_checks().as_bytes())
     }

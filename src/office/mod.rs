@@ -22,6 +22,8 @@ mod reveal;
 mod secrets;
 mod steps;
 mod submit;
+#[cfg(test)]
+mod tests;
 pub(crate) mod witness;
 
 use std::path::{Path, PathBuf};

@@ -1,0 +1,14 @@
+//! Whole audits, through the office's operations. Each ends by replaying its export.
+
+mod corpus;
+mod elsewhere;
+mod endings;
+mod faults;
+mod forged;
+mod hand_counts;
+mod privacy;
+mod restoring;
+mod schemas;
+mod scoring;
+mod statewide;
+mod trial;

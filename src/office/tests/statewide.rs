@@ -1,0 +1,243 @@
+//! Several jurisdictions, each signing from its own folder.
+
+use std::path::PathBuf;
+
+use super::trial::*;
+use crate::audit::Standing;
+use crate::log::action::{Role, Verdict};
+use crate::office::elsewhere::KeyFile;
+use crate::office::*;
+use crate::store::disk::files_under;
+
+struct County {
+    name: &'static str,
+    home: PathBuf,
+    clerk: KeyFile,
+    board: KeyFile,
+    cards: Cards,
+}
+
+struct State {
+    trial: Trial,
+    counties: Vec<County>,
+    files: u32,
+}
+
+const NORTH: &[Group] = &[(400, "Mayor:A;Sheriff:X", None), (200, "Mayor:B;Sheriff:Y", None)];
+const SOUTH: &[Group] = &[(200, "Mayor:A;Sheriff:P", None), (100, "Mayor:B;Sheriff:Q", None)];
+const BOTH: &str = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,200,300,South\nMayor,B,100,300,South\n";
+
+impl State {
+    fn new(north: &[Group], south: &[Group], results: &str) -> Self {
+        let mut trial = Trial::empty();
+        let county = |(name, groups): (&'static str, &[Group])| {
+            let (clerk, board) = (
+                trial.enroll(&format!("{name} clerk"), Role::Official, Some(name)),
+                trial.enroll(&format!("{name} board"), Role::Board, Some(name)),
+            );
+            County { name, home: trial.path(name), clerk, board, cards: Cards::write(&trial.path(name), groups, 0) }
+        };
+        let counties = [("North", north), ("South", south)].map(county).into();
+        let results = Some(trial.write("state.csv", format!("contest,choice,votes,ballots,jurisdiction\n{results}")));
+        trial.official(|office, by| office.results(by, &Inputs { results, ..Inputs::default() })).unwrap();
+        Self { trial, counties, files: 0 }
+    }
+
+    fn sign(&mut self, at: usize, role: Role, operation: impl Operation) -> crate::Result<PathBuf> {
+        let county = &self.counties[at];
+        self.files += 1;
+        self.trial.elsewhere(
+            if role == Role::Board { &county.board } else { &county.clerk },
+            Some(&county.home),
+            &format!("{}.json", self.files),
+            operation,
+        )
+    }
+
+    fn hand_in(&mut self, at: usize, role: Role, operation: impl Operation) -> crate::Result<()> {
+        let file = self.sign(at, role, operation)?;
+        self.trial.office.submit(&[&file]).map(drop)
+    }
+
+    fn publication(&mut self, at: usize, omit: &[&str]) -> PathBuf {
+        let inputs =
+            Inputs { omit: omit.iter().map(|&name| name.into()).collect(), ..self.counties[at].cards.inputs.clone() };
+        self.sign(at, Role::Official, |office, by| {
+            office.publish(by, &PublishOptions { inputs, ..PublishOptions::default() })
+        })
+        .unwrap()
+    }
+
+    fn publish(&mut self, at: usize, omit: &[&str]) {
+        let file = self.publication(at, omit);
+        self.trial
+            .office
+            .submit(&[&file])
+            .and_then(|_| self.hand_in(at, Role::Official, |office, by| office.attest(by, &attestation(true))))
+            .unwrap();
+    }
+
+    fn seeded(north: &[Group], south: &[Group], results: &str, plan: &PlanOptions) -> Self {
+        let mut state = Self::new(north, south, results);
+        [1, 0].into_iter().for_each(|at| state.publish(at, &[]));
+        state.trial.seed(plan);
+        state
+    }
+
+    fn finish(&mut self) -> Verdict {
+        while !self.trial.office.state.unfinished().is_empty() {
+            self.trial.draw(RoundSize::Enough);
+            for at in 0..2 {
+                let pulled = self.trial.office.pull_list(Some(self.counties[at].name), None).unwrap();
+                if !pulled.is_empty() {
+                    let file = self.counties[at].cards.readings(&pulled, &self.trial.path("readings.csv"));
+                    self.hand_in(at, Role::Board, |office, by| office.read(by, &file, &ReadOptions::default()))
+                        .unwrap();
+                    self.hand_in(at, Role::Official, |office, by| office.reveal(by, &RevealOptions::default()))
+                        .unwrap();
+                }
+            }
+        }
+        self.trial.verdict()
+    }
+}
+
+#[test]
+fn a_state_confirms_shared_and_local_contests_and_holds_nothing_that_opens_an_undrawn_vote() {
+    for plan in [five_percent(), per_contest()] {
+        let mut state = State::seeded(NORTH, SOUTH, BOTH, &plan);
+        assert_eq!((state.finish(), state.trial.closes()), (Verdict::Confirmed, 0));
+        let mayor = state.trial.contest("Mayor");
+        assert_eq!(
+            (mayor.margin, mayor.cards, mayor.jurisdictions),
+            (Some(300.0), 900, vec!["North".into(), "South".into()])
+        );
+        assert_eq!(state.trial.contest("Sheriff (South)").winners, ["P"]);
+
+        let folder = state.trial.path("audit");
+        let held: Vec<u8> =
+            files_under(&folder).unwrap().iter().flat_map(|name| std::fs::read(folder.join(name)).unwrap()).collect();
+        let holds = |bytes: &[u8]| memchr::memmem::find(&held, bytes).is_some();
+        assert_eq!(files_under(&folder.join("private")).unwrap(), ["ledger.key"]);
+        let drawn: Vec<_> = state
+            .trial
+            .office
+            .state
+            .sampling
+            .as_ref()
+            .unwrap()
+            .cards
+            .values()
+            .map(|card| card.drawn.ballot_id.clone())
+            .collect();
+        for county in &state.counties {
+            let mut own = Office::open_any(&folder.join("public")).unwrap();
+            own.keep_secrets_in(&county.home);
+            own.write_lookup(&county.home.join("lookup.csv")).unwrap();
+            let secret = own.secret(own.state.jurisdiction(own.own_jurisdictions()[0])).unwrap();
+            assert!(!holds(secret.expose()) && !holds(hex::encode(secret.expose()).as_bytes()));
+            let lookup = std::fs::read_to_string(county.home.join("lookup.csv")).unwrap();
+            let opened: Vec<_> = lookup
+                .lines()
+                .skip(1)
+                .map(|line| line.split(',').collect::<Vec<_>>())
+                .filter(|cells| holds(cells[2].as_bytes()))
+                .collect();
+            assert!(!opened.is_empty() && opened.iter().all(|cells| drawn.iter().any(|id| id == cells[1])));
+        }
+    }
+}
+
+#[test]
+fn a_wrong_outcome_caused_in_one_county_ends_in_a_hand_count_of_all() {
+    let south = [(200, "Mayor:A", Some("Mayor:B")), (100, "Mayor:B", None)];
+    for plan in [five_percent(), per_contest()] {
+        let mut state = State::seeded(NORTH, &south, BOTH, &PlanOptions { contests: vec!["Mayor".into()], ..plan });
+        assert_eq!(state.finish(), Verdict::HandCountRequired);
+        state.trial.order("Mayor");
+        state
+            .hand_in(0, Role::Board, |office, by| office.totals(by, &totals(1..=12, &[("A", 400), ("B", 200)], 0)))
+            .unwrap();
+        assert_eq!(state.trial.office.state.next().waiting.len(), 1);
+        let unanimous =
+            CountEntry { accept_privacy_risk: Some("So it is".into()), ..totals(1..=6, &[("A", 0), ("B", 300)], 0) };
+        state.hand_in(1, Role::Board, |office, by| office.totals(by, &unanimous)).unwrap();
+        assert_eq!(
+            (state.trial.verdict(), state.trial.contest("Mayor").winners, state.trial.closes()),
+            (Verdict::Corrected, vec!["B".into()], 3)
+        );
+    }
+}
+
+#[test]
+fn a_missing_or_unlisted_piece_bars_sampling() {
+    let mut missing = State::new(NORTH, SOUTH, BOTH);
+    missing.publish(0, &[]);
+    missing.trial.seed(&five_percent());
+    let unlisted = State::seeded(NORTH, SOUTH, "Mayor,A,400,600,North\nMayor,B,200,600,North\n", &five_percent());
+    for (mut state, why) in [(missing, "South has not published"), (unlisted, "leave South out")] {
+        assert_eq!(
+            (state.finish(), state.trial.standing("Sheriff (North)")),
+            (Verdict::HandCountRequired, Standing::Confirmed)
+        );
+        assert!(state.trial.contest("Mayor").detail.contains(why));
+        state.trial.replays();
+    }
+}
+
+#[test]
+fn a_piece_omitted_for_privacy_counts_wholly_against_the_winner() {
+    let tiny = [(5, "Mayor:A;Sheriff:P", None), (45, "Sheriff:P", None), (10, "Sheriff:Q", None)];
+    let results = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n";
+    for (south, results, margin, verdict) in
+        [(&tiny[..], results, 195.0, Verdict::Confirmed), (SOUTH, BOTH, -100.0, Verdict::HandCountRequired)]
+    {
+        let mut state = State::new(NORTH, south, results);
+        state.publish(0, &[]);
+        state.publish(1, &["Mayor"]);
+        state.trial.seed(&five_percent());
+        assert_eq!((state.trial.contest("Mayor").margin, state.finish()), (Some(margin), verdict));
+        let cards = &state.trial.office.state.sampling.as_ref().unwrap().cards;
+        let in_south = || cards.values().filter(|card| card.jurisdiction.0 == 1);
+        assert!(in_south().count() > 0 && in_south().all(|card| card.slots.len() == 1), "an omitted vote was read");
+        state.trial.replays();
+    }
+}
+
+#[test]
+fn a_failed_attestation_leaves_the_other_jurisdictions_contests_standing() {
+    let mut state = State::seeded(NORTH, SOUTH, BOTH, &five_percent());
+    state.hand_in(1, Role::Official, |office, by| office.attest(by, &attestation(false))).unwrap();
+    refused(state.trial.official(|office, by| office.close(by)), "no-outcome");
+    assert_eq!(state.finish(), Verdict::NoOutcome);
+    let standings = ["Mayor", "Sheriff (North)", "Sheriff (South)"].map(|name| state.trial.standing(name));
+    assert_eq!((standings, state.trial.closes()), ([Standing::NoOutcome, Standing::Confirmed, Standing::NoOutcome], 3));
+}
+
+#[test]
+fn bad_hand_ins_are_refused_by_name_and_leave_nothing() {
+    let mut state = State::new(NORTH, SOUTH, BOTH);
+    let (first, before) = (state.publication(1, &[]), files_under(&state.trial.path("audit/public")));
+    let folder = first.with_added_extension("files");
+    let ccvr = folder.join(&files_under(&folder).unwrap()[0]);
+    let bytes = std::fs::read(&ccvr).unwrap();
+    std::fs::write(&ccvr, String::from_utf8_lossy(&bytes).replacen(",1\n", ",2\n", 1)).unwrap();
+    refused(state.trial.office.submit(&[&first]), "the files from South");
+    std::fs::write(&ccvr, bytes).unwrap();
+    // Another clerk of the county, who has not seen the first publication.
+    state.counties[1].clerk = state.trial.enroll("Deputy", Role::Official, Some("south"));
+    let second = state.publication(1, &[]);
+    refused(state.trial.office.submit(&[&first, &second]), "the publication that South has already handed in");
+    assert_eq!(files_under(&state.trial.path("audit/public")), before);
+
+    let mut state = State::seeded(NORTH, SOUTH, BOTH, &five_percent());
+    state.trial.draw(RoundSize::Enough);
+    let file = state.counties[0]
+        .cards
+        .readings(&state.trial.office.pull_list(Some("North"), None).unwrap()[..1], &state.trial.path("r.csv"));
+    refused(
+        state.sign(1, Role::Board, |office, by| office.read(by, &file, &ReadOptions::default())),
+        "belongs to North",
+    );
+    refused(state.sign(1, Role::Official, |office, by| office.draw(by, RoundSize::Draws(1))), "acts only for South");
+}

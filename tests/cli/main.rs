@@ -1,0 +1,8 @@
+//! The two programs, run as a user runs them.
+
+#![cfg(feature = "official")]
+#![allow(clippy::unwrap_used, reason = "a test fails by panicking")]
+
+mod demo;
+mod habits;
+mod scratch;
