@@ -1,0 +1,2001 @@
+#!/usr/bin/env python3
+"""Check the export of a SOBA election audit, and rebuild its verdict.
+
+A second verifier, written from docs/spec/ alone and laid out in its order. It needs Python 3.11 and `cryptography`.
+Exit codes: 0 valid, ended and confirmed; 3 valid, and anything else; 1 invalid; 2 could not run.
+"""
+
+from __future__ import annotations
+
+import argparse
+import base64
+import hashlib
+import io
+import json
+import math
+import os
+import re
+import stat
+import struct
+import sys
+import zipfile
+import zlib
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from itertools import accumulate, pairwise
+from pathlib import Path
+from types import SimpleNamespace
+from typing import IO, Any, NamedTuple
+
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
+from cryptography.hazmat.primitives.serialization import load_ssh_public_key
+
+Json = Any  # A value from the log, whose shape check 1 has established. Objects' keys are attributes.
+Selection = tuple[int, ...]
+Exact = int | Fraction
+MIB, GIB = 2**20, 2**30
+
+CHECKS = {
+    1: "Each line is an event in the one permitted form",
+    2: "Each line names the line before it",
+    3: "Each signature holds",
+    4: "Each signer was enrolled, and allowed that step",
+    5: "Each event follows from what its signer saw and signed",
+    6: "Publications agree with the reported counts",
+    7: "Compliance attestations add up",
+    8: "The plan is sound, and came before the dice",
+    9: "The seed was made once, in order",
+    10: "The draws follow from the seed",
+    11: "Readings are of drawn cards",
+    12: "Salts were opened only after a reading",
+    13: "Hand counts were ordered, and add up",
+    14: "Notes hold only events that the rules turned down",
+    15: "The audit ended only as its verdict allows",
+    16: "The checkpoint covers the whole log",
+    17: "Each file is the one that the log names",
+    18: "Style files match the manifest and the counts, and repeat no id",
+    19: "CCVR files are in order, and give the stated tallies",
+    20: "No commitment appears twice",
+    21: "Drawn cards are the style file's rows, in ticket order",
+    22: "Each opened salt leads to the stated selection",
+    23: "A key that you trust began the audit",
+    24: "The log extends the checkpoints that you kept",
+    25: "The dice are those that you saw",
+    26: "The log holds the signed events that you kept",
+}
+
+
+class Invalid(Exception):
+    """A rule is broken. The innermost `with check(n)` around it gives it its number."""
+
+    number = 0
+
+
+class CannotRun(Exception):
+    """Nothing can be said about the export."""
+
+
+def need(holds: object, otherwise: str) -> None:
+    if not holds:
+        raise Invalid(otherwise)
+
+
+@contextmanager
+def check(number: int = 0, where: str = "") -> Iterator[None]:
+    try:
+        yield
+    except Invalid as fault:
+        fault.number = fault.number or number
+        fault.args = (f"{where}: {fault}",) if where else fault.args
+        raise
+
+
+def sha256(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()
+
+
+def ascending(items: Iterable[Any]) -> bool:
+    return all(a < b for a, b in pairwise(items))
+
+
+def different(items: Collection[Any]) -> bool:
+    return len(set(items)) == len(items)
+
+
+def is_name(text: str, most: int = 1000) -> bool:
+    return 1 <= len(text.encode()) <= most
+
+
+# ======================================================================================================================
+# README.md: the export
+# ======================================================================================================================
+
+READ_ERRORS = (OSError, EOFError, ValueError, OverflowError, RuntimeError, struct.error, zipfile.BadZipFile, zlib.error)
+
+
+class Export:
+    """A folder or a zip. Nothing is unpacked or written, and no link is followed."""
+
+    def __init__(self, path: Path) -> None:
+        self.folder, self.prefix = path, ""
+        self.zip: zipfile.ZipFile | None = None
+        self.members: dict[str, zipfile.ZipInfo] = {}
+        tops = ("log.jsonl", "checkpoint")
+        if path.is_file():
+            self.open_zip(path)
+            roots = {name.removesuffix(top) for name in self.members for top in tops if name.split("/")[-1] == top}
+            roots = {""} if "" in roots else {root for root in roots if root.count("/") == 1}
+        else:
+            roots = {root for root in ("", "public/") for top in tops if os.path.lexists(path / root / top)}
+            roots = {""} if "" in roots else roots
+        if len(roots) != 1:
+            raise CannotRun(f"{path} is not one export: give the folder or zip that holds log.jsonl and checkpoint")
+        self.prefix = roots.pop()
+
+    def open_zip(self, path: Path) -> None:
+        size = path.stat().st_size
+        with path.open("rb") as file:  # The zip64 end record states the number of members, before any is listed.
+            file.seek(max(0, size - 66_000))
+            stated = re.findall(rb"PK\x06\x06.{28}(.{8}).{16}PK\x06\x07", file.read(), re.DOTALL)
+        need(not stated or int.from_bytes(stated[-1], "little") <= 10**6, "the zip has over 1,000,000 members")
+        self.zip = zipfile.ZipFile(path)
+        members = self.zip.infolist()
+        need(len(members) <= 10**6, "the zip has over 1,000,000 members")
+        unzipped = sum(member.file_size for member in members)
+        need(unzipped <= min(256 * GIB, max(64 * MIB, 200 * size)), "the zip unpacks to more than the limit")
+        self.members = {member.orig_filename.replace("\\", "/"): member for member in members}
+        need(len(self.members) == len(members), "two of the zip's members have one name")
+
+    @contextmanager
+    def open(self, name: str, most: int = 2**64) -> Iterator[IO[bytes]]:
+        """Opens a plain file of at most `most` bytes. `name` is fixed, or has passed `is_path`."""
+        try:
+            with check(where=name):
+                if self.zip:
+                    need(self.prefix + name in self.members, "it is missing")
+                    member = self.members[self.prefix + name]
+                    need(not stat.S_ISLNK(member.external_attr >> 16), "it is a link")
+                    need(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "it is not deflated")
+                    need(member.file_size <= most, f"it has more than {most:,} bytes")
+                    raw: Any = self.zip.open(member)
+                else:
+                    path = self.folder
+                    for part in (self.prefix + name).split("/"):
+                        path /= part
+                        need(not path.is_symlink(), "it is reached through a link")
+                    need(path.is_file(), "it is missing, or is not a plain file")
+                    need(path.stat().st_size <= most, f"it has more than {most:,} bytes")
+                    raw = io.FileIO(path)
+                with io.BufferedReader(raw, 2**16) as file:
+                    yield file
+        except PermissionError as error:
+            raise CannotRun(f"cannot read {name}: {error}") from error
+        except READ_ERRORS as error:
+            raise Invalid(f"{name} cannot be read: {error}") from error
+
+    def lines(self, name: str, longest: int, most: int = 2**64) -> Iterator[bytes]:
+        """A file's lines without their LFs. `longest` counts the LF."""
+        with self.open(name, most) as file:
+            while line := file.readline(longest):
+                need(line[-1] == 10, "a line is too long, or does not end in LF")
+                yield line[:-1]
+
+
+# ---- Check 1: lines --------------------------------------------------------------------------------------------------
+
+# The specification's shapes. A dict is an object, a list of one is a list, a list of two is a pair, and "T?" may be
+# null. A tuple gives cases: each is a text, or an object with one key.
+SHAPES: dict[str, Any] = {
+    "line": {"index": "u32", "prev": "digest?", "time": "time", "event": "event", "signatures": "signatures"},
+    "signed": {"event": "event", "signatures": "signatures"},
+    "signatures": [{"key": "key", "signature": "signature"}],
+    "event": {"version": "u32", "audit": "digest?", "basis": "basis?", "author": "u32", "previous": "digest?",
+              "action": "action"},
+    "basis": {"index": "u32", "hash": "digest"},
+    "action": ({"init": "I"}, {"enroll": "E"}, {"revoke": "R"}, {"results": "S"}, {"publish": "P"}, {"attest": "A"},
+               {"plan": "L"}, {"contribute": "C"}, {"dice": "D"}, {"draw": "W"}, {"read": "B"}, {"reveal": "V"},
+               {"order-count": "O"}, {"totals": "T"}, {"end-count": "O"}, {"note": "N"}, {"close": "Z"},
+               {"abandon": "Q"}),
+    "file": {"path": "text", "sha256": "digest", "bytes": "u64"},
+    "I": {"title": "text", "official": "member", "ledger_key": "key",
+          "follows": [{"audit": "digest", "risk_limit": "decimal"}]},
+    "E": {"name": "text", "role": ("official", "board", "observer"), "jurisdiction": "text?", "members": ["member"],
+          "quorum": "u16"},
+    "R": {"key": "key", "reason": "text"},
+    "member": {"name": "text", "key": "key"},
+    "P": {"rows": "u32", "style": "file", "manifest": "manifest?", "missing_cvrs": "missing?", "pieces": ["piece"],
+          "omitted": [{"name": "text", "cards": "u32", "why": ("privacy", "unsupported", "no-cvrs")}],
+          "mapping": [{"contest": "text?", "cvr": "text", "reported": "text"}], "privacy_risk": "text?",
+          "aliased": "bool", "input": "digest", "secret_check": "digest"},
+    "manifest": [{"tabulator": "text", "batch": "text", "cards": "u32"}],
+    "missing": {"rows": "u32", "reason": "text"},
+    "piece": {"contest": "contest", "reported": "reported?", "tally": [["selection", "u32"]], "file": "file"},
+    "contest": {"name": "text", "choices": ["text"], "rule": "rule"},
+    "rule": ({"plurality": {"vote_for": "u16", "seats": "u16"}},
+             {"supermajority": {"choice": "u16", "threshold": "share"}},
+             {"instant-runoff": {"ranks": "u16", "overvote": ("skip", "exhaust"), "skips_allowed": "u16?",
+                                 "repeat": ("skip", "exhaust")}}),
+    "reported": {"votes": ["u32"], "ballots": "u32?", "winner": "u16?"},
+    "S": {"contests": [{"contest": "contest", "reported": "reported",
+                        "parts": [{"jurisdiction": "text", "ballots": "u32?"}]}]},
+    "A": {"passed": "bool", "statement": "text", "accounting": "accounting", "explanation": "text?",
+          "exhibits": ["file"]},
+    "accounting": {"cards_issued": "u32?", "cards_cast": "u32?", "cards_spoiled": "u32?", "cards_unused": "u32?",
+                   "voters": "u32?", "cards_per_voter": "u32?", "seals_checked": "u32?", "seals_intact": "u32?",
+                   "custody": "text?"},
+    "L": {"risk_limit": "decimal", "method": "method", "sampler": ("chacha20", "sha256"), "max_draws": "u32?",
+          "contests": [{"name": "text", "assertions": [{"winner": "u16", "loser": "u16", "continuing": "u16s?"}]}]},
+    "method": ({"super-simple": {"gamma": "decimal", "lambda": "decimal"}},
+               {"per-contest": {"gamma": "decimal?", "trust_cvr_counts": "bool"}}),
+    "C": {"digest": "digest"},
+    "D": {"digits": "text"},
+    "W": {"samples": [{"contest": "u16?", "rows": ["u32"]}],
+          "cards": [{"row": "u32", "ballot_id": "text", "place": "place", "pieces": "u16s?"}]},
+    "place": {"tabulator": "text", "batch": "text", "position": "u32?"},
+    "B": {"cards": [{"row": "u32", "original": "bool", "answers": [{"contest": "u16", "seen": "seen"}]}],
+          "amends": "text?"},
+    "seen": ({"marks": ({"votes": "u16s"}, {"ranks": ["u16s"]}, "overvote")}, "not-on-card", "no-consensus",
+             "not-found"),
+    "V": {"cards": [{"row": "u32", "openings": [{"contest": "u16", "shown": "shown"}]}]},
+    "shown": ({"opened": {"salt": "salt", "selection": "selection?"}}, "withheld", "unlisted"),
+    "O": {"contest": "text", "reason": "text"},
+    "T": {"contest": "text", "round": "u16", "batches": ["text"], "cards": "u32", "votes": ["u32?"],
+          "write_ins": [{"name": "text", "votes": "u32"}], "no_vote": "u32", "amends": "text?",
+          "privacy_risk": "text?"},
+    "N": {"text": "text", "attachments": ["file"], "refused": "signed?"},
+    "Z": {"verdict": ("no-outcome", "in-progress", "hand-count-required", "corrected", "confirmed")},
+    "Q": {"reason": "text"},
+    "u16s": ["u16"],
+}  # fmt: skip
+
+
+def numbers(text: str) -> Selection:
+    return tuple(map(int, text.split("|"))) if text else ()
+
+
+def spelled(pattern: str, also: Callable[[str], bool] = lambda _: True) -> Callable[[Json], bool]:
+    match = re.compile(pattern, re.ASCII | re.DOTALL).fullmatch
+    return lambda value: isinstance(value, str) and bool(match(value)) and also(value)
+
+
+TYPES: dict[str, Callable[[Json], bool]] = {
+    "bool": lambda value: type(value) is bool,
+    "u16": lambda value: type(value) is int and 0 <= value < 2**16,
+    "u32": lambda value: type(value) is int and 0 <= value < 2**32,
+    "u64": lambda value: type(value) is int and 0 <= value < 2**64,
+    "text": lambda value: type(value) is str,
+    "digest": spelled("[0-9a-f]{64}"),
+    "key": spelled("[0-9a-f]{64}"),
+    "salt": spelled("[0-9a-f]{32}"),
+    "signature": spelled("[0-9a-f]{128}"),
+    "time": spelled(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ"),
+    "decimal": spelled(r"(0|[1-9]\d{0,5})(\.\d{0,8}[1-9])?"),
+    "share": spelled(
+        r"[1-9]\d{0,6}/[1-9]\d{0,6}", lambda s: str(f := Fraction(s)) == s and f < 1 and f.denominator <= 10**6
+    ),
+    "selection": spelled(
+        r"|(?:0|[1-9]\d{0,4})(?:\|(?:0|[1-9]\d{0,4}))*+", lambda s: all(n < 2**16 for n in numbers(s))
+    ),
+}
+
+
+def fits(value: Json, shape: Any, depth: int = 1) -> bool:
+    if isinstance(shape, str):
+        if value is None:
+            return shape.endswith("?")
+        name = shape.removesuffix("?")
+        return TYPES[name](value) if name in TYPES else fits(value, SHAPES[name], depth)
+    if isinstance(shape, tuple):
+        return any(value == one if isinstance(one, str) else fits(value, one, depth) for one in shape)
+    if depth > 32:
+        return False
+    if isinstance(shape, dict):
+        found = vars(value) if isinstance(value, SimpleNamespace) else {}
+        return list(found) == list(shape) and all(fits(found[key], shape[key], depth + 1) for key in shape)
+    if not isinstance(value, list) or len(shape) == 2 != len(value):
+        return False
+    return all(fits(item, shape[i % len(shape)], depth + 1) for i, item in enumerate(value))
+
+
+def case(value: Json) -> tuple[str, Json]:
+    """Which of several cases a value is, and what it holds."""
+    return (value, None) if isinstance(value, str) else next(iter(vars(value).items()))
+
+
+DECODER = json.JSONDecoder(object_hook=lambda keys: SimpleNamespace(**keys))
+
+
+def serialise(value: Json) -> bytes:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=vars).encode()
+
+
+def parse(data: bytes, shape: str) -> Json:
+    try:
+        value = DECODER.decode(data.decode())
+        need(fits(value, shape), "its keys or values are not those of an event")
+        need(serialise(value) == data, "it differs from its own re-serialisation")
+    except (ValueError, RecursionError) as error:
+        raise Invalid("it is not JSON in UTF-8, or is nested too deeply") from error
+    need(value.event.version == 1, "its version is not 1")
+    return value
+
+
+def refuse_newer_format(data: bytes) -> None:
+    """For a line that failed check 1: it is no forgery if it is duly signed in a later version."""
+    try:
+        text, at, raw = data.decode(), 0, {}
+        while at == 0 or text[at] == ",":  # Walk the outer object, to find the event's own bytes.
+            key, colon = DECODER.raw_decode(text, at + 1)
+            _, at = DECODER.raw_decode(text, colon + 1)
+            raw[key] = text[colon + 1 : at]
+        line = DECODER.decode(text)
+        need(fits(line.event.version, "u32") and line.event.version > 1 and fits(line.signatures, "signatures"), "")
+        check_signatures(line.signatures, f"soba-event/v{line.event.version}\n{raw['event']}".encode())
+    except (Invalid, ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        return
+    raise CannotRun(f"the log is in a newer format, version {line.event.version}: get a newer verifier")
+
+
+# ---- Check 3: signatures ---------------------------------------------------------------------------------------------
+
+PRIME = 2**255 - 19  # RFC 8032, section 5.1: the curve is -x² + y² = 1 + d·x²·y².
+CURVE_D = -121665 * pow(121666, -1, PRIME) % PRIME
+
+
+def y_of(point: bytes) -> int:
+    return int.from_bytes(point, "little") & (2**255 - 1)
+
+
+def small_order(point: bytes) -> bool:
+    """Orders 1 and 2 have y² = 1, order 4 has y = 0, and order 8 has x² = -y², so d·y⁴ + 2y² = 1."""
+    y = y_of(point)
+    return y * (y * y - 1) * (CURVE_D * y**4 + 2 * y * y - 1) % PRIME == 0
+
+
+def sound(key: str) -> bool:
+    y = y_of(point := bytes.fromhex(key))
+    has_x = pow((y * y - 1) * (CURVE_D * y * y + 1), (PRIME - 1) // 2, PRIME) == 1  # Euler's criterion.
+    return y < PRIME and has_x and not small_order(point)
+
+
+def signs(key: bytes, signature: bytes, message: bytes) -> bool:
+    try:  # OpenSSL checks without the cofactor, and that S is below the group's order.
+        Ed25519PublicKey.from_public_bytes(key).verify(signature, message)
+    except (InvalidSignature, ValueError):
+        return False
+    return not small_order(key) and not small_order(signature[:32])
+
+
+def check_signatures(signatures: Json, message: bytes) -> None:
+    need(1 <= len(signatures) <= 16 and different([s.key for s in signatures]), "it needs 1 to 16 different signers")
+    for s in signatures:
+        need(signs(bytes.fromhex(s.key), bytes.fromhex(s.signature), message), f"the signature by {s.key} fails")
+
+
+def signed_id(signed: Json) -> str:
+    """Makes check 3, and gives the event's id."""
+    message = b"soba-event/v1\n" + serialise(signed.event)
+    check_signatures(signed.signatures, message)
+    return sha256(message).hex()
+
+
+# ---- Check 16: the checkpoint ----------------------------------------------------------------------------------------
+
+
+def leaf_hash(line: bytes) -> bytes:
+    return sha256(b"\0" + line)
+
+
+def tree_root(leaves: Sequence[bytes]) -> bytes:
+    """RFC 6962, section 2.1, from the leaves' hashes."""
+    if len(leaves) < 2:
+        return leaves[0] if leaves else sha256(b"")
+    left = 1 << (len(leaves) - 1).bit_length() - 1
+    return sha256(b"\1" + tree_root(leaves[:left]) + tree_root(leaves[left:]))
+
+
+def proof_root(leaf: bytes, index: int, size: int, proof: Sequence[bytes]) -> bytes:
+    """The root to which an inclusion proof leads. The proof's last hash is the sibling nearest the root."""
+    need(index < size and bool(proof) == (size > 1), "the proof does not fit the tree")
+    if size == 1:
+        return leaf
+    left = 1 << (size - 1).bit_length() - 1
+    if index < left:
+        return sha256(b"\1" + proof_root(leaf, index, left, proof[:-1]) + proof[-1])
+    return sha256(b"\1" + proof[-1] + proof_root(leaf, index - left, size - left, proof[:-1]))
+
+
+def unbase64(text: bytes) -> bytes:
+    need(re.fullmatch(rb"[A-Za-z0-9+/]*={0,2}", text) and len(text) % 4 == 0, "it has bad base64")
+    data = base64.b64decode(text)
+    need(base64.b64encode(data) == text, "it has base64 that is not canonical")
+    return data
+
+
+class Note:
+    """A C2SP signed note: its text, and its signature lines as (name, key id, the rest)."""
+
+    def __init__(self, data: bytes) -> None:
+        text, gap, tail = data.rpartition(b"\n\n")
+        lines = [re.fullmatch(rb"\xe2\x80\x94 ([^\x00- +]+) (\S{8,})", line) for line in tail.split(b"\n", 101)[:-1]]
+        need(gap and tail.endswith(b"\n") and len(lines) <= 100 and all(lines), "it is not a signed note")
+        self.text = text + b"\n"
+        self.signatures = [(m[1], unbase64(m[2])[:4], unbase64(m[2])[4:]) for m in lines if m]
+
+    def signed_by(self, name: bytes, key: bytes) -> bool:
+        key_id = sha256(name + b"\n\1" + key)[:4]
+        mine = [signature for *signer, signature in self.signatures if signer == [name, key_id]]
+        return bool(mine) and all(signs(key, signature, self.text) for signature in mine)
+
+    def cosigners(self, keys: Collection[bytes]) -> Iterator[bytes]:
+        for name, key_id, rest in self.signatures:
+            for key in keys:
+                if key_id == sha256(name + b"\n\4" + key)[:4]:
+                    message = b"cosignature/v1\ntime %d\n" % int.from_bytes(rest[:8], "big") + self.text
+                    need(signs(key, rest[8:], message), f"the cosignature by {key.hex()} fails")
+                    yield key
+
+
+class Checkpoint(Note):
+    def __init__(self, data: bytes) -> None:
+        need(len(data) <= MIB, "it is longer than 1 MiB")
+        super().__init__(data)
+        need(re.fullmatch(rb"[^\x00-\x1f]+\n(0|[1-9]\d{0,19})\n\S{43}=\n", self.text), "it is not a checkpoint")
+        self.origin, size, root, _ = self.text.split(b"\n")
+        self.size, self.root = int(size), unbase64(root)
+
+    def check_signer(self, audit_id: str, ledger_key: str) -> None:
+        need(self.origin == b"soba/" + audit_id.encode(), "it is of another audit")
+        need(self.signed_by(self.origin, bytes.fromhex(ledger_key)), "the ledger key has not signed it")
+
+
+def check_16(export: Export, audit: Audit) -> None:
+    with export.open("checkpoint", MIB) as file:
+        checkpoint = Checkpoint(file.read(MIB + 1))
+        checkpoint.check_signer(audit.hashes[0], audit.first.ledger_key)
+        need(len(checkpoint.signatures) == 1, "it has other signatures than the ledger key's")
+        need(checkpoint.size == len(audit.leaves), f"it covers {checkpoint.size} lines of {len(audit.leaves)}")
+        need(checkpoint.root == tree_root(audit.leaves), "its root is not that of the log")
+
+
+# ======================================================================================================================
+# arithmetic.md: selections, outcomes, races, assertions, draws, scoring and hand counts
+# ======================================================================================================================
+
+
+class Outcome(NamedTuple):
+    winners: Selection
+    tied: Selection = ()
+
+
+class Contest:
+    def __init__(self, given: Json) -> None:
+        self.name: str = given.name
+        self.choices: list[str] = given.choices
+        self.kind, self.rule = case(given.rule)
+        self.write_in = len(self.choices)
+        self.all = range(1, self.write_in + 1)
+        self.ranked = self.kind == "instant-runoff"
+        self.k: int = self.rule.vote_for if self.kind == "plurality" else 1
+
+    def admits(self, selection: Selection) -> bool:
+        if not all(choice in self.all for choice in selection):
+            return False
+        if self.ranked:
+            return len(selection) <= self.rule.ranks and different(selection)
+        return len(selection) <= self.k and ascending(selection)
+
+    def count_marks(self, marks: list[int]) -> int:
+        return len(set(marks) - {self.write_in}) + marks.count(self.write_in)
+
+    def select(self, marks: Json) -> Selection:
+        """The selection that a board's marks make."""
+        kind, given = case(marks)
+        if kind != "ranks":
+            return tuple(sorted(set(given))) if kind == "votes" and self.count_marks(given) <= self.k else ()
+        selection: list[int] = []
+        skipped = 0
+        for rank in given:
+            if not rank:
+                skipped += 1
+                continue
+            if self.rule.skips_allowed is not None and skipped > self.rule.skips_allowed:
+                break
+            skipped = 0
+            if self.count_marks(rank) > 1 or 0 in rank:
+                if self.rule.overvote == "exhaust":
+                    break
+            elif rank[0] not in selection:
+                selection.append(rank[0])
+            elif rank[0] != self.write_in and self.rule.repeat == "exhaust":
+                break
+        return tuple(selection)
+
+    def outcome(self, totals: Sequence[int]) -> Outcome:
+        """From one total for each choice. A hand count's named write-ins make the list longer."""
+        if self.kind == "supermajority":
+            lead = totals[self.rule.choice - 1] - Fraction(self.rule.threshold) * sum(totals)
+            return Outcome((self.rule.choice,) if lead > 0 else (), (self.rule.choice,) if lead == 0 else ())
+        if len(totals) == 1:
+            return Outcome((1,))
+        s = 1 if self.ranked else min(self.rule.seats, len(totals) - 1)
+        last_in, t = sorted(totals, reverse=True)[s - 1 : s + 1]
+        winners = tuple(c for c, total in enumerate(totals, 1) if total > t)
+        return Outcome(winners, tuple(c for c, total in enumerate(totals, 1) if total == t == last_in))
+
+    def runoff(self, tally: Counter[Selection]) -> Outcome:
+        continuing = set(self.all)
+        while len(continuing) > 1:
+            votes: Counter[int] = Counter()
+            for selection, cards in tally.items():
+                votes[first_of(selection, continuing)] += cards
+            continuing.remove(min((votes[c], -c, c) for c in continuing)[2])
+        return Outcome(tuple(continuing))
+
+    def winners_names(self, outcome: Outcome, names: Sequence[str]) -> list[str]:
+        if self.kind == "supermajority" and len(names) == 3 and outcome == Outcome(()):
+            return [names[2 - self.rule.choice]]
+        return [names[c - 1] for c in outcome.winners]
+
+    def assertions(self, totals: Sequence[int], closest: bool = False) -> list[Assertion]:
+        """Those that follow from these totals, outside a runoff; or only one that has the least margin."""
+        winners, tied = self.outcome(totals)
+        if len(tied) >= 2:
+            return [Assertion("beats", tied[0], tied[1])]
+        if self.kind == "supermajority":
+            return [Assertion("more" if winners else "less", self.rule.choice, tau=Fraction(self.rule.threshold))]
+        order = sorted(range(1, len(totals) + 1), key=lambda c: totals[c - 1], reverse=True)
+        above, below = order[: len(winners)], order[len(winners) :]
+        if closest:
+            above, below = above[-1:], below[:1]
+        return [Assertion("beats", w, x) for w in above for x in below]
+
+
+def first_of(selection: Selection, among: Collection[int]) -> int:
+    return next((choice for choice in selection if choice in among), 0)
+
+
+def rests_on_write_ins(outcome: Outcome, write_in: int) -> bool:
+    return write_in in outcome.winners + outcome.tied
+
+
+class Assertion(NamedTuple):
+    kind: str
+    w: int
+    x: int = 0
+    continuing: frozenset[int] = frozenset()
+    tau: Exact = 0
+
+    @property
+    def hi(self) -> Exact:
+        return 2 * (1 - self.tau) if self.kind == "more" else 2 * self.tau if self.kind == "less" else 1
+
+    @property
+    def lo(self) -> Exact:
+        return self.hi - 2
+
+    def f(self, selection: Selection) -> Exact:
+        if not selection:
+            return 0
+        if self.kind == "beats":
+            return (self.w in selection) - (self.x in selection)
+        if self.kind == "not-before":
+            return (selection[0] == self.w) - (first_of(selection, (self.w, self.x)) == self.x)
+        if self.kind == "not-next":
+            first = first_of(selection, self.continuing)
+            return (first == self.w) - (first == self.x)
+        score = 2 * ((selection[0] == self.w) - self.tau)
+        return score if self.kind == "more" else -score
+
+    def on_totals(self, totals: Sequence[int]) -> Exact:
+        """The sum of f, which outside a runoff depends only on the totals."""
+        if self.kind == "beats":
+            return totals[self.w - 1] - totals[self.x - 1]
+        return sum(self.f((c,)) * total for c, total in enumerate(totals, 1))
+
+
+def exclude_other_winners(assertions: list[Assertion], choices: range, winner: int) -> bool:
+    """Searches backwards through the orders of elimination. A set of choices is an integer, with one bit for each."""
+    needs = dict.fromkeys(choices, 0)  # Who must still be in while this choice is.
+    for a in assertions:
+        needs[a.x] |= (a.kind == "not-before") << a.w
+    not_next = {(a.w, sum(1 << c for c in a.continuing)) for a in assertions if a.kind == "not-next"}
+    everyone = sum(1 << c for c in choices)
+    pending = [1 << c for c in choices if c != winner and not needs[c]]
+    reached: set[int] = set()
+    while pending and everyone not in reached and len(reached) <= 100_000:
+        smaller = pending.pop()
+        for c in choices:
+            larger = smaller | 1 << c
+            if larger != smaller and larger not in reached and not needs[c] & ~larger and (c, larger) not in not_next:
+                reached.add(larger)
+                pending.append(larger)
+    return everyone not in reached and len(reached) <= 100_000
+
+
+class Publication:
+    def __init__(self, given: Json, line: int, jurisdiction: str | None) -> None:
+        self.given, self.line, self.jurisdiction = given, line, jurisdiction
+        self.rows: int = given.rows
+        self.missing: int = given.missing_cvrs.rows if given.missing_cvrs else 0
+        self.ccvrs: list[int] = [sum(cards for _, cards in piece.tally) for piece in given.pieces]
+        self.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in given.manifest or []}
+
+
+@dataclass
+class Part:
+    state: str = "unusable"  # Or "published" or "omitted".
+    listed: bool = False  # By the results.
+    piece: int = 0
+    tally: Json = ()
+    w: int | None = None
+    b: int | None = None
+    missing: int = 0
+
+    @property
+    def n_c(self) -> int | None:
+        if self.b is not None:
+            return max(self.b, self.w or 0)
+        return None if self.w is None else self.w + self.missing
+
+
+class Race:
+    def __init__(self, name: str, given: Json, reported: Json, shared: bool) -> None:
+        self.name, self.given, self.reported, self.shared = name, given, reported, shared
+        self.contest = Contest(given)
+        self.ballots: int | None = reported.ballots if reported else None
+        self.parts: dict[str | None, Part] = {}
+
+    @cached_property
+    def tally(self) -> Counter[Selection]:
+        tally: Counter[Selection] = Counter()
+        for part in self.parts.values():
+            tally.update({numbers(selection): cards for selection, cards in part.tally})
+        return tally
+
+    @cached_property
+    def totals(self) -> list[int]:
+        totals = [0] * len(self.contest.choices)
+        for selection, cards in self.tally.items():
+            for choice in selection:
+                totals[choice - 1] += cards
+        return totals
+
+    @cached_property
+    def ccvr_outcome(self) -> Outcome:
+        return self.contest.runoff(self.tally) if self.contest.ranked else self.contest.outcome(self.totals)
+
+    @cached_property
+    def announced(self) -> Outcome:
+        if not self.reported:
+            return self.ccvr_outcome
+        return Outcome((self.reported.winner,)) if self.contest.ranked else self.contest.outcome(self.reported.votes)
+
+    @cached_property
+    def obstructed(self) -> bool:
+        parts = self.parts.values()
+        least, most = sum(p.w or 0 for p in parts), sum(p.n_c or 0 for p in parts)
+        return (
+            any(p.state == "unusable" or (self.shared and not p.listed) for p in parts)
+            or any(p.b is not None and p.w is not None and not p.w <= p.b <= p.w + p.missing for p in parts)
+            or (self.ballots is not None and not least <= self.ballots <= most)
+            or self.announced != self.ccvr_outcome
+        )
+
+    @cached_property
+    def cards(self) -> dict[str, int]:
+        """The sums of N_c over the published parts, which is R, and over the omitted ones."""
+        return {s: sum(p.n_c or 0 for p in self.parts.values() if p.state == s) for s in ("published", "omitted")}
+
+    def asked_in(self, jurisdiction: str | None) -> bool:
+        return self.parts[jurisdiction].state != "omitted" if jurisdiction in self.parts else self.shared
+
+    def score(self, a: Assertion) -> Exact:
+        if self.contest.ranked:
+            return sum(a.f(selection) * cards for selection, cards in self.tally.items())
+        return a.on_totals(self.totals)
+
+    def margin(self, a: Assertion) -> Exact:
+        return self.score(a) + a.lo * self.cards["omitted"]
+
+
+class Races:
+    """The races that follow from some publications and results, and the omitted contests that are not races."""
+
+    def __init__(self, publications: dict[str | None, Publication | None], results: Json) -> None:
+        self.all: list[Race] = []
+        self.others: list[str] = []
+        for entry in results.contests if results else []:
+            self.all.append(race := Race(entry.contest.name, entry.contest, entry.reported, shared=True))
+            race.parts = {part.jurisdiction: Part(listed=True, b=part.ballots) for part in entry.parts}
+        shared = {race.name: race for race in self.all}
+        for place, publication in publications.items():
+            if not publication:
+                continue
+            suffix = "" if place is None else f" ({place})"
+            for number, piece in enumerate(publication.given.pieces, 1):
+                name = piece.contest.name
+                if name not in shared:
+                    self.all.append(Race(name + suffix, piece.contest, piece.reported, shared=False))
+                race = shared.get(name) or self.all[-1]
+                part = race.parts.setdefault(place, Part())
+                part.w, part.missing = publication.ccvrs[number - 1], publication.missing
+                if part.b is None and piece.reported:
+                    part.b = piece.reported.ballots
+                if piece.contest == race.given:
+                    part.state, part.piece, part.tally = "published", number, piece.tally
+            for omitted in publication.given.omitted:
+                if omitted.name not in shared:
+                    self.others.append(omitted.name + suffix)
+                elif omitted.why != "no-cvrs":
+                    part = shared[omitted.name].parts.setdefault(place, Part())
+                    part.w, part.missing = omitted.cards, publication.missing
+                    part.state = "omitted" if omitted.why == "privacy" else "unusable"
+        self.named = {race.name: race for race in reversed(self.all)}
+
+
+class Sampler:
+    def __init__(self, kind: str, seed: str) -> None:
+        self.kind, self.key, self.start = kind, sha256(seed.encode()), hashlib.sha256(seed.encode() + b",")
+
+    def x(self, j: int) -> int:
+        if self.kind == "chacha20":
+            return keystream(self.key, (j - 1) // 512)[(j - 1) % 512]
+        digest = self.start.copy()
+        digest.update(b"%d" % j)
+        return int.from_bytes(digest.digest(), "big")
+
+    def row(self, j: int, n: int) -> int:
+        return -(-n * (self.x(j) + 1) // 2**64) if self.kind == "chacha20" else 1 + self.x(j) % n
+
+
+@lru_cache(maxsize=1)
+def keystream(key: bytes, page: int) -> tuple[int, ...]:
+    """512 numbers, which are 64 blocks. The library takes the block counter and then the nonce as one value."""
+    cipher = Cipher(algorithms.ChaCha20(key, (64 * page).to_bytes(16, "little")), None)
+    return struct.unpack("<512Q", cipher.encryptor().update(bytes(4096)))
+
+
+class Product:
+    """A running product, as a fraction and a power of two."""
+
+    fraction, power = 1.0, 0
+
+    def times(self, factor: float) -> float:
+        self.fraction, power = math.frexp(self.fraction * factor)
+        self.power += power
+        return math.inf if self.power > 1024 else math.ldexp(self.fraction, self.power)
+
+
+def rho(alpha: float, gamma: float, tolerance: float) -> float:
+    divisor = 1 / (2 * gamma) + tolerance * math.log(1 - 1 / (2 * gamma))
+    return -math.log(alpha) / divisor if divisor else math.inf
+
+
+def super_simple_factor(v: float, n: int, gamma: float, epsilon: float) -> float:
+    return (1 - v / n / (2 * gamma)) / (1 - (epsilon * v) / (2 * gamma))
+
+
+class AssertionTest:
+    """One assertion's P-value under `per-contest`."""
+
+    def __init__(self, margin: Exact, rows: int, gamma: float | None) -> None:
+        self.owed, self.left, self.p = margin, rows, 1.0
+        mixture = [(gamma, 1.0)] if gamma else [(1.01, 0.7), (1.2, 0.2), (2.0, 0.1)]
+        self.terms = [(g, weight, Product()) for g, weight in mixture]
+
+    def draw(self, d: Exact) -> float:
+        if self.p > 0:
+            m, total = float(self.owed) / self.left, 0.0
+            for gamma, weight, product in self.terms:
+                total += weight * product.times((2 * gamma - float(d)) / (2 * gamma - m))
+            self.owed, self.left = self.owed - d, self.left - 1
+            self.p = 0.0 if self.owed > 2 * self.left else min(self.p, 1 / total if total else 1.0)
+        return self.p
+
+
+Reading = Selection | str  # The marks' selection, or "not-on-card", "no-consensus" or "not-found".
+Opening = Selection | str  # The opened selection, or "unknown" (withheld, or opened with null) or "unlisted".
+
+
+def overstatement(a: Assertion, opening: Opening, reading: Reading) -> Exact:
+    """The table under "Scoring", as the CCVR's side less the paper's."""
+    if opening == "unlisted" and reading in ("not-on-card", "not-found"):
+        return 0 if reading == "not-on-card" else -a.lo
+    return (a.hi if isinstance(opening, str) else a.f(opening)) - (a.lo if isinstance(reading, str) else a.f(reading))
+
+
+@dataclass
+class Card:
+    given: Json
+    jurisdiction: str | None
+    pieces: frozenset[int] | None
+    readings: dict[int, list[Reading]] = field(default_factory=dict)  # These are by the race's number in the plan.
+    last_read: dict[int, int] = field(default_factory=dict)
+    openings: dict[int, Opening] = field(default_factory=dict)
+
+    def lists(self, race: Race) -> bool:
+        part = race.parts.get(self.jurisdiction)
+        return part is not None and part.state == "published" and part.piece in (self.pieces or ())
+
+
+class Planned:
+    def __init__(self, number: int, race: Race, assertions: list[Assertion]) -> None:
+        self.number, self.race, self.assertions = number, race, assertions
+        self.margins = [race.margin(a) for a in assertions]
+        self.barred = (
+            race.obstructed
+            or bool(race.ccvr_outcome.tied)
+            or rests_on_write_ins(race.ccvr_outcome, race.contest.write_in)
+            or min(self.margins, default=0) <= 0
+        )
+        self.overstatements = lru_cache(maxsize=64)(self.work_out)  # Most cards are alike.
+
+    def work_out(self, opening: Opening, readings: tuple[Reading, ...]) -> tuple[list[Exact], float]:
+        """Each assertion's d, and the largest d / V_a."""
+        ds = [max((overstatement(a, opening, reading) for reading in readings), default=0) for a in self.assertions]
+        return ds, max(float(d / margin) for d, margin in zip(ds, self.margins, strict=True))
+
+    def score(self, card: Card, failed: Collection[str | None]) -> tuple[list[Exact], float] | None:
+        """The five steps under "Scoring". None is "not known"."""
+        if not self.race.asked_in(card.jurisdiction):
+            return self.overstatements("unlisted", ())
+        if card.pieces is None:
+            return self.overstatements("unlisted", ("not-found",))
+        if self.number not in card.openings and card.jurisdiction not in failed:
+            return None
+        readings = tuple(card.readings.get(self.number, ()))
+        return self.overstatements(card.openings.get(self.number, "unlisted"), readings)
+
+
+class Plan:
+    """Check 8's rules on the plan's own content, and the figures that it fixes."""
+
+    def __init__(self, given: Json, line: int, races: Races, n: int) -> None:
+        self.given, self.line, self.n = given, line, n
+        self.method, options = case(given.method)
+        self.simple = self.method == "super-simple"
+        self.alpha, self.gamma = float(given.risk_limit), float(options.gamma or 0)
+        need(0 < self.alpha < 1 and given.max_draws != 0, "the risk limit or the most draws is out of range")
+        need(options.gamma is None or self.gamma > 1, "gamma is not above 1")
+        names = [entry.name for entry in given.contests]
+        need(1 <= len(names) <= 10_000 and different(names), "it must name 1 to 10,000 different contests")
+        self.races: dict[int, Planned] = {}
+        room = 100_000
+        for number, entry in enumerate(given.contests, 1):
+            need(entry.name in races.named, f"there is no contest {entry.name}")
+            race = races.named[entry.name]
+            need(race.contest.ranked or not entry.assertions, "only an instant runoff takes assertions")
+            need(len(entry.assertions) <= room, "it has over 100,000 assertions")
+            ranked = race.contest.ranked
+            assertions = self.for_runoff(race, entry.assertions) if ranked else race.contest.assertions(race.totals)
+            need((room := room - len(assertions)) >= 0, "it has over 100,000 assertions")
+            self.races[number] = Planned(number, race, assertions)
+        self.named = {planned.race.name: planned for planned in self.races.values()}
+        live = [planned for planned in self.races.values() if not planned.barred]
+        most = given.max_draws or n
+        self.samples: dict[int | None, Sample] = {}
+        if self.simple:
+            tolerance = float(vars(options)["lambda"])
+            need(0 < tolerance < 1 and 0 < rho(self.alpha, self.gamma, tolerance) < math.inf, "lambda is out of range")
+            self.v = float(min((min(planned.margins) for planned in live), default=1))
+            self.n0 = math.ceil(rho(self.alpha, self.gamma, tolerance) / (self.v / n))
+            for planned in live:
+                planned.barred = self.n0 > most
+            self.samples[None] = Sample(self, list(self.races.values()), most)
+        else:
+            for race in (planned.race for planned in live):
+                reported = race.ballots is not None or all(part.b is not None for part in race.parts.values())
+                need(reported or options.trust_cvr_counts, f"the cards of {race.name} were counted only from the CVRs")
+            for number, planned in self.races.items():
+                self.samples[number] = Sample(self, [planned], min(most, planned.race.cards["published"]))
+
+    @staticmethod
+    def for_runoff(race: Race, given: Json) -> list[Assertion]:
+        assertions, choices = [], race.contest.all
+        for a in given:
+            among = sorted({a.winner, a.loser}) if a.continuing is None else a.continuing
+            need(a.winner != a.loser and a.winner in among and a.loser in among, "an assertion lacks its two choices")
+            need(ascending(among) and all(c in choices for c in among), "an assertion's choices are not the contest's")
+            kind = "not-before" if a.continuing is None else "not-next"
+            assertions.append(Assertion(kind, a.winner, a.loser, frozenset(among)))
+            need(race.score(assertions[-1]) > 0, f"an assertion is not true of the CCVRs of {race.name}")
+        excluded = not given or exclude_other_winners(assertions, choices, race.ccvr_outcome.winners[0])
+        need(excluded, f"the assertions do not exclude every other winner of {race.name}")
+        return assertions
+
+    def sample_of(self, planned: Planned) -> Sample:
+        return self.samples[None if self.simple else planned.number]
+
+
+class Sample:
+    """A sample's draws and P-value. Scoring goes on from where it was, until an event bears on what has been scored."""
+
+    def __init__(self, plan: Plan, races: list[Planned], most: int) -> None:
+        self.plan, self.races, self.most = plan, races, most
+        self.rows: list[int] = []
+        self.drawn_at: dict[int, int] = {}  # The line that first drew each row.
+        self.tested: list[Planned] | None = None
+        self.epsilons: dict[int, float] = {}  # For each row that has been scored.
+        self.scored = 0
+        self.p: float | None = None
+
+    def forget(self, row: int | None = None) -> None:
+        if row is None or row in self.epsilons:
+            self.tested = None
+
+    def state(self, audit: Audit) -> str:
+        plan = self.plan
+        if self.tested is None:
+            self.tested = [planned for planned in self.races if audit.sampled(planned)]
+            self.scored, self.p, self.epsilons, self.product = 0, None, {}, Product()
+            margins = [] if plan.simple else self.races[0].margins
+            self.tests = [AssertionTest(v, self.races[0].race.cards["published"], plan.gamma) for v in margins]
+        if not self.tested:
+            return "unused"
+        while self.scored < len(self.rows):
+            row = self.rows[self.scored]
+            if row not in self.epsilons:  # Only `super-simple` draws a row again.
+                scores = [s for planned in self.tested if (s := planned.score(audit.cards[row], audit.failed))]
+                if len(scores) < len(self.tested):
+                    break
+                self.epsilons[row] = max(epsilon for _, epsilon in scores)
+            self.scored += 1
+            if plan.simple:
+                product = self.product.times(super_simple_factor(plan.v, plan.n, plan.gamma, self.epsilons[row]))
+                if self.scored >= plan.n0:
+                    self.p = min(product, 1.0 if self.p is None else self.p)
+            else:
+                self.p = max(test.draw(d) for test, d in zip(self.tests, scores[0][0], strict=True))
+        if self.p is not None and self.p <= plan.alpha:
+            return "stopped"
+        return "exhausted" if self.scored >= self.most else "in progress"
+
+
+class Round:
+    """One round of a hand count: its entries, and their sums."""
+
+    def __init__(self, number: int = 0, continuing: Collection[int] = ()) -> None:
+        self.number, self.continuing = number, set(continuing)
+        self.entries: dict[tuple[str | None, frozenset[str]], Json] = {}
+        self.batches: set[tuple[str | None, str]] = set()
+        self.cards: Counter[str | None] = Counter()
+        self.votes: Counter[int] = Counter()
+        self.write_ins: Counter[str] = Counter()
+
+    def enter(self, place: str | None, totals: Json) -> None:
+        key = (place, frozenset(totals.batches))
+        for sign, entry in ((-1, self.entries.get(key)), (1, totals)):
+            if entry:
+                self.cards[place] += sign * entry.cards
+                self.votes.update({c: sign * (votes or 0) for c, votes in enumerate(entry.votes, 1)})
+                self.write_ins.update({write_in.name: sign * write_in.votes for write_in in entry.write_ins})
+        self.write_ins = +self.write_ins  # Only names with a positive sum stay.
+        self.entries[key] = totals
+        self.batches.update((place, batch) for batch in totals.batches)
+
+
+@dataclass
+class Count:
+    line: int
+    ended: bool = False
+    round: Round = field(default_factory=Round)
+
+    def result(self, race: Race) -> tuple[str, Outcome, list[str]]:
+        """The count's state, its outcome, and the names of its choices."""
+        contest, latest = race.contest, self.round
+        named = sorted(latest.write_ins)
+        names = [*contest.choices[:-1], *named, "Write-in"]
+        totals = [latest.votes[c] for c in contest.all]
+        totals[-1:-1] = [latest.write_ins[name] for name in named]
+        outcome = contest.outcome(totals)
+        by_parts = sum(max(0, (part.n_c or 0) - latest.cards[place]) for place, part in race.parts.items())
+        short = max(by_parts, (race.ballots or 0) - latest.cards.total())
+        known = race.ballots is not None or all(part.n_c is not None for part in race.parts.values())
+
+        def survives(k: int) -> bool:
+            if contest.ranked:
+                return 2 * max(totals) > sum(totals) + k
+            return not outcome.tied and all(a.on_totals(totals) > -k * a.lo for a in contest.assertions(totals, True))
+
+        if known and short == 0 and contest.ranked and not survives(0) and sum(total > 0 for total in totals) >= 3:
+            return "needs a round", outcome, names
+        settled = known and (short == 0 or (self.ended and survives(short)))
+        return "settled" if settled and not rests_on_write_ins(outcome, len(names)) else "open", outcome, names
+
+
+# ======================================================================================================================
+# events.md: checks 4 to 15
+# ======================================================================================================================
+
+# Each action has one method of `Audit`. Before its `yield` it only checks, and after it it only records. So check 14
+# can ask whether an event would be refused, and leave no trace of it.
+Rule = Iterator[None]
+
+ACTIONS = {  # Each action's own check, and who may be its author. "chief" is an official with no jurisdiction.
+    "init": (4, "chief"), "enroll": (4, "chief"), "revoke": (4, "chief"), "results": (6, "chief"),
+    "publish": (6, "official"), "attest": (7, "official"), "plan": (8, "chief"), "contribute": (9, "anyone"),
+    "dice": (9, "chief"), "draw": (10, "chief"), "read": (11, "board"), "reveal": (12, "official"),
+    "order-count": (13, "chief"), "totals": (13, "board"), "end-count": (13, "chief"), "note": (14, "anyone"),
+    "close": (15, "chief"), "abandon": (15, "chief"),
+}  # fmt: skip
+
+
+@dataclass
+class Party:
+    name: str
+    role: str
+    jurisdiction: str | None
+    keys: set[str]
+    quorum: int
+    last: str | None = None
+
+    def made(self, signed: Json) -> bool:
+        return len(signed.signatures) >= self.quorum and all(s.key in self.keys for s in signed.signatures)
+
+
+class Step(NamedTuple):
+    """An event's line, author and basis."""
+
+    line: int
+    author: Party
+    basis: int
+
+    def saw(self, line: int, what: str) -> None:
+        need(self.basis >= line, f"its author had not seen {what}")
+
+
+def is_path(path: str) -> bool:
+    return len(path) <= 200 and bool(re.fullmatch(r"files(/[a-z0-9_-]([a-z0-9._-]*[a-z0-9_-])?)+", path))
+
+
+def check_exhibits(files: Json) -> None:
+    need(len(files) <= 100 and all(is_path(f.path) and f.bytes <= GIB for f in files), "its exhibits break the limits")
+
+
+def private(cards: int, groups: Iterable[int]) -> bool:
+    return cards == 0 or (cards >= 10 and cards - max(groups) > 2)
+
+
+def check_contest(given: Json, reported: Json) -> Contest:
+    contest = Contest(given)
+    names, rule = contest.choices, contest.rule
+    need(is_name(contest.name) and all(map(is_name, names)) and different(names), "a name is empty, long or repeated")
+    need(names[-1:] == ["Write-in"] and len(names) <= (64 if contest.ranked else 500), "a contest's choices are bad")
+    if contest.kind == "supermajority":
+        need(rule.choice in contest.all[:-1], "a supermajority names no choice")
+    else:
+        need(1 <= rule.ranks <= 64 if contest.ranked else rule.vote_for and rule.seats, "a contest's rule is bad")
+    if reported:
+        need(len(reported.votes) == len(names), "the reported totals are not one for each choice")
+        winner = (reported.winner or 0) in contest.all if contest.ranked else reported.winner is None
+        need(winner, "a reported winner belongs in an instant runoff, and only there")
+    return contest
+
+
+class Audit:
+    """The fold over the events."""
+
+    def __init__(self) -> None:
+        self.hashes: list[str] = []
+        self.leaves: list[bytes] = []
+        self.ids: set[str] = set()
+        self.first: Json = None
+        self.parties: dict[int, Party] = {}
+        self.names: set[str] = set()
+        self.keys: set[str] = set()
+        self.revoked: set[str] = set()
+        self.chiefs: set[str] = set()  # The unrevoked keys of officials with no jurisdiction.
+        self.current: dict[str | None, Publication | None] = {None: None}  # By jurisdiction, in order.
+        self.publications: list[Publication] = []
+        self.files: list[Json] = []
+        self.results: Json = None
+        self.results_line = self.results_and_plans = self.seed_line = self.dice_line = 0
+        self.attested_at: dict[str | None, int] = {}
+        self.failed: set[str | None] = set()
+        self.plan: Plan | None = None
+        self.contributions: list[str] = []
+        self.dice: str | None = None
+        self.draw_events = self.draws = 0
+        self.cards: dict[int, Card] = {}
+        self.salts: dict[tuple[str | None, int], list[tuple[Card, Json]]] = defaultdict(list)  # By piece.
+        self.counts: dict[str, Count] = {}
+        self.refusals = 0
+        self.ended = ""
+
+    @cached_property
+    def races(self) -> Races:
+        return Races(self.current, self.results)
+
+    @property
+    def n(self) -> int:
+        return sum(publication.rows for publication in self.current.values() if publication)
+
+    @property
+    def statewide(self) -> bool:
+        return None not in self.current
+
+    def append(self, data: bytes) -> None:
+        with check(1):
+            try:
+                line = parse(data, "line")
+            except Invalid:
+                refuse_newer_format(data)
+                raise
+        with check(3):
+            event_id = signed_id(line)
+        with check(2):
+            need(line.index == len(self.hashes), f"its index is {line.index}")
+            need(line.prev == (self.hashes[-1] if self.hashes else None), "it does not name the line before it")
+        next(self.consider(line), None)
+        self.parties[line.event.author].last = event_id
+        self.ids.add(event_id)
+        self.hashes.append(sha256(data).hex())
+        self.leaves.append(leaf_hash(data))
+
+    def consider(self, signed: Json) -> Rule:
+        """Makes checks 4 to 15 on the next event, and gives its rule, stopped at the `yield`."""
+        event, line = signed.event, len(self.hashes)
+        action, body = case(event.action)
+        number, who = ACTIONS[action]
+        with check(4):
+            if line == 0:
+                need(action == "init" and event.author == 1, "the first event is not party 1's init")
+                need([s.key for s in signed.signatures] == [body.official.key], "the official has not signed it alone")
+                rule = self.begin(body)
+                next(rule)
+            else:
+                need(event.author in self.parties, "its author is not enrolled")
+                author = self.parties[event.author]
+                need(author.made(signed), "it is not signed by a quorum of its author's members, and nobody else")
+                need(all(s.key not in self.revoked for s in signed.signatures), "it is signed by a revoked key")
+                chief = author.role == "official" and author.jurisdiction is None
+                need(chief if who == "chief" else who in ("anyone", author.role), f"{author.name} may not {action}")
+        with check(5):
+            if line == 0:
+                need(event.audit is event.basis is event.previous is None, "the first event follows something")
+                return rule
+            need(event.audit == self.hashes[0], "it is for another audit")
+            basis = event.basis
+            need(basis and basis.index < line and self.hashes[basis.index] == basis.hash, "its basis is not in the log")
+            need(event.previous == author.last, "it does not follow its author's last event")
+        with check(15):
+            need(not self.ended, "the audit has ended")
+        with check(number):
+            need(action != "init", "the audit has begun already")
+            rule = getattr(self, "on_" + action.replace("-", "_"))(body, Step(line, author, basis.index))
+            next(rule)
+        return rule
+
+    def before_dice(self) -> None:
+        need(self.dice is None, "it comes after the dice")
+
+    def place_of(self, step: Step) -> str | None:
+        need(step.author.jurisdiction in self.current, "its author has no jurisdiction")
+        return step.author.jurisdiction
+
+    # ---- Check 4: authority ------------------------------------------------------------------------------------------
+
+    def admit(self, party: Party) -> None:
+        self.parties[len(self.parties) + 1] = party
+        self.names.add(party.name)
+        self.keys |= party.keys
+        if party.role == "official" and party.jurisdiction is None:
+            self.chiefs |= party.keys
+
+    def begin(self, init: Json) -> Rule:
+        need(is_name(init.title) and is_name(init.official.name), "a name is empty or too long")
+        need(sound(init.official.key) and sound(init.ledger_key), "a key is not sound")
+        need(all(0 < float(earlier.risk_limit) < 1 for earlier in init.follows), "a risk limit is out of range")
+        yield
+        self.first = init
+        self.admit(Party(init.official.name, "official", None, {init.official.key}, 1))
+
+    def on_enroll(self, e: Json, step: Step) -> Rule:
+        keys = [member.key for member in e.members]
+        need(is_name(e.name) and e.name not in self.names, "the name is empty, too long or taken")
+        need(1 <= e.quorum <= len(keys) <= (16 if e.role == "board" else 1), "the members or quorum are out of range")
+        need(all(is_name(member.name) and sound(member.key) for member in e.members), "a member's name or key is bad")
+        need(different([*keys, self.first.ledger_key]) and self.keys.isdisjoint(keys), "a key is in use already")
+        need(len(self.parties) < 100_000, "there are over 100,000 parties")
+        new = e.jurisdiction is not None and e.jurisdiction not in self.current
+        if new:
+            self.before_dice()
+            need(is_name(e.jurisdiction, 50) and not re.search(r"[:\0-\x1f\x7f]", e.jurisdiction), "bad jurisdiction")
+            need(self.statewide or not self.publications, "the first jurisdiction comes after a publication")
+            need(len(self.current) < 2000, "there are over 2,000 jurisdictions")
+        yield
+        if new:
+            self.current.pop(None, None)
+            self.current[e.jurisdiction] = None
+        self.admit(Party(e.name, e.role, e.jurisdiction, set(keys), e.quorum))
+
+    def on_revoke(self, r: Json, step: Step) -> Rule:
+        need(r.key in self.keys and r.key not in self.revoked and r.reason, "it needs a key in use, and a reason")
+        need(r.key not in step.author.keys or len(self.chiefs) > 1, "it revokes the last official")
+        yield
+        self.revoked.add(r.key)
+        self.chiefs.discard(r.key)
+
+    # ---- Check 6: publication ----------------------------------------------------------------------------------------
+
+    def on_publish(self, p: Json, step: Step) -> Rule:
+        self.before_dice()
+        place = self.place_of(step)
+        old, new = self.current[place], Publication(p, step.line, place)
+        step.saw(old.line if old else 0, "the current publication")
+        need(len(self.publications) < 5000, "there are over 5,000 publications")
+        need(1 <= p.rows <= 200_000_000 - self.n + (old.rows if old else 0), "the number of rows is out of range")
+        if p.missing_cvrs:
+            need(p.manifest is not None and p.missing_cvrs.reason, "missing CVRs need a manifest and a reason")
+            need(1 <= new.missing <= p.rows, "the number of missing CVRs is out of range")
+        need(p.privacy_risk != "", "a reason is empty")
+        if p.manifest is not None:
+            need(len(new.labels) == len(p.manifest), "the manifest repeats a batch")
+            need(sum(new.labels.values()) == p.rows, "the manifest's cards do not add up to the rows")
+        names = [piece.contest.name for piece in p.pieces] + [omitted.name for omitted in p.omitted]
+        need(len(names) <= 10_000 and different(names) and all(map(is_name, names)), "the contests' names are bad")
+        files = [p.style, *(piece.file for piece in p.pieces)]
+        need(different([f.path for f in files]) and all(is_path(f.path) for f in files), "a path is bad or repeated")
+        most = p.rows - new.missing
+        need(all(omitted.cards <= most for omitted in p.omitted), "an omitted contest has more cards than CVRs")
+        for piece, ccvrs in zip(p.pieces, new.ccvrs, strict=True):
+            with check(where=piece.contest.name[:1000]):
+                contest = check_contest(piece.contest, piece.reported)
+                selections, groups = [numbers(s) for s, _ in piece.tally], [cards for _, cards in piece.tally]
+                need(all(map(contest.admits, selections)) and ascending(selections) and all(groups), "bad tally")
+                need(ccvrs <= most, "it has more CCVRs than there are CVRs")
+                ballots = piece.reported and piece.reported.ballots
+                need(ballots is None or ccvrs <= ballots <= ccvrs + new.missing, "its CCVRs are not the reported cards")
+                need(p.privacy_risk or private(ccvrs, groups), "it fails the privacy test")
+        self.keeps_counts({**self.current, place: new}, self.results)
+        yield
+        self.current[place] = new
+        self.publications.append(new)
+        self.files += files
+        self.attested_at.pop(place, None)
+        self.failed.discard(place)
+        self.void_plan()
+
+    def on_results(self, s: Json, step: Step) -> Rule:
+        self.before_dice()
+        need(self.statewide, "the audit is not statewide")
+        need(self.results_and_plans < 100, "there are over 100 results and plans")
+        need(len(s.contests) <= 10_000 and different([c.contest.name for c in s.contests]), "the contests are bad")
+        for entry in s.contests:
+            check_contest(entry.contest, entry.reported)
+            places = [part.jurisdiction for part in entry.parts]
+            need(places and different(places) and all(p in self.current for p in places), "a contest's parts are bad")
+        self.keeps_counts(self.current, s)
+        yield
+        self.results, self.results_line = s, step.line
+        self.results_and_plans += 1
+        self.void_plan()
+
+    def keeps_counts(self, publications: dict[str | None, Publication | None], results: Json) -> None:
+        def terms(race: Race) -> object:
+            return race.given, race.ballots, {place: part.n_c for place, part in race.parts.items()}
+
+        after = Races(publications, results).named if self.counts else {}
+        for name, count in self.counts.items():
+            kept = name in after and (not count.round.number or terms(after[name]) == terms(self.races.named[name]))
+            need(kept, f"it would withdraw the hand count of {name}")
+
+    def void_plan(self) -> None:
+        self.plan, self.contributions = None, []
+        vars(self).pop("races", None)  # They are worked out again when they are next needed.
+
+    # ---- Check 7: attestation ----------------------------------------------------------------------------------------
+
+    def on_attest(self, a: Json, step: Step) -> Rule:
+        publication = self.current[place := self.place_of(step)]
+        if not publication:
+            raise Invalid("there is no publication")
+        step.saw(publication.line, "the publication")
+        need(a.statement and a.explanation != "", "a reason is empty")
+        check_exhibits(a.exhibits)
+        if a.passed:
+            self.before_dice()
+            c = a.accounting
+            cast = publication.rows if c.cards_cast is None else c.cards_cast
+            adds_up = (
+                cast == publication.rows
+                and c.cards_issued in (None, cast + (c.cards_spoiled or 0) + (c.cards_unused or 0))
+                and (c.voters is None or c.voters * (1 if c.cards_per_voter is None else c.cards_per_voter) == cast)
+                and (c.seals_checked or 0) == (c.seals_intact or 0)
+            )
+            need(adds_up or a.explanation, "the accounting does not add up, and is not explained")
+        yield
+        self.attested_at[place] = step.line
+        self.files += a.exhibits
+        if a.passed == (place in self.failed):
+            self.failed ^= {place}
+            for sample in self.plan.samples.values() if self.plan else ():
+                sample.forget()
+
+    def attested(self, step: Step) -> None:
+        need(all(place in self.attested_at for place, p in self.current.items() if p), "a publication is not attested")
+        need(len(self.attested_at) > len(self.failed), "no attestation has passed")
+        step.saw(max(self.attested_at.values()), "every attestation")
+
+    # ---- Checks 8 and 9: plan and seed -------------------------------------------------------------------------------
+
+    def on_plan(self, given: Json, step: Step) -> Rule:
+        self.before_dice()
+        self.attested(step)
+        need(self.results or not self.statewide, "a statewide audit needs results")
+        step.saw(self.results_line, "the results")
+        need(self.results_and_plans < 100, "there are over 100 results and plans")
+        plan = Plan(given, step.line, self.races, self.n)
+        yield
+        self.plan, self.contributions, self.seed_line = plan, [], step.line
+        self.results_and_plans += 1
+
+    def the_plan(self) -> Plan:
+        if not self.plan:
+            raise Invalid("there is no plan")
+        return self.plan
+
+    def on_contribute(self, c: Json, step: Step) -> Rule:
+        self.before_dice()
+        step.saw(self.the_plan().line, "the plan")
+        need(len(self.contributions) < 10_000, "there are over 10,000 contributions")
+        yield
+        self.contributions.append(c.digest)
+        self.seed_line = step.line
+
+    def on_dice(self, d: Json, step: Step) -> Rule:
+        self.before_dice()
+        plan = self.the_plan()
+        step.saw(self.seed_line, "the plan and all its contributions")
+        self.attested(step)
+        need(re.fullmatch("[0-9]{20,200}", d.digits), "the dice are not 20 to 200 digits")
+        yield
+        self.dice, self.dice_line = d.digits, step.line
+        self.sampler = Sampler(plan.given.sampler, ",".join([d.digits, *self.contributions]))
+        self.frozen = [publication for publication in self.current.values() if publication]
+        self.starts = [0, *accumulate(publication.rows for publication in self.frozen)]  # The rows before each.
+
+    # ---- Check 10: draws ---------------------------------------------------------------------------------------------
+
+    def on_draw(self, w: Json, step: Step) -> Rule:
+        need(self.dice, "it comes before the dice")
+        step.saw(self.dice_line, "the dice")
+        plan, draws = self.the_plan(), sum(len(given.rows) for given in w.samples)
+        need(self.draw_events < 10_000 and self.draws + draws <= 5_000_000, "it is past the limit on draws")
+        contests = [given.contest for given in w.samples]
+        need(contests and all(c in plan.samples for c in contests), "its samples are not the plan's")
+        need(ascending(c or 0 for c in contests), "its samples are out of order")
+        rows = sorted({row for given in w.samples for row in given.rows if row not in self.cards})
+        need([card.row for card in w.cards] == rows, "its cards are not the rows that are newly drawn")
+        need(all(1 <= row <= plan.n for row in rows), "a row is out of range")
+        cards = {}
+        for card in w.cards:
+            place = self.frozen[bisect_left(self.starts, card.row) - 1].jurisdiction
+            cards[card.row] = Card(card, place, None if card.pieces is None else frozenset(card.pieces))
+        for given in w.samples:
+            sample = plan.samples[given.contest]
+            need(sample.state(self) == "in progress", "the sample is not in progress")
+            need(1 <= len(given.rows) <= sample.most - len(sample.rows), "it has no draws, or too many")
+            if plan.simple:
+                for j, row in enumerate(given.rows, len(sample.rows) + 1):
+                    need(row == self.sampler.row(j, plan.n), f"draw {j} does not follow from the seed")
+                continue
+            tickets = ((self.sampler.x(row), row) for row in sample.rows[-1:] + given.rows)
+            need(ascending(tickets), "its rows are not in the order of their tickets")
+            race = sample.races[0].race
+            for row in given.rows:
+                card = cards.get(row) or self.cards[row]
+                published = race.parts.get(card.jurisdiction, Part()).state == "published"
+                need(published and (card.pieces is None or card.lists(race)), f"row {row} is not in {race.name}")
+        yield
+        self.draw_events, self.draws = self.draw_events + 1, self.draws + draws
+        self.cards.update(cards)
+        for given in w.samples:
+            sample = plan.samples[given.contest]
+            sample.rows += given.rows
+            for row in given.rows:
+                sample.drawn_at.setdefault(row, step.line)
+
+    # ---- Checks 11 and 12: readings and reveals ----------------------------------------------------------------------
+
+    def entries(self, cards: Json, key: str, step: Step) -> Iterator[tuple[int, Card, Planned, Json]]:
+        """What readings and reveals share: drawn cards of the author's jurisdiction, and planned races, in order."""
+        place, plan = self.place_of(step), self.the_plan()
+        need(cards and ascending(given.row for given in cards), "its cards are missing or out of order")
+        for given in cards:
+            row, entries = given.row, getattr(given, key)
+            need(row in self.cards and self.cards[row].jurisdiction == place, f"row {row} was not drawn there")
+            need(entries and ascending(e.contest for e in entries), f"row {row}'s contests are missing or out of order")
+            for entry in entries:
+                need(entry.contest in plan.races, f"row {row} has a contest that is not planned")
+                yield row, self.cards[row], plan.races[entry.contest], entry
+
+    def on_read(self, b: Json, step: Step) -> Rule:
+        need(b.amends != "", "a reason is empty")
+        for given in b.cards:
+            need(len({a.seen == "not-found" for a in given.answers}) < 2, f"row {given.row} is both found and not")
+        accepted = []
+        for row, card, planned, answer in self.entries(b.cards, "answers", step):
+            sample, contest = self.the_plan().sample_of(planned), planned.race.contest
+            asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
+            need(asked and row in sample.drawn_at, f"row {row} is not asked in {planned.race.name}")
+            step.saw(sample.drawn_at[row], "the draw")
+            earlier = len(card.readings.get(planned.number, ()))
+            need(1 <= earlier <= 19 if b.amends else earlier == 0, f"row {row} has {earlier} readings already")
+            step.saw(card.last_read.get(planned.number, 0), "the reading that it amends")
+            seen, marks = case(answer.seen)
+            kind, held = case(marks or "")
+            if kind == "votes":
+                need(all(c in contest.all for c in held) and not (contest.ranked and held), f"row {row} has bad marks")
+            if kind == "ranks":
+                need(contest.ranked and len(held) <= contest.rule.ranks, f"row {row} has too many ranks")
+                need(all(c <= contest.write_in for rank in held for c in rank), f"row {row} has bad marks")
+            accepted.append((row, card, planned.number, sample, contest.select(marks) if marks else seen))
+        yield
+        for row, card, number, sample, reading in accepted:
+            readings = card.readings.setdefault(number, [])
+            if set(readings) == {"not-found"} and number not in card.openings:
+                readings.clear()
+            readings.append(reading)
+            card.last_read[number] = step.line
+            sample.forget(row)
+
+    def on_reveal(self, v: Json, step: Step) -> Rule:
+        entries = list(self.entries(v.cards, "openings", step))
+        for row, card, planned, opening in entries:
+            need(planned.number in card.readings, f"row {row} has not been read in {planned.race.name}")
+            step.saw(card.last_read[planned.number], "the latest reading")
+            need(planned.number not in card.openings, f"row {row} has been opened already")
+            kind, opened = case(opening.shown)
+            need((kind == "unlisted") != card.lists(planned.race), f"row {row} is not shown as its style row has it")
+            need(not opened or planned.race.contest.admits(numbers(opened.selection)), f"row {row} has a bad selection")
+        yield
+        for row, card, planned, opening in entries:
+            kind, opened = case(opening.shown)
+            card.openings[planned.number] = "unlisted" if kind == "unlisted" else "unknown"
+            if opened:
+                self.salts[card.jurisdiction, planned.race.parts[card.jurisdiction].piece].append((card, opened))
+                if opened.selection is not None:
+                    card.openings[planned.number] = numbers(opened.selection)
+            self.the_plan().sample_of(planned).forget(row)
+
+    # ---- Check 13: hand counts ---------------------------------------------------------------------------------------
+
+    def on_order_count(self, o: Json, step: Step) -> Rule:
+        need(o.contest in self.races.named and o.reason, "it needs a contest and a reason")
+        need(o.contest not in self.counts, "the count has been ordered already")
+        yield
+        self.counts[o.contest] = Count(step.line)
+        if self.plan and o.contest in self.plan.named:
+            self.plan.sample_of(self.plan.named[o.contest]).forget()
+
+    def open_count(self, name: str, step: Step) -> tuple[Count, Race]:
+        need(name in self.counts and not self.counts[name].ended, "no count of that contest is under way")
+        step.saw(self.counts[name].line, "the order")
+        return self.counts[name], self.races.named[name]
+
+    def on_end_count(self, x: Json, step: Step) -> Rule:
+        count, race = self.open_count(x.contest, step)
+        need(x.reason and count.result(race)[0] != "settled", "it needs a reason, and a count that has not settled")
+        yield
+        count.ended = True
+
+    def on_totals(self, t: Json, step: Step) -> Rule:
+        count, race = self.open_count(t.contest, step)
+        place, contest, latest = self.place_of(step), race.contest, count.round
+        publication = self.current[place]
+        need(place in race.parts, "the contest has no part in its author's jurisdiction")
+        step.saw(max(self.results_line, publication.line if publication else 0), "the publication and the results")
+        need(t.amends != "" and t.privacy_risk != "", "a reason is empty")
+        need(len(t.votes) == len(contest.choices), "its totals are not one for each choice")
+        continuing = {c for c, votes in enumerate(t.votes, 1) if votes is not None}
+        if latest.number == 0:
+            need(t.round == 1 and continuing == set(contest.all), "a count begins at round 1, with every choice")
+        elif t.round == latest.number:
+            need(continuing == latest.continuing, "its choices are not those of its round")
+        else:
+            need(t.round == latest.number + 1 and count.result(race)[0] == "needs a round", "that round is not due")
+            need(continuing and continuing < latest.continuing, "a round needs fewer choices, and some")
+            out = [latest.votes[c] for c in latest.continuing - continuing]
+            lowest = min(latest.votes[c] for c in continuing)
+            need(sum(out) < lowest or out == [lowest], "the choices that go out are not those with fewest votes")
+        this = latest if t.round == latest.number else Round(t.round, continuing)
+        need(t.batches and different(t.batches) and all(map(is_name, t.batches)), "its batches are bad or repeated")
+        if publication and publication.given.manifest is not None:
+            need(all(batch in publication.labels for batch in t.batches), "a batch is not in the manifest")
+            need(sum(publication.labels[batch] for batch in t.batches) >= t.cards, "it has more cards than its batches")
+        if t.amends:
+            need((place, frozenset(t.batches)) in this.entries, "it amends no entry")
+        else:
+            need(all((place, batch) not in this.batches for batch in t.batches), "a batch has been entered already")
+        names = [write_in.name for write_in in t.write_ins]
+        need(len({*names, *this.write_ins}) <= 500 and ascending(names), "its write-ins are too many or out of order")
+        need(
+            all(contest.kind == "plurality" and is_name(n) and n not in contest.choices for n in names), "bad write-in"
+        )
+        totals, valid = [v or 0 for v in t.votes] + [write_in.votes for write_in in t.write_ins], t.cards - t.no_vote
+        need(max(totals) <= valid <= sum(totals) <= contest.k * valid, "its votes do not add up to its cards")
+        need(t.privacy_risk or private(t.cards, [*totals, t.no_vote]), "it fails the privacy test")
+        yield
+        count.round = this
+        this.enter(place, t)
+
+    # ---- Checks 14 and 15: notes and ending --------------------------------------------------------------------------
+
+    def on_note(self, n: Json, step: Step) -> Rule:
+        need(n.text, "it has no text")
+        check_exhibits(n.attachments)
+        if n.refused:
+            event, event_id = n.refused.event, signed_id(n.refused)
+            need(event.version == 1 and event.audit == self.hashes[0], "the refused event is not for this audit")
+            author = self.parties.get(event.author)
+            if not author or author is step.author or not author.made(n.refused):
+                raise Invalid("the refused event is not signed by a quorum of another party")
+            need(event.previous == author.last, "the refused event does not follow its author's last")
+            try:
+                self.consider(n.refused)
+            except Invalid:
+                pass
+            else:
+                raise Invalid("the rules would have accepted the event that it calls refused")
+        yield
+        self.files += n.attachments
+        if n.refused:
+            self.parties[event.author].last = event_id
+            self.ids.add(event_id)
+            self.refusals += 1
+
+    def on_close(self, z: Json, step: Step) -> Rule:
+        verdict, statuses = self.verdict(), {self.status(race) for race in self.races.all}
+        need(z.verdict == verdict, f"it states {z.verdict}, but the verdict is {verdict}")
+        partly = statuses & {"confirmed", "hand-counted"} and not statuses & {"in-progress", "hand-count-required"}
+        partly = partly and verdict == "no-outcome" and self.statewide and self.plan is not None
+        need(partly or verdict in ("confirmed", "corrected"), f"an audit cannot close while it is {verdict}")
+        yield
+        self.ended = "closed"
+
+    def on_abandon(self, q: Json, step: Step) -> Rule:
+        need(q.reason, "it has no reason")
+        yield
+        self.ended = "abandoned"
+
+    # ---- arithmetic.md: status and verdict ---------------------------------------------------------------------------
+
+    def sampled(self, planned: Planned) -> bool:
+        return (
+            not planned.barred and planned.race.name not in self.counts and self.failed.isdisjoint(planned.race.parts)
+        )
+
+    def plan_and_count(self, race: Race) -> tuple[Planned | None, Count | None]:
+        if self.races.named[race.name] is not race:  # A name means the first race that has it.
+            return None, None
+        return self.plan.named.get(race.name) if self.plan else None, self.counts.get(race.name)
+
+    def status(self, race: Race) -> str:
+        planned, count = self.plan_and_count(race)
+        if not planned and not race.obstructed and not count:
+            return "not-audited"
+        if self.ended == "abandoned" or not self.failed.isdisjoint(race.parts):
+            return "no-outcome"
+        if count and count.result(race)[0] == "settled":
+            return "hand-counted"
+        if count and count.ended:
+            return "no-outcome"
+        state = self.the_plan().sample_of(planned).state(self) if planned and self.sampled(planned) else ""
+        return {"stopped": "confirmed", "in progress": "in-progress"}.get(state, "hand-count-required")
+
+    def verdict(self) -> str:
+        statuses = {self.status(race) for race in self.races.all}
+        if self.ended == "abandoned" or self.failed or "no-outcome" in statuses:
+            return "no-outcome"
+        if not self.plan or "in-progress" in statuses:
+            return "in-progress"
+        if "hand-count-required" in statuses:
+            return "hand-count-required"
+        for name, count in self.counts.items():  # By now every count has settled.
+            race = self.races.named[name]
+            if count.result(race)[1] != race.announced or rests_on_write_ins(race.announced, race.contest.write_in):
+                return "corrected"
+        return "confirmed"
+
+    def contests(self) -> Iterator[dict[str, Any]]:
+        blank = {"name": "", "winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
+        for race in self.races.all:
+            (planned, count), contest, status = self.plan_and_count(race), race.contest, self.status(race)
+            outcome, names = race.announced, contest.choices
+            if count and status == "hand-counted":
+                _, outcome, names = count.result(race)
+            entry = blank | {"name": race.name, "winners": contest.winners_names(outcome, names), "status": status}
+            unplanned = [] if contest.ranked else contest.assertions(race.totals, closest=True)
+            if margins := planned.margins if planned else [race.margin(a) for a in unplanned]:
+                entry["margin"] = int(least) if (least := min(margins)) == int(least) else float(least)
+            if planned and self.sampled(planned):
+                sample = self.the_plan().sample_of(planned)
+                sample.state(self)
+                entry |= {"draws": sample.scored, "p_value": sample.p}
+            yield entry
+        yield from (blank | {"name": name} for name in self.races.others)
+
+
+# ======================================================================================================================
+# files.md: checks 17 to 22
+# ======================================================================================================================
+
+
+class Repeats:
+    """Finds a repeat among many 32-byte values, in 32 bytes of memory for each."""
+
+    def __init__(self) -> None:
+        self.buckets: dict[int, bytearray] = defaultdict(bytearray)
+
+    def add(self, value: bytes) -> None:
+        self.buckets[hash(value) % 1024] += value
+
+    def found(self) -> bool:
+        return any(len(set(struct.iter_unpack("32s", bucket))) * 32 < len(bucket) for bucket in self.buckets.values())
+
+
+def check_17(export: Export, audit: Audit) -> None:
+    for path, digest, size in dict.fromkeys((f.path, f.sha256, f.bytes) for f in audit.files):
+        with export.open(path, size) as file:
+            found = hashlib.sha256()
+            while block := file.read(MIB):
+                found.update(block)
+            need((found.hexdigest(), file.tell()) == (digest, size), "it is not the file that the log names")
+
+
+CELL = r'("(?:[^"\0-\x1f\x7f]|"")*+"|[^,;"\0-\x1f\x7f]*+)'
+STYLE_ROW = re.compile(rf"{CELL},{CELL},{CELL},([1-9][0-9]{{0,9}}|),(no-cvr|[0-9|]*)")
+FORMULA, SPECIAL = re.compile(r"'*[=+@-]"), re.compile('[,;"]')
+
+
+@lru_cache(maxsize=16)
+def cell_text(cell: str) -> str:
+    text = cell[1:-1].replace('""', '"') if cell.startswith('"') else cell
+    need(cell.startswith('"') == bool(SPECIAL.search(text)), "a cell has needless quotes")
+    if FORMULA.match(text):
+        need(text.startswith("'"), "a cell that a spreadsheet would run lacks its apostrophe")
+        text = text[1:]
+    need(len(text.encode()) <= 256, "a cell has over 256 bytes")
+    return text
+
+
+def style_row(line: bytes) -> tuple[str, tuple[str, str, int | None], str]:
+    """A row's id, place and `contests` cell."""
+    text = line.decode(errors="ignore")
+    match = STYLE_ROW.fullmatch(text)
+    if not match or text.encode() != line or int(match[4] or 0) >= 2**32:
+        raise Invalid(f"this is not a row: {text[:100]}")
+    return cell_text(match[1]), (cell_text(match[2]), cell_text(match[3]), int(match[4] or 0) or None), match[5]
+
+
+def style_lines(export: Export, publication: Publication) -> Iterator[bytes]:
+    lines = export.lines(publication.given.style.path, 2**16)
+    need(next(lines, None) == b"ballot_id,tabulator,batch,position,contests", "the style file's header is wrong")
+    return lines
+
+
+def ccvr_lines(export: Export, piece: Json) -> Iterator[bytes]:
+    lines = export.lines(piece.file.path, 2**16)
+    need(next(lines, None) == b"commitment,selection", f"the header of {piece.file.path} is wrong")
+    return lines
+
+
+def check_18(export: Export, audit: Audit) -> None:
+    for publication in audit.publications:
+        manifest, ids, places, rows = publication.given.manifest, Repeats(), Repeats(), 0
+        expected = ((b.tabulator, b.batch, position) for b in manifest or [] for position in range(1, b.cards + 1))
+        prefix = "" if publication.jurisdiction is None else publication.jurisdiction + ":"
+        styles: Counter[str] = Counter()
+        with check(where=publication.given.style.path):
+            for rows, line in enumerate(style_lines(export, publication), 1):
+                ballot_id, place, contests = style_row(line)
+                need(rows <= publication.rows, "it has too many rows")
+                need(ballot_id and ballot_id.startswith(prefix), f"row {rows}'s id is empty or lacks its jurisdiction")
+                ids.add(sha256(ballot_id.encode()))
+                styles[contests] += 1
+                if manifest is not None:
+                    need(place == next(expected), f"row {rows} is not the manifest's next card")
+                elif place[1] and place[2]:
+                    places.add(sha256(repr(place).encode()))
+            need(rows == publication.rows, "it has too few rows")
+            need(styles.pop("no-cvr", 0) == publication.missing, "its rows without a CVR are not as many as stated")
+            listed: Counter[int] = Counter()
+            for contests, cards in styles.items():
+                need(TYPES["selection"](contests) and ascending(numbers(contests)), "a row's contests are out of order")
+                listed.update(dict.fromkeys(numbers(contests), cards))
+            need(
+                listed == Counter(dict(enumerate(publication.ccvrs, 1))), "a contest's rows and CCVRs differ in number"
+            )
+            need(not ids.found(), "an id appears twice")
+            need(not places.found(), "two rows have one place")
+
+
+def check_19(export: Export, audit: Audit) -> None:
+    form = re.compile(rb"[0-9a-f]{64},").match
+    for piece in (piece for publication in audit.publications for piece in publication.given.pieces):
+        left, before = {selection.encode(): cards for selection, cards in piece.tally}, b""
+        with check(where=piece.file.path):
+            for line in ccvr_lines(export, piece):
+                commitment, selection = line[:64], line[65:]
+                need(form(line) and commitment >= before, "a commitment is malformed or out of order")
+                need(left.get(selection), "a selection appears more often than the tally says")
+                left[selection] -= 1
+                before = commitment
+            need(not any(left.values()), "a selection appears less often than the tally says")
+
+
+def check_20(export: Export, audit: Audit) -> None:
+    current = [p for p in audit.current.values() if p]
+    for group in [current, *([p] for p in audit.publications if audit.current[p.jurisdiction] is not p)]:
+        commitments = Repeats()
+        for piece in (piece for publication in group for piece in publication.given.pieces):
+            for line in ccvr_lines(export, piece):
+                commitments.add(bytes.fromhex(line[:64].decode()))
+        need(not commitments.found(), "a commitment appears twice")
+
+
+def check_21(export: Export, audit: Audit) -> None:
+    if not audit.cards:
+        return
+    plan = audit.the_plan()
+    samples = [] if plan.simple else [sample for sample in plan.samples.values() if sample.rows]
+    last = {sample: (audit.sampler.x(sample.rows[-1]), sample.rows[-1]) for sample in samples}
+    highest, due = max(last.values(), default=(0, 0)), Counter[Sample]()
+    for publication, start in zip(audit.frozen, audit.starts, strict=False):
+        parts = {sample: sample.races[0].race.parts.get(publication.jurisdiction, Part()) for sample in samples}
+        by_piece = {part.piece: sample for sample, part in parts.items() if part.state == "published"}
+        without_cvr = 0
+        for row, line in enumerate(style_lines(export, publication), start + 1):
+            contests = line.rpartition(b",")[2].decode()
+            without_cvr += contests == "no-cvr"
+            if row in audit.cards:
+                card, pieces = audit.cards[row].given, None if contests == "no-cvr" else list(numbers(contests))
+                same = style_row(line)[:2] == (card.ballot_id, tuple(vars(card.place).values()))
+                need(same and card.pieces == pieces, f"the card drawn as row {row} is not that row of the style file")
+            if not by_piece or (ticket := (audit.sampler.x(row), row)) > highest:
+                continue
+            if contests == "no-cvr":
+                among = [s for s in by_piece.values() if without_cvr <= (parts[s].n_c or 0) - (parts[s].w or 0)]
+            else:
+                among = [by_piece[piece] for piece in numbers(contests) if piece in by_piece]
+            for sample in among:
+                if ticket <= last[sample]:
+                    need(row in sample.drawn_at, f"the sample of {sample.races[0].race.name} passes over row {row}")
+                    due[sample] += 1
+    for sample in samples:
+        need(due[sample] == len(sample.rows), f"the sample of {sample.races[0].race.name} has a row from outside it")
+
+
+def commitment_of(ballot_id: str, salt: str) -> bytes:
+    return sha256(f"{ballot_id},{salt}".encode()).hex().encode()
+
+
+def check_22(export: Export, audit: Audit) -> None:
+    for publication in filter(None, audit.current.values()):
+        for number, piece in enumerate(publication.given.pieces, 1):
+            salts = audit.salts.get((publication.jurisdiction, number), [])
+            wanted = {commitment_of(card.given.ballot_id, opened.salt): (card, opened) for card, opened in salts}
+            lines = ccvr_lines(export, piece) if wanted else ()
+            found = {line[:64]: line[65:].decode() for line in lines if line[:64] in wanted}
+            for commitment, (card, opened) in wanted.items():
+                need(found.get(commitment) == opened.selection, f"{card.given.ballot_id}'s salt leads elsewhere")
+
+
+# ======================================================================================================================
+# README.md: checks 23 to 26, and the output
+# ======================================================================================================================
+
+
+def read_key(data: bytes) -> str:
+    key = load_ssh_public_key(data.strip())
+    if not isinstance(key, Ed25519PublicKey):
+        raise Invalid("it is not an Ed25519 key")
+    return key.public_bytes_raw().hex()
+
+
+def read_kept(data: bytes) -> Checkpoint:
+    """A kept checkpoint, or the checkpoint of a receipt that holds."""
+    if not data.startswith(b"c2sp.org/tlog-proof@v1\n"):
+        return Checkpoint(data)
+    match = re.match(rb".*\nextra (\S+)\nindex (0|[1-9]\d{0,19})\n((?:\S{43}=\n){0,64})\n", data)
+    if not match:
+        raise Invalid("it is not a receipt")
+    checkpoint, (first, _, line) = Checkpoint(data[match.end() :]), unbase64(match[1]).partition(b"\n")
+    lines = [parse(first, "line"), parse(line, "line")]
+    for parsed in lines:
+        signed_id(parsed)
+    action, init = case(lines[0].event.action)
+    need(action == "init", "its first line does not begin an audit")
+    checkpoint.check_signer(sha256(first).hex(), init.ledger_key)
+    proof = [unbase64(node) for node in match[3].split()]
+    need(proof_root(leaf_hash(line), int(match[2]), checkpoint.size, proof) == checkpoint.root, "its proof fails")
+    return checkpoint
+
+
+def read_signed(data: bytes) -> tuple[Json, str]:
+    signed = parse(data.strip(), "signed")
+    return signed, signed_id(signed)
+
+
+def read_input(path: Path, reader: Callable[[Any], Any], most: int = 0) -> Any:
+    """Reads something that the user named. If that fails, it is no failure of a check."""
+    try:
+        if not most:
+            return reader(path)
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+        need(len(data) <= most, "it is too long")
+        return reader(data.removeprefix(b"\xef\xbb\xbf"))
+    except (Invalid, UnsupportedAlgorithm, *READ_ERRORS) as error:
+        raise CannotRun(f"cannot read {path}: {error}") from error
+
+
+class Evidence:
+    def __init__(self, args: argparse.Namespace) -> None:
+        self.trusted: set[str] = {read_input(path, read_key, MIB) for path in args.trust}
+        self.kept: dict[Path, Checkpoint] = {path: read_input(path, read_kept, 200 * MIB) for path in args.checkpoint}
+        self.signed: dict[Path, Any] = {path: read_input(path, read_signed, 65 * MIB) for path in args.signed}
+        self.dice: str | None = None if args.dice is None else re.sub(r"[\s,-]", "", args.dice)
+        if self.dice is not None and not re.fullmatch("[0-9]+", self.dice):
+            raise CannotRun("--dice takes the digits that were rolled")
+
+    def check_23(self, export: Export, audit: Audit) -> None:
+        need(not self.trusted or audit.first.official.key in self.trusted, "no key that you trust began the audit")
+
+    def check_24(self, export: Export, audit: Audit) -> None:
+        for path, kept in self.kept.items():
+            with check(where=str(path)):
+                kept.check_signer(audit.hashes[0], audit.first.ledger_key)
+                list(kept.cosigners([bytes.fromhex(key) for key in audit.keys | self.trusted]))
+                need(kept.size <= len(audit.leaves), f"it covers {kept.size} lines, so the log has been cut short")
+                same = kept.root == tree_root(audit.leaves[: kept.size])
+                need(same, "the ledger key has signed two different histories, which proves a fork")
+
+    def check_25(self, export: Export, audit: Audit) -> None:
+        if self.dice is not None and (audit.dice or audit.ended):
+            need(self.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
+
+    def check_26(self, export: Export, audit: Audit) -> None:
+        for path, (signed, _) in self.signed.items():
+            author = audit.parties.get(signed.event.author)
+            if signed.event.audit != audit.hashes[0] or not author or not author.made(signed):
+                raise CannotRun(f"{path} is not an event of this audit that is signed by a quorum of its author")
+        for path, (_, event_id) in self.signed.items():
+            need(event_id in audit.ids or not audit.ended, f"the log has ended without the event in {path}")
+
+    def not_established(self, audit: Audit) -> Iterator[str]:
+        sizes = [kept.size for kept in self.kept.values()]
+        if not self.trusted:
+            yield "Who holds the keys: anyone can make a log under any names. Give --trust with the official's key."
+        elif others := [party.name for party in audit.parties.values() if not party.keys <= self.trusted]:
+            yield f"Who holds the keys of {', '.join(others)}, beyond the official's word."
+        if max(sizes, default=0) < len(audit.leaves):
+            yield f"That this is the only history from event {max(sizes, default=0)} on. Give a later --checkpoint."
+        if audit.dice and not (self.dice and any(audit.seed_line < size <= audit.dice_line for size in sizes)):
+            yield (
+                "That the sample is random. Give --dice with the digits that you saw, and a --checkpoint taken before "
+                f"the roll, after event {audit.seed_line} and before event {audit.dice_line}."
+            )
+        for path, (_, event_id) in self.signed.items():
+            if event_id not in audit.ids:
+                yield f"That the event in {path} will be recorded: the log is open, and does not hold it yet."
+        yield "That the paper is what the voters cast, that all of it was kept safe, and that the boards read it truly."
+
+
+def verify(export: Export, evidence: Evidence, audit: Audit, passed: set[int]) -> None:
+    """Makes every check in the specification's order, and raises `Invalid` at the first that fails."""
+    with check(1):
+        with export.open("log.jsonl", 2 * GIB) as file:
+            lines = sum(block.count(b"\n") for block in iter(lambda: file.read(MIB), b""))
+            need(1 <= lines <= 2_000_000, "it does not have 1 to 2,000,000 lines")
+        for index, line in enumerate(export.lines("log.jsonl", 64 * MIB + 1, 2 * GIB)):
+            with check(where=f"event {index}"):
+                audit.append(line)
+    passed.update(range(1, 16))
+    of_files = (check_16, check_17, check_18, check_19, check_20, check_21, check_22)
+    of_evidence = (evidence.check_23, evidence.check_24, evidence.check_25, evidence.check_26)
+    for number, make in enumerate(of_files + of_evidence, 16):
+        with check(number):
+            make(export, audit)
+        passed.add(number)
+
+
+def scope(audit: Audit) -> Iterator[str]:
+    if plan := audit.plan:
+        limits = [plan.given.risk_limit, *(earlier.risk_limit for earlier in audit.first.follows)]
+        yield f"The risk limit is {limits[0]}, by the method {plan.method} and the sampler {plan.given.sampler}."
+        if limits[1:]:
+            yield f"With the audits that this one follows, the risk is {float(min(1, sum(map(Fraction, limits))))}."
+    for place, publication in audit.current.items():
+        where = "" if place is None else f"{place}: "
+        if not publication:
+            yield f"{where}Nothing has been published."
+            continue
+        source = "the CVRs alone" if publication.given.manifest is None else "a ballot manifest"
+        yield f"{where}The count of {publication.rows:,} cards comes from {source}; {publication.missing:,} lack a CVR."
+        if place in audit.failed:
+            yield f"{where}The compliance audit failed."
+    for race in audit.races.all:
+        rule = ", ".join(f"{key} {value}" for key, value in vars(race.contest.rule).items())
+        counted = race.ballots is not None or all(part.b is not None for part in race.parts.values())
+        cards, totals = ("as reported" if given else "from the CVRs alone" for given in (counted, race.reported))
+        yield f"{race.name}: {race.contest.kind} ({rule}); cards {cards}, totals {totals}."
+    if audit.refusals:
+        yield f"Notes hold {audit.refusals} signed events that the rules turned down."
+
+
+def describe(report: dict[str, Any], audit: Audit) -> Iterator[str]:
+    for entry in report["checks"]:
+        yield f"{entry['number']:4}  {entry['result']:11}  {entry['name']}"
+    yield ""
+    if not report["valid"]:
+        yield from (f"INVALID. Check {c['number']} fails: {c['message']}" for c in report["checks"] if c["message"])
+        return
+    yield f'The export of "{audit.first.title}" is valid: {report["events"]} events, ending in {report["head"]}.'
+    yield f"Verdict: {report['verdict']} ({audit.ended or 'still open'})"
+    for c in report["contests"]:
+        figures = ", ".join(f"{key} {c[key]}" for key in ("margin", "draws", "p_value") if c[key] is not None)
+        yield f"  {c['name']}: {c['status']}; winners: {', '.join(c['winners']) or 'none'}; {figures}"
+    for title, lines in (("Scope", scope(audit)), ("Not established", report["not_established"])):
+        yield from ("", title, *(f"  - {line}" for line in lines))
+
+
+def show(text: str, stream: IO[str]) -> None:
+    """Prints one line. Controls, line breaks and marks that reorder text are spelled out."""
+    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    encoding = getattr(stream, "encoding", None) or "ascii"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+
+
+def run(args: argparse.Namespace) -> int:
+    evidence, export, audit = Evidence(args), read_input(args.path, Export), Audit()
+    passed: set[int] = set()
+    failed: dict[int, str] = {}
+    try:
+        verify(export, evidence, audit, passed)
+    except Invalid as fault:
+        failed[fault.number] = str(fault)[:2000]
+    results = dict.fromkeys(CHECKS, "not-reached") | dict.fromkeys(passed, "passed") | dict.fromkeys(failed, "failed")
+    checks = [{"number": n, "name": name, "result": results[n], "message": failed.get(n)} for n, name in CHECKS.items()]
+    report: dict[str, Any] = {"valid": not failed, "checks": checks}
+    if not failed:
+        report |= {"events": len(audit.hashes), "head": audit.hashes[-1], "closed": bool(audit.ended)}
+        report |= {"ballots": audit.n, "verdict": audit.verdict(), "contests": list(audit.contests())}
+        report["not_established"] = list(evidence.not_established(audit))
+    for line in json.dumps(report, indent=2).splitlines() if args.json else describe(report, audit):
+        show(line, sys.stdout)
+    sys.stdout.flush()
+    return 1 if failed else 0 if audit.ended and report["verdict"] == "confirmed" else 3
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("path", type=Path, metavar="PATH", help="the export: a folder or a zip")
+    for flag, name, meaning in (
+        ("--trust", "FILE.pub", "a public key that you know to be its owner's; one of them must have begun the audit"),
+        ("--checkpoint", "FILE", "a checkpoint or receipt that you kept; the log must extend it"),
+        ("--signed", "FILE", "an event that was signed with --sign-only; a closed log must hold it"),
+    ):
+        parser.add_argument(flag, type=Path, action="append", default=[], metavar=name, help=meaning)
+    parser.add_argument("--dice", metavar="DIGITS", help="the digits that you saw rolled")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    try:
+        return run(parser.parse_args(argv))
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python complains again as it exits.
+    except (CannotRun, OSError, MemoryError) as error:
+        show(f"verify.py: {str(error) or 'there is not enough memory'}", sys.stderr)
+    return 2
+
+
+if __name__ == "__main__":
+    sys.exit(main())
