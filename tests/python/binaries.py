@@ -1,0 +1,82 @@
+"""Runs `soba` and the two verifiers."""
+
+import json
+import os
+import resource
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+BIN = Path(os.environ.get("SOBA_BIN", ROOT / "target/release")).resolve()
+VERIFIERS = {"soba-replay": [BIN / "soba-replay"], "verify.py": [sys.executable, ROOT / "tools/verify.py"]}
+
+# A hang fails the test instead of holding up the run.
+PATIENCE_SECONDS = 300
+
+
+def run(command, cwd=None, limits=None):
+    """Runs a command, apart from the caller's SOBA_ settings, under `limits`: a cap for each resource."""
+
+    def cap():
+        for kind, most in limits.items():
+            resource.setrlimit(kind, (most, most))
+
+    done = subprocess.run(
+        [str(word) for word in command],
+        cwd=cwd,
+        env={name: value for name, value in os.environ.items() if not name.startswith("SOBA_")},
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        encoding="utf-8",
+        timeout=PATIENCE_SECONDS,
+        preexec_fn=cap if limits else None,
+        check=False,
+    )
+    assert done.returncode >= 0, f"{command} was killed by signal {-done.returncode}: {done.stderr}"
+    assert "panicked" not in done.stderr and "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+@dataclass
+class Finding:
+    """What one verifier said of an export. `report` is empty if it could not run."""
+
+    verifier: str
+    exit: int
+    report: dict
+    stderr: str
+
+    @property
+    def failed(self):
+        return [check["number"] for check in self.report.get("checks", []) if check["result"] == "failed"]
+
+    @property
+    def message(self):
+        checks = self.report.get("checks", [])
+        return self.stderr + "".join(check["message"] for check in checks if check["result"] == "failed")
+
+    def __repr__(self):
+        return f"<{self.verifier} exits {self.exit}, fails {self.failed}: {self.message[:500]}>"
+
+
+def verify(export, *evidence, limits=None):
+    """Each verifier's finding."""
+    findings = []
+    for name, command in VERIFIERS.items():
+        done = run([*command, export, "--json", *evidence], limits=limits)
+        findings.append(Finding(name, done.returncode, json.loads(done.stdout or "{}"), done.stderr))
+    return findings
+
+
+def assert_invalid(findings, check):
+    for finding in findings:
+        assert (finding.exit, finding.report.get("valid"), finding.failed) == (1, False, [check]), findings
+        assert "verdict" not in finding.report
+
+
+def assert_valid(findings, verdict):
+    for finding in findings:
+        assert (finding.report.get("valid"), finding.report.get("verdict")) == (True, verdict), findings
+        assert finding.exit == (0 if verdict == "confirmed" and finding.report["closed"] else 3)
