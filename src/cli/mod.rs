@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod context;
 mod demo;
+mod guided;
 mod table;
 mod terminal;
 

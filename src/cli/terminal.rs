@@ -2,11 +2,20 @@
 
 use std::io::{self, BufRead as _, IsTerminal as _, Write as _};
 
-use console::{Term, style};
+use console::{Key, Term, style};
 use zeroize::Zeroizing;
 
 use crate::error::{Error, Result, ensure};
 use crate::text::{plain, plain_lines};
+
+const CTRL_C: char = '\u{3}';
+const CTRL_D: char = '\u{4}';
+const CTRL_U: char = '\u{15}';
+
+/// How many lines the screen shows.
+pub fn height() -> usize {
+    Term::stderr().size().0.into()
+}
 
 /// Whether a person can see progress.
 pub fn is_watched() -> bool {
@@ -60,7 +69,10 @@ pub fn ask(question: &str) -> Result<String> {
     let mut answer = Vec::new();
     match io::stdin().lock().read_until(b'\n', &mut answer) {
         Ok(1..) => Ok(String::from_utf8_lossy(&answer).trim().into()),
-        _ => Err(stopped()),
+        _ => {
+            say("");
+            Err(stopped())
+        }
     }
 }
 
@@ -86,5 +98,19 @@ pub fn ask_secret(question: &str) -> Result<Zeroizing<String>> {
         "a passphrase is needed. In a script, set SOBA_PASSPHRASE or give --passphrase-file FILE."
     );
     _ = write!(io::stderr(), "{} ", plain(question));
-    Term::stderr().read_secure_line().map(Zeroizing::new).map_err(|_| stopped())
+    // Key by key, since Ctrl-C in the middle of a hidden line would leave the terminal without its echo.
+    let (terminal, mut secret) = (Term::stderr(), Zeroizing::new(String::with_capacity(256)));
+    let finished = loop {
+        match terminal.read_key_raw() {
+            Ok(Key::Enter) => break true,
+            Ok(Key::CtrlC | Key::Char(CTRL_C | CTRL_D)) | Err(_) => break false,
+            Ok(Key::Backspace) => _ = secret.pop(),
+            Ok(Key::Char(CTRL_U)) => secret.clear(),
+            Ok(Key::Tab) => secret.push('\t'),
+            Ok(Key::Char(typed)) => secret.push(typed),
+            Ok(_) => {}
+        }
+    };
+    say("");
+    finished.then_some(secret).ok_or_else(stopped)
 }

@@ -6,9 +6,11 @@
 mod attachments;
 mod attest;
 pub(crate) mod backup;
+pub(crate) mod briefing;
 mod commit;
 pub(crate) mod cost;
 mod count;
+pub(crate) mod drafts;
 mod draw;
 pub(crate) mod elsewhere;
 mod export;

@@ -210,6 +210,7 @@ pub struct PullList {
 #[derive(Args)]
 #[command(after_help = "Examples:
   soba --key board1 read
+  soba --key member1 --key member2 read --boards 3 --board 2
   soba --key board1 read --file readings.csv
   soba --key board1 read --file found.csv --amend \"The card was in the next batch\"")]
 pub struct Read {
@@ -222,6 +223,12 @@ pub struct Read {
     /// Take a contest that has no row for a card as not on that card
     #[arg(long, requires = "file")]
     pub rest_not_on_ballot: bool,
+    /// The number of boards among which the pull list was split
+    #[arg(long, value_name = "N", requires = "board", conflicts_with_all = ["file", "amend"])]
+    pub boards: Option<u16>,
+    /// Ask only for this board's share, from 1
+    #[arg(long, value_name = "K", requires = "boards")]
+    pub board: Option<u16>,
 }
 
 /// Open the commitments of the cards that have been read, and score them

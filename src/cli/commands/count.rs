@@ -2,25 +2,14 @@
 
 use crate::cli::args::CountTotals;
 use crate::cli::context::Context;
-use crate::error::{Result, bail};
+use crate::cli::guided;
+use crate::error::Result;
 use crate::office::CountEntry;
 
 pub fn enter(context: &Context, args: CountTotals) -> Result<()> {
-    let CountTotals {
-        contest,
-        batch,
-        remaining_batches,
-        cards,
-        votes,
-        write_in,
-        no_vote,
-        round,
-        amend,
-        accept_privacy_risk,
-    } = args;
-    let (Some(cards), Some(no_vote)) = (cards, no_vote) else {
-        bail!("give the totals with --cards, --votes and --no-vote")
-    };
+    let (Some(cards), Some(no_vote)) = (args.cards, args.no_vote) else { return guided::count(context, &args) };
+    let CountTotals { contest, batch, remaining_batches, votes, write_in, round, amend, accept_privacy_risk, .. } =
+        args;
     let entry = CountEntry {
         contest,
         batches: batch,

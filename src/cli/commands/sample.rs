@@ -3,8 +3,8 @@
 use super::show;
 use crate::cli::args::{Draw, Read, Reveal};
 use crate::cli::context::Context;
-use crate::cli::terminal;
-use crate::error::{Result, bail};
+use crate::cli::{guided, terminal};
+use crate::error::Result;
 use crate::office::{ReadOptions, RevealOptions, RoundSize};
 use crate::text;
 
@@ -38,7 +38,7 @@ pub fn draw(context: &Context, args: &Draw) -> Result<()> {
 }
 
 pub fn read(context: &Context, args: Read) -> Result<()> {
-    let Some(file) = args.file else { bail!("give the readings with --file FILE") };
+    let Some(file) = args.file else { return guided::read(context, &args) };
     context.step(|office, by| {
         office.read(by, &file, &ReadOptions { amend: args.amend, rest_not_on_ballot: args.rest_not_on_ballot })
     })

@@ -1,0 +1,197 @@
+//! Reading one card: making sure that it is the right one, then each contest.
+
+use super::answer::{self, Typed, same_id};
+use super::{ask, show};
+use crate::audit::Race;
+use crate::cli::terminal;
+use crate::election::{Contest, Marks, Rule};
+use crate::error::Result;
+use crate::log::action::{Answer, CardReading, Seen};
+use crate::office::PullCard;
+use crate::office::briefing::Task;
+use crate::text::fold;
+
+/// Why a card was put down unread.
+pub enum Leave {
+    Back,
+    Skip,
+    /// On to the card with this id.
+    Go(String),
+    Review,
+    Quit,
+}
+
+/// What the board entered, unless it left.
+pub type Entered<T> = Result<T, Leave>;
+
+const HELP: &str = "\
+missing   the card cannot be found
+remade    the card is a duplicate made by officials: read the voter's original instead
+skip      leave this card for later       go ID   take another card next
+<         back to the last card entered
+done      review the cards entered, and sign them
+quit      stop without signing; the cards entered are kept";
+
+const WRONG_CARD: &str = "\
+That is not the id of the card that was drawn. Check the typing. Then check the batch, and count to the position again.
+Do not read another card in its place. If it cannot be found, type missing.";
+
+enum Found {
+    Card,
+    Original,
+    Missing,
+}
+
+/// Where the card is. An id that the board is about to be asked for is left out, unless nothing else finds the card.
+fn whereabouts(card: &PullCard) -> String {
+    let asked = card.printed_id.as_ref().filter(|_| card.position.is_some());
+    let id = asked.is_none_or(|id| !card.ballot_id.ends_with(id)).then(|| format!("Ballot id {}", card.ballot_id));
+    let printed = card.other_id().filter(|_| asked.is_none()).map(|id| format!("Printed id {id}"));
+    let place = card.place().into_iter().map(|(part, name)| format!("{part} {name}"));
+    place.chain(id).chain(printed).collect::<Vec<_>>().join(", ")
+}
+
+fn identify(card: &PullCard) -> Result<Entered<Found>> {
+    show(format!("  {}", whereabouts(card)));
+    show("  missing   remade   skip   < back   done   quit   ? help");
+    let mut remade = false;
+    loop {
+        let question = match (&card.printed_id, remade) {
+            (Some(_), false) => "Id printed on the card",
+            (Some(_), true) => "Id printed on the duplicate",
+            (None, _) => "Type y when you hold this card",
+        };
+        let found = ask(question, |typed| {
+            let (word, printed) = (fold(typed), card.printed_id.as_deref());
+            Ok(Ok(match &*word {
+                "<" | "back" => return Ok(Err(Leave::Back)),
+                _ if printed.is_some_and(|id| same_id(typed, id)) => Found::Card,
+                "y" | "yes" if printed.is_none() => Found::Card,
+                "missing" | "not found" => Found::Missing,
+                "remade" => Found::Original,
+                ">" | "skip" => return Ok(Err(Leave::Skip)),
+                "done" => return Ok(Err(Leave::Review)),
+                "!" | "quit" => return Ok(Err(Leave::Quit)),
+                _ => match word.strip_prefix("go ") {
+                    Some(id) => return Ok(Err(Leave::Go(id.into()))),
+                    None if word == "?" || printed.is_none() => return Err(HELP.into()),
+                    None => return Err(WRONG_CARD.into()),
+                },
+            }))
+        })?;
+        match found {
+            Ok(Found::Original) if card.printed_id.is_some() => remade = true,
+            Ok(Found::Original) => break,
+            Ok(Found::Card) if remade => break,
+            found => return Ok(found),
+        }
+    }
+    show("  Read the voter's original, not the duplicate. Without the original, the card counts as not found.");
+    Ok(Ok(if terminal::yes_or_no("Do you hold the original?")? { Found::Original } else { Found::Missing }))
+}
+
+pub fn read(task: &Task) -> Result<Entered<CardReading>> {
+    loop {
+        let found = match identify(&task.card)? {
+            Ok(found) => found,
+            Err(leave) => return Ok(Err(leave)),
+        };
+        let seen = match found {
+            Found::Missing => {
+                show("  = card not found");
+                Ok(vec![Seen::NotFound; task.contests.len()])
+            }
+            _ => contests(task)?,
+        };
+        if !matches!(seen, Err(Leave::Back)) {
+            return Ok(seen.map(|seen| {
+                let answers = task.contests.iter().zip(seen).map(|(&(contest, _), seen)| Answer { contest, seen });
+                CardReading {
+                    row: task.card.row,
+                    original: matches!(found, Found::Original),
+                    answers: answers.collect(),
+                }
+            }));
+        }
+    }
+}
+
+fn contests(task: &Task) -> Result<Entered<Vec<Seen>>> {
+    let (mut all, total) = (Vec::new(), task.contests.len());
+    while let Some((_, race)) = task.contests.get(all.len()) {
+        match contest(race, &format!("Contest {} of {total}", all.len() + 1))? {
+            Ok(Said::Seen(seen)) => all.push(seen),
+            Ok(Said::RestNotOnCard) => all.resize(total, Seen::NotOnCard),
+            Err(Leave::Back) if !all.is_empty() => _ = all.pop(),
+            Err(leave) => return Ok(Err(leave)),
+        }
+    }
+    Ok(Ok(all))
+}
+
+pub enum Said {
+    Seen(Seen),
+    RestNotOnCard,
+}
+
+/// Asks for one contest, and says back what was understood.
+pub fn contest(race: &Race, heading: &str) -> Result<Entered<Said>> {
+    let contest = &race.contest;
+    let rule = if contest.is_ranked() { "ranked".into() } else { format!("vote for {}", contest.vote_for()) };
+    show("");
+    show(format!("{heading}: {} ({rule})", race.name));
+    contest.numbers().for_each(|choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
+    show("  0 blank  * overvote  / no consensus  - not on card  -- nor the rest  < back");
+    let said = match contest.rule {
+        Rule::InstantRunoff(rules) => ranks(contest, rules.ranks.into())?,
+        _ => whole(ask("Marked", |typed| answer::parse(typed, contest))?),
+    };
+    match &said {
+        Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, contest))),
+        Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
+        Err(_) => {}
+    }
+    Ok(said)
+}
+
+/// An answer taken as being for the whole contest.
+fn whole(typed: Typed) -> Entered<Said> {
+    Ok(Said::Seen(match typed {
+        Typed::Marks(marks) => Seen::Marks(Marks::Votes(marks)),
+        Typed::Blank | Typed::RestBlank => Seen::Marks(Marks::BLANK),
+        Typed::Overvote => Seen::Marks(Marks::Overvote),
+        Typed::NoConsensus => Seen::NoConsensus,
+        Typed::NotOnCard => Seen::NotOnCard,
+        Typed::RestNotOnCard => return Ok(Said::RestNotOnCard),
+        Typed::Back => return Err(Leave::Back),
+        Typed::Skip => return Err(Leave::Skip),
+        Typed::Quit => return Err(Leave::Quit),
+    }))
+}
+
+/// The board enters the marks as they stand. What a skipped, repeated or overvoted rank counts for is not its concern.
+fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
+    show("  Give the choice marked at each rank. 00 if this rank and all later ones are blank.");
+    let mut ranks = Vec::new();
+    while ranks.len() < most {
+        match ask(&format!("Rank {}", ranks.len() + 1), |typed| answer::parse(typed, contest))? {
+            Typed::Marks(marks) => ranks.push(marks),
+            Typed::Blank => ranks.push(Vec::new()),
+            Typed::Overvote => ranks.push(vec![Marks::OVERVOTED_RANK]),
+            Typed::RestBlank => break,
+            Typed::Back if !ranks.is_empty() => _ = ranks.pop(),
+            Typed::NotOnCard | Typed::RestNotOnCard if !ranks.is_empty() => {
+                show("  That would say that the contest is not on the card. For blank ranks, type 0 or 00.");
+            }
+            other => return Ok(whole(other)),
+        }
+    }
+    while ranks.pop_if(|marks| marks.is_empty()).is_some() {}
+    Ok(Ok(Said::Seen(Seen::Marks(if ranks.is_empty() { Marks::BLANK } else { Marks::Ranks(ranks) }))))
+}
+
+/// What was entered. Too many marks are pointed out, since `1 2` may be a slip for `12`.
+pub fn describe(seen: &Seen, contest: &Contest) -> String {
+    let too_many = matches!(seen, Seen::Marks(Marks::Votes(marks)) if marks.len() > contest.vote_for());
+    seen.describe(contest) + if too_many { " (too many marks: an overvote)" } else { "" }
+}

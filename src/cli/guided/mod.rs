@@ -1,0 +1,57 @@
+//! Prompts that walk a board through its cards or its totals.
+//!
+//! Every question takes one line, so any terminal will do. Nothing is preselected, and an empty line answers nothing.
+//! The audit is opened only to look and to sign: its lock is never held while a person types.
+
+mod answer;
+mod batches;
+mod card;
+mod count;
+mod read;
+mod review;
+
+pub use count::count;
+pub use read::read;
+
+use super::context::Context;
+use super::terminal;
+use crate::error::{Result, ensure};
+use crate::log::PublicKey;
+use crate::office::Office;
+use crate::store::disk;
+use crate::text::plain;
+
+/// What a line meant, or what to tell the person before asking again.
+type Parsed<T> = Result<T, String>;
+
+/// One line, whatever the names in it hold.
+fn show(line: impl AsRef<str>) {
+    terminal::say(&plain(line.as_ref()));
+}
+
+/// Asks until `parse` takes the answer.
+fn ask<T>(question: &str, mut parse: impl FnMut(&str) -> Parsed<T>) -> Result<T> {
+    loop {
+        let typed = terminal::ask(&format!("{} >", plain(question)))?;
+        match (!typed.is_empty()).then(|| parse(&typed)) {
+            Some(Ok(answer)) => return Ok(answer),
+            Some(Err(why)) => why.lines().for_each(|line| show(format!("  {line}"))),
+            None => show("  Type an answer, then Enter."),
+        }
+    }
+}
+
+/// The audit, once it is clear that these keys will be able to sign a board's work.
+fn open_for_board(context: &Context) -> Result<(Office, PublicKey)> {
+    let (office, by) = context.open_to_sign()?;
+    office.check_board(context.keys()?)?;
+    if let Some(file) = &context.global.sign_only {
+        ensure!(disk::parent_of(file).is_dir(), "{} cannot be written: there is no such folder", file.display());
+    }
+    Ok((office, by))
+}
+
+/// Whether one command may sign several events. A file holds one, and so does a JSON result.
+fn may_go_on(context: &Context) -> bool {
+    context.global.sign_only.is_none() && !context.global.json
+}

@@ -1,0 +1,110 @@
+//! Showing a board what it has entered, and changing it.
+
+use super::card::{self, Leave, Said};
+use super::{Parsed, ask, show};
+use crate::audit::Race;
+use crate::error::Result;
+use crate::log::action::{CardReading, PlanNumber, Seen};
+use crate::office::briefing::Task;
+use crate::text::fold;
+
+/// What becomes of a card that was looked at again.
+pub enum Revised {
+    Kept,
+    Changed(CardReading),
+    Dropped,
+    Quit,
+}
+
+fn race_of(task: &Task, number: PlanNumber) -> Option<&Race> {
+    task.contests.iter().find(|(contest, _)| *contest == number).map(|(_, race)| &**race)
+}
+
+fn is_missing(reading: &CardReading) -> bool {
+    reading.answers.iter().any(|answer| answer.seen == Seen::NotFound)
+}
+
+fn heading(task: &Task, reading: &CardReading) -> String {
+    let remark = match reading.original {
+        _ if is_missing(reading) => ": NOT FOUND",
+        true => " (the voter's original)",
+        false => "",
+    };
+    let printed = task.card.other_id().map(|id| format!(", printed id {id}")).unwrap_or_default();
+    format!("Card {}{printed}{remark}", task.card.ballot_id)
+}
+
+/// A card in a review, in which the contests that it lacks share a line.
+pub fn lines(number: usize, task: &Task, reading: &CardReading) -> Vec<String> {
+    let (mut lines, mut absent) = (vec![format!("{number:>3}. {}", heading(task, reading))], Vec::new());
+    for answer in &reading.answers {
+        match (race_of(task, answer.contest), &answer.seen) {
+            (None, _) | (_, Seen::NotFound) => {}
+            (Some(race), Seen::NotOnCard) => absent.push(&*race.name),
+            (Some(race), seen) => lines.push(format!("       {}: {}", race.name, card::describe(seen, &race.contest))),
+        }
+    }
+    lines.extend((!absent.is_empty()).then(|| format!("       Not on this card: {}", absent.join("; "))));
+    lines
+}
+
+/// The index that a number from 1 stands for.
+pub fn numbered(typed: &str, count: usize) -> Option<usize> {
+    typed.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < count)
+}
+
+/// Takes one of the words, or a number from 1 to `count`.
+pub fn pick(typed: &str, words: &[&'static str], count: usize) -> Parsed<Picked> {
+    let word = words.iter().find(|&&word| word == fold(typed)).map(|&word| Picked::Word(word));
+    word.or(numbered(typed, count).map(Picked::Item)).ok_or_else(|| {
+        let numbers = if count > 0 { format!(", or a number from 1 to {count}") } else { String::new() };
+        format!("Type one of: {}{numbers}.", words.join(", "))
+    })
+}
+
+pub enum Picked {
+    Word(&'static str),
+    Item(usize),
+}
+
+/// Shows one card, and makes at most one change to it.
+pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
+    let answers = if is_missing(reading) { &[][..] } else { &reading.answers };
+    loop {
+        show("");
+        show(heading(task, reading));
+        for (answer, number) in answers.iter().zip(1..) {
+            if let Some(race) = race_of(task, answer.contest) {
+                show(format!("{number:>5}  {}: {}", race.name, card::describe(&answer.seen, &race.contest)));
+            }
+        }
+        show("  ok: keep it   a number: change that contest   again: read it anew   drop: leave it unread");
+        let words = ["ok", "again", "drop", "quit"];
+        let changed = match ask("This card", |typed| pick(typed, &words, answers.len()))? {
+            Picked::Word("ok") => return Ok(Revised::Kept),
+            Picked::Word("drop") => return Ok(Revised::Dropped),
+            Picked::Word("again") => card::read(task)?,
+            Picked::Word(_) => Err(Leave::Quit),
+            Picked::Item(at) => change(task, reading.clone(), at)?,
+        };
+        match changed {
+            Ok(reading) => return Ok(Revised::Changed(reading)),
+            Err(Leave::Quit) => return Ok(Revised::Quit),
+            Err(_) => {}
+        }
+    }
+}
+
+fn change(task: &Task, mut reading: CardReading, at: usize) -> Result<card::Entered<CardReading>> {
+    let Some((race, answer)) =
+        reading.answers.get_mut(at).and_then(|answer| Some((race_of(task, answer.contest)?, answer)))
+    else {
+        return Ok(Err(Leave::Back));
+    };
+    match card::contest(race, "Contest")? {
+        Ok(Said::Seen(seen)) => answer.seen = seen,
+        Ok(Said::RestNotOnCard) => reading.answers.iter_mut().skip(at).for_each(|answer| answer.seen = Seen::NotOnCard),
+        Err(leave) => return Ok(Err(leave)),
+    }
+    Ok(Ok(reading))
+}
