@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
+use super::race::Part;
 use super::{JurisdictionId, Race};
 use crate::election::{Choice, Contest, Outcome};
 use crate::log::action::Totals;
@@ -52,7 +53,7 @@ pub enum Settled {
 
 impl Round {
     /// Adds the totals, in place of any for the same batches.
-    pub(super) fn enter(&mut self, jurisdiction: JurisdictionId, totals: &Totals) {
+    pub fn enter(&mut self, jurisdiction: JurisdictionId, totals: &Totals) {
         let earlier =
             totals.batches.first().and_then(|batch| self.batches.get(&(jurisdiction, batch.clone()))).copied();
         let at = earlier.unwrap_or(self.entries.len());
@@ -82,13 +83,17 @@ impl Round {
         change(self.cards.entry(jurisdiction).or_default(), totals.cards);
     }
 
-    /// Each jurisdiction must reach its own N_c, so that one cannot make up for another.
+    /// The cards that a jurisdiction has still to look at. It must reach its own N_c, so that another cannot make up for
+    /// it, and open every batch, since the CVRs may be wrong about which hold the contest.
+    pub fn owed_by(&self, part: &Part) -> Option<u64> {
+        let to_reach = u64::from(part.cards?).saturating_sub(self.cards.get(&part.jurisdiction).copied().unwrap_or(0));
+        let batches = part.manifest().unwrap_or_default().iter();
+        let unopened = batches.filter(|batch| !self.batches.contains_key(&(part.jurisdiction, batch.label())));
+        Some(to_reach.max(unopened.map(|batch| u64::from(batch.cards)).sum()))
+    }
+
     fn short(&self, race: &Race) -> Option<u64> {
-        let counted = |jurisdiction| self.cards.get(&jurisdiction).copied().unwrap_or(0);
-        let known = race
-            .parts
-            .iter()
-            .filter_map(|part| Some(u64::from(part.cards?).saturating_sub(counted(part.jurisdiction))));
+        let known = race.parts.iter().filter_map(|part| self.owed_by(part));
         let of_whole = race.reported_cards().map(|cards| u64::from(cards).saturating_sub(self.cards.values().sum()));
         let bounded = of_whole.is_some() || race.parts.iter().all(|part| part.cards.is_some());
         bounded.then(|| known.sum::<u64>().max(of_whole.unwrap_or(0)))

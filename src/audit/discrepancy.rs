@@ -34,8 +34,9 @@ impl State {
             None if card.drawn.pieces.is_none() => "no CVR".into(),
             Some(Shown::Unlisted) | None => "not listed for this card".into(),
         };
-        let paper = slot
-            .map_or(vec!["not pulled".into()], |slot| slot.readings.iter().map(|r| r.seen.describe(contest)).collect());
+        let paper = slot.map_or(vec!["not pulled".into()], |_| {
+            card.readings(audited.number).map(|r| r.seen.describe(contest)).collect()
+        });
         let votes =
             audited.assertions.iter().map(|a| comparison.overstatement(&a.claim) as f64 / a.claim.scale() as f64);
         let (ballot_id, contest) = (card.drawn.ballot_id.clone(), audited.race.name.clone());

@@ -122,9 +122,8 @@ impl State {
                 let command = format!("soba hand-count order {contest} --reason TEXT");
                 return step(command, "Sampling cannot confirm this contest.", Vec::new());
             };
-            let done = |place| count.rounds.last().and_then(|round| round.cards.get(&place)).copied().unwrap_or(0);
             let behind =
-                race.parts.iter().filter(|part| part.cards.is_none_or(|cards| done(part.jurisdiction) < cards.into()));
+                race.parts.iter().filter(|part| count.rounds.last().is_none_or(|round| round.owed_by(part) != Some(0)));
             let waiting = behind.map(|part| Waiting {
                 jurisdiction: part.jurisdiction,
                 role: Role::Board,

@@ -64,8 +64,8 @@ impl State {
             None => return None,
         };
         match slot {
-            Some(slot) => {
-                Some(Comparison { ccvr, papers: slot.readings.iter().map(|reading| &reading.paper).collect() })
+            Some(_) => {
+                Some(Comparison { ccvr, papers: card.readings(audited.number).map(|reading| &reading.paper).collect() })
             }
             None => unlisted(&Paper::NotOnCard),
         }

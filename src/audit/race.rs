@@ -5,8 +5,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Jurisdiction, JurisdictionId};
-use crate::election::{Contest, Outcome, Reported, Tally};
-use crate::log::action::{Omitted, Piece, PieceNumber, Results, SharedContest, Why};
+use crate::election::{Batch, Contest, Outcome, Reported, Tally};
+use crate::log::action::{Omitted, Piece, PieceNumber, Publish, Results, SharedContest, Why};
 
 /// Why sampling cannot confirm a contest.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -55,7 +55,7 @@ pub enum Holding {
 }
 
 /// A jurisdiction's share of a race.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Part {
     pub jurisdiction: JurisdictionId,
     pub holding: Holding,
@@ -65,9 +65,14 @@ pub struct Part {
     pub cards: Option<u32>,
     /// Whether N_c was reported, and not only counted from the CVRs.
     pub reported: bool,
+    publication: Option<Arc<Publish>>,
 }
 
 impl Part {
+    pub fn manifest(&self) -> Option<&[Batch]> {
+        self.publication.as_ref()?.manifest.as_deref()
+    }
+
     /// How many of the jurisdiction's rows without a CVR are taken to hold the race.
     pub fn without_cvr(&self) -> u32 {
         self.cards.unwrap_or(0).saturating_sub(self.with_cvr)
@@ -217,7 +222,8 @@ impl<'a> Joined<'a> {
         }
         let cards = if ballots.is_some() { ballots.max(with_cvr) } else { most };
         let (jurisdiction, with_cvr) = (JurisdictionId(at), with_cvr.unwrap_or(0));
-        self.parts.push(Part { jurisdiction, holding, with_cvr, cards, reported: ballots.is_some() });
+        let publication = place.publication.as_ref().map(|publication| Arc::clone(&publication.facts));
+        self.parts.push(Part { jurisdiction, holding, with_cvr, cards, reported: ballots.is_some(), publication });
     }
 }
 

@@ -39,12 +39,13 @@ pub struct Card {
     pub samples: BTreeMap<SampleId, u32>,
     /// The contests that have been read.
     pub slots: BTreeMap<PlanNumber, Slot>,
+    /// What boards signed in events that were turned down. It counts beside a slot's readings, once there are any.
+    pub turned_down: BTreeMap<PlanNumber, Vec<Reading>>,
 }
 
 /// One contest of one card.
 #[derive(Debug, Clone, Default)]
 pub struct Slot {
-    /// The readings that count. For each assertion, the worst does.
     pub readings: Vec<Reading>,
     pub shown: Option<Shown>,
 }
@@ -66,6 +67,12 @@ impl Slot {
 }
 
 impl Card {
+    /// Every reading that counts in a contest. For each assertion, the worst does.
+    pub fn readings(&self, contest: PlanNumber) -> impl Iterator<Item = &Reading> {
+        let also = self.turned_down.get(&contest).into_iter().flatten();
+        self.slots.get(&contest).into_iter().flat_map(move |slot| slot.readings.iter().chain(also.clone()))
+    }
+
     /// The piece of the race that the card's style row lists, if it does.
     pub fn listed(&self, race: &Race) -> Option<PieceNumber> {
         race.piece(self.jurisdiction).filter(|piece| self.drawn.pieces.iter().flatten().any(|listed| listed == piece))

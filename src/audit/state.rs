@@ -92,7 +92,7 @@ pub enum RemarkKind {
     WithheldSalt,
     /// A signed event was turned down.
     RefusedEvent,
-    /// A key was enrolled after the dice, or revoked.
+    /// A key was enrolled after the dice or an order to count, or was revoked.
     Key,
     /// A publication or a plan replaced an earlier one.
     Replacement,

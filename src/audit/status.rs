@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::{Audited, Ending, HandCount, Race, Remark, Settled, State};
+use super::{Audited, Ending, Race, Remark, Settled, State};
 use crate::election::Decimal;
 use crate::log::action::{Method, Omitted, Verdict};
 use crate::risk::{Sampler, Test};
@@ -202,15 +202,6 @@ impl State {
         }
     }
 
-    fn batches_left_out(&self, race: &Race, count: &HandCount) -> usize {
-        let entered = |place, label| count.rounds.last().is_some_and(|round| round.batches.contains_key(&(place, label)));
-        let left_out = race.parts.iter().filter_map(|part| {
-            let manifest = self.jurisdiction(part.jurisdiction).facts()?.manifest.as_ref()?;
-            Some(manifest.iter().filter(|batch| !entered(part.jurisdiction, batch.label())).count())
-        });
-        left_out.sum()
-    }
-
     fn detail(&self, race: &Race, standing: Standing, test: Option<&Test>) -> String {
         let count = self.counts.get(&race.name).map(|count| (count, count.counted(race)));
         let obstacle = self.audited(race).map_or(&race.obstacle, |audited| &audited.obstacle);
@@ -227,16 +218,14 @@ impl State {
             }
             (Standing::NoOutcome, ..) if self.has_failed(race) => "the compliance audit of its cards failed".into(),
             (Standing::NoOutcome, ..) => "the hand count ended without settling the winner".into(),
-            (Standing::HandCounted, Some((order, count)), _) => {
+            (Standing::HandCounted, Some((_, count)), _) => {
                 let found = match self.is_corrected(race) {
-                    true => format!("overturned the announced result, that {}", race.announced().describe(&race.contest)),
+                    true => {
+                        format!("overturned the announced result, that {}", race.announced().describe(&race.contest))
+                    }
                     false => "upheld the announced result".into(),
                 };
-                let left_out = match self.batches_left_out(race, order) {
-                    0 => String::new(),
-                    n => format!("; it leaves out {} of the manifest, so it rests on the contest's stated number of cards", counted(n, "batch")),
-                };
-                format!("a hand count of {} {found}{left_out}", counted(count.cards, "card"))
+                format!("a hand count of {} {found}", counted(count.cards, "card"))
             }
             (_, Some((order, count)), _) => match (count.settled, count.short) {
                 (Settled::NeedsRound, _) => {
@@ -244,7 +233,11 @@ impl State {
                 }
                 (Settled::NeedsNames, _) => "write-ins lead the hand count, and must be counted by name".into(),
                 (_, Some(short)) => {
-                    format!("{} counted by hand, {} to go", counted(count.cards, "card"), thousands(short))
+                    format!(
+                        "{} counted by hand, and {} still to look at; every batch must be entered, even one without this contest",
+                        counted(count.cards, "card"),
+                        thousands(short)
+                    )
                 }
                 (_, None) => {
                     "the state's results must say how many cards hold it before a count can be complete".into()

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::{Office, Proposal};
 use crate::audit::{JurisdictionId, Race, Settled, safe_to_eliminate};
-use crate::election::{Choice, Place};
+use crate::election::{Choice, Place, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, EndCount, OrderCount, Totals, WriteInTotal};
@@ -189,11 +189,26 @@ impl Office {
             amends: reason(&entry.amend),
             privacy_risk: None,
         };
+        let (plainly, exposure) =
+            (self.propose(by, Action::Totals(totals.clone())), self.exposed_remainder(race, id, &totals));
         // An accepted risk goes on record only if there is one.
-        self.propose(by, Action::Totals(totals.clone())).or_else(|error| match reason(&entry.accept_privacy_risk) {
-            privacy_risk @ Some(_) => self.propose(by, Action::Totals(Totals { privacy_risk, ..totals })),
-            None => Err(error),
-        })
+        match (plainly, exposure, reason(&entry.accept_privacy_risk)) {
+            (Ok(proposal), None, _) => Ok(proposal),
+            (_, _, privacy_risk @ Some(_)) => self.propose(by, Action::Totals(Totals { privacy_risk, ..totals })),
+            (Err(error), ..) => Err(error),
+            (Ok(_), Some(exposure), None) => bail!(
+                "the published totals less these would expose votes in the batches that are left: {exposure}. Add those batches \
+                 to this pool, or use --accept-privacy-risk REASON."
+            ),
+        }
+    }
+
+    /// Tests the size of what a first round would leave uncounted, whose votes anyone can work out from the tally.
+    fn exposed_remainder(&self, race: &Race, id: JurisdictionId, totals: &Totals) -> Option<privacy::Exposure> {
+        let part = race.part(id).filter(|_| totals.round == 1)?;
+        let mut round = self.state.counts.get(&race.name)?.rounds.first().cloned().unwrap_or_default();
+        round.enter(id, totals);
+        privacy::test(round.owed_by(part)?, [])
     }
 
     /// A name as it is already spelled in this count, so that one person's votes are not split.

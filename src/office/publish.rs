@@ -58,7 +58,8 @@ impl Office {
         let publication = Publication { line: self.state.lines(), jurisdiction: place, facts: publish.clone().into() };
         style_file::check(&Export::Folders(vec![parcel.root().into()]), &publication, None)?;
 
-        let storage = serde_json::to_vec(&canvass.storage).map_err(|error| Error::new(error.to_string()))?;
+        let storage = secrets::storage_file(&canvass.storage)?;
+        publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
         let check = publish.secret_check;
         let mut proposal = self.propose(by, Action::Publish(Box::new(publish)))?;
         proposal.secrets = vec![
@@ -172,7 +173,7 @@ fn describe(canvass: &Canvass, secret: &SaltSecret, options: &PublishOptions) ->
         omitted: canvass.omitted.clone(),
         mapping: canvass.mapping.clone(),
         privacy_risk: options.accept_privacy_risk.as_deref().map(|reason| reason.trim().into()),
-        aliased: options.inputs.aliases,
+        aliases: None,
         input: secret.name_input(&canvass.input_digest),
         secret_check: secret.check(),
     }

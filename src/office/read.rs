@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::pull::{Locator, SHEET_PREFIX};
 use super::{Office, Proposal};
-use crate::audit::{Audited, Card, Sampling, id_prefix};
+use crate::audit::{Audited, Card, JurisdictionId, Sampling, id_prefix};
 use crate::election::{Choice, Contest, MAX_RANKS, Marks, Row};
 use crate::error::{Result, bail, ensure};
 use crate::import::{self, Problems, ReadingRow};
@@ -111,6 +111,7 @@ struct Reader<'a> {
     office: &'a Office,
     sampling: &'a Sampling,
     options: &'a ReadOptions,
+    own: JurisdictionId,
     unfinished: Vec<&'a Audited>,
     /// The cards by their ids, and by the other ways in which an id may be written. Nothing if two share one.
     cards: HashMap<String, Option<&'a Card>>,
@@ -150,7 +151,7 @@ impl<'a> Reader<'a> {
             .chain(local)
             .chain(state.races().iter().map(|race| (fold(&race.name), state.audited(race))))
             .collect();
-        Ok(Self { office, sampling, options, unfinished: state.unfinished(), cards, contests, unasked: 0 })
+        Ok(Self { office, sampling, options, own, unfinished: state.unfinished(), cards, contests, unasked: 0 })
     }
 
     fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
@@ -165,6 +166,10 @@ impl<'a> Reader<'a> {
     }
 
     fn take(&mut self, row: &ReadingRow, card: &Card, sheet: &mut Sheet) -> Result<(), Problem> {
+        if card.jurisdiction != self.own {
+            let theirs = self.office.state.jurisdiction(card.jurisdiction).label();
+            return Err(("The card is another jurisdiction's", format!("card {} belongs to {theirs}", row.ballot_id)));
+        }
         sheet.original |= row.original;
         if fold(&row.choice) == "(not found)" {
             sheet.not_found = true;

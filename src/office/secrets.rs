@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use super::Office;
 use crate::audit::{Jurisdiction, JurisdictionId};
 use crate::error::{Error, Result, bail, ensure};
@@ -13,7 +15,7 @@ use crate::store::disk::{self, Output, Partial};
 use crate::store::private;
 use crate::text::csv_line;
 
-pub const LOOKUP_HEADER: &str = "commitment,ballot_id,salt,contest\n";
+const LOOKUP_HEADER: &str = "commitment,ballot_id,salt,contest\n";
 
 /// What a publication's folder and secrets are named after.
 pub fn tag(secret_check: &Digest) -> String {
@@ -26,6 +28,18 @@ pub fn salts_name(secret_check: &Digest) -> String {
 
 pub fn storage_name(secret_check: &Digest) -> String {
     format!("storage-{}.json", tag(secret_check))
+}
+
+/// Where the cards are. The salt lets the file's digest be published.
+#[derive(Serialize, Deserialize)]
+struct StorageFile<S> {
+    salt: Digest,
+    storage: S,
+}
+
+pub fn storage_file(storage: &Storage) -> Result<Vec<u8>> {
+    serde_json::to_vec(&StorageFile { salt: Digest(disk::random()?), storage })
+        .map_err(|error| Error::new(error.to_string()))
 }
 
 /// The publication's secret, if the folder has it. One that is damaged is an error.
@@ -77,9 +91,15 @@ impl Office {
             return Ok(None);
         };
         let name = storage_name(&publish.secret_check);
-        let damaged =
-            |_| Error::new(format!("{name} in {} is damaged. Bring it back with `soba restore`.", home.display()));
-        private::read(home, &name)?.map(|bytes| serde_json::from_slice(&bytes).map_err(damaged)).transpose()
+        let Some(bytes) = private::read(home, &name)? else { return Ok(None) };
+        let bound = publish.aliases.is_none_or(|digest| digest == Digest::of(&*bytes));
+        match serde_json::from_slice(&bytes).ok().filter(|_| bound) {
+            Some(StorageFile { storage, .. }) => Ok(Some(storage)),
+            None => bail!(
+                "{name} in {} is not the file that was published with. Bring it back with `soba restore`.",
+                home.display()
+            ),
+        }
     }
 
     /// Refuses a place for a secret where the public would get it.

@@ -277,9 +277,9 @@ impl Findings {
             let what = format!("{name}, {} by {},", signed.event.action.noun(), author.name);
             match state.events.get(&signed.event.id()) {
                 Some((line, false)) => self.established.push(format!("{what} is event {line}.")),
-                Some((line, true)) => self.not_established.push(format!(
-                    "That {what} was rightly turned down: event {line} records it, and it does not count."
-                )),
+                Some((line, true)) => self
+                    .not_established
+                    .push(format!("That {what} was rightly turned down: event {line} records it as that.")),
                 None if state.ending.is_none() => {
                     self.not_established.push(format!("That {what} will be recorded: it is not in the log yet."))
                 }

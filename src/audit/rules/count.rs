@@ -7,6 +7,7 @@ use crate::audit::count::Round;
 use crate::audit::{HandCount, JurisdictionId, Race, RemarkKind, Settled, State};
 use crate::election::{Choice, MAX_CHOICES, Rule, privacy};
 use crate::error::{Result, bail, ensure};
+use crate::log::PartyId;
 use crate::log::action::{EndCount, OrderCount, Totals};
 use crate::text::{counted, did_you_mean, listed, shell_word};
 
@@ -193,8 +194,15 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
     Ok(())
 }
 
-pub fn record_totals(state: &mut State, id: JurisdictionId, totals: &Totals) {
+/// The outcome on which a count has settled, in words.
+fn settled_on(state: &State, name: &str) -> Option<String> {
+    let counted = state.counts.get(name)?.counted(state.race(name).ok()?);
+    if let Settled::Outcome(outcome) = counted.settled { Some(outcome.describe(&counted.contest)) } else { None }
+}
+
+pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, totals: &Totals) {
     let name = &totals.contest;
+    let before = totals.amends.as_ref().and_then(|_| settled_on(state, name));
     let Some(count) = state.counts.get_mut(name) else { return };
     let mut lost_tie = None;
     if usize::from(totals.round) > count.rounds.len() {
@@ -210,9 +218,13 @@ pub fn record_totals(state: &mut State, id: JurisdictionId, totals: &Totals) {
         );
     }
     if let Some(reason) = &totals.amends {
+        let overturned = before.filter(|before| Some(before) != settled_on(state, name).as_ref());
+        let effect =
+            overturned.map(|before| format!(", WHICH OVERTURNS the count's result that {before}")).unwrap_or_default();
+        let (who, batches) = (state.parties.name_of(board), listed(&totals.batches));
         state.remark(
             RemarkKind::Amendment,
-            format!("the totals of \"{name}\" in {} were replaced: {reason}", listed(&totals.batches)),
+            format!("{who} replaced the totals of \"{name}\" in {batches}{effect}: {reason}"),
         );
     }
     if let Some(reason) = &totals.privacy_risk {

@@ -91,7 +91,16 @@ pub fn record(state: &mut State, draw: &Draw) {
     let line = state.lines();
     let card = |drawn: &DrawnCard| {
         let jurisdiction = state.jurisdiction_of_row(drawn.row)?;
-        Some((drawn.row, Card { drawn: drawn.clone(), jurisdiction, samples: BTreeMap::new(), slots: BTreeMap::new() }))
+        Some((
+            drawn.row,
+            Card {
+                drawn: drawn.clone(),
+                jurisdiction,
+                samples: BTreeMap::new(),
+                slots: BTreeMap::new(),
+                turned_down: BTreeMap::new(),
+            },
+        ))
     };
     let cards: Vec<_> = draw.cards.iter().filter_map(card).collect();
     let Some(sampling) = &mut state.sampling else { return };

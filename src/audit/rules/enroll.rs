@@ -81,8 +81,9 @@ pub fn record(state: &mut State, enroll: &Enroll) {
         state.jurisdictions.retain(|place| place.name.is_some());
         state.jurisdictions.push(Jurisdiction { name: enroll.jurisdiction.clone(), ..Jurisdiction::default() });
     }
-    if state.dice_rolled() {
-        state.remark(RemarkKind::Key, format!("{} was enrolled as {} after the dice", enroll.name, enroll.role));
+    if state.dice_rolled() || !state.counts.is_empty() {
+        let after = if state.dice_rolled() { "the dice" } else { "a hand count was ordered" };
+        state.remark(RemarkKind::Key, format!("{} was enrolled as {} after {after}", enroll.name, enroll.role));
     }
     state.parties.enroll(enroll);
 }

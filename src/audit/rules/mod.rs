@@ -273,7 +273,7 @@ impl State {
             (Action::Read(read), _) => read::record(self, event.author, read),
             (Action::Reveal(reveal), _) => reveal::record(self, reveal),
             (Action::OrderCount(order), _) => count::record_order(self, order),
-            (Action::Totals(totals), Some(place)) => count::record_totals(self, place, totals),
+            (Action::Totals(totals), Some(place)) => count::record_totals(self, event.author, place, totals),
             (Action::EndCount(end), _) => count::record_end(self, end),
             (Action::Note(note), _) => note::record(self, note),
             (Action::Close(_), _) => self.ending = Some(Ending::Closed),

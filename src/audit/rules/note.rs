@@ -1,11 +1,12 @@
 //! Notes, and the refused events that they put on record.
 
 use super::signer::check_members;
-use super::{Case, check_exhibits, check_reason};
+use super::{Case, check_exhibits, check_reason, read};
 use crate::audit::{Party, RemarkKind, State};
 use crate::error::{Error, Result, ensure};
-use crate::log::action::Note;
+use crate::log::action::{Action, Note};
 use crate::log::{FORMAT_VERSION, SignedEvent};
+use crate::text::counted;
 
 impl State {
     /// The author of an event that was signed for this audit by a quorum, whether or not the rules accept it.
@@ -35,11 +36,15 @@ pub fn check(case: &Case, note: &Note) -> Result<()> {
 pub fn record(state: &mut State, note: &Note) {
     let Some(SignedEvent { event, signatures }) = note.refused.as_deref() else { return };
     let why = state.check(event, signatures).err().map(|failure| failure.message).unwrap_or_default();
+    let effect = match &event.action {
+        Action::Read(read) => match read::record_turned_down(state, event.author, read) {
+            0 => "does not count".into(),
+            kept => format!("its {} can count only against the announced outcome", counted(kept, "answer")),
+        },
+        _ => "does not count".into(),
+    };
     let (author, kind) = (state.parties.name_of(event.author), event.action.noun());
-    state.remark(
-        RemarkKind::RefusedEvent,
-        format!("{kind} signed by {author} was turned down, and does not count: {why}"),
-    );
+    state.remark(RemarkKind::RefusedEvent, format!("{kind} signed by {author} was turned down, and {effect}: {why}"));
     state.parties.signed(event.author, event.id());
     state.events.insert(event.id(), (state.lines(), true));
 }

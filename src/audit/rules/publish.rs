@@ -140,14 +140,17 @@ fn keeps_hand_counts(state: &State, races: &Races) -> Result<()> {
             bail!("a hand count of \"{name}\" has been ordered, so that contest must stay")
         };
         let cards = |race: &crate::audit::Race| {
-            race.parts.iter().map(|part| (part.jurisdiction, part.cards)).collect::<Vec<_>>()
+            race.parts
+                .iter()
+                .map(|part| (part.jurisdiction, part.cards, part.manifest().map(<[_]>::to_vec)))
+                .collect::<Vec<_>>()
         };
         let same = before.contest == after.contest
             && cards(before) == cards(after)
             && before.reported_cards() == after.reported_cards();
         ensure!(
             same || count.rounds.is_empty(),
-            "\"{name}\" is being counted by hand, so its choices, rule and cards must stay"
+            "\"{name}\" is being counted by hand, so its choices, rule, cards and batches must stay"
         );
     }
     Ok(())
@@ -184,6 +187,12 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
     if let Some(reason) = &publish.privacy_risk {
         state.remark(RemarkKind::AcceptedRisk, format!("{who} published totals that fail the privacy test: {reason}"));
     }
+    if let Some(digest) = &publish.aliases {
+        let text = format!(
+            "{who} published aliases, so only its private list, whose SHA-256 is {digest}, says which card each row is"
+        );
+        state.remark(RemarkKind::AcceptedRisk, text);
+    }
     if let Some(missing) = &publish.missing_cvrs {
         let cards = counted(missing.rows, "card");
         state.remark(
@@ -195,7 +204,10 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
         let cards = thousands(omitted.cards);
         state.remark(
             RemarkKind::AcceptedRisk,
-            format!("{who} omitted \"{}\", which is on {cards} of its cards", omitted.name),
+            format!(
+                "{who} omitted \"{}\", which it says is on {cards} of its cards; no draw can test that number",
+                omitted.name
+            ),
         );
     }
     for renaming in &publish.mapping {

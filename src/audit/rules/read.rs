@@ -5,7 +5,7 @@ use crate::audit::{Reading, RemarkKind, State};
 use crate::election::Contest;
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
-use crate::log::action::{Answer, Read, Seen};
+use crate::log::action::{Answer, Read, Role, Seen};
 use crate::risk::Paper;
 use crate::text::listed;
 
@@ -79,4 +79,34 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
         );
         state.remark(RemarkKind::Amendment, format!("{} read {ids} again: {reason}", state.parties.name_of(board)));
     }
+}
+
+/// Keeps what a board saw in an event that was turned down. Otherwise the office could have one of its cards read first,
+/// and so have all the mismatches in it read again. The result is how many answers count.
+pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usize {
+    let party = state.parties.get(board).filter(|party| party.role == Role::Board);
+    let (line, place, mut kept) = (state.lines(), party.and_then(|party| state.jurisdiction_of(party).ok()), 0);
+    let Some(sampling) = &mut state.sampling else { return 0 };
+    for reading in &read.cards {
+        for Answer { contest, seen } in reading.answers.iter().filter(|answer| answer.seen != Seen::NotFound) {
+            let (Ok(card), Ok(audited)) = (sampling.card(reading.row), sampling.contest(*contest)) else { continue };
+            let fits = !matches!(seen, Seen::Marks(marks) if marks.validate(&audited.race.contest).is_err());
+            if fits && Some(card.jurisdiction) == place && card.asked(audited).is_some() {
+                let new = Reading {
+                    line,
+                    board,
+                    seen: seen.clone(),
+                    paper: paper(seen, &audited.race.contest),
+                    original: reading.original,
+                };
+                sampling
+                    .cards
+                    .entry(reading.row)
+                    .and_modify(|card| card.turned_down.entry(*contest).or_default().push(new));
+                kept += 1;
+            }
+        }
+    }
+    sampling.rescore();
+    kept
 }

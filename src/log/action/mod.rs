@@ -89,7 +89,8 @@ impl Action {
 pub struct Note {
     pub text: String,
     pub attachments: Vec<FileRef>,
-    /// A signed event that the rules turned down. It has no effect, but its author's next event can follow it.
+    /// A signed event that the rules turned down. Its author's next event can follow it, and a reading in it still counts
+    /// where it is the worse.
     pub refused: Option<Box<SignedEvent>>,
 }
 

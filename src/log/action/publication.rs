@@ -31,8 +31,9 @@ pub struct Publish {
     pub mapping: Vec<Renaming>,
     /// Why totals that fail the privacy test are published all the same.
     pub privacy_risk: Option<String>,
-    /// Whether tabulators, batches and ids are neutral aliases, whose real names the office keeps.
-    pub aliased: bool,
+    /// If tabulators, batches and ids are neutral aliases, the digest of the office's private, salted file of their real
+    /// names. It binds the office to which card each row is.
+    pub aliases: Option<Digest>,
     /// Names the private CVR input by a salted digest.
     pub input: Digest,
     /// Tells the right salt secret from any other.

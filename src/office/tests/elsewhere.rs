@@ -3,7 +3,7 @@
 use super::trial::*;
 use crate::audit::RemarkKind;
 use crate::log::Receipt;
-use crate::log::action::Role;
+use crate::log::action::{Role, Verdict};
 use crate::office::elsewhere::{keys_of, load_signed};
 use crate::office::*;
 use crate::replay::Evidence;
@@ -69,6 +69,22 @@ fn a_refused_event_goes_on_record_and_lets_its_signer_go_on() {
         trial.office.status().remarks.iter().map(|remark| remark.kind).collect::<Vec<_>>(),
         [RemarkKind::Key, RemarkKind::RefusedEvent]
     );
+}
+
+#[test]
+fn a_mismatch_in_a_reading_that_was_turned_down_still_counts() {
+    let mut trial = Trial::seeded(CLEAR, &five_percent());
+    let (friend, pulled) = (trial.enroll("friend", Role::Board, None), trial.draw(RoundSize::Enough));
+    let matching = trial.cards.readings(&pulled, &trial.path("friendly.csv"));
+    trial.cards.paper.values_mut().for_each(|paper| *paper = "Mayor:B".into());
+    let honest = read_elsewhere(&trial, "honest.json", &pulled).unwrap();
+    trial
+        .signed(&friend, |office, by| office.read(by, &matching, &ReadOptions::default()))
+        .and_then(|_| trial.reveal(false))
+        .unwrap();
+    assert_eq!(trial.verdict(), Verdict::Confirmed);
+    trial.official(|office, by| office.note_with(by, "Read twice", &[], Some(load_signed(&honest)?))).unwrap();
+    assert_eq!((trial.verdict(), trial.replays()), (Verdict::InProgress, 3));
 }
 
 #[test]

@@ -46,7 +46,23 @@ fn a_count_that_ends_short_stands_if_the_rest_cannot_matter() {
     let mut trial = ordered(CLEAR);
     trial.count(totals(1..=19, &[("A", 500), ("B", 449)], 1)).and_then(|_| end(&mut trial)).unwrap();
     assert_eq!((trial.standing("Mayor"), trial.closes()), (Standing::HandCounted, 0));
-    assert!(trial.contest("Mayor").detail.contains("leaves out 1 batch"));
+}
+
+#[test]
+fn a_count_must_open_the_batches_from_which_the_cvrs_dropped_the_contest() {
+    let mut trial =
+        ordered(&[(300, "Mayor:A;Bond:Yes", None), (200, "Mayor:B;Bond:No", None), (500, "Bond:Yes", Some("Mayor:B"))]);
+    trial.count(totals(1..=10, &[("A", 300), ("B", 200)], 0)).unwrap();
+    assert_eq!(trial.standing("Mayor"), Standing::HandCountRequired);
+    trial.count(totals(11..=20, &[("A", 3), ("B", 497)], 0)).unwrap();
+    assert_eq!(trial.contest("Mayor").winners, ["B"]);
+}
+
+#[test]
+fn a_pool_may_not_leave_a_remainder_that_the_published_tally_gives_away() {
+    let mut trial = ordered(&[(600, "Mayor:A", None), (403, "Mayor:B", None)]);
+    refused(trial.count(totals(1..=20, &[("A", 598), ("B", 402)], 0)), "only 3 cards");
+    trial.count(totals(1..=21, &[("A", 600), ("B", 403)], 0)).unwrap();
 }
 
 #[test]

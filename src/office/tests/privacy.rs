@@ -119,4 +119,10 @@ fn aliases_and_storage_places_stay_private_but_reach_the_pull_list() {
         let text = std::fs::read_to_string(trial.path("audit/public").join(&name)).unwrap();
         assert!(!text.contains("POLL") && !text.contains("Vault"), "{name}");
     }
+    // Sending boards to other cards would let a wrong outcome pass.
+    let list = trial
+        .path("audit/private")
+        .join(crate::office::secrets::storage_name(&trial.office.state.publications[0].facts.secret_check));
+    std::fs::write(&list, std::fs::read_to_string(&list).unwrap().replace("POLL ONE", "POLL TWO")).unwrap();
+    refused(trial.office.pull_list(None, None), "not the file that was published with");
 }
