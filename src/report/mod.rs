@@ -1,9 +1,15 @@
 //! Text and HTML, made only from a replay.
 
+mod certificate;
+mod explain;
+mod html;
 pub(crate) mod page;
 mod text;
 pub(crate) mod words;
 
+pub use certificate::certificate;
+pub use explain::explain;
+pub use html::html;
 #[cfg(feature = "official")]
 pub(crate) use text::standing;
 pub use text::text;

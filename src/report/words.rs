@@ -1,7 +1,9 @@
 //! The sentences that every form of report shares. They hold users' text as it is: the caller makes it plain.
 
-use crate::audit::{ContestStatus, Standing, Status};
+use crate::audit::{ContestStatus, Reading, Standing, State, Status};
+use crate::election::Contest;
 use crate::log::action::Verdict;
+use crate::replay::{CheckOutcome, CheckResult, Replay};
 use crate::text::{counted, listed, thousands};
 
 /// 0.05 as `5%`.
@@ -139,4 +141,68 @@ pub fn figures(contest: &ContestStatus) -> String {
         .flatten()
         .collect::<Vec<_>>()
         .join(", ")
+}
+
+/// The program and its version.
+pub const PROGRAM: &str = concat!("soba-replay ", env!("CARGO_PKG_VERSION"));
+
+/// What follows from a failed check.
+pub const INVALID: &str = "The record cannot be relied on. It shows nothing about the election, either way: it does not \
+    confirm an outcome, and it does not show that one is wrong.";
+
+/// What no audit of this kind shows.
+pub const LIMITS: [&str; 4] = [
+    "That the announced totals are exact. A sample tests who won, and not by how much.",
+    "The chance that an outcome is wrong. The risk limit bounds the chance that a wrong outcome would pass the audit.",
+    "Who was entitled to vote, or what the law requires.",
+    "When each step was taken. The order of events is checked, but their times come from the office's clock.",
+];
+
+/// The verdict as a heading.
+pub fn headline(status: &Status) -> &'static str {
+    match status.verdict {
+        Verdict::Confirmed if status.closed => "Every audited outcome is confirmed",
+        Verdict::Confirmed => "Every audited outcome is confirmed so far",
+        Verdict::Corrected => "A hand count corrected the announced result",
+        Verdict::HandCountRequired => "A full hand count is required",
+        Verdict::InProgress => "There is no verdict yet",
+        Verdict::NoOutcome => "The audit has no overall outcome",
+    }
+}
+
+/// The warning that goes with `--at`.
+pub fn as_of(replay: &Replay) -> Option<String> {
+    let last = replay.checkpoint.as_ref()?.size.saturating_sub(1);
+    replay.at.map(|at| match u64::from(at) < last {
+        true => {
+            format!("This is the state as of event {at}. The record goes on to event {last}, and may end otherwise.")
+        }
+        false => format!("This is the state as of event {at}, the last in the record."),
+    })
+}
+
+/// How a check ended, and on how much.
+pub fn check_result(check: &CheckResult) -> String {
+    match check.result {
+        CheckOutcome::Passed if check.examined == 0 => "nothing to check".into(),
+        CheckOutcome::Passed => format!("passed, {}", counted(check.examined, &check.item)),
+        CheckOutcome::Failed => "FAILED".into(),
+        CheckOutcome::NotReached => "not reached".into(),
+    }
+}
+
+/// What a board saw, and who it was.
+pub fn reading(state: &State, reading: &Reading, contest: &Contest) -> (String, String) {
+    let original = if reading.original { ", from the voter's original" } else { "" };
+    let who = format!("read by {} in event {}{original}", state.parties.name_of(reading.board), reading.line);
+    (reading.seen.describe(contest), who)
+}
+
+/// P after some draw, which can be above 1.
+pub fn running_p(p: f64) -> String {
+    match p {
+        1e6.. => "above 1,000,000".into(),
+        _ if p > 1.0 => format!("{p:.3}"),
+        _ => p_value(p),
+    }
 }

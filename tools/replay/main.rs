@@ -1,10 +1,14 @@
 //! `soba-replay`: checks an audit's export. It uses only the library's public interface.
 
+mod output;
+
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
+use output::Output;
+use sha2::{Digest as _, Sha256};
 use soba_audit::replay::{Evidence, replay, replay_at};
 use soba_audit::{PublicKey, report};
 
@@ -20,7 +24,9 @@ Exit codes:
 
 Examples:
   soba-replay audit-export.zip
-  soba-replay audit-export.zip --trust clerk.pub --checkpoint before-dice --dice 27182818284590452353";
+  soba-replay audit-export.zip --trust clerk.pub --checkpoint before-dice --dice 27182818284590452353
+  soba-replay audit-export.zip --report report.html --certificate declaration.txt
+  soba-replay audit-export.zip --explain 1-4-27";
 
 /// Check an election audit from its export alone, and rebuild its verdict.
 #[derive(Parser)]
@@ -43,6 +49,15 @@ struct Args {
     /// Give the state as of event N, counted from 0; the whole export is still checked
     #[arg(long, value_name = "N")]
     at: Option<u32>,
+    /// Write a report that opens in any browser and prints; it must lie outside the export
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
+    /// Write an unsigned form on which to declare how the export was checked
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
+    /// Trace one drawn card from the seed to its effect on P, with commands that repeat each step
+    #[arg(long, value_name = "BALLOT_ID", conflicts_with = "json")]
+    explain: Option<String>,
     /// Print JSON
     #[arg(long)]
     json: bool,
@@ -57,31 +72,78 @@ fn read(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn evidence(args: &Args) -> Result<Evidence> {
-    let mut evidence = Evidence::default();
+/// The evidence, and each piece of it in words.
+fn evidence(args: &Args) -> Result<(Evidence, Vec<String>)> {
+    let (mut evidence, mut given) = (Evidence::default(), Vec::new());
+    let mut take = |kind: &str, path: &Path| {
+        let bytes = read(path)?;
+        given.push(format!("{kind}: {}, with the SHA-256 {}", path.display(), hex::encode(Sha256::digest(&bytes))));
+        Result::Ok(bytes)
+    };
     for path in &args.trust {
-        let key = PublicKey::from_openssh(&String::from_utf8_lossy(&read(path)?));
+        let key = PublicKey::from_openssh(&String::from_utf8_lossy(&take("A trusted key", path)?));
         evidence.trust(key.map_err(|error| format!("{}: {error}", path.display()))?);
     }
     for path in &args.checkpoint {
-        evidence.checkpoint(&path.to_string_lossy(), &read(path)?)?;
+        evidence.checkpoint(&path.to_string_lossy(), &take("A kept checkpoint", path)?)?;
     }
     for path in &args.signed {
-        evidence.signed_event(&path.to_string_lossy(), &read(path)?)?;
+        evidence.signed_event(&path.to_string_lossy(), &take("A signed event", path)?)?;
     }
     if let Some(digits) = &args.dice {
         evidence.dice(digits)?;
+        given.push(format!("The dice as seen: {digits}"));
     }
-    Ok(evidence)
+    if given.is_empty() {
+        given.push("No evidence from outside the export".into());
+    }
+    Ok((evidence, given))
+}
+
+fn digest(path: &Path) -> io::Result<String> {
+    let (mut file, mut hash, mut block) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    loop {
+        match file.read(&mut block)? {
+            0 => return Ok(hex::encode(hash.finalize())),
+            read => hash.update(&block[..read]),
+        }
+    }
+}
+
+/// The export by its digests, which name it even if the replay stopped at its first line.
+fn export(path: &Path) -> Result<Vec<String>> {
+    let inside = ["log.jsonl", "checkpoint", "public/log.jsonl", "public/checkpoint"].map(|name| path.join(name));
+    let mut lines = vec![format!("The export: {}", path.display())];
+    for file in inside.iter().map(PathBuf::as_path).chain([path]).filter(|file| file.is_file()) {
+        let digest = digest(file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
+        lines.push(format!("SHA-256 of {}: {digest}", file.display()));
+    }
+    Ok(lines)
 }
 
 fn run(args: &Args) -> Result<u8> {
-    let evidence = evidence(args)?;
+    let inputs: Vec<_> = args.trust.iter().chain(&args.checkpoint).chain(&args.signed).collect();
+    let output = |path: &Option<PathBuf>| path.as_ref().map(|path| Output::at(path, &args.path, &inputs)).transpose();
+    let (page, form) = (output(&args.report)?, output(&args.certificate)?);
+    if page.is_some() && page == form {
+        return Err("--report and --certificate name the same file. Give each its own.".into());
+    }
+    let (evidence, given) = evidence(args)?;
     let replay = match args.at {
         Some(at) => replay_at(&args.path, &evidence, at)?,
         None => replay(&args.path, &evidence)?,
     };
-    let output = if args.json { report::json(&replay) } else { report::text(&replay) };
+    let output = match &args.explain {
+        Some(ballot_id) if replay.valid => report::explain(&replay, ballot_id)?,
+        _ if args.json => report::json(&replay),
+        _ => report::text(&replay),
+    };
+    if let Some(page) = page {
+        page.write(&report::html(&replay))?;
+    }
+    if let Some(form) = form {
+        form.write(&report::certificate(&replay, &[export(&args.path)?, given].concat()))?;
+    }
     match io::stdout().write_all(output.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {error}").into()),
         _ => Ok(replay.exit_code()),

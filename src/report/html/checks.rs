@@ -1,0 +1,49 @@
+//! The numbered checks, and how to make them again.
+
+use maud::{Markup, html};
+
+use super::table::{Column, cell, table};
+use super::{code, facts, words};
+use crate::replay::{CheckOutcome, Replay};
+
+pub fn list(replay: &Replay) -> Markup {
+    let rows = replay.checks.iter().map(|check| {
+        let class = match check.result {
+            CheckOutcome::Failed => "mark bad",
+            CheckOutcome::Passed if check.examined > 0 => "plain",
+            _ => "soft",
+        };
+        vec![cell(check.number), cell(&check.name), cell(words::check_result(check)).styled(class)]
+    });
+    html! {
+        p {
+            "The numbers are those of the program's specification. Checks 23 to 26 need evidence from outside the record."
+            @if replay.at.is_some() { " The whole record was checked, later events included." }
+        }
+        (table(None, &[Column::Number("No."), Column::Text("What must hold"), Column::Short("Result")], rows))
+    }
+}
+
+pub fn repeat(replay: &Replay) -> Markup {
+    let at = replay.at.map(|at| format!(" --at {at}")).unwrap_or_default();
+    let checkpoint = replay.checkpoint.as_ref().filter(|_| replay.valid);
+    html! {
+        p {
+            "Nobody signed this page, and anyone could edit it. To rely on it, make it yourself: get the audit's export "
+            "(a folder or a zip), install the free program soba-audit, and run:"
+        }
+        pre { "soba-replay EXPORT" (at) " --report report.html" }
+        (facts([
+            ("If you watched the audit", Some(html! {
+                "Add " (code("--trust")) " with the official's public key, " (code("--checkpoint"))
+                " with a checkpoint from before the dice, and " (code("--dice")) " with the digits that you saw."
+            })),
+            ("To trace one card", replay.valid.then(|| html! { "Add " (code("--explain BALLOT_ID")) "." })),
+            ("To declare what you did", Some(html! { "Add " (code("--certificate FILE")) " for a form to fill in." })),
+            ("Made by", Some(html! { (words::PROGRAM) })),
+            ("Audit id", replay.status.as_ref().map(|status| code(&status.audit))),
+            ("SHA-256 of log.jsonl", replay.log_digest.map(code)),
+            ("Checkpoint", checkpoint.map(|own| html! { (own.size) " events, with the root " (code(own.root)) })),
+        ]))
+    }
+}

@@ -1,0 +1,201 @@
+//! The contests: a table of them all, and a section for each.
+
+use std::collections::HashMap;
+
+use maud::{Markup, html};
+
+use super::chart::Chart;
+use super::table::{Cell, Column, cell, table};
+use super::totals::totals;
+use super::{facts, prose, shown, words};
+use crate::audit::{Audited, Card, ContestStatus, Discrepancy, Holding, Race, Sampling, Standing, State, Status};
+use crate::election::Row;
+use crate::text::{counted, thousands};
+
+pub struct Entry<'a> {
+    id: String,
+    status: &'a ContestStatus,
+    /// Nothing if it has no CCVRs.
+    race: Option<&'a Race>,
+    audited: Option<&'a Audited>,
+    /// The drawn cards whose two sides have been compared.
+    compared: usize,
+    discrepancies: Vec<(&'a Card, Discrepancy)>,
+}
+
+pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<Entry<'a>> {
+    let entry = |(at, status): (usize, &'a ContestStatus)| {
+        // The status lists the races in their order, and then the omitted contests.
+        let race = state.races().get(at).map(|race| &**race);
+        let audited = race.and_then(|race| state.audited(race));
+        let sampled = audited.filter(|audited| audited.obstacle.is_none()).zip(state.sampling.as_ref());
+        let compared = sampled.map_or(0, |(audited, sampling)| {
+            let drawn = sampling.cards.values().filter(|card| card.samples.contains_key(&sampling.sample_of(audited)));
+            drawn.filter(|card| state.compare(card, audited).is_some()).count()
+        });
+        let discrepancies = audited.map(|audited| state.discrepancies(audited)).unwrap_or_default();
+        Entry { id: format!("contest-{}", at + 1), status, race, audited, compared, discrepancies }
+    };
+    status.contests.iter().enumerate().map(entry).collect()
+}
+
+fn finding(contest: &ContestStatus) -> (&'static str, &'static str) {
+    match contest.status {
+        Standing::Confirmed => ("Confirmed", "mark good"),
+        Standing::HandCounted if contest.corrected => ("Corrected by hand count", "mark warn"),
+        Standing::HandCounted => ("Upheld by hand count", "mark good"),
+        Standing::HandCountRequired => ("Hand count required", "mark warn"),
+        Standing::NoOutcome => ("No outcome", "mark bad"),
+        Standing::InProgress => ("In progress", "mark open"),
+        Standing::NotAudited => ("Not audited", "soft"),
+    }
+}
+
+pub fn summary(contests: &[Entry]) -> Markup {
+    let row = |entry: &Entry| {
+        let (contest, (finding, class)) = (entry.status, finding(entry.status));
+        let outcome = match (&contest.outcome, contest.status, entry.race) {
+            (Some(outcome), _, Some(race)) if contest.corrected => {
+                (outcome.clone(), format!("announced: {}", race.announced().describe(&race.contest)))
+            }
+            (Some(outcome), Standing::Confirmed | Standing::HandCounted, _) => (outcome.clone(), String::new()),
+            (Some(outcome), ..) => (outcome.clone(), "as announced; not confirmed".into()),
+            (None, ..) => ("–".into(), contest.detail.clone()),
+        };
+        vec![
+            cell(&contest.name).linked(entry.race.map(|_| entry.id.clone())),
+            cell(finding).styled(class),
+            Cell::noted([outcome]),
+            cell(contest.p_value.map_or("–".into(), words::p_value)),
+            cell(if entry.compared > 0 { thousands(entry.discrepancies.len()) } else { "–".into() }),
+        ]
+    };
+    let columns = [
+        Column::Short("Contest"),
+        Column::Short("Finding"),
+        Column::Short("Outcome"),
+        Column::Number("P-value"),
+        Column::Number("Discrepancies"),
+    ];
+    html! {
+        @if contests.is_empty() { p { "No contest has been published." } }
+        @else { (table(None, &columns, contests.iter().map(row))) }
+    }
+}
+
+pub fn sections(state: &State, contests: &[Entry]) -> Markup {
+    html! {
+        @if contests.is_empty() { p { "No contest has been published." } }
+        @for entry in contests { @if let Some(race) = entry.race { (section(state, entry, race)) } }
+    }
+}
+
+fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
+    let (contest, (finding, class), count) = (entry.status, finding(entry.status), state.counts.get(&race.name));
+    let source = match (&state.results, race.shared) {
+        _ if !contest.totals_reported => "no results were given, so it is taken from the CVRs".into(),
+        (Some((line, _)), true) => format!("from the state's results, in event {line}"),
+        _ => "from the results that the office published".into(),
+    };
+    let announced = format!("{} ({source})", race.announced().describe(&race.contest));
+    let rule =
+        format!("{}, as the {} stated it", race.contest.describe_rule(), if race.shared { "state" } else { "office" });
+    let cards =
+        if contest.cards_reported { "as reported in the results" } else { "by the CVRs, with no reported count" };
+    let margin =
+        contest.margin.map(|margin| format!("{} in the published votes, at its narrowest", words::votes(margin)));
+    let p_value = contest
+        .p_value
+        .map(|p| format!("{}, the lowest reached in {}", words::p_value(p), counted(contest.draws, "draw")));
+    html! {
+        section.part id=(entry.id) {
+            h3 { (shown(&contest.name)) }
+            (facts([
+                ("Finding", Some(html! { span class=(class) { (finding) } ": " (prose(&contest.detail)) })),
+                ("By hand count", contest.outcome.as_ref().filter(|_| contest.status == Standing::HandCounted).map(prose)),
+                ("Announced", Some(prose(announced))),
+                ("Rule", Some(prose(rule))),
+                ("Cards that hold it", Some(prose(format!("{}, {cards}", thousands(contest.cards))))),
+                ("Margin", margin.map(prose)),
+                ("P-value", p_value.map(prose)),
+                ("Hand count ordered", count.map(|count| prose(format!("In event {}: {}", count.line, count.reason)))),
+                ("Hand count ended", count.and_then(|count| count.ended.as_ref()).map(shown)),
+            ]))
+            (totals(race, count))
+            @if race.shared { (parts(state, race)) }
+            @if let Some((audited, sampling)) = entry.audited.zip(state.sampling.as_ref()) {
+                @if race.contest.is_ranked() && !audited.assertions.is_empty() { (assertions(audited)) }
+                (sample(state, sampling, entry, audited))
+            }
+            p.back { a href="#summary" { "Back to all contests" } }
+        }
+    }
+}
+
+fn parts(state: &State, race: &Race) -> Markup {
+    let rows = race.parts.iter().map(|part| {
+        let note = match part.holding {
+            Holding::Published(_) if part.reported => "",
+            Holding::Published(_) => "its cards are counted from its CVRs",
+            Holding::Omitted => "its votes were left out for privacy",
+            Holding::Unusable => "it has published nothing that fits the state's contest",
+        };
+        let name = Cell::noted([(state.jurisdiction(part.jurisdiction).label().into(), note.into())]);
+        let name = name.linked(Some(format!("jurisdiction-{}", part.jurisdiction.0 + 1)));
+        vec![name, cell(part.cards.map_or("unknown".into(), thousands)), cell(thousands(part.with_cvr))]
+    });
+    let columns = [Column::Text("Jurisdiction"), Column::Number("Cards"), Column::Number("With a CVR")];
+    html! { div.narrow { (table(Some("Where its cards are"), &columns, rows)) } }
+}
+
+fn assertions(audited: &Audited) -> Markup {
+    let rows = audited.assertions.iter().map(|assertion| {
+        vec![cell(assertion.claim.describe(&audited.race.contest)), cell(words::votes(assertion.votes()))]
+    });
+    let caption = "What the sample tests: if all of these hold, nobody else can have won";
+    table(Some(caption), &[Column::Text("Assertion"), Column::Number("Margin")], rows)
+}
+
+fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) -> Markup {
+    if entry.compared == 0 {
+        return html! { p { "No drawn card has been compared in this contest." } };
+    }
+    let sample = sampling.sample_of(audited);
+    let mut draws: HashMap<Row, Vec<usize>> =
+        entry.discrepancies.iter().map(|(card, _)| (card.drawn.row, vec![])).collect();
+    for (draw, row) in (1..).zip(sampling.drawn(sample)) {
+        draws.get_mut(row).into_iter().for_each(|draws| draws.push(draw));
+    }
+    let mut marked: Vec<usize> = draws.values().flatten().copied().collect();
+    marked.sort_unstable();
+    let progress = state.progress(sample).filter(|progress| state.is_sampled(audited) && !progress.trace.is_empty());
+    let chart = progress.map(|progress| {
+        let first_sample = sampling.design.map(|design| design.initial_sample);
+        Chart { trace: &progress.trace, risk_limit: sampling.plan.risk_limit.value(), first_sample, marked }
+            .figure(progress.contests.len() > 1)
+    });
+
+    let rows = entry.discrepancies.iter().map(|(card, found)| {
+        let numbers = draws.get(&card.drawn.row).into_iter().flatten().map(|draw| format!("draw {}", thousands(draw)));
+        let readings = card.slots.get(&audited.number).map(|slot| {
+            Cell::noted(slot.readings.iter().map(|reading| words::reading(state, reading, &audited.race.contest)))
+        });
+        vec![
+            Cell::noted([(found.ballot_id.clone(), numbers.collect::<Vec<_>>().join(", "))]),
+            cell(&found.ccvr),
+            readings.unwrap_or_else(|| cell(found.paper.join("; "))),
+            cell(words::effect(found.overstatement)),
+        ]
+    });
+    let columns = ["Card", "Published vote", "Paper", "Effect"].map(Column::Short);
+    let compared = format!("{} compared", counted(entry.compared, "drawn card"));
+    html! {
+        @if let Some(chart) = chart { (chart) }
+        @if !state.is_sampled(audited) {
+            p { "This contest was sampled and then left the sample, so no P-value counts for it." }
+        }
+        @if entry.discrepancies.is_empty() { p { "No discrepancy was found in the " (compared) "." } } @else {
+            (table(Some(&format!("Discrepancies: {} in the {compared}", thousands(entry.discrepancies.len()))), &columns, rows))
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! The verdict, its scope and its limits.
+
+use maud::{Markup, html};
+
+use super::{bullets, facts, prose, words};
+use crate::audit::Status;
+use crate::log::action::Verdict;
+use crate::replay::Replay;
+use crate::text::counted;
+
+pub fn banner(replay: &Replay, status: &Status) -> Markup {
+    let tone = match status.verdict {
+        Verdict::Confirmed if status.closed => "good",
+        Verdict::Confirmed | Verdict::InProgress => "open",
+        Verdict::Corrected | Verdict::HandCountRequired => "warn",
+        Verdict::NoOutcome => "bad",
+    };
+    let notes = replay.history.iter().filter(|step| step.note).count();
+    html! {
+        section #verdict .verdict .(tone) {
+            h2 { (words::headline(status)) }
+            p.lead { (prose(words::meaning(status))) }
+            p {
+                "The record is valid: it passes " a href="#checks" { "every check" } " that could be made. The audit is "
+                (if status.closed { "closed" } else { "still open" }) ", after " (counted(status.events, "signed event"))
+                ", with " a href="#notes" { (counted(notes, "note")) } " and "
+                a href="#remarks" { (counted(status.remarks.len(), "exception")) } " on the record."
+            }
+            p {
+                @if replay.established.is_empty() {
+                    strong { "No outside evidence supports this report." }
+                    " It shows that the record agrees with itself, and not who made it or that its dice were fair. "
+                }
+                "The verdict holds only if the paper was kept complete and read truly: see "
+                a href="#limits" { "what this report does not show" } "."
+            }
+        }
+    }
+}
+
+pub fn failure(replay: &Replay) -> Markup {
+    html! {
+        section #verdict .verdict.bad {
+            @if let Some(check) = replay.failure() {
+                h2 { "Check " (check.number) " failed" }
+                p.lead { (words::INVALID) }
+                (facts([("What must hold", Some(prose(&check.name))), ("What was found", check.message.as_ref().map(prose))]))
+            }
+        }
+        p {
+            "This report therefore gives none of the record's names, totals or verdicts. A copy that was cut short, or "
+            "saved from a spreadsheet or an editor, fails as an altered one does. Keep this copy as it is, get a fresh "
+            "one from the election office, and check that too."
+        }
+    }
+}
+
+pub fn scope(replay: &Replay, status: &Status) -> Markup {
+    let scope = words::scope(status);
+    html! {
+        @if scope.is_empty() { p { "Nothing has been published yet." } } @else { (bullets(scope)) }
+        @if !replay.established.is_empty() {
+            p { "Whoever made this report gave evidence from outside the record, which establishes that:" }
+            (bullets(&replay.established))
+        }
+    }
+}
+
+pub fn limits(replay: &Replay) -> Markup {
+    bullets(replay.not_established.iter().map(String::as_str).chain(words::LIMITS))
+}
+
+pub fn terms() -> Markup {
+    let terms = [
+        ("Card", "One sheet of a paper ballot."),
+        ("Outcome", "Who won, or whether a measure passed."),
+        ("CVR", "Cast vote record: how the voting system read a card."),
+        (
+            "Published vote (CCVR)",
+            "One contest of one CVR, published before the sample was drawn under a code that hides which card it is from. \
+             A secret number, the salt, opens the code of a drawn card once a board has read its paper.",
+        ),
+        ("Discrepancy", "A drawn card whose paper is not known to agree with its published vote."),
+        ("Overstatement", "The votes by which a discrepancy made a winner's lead look larger than the paper shows."),
+        ("Risk limit", "The largest chance that the audit confirms an outcome which a full hand count would change."),
+        (
+            "P-value",
+            "How weak the evidence for an outcome still is. It falls as cards agree and rises with overstatements. The \
+             outcome is confirmed once it is at or below the risk limit: 0.05 for a limit of 5%.",
+        ),
+    ];
+    facts(terms.map(|(term, meaning)| (term, Some(html! { (meaning) }))))
+}
