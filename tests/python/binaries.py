@@ -73,10 +73,10 @@ def verify(export, *evidence, limits=None):
 def assert_invalid(findings, check):
     for finding in findings:
         assert (finding.exit, finding.report.get("valid"), finding.failed) == (1, False, [check]), findings
-        assert "verdict" not in finding.report
+        assert "verdict" not in finding.report, findings
 
 
 def assert_valid(findings, verdict):
     for finding in findings:
         assert (finding.report.get("valid"), finding.report.get("verdict")) == (True, verdict), findings
-        assert finding.exit == (0 if verdict == "confirmed" and finding.report["closed"] else 3)
+        assert finding.exit == (0 if verdict == "confirmed" and finding.report["closed"] else 3), findings

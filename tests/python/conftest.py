@@ -2,11 +2,8 @@
 
 from functools import cache
 
-import pytest
-
-pytest.register_assert_rewrite("binaries", "audits")
-
 import audits
+import pytest
 from history import History
 
 
