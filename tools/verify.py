@@ -162,7 +162,8 @@ class Export:
                     need(self.prefix + name in self.members, "it is missing")
                     member = self.members[self.prefix + name]
                     need(not stat.S_ISLNK(member.external_attr >> 16), "it is a link")
-                    need(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED), "it is not deflated")
+                    if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                        raise CannotRun("the zip is encrypted, or is not deflated: unzip it, and give the folder")
                     need(member.file_size <= most, f"it has more than {most:,} bytes")
                     raw: Any = self.zip.open(member)
                 else:
@@ -327,20 +328,24 @@ def parse(data: bytes, shape: str) -> Json:
     return value
 
 
-def refuse_newer_format(data: bytes) -> None:
-    """For a line that failed check 1: it is no forgery if it is duly signed in a later version."""
+def parse_line(data: bytes) -> Json:
     try:
+        return parse(data, "line")
+    except Invalid as fault:
+        why = str(fault)
+    try:  # A line that fails is no forgery if it is duly signed in a later version.
         text, at, raw = data.decode(), 0, {}
         while at == 0 or text[at] == ",":  # Walk the outer object, to find the event's own bytes.
             key, colon = DECODER.raw_decode(text, at + 1)
-            _, at = DECODER.raw_decode(text, colon + 1)
+            at = DECODER.raw_decode(text, colon + 1)[1]
             raw[key] = text[colon + 1 : at]
-        line = DECODER.decode(text)
-        need(fits(line.event.version, "u32") and line.event.version > 1 and fits(line.signatures, "signatures"), "")
-        check_signatures(line.signatures, f"soba-event/v{line.event.version}\n{raw['event']}".encode())
+        version = DECODER.decode(raw["event"]).version
+        need(fits(version, "u32") and version > 1, why)
+        need(fits(signatures := DECODER.decode(text).signatures, "signatures"), why)
+        check_signatures(signatures, f"soba-event/v{version}\n{raw['event']}".encode())
     except (Invalid, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        return
-    raise CannotRun(f"the log is in a newer format, version {line.event.version}: get a newer verifier")
+        raise Invalid(why) from None
+    raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
 
 
 # ---- Check 3: signatures ---------------------------------------------------------------------------------------------
@@ -447,6 +452,7 @@ class Checkpoint(Note):
     def __init__(self, data: bytes) -> None:
         need(len(data) <= MIB, "it is longer than 1 MiB")
         super().__init__(data)
+        need(not data.startswith(b"\xef\xbb\xbf"), "an editor has added a byte-order mark: get the original bytes")
         need(re.fullmatch(rb"[^\x00-\x1f]+\n(0|[1-9]\d{0,19})\n\S{43}=\n", self.text), "it is not a checkpoint")
         self.origin, size, root, _ = self.text.split(b"\n")
         self.size, self.root = int(size), unbase64(root)
@@ -1124,11 +1130,7 @@ class Audit:
 
     def append(self, data: bytes) -> None:
         with check(1):
-            try:
-                line = parse(data, "line")
-            except Invalid:
-                refuse_newer_format(data)
-                raise
+            line = parse_line(data)
         with check(3):
             event_id = signed_id(line)
         with check(2):
@@ -1145,6 +1147,7 @@ class Audit:
         event, line = signed.event, len(self.hashes)
         action, body = case(event.action)
         number, who = ACTIONS[action]
+        rule: Rule
         with check(4):
             if line == 0:
                 need(action == "init" and event.author == 1, "the first event is not party 1's init")
@@ -1170,7 +1173,8 @@ class Audit:
             need(not self.ended, "the audit has ended")
         with check(number):
             need(action != "init", "the audit has begun already")
-            rule = getattr(self, "on_" + action.replace("-", "_"))(body, Step(line, author, basis.index))
+            method: Callable[[Json, Step], Rule] = getattr(self, "on_" + action.replace("-", "_"))
+            rule = method(body, Step(line, author, basis.index))
             next(rule)
         return rule
 
@@ -1607,13 +1611,13 @@ class Audit:
         return "confirmed"
 
     def contests(self) -> Iterator[dict[str, Any]]:
-        blank = {"name": "", "winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
+        blank: dict[str, Any] = {"winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
         for race in self.races.all:
             (planned, count), contest, status = self.plan_and_count(race), race.contest, self.status(race)
             outcome, names = race.announced, contest.choices
             if count and status == "hand-counted":
                 _, outcome, names = count.result(race)
-            entry = blank | {"name": race.name, "winners": contest.winners_names(outcome, names), "status": status}
+            entry = {"name": race.name, **blank, "winners": contest.winners_names(outcome, names), "status": status}
             unplanned = [] if contest.ranked else contest.assertions(race.totals, closest=True)
             if margins := planned.margins if planned else [race.margin(a) for a in unplanned]:
                 entry["margin"] = int(least) if (least := min(margins)) == int(least) else float(least)
@@ -1622,7 +1626,7 @@ class Audit:
                 sample.state(self)
                 entry |= {"draws": sample.scored, "p_value": sample.p}
             yield entry
-        yield from (blank | {"name": name} for name in self.races.others)
+        yield from ({"name": name, **blank} for name in self.races.others)
 
 
 # ======================================================================================================================
@@ -1796,7 +1800,7 @@ def check_22(export: Export, audit: Audit) -> None:
 
 
 def read_key(data: bytes) -> str:
-    key = load_ssh_public_key(data.strip())
+    key = load_ssh_public_key(data.removeprefix(b"\xef\xbb\xbf").strip())
     if not isinstance(key, Ed25519PublicKey):
         raise Invalid("it is not an Ed25519 key")
     return key.public_bytes_raw().hex()
@@ -1822,7 +1826,7 @@ def read_kept(data: bytes) -> Checkpoint:
 
 
 def read_signed(data: bytes) -> tuple[Json, str]:
-    signed = parse(data.strip(), "signed")
+    signed = parse(data.removeprefix(b"\xef\xbb\xbf").strip(), "signed")
     return signed, signed_id(signed)
 
 
@@ -1834,7 +1838,7 @@ def read_input(path: Path, reader: Callable[[Any], Any], most: int = 0) -> Any:
         with path.open("rb") as file:
             data = file.read(most + 1)
         need(len(data) <= most, "it is too long")
-        return reader(data.removeprefix(b"\xef\xbb\xbf"))
+        return reader(data)
     except (Invalid, UnsupportedAlgorithm, *READ_ERRORS) as error:
         raise CannotRun(f"cannot read {path}: {error}") from error
 
