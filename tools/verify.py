@@ -23,7 +23,7 @@ import zlib
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -214,7 +214,7 @@ SHAPES: dict[str, Any] = {
     "P": {"rows": "u32", "style": "file", "manifest": "manifest?", "missing_cvrs": "missing?", "pieces": ["piece"],
           "omitted": [{"name": "text", "cards": "u32", "why": ("privacy", "unsupported", "no-cvrs")}],
           "mapping": [{"contest": "text?", "cvr": "text", "reported": "text"}], "privacy_risk": "text?",
-          "aliased": "bool", "input": "digest", "secret_check": "digest"},
+          "aliases": "digest?", "input": "digest", "secret_check": "digest"},
     "manifest": [{"tabulator": "text", "batch": "text", "cards": "u32"}],
     "missing": {"rows": "u32", "reason": "text"},
     "piece": {"contest": "contest", "reported": "reported?", "tally": [["selection", "u32"]], "file": "file"},
@@ -644,6 +644,8 @@ class Part:
     w: int | None = None
     b: int | None = None
     missing: int = 0
+    manifest: dict[str, int] = field(default_factory=dict)  # Its jurisdiction's batches, and their cards.
+    in_manifest: int = 0
 
     @property
     def n_c(self) -> int | None:
@@ -744,6 +746,10 @@ class Races:
                     part = shared[omitted.name].parts.setdefault(place, Part())
                     part.w, part.missing = omitted.cards, publication.missing
                     part.state = "omitted" if omitted.why == "privacy" else "unusable"
+        for race in self.all:
+            for place, part in race.parts.items():
+                if (publication := publications.get(place)) and publication.labels:
+                    part.manifest, part.in_manifest = publication.labels, publication.rows
         self.named = {race.name: race for race in reversed(self.all)}
 
 
@@ -825,6 +831,7 @@ class Card:
     pieces: frozenset[int] | None
     readings: dict[int, list[Reading]] = field(default_factory=dict)  # These are by the race's number in the plan.
     last_read: dict[int, int] = field(default_factory=dict)
+    refused: dict[int, set[Reading]] = field(default_factory=dict)
     openings: dict[int, Opening] = field(default_factory=dict)
 
     def lists(self, race: Race) -> bool:
@@ -858,6 +865,7 @@ class Planned:
         if self.number not in card.openings and card.jurisdiction not in failed:
             return None
         readings = tuple(card.readings.get(self.number, ()))
+        readings += tuple(card.refused.get(self.number, ())) if readings else ()
         return self.overstatements(card.openings.get(self.number, "unlisted"), readings)
 
 
@@ -973,11 +981,17 @@ class Round:
         self.entries: dict[tuple[str | None, frozenset[str]], Json] = {}
         self.batches: set[tuple[str | None, str]] = set()
         self.cards: Counter[str | None] = Counter()
+        self.opened: Counter[str | None] = Counter()  # The manifest's cards in the batches that entries name.
         self.votes: Counter[int] = Counter()
         self.write_ins: Counter[str] = Counter()
 
-    def enter(self, place: str | None, totals: Json) -> None:
+    def owed(self, place: str | None, part: Part) -> int:
+        return 0 if part.n_c is None else max(part.n_c - self.cards[place], part.in_manifest - self.opened[place], 0)
+
+    def enter(self, place: str | None, part: Part, totals: Json) -> None:
         key = (place, frozenset(totals.batches))
+        if key not in self.entries:
+            self.opened[place] += sum(part.manifest.get(batch, 0) for batch in totals.batches)
         for sign, entry in ((-1, self.entries.get(key)), (1, totals)):
             if entry:
                 self.cards[place] += sign * entry.cards
@@ -1002,7 +1016,7 @@ class Count:
         totals = [latest.votes[c] for c in contest.all]
         totals[-1:-1] = [latest.write_ins[name] for name in named]
         outcome = contest.outcome(totals)
-        by_parts = sum(max(0, (part.n_c or 0) - latest.cards[place]) for place, part in race.parts.items())
+        by_parts = sum(latest.owed(place, part) for place, part in race.parts.items())
         short = max(by_parts, (race.ballots or 0) - latest.cards.total())
         known = race.ballots is not None or all(part.n_c is not None for part in race.parts.values())
 
@@ -1284,13 +1298,16 @@ class Audit:
         self.void_plan()
 
     def keeps_counts(self, publications: dict[str | None, Publication | None], results: Json) -> None:
-        def terms(race: Race) -> object:
-            return race.given, race.ballots, {place: part.n_c for place, part in race.parts.items()}
+        def terms(race: Race, current: dict[str | None, Publication | None]) -> object:
+            manifests = {place: p.given.manifest for place in race.parts if (p := current[place]) and p.labels}
+            return race.given, race.ballots, {place: part.n_c for place, part in race.parts.items()}, manifests
 
         after = Races(publications, results).named if self.counts else {}
         for name, count in self.counts.items():
-            kept = name in after and (not count.round.number or terms(after[name]) == terms(self.races.named[name]))
-            need(kept, f"it would withdraw the hand count of {name}")
+            need(name in after, f"it would withdraw the hand count of {name}")
+            if count.round.number:
+                same = terms(after[name], publications) == terms(self.races.named[name], self.current)
+                need(same, f"it changes what the hand count of {name} must cover")
 
     def void_plan(self) -> None:
         self.plan, self.contributions = None, []
@@ -1422,27 +1439,32 @@ class Audit:
                 need(entry.contest in plan.races, f"row {row} has a contest that is not planned")
                 yield row, self.cards[row], plan.races[entry.contest], entry
 
+    def reading(self, row: int, planned: Planned, seen: Json) -> Reading:
+        """What an answer comes to, if the drawn card is asked in the race and its marks are allowed."""
+        card, contest = self.cards[row], planned.race.contest
+        asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
+        need(asked and row in self.the_plan().sample_of(planned).drawn_at, f"row {row} is not asked in that contest")
+        answer, marks = case(seen)
+        kind, held = case(marks or "")
+        if kind == "votes":
+            need(all(c in contest.all for c in held) and not (contest.ranked and held), f"row {row} has bad marks")
+        if kind == "ranks":
+            need(contest.ranked and len(held) <= contest.rule.ranks, f"row {row} has too many ranks")
+            need(all(c <= contest.write_in for rank in held for c in rank), f"row {row} has bad marks")
+        return contest.select(marks) if marks else answer
+
     def on_read(self, b: Json, step: Step) -> Rule:
         need(b.amends != "", "a reason is empty")
         for given in b.cards:
             need(len({a.seen == "not-found" for a in given.answers}) < 2, f"row {given.row} is both found and not")
         accepted = []
         for row, card, planned, answer in self.entries(b.cards, "answers", step):
-            sample, contest = self.the_plan().sample_of(planned), planned.race.contest
-            asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
-            need(asked and row in sample.drawn_at, f"row {row} is not asked in {planned.race.name}")
+            sample, reading = self.the_plan().sample_of(planned), self.reading(row, planned, answer.seen)
             step.saw(sample.drawn_at[row], "the draw")
             earlier = len(card.readings.get(planned.number, ()))
             need(1 <= earlier <= 19 if b.amends else earlier == 0, f"row {row} has {earlier} readings already")
             step.saw(card.last_read.get(planned.number, 0), "the reading that it amends")
-            seen, marks = case(answer.seen)
-            kind, held = case(marks or "")
-            if kind == "votes":
-                need(all(c in contest.all for c in held) and not (contest.ranked and held), f"row {row} has bad marks")
-            if kind == "ranks":
-                need(contest.ranked and len(held) <= contest.rule.ranks, f"row {row} has too many ranks")
-                need(all(c <= contest.write_in for rank in held for c in rank), f"row {row} has bad marks")
-            accepted.append((row, card, planned.number, sample, contest.select(marks) if marks else seen))
+            accepted.append((row, card, planned.number, sample, reading))
         yield
         for row, card, number, sample, reading in accepted:
             readings = card.readings.setdefault(number, [])
@@ -1530,7 +1552,7 @@ class Audit:
         need(t.privacy_risk or private(t.cards, [*totals, t.no_vote]), "it fails the privacy test")
         yield
         count.round = this
-        this.enter(place, t)
+        this.enter(place, race.parts[place], t)
 
     # ---- Checks 14 and 15: notes and ending --------------------------------------------------------------------------
 
@@ -1556,6 +1578,22 @@ class Audit:
             self.parties[event.author].last = event_id
             self.ids.add(event_id)
             self.refusals += 1
+            action, body = case(event.action)
+            if action == "read":
+                self.keep_refused_readings(body, self.parties[event.author])
+
+    def keep_refused_readings(self, b: Json, author: Party) -> None:
+        for given in b.cards if author.role == "board" else ():
+            card = self.cards.get(given.row)
+            if not card or card.jurisdiction != author.jurisdiction:
+                continue
+            for answer in given.answers:
+                planned = self.the_plan().races.get(answer.contest)
+                if planned and answer.seen != "not-found":
+                    with suppress(Invalid):
+                        reading = self.reading(given.row, planned, answer.seen)
+                        card.refused.setdefault(planned.number, set()).add(reading)
+                        self.the_plan().sample_of(planned).forget(given.row)
 
     def on_close(self, z: Json, step: Step) -> Rule:
         verdict, statuses = self.verdict(), {self.status(race) for race in self.races.all}
