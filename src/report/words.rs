@@ -106,7 +106,7 @@ pub fn scope(status: &Status) -> Vec<String> {
     let cases: [(Vec<String>, &str); 3] = [
         (
             named(status, |c| audited(c) && !c.totals_reported),
-            "No results were given, so the paper's steps 1, 2 and 4 had nothing independent to compare, in",
+            "No results were given, so SOBA's steps 1, 2 and 4 had nothing independent to compare, in",
         ),
         (named(status, |c| audited(c) && !c.cards_reported), "Only the CVRs say how many cards hold"),
         (named(status, |c| !audited(c) && scope.method.is_some()), "The audit says nothing of"),

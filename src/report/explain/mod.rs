@@ -119,7 +119,12 @@ fn comparison(script: &mut Script, state: &State, publish: &Publish, card: &Card
         });
         same_file(script, &piece.file);
         match selection {
-            Some(selection) => script.run(format!("grep '^{commitment},' {path}"), format!("{commitment},{selection}")),
+            Some(selection) => {
+                script.run(format!("grep '^{commitment},' {path}"), format!("{commitment},{selection}"));
+                for &choice in selection.choices() {
+                    script.say(format!("Choice {} is {}.", choice.0, contest.name_of(choice)));
+                }
+            }
             None => script.run(format!("grep -c '^{commitment},' {path}"), 0),
         }
     }

@@ -87,6 +87,7 @@ impl Chart<'_> {
                     @if let Some(first) = self.first_sample {
                         " The audit may not stop before the first sample (n₀) of " (counted(first, "draw")) "."
                     }
+                    @else { " The line follows whichever lead has the weakest evidence at each draw." }
                     @if !self.marked.is_empty() { " Circles mark this contest's discrepancies." }
                     @if shared { " The sampled contests share one P-value, so a discrepancy in any of them can raise it." }
                     @if clipped { " Values beyond the scale are drawn at its edge." }

@@ -1,6 +1,7 @@
 //! The contests: a table of them all, and a section for each.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use maud::{Markup, html};
 
@@ -8,8 +9,11 @@ use super::chart::Chart;
 use super::table::{Cell, Column, cell, table};
 use super::totals::totals;
 use super::{facts, prose, shown, words};
-use crate::audit::{Audited, Card, ContestStatus, Discrepancy, Holding, Race, Sampling, Standing, State, Status};
+use crate::audit::{
+    Audited, Card, ContestStatus, Discrepancy, Holding, Progress, Race, Sampling, Standing, State, Status,
+};
 use crate::election::Row;
+use crate::risk::Test;
 use crate::text::{counted, thousands};
 
 pub struct Entry<'a> {
@@ -103,15 +107,18 @@ fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
     let cards =
         if contest.cards_reported { "as reported in the results" } else { "by the CVRs, with no reported count" };
     let margin =
-        contest.margin.map(|margin| format!("{} in the published votes, at its narrowest", words::votes(margin)));
-    let p_value = contest
-        .p_value
-        .map(|p| format!("{}, the lowest reached in {}", words::p_value(p), counted(contest.draws, "draw")));
+        contest.margin.map(|margin| format!("{} votes at its narrowest, by the published votes", words::votes(margin)));
+    let p_value = contest.p_value.map(|p| format!("{}, after {}", words::p_value(p), counted(contest.draws, "draw")));
+    let confirmed = contest.status == Standing::Confirmed;
+    let detail = if confirmed { "its P-value is within the risk limit" } else { &contest.detail };
+    let passes = |progress: Arc<Progress>| matches!(&progress.test, Test::SuperSimple(test) if test.passes_step_8());
+    let step_8 = confirmed && state.progress(None).is_some_and(passes);
     html! {
         section.part id=(entry.id) {
             h3 { (shown(&contest.name)) }
             (facts([
-                ("Finding", Some(html! { span class=(class) { (finding) } ": " (prose(&contest.detail)) })),
+                ("Finding", Some(html! { span class=(class) { (finding) } ": " (prose(detail)) })),
+                ("Simple test", step_8.then(|| prose("The first sample also passes SOBA's step 8, which needs no computer"))),
                 ("By hand count", contest.outcome.as_ref().filter(|_| contest.status == Standing::HandCounted).map(prose)),
                 ("Announced", Some(prose(announced))),
                 ("Rule", Some(prose(rule))),
@@ -192,7 +199,7 @@ fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) 
     html! {
         @if let Some(chart) = chart { (chart) }
         @if !state.is_sampled(audited) {
-            p { "This contest was sampled and then left the sample, so no P-value counts for it." }
+            p { "Sampling of this contest was stopped, for the reason above, so no P-value counts for it." }
         }
         @if entry.discrepancies.is_empty() { p { "No discrepancy was found in the " (compared) "." } } @else {
             (table(Some(&format!("Discrepancies: {} in the {compared}", thousands(entry.discrepancies.len()))), &columns, rows))

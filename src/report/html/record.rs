@@ -34,7 +34,7 @@ pub fn sample(state: &State) -> Markup {
         (facts([
             ("Plan", Some(prose(format!("Event {}, with a risk limit of {}", sampling.line, sampling.plan.risk_limit.percent())))),
             ("Method", Some(prose(method))),
-            ("Most draws", sampling.plan.max_draws.map(|most| prose(counted(most, "draw")))),
+            ("Hand count due after", sampling.plan.max_draws.map(|most| prose(counted(most, "draw")))),
             ("Dice", dice.or_else(|| Some(prose("Not rolled")))),
             ("Contributions", Some(html! { (sampling.contributions.len()) })),
             ("Sampler", Some(prose(sampler))),

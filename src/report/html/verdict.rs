@@ -28,8 +28,8 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
             }
             p {
                 @if replay.established.is_empty() {
-                    strong { "No outside evidence supports this report." }
-                    " It shows that the record agrees with itself, and not who made it or that its dice were fair. "
+                    strong { "No outside evidence was used." }
+                    " The checks show that the record agrees with itself, and not who made it or that its dice were fair. "
                 }
                 "The verdict holds only if the paper was kept complete and read truly: see "
                 a href="#limits" { "what this report does not show" } "."
@@ -60,14 +60,16 @@ pub fn scope(replay: &Replay, status: &Status) -> Markup {
     html! {
         @if scope.is_empty() { p { "Nothing has been published yet." } } @else { (bullets(scope)) }
         @if !replay.established.is_empty() {
-            p { "Whoever made this report gave evidence from outside the record, which establishes that:" }
+            p { "Whoever made this report gave evidence from outside the record, which establishes the following." }
             (bullets(&replay.established))
         }
     }
 }
 
 pub fn limits(replay: &Replay) -> Markup {
-    bullets(replay.not_established.iter().map(String::as_str).chain(words::LIMITS))
+    // Each is labelled, since one that was quoted alone would read as a finding.
+    let limits = replay.not_established.iter().map(String::as_str).chain(words::LIMITS);
+    html! { ul { @for limit in limits { li { strong { "Not shown: " } (prose(limit)) } } } }
 }
 
 pub fn terms() -> Markup {
@@ -86,7 +88,8 @@ pub fn terms() -> Markup {
         (
             "P-value",
             "How weak the evidence for an outcome still is. It falls as cards agree and rises with overstatements. The \
-             outcome is confirmed once it is at or below the risk limit: 0.05 for a limit of 5%.",
+             outcome is confirmed once it is at or below the risk limit: 0.05 for a limit of 5%. The lowest value \
+             reached where the audit may stop is the one that counts.",
         ),
     ];
     facts(terms.map(|(term, meaning)| (term, Some(html! { (meaning) }))))
