@@ -70,7 +70,6 @@ fn published(Publication { line, facts: publish, .. }: &Publication, history: &[
         ("Published", Some(prose(format!("{cards} and {contests}, {}", signed(history, *line))))),
         ("Source of the count", Some(prose(source))),
         ("Cards without a CVR", missing.map(prose)),
-        ("Ids and batches", publish.aliased.then(|| prose("Aliases, whose real names the office keeps"))),
         ("List of the cards", Some(code(&publish.style.path))),
     ])
 }
