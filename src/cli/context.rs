@@ -138,9 +138,33 @@ impl Context {
         self.report(&office, &recorded, Vec::new())
     }
 
+    /// As [`Self::step`], for a board's work: other boards can sign while this one reviews.
+    pub fn board_step(&self, operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>) -> Result<()> {
+        let (mut office, by) = self.open_to_sign()?;
+        let mut proposal = operation(&office, &by)?;
+        office.check_board(self.keys()?)?;
+        if self.review(&office, &proposal) {
+            drop(office);
+            terminal::confirm("Sign it?")?;
+            office = self.open_to_sign()?.0;
+            proposal = office.propose(&by, proposal.action)?;
+        }
+        let recorded = self.sign(&mut office, proposal)?;
+        self.report(&office, &recorded, Vec::new())
+    }
+
     pub fn review_and_sign(&self, office: &mut Office, proposal: Proposal) -> Result<Recorded> {
+        if self.review(office, &proposal) {
+            terminal::confirm("Sign it?")?;
+        }
+        self.sign(office, proposal)
+    }
+
+    /// Shows what the signer should know. The result is whether they must now be asked.
+    fn review(&self, office: &Office, proposal: &Proposal) -> bool {
         proposal.warnings().iter().for_each(|warning| terminal::warn(warning));
-        if self.asks() && is_final(&proposal.action) {
+        let asks = self.asks() && is_final(&proposal.action);
+        if asks {
             terminal::say(&format!(
                 "This will be signed, and cannot be undone:\n  {}",
                 text::plain(proposal.summary())
@@ -150,9 +174,8 @@ impl Context {
                 .particulars(&proposal.action)
                 .iter()
                 .for_each(|line| terminal::say(&format!("    {}", text::plain(line))));
-            terminal::confirm("Sign it?")?;
         }
-        self.sign(office, proposal)
+        asks
     }
 
     /// Signs without asking.

@@ -17,6 +17,11 @@ pub fn height() -> usize {
     Term::stderr().size().0.into()
 }
 
+/// How many columns it shows.
+pub fn width() -> usize {
+    Term::stderr().size().1.into()
+}
+
 /// Whether a person can see progress.
 pub fn is_watched() -> bool {
     io::stderr().is_terminal()

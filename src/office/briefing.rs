@@ -28,6 +28,8 @@ pub struct Task {
 pub struct Reading {
     pub board: String,
     pub purpose: Purpose,
+    /// How many rounds have been drawn.
+    pub rounds: u32,
     pub tasks: BTreeMap<Row, Task>,
     pub jurisdiction: Option<String>,
     /// Whether containers and printed ids are known here.
@@ -100,6 +102,7 @@ impl Office {
         Ok(Reading {
             board: board.name.clone(),
             purpose: Purpose { audit: state.id(), plan: sampling.line, amending },
+            rounds: sampling.rounds,
             tasks,
             jurisdiction: state.jurisdiction(own).name.clone(),
             has_storage: self.storage(own)?.is_some(),

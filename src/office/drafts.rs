@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use chacha20poly1305::XChaCha20Poly1305;
 use chacha20poly1305::aead::{Aead as _, KeyInit as _, Payload};
+use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use zeroize::Zeroizing;
 
@@ -36,6 +37,14 @@ impl Purpose {
     fn label(&self) -> String {
         format!("soba draft v1\n{}\n{}\n{}\n", self.audit, self.plan, self.name())
     }
+}
+
+/// What a draft holds.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Saved {
+    /// How many rounds had been drawn.
+    pub rounds: u32,
+    pub cards: Vec<CardReading>,
 }
 
 /// A board's draft, which one command at a time may hold.
@@ -67,13 +76,13 @@ impl Draft {
     }
 
     /// The cards saved. A draft that does not open is set aside, and the error says so.
-    pub fn load(&self) -> Result<Vec<CardReading>> {
+    pub fn load(&self) -> Result<Saved> {
         if !disk::exists(&self.path) {
-            return Ok(Vec::new());
+            return Ok(Saved::default());
         }
         let sealed = disk::read_limited(&self.path, MAX_LINE_BYTES as u64);
-        if let Some(cards) = sealed.ok().and_then(|sealed| self.unseal(&sealed)) {
-            return Ok(cards);
+        if let Some(saved) = sealed.ok().and_then(|sealed| self.unseal(&sealed)) {
+            return Ok(saved);
         }
         let aside = self.path.with_added_extension("damaged");
         disk::rename(&self.path, &aside)?;
@@ -83,22 +92,22 @@ impl Draft {
         )
     }
 
-    fn unseal(&self, sealed: &[u8]) -> Option<Vec<CardReading>> {
+    fn unseal(&self, sealed: &[u8]) -> Option<Saved> {
         let (nonce, msg) = sealed.split_first_chunk::<NONCE_BYTES>()?;
         serde_json::from_slice(&self.cipher.decrypt(nonce.into(), Payload { msg, aad: self.label.as_bytes() }).ok()?)
             .ok()
     }
 
     /// Replaces the draft. With no cards, it deletes it.
-    pub fn save(&self, cards: &[CardReading]) -> Result<()> {
-        if cards.is_empty() {
+    pub fn save(&self, saved: &Saved) -> Result<()> {
+        if saved.cards.is_empty() {
             return disk::remove(&self.path);
         }
         let nonce = disk::random::<NONCE_BYTES>()?;
         let seal = |json: Vec<u8>| {
             self.cipher.encrypt((&nonce).into(), Payload { msg: &json, aad: self.label.as_bytes() }).ok()
         };
-        let Some(sealed) = serde_json::to_vec(cards).ok().and_then(seal) else {
+        let Some(sealed) = serde_json::to_vec(saved).ok().and_then(seal) else {
             bail!("the draft cannot be encrypted")
         };
         disk::replace(&self.path, &[&nonce[..], &sealed].concat(), true)
@@ -121,9 +130,9 @@ mod tests {
         KeyFile { path: dir.join(format!("key{seed}")), key: SigningKey::from_seed(&[seed; 32]) }
     }
 
-    fn cards() -> Vec<CardReading> {
+    fn cards() -> Saved {
         let answers = vec![Answer { contest: PlanNumber(1), seen: Seen::NoConsensus }];
-        vec![CardReading { row: Row(7), original: true, answers }]
+        Saved { rounds: 2, cards: vec![CardReading { row: Row(7), original: true, answers }] }
     }
 
     fn saved(key: KeyFile) -> Vec<u8> {
@@ -140,7 +149,7 @@ mod tests {
         assert_ne!(bytes, saved(key(dir.path(), 1)), "each save has its own nonce");
         let draft = Draft::open(&[key(dir.path(), 2), key(dir.path(), 1)], PURPOSE).unwrap();
         assert_eq!(draft.load().unwrap(), cards());
-        draft.save(&[]).unwrap();
+        draft.save(&Saved::default()).unwrap();
         assert!(!draft.path.exists());
     }
 
@@ -156,7 +165,7 @@ mod tests {
         }
         fs::write(&draft.path, &bytes[1..]).unwrap();
         assert!(draft.load().unwrap_err().to_string().contains("damaged"));
-        assert_eq!(draft.load().unwrap(), []);
+        assert_eq!(draft.load().unwrap(), Saved::default());
     }
 
     #[test]

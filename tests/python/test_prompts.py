@@ -435,6 +435,27 @@ def test_a_board_signs_against_an_export_in_two_parts(drawn):
     assert drawn.cards() == [cards[1], *cards[3:]]
 
 
+def test_an_older_export_does_not_cost_a_board_its_draft(drawn):
+    drawn.script("export", "old.zip")
+    drawn.script("--key", "clerk", "draw", "--size", "2")
+    terminal = drawn.signing("one", "read")
+    assert len(terminal.read_all()) == 8
+    terminal.answer("Sign", "quit")
+    terminal.finish(1)
+    assert "newer export" in drawn.signing("one", "--audit", "old.zip", "read", "--sign-only", "a.json").finish(1)
+    drawn.signing("one", "read").says("Resuming a draft of 8 cards")
+
+
+def test_a_file_of_readings_is_confirmed_without_keeping_others_waiting(drawn):
+    ballot_id, events = drawn.cards()[0], drawn.events()
+    write_csv(drawn.folder / "lost.csv", [["ballot_id", "contest", "choice"], [ballot_id, "", "(not found)"]])
+    terminal = drawn.signing("one", "read", "--file", "lost.csv")
+    terminal.says(f"Card {ballot_id}")
+    drawn.script("--key", "two", "read", "--file", "lost.csv")
+    terminal.answer("Sign it?", "yes")
+    assert "--amend" in terminal.finish(1) and drawn.events() == events + 1
+
+
 def test_a_runoff_is_counted_through_a_small_pool_and_a_tie(drawn):
     drawn.script("--key", "clerk", "hand-count", "order", "Sheriff")
     terminal = drawn.signing("one", "hand-count", "enter", "Sheriff")

@@ -22,5 +22,5 @@ pub fn enter(context: &Context, args: CountTotals) -> Result<()> {
         amend,
         accept_privacy_risk,
     };
-    context.step(|office, by| office.totals(by, &entry))
+    context.board_step(|office, by| office.totals(by, &entry))
 }

@@ -39,7 +39,7 @@ pub fn draw(context: &Context, args: &Draw) -> Result<()> {
 
 pub fn read(context: &Context, args: Read) -> Result<()> {
     let Some(file) = args.file else { return guided::read(context, &args) };
-    context.step(|office, by| {
+    context.board_step(|office, by| {
         office.read(by, &file, &ReadOptions { amend: args.amend, rest_not_on_ballot: args.rest_not_on_ballot })
     })
 }

@@ -13,7 +13,7 @@ use crate::store::disk;
 use crate::text::{counted, listed, plain};
 
 pub fn sign(context: &Context, file: &Path) -> Result<()> {
-    let (signed, keys, office) = (load_signed(file)?, context.keys()?, context.open()?);
+    let (signed, keys, mut office) = (load_signed(file)?, context.keys()?, context.open()?);
     let (state, event) = (&office.state, &signed.event);
     ensure!(
         state.holds(event.basis),
@@ -24,7 +24,9 @@ pub fn sign(context: &Context, file: &Path) -> Result<()> {
     terminal::say(&plain(&summary));
     state.particulars(&event.action).iter().for_each(|line| terminal::say(&format!("  {}", plain(line))));
     if context.asks() {
+        drop(office);
         terminal::confirm("Is that what you saw, and do you sign it?")?;
+        office = context.open()?;
     }
     let next = hand_in(file, office.countersign(file, signed, keys)?);
     context.report(&office, &Recorded { event: None, summary, next }, Vec::new())

@@ -37,12 +37,18 @@ const SIGNS: [(&str, &[&str], Typed); 9] = [
 ];
 
 const HELP: &str = "\
-Type the number of the choice that is marked, or part of its name. For several marks: 1 3, or names with commas.
-For any write-in, pick Write-in, once for each line marked. The name written is not recorded.
-0   blank: nothing is marked          00  in a ranked contest: nothing at this rank or any later one
-*   overvote: too many marks          /   no consensus: the board cannot agree
--   this contest is not on the card   --  nor is any contest still to come
-<   back one question                 >   skip this card for now        !   quit; finished cards are kept";
+2     the choice with that number; or type part of its name
+1 3   several marks; put commas between names
+0     blank: nothing is marked
+00    ranked contests: nothing at this rank or any later one
+*     overvote: too many marks
+/     no consensus: the board cannot agree
+-     this contest is not on the card
+--    neither this contest nor any later one is on the card
+<     back one question
+skip  leave this card for later
+quit  stop; finished cards are kept
+For any write-in, pick Write-in, once for each line marked.";
 
 pub fn parse(typed: &str, contest: &Contest) -> Parsed<Typed> {
     let wanted = fold(typed);

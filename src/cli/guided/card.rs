@@ -26,15 +26,17 @@ pub type Entered<T> = Result<T, Leave>;
 
 const HELP: &str = "\
 missing   the card cannot be found
-remade    the card is a duplicate made by officials: read the voter's original instead
-skip      leave this card for later       go ID   take another card next
+remade    officials made a duplicate of it: read the voter's original
+skip      leave this card for later
+go ID     take another card next
 <         back to the last card entered
 done      review the cards entered, and sign them
 quit      stop without signing; the cards entered are kept";
 
 const WRONG_CARD: &str = "\
-That is not the id of the card that was drawn. Check the typing. Then check the batch, and count to the position again.
-Do not read another card in its place. If it cannot be found, type missing.";
+That is not the id of the card that was drawn.
+Check the typing, then the batch, and count to the position again.
+Never read another card in its place. If it is not there, type missing.";
 
 enum Found {
     Card,
@@ -171,7 +173,7 @@ fn whole(typed: Typed) -> Entered<Said> {
 
 /// The board enters the marks as they stand. What a skipped, repeated or overvoted rank counts for is not its concern.
 fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
-    show("  Give the choice marked at each rank. 00 if this rank and all later ones are blank.");
+    show("  Give the choice marked at each rank, or 00 if the ranks left are blank.");
     let mut ranks = Vec::new();
     while ranks.len() < most {
         match ask(&format!("Rank {}", ranks.len() + 1), |typed| answer::parse(typed, contest))? {

@@ -13,6 +13,8 @@ mod review;
 pub use count::count;
 pub use read::read;
 
+use console::measure_text_width;
+
 use super::context::Context;
 use super::terminal;
 use crate::error::{Result, ensure};
@@ -24,9 +26,23 @@ use crate::text::plain;
 /// What a line meant, or what to tell the person before asking again.
 type Parsed<T> = Result<T, String>;
 
-/// One line, whatever the names in it hold.
+/// Breaks a line between words. What runs on is indented further, so that it cannot pass for a line of its own.
+fn wrapped(line: &str, width: usize) -> Vec<String> {
+    let indent = line.len() - line.trim_start_matches(' ').len();
+    let (mut lines, mut last) = (Vec::new(), String::new());
+    for word in plain(line).split_inclusive(' ') {
+        if !last.trim().is_empty() && measure_text_width(&last) + measure_text_width(word.trim_end()) >= width {
+            lines.push(last.trim_end().to_owned());
+            last = " ".repeat(indent + 4);
+        }
+        last += word;
+    }
+    lines.push(last);
+    lines
+}
+
 fn show(line: impl AsRef<str>) {
-    terminal::say(&plain(line.as_ref()));
+    terminal::say(&wrapped(line.as_ref(), terminal::width()).join("\n"));
 }
 
 /// Asks until `parse` takes the answer.
@@ -54,4 +70,11 @@ fn open_for_board(context: &Context) -> Result<(Office, PublicKey)> {
 /// Whether one command may sign several events. A file holds one, and so does a JSON result.
 fn may_go_on(context: &Context) -> bool {
     context.global.sign_only.is_none() && !context.global.json
+}
+
+#[cfg(test)]
+#[test]
+fn lines_break_between_words_and_stay_plain() {
+    assert_eq!(wrapped("  市長 市長 ab", 12), ["  市長 市長", "      ab"]);
+    assert_eq!(wrapped("a\n2  b", 80), ["a<U+000A>2  b"]);
 }

@@ -5,7 +5,8 @@ use std::collections::{HashSet, VecDeque};
 use super::answer::same_id;
 use super::card::{self, Leave};
 use super::review::{self, Picked, Revised, pick};
-use super::{Parsed, ask, may_go_on, open_for_board, show};
+use super::{Parsed, ask, may_go_on, open_for_board, show, wrapped};
+use crate::audit::id_prefix;
 use crate::cli::args::Read;
 use crate::cli::context::Context;
 use crate::cli::terminal;
@@ -13,8 +14,8 @@ use crate::election::Row;
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::action::CardReading;
 use crate::office::briefing::{Reading, Task};
-use crate::office::drafts::Draft;
-use crate::text::{counted, fold};
+use crate::office::drafts::{Draft, Saved};
+use crate::text::{counted, fold, plain};
 
 /// What the board does next.
 #[derive(PartialEq)]
@@ -71,7 +72,13 @@ impl<'a> Session<'a> {
             );
         }
         let draft = Draft::open(context.keys()?, work.purpose)?;
-        let entered = draft.load().inspect_err(|error| terminal::warn(&error.to_string())).unwrap_or_default();
+        let Saved { rounds, cards: entered } =
+            draft.load().inspect_err(|error| terminal::warn(&error.to_string())).unwrap_or_default();
+        // Against an older copy, the draft's cards would seem not to be needed, and would be thrown away.
+        ensure!(
+            rounds <= work.rounds,
+            "the saved draft is of round {rounds}, which this copy of the log lacks. Get a newer export."
+        );
         let queue = share.iter().map(|card| card.row).collect();
         let mut session = Self { context, amend: args.amend.as_deref(), work, queue, entered, draft };
         session.reconcile(&[]);
@@ -97,7 +104,7 @@ impl<'a> Session<'a> {
             terminal::warn(&format!(
                 "Left out, as read by another board meanwhile or no longer needed: {}.{}",
                 counted(gone.len(), "card"),
-                crate::text::plain(&named.collect::<String>())
+                plain(&named.collect::<String>())
             ));
         }
         if cut > 0 {
@@ -112,7 +119,7 @@ impl<'a> Session<'a> {
 
     /// A full disk must not cost the board what it could still sign.
     fn save(&self) {
-        if let Err(error) = self.draft.save(&self.entered) {
+        if let Err(error) = self.draft.save(&Saved { rounds: self.work.rounds, cards: self.entered.clone() }) {
             terminal::warn(&format!("The draft was not saved, so sign before you stop: {error}"));
         }
     }
@@ -123,10 +130,13 @@ impl<'a> Session<'a> {
 
     fn run(&mut self) -> Result<()> {
         match self.amend {
-            Some(reason) => show(format!("{} reads cards again, because: {reason}", self.work.board)),
+            Some(reason) => {
+                show(format!("{} reads cards again, because: {reason}", self.work.board));
+                show("The worse reading counts, unless the card was missing and is not yet opened.");
+            }
             None => show(format!("{} has {} to read.", self.work.board, counted(self.queue.len(), "card"))),
         }
-        show("Enter what is on the paper. Each finished card is saved, and nothing counts until you sign.");
+        show("Enter what is on the paper. Each card is saved; none counts until you sign.");
         let mut next = Next::Read;
         if !self.entered.is_empty() {
             show(format!("Resuming a draft of {}. Check it first.", counted(self.entered.len(), "card")));
@@ -145,7 +155,7 @@ impl<'a> Session<'a> {
 
     /// The card that has this id: exactly, or else as the only one that is like it.
     fn find(&self, typed: &str) -> Parsed<Row> {
-        let prefix = crate::audit::id_prefix(self.work.jurisdiction.as_deref());
+        let prefix = id_prefix(self.work.jurisdiction.as_deref());
         let having = |same: &dyn Fn(&str) -> bool| -> Vec<Row> {
             let cards = self.work.tasks.values().map(|task| &task.card).filter(|card| {
                 let ids = [Some(&*card.ballot_id), card.ballot_id.strip_prefix(&prefix), card.printed_id.as_deref()];
@@ -238,6 +248,7 @@ impl<'a> Session<'a> {
         show(format!("=== Review of {} ===", counted(self.entered.len(), "card")));
         for reading in self.entered.iter().skip(first) {
             let lines = review::lines(end + 1, self.task(reading.row)?, reading);
+            let lines: Vec<_> = lines.iter().flat_map(|line| wrapped(line, terminal::width())).collect();
             if lines.len() > room && end > first {
                 break;
             }
@@ -292,7 +303,7 @@ impl<'a> Session<'a> {
             let proposal = office.readings(&by, self.entered.clone(), self.amend)?;
             let recorded = self.context.sign(&mut office, proposal)?;
             self.entered.clear();
-            if let Err(error) = self.draft.save(&[]) {
+            if let Err(error) = self.draft.save(&Saved::default()) {
                 terminal::warn(&format!("The readings are signed, but their draft is still there: {error}"));
             }
             self.context.report(&office, &recorded, Vec::new())?;

@@ -78,7 +78,7 @@ pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
                 show(format!("{number:>5}  {}: {}", race.name, card::describe(&answer.seen, &race.contest)));
             }
         }
-        show("  ok: keep it   a number: change that contest   again: read it anew   drop: leave it unread");
+        show("  ok: keep   a number: change that contest   again: read anew   drop: discard");
         let words = ["ok", "again", "drop", "quit"];
         let changed = match ask("This card", |typed| pick(typed, &words, answers.len()))? {
             Picked::Word("ok") => return Ok(Revised::Kept),
