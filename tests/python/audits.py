@@ -58,6 +58,8 @@ class Audit:
             files += ["--manifest", county.write_manifest(self.folder / "manifest.csv")]
         if results:
             files += ["--results", write_results(self.folder / "results.csv", [county], county.contests, with_ballots)]
+        else:
+            files += [f"--vote-for={contest.name}={contest.vote_for}" for contest in county.contests]
         if any(card.cvr is None for card in county.cards):
             files += ["--accept-missing-cvrs", "The scanner jammed"]
         self.soba(f"{county.name}clerk", "publish", *files, *rank_options(county.contests), *options)

@@ -254,7 +254,7 @@ class RandomAudit:
             misread += [odd_card.paper | {contest.name: seen} for seen in marks]
         first = rng.choice(misread) if self.chance(0.3) else odd_card.paper
 
-        late = self.chance(0.06) and self.sign_as_a_second_board(county, [odd])
+        late = self.chance(0.06) and self.sign_as_a_second_board(county, odd, rng.choice(misread))
         audit.read(county, pulled, see=lambda card: first if card is odd_card else card.paper)
         if late:
             assert audit.attempt(None, "submit", late).returncode == 1
@@ -272,10 +272,10 @@ class RandomAudit:
         if amend:
             self.reached.add(("reading", "amended"))
 
-    def sign_as_a_second_board(self, county, pulled):
+    def sign_as_a_second_board(self, county, entry, paper):
         name = f"board{len(self.audit.keys)}"
         self.audit.enroll(county.name + name, "board", *(["--jurisdiction", county.name] * self.statewide))
-        self.audit.read(county, pulled, "--sign-only", f"{name}.json", board=name)
+        self.audit.read(county, [entry], "--sign-only", f"{name}.json", board=name, see=lambda _: paper)
         return f"{name}.json"
 
     def count(self, name):

@@ -546,6 +546,12 @@ def candidates_swapped_under_a_hand_count(h):
     h.repeat(h.find("publish"))["pieces"][0]["contest"]["choices"][:2] = ["Birch", "Alder"]
 
 
+@fails(6, "counted")
+def batches_renamed_so_that_one_can_be_counted_again(h):
+    h.until("totals")
+    h.repeat(h.find("publish"))["manifest"][0]["batch"] = "5"
+
+
 # Check 7: attestation
 
 leave_out(7, "attest", "an_attestation_of_nothing", "publish")
@@ -1024,6 +1030,16 @@ def a_reread_that_would_erase_a_mismatch(h):
 
 
 @fails(15)
+def a_mismatch_voided_by_having_another_board_read_first(h):
+    friendly = deepcopy(h.find("read"))
+    friendly.author = "panel"
+    worsen(h, {"marks": {"votes": [2]}})
+    honest = h.find("read")
+    at = h.steps.index(honest)
+    h.steps[at : at + 1] = [friendly, Step("clerk", "note", {"text": "Late", "attachments": [], "refused": honest})]
+
+
+@fails(15)
 def a_card_found_only_once_its_vote_was_known(h):
     worsen(h, "not-found")
     h.before("close")
@@ -1090,6 +1106,21 @@ def friendly_batches_only(h):
 def friendly_batches_only_and_the_count_ended(h):
     h.until("totals")
     h.add("clerk", "end-count", contest="Mayor", reason="Boxes were lost")
+    close(h)
+
+
+@fails(15, "counted")
+def a_count_that_reaches_its_cards_and_leaves_a_batch_shut(h):
+    publish = h.find("publish")
+    publish["manifest"][3:] = [
+        {"tabulator": "1", "batch": "4", "cards": 29},
+        {"tabulator": "1", "batch": "5", "cards": 1},
+    ]
+    h.edit(publish["style"], lambda rows: rows.append(rows.pop().replace(",1,4,30,", ",1,5,1,")))
+    h.before("order-count", 1)
+    h.find("order-count")["contest"] = h.find("plan")["contests"][0]["name"] = "Bond"
+    h.until("totals").body.update(contest="Bond", batches=["1/1", "1/2", "1/3", "1/4"], cards=100)
+    h.find("totals").body.update(votes=[15, 85, 0], no_vote=0)
     close(h)
 
 

@@ -106,7 +106,10 @@ def test_a_number_that_is_too_large(h, number):
 
 def test_a_line_of_nothing_but_small_values(h):
     h.until("note").retouch = lambda _: b"[" + b"{}," * (21 * MIB) + b"{}]"
-    assert_past_limit(h, 1)
+    replay, second = capped(h.write())
+    assert_invalid([replay], 1)
+    # This line is within the limits, and Python builds every value before it looks at any.
+    assert second.failed == [1] or (second.exit == 2 and "memory" in second.message), second
 
 
 def test_a_style_row_that_is_too_long(h):
@@ -312,7 +315,7 @@ def test_a_zip_of_too_many_members(h):
     (h.folder / "many.zip").write_bytes(local + directory + end)
     findings = capped(h.folder / "many.zip")
     assert_cannot_run(findings)
-    assert all("limit" in finding.message for finding in findings), findings
+    assert all("1000000" in finding.message.replace(",", "") for finding in findings), findings
 
 
 def test_a_zip_that_is_cut_off(h):
