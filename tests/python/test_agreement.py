@@ -189,11 +189,13 @@ class RandomAudit:
             plan += ["--lambda", rng.choice(["0.1", "0.5"])]
         if self.chance(0.5):
             plan += ["--gamma", rng.choice(["1.03905", "1.2", "2"])]
-        if self.chance(0.3):
-            plan += ["--max-draws", rng.randint(20, 60)]
+        most = ["--max-draws", rng.randint(20, 60)] if self.chance(0.3) else []
         if self.chance(0.2):
             plan += ["--contest", "Mayor"]
-        audit.soba("clerk", "plan", *plan)
+        done = audit.attempt("clerk", "plan", *plan, *most)
+        if done.returncode:  # so few draws could confirm nothing
+            assert most and "--max-draws" in done.stderr, done.stderr
+            audit.soba("clerk", "plan", *plan)
         self.reached |= {("method", self.method), ("sampler", sampler)}
         for _ in range(rng.choice([0, 0, 1, 2])):
             audit.soba(f"{rng.choice(self.counties).name}board", "seed", "add", rng.random())
