@@ -58,7 +58,10 @@ impl Chart<'_> {
         let (limit, alternative) = (at(y(self.risk_limit)), self.alternative());
         html! {
             figure {
-                div.axis { "P-value after each draw (logarithmic scale)" }
+                div.legend {
+                    span { "P-value by draw (logarithmic scale)" }
+                    span.limit { "Risk limit, " (words::percent(self.risk_limit)) }
+                }
                 div.plot {
                     svg role="img" aria-label={ "Chart of the P-value by draw. " (alternative) } {
                         rect.within x="0" y=(limit) width="100%" height=(at(100.0 - y(self.risk_limit))) {}
@@ -72,7 +75,6 @@ impl Chart<'_> {
                         }
                         text x="50%" y="100%" dy="33" text-anchor="middle" { "Draws" }
                         line.limit x1="0" x2="100%" y1=(limit) y2=(limit) {}
-                        text.limit x="6" y=(limit) dy="-5" { "Risk limit, " (words::percent(self.risk_limit)) }
                         @if let Some(first) = self.first_sample {
                             @let (side, gap) = if x(first) > 50.0 { ("end", -5) } else { ("start", 5) };
                             line.first x1=(at(x(first))) x2=(at(x(first))) y1="-16" y2="100%" {}
@@ -100,7 +102,7 @@ impl Chart<'_> {
 fn power_of_ten(power: i32) -> String {
     match power {
         0.. => thousands(10_u64.saturating_pow(power.unsigned_abs())),
-        -4.. => format!("0.{}1", "0".repeat(power.unsigned_abs() as usize - 1)),
+        -5.. => format!("0.{}1", "0".repeat(power.unsigned_abs() as usize - 1)),
         _ => format!("1e{power}"),
     }
 }

@@ -106,8 +106,8 @@ fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
         format!("{}, as the {} stated it", race.contest.describe_rule(), if race.shared { "state" } else { "office" });
     let cards =
         if contest.cards_reported { "as reported in the results" } else { "by the CVRs, with no reported count" };
-    let margin =
-        contest.margin.map(|margin| format!("{} votes at its narrowest, by the published votes", words::votes(margin)));
+    let least = if race.contest.is_ranked() { "in the narrowest assertion" } else { "at its narrowest" };
+    let margin = contest.margin.map(|margin| format!("{} votes {least}, by the published votes", words::votes(margin)));
     let p_value = contest.p_value.map(|p| format!("{}, after {}", words::p_value(p), counted(contest.draws, "draw")));
     let confirmed = contest.status == Standing::Confirmed;
     let detail = if confirmed { "its P-value is within the risk limit" } else { &contest.detail };

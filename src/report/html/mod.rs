@@ -18,6 +18,8 @@ use crate::replay::Replay;
 use crate::text::plain;
 
 const STYLE: &str = include_str!("report.css");
+/// A longer summary follows the scope and the limits, which it would push off the first page.
+const SHORT_SUMMARY: usize = 8;
 
 /// What `soba-replay --report` writes. The page needs no script and no network. Of an invalid export it gives the
 /// failure and the checks, and nothing that the log claims.
@@ -34,7 +36,7 @@ pub fn html(replay: &Replay) -> String {
 fn valid(replay: &Replay, status: &Status, state: &State) -> Markup {
     let contests = contest::gather(status, state);
     let cards = if state.is_statewide() { "Jurisdictions" } else { "The cards and their custody" };
-    let sections = [
+    let mut sections = [
         ("summary", "Results at a glance", contest::summary(&contests)),
         ("scope", "What the verdict rests on", verdict::scope(replay, status)),
         ("limits", "What this report does not show", verdict::limits(replay)),
@@ -48,6 +50,9 @@ fn valid(replay: &Replay, status: &Status, state: &State) -> Markup {
         ("checks", "The checks", checks::list(replay)),
         ("repeat", "How to repeat this check", checks::repeat(replay)),
     ];
+    if contests.len() > SHORT_SUMMARY {
+        sections[..3].rotate_left(1);
+    }
     html! {
         p.kicker { "Report of a risk-limiting election audit" }
         h1 { (shown(&status.title)) }

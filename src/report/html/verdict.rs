@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::{bullets, facts, prose, words};
-use crate::audit::Status;
+use crate::audit::{Check, Status};
 use crate::log::action::Verdict;
 use crate::replay::Replay;
 use crate::text::counted;
@@ -47,8 +47,11 @@ pub fn failure(replay: &Replay) -> Markup {
                 (facts([("What must hold", Some(prose(&check.name))), ("What was found", check.message.as_ref().map(prose))]))
             }
         }
+        @if replay.failure().is_some_and(|check| check.number >= Check::Trust as u8) {
+            p { "This check compares the record with outside evidence. Make sure that the evidence was given rightly." }
+        }
         p {
-            "This report therefore gives none of the record's names, totals or verdicts. A copy that was cut short, or "
+            "This report gives none of the record's names, totals or verdicts. A copy that was cut short, or "
             "saved from a spreadsheet or an editor, fails as an altered one does. Keep this copy as it is, get a fresh "
             "one from the election office, and check that too."
         }
