@@ -5,4 +5,5 @@
 
 mod demo;
 mod habits;
+mod manuals;
 mod scratch;
