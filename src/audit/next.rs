@@ -118,7 +118,7 @@ impl State {
             step("soba draw", "Draw the cards for the next round.", Vec::new())
         } else if let Some(race) = by_hand {
             let contest = shell_word(&race.name);
-            let Some(count) = self.counts.get(&race.name) else {
+            let Some(count) = self.count_of(race) else {
                 let command = format!("soba hand-count order {contest} --reason TEXT");
                 return step(command, "Sampling cannot confirm this contest.", Vec::new());
             };

@@ -1,6 +1,6 @@
 //! Where each contest stands, and the verdict.
 
-use super::{Audited, Card, Ending, Race, SampleId, Settled, Standing, State};
+use super::{Audited, Card, Ending, HandCount, Race, SampleId, Settled, Standing, State};
 use crate::log::action::Verdict;
 
 impl State {
@@ -10,6 +10,13 @@ impl State {
 
     pub fn audited(&self, race: &Race) -> Option<&Audited> {
         self.sampling.as_ref()?.contest_named(&race.name).filter(|audited| std::ptr::eq(&*audited.race, race))
+    }
+
+    /// An order names its race, and if two races have one name, that means the first.
+    pub fn count_of(&self, race: &Race) -> Option<&HandCount> {
+        self.counts
+            .get(&race.name)
+            .filter(|_| self.merged().named(&race.name).is_some_and(|named| std::ptr::eq(&**named, race)))
     }
 
     /// The standing of the contests that a sample still tests, if it tests any.
@@ -25,7 +32,7 @@ impl State {
     }
 
     pub fn standing(&self, race: &Race) -> Standing {
-        let standing = match (self.counts.get(&race.name), self.audited(race).zip(self.sampling.as_ref())) {
+        let standing = match (self.count_of(race), self.audited(race).zip(self.sampling.as_ref())) {
             (Some(count), _) => match count.counted(race).settled {
                 Settled::Outcome(_) => Standing::HandCounted,
                 Settled::NoOutcome => Standing::NoOutcome,
@@ -43,7 +50,7 @@ impl State {
 
     /// Whether a hand count found other winners than were announced.
     pub fn is_corrected(&self, race: &Race) -> bool {
-        let Some(counted) = self.counts.get(&race.name).map(|count| count.counted(race)) else { return false };
+        let Some(counted) = self.count_of(race).map(|count| count.counted(race)) else { return false };
         let announced = race.announced();
         // A write-in counted by name may take the number that the pool had.
         matches!(counted.settled, Settled::Outcome(found) if found != announced || announced.rests_on_write_ins(&race.contest))

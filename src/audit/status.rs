@@ -174,8 +174,7 @@ impl State {
         let (status, audited) = (self.standing(race), self.audited(race));
         let sampled = audited.filter(|audited| self.is_sampled(audited)).zip(self.sampling.as_ref());
         let progress = sampled.and_then(|(audited, sampling)| self.progress(sampling.sample_of(audited)));
-        let by_hand =
-            self.counts.get(&race.name).filter(|_| status == Standing::HandCounted).map(|count| count.counted(race));
+        let by_hand = self.count_of(race).filter(|_| status == Standing::HandCounted).map(|count| count.counted(race));
         let (outcome, contest) = match by_hand.as_ref().map(|counted| (&counted.settled, &counted.contest)) {
             Some((Settled::Outcome(outcome), contest)) => (outcome.clone(), contest),
             _ => (race.announced(), &race.contest),
@@ -203,7 +202,7 @@ impl State {
     }
 
     fn detail(&self, race: &Race, standing: Standing, test: Option<&Test>) -> String {
-        let count = self.counts.get(&race.name).map(|count| (count, count.counted(race)));
+        let count = self.count_of(race).map(|count| (count, count.counted(race)));
         let obstacle = self.audited(race).map_or(&race.obstacle, |audited| &audited.obstacle);
         match (standing, count, test) {
             (Standing::NotAudited, ..) if self.sampling.is_none() => "there is no plan yet".into(),

@@ -79,6 +79,18 @@ impl Read for Range {
     }
 }
 
+/// The entries of a zip's directory (APPNOTE 4.3.12), of which the zip crate keeps only one for each name.
+fn listed_members(start: u64, mut zip: BufReader<File>) -> io::Result<usize> {
+    let (mut header, mut listed) = ([0; 46], 0);
+    zip.seek(SeekFrom::Start(start))?;
+    while zip.read_exact(&mut header).is_ok() && header.starts_with(b"PK\x01\x02") {
+        let lengths = [28, 30, 32].map(|at| i64::from(u16::from_le_bytes([header[at], header[at + 1]])));
+        zip.seek_relative(lengths.iter().sum())?;
+        listed += 1;
+    }
+    Ok(listed)
+}
+
 impl Export {
     /// Takes an export's folder or zip, or an audit's folder.
     pub fn at(path: &Path) -> Result<Self> {
@@ -87,7 +99,8 @@ impl Export {
         }
         let holds =
             |root: &PathBuf| ["log.jsonl", "checkpoint"].iter().any(|name| root.join(name).symlink_metadata().is_ok());
-        match [path.to_owned(), path.join("public")].into_iter().find(holds) {
+        let public = Some(path.join("public")).filter(|public| !public.is_symlink());
+        match [path.to_owned()].into_iter().chain(public).find(holds) {
             Some(root) => Ok(Self::Folders(vec![root])),
             None => bail!(
                 "{} is not an export: it holds no log.jsonl. Give the folder that does, or the zip.",
@@ -127,6 +140,9 @@ impl Export {
             };
             members.insert(String::from_utf8_lossy(entry.name_raw()).replace('\\', "/"), member);
         }
+        // Another tool might unzip the other of two such members, and show a reader what was never checked.
+        let listed = listed_members(archive.central_directory_start(), archive.into_inner()).or_cannot("read", path)?;
+        ensure!(listed == members.len(), "{name} holds two files of one name. Unzip it, and give the folder.");
         // Zipping a folder by hand puts everything one level down.
         let roots =
             members.keys().filter_map(|name| name.strip_suffix("log.jsonl").or(name.strip_suffix("checkpoint")));

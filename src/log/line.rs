@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::event::{signed_bytes, verify};
-use super::{Digest, Event, FORMAT_VERSION, KeySignature, SignedEvent, Time};
+use super::{Digest, Event, FORMAT_VERSION, KeySignature, PublicKey, SignedEvent, Time};
 
 pub const MAX_LINE_BYTES: usize = 64 << 20;
 pub const MAX_LOG_BYTES: u64 = 2 << 30;
@@ -41,15 +41,15 @@ pub struct Entry {
 pub enum LineFault {
     Form(String),
     Signature(String),
-    /// Soundly signed, in a format from after this program.
-    Newer(u32),
+    /// In a format from after this program, and soundly signed by these keys.
+    Newer(u32, Vec<PublicKey>),
 }
 
 impl fmt::Display for LineFault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Form(message) | Self::Signature(message) => f.write_str(message),
-            Self::Newer(version) => write!(
+            Self::Newer(version, _) => write!(
                 f,
                 "it is in format version {version}, and this program reads up to version {FORMAT_VERSION}. \
                  That is no sign of tampering: use a newer release."
@@ -160,7 +160,7 @@ fn newer(bytes: &[u8]) -> Option<LineFault> {
     let Versioned { version } = serde_json::from_str(envelope.event.get()).ok()?;
     (version > FORMAT_VERSION).then(|| {
         match verify(&signed_bytes(version, envelope.event.get().as_bytes()), &envelope.signatures) {
-            Ok(()) => LineFault::Newer(version),
+            Ok(()) => LineFault::Newer(version, envelope.signatures.iter().map(|signature| signature.key).collect()),
             Err(_) => LineFault::Form(format!(
                 "it claims the newer format version {version}, but was not signed as such; expected version {FORMAT_VERSION}"
             )),

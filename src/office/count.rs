@@ -64,7 +64,7 @@ impl Office {
 
     /// An amendment stays in the latest round; anything else moves on once that has ended without a winner.
     pub(crate) fn open_round(&self, race: &Race, amending: bool) -> OpenRound {
-        let latest = self.state.counts.get(&race.name).and_then(|count| Some((count, count.rounds.last()?)));
+        let latest = self.state.count_of(race).and_then(|count| Some((count, count.rounds.last()?)));
         let Some((count, round)) = latest else {
             return OpenRound { number: 1, continuing: race.contest.numbers().collect(), tied: Vec::new() };
         };
@@ -206,7 +206,7 @@ impl Office {
     /// Tests the size of what a first round would leave uncounted, whose votes anyone can work out from the tally.
     fn exposed_remainder(&self, race: &Race, id: JurisdictionId, totals: &Totals) -> Option<privacy::Exposure> {
         let part = race.part(id).filter(|_| totals.round == 1)?;
-        let mut round = self.state.counts.get(&race.name)?.rounds.first().cloned().unwrap_or_default();
+        let mut round = self.state.count_of(race)?.rounds.first().cloned().unwrap_or_default();
         round.enter(id, totals);
         privacy::test(round.owed_by(part)?, [])
     }

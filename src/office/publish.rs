@@ -68,6 +68,7 @@ impl Office {
         ];
         proposal.parcel = Some(parcel);
         proposal.warnings = canvass.warnings;
+        proposal.warnings.extend(canvass.contests.iter().filter_map(on_nearly_every_card));
         proposal.warnings.extend(exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")));
         proposal
             .warnings
@@ -134,6 +135,16 @@ fn difference(old: (&Contest, &Tally), new: (&Contest, &Tally)) -> Option<privac
         let groups = change.values().filter_map(|change| u64::try_from(sign * change).ok());
         privacy::test(groups.clone().sum(), groups)
     })
+}
+
+/// Where a card holds several choices, selections can differ enough to pass the privacy test and still share one.
+fn on_nearly_every_card(Tabulated { contest, tally, .. }: &Tabulated) -> Option<String> {
+    let (most, name) = tally.votes(contest).into_iter().zip(&contest.choices).max()?;
+    let exposure = privacy::test(tally.cards(), [most]).filter(|_| privacy::test_tally(tally).is_none())?;
+    Some(format!(
+        "Nearly every card in \"{}\" has a vote for {name} ({exposure}), so that vote is not hidden.",
+        contest.name
+    ))
 }
 
 fn refuse_unaccepted(canvass: &Canvass, exposures: &[(String, String)], options: &PublishOptions) -> Result<()> {

@@ -67,7 +67,18 @@ impl Log {
             Ok(verified) => verified,
             Err(fault @ LineFault::Form(_)) => return Err(Check::Lines.fails(fault).at(place()).into()),
             Err(fault @ LineFault::Signature(_)) => return Err(Check::Signatures.fails(fault).at(place()).into()),
-            Err(fault @ LineFault::Newer(_)) => {
+            // Otherwise any stranger could pass off tampering as a newer format.
+            Err(LineFault::Newer(version, keys))
+                if self
+                    .state
+                    .as_ref()
+                    .is_some_and(|state| keys.iter().any(|key| state.parties.owner(key).is_none())) =>
+            {
+                let message =
+                    format!("it claims the newer format version {version}, but a key that signed it is not enrolled");
+                return Err(Check::Lines.fails(message).at(place()).into());
+            }
+            Err(fault @ LineFault::Newer(..)) => {
                 return Err(Stop::CannotRun(Error::new(format!("{}: {fault}", place()))));
             }
         };

@@ -130,7 +130,7 @@ impl<'a> Versions<'a> {
     fn following(&self, index: usize, prev: Option<Digest>) -> Result<Vec<(&'a [u8], Entry)>> {
         let check = |line| match Entry::verified(line) {
             Ok(entry) if entry.line.prev == prev => Some(Ok((line, entry))),
-            Err(newer @ LineFault::Newer(_)) => Some(Err(Error::new(format!("line {}: {newer}", index + 1)))),
+            Err(newer @ LineFault::Newer(..)) => Some(Err(Error::new(format!("line {}: {newer}", index + 1)))),
             _ => None,
         };
         self.at(index).filter_map(check).collect()

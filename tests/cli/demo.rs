@@ -45,3 +45,18 @@ fn the_demo_never_replaces_a_real_audit() {
     scratch.refuses("demo .", "not the demo's");
     scratch.soba("status");
 }
+
+#[test]
+fn a_zip_with_two_files_of_one_name_is_not_checked() {
+    let scratch = Scratch::new();
+    scratch.soba("keygen clerk --no-passphrase");
+    scratch.soba("--key clerk init --title T --name Clerk");
+    scratch.soba("export export.zip");
+    let mut zip = std::fs::read(scratch.path("export.zip")).unwrap();
+    for at in memchr::memmem::find_iter(&zip.clone(), b"README.txt") {
+        zip[at..at + 10].copy_from_slice(b"SHA256SUMS");
+    }
+    std::fs::write(scratch.path("twice.zip"), zip).unwrap();
+    let ran = scratch.run(REPLAY, &["twice.zip"]);
+    assert!(ran.code == 2 && ran.err.contains("two files of one name"), "{}", ran.err);
+}

@@ -7,7 +7,8 @@ use std::path::Path;
 use crate::scratch::{SOBA, Scratch};
 
 /// `cargo run` stands for the program that is already built, and `cargo test` is what is running.
-const CARGO: &str = r#"cargo() { case "$*" in test) ;; "run --release -- "*) shift 3; soba "$@";; *) return 1;; esac; }"#;
+const CARGO: &str =
+    r#"cargo() { case "$*" in test) ;; "run --release -- "*) shift 3; soba "$@";; *) return 1;; esac; }"#;
 
 fn run(page: &str) -> Scratch {
     let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
@@ -16,7 +17,12 @@ fn run(page: &str) -> Scratch {
     let (scratch, programs) = (Scratch::new(), Path::new(SOBA).parent().unwrap());
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
     let mut shell = scratch.command("sh");
-    let output = shell.args(["-exc", &format!("{CARGO}\n{script}")]).env("PATH", path).env("SOBA_PASSPHRASE", "words").output().unwrap();
+    let output = shell
+        .args(["-exc", &format!("{CARGO}\n{script}")])
+        .env("PATH", path)
+        .env("SOBA_PASSPHRASE", "words")
+        .output()
+        .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     scratch
 }

@@ -68,7 +68,8 @@ impl Survey {
         let mut next = 0_u16..;
         let numbers: Vec<_> =
             self.contests.counted.iter().map(|counted| counted.omitted.map_or_else(|| next.next(), |_| None)).collect();
-        if numbers.iter().all(Option::is_none) {
+        // A jurisdiction must still say how many of its cards a shared contest leaves out.
+        if numbers.iter().all(Option::is_none) && shared.is_empty() {
             self.findings
                 .bar("There is no contest to publish", format!("the CVRs hold {}", counted(self.cards, "card")));
         }

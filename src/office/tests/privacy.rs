@@ -126,3 +126,12 @@ fn aliases_and_storage_places_stay_private_but_reach_the_pull_list() {
     std::fs::write(&list, std::fs::read_to_string(&list).unwrap().replace("POLL ONE", "POLL TWO")).unwrap();
     refused(trial.office.pull_list(None, None), "not the file that was published with");
 }
+
+#[test]
+fn a_choice_on_nearly_every_card_is_warned_of() {
+    let mut trial = Trial::new(&[(30, "Council:A+B", None), (20, "Council:A+C", None)]);
+    trial.cards.inputs.vote_for = vec![("Council".into(), 2)];
+    let options = PublishOptions { inputs: trial.cards.inputs.clone(), ..PublishOptions::default() };
+    let warnings = trial.office.publish(&trial.official.key.public(), &options).unwrap().warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("has a vote for A (50 of 50")), "{warnings:?}");
+}

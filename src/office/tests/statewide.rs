@@ -241,3 +241,25 @@ fn bad_hand_ins_are_refused_by_name_and_leave_nothing() {
     );
     refused(state.sign(1, Role::Official, |office, by| office.draw(by, RoundSize::Draws(1))), "acts only for South");
 }
+
+#[test]
+fn a_county_can_omit_its_only_contest() {
+    let results = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n";
+    let mut state = State::new(NORTH, &[(5, "Mayor:A", None)], results);
+    state.publish(0, &[]);
+    state.publish(1, &["Mayor"]);
+    state.trial.seed(&per_contest());
+    assert_eq!((state.finish(), state.trial.closes()), (Verdict::Confirmed, 0));
+}
+
+#[test]
+fn a_count_of_a_decoy_says_nothing_of_a_contest_with_the_same_name() {
+    let mut state =
+        State::new(NORTH, SOUTH, &format!("{BOTH}Sheriff (South),X,30,50,North\nSheriff (South),Y,20,50,North\n"));
+    state.publish(1, &[]);
+    state.trial.order("Sheriff (South)");
+    let entry = CountEntry { contest: "Sheriff (South)".into(), ..totals(1..=1, &[("X", 30), ("Y", 20)], 0) };
+    state.hand_in(0, Role::Board, |office, by| office.totals(by, &entry)).unwrap();
+    let twins = state.trial.office.status().contests.into_iter().filter(|contest| contest.name == "Sheriff (South)");
+    assert_eq!(twins.map(|contest| contest.status).collect::<Vec<_>>(), [Standing::HandCounted, Standing::NotAudited]);
+}

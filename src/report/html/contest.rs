@@ -95,7 +95,7 @@ pub fn sections(state: &State, contests: &[Entry]) -> Markup {
 }
 
 fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
-    let (contest, (finding, class), count) = (entry.status, finding(entry.status), state.counts.get(&race.name));
+    let (contest, (finding, class), count) = (entry.status, finding(entry.status), state.count_of(race));
     let source = match (&state.results, race.shared) {
         _ if !contest.totals_reported => "no results were given, so it is taken from the CVRs".into(),
         (Some((line, _)), true) => format!("from the state's results, in event {line}"),
