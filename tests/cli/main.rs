@@ -7,3 +7,4 @@ mod demo;
 mod habits;
 mod manuals;
 mod scratch;
+mod version_1;
