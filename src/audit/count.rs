@@ -34,7 +34,6 @@ pub struct Round {
 pub struct Counted {
     /// With any write-ins that were counted by name among its choices.
     pub contest: Contest,
-    pub votes: Vec<u64>,
     pub cards: u64,
     /// The cards still to count. Nothing if nobody knows how many a jurisdiction has.
     pub short: Option<u64>,
@@ -87,9 +86,14 @@ impl Round {
     /// it, and open every batch, since the CVRs may be wrong about which hold the contest.
     pub fn owed_by(&self, part: &Part) -> Option<u64> {
         let to_reach = u64::from(part.cards?).saturating_sub(self.cards.get(&part.jurisdiction).copied().unwrap_or(0));
-        let batches = part.manifest().unwrap_or_default().iter();
-        let unopened = batches.filter(|batch| !self.batches.contains_key(&(part.jurisdiction, batch.label())));
-        Some(to_reach.max(unopened.map(|batch| u64::from(batch.cards)).sum()))
+        Some(to_reach.max(self.unopened(part).unwrap_or(0)))
+    }
+
+    /// The cards in the batches of a jurisdiction's manifest that no entry names.
+    pub fn unopened(&self, part: &Part) -> Option<u64> {
+        let left =
+            part.manifest()?.iter().filter(|batch| !self.batches.contains_key(&(part.jurisdiction, batch.label())));
+        Some(left.map(|batch| u64::from(batch.cards)).sum())
     }
 
     fn short(&self, race: &Race) -> Option<u64> {
@@ -129,7 +133,7 @@ impl HandCount {
         };
         let given_up = self.ended.is_some() && !matches!(settled, Settled::Outcome(_));
         let settled = if given_up { Settled::NoOutcome } else { settled };
-        Counted { contest, votes, cards: round.cards.values().sum(), short, settled }
+        Counted { contest, cards: round.cards.values().sum(), short, settled }
     }
 }
 

@@ -19,14 +19,14 @@ mod status;
 mod story;
 
 pub use check::{Check, Failure};
-pub use count::{Counted, HandCount, Settled, safe_to_eliminate};
+pub use count::{HandCount, Settled, safe_to_eliminate};
 pub use discrepancy::Discrepancy;
-pub use next::{Next, Waiting};
+pub use next::Waiting;
 pub use parties::Party;
-pub use progress::{Comparison, Progress};
+pub use progress::Progress;
 pub use race::{Holding, Obstacle, Race};
 pub use rules::{accounting_gaps, id_prefix};
-pub use sampling::{Audited, Card, Reading, SampleId, Sampling, Slot};
+pub use sampling::{Audited, Card, Reading, SampleId, Sampling};
 pub use state::{Ending, Jurisdiction, JurisdictionId, Publication, Remark, RemarkKind, State};
 pub use status::{ContestStatus, Scope, Standing, Status};
 pub use story::Step;

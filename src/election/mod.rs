@@ -12,7 +12,7 @@ mod selection;
 
 pub use assertion::{Assertion, Claim};
 pub use card::{Batch, Place, Row};
-pub use contest::{Choice, Contest, MAX_CHOICES, MAX_RANKED_CHOICES, MAX_RANKS, Reported, Rule, WRITE_IN};
+pub use contest::{Choice, Contest, MAX_CHOICES, MAX_RANKS, Reported, Rule, WRITE_IN};
 pub use marks::{Marks, OnFault, RankRules};
 pub use number::{Decimal, Share};
 pub use outcome::Outcome;

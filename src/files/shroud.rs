@@ -41,7 +41,7 @@ impl fmt::Display for Commitment {
 }
 
 #[cfg(feature = "official")]
-pub use secret::{SaltSecret, Salts};
+pub use secret::SaltSecret;
 
 #[cfg(feature = "official")]
 mod secret {

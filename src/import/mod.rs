@@ -23,9 +23,9 @@ mod tests;
 use std::path::PathBuf;
 
 use crate::election::OnFault;
-pub use canvass::{BatchDifference, Canvass, Location, Rows, Storage, Tabulated, canvass, shared_results};
+pub use canvass::{Canvass, Rows, Storage, Tabulated, canvass, shared_results};
 pub use cvr::{FORMATS, holds_cvrs};
-pub use inspection::{InspectedContest, InspectedManifest, InspectedResult, Inspection, inspect};
+pub use inspection::inspect;
 pub use problems::Problems;
 pub use readings::{ReadingRow, read_readings};
 pub use table::cell::spreadsheet_damage;

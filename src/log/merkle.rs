@@ -29,12 +29,9 @@ impl Tree {
         self.levels.push(vec![hash]);
     }
 
+    #[allow(clippy::len_without_is_empty, reason = "a log always has its first line")]
     pub fn len(&self) -> u64 {
         self.levels.first().map_or(0, |leaves| leaves.len() as u64)
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.levels.is_empty()
     }
 
     /// The root of the first `size` leaves, if there are that many.

@@ -14,11 +14,10 @@ pub(crate) mod sample;
 mod time;
 
 pub use bytes::{Digest, Salt};
-pub use checkpoint::{Checkpoint, Cosigner, MAX_CHECKPOINT_BYTES};
+pub use checkpoint::{Checkpoint, MAX_CHECKPOINT_BYTES};
 pub use event::{Basis, Event, FORMAT_VERSION, MAX_SIGNATURES, PartyId, SignedEvent};
 pub use keys::{KeySignature, PublicKey, Signature, SigningKey};
 pub use line::{Entry, Line, LineFault, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES};
 pub use merkle::Tree;
-pub use note::MAX_SIGNATURE_LINES;
-pub use receipt::{MAX_RECEIPT_BYTES, Receipt, Receipted};
+pub use receipt::{MAX_RECEIPT_BYTES, Receipt};
 pub use time::Time;

@@ -208,7 +208,10 @@ impl Office {
         let part = race.part(id).filter(|_| totals.round == 1)?;
         let mut round = self.state.count_of(race)?.rounds.first().cloned().unwrap_or_default();
         round.enter(id, totals);
-        privacy::test(round.owed_by(part)?, [])
+        let to_reach = u64::from(part.cards?).saturating_sub(*round.cards.get(&id)?);
+        let left = [Some(to_reach), round.unopened(part)].into_iter().flatten();
+        // Cards that no batch is left to hold are lost, and hide nothing.
+        left.min().and_then(|cards| privacy::test(cards, []))
     }
 
     /// A name as it is already spelled in this count, so that one person's votes are not split.

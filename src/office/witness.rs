@@ -3,7 +3,7 @@
 use super::elsewhere::KeyFile;
 use super::{Office, Record};
 use crate::error::{Error, Result, bail, ensure};
-use crate::log::{Checkpoint, MAX_CHECKPOINT_BYTES, MAX_LOG_BYTES, Receipt};
+use crate::log::{Checkpoint, MAX_CHECKPOINT_BYTES, MAX_LOG_BYTES, Receipt, Tree};
 use crate::store::disk;
 
 impl Office {
@@ -20,8 +20,9 @@ impl Office {
                 "you have cosigned {size} events ({place}), and this log has only {}. It is stale or has been cut short.",
                 tree.len()
             );
+            let proof = tree.consistency_proof(size, checkpoint.size).unwrap_or_default();
             ensure!(
-                tree.root_at(size) == Some(earlier.root),
+                Tree::proves_consistency(&proof, (size, earlier.root), (checkpoint.size, checkpoint.root)),
                 "this log does not extend the checkpoint that you cosigned last: the office has signed two histories. Keep {place} \
                  and this export; `soba-replay EXPORT --checkpoint {place}` proves the fork."
             );

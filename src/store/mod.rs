@@ -96,7 +96,7 @@ impl Store {
     }
 
     /// The number of lines.
-    #[expect(clippy::len_without_is_empty, reason = "an audit always has its first line")]
+
     pub fn len(&self) -> usize {
         self.lines.len()
     }
@@ -127,14 +127,9 @@ impl Store {
         Staging::new(&self.folder)
     }
 
-    /// Records a line, given without its LF, together with what was staged for it: all or none.
+    /// Records lines, given without their LFs, together with what was staged for them: all or none.
     ///
-    /// After an error, [`Self::len`] has grown if the line is recorded all the same, and the message says so.
-    pub fn append(&mut self, line: Vec<u8>, staged: Option<Staging>) -> Result<()> {
-        self.append_all(vec![line], staged)
-    }
-
-    /// As [`Self::append`], for many lines with one sync.
+    /// After an error, [`Self::len`] has grown if they are recorded all the same, and the message says so.
     pub fn append_all(&mut self, lines: Vec<Vec<u8>>, staged: Option<Staging>) -> Result<()> {
         self.expect_ready()?;
         let Some(last) = lines.last() else { return Ok(()) };

@@ -25,16 +25,6 @@ pub fn write(dir: &Path, name: &str, bytes: &[u8]) -> Result<()> {
     disk::replace(&path, bytes, true)
 }
 
-/// One that is not there is no error.
-pub fn remove(dir: &Path, name: &str) -> Result<()> {
-    let path = path_of(dir, name)?;
-    if disk::exists(&path) {
-        disk::remove(&path)?;
-        disk::sync_dir(disk::parent_of(&path))?;
-    }
-    Ok(())
-}
-
 pub(super) fn path_of(dir: &Path, name: &str) -> Result<PathBuf> {
     ensure!(!disk::is_partial(name), "\"{}\" cannot be the name of a secret.", plain(name));
     disk::join_inside(&dir.join(PRIVATE), name)

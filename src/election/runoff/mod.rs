@@ -12,4 +12,4 @@ mod tests;
 pub use count::{round, winner};
 pub use proof::prove;
 #[cfg(feature = "official")]
-pub use raire::{NoAssertions, search};
+pub use raire::search;

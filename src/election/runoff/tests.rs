@@ -1,5 +1,6 @@
 use proptest::prelude::*;
 
+use super::raire::NoAssertions;
 use super::*;
 use crate::election::{Choice, Claim, Contest, Selection, Tally};
 use crate::testing::{ranked, seeded, vectors};

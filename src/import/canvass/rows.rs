@@ -39,12 +39,9 @@ pub struct Rows {
 
 impl Rows {
     /// N.
+    #[allow(clippy::len_without_is_empty, reason = "CVRs without a card are refused")]
     pub fn len(&self) -> u32 {
         self.entries.len() as u32
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.entries.is_empty()
     }
 
     /// How many cards of the manifest have no CVR.

@@ -81,11 +81,6 @@ impl Member {
         without_ending(self.name.rsplit(['/', '\\']).next().unwrap_or_default(), ".gz")
     }
 
-    /// The name of the folder or archive that holds it.
-    pub fn folder(&self) -> &str {
-        self.name.rsplit_once(['/', '\\']).map_or("", |(folder, _)| folder)
-    }
-
     /// The name, without `.zip`, of the zip that holds it, if that is inside another zip or is one of several.
     pub fn inner_zip(&self) -> Option<&str> {
         self.inner_zip.as_deref()

@@ -12,7 +12,8 @@ mod vendors;
 use std::cell::Cell;
 use std::path::PathBuf;
 
-use super::{Canvass, Inputs, Inspection, canvass, inspect};
+use super::inspection::Inspection;
+use super::{Canvass, Inputs, canvass, inspect};
 use crate::election::Row;
 
 /// Two batches, out of order and with a gap in the record numbers. The third card overvotes Mayor.

@@ -242,7 +242,7 @@ fn a_folder_without_a_ledger_keeps_secrets() {
     #[cfg(unix)]
     assert_private(&county.at("private/a"));
     assert!(private::write(&county.audit, "../a", b"").is_err());
-    private::remove(&county.audit, "a").unwrap();
+    std::fs::remove_file(county.at("private/a")).unwrap();
     assert!(contents(&county.audit).is_empty());
 }
 
@@ -267,4 +267,10 @@ fn inside_is_judged_through_links_and_dots() {
     let inside = |path: &str| disk::is_inside(&scratch.beside(path), &scratch.at("public"));
     assert!(["link/a/b", "link/../a", "dangling", "none/../link/a", "audit/public"].into_iter().all(inside));
     assert!(!["link/../../a", "audit/public-2", "audit/public/../a", "loop/a"].into_iter().any(inside));
+}
+
+impl Store {
+    fn append(&mut self, line: Vec<u8>, staged: Option<Staging>) -> Result<()> {
+        self.append_all(vec![line], staged)
+    }
 }
