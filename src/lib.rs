@@ -88,7 +88,7 @@ pub mod internals {
     pub use crate::election::*;
     pub use crate::files::{Commitment, Hashed, ccvr, style};
     #[cfg(feature = "official")]
-    pub use crate::import::{canvass, inspect, read_readings};
+    pub use crate::import::{Canvass, Inputs, Inspection, canvass, inspect, read_readings};
     pub use crate::log::*;
     pub use crate::risk::*;
 }

@@ -1,0 +1,3 @@
+#![no_main]
+
+soba_fuzz::target!(|bundle| soba_fuzz::readers::read("clear-ballot", bundle));

@@ -1,0 +1,3 @@
+#![no_main]
+
+soba_fuzz::target!(soba_fuzz::record::receipt);

@@ -1,0 +1,89 @@
+//! The readers of an office's files.
+//!
+//! An input is a bundle of files, each after a line `@@@ NAME`. The start of the name gives the file's part:
+//! `manifest`, `results`, `mapping`, `ballots`, `readings` or `options`. Any other file holds CVRs.
+
+use std::collections::HashSet;
+use std::fs;
+
+use soba_audit::internals::{Canvass, Inputs, Inspection, OnFault, Row, canvass, inspect, read_readings};
+
+const MAX_FILES: usize = 24;
+
+pub fn read(format: &str, bundle: &[u8]) {
+    let folder = tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap();
+    let mut inputs = Inputs::default();
+    inputs.format = Some(format.into());
+    let mut names = HashSet::new();
+    for (name, bytes) in files(bundle).filter(|(name, _)| names.insert(*name)).take(MAX_FILES) {
+        let path = folder.path().join(name);
+        fs::write(&path, bytes).unwrap();
+        match name.split('.').next().unwrap_or_default() {
+            "manifest" => inputs.manifest = Some(path),
+            "results" => inputs.results = Some(path),
+            "mapping" => inputs.mapping = Some(path),
+            "ballots" => inputs.ballots_table.push(path),
+            "readings" => drop(read_readings(&path)),
+            "options" => bytes.iter().for_each(|&letter| set(&mut inputs, letter)),
+            _ => inputs.cvrs.push(path),
+        }
+    }
+    let Ok(inspection) = inspect(&inputs) else { return };
+    assert!(serde_json::to_vec(&inspection).is_ok());
+    drop((inspection.to_string(), inspection.suggested_mapping(), inspection.publish_command(&inputs)));
+    if let Ok(canvass) = canvass(&inputs, &[]) {
+        check(&canvass, &inspection);
+    }
+}
+
+/// Only the files with a plain name, which cannot lead out of the folder.
+fn files(bundle: &[u8]) -> impl Iterator<Item = (&str, &[u8])> {
+    const MARK: &[u8] = b"\n@@@ ";
+    let starts: Vec<usize> = memchr::memmem::find_iter(bundle, MARK).chain([bundle.len()]).collect();
+    (1..starts.len()).filter_map(move |at| {
+        let part = &bundle[starts[at - 1] + MARK.len()..starts[at]];
+        let (name, bytes) = part.split_at(memchr::memchr(b'\n', part)?);
+        let plain = name.iter().all(|byte| byte.is_ascii_alphanumeric() || b"._-".contains(byte));
+        let plain = plain && name.len() < 100 && name.first()?.is_ascii_alphanumeric();
+        Some((str::from_utf8(name).ok().filter(|_| plain)?, &bytes[1..]))
+    })
+}
+
+fn set(inputs: &mut Inputs, letter: u8) {
+    match letter {
+        b'a' => inputs.aliases = true,
+        b'f' => inputs.format = None,
+        b'o' => inputs.overvoted_rank = Some(OnFault::Skip),
+        b'r' => inputs.repeated_candidate = Some(OnFault::Exhaust),
+        b'0'..=b'9' => inputs.skips_allowed = Some((letter - b'0').into()),
+        _ => {}
+    }
+}
+
+/// What the rules and a replay will ask of the publication.
+fn check(canvass: &Canvass, inspection: &Inspection) {
+    let rows = &canvass.rows;
+    assert_eq!(inspection.problems, [""; 0]);
+    assert_eq!(rows.len() - rows.without_cvr(), inspection.cards);
+    if let Some(manifest) = &canvass.manifest {
+        assert_eq!(manifest.iter().map(|batch| batch.cards).sum::<u32>(), rows.len());
+    }
+    let (mut ids, mut holders) = (HashSet::new(), vec![Vec::new(); canvass.contests.len()]);
+    for row in (1..=rows.len()).map(Row) {
+        assert!(!rows.id(row).is_empty() && ids.insert(rows.id(row)), "the id {:?}", rows.id(row));
+        let style = rows.style(row).map_or(&[][..], |style| &rows.styles()[style as usize]);
+        style.iter().for_each(|&contest| holders[usize::from(contest)].push(row));
+    }
+    let mut names = HashSet::new();
+    for (tabulated, holders) in canvass.contests.iter().zip(holders) {
+        let (contest, tally) = (&tabulated.contest, &tabulated.tally);
+        assert!(names.insert(&contest.name), "{contest:?}");
+        contest.validate().unwrap();
+        tabulated.reported.iter().for_each(|reported| contest.validate_reported(reported).unwrap());
+        assert!(tally.fits(contest), "{tally:?} in {contest:?}");
+        let (votes, mut counts) = (tabulated.votes(rows), vec![0; tally.iter().len()]);
+        assert!(votes.iter().map(|(row, _)| *row).eq(holders));
+        votes.iter().for_each(|&(_, selection)| counts[selection as usize] += 1);
+        assert!(tally.iter().map(|(_, cards)| cards).eq(counts));
+    }
+}
