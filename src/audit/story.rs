@@ -148,7 +148,7 @@ impl Seen {
             Self::Marks(Marks::Votes(votes)) => names(votes),
             Self::Marks(Marks::Ranks(ranks)) => {
                 let marked = (1..).zip(ranks).filter(|(_, marks)| !marks.is_empty());
-                let words: Vec<_> = marked.map(|(rank, marks): (u16, _)| format!("{rank}: {}", names(marks))).collect();
+                let words: Vec<_> = marked.map(|(rank, marks): (u64, _)| format!("{rank}: {}", names(marks))).collect();
                 if words.is_empty() { "blank".into() } else { words.join("; ") }
             }
             Self::Marks(Marks::Overvote) => "overvote".into(),
@@ -156,5 +156,19 @@ impl Seen {
             Self::NoConsensus => "no consensus".into(),
             Self::NotFound => "card not found".into(),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::election::Choice;
+
+    /// A file to be signed is described before any rule has bounded its ranks.
+    #[test]
+    fn a_rank_past_every_limit_keeps_its_number() {
+        let mut ranks = vec![Vec::new(); 1 << 16];
+        ranks.push(vec![Choice(1)]);
+        assert_eq!(Seen::Marks(Marks::Ranks(ranks)).describe(&crate::testing::ranked(2)), "65537: A");
     }
 }
