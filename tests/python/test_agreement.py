@@ -60,7 +60,7 @@ class RandomAudit:
         places = ["North", "South", "West"][: self.rng.randint(2, 3)] if self.statewide else [""]
         self.counties = [self.make_county(name, holds_all=name == places[0]) for name in places]
         self.audit = Audit(folder, self.counties)
-        self.published, self.failed, self.compared = [], [], False
+        self.published, self.failed, self.ordered, self.compared = [], [], [], False
 
     def chance(self, p):
         return self.rng.random() < p
@@ -283,6 +283,9 @@ class RandomAudit:
     def count(self, name):
         """Counts a contest by hand, round by round if it is ranked."""
         audit = self.audit
+        if name in self.ordered:
+            return
+        self.ordered.append(name)
         audit.soba("clerk", "hand-count", "order", name)
         holders = [county for county in self.counties if county.contest(name)]
         contest = holders[0].contest(name)
