@@ -25,6 +25,8 @@ use std::path::PathBuf;
 use crate::election::OnFault;
 pub use canvass::{Canvass, Rows, Storage, Tabulated, canvass, shared_results};
 pub use cvr::{FORMATS, holds_cvrs};
+#[cfg(feature = "internals")]
+pub use inspection::Inspection;
 pub use inspection::inspect;
 pub use problems::Problems;
 pub use readings::{ReadingRow, read_readings};
