@@ -209,7 +209,7 @@ impl State {
             (Standing::NotAudited, ..) => "it is not in the plan".into(),
             (Standing::InProgress, ..) => "the evidence is not yet strong enough".into(),
             (Standing::Confirmed, _, Some(Test::SuperSimple(test))) if test.passes_step_8() => {
-                "the first sample passes the paper's step 8, which can be checked by hand".into()
+                "the first sample passes step 8 of the SOBA paper, which can be checked by hand".into()
             }
             (Standing::Confirmed, ..) => "its P-value is within the risk limit".into(),
             (Standing::NoOutcome, ..) if matches!(self.ending, Some(Ending::Abandoned(_))) => {

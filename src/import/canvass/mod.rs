@@ -26,7 +26,7 @@ pub(super) use choices::Listing;
 pub(super) use contests::Counted;
 pub use rows::Rows;
 pub use shared::shared_results;
-pub use storage::{Location, Storage};
+pub use storage::Storage;
 pub(super) use survey::Survey;
 pub use tabulated::Tabulated;
 
