@@ -324,6 +324,12 @@ def test_a_zip_that_is_cut_off(h):
     assert_cannot_run(capped(archive))
 
 
+def test_a_zip_with_two_members_of_one_name(h):
+    archive = zipped(h, {"log.jsonX": b"another history\n"} | h.contents())
+    archive.write_bytes(archive.read_bytes().replace(b"log.jsonX", b"log.jsonl"))
+    assert_cannot_run(capped(archive))
+
+
 def test_a_zip_of_two_exports(h):
     contents = {f"{folder}/{name}": data for folder in "ab" for name, data in h.contents().items()}
     assert_cannot_run(capped(zipped(h, contents)))
@@ -348,6 +354,12 @@ def test_a_soundly_signed_newer_version_is_reported_as_newer(h, kind):
     findings = capped(h.write())
     assert_cannot_run(findings)
     assert all("newer" in finding.message for finding in findings), findings
+
+
+def test_a_stranger_cannot_pass_a_line_off_as_newer(h):
+    note = h.until("note")
+    note.event, note.signers = {"version": 2}, ["stranger"]
+    assert_invalid(capped(h.write()), 1)
 
 
 def test_a_version_raised_after_signing_is_tampering(h):
