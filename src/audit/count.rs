@@ -116,19 +116,17 @@ impl HandCount {
 
         let (short, outcome) = (round.short(race), Outcome::of_votes(&contest, &votes));
         let holds_without = |missing: u64| stands(&contest, &votes, &outcome, missing);
+        // An empty pool hides nobody.
+        let unnamed = outcome.rests_on_write_ins(&contest) && votes.last() > Some(&0);
         let settled = match short {
             Some(0)
                 if contest.is_ranked() && !holds_without(0) && votes.iter().filter(|&&votes| votes > 0).count() > 2 =>
             {
                 Settled::NeedsRound
             }
-            Some(0) if outcome.rests_on_write_ins(&contest) => Settled::NeedsNames,
+            Some(0) if unnamed => Settled::NeedsNames,
             Some(0) => Settled::Outcome(outcome),
-            Some(missing)
-                if self.ended.is_some() && holds_without(missing) && !outcome.rests_on_write_ins(&contest) =>
-            {
-                Settled::Outcome(outcome)
-            }
+            Some(missing) if self.ended.is_some() && holds_without(missing) && !unnamed => Settled::Outcome(outcome),
             _ => Settled::NeedsCards,
         };
         let given_up = self.ended.is_some() && !matches!(settled, Settled::Outcome(_));

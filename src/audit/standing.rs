@@ -53,7 +53,8 @@ impl State {
         let Some(counted) = self.count_of(race).map(|count| count.counted(race)) else { return false };
         let announced = race.announced();
         // A write-in counted by name may take the number that the pool had.
-        matches!(counted.settled, Settled::Outcome(found) if found != announced || announced.rests_on_write_ins(&race.contest))
+        let renumbered = announced.rests_on_write_ins(&race.contest) && counted.contest != race.contest;
+        matches!(counted.settled, Settled::Outcome(found) if found != announced || renumbered)
     }
 
     pub fn standings(&self) -> Vec<Standing> {

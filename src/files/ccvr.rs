@@ -21,6 +21,28 @@ fn prefix(hex: &Hex) -> u64 {
     u64::from_be_bytes(hex.as_chunks().0[0])
 }
 
+/// If an LF stands among the first eight bytes: the bytes up to and with it as a number, and how many come before it.
+/// It takes no branch on the length, which the processor could not foresee.
+#[inline]
+fn short_selection(text: &[u8]) -> Option<(u64, usize)> {
+    const EACH: u64 = 0x0101_0101_0101_0101;
+    let word = u64::from_le_bytes(*text.first_chunk()?);
+    let others = word ^ (u64::from(b'\n') * EACH);
+    let found = others.wrapping_sub(EACH) & !others & (0x80 * EACH);
+    (found != 0).then(|| (word & (found ^ (found - 1)), found.trailing_zeros() as usize / 8))
+}
+
+#[inline]
+fn is_hex(hex: &Hex) -> bool {
+    let mut faults = [0; 16];
+    for sixteen in hex.as_chunks::<16>().0 {
+        for (fault, b) in faults.iter_mut().zip(sixteen) {
+            *fault |= b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
+        }
+    }
+    faults == [0; 16]
+}
+
 /// A stretch of the range of commitments. They are uniform, so equal stretches hold about equal numbers.
 #[derive(Debug, Clone, Copy)]
 pub struct Slice {
@@ -58,8 +80,8 @@ struct Lines<'a> {
     tally: &'a Tally,
     read: u64,
     last: Hex,
-    /// Each selection's place in the tally, by its text: by its one byte (the LF, if it is empty), or else whole.
-    short: [u32; 256],
+    /// Each selection's place in the tally, by its text: as a number if it has up to seven bytes, or else whole.
+    short: HashMap<u64, u32, foldhash::fast::RandomState>,
     long: HashMap<Box<[u8]>, u32, foldhash::fast::RandomState>,
     counts: Vec<u32>,
     /// In descending order, so that the next is last.
@@ -70,12 +92,11 @@ struct Lines<'a> {
 impl<'a> Scanner<'a> {
     /// `wanted` are commitments to look up on the way.
     pub fn new(file: Hashed<'a>, tally: &'a Tally, wanted: impl IntoIterator<Item = Commitment>) -> Self {
-        let (mut short, mut long) = ([u32::MAX; 256], HashMap::default());
+        let (mut short, mut long) = (HashMap::default(), HashMap::default());
         for (at, (selection, _)) in (0..).zip(tally.iter()) {
-            match selection.to_string().as_bytes() {
-                [] => short[usize::from(b'\n')] = at,
-                &[digit] => short[usize::from(digit)] = at,
-                text => _ = long.insert(text.into(), at),
+            match short_selection(format!("{selection}\n       ").as_bytes()) {
+                Some((key, _)) => _ = short.insert(key, at),
+                None => _ = long.insert(selection.to_string().into_bytes().into(), at),
             }
         }
         let mut wanted: Vec<Hex> = wanted.into_iter().map(|commitment| commitment.hex()).collect();
@@ -138,26 +159,31 @@ impl Lines<'_> {
             rest = bytes.strip_prefix(HEADER.as_bytes()).ok_or("expected the header commitment,selection")?;
             self.read = 1;
         }
-        while let Some((hex, tail)) = rest.split_first_chunk::<64>() {
-            let (at, length) = match *tail {
-                [b',', b'\n', ..] => (self.short[usize::from(b'\n')], 2),
-                [b',', digit, b'\n', ..] => (self.short[usize::from(digit)], 3),
-                [b',', ref text @ ..] => match memchr::memchr(b'\n', text) {
-                    Some(end) => (self.long.get(&text[..end]).copied().unwrap_or(u32::MAX), end + 2),
+        let earlier = self.last;
+        let (mut last, mut ended) = (&earlier, false);
+        while let Some((hex, [comma, text @ ..])) = rest.split_first_chunk::<64>() {
+            if *comma != b',' || !is_hex(hex) {
+                return Err("expected 64 lowercase hex digits and a comma");
+            }
+            let (at, length) = match short_selection(text) {
+                Some((key, length)) => (self.short.get(&key), length),
+                None => match memchr::memchr(b'\n', text) {
+                    Some(length @ 0..8) => {
+                        let padded = [&text[..=length], &[0; 8]].concat();
+                        (short_selection(&padded).and_then(|(key, _)| self.short.get(&key)), length)
+                    }
+                    Some(length) => (self.long.get(&text[..length]), length),
                     None if text.len() < MAX_LINE => break,
                     None => return Err("the line is too long to hold a selection"),
                 },
-                [] => break,
-                _ => return Err("expected 64 lowercase hex digits and a comma"),
             };
-            if !hex.iter().fold(true, |all, &b| all & ((b.wrapping_sub(b'0') < 10) | (b.wrapping_sub(b'a') < 6))) {
-                return Err("expected 64 lowercase hex digits and a comma");
-            }
+            let at = at.copied().unwrap_or(u32::MAX);
             let key = prefix(hex);
             if key >= below {
-                return Ok((bytes.len() - rest.len(), true));
+                ended = true;
+                break;
             }
-            if key <= prefix(&self.last) && *hex < self.last {
+            if key <= prefix(last) && hex < last {
                 return Err("the commitment is below the one before; expected ascending order");
             }
             let count =
@@ -169,37 +195,57 @@ impl Lines<'_> {
                 }
             }
             visit(hex);
-            (self.last, self.read, rest) = (*hex, self.read + 1, &tail[length..]);
+            (last, self.read, rest) = (hex, self.read + 1, &text[length + 1..]);
         }
-        Ok((bytes.len() - rest.len(), false))
+        self.last = *last;
+        Ok((bytes.len() - rest.len(), ended))
     }
 }
 
-/// Sorts the votes, each a commitment with its selection's place in the tally, and hands the file to `write` in blocks.
+/// Gathers a contest's votes, each a commitment with its selection's place in the tally, and writes them in order.
+///
+/// Uniform values fall evenly into piles by their first byte, and each pile is then small enough for the cache.
 #[cfg(feature = "official")]
-pub fn write<E>(
-    tally: &Tally,
-    votes: impl ExactSizeIterator<Item = (Commitment, u32)>,
-    mut write: impl FnMut(&[u8]) -> Result<(), E>,
-) -> Result<(), E> {
-    let tails: Vec<String> = tally.iter().map(|(selection, _)| format!(",{selection}\n")).collect();
-    // Uniform values fall evenly into piles by their first byte, and each pile is then small enough for the cache.
-    let room = votes.len() / 256;
-    let mut piles: Vec<Vec<_>> = (0..256).map(|_| Vec::with_capacity(room + room / 16 + 8)).collect();
-    votes.for_each(|vote| piles[usize::from(vote.0.0[0])].push(vote));
-    let (mut block, mut order) = (Vec::from(HEADER), Vec::new());
-    for pile in piles {
-        sort(&pile, &mut order);
-        for (commitment, selection) in order.iter().map(|&key| &pile[key as u32 as usize]) {
-            block.extend_from_slice(&commitment.hex());
-            block.extend_from_slice(tails.get(*selection as usize).map_or(&[][..], String::as_bytes));
-            if block.len() >= BLOCK {
-                write(&block)?;
-                block.clear();
+pub struct Sorter(Vec<Vec<(Commitment, u32)>>);
+
+#[cfg(feature = "official")]
+impl Sorter {
+    pub fn new(votes: usize) -> Self {
+        let room = votes / 256;
+        Self((0..256).map(|_| Vec::with_capacity(room + 4 * room.isqrt() + 8)).collect())
+    }
+
+    #[inline]
+    pub fn add(&mut self, commitment: Commitment, selection: u32) {
+        self.0[usize::from(commitment.0[0])].push((commitment, selection));
+    }
+
+    /// Hands the file to `write` in blocks.
+    pub fn write<E>(self, tally: &Tally, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
+        // A short tail is padded, since copying a fixed length and cutting it back is quicker than copying its own.
+        let tail = |(selection, _): (&Selection, u32)| {
+            (format!("{:8}", format!(",{selection}\n")), selection.to_string().len() + 2)
+        };
+        let tails: Vec<_> = tally.iter().map(tail).collect();
+        let (mut block, mut order) = (Vec::from(HEADER), Vec::new());
+        for pile in self.0 {
+            sort(&pile, &mut order);
+            for (commitment, selection) in order.iter().map(|&key| &pile[key as u32 as usize]) {
+                let ((tail, length), end) = (&tails[*selection as usize], block.len() + 64);
+                block.extend_from_slice(&commitment.hex());
+                match <&[u8; 8]>::try_from(tail.as_bytes()) {
+                    Ok(short) => block.extend_from_slice(short),
+                    Err(_) => block.extend_from_slice(tail.as_bytes()),
+                }
+                block.truncate(end + length);
+                if block.len() >= BLOCK {
+                    write(&block)?;
+                    block.clear();
+                }
             }
         }
+        write(&block)
     }
-    write(&block)
 }
 
 /// Puts a pile's indexes in order, each in the low half of a key whose high half is the commitment's next four bytes.
@@ -246,10 +292,9 @@ mod tests {
             Commitment(bytes)
         };
         let (tally, mut bytes) = (tally([4000; 3]), Vec::new());
-        write(&tally, (0..12_000).map(|n| (commitment(n), n % 3)), |block| {
-            std::io::Write::write_all(&mut bytes, block)
-        })
-        .unwrap();
+        let mut sorter = Sorter::new(12_000);
+        (0..12_000).for_each(|n| sorter.add(commitment(n), n % 3));
+        sorter.write(&tally, |block| std::io::Write::write_all(&mut bytes, block)).unwrap();
         for slices in [1, 2, 7, 5000] {
             let found = scan(&bytes, &tally, slices, &[9, 10, 99_999, 11].map(commitment));
             assert_eq!(found, Ok((12_000, vec!["".into(), "2".into(), "2|11".into()])));

@@ -11,5 +11,5 @@ pub use export::{Export, Unreadable};
 pub use population::Populations;
 pub use shroud::Commitment;
 #[cfg(feature = "official")]
-pub use shroud::SaltSecret;
+pub use shroud::{SaltSecret, Shrouder};
 pub use stream::{FileFault, Hashed};

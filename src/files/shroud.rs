@@ -10,14 +10,18 @@ use crate::log::Salt;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Commitment(pub [u8; 32]);
 
-/// Lowercase hex, by arithmetic that compiles to vector instructions.
+/// Lowercase hex, eight digits at a time: each half-byte moves to a byte of its own, and gains 39 more if it is a letter.
 #[inline]
 fn hex<const BYTES: usize, const DIGITS: usize>(bytes: &[u8; BYTES]) -> [u8; DIGITS] {
+    const EACH: u64 = 0x0101_0101_0101_0101;
     let mut digits = [0; DIGITS];
-    for (pair, byte) in digits.as_chunks_mut::<2>().0.iter_mut().zip(bytes) {
-        *pair = [byte >> 4, byte & 15];
+    for (eight, four) in digits.as_chunks_mut::<8>().0.iter_mut().zip(bytes.as_chunks::<4>().0) {
+        let x = u64::from(u32::from_le_bytes(*four));
+        let x = (x | x << 16) & 0x0000_ffff_0000_ffff;
+        let x = (x | x << 8) & 0x00ff_00ff_00ff_00ff;
+        let halves = (x >> 4 | x << 8) & (15 * EACH);
+        *eight = (halves + 48 * EACH + 39 * ((halves + 6 * EACH) >> 4 & EACH)).to_le_bytes();
     }
-    digits.iter_mut().for_each(|digit| *digit += if *digit < 10 { b'0' } else { b'a' - 10 });
     digits
 }
 
@@ -31,6 +35,54 @@ impl Commitment {
     #[inline]
     pub fn hex(&self) -> [u8; 64] {
         hex(&self.0)
+    }
+}
+
+/// Makes many commitments, several times as fast as one by one: their texts are padded for SHA-256 (FIPS 180-4, 5.1.1)
+/// first, so that the processor can then work on several hashes at once.
+#[cfg(feature = "official")]
+#[derive(Default)]
+pub struct Shrouder {
+    blocks: Vec<[u8; 64]>,
+    /// Where each text's blocks end.
+    ends: Vec<usize>,
+}
+
+#[cfg(feature = "official")]
+impl Shrouder {
+    const INITIAL: [u32; 8] =
+        [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
+
+    /// The ballot id is `prefix` and then `id`.
+    #[inline]
+    pub fn add(&mut self, prefix: &str, id: &str, salt: &Salt) {
+        let (start, comma) = (self.blocks.len(), prefix.len() + id.len());
+        self.blocks.resize(start + (comma + 33 + 9).div_ceil(64), [0; 64]);
+        self.ends.push(self.blocks.len());
+        let text = self.blocks[start..].as_flattened_mut();
+        text[..prefix.len()].copy_from_slice(prefix.as_bytes());
+        text[prefix.len()..comma].copy_from_slice(id.as_bytes());
+        text[comma] = b',';
+        text[comma + 1..comma + 33].copy_from_slice(&hex::<16, 32>(&salt.0));
+        text[comma + 33] = 0x80;
+        let length = text.len() - 8;
+        text[length..].copy_from_slice(&(8 * (comma as u64 + 33)).to_be_bytes());
+    }
+
+    /// The commitments of all that was added, in order.
+    pub fn finish(&mut self) -> Vec<Commitment> {
+        let (mut states, mut start) = (vec![Self::INITIAL; self.ends.len()], 0);
+        for (state, end) in states.iter_mut().zip(self.ends.drain(..)) {
+            sha2::block_api::compress256(state, &self.blocks[start..end]);
+            start = end;
+        }
+        self.blocks.clear();
+        let digest = |state: [u32; 8]| {
+            let mut bytes = [0; 32];
+            bytes.as_chunks_mut().0.copy_from_slice(&state.map(u32::to_be_bytes));
+            Commitment(bytes)
+        };
+        states.into_iter().map(digest).collect()
     }
 }
 
@@ -59,7 +111,9 @@ mod secret {
     /// One piece's salts: a ChaCha20 stream of its own, with 16 bytes for each row.
     pub struct Salts {
         rng: ChaCha20Rng,
-        next: u32,
+        /// The generator makes 16 salts at a time: which 16 these are, and they.
+        page: Option<u32>,
+        made: [[u8; 16]; 16],
     }
 
     impl SaltSecret {
@@ -84,7 +138,7 @@ mod secret {
         pub fn salts(&self, piece: PieceNumber) -> Salts {
             let mut rng = ChaCha20Rng::from_seed(*self.0);
             rng.set_stream(piece.0.into());
-            Salts { rng, next: 1 }
+            Salts { rng, page: None, made: [[0; 16]; 16] }
         }
     }
 
@@ -92,13 +146,15 @@ mod secret {
         /// The salt of a row of the jurisdiction's own style file. Quickest in ascending order.
         #[inline]
         pub fn of(&mut self, Row(row): Row) -> Salt {
-            // Seeking makes 16 salts afresh, so a short gap is cheaper to walk.
-            match row.checked_sub(self.next) {
-                Some(gap @ 0..16) => (0..2 * gap).for_each(|_| _ = self.rng.next_u64()),
-                _ => self.rng.set_word_pos(4 * u128::from(row.saturating_sub(1))),
+            let (page, at) = (row.saturating_sub(1) / 16, row.saturating_sub(1) % 16);
+            if self.page != Some(page) {
+                if self.page.map_or(0, |last| last + 1) != page {
+                    self.rng.set_word_pos(64 * u128::from(page));
+                }
+                self.rng.fill_bytes(self.made.as_flattened_mut());
+                self.page = Some(page);
             }
-            self.next = row.saturating_add(1);
-            Salt((u128::from(self.rng.next_u64()) | u128::from(self.rng.next_u64()) << 64).to_le_bytes())
+            Salt(self.made[at as usize])
         }
     }
 
@@ -125,4 +181,14 @@ fn a_commitment_is_what_sha256sum_prints() {
         Commitment::new("7-33-1", &salt).to_string(),
         "99cde67b6ef45ca91163d508b53f0007a037b34277e1dcfa217d78e9ffa957d4"
     );
+}
+
+#[cfg(test)]
+#[cfg(feature = "official")]
+#[test]
+fn commitments_made_in_bulk_are_the_same_at_every_length() {
+    let (mut shrouder, salt) = (Shrouder::default(), |n: usize| Salt(std::array::from_fn(|at| (n * 16 + at) as u8)));
+    (0..200).for_each(|length| shrouder.add("North:", &"7".repeat(length), &salt(length)));
+    let plainly = (0..200).map(|length| Sha256::digest(format!("North:{},{}", "7".repeat(length), salt(length))));
+    assert!(shrouder.finish().into_iter().map(|commitment| commitment.to_string()).eq(plainly.map(::hex::encode)));
 }

@@ -1,6 +1,7 @@
 //! The ballot style file: one row for each card, with its id, its place and its contests.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use super::stream::BLOCK;
 use super::{FileFault, Hashed};
@@ -13,6 +14,7 @@ pub const HEADER: &str = "ballot_id,tabulator,batch,position,contests\n";
 pub const NO_CVR: &str = "no-cvr";
 const MAX_LINE: usize = 64 << 10;
 const MAX_CELL: usize = 256;
+const REMEMBERED_BYTES: usize = 1 << 20;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct StyleRow<'a> {
@@ -48,7 +50,7 @@ pub fn write_row(
     if let Some(position) = position {
         _ = write!(out, "{position}");
     }
-    out.extend([b",", contests.as_bytes(), b"\n"].into_iter().flatten());
+    [b",", contests.as_bytes(), b"\n"].into_iter().for_each(|part| out.extend_from_slice(part));
 }
 
 /// The text of the first cell, and what follows its comma. Only the spelling that `csv_cell` gives is accepted.
@@ -79,7 +81,32 @@ fn number(digits: &[u8]) -> Option<u32> {
     digits.first().filter(|&&first| first != b'0').and_then(|_| digits.iter().try_fold(0, digit))
 }
 
-fn parse<'a>(line: &'a [u8], pieces: &'a mut Vec<PieceNumber>) -> Result<StyleRow<'a>, &'static str> {
+/// The lists of contests met so far, by their text. An election has few, so each is parsed once.
+#[derive(Default)]
+struct Styles(HashMap<Box<str>, Vec<PieceNumber>, foldhash::fast::RandomState>);
+
+impl Styles {
+    fn pieces(&mut self, contests: &str) -> Result<&[PieceNumber], &'static str> {
+        if !self.0.contains_key(contests) {
+            let mut pieces = Vec::new();
+            for digits in contests.as_bytes().split(|&b| b == b'|').filter(|_| !contests.is_empty()) {
+                let piece = number(digits).and_then(|n| u16::try_from(n).ok()).map(PieceNumber);
+                pieces.push(
+                    piece
+                        .filter(|piece| pieces.last() < Some(piece))
+                        .ok_or("expected contest numbers in ascending order")?,
+                );
+            }
+            if self.0.len() * contests.len().max(64) > REMEMBERED_BYTES {
+                self.0.clear();
+            }
+            self.0.insert(contests.into(), pieces);
+        }
+        Ok(self.0.get(contests).map_or(&[], Vec::as_slice))
+    }
+}
+
+fn parse<'a>(line: &'a [u8], styles: &'a mut Styles) -> Result<StyleRow<'a>, &'static str> {
     const CELLS: &str =
         "expected an id, a tabulator and a batch, each at most 256 bytes of text in the specified quoting";
     let line = std::str::from_utf8(line).map_err(|_| "expected UTF-8")?;
@@ -89,23 +116,13 @@ fn parse<'a>(line: &'a [u8], pieces: &'a mut Vec<PieceNumber>) -> Result<StyleRo
     let (position, contests) = rest.split_once(',').ok_or("expected five cells")?;
     let position =
         if position.is_empty() { None } else { Some(number(position.as_bytes()).ok_or("expected a position from 1")?) };
-    pieces.clear();
-    if contests != NO_CVR && !contests.is_empty() {
-        for digits in contests.as_bytes().split(|&b| b == b'|') {
-            let piece = number(digits).and_then(|n| u16::try_from(n).ok()).map(PieceNumber);
-            pieces.push(
-                piece
-                    .filter(|piece| pieces.last() < Some(piece))
-                    .ok_or("expected contest numbers in ascending order")?,
-            );
-        }
-    }
-    Ok(StyleRow { ballot_id, tabulator, batch, position, pieces: (contests != NO_CVR).then_some(pieces) })
+    let pieces = if contests == NO_CVR { None } else { Some(styles.pieces(contests)?) };
+    Ok(StyleRow { ballot_id, tabulator, batch, position, pieces })
 }
 
 /// Hands each row to `visit` with its number in the file, and gives the number of rows.
 pub fn scan(mut file: Hashed, mut visit: impl FnMut(Row, &StyleRow) -> Result<(), String>) -> Result<u32, FileFault> {
-    let (mut buffer, mut held, mut lines, mut pieces) = (vec![0; MAX_LINE + BLOCK], 0, 0_u32, Vec::new());
+    let (mut buffer, mut held, mut lines, mut styles) = (vec![0; MAX_LINE + BLOCK], 0, 0_u32, Styles::default());
     loop {
         let read = file.read(&mut buffer[held..])?;
         if read == 0 {
@@ -118,7 +135,7 @@ pub fn scan(mut file: Hashed, mut visit: impl FnMut(Row, &StyleRow) -> Result<()
                 0 if buffer[start..=end] == *HEADER.as_bytes() => Ok(()),
                 0 => Err(format!("expected the header {}", HEADER.trim_end())),
                 _ if line.len() >= MAX_LINE => Err("the line is longer than the limit of 64 KiB".into()),
-                _ => parse(line, &mut pieces).map_err(String::from).and_then(|row| visit(Row(lines), &row)),
+                _ => parse(line, &mut styles).map_err(String::from).and_then(|row| visit(Row(lines), &row)),
             };
             lines = lines.saturating_add(1);
             checked.map_err(|message| file.fault(lines.into(), message))?;
@@ -147,8 +164,8 @@ mod tests {
         for id in ["7-33-1", "a,b", "say \"x\"", "=1+1", "'=x", "-3", "市;"] {
             let mut line = Vec::new();
             write_row(&mut line, id, ("", id, Some(12)), "1|20");
-            let mut pieces = Vec::new();
-            let row = parse(line.trim_ascii_end(), &mut pieces).unwrap();
+            let mut styles = Styles::default();
+            let row = parse(line.trim_ascii_end(), &mut styles).unwrap();
             assert_eq!((&*row.ballot_id, &*row.batch, row.position), (id, id, Some(12)));
             assert_eq!(row.pieces, Some(&[PieceNumber(1), PieceNumber(20)][..]));
         }
@@ -170,7 +187,7 @@ mod tests {
             "a\x1b,,,,1",
         ];
         for line in spellings {
-            assert!(parse(line.as_bytes(), &mut Vec::new()).is_err(), "{line:?}");
+            assert!(parse(line.as_bytes(), &mut Styles::default()).is_err(), "{line:?}");
         }
     }
 }

@@ -11,7 +11,7 @@ use super::{Office, Proposal, secrets};
 use crate::audit::{Publication, id_prefix};
 use crate::election::{Contest, Row, Tally, privacy};
 use crate::error::{Error, Result, bail, ensure};
-use crate::files::{Commitment, Export, SaltSecret, ccvr, style};
+use crate::files::{Export, SaltSecret, Shrouder, ccvr, style};
 use crate::import::{self, Canvass, Inputs, Rows, Tabulated};
 use crate::log::action::{Action, FileRef, MissingCvrs, Piece, PieceNumber, Publish, Results, SharedContest};
 use crate::log::{Digest, PublicKey};
@@ -214,13 +214,18 @@ fn write_files(
             match job {
                 None => write_style(&mut file, &canvass.rows, prefix)?,
                 Some((number, contest)) => {
-                    let (mut salts, mut id) = (secret.salts(number), String::from(prefix));
-                    let votes = contest.votes(&canvass.rows).into_iter().map(|(row, selection)| {
-                        id.truncate(prefix.len());
-                        id.push_str(canvass.rows.id(row));
-                        (Commitment::new(&id, &salts.of(row)), selection)
-                    });
-                    ccvr::write(&contest.tally, votes, |block| file.put(block))?;
+                    let (mut salts, mut shrouder, votes) =
+                        (secret.salts(number), Shrouder::default(), contest.votes(&canvass.rows));
+                    let mut sorter = ccvr::Sorter::new(votes.len());
+                    for some in votes.chunks(256) {
+                        some.iter().for_each(|&(row, _)| shrouder.add(prefix, canvass.rows.id(row), &salts.of(row)));
+                        shrouder
+                            .finish()
+                            .into_iter()
+                            .zip(some)
+                            .for_each(|(commitment, vote)| sorter.add(commitment, vote.1));
+                    }
+                    sorter.write(&contest.tally, |block| file.put(block))?;
                     bar.advance(contest.tally.cards());
                 }
             }

@@ -61,7 +61,7 @@ pub fn check(export: &Export, pieces: &[Claimed]) -> Result<(), Stop> {
             let Ok(scanner) = state else { return };
             let worker = &workers[rayon::current_thread_index().unwrap_or(0) % workers.len()];
             let (buffer, hashes) = &mut *worker.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Err(fault) = scanner.advance(slice, buffer, |hex| hashes.add(hashes.hash_bytes(hex))) {
+            if let Err(fault) = scanner.advance(slice, buffer, |hex| hashes.add(hashes.hash_hex(hex))) {
                 *state = Err(Stop::in_file(Check::CcvrFiles, fault));
             }
         });
@@ -79,7 +79,7 @@ fn check_suspects(export: &Export, pieces: &[Claimed], hashes: &Hashes, suspects
     for claimed in pieces.iter().filter(|_| !suspects.is_empty()) {
         let (path, mut repeat) = (&*claimed.piece.file.path, None);
         let visit = |hex: &Hex| {
-            if repeat.is_none() && suspects.contains(&hashes.hash_bytes(hex)) {
+            if repeat.is_none() && suspects.contains(&hashes.hash_hex(hex)) {
                 repeat = first.insert(*hex, path).map(|earlier| (String::from_utf8_lossy(hex).into_owned(), earlier));
             }
         };

@@ -4,7 +4,7 @@
 //! in full, so a collision can cost time but never changes the answer.
 
 use std::collections::HashSet;
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{BuildHasher, Hash};
 
 use foldhash::quality::RandomState;
 use rayon::prelude::*;
@@ -15,12 +15,14 @@ const PILES: usize = 256;
 #[derive(Clone)]
 pub struct Hashes {
     key: RandomState,
+    words: [u64; 8],
     piles: Vec<Vec<u64>>,
 }
 
 impl Default for Hashes {
     fn default() -> Self {
-        Self { key: RandomState::default(), piles: vec![Vec::new(); PILES] }
+        let key = RandomState::default();
+        Self { words: std::array::from_fn(|at| key.hash_one(at)), key, piles: vec![Vec::new(); PILES] }
     }
 }
 
@@ -29,11 +31,12 @@ impl Hashes {
         self.key.hash_one(value) | 1
     }
 
+    /// Folds each pair of keyed words by one wide multiplication, as foldhash does, but for this one length.
     #[inline]
-    pub fn hash_bytes(&self, bytes: &[u8]) -> u64 {
-        let mut hasher = self.key.build_hasher();
-        hasher.write(bytes);
-        hasher.finish() | 1
+    pub fn hash_hex(&self, hex: &[u8; 64]) -> u64 {
+        let word = |at: usize| u128::from(u64::from_le_bytes(hex.as_chunks().0[at]) ^ self.words[at]);
+        let product = (0..4).fold(0, |sum, pair| sum ^ (word(2 * pair) * word(2 * pair + 1)));
+        (product as u64 ^ (product >> 64) as u64) | 1
     }
 
     #[inline]

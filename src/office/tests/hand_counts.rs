@@ -162,3 +162,18 @@ fn a_runoff_is_counted_round_by_round_and_every_round_must_be_complete() {
     assert_eq!((trial.contest("Mayor").winners, trial.closes()), (vec!["B".into()], 3));
     assert!(trial.office.status().remarks.iter().any(|remark| remark.text.contains("A went out on a tie")));
 }
+
+#[test]
+fn a_tie_with_no_write_ins_at_all_can_be_settled() {
+    let mut trial = Trial::new(&[(50, "Mayor:", None)]);
+    trial.cards.inputs.results = Some(trial.write("results.csv", "contest,choice,votes\nMayor,A,0\nMayor,B,0\n"));
+    let accepted = || Some(String::from("Nobody voted"));
+    trial.publish(PublishOptions { accept_privacy_risk: accepted(), ..PublishOptions::default() }).unwrap();
+    trial.seed(&five_percent());
+    trial.order("Mayor");
+    trial.count(CountEntry { accept_privacy_risk: accepted(), ..totals(1..=1, &[("A", 0), ("B", 0)], 50) }).unwrap();
+    assert_eq!(
+        (trial.contest("Mayor").winners.len(), trial.standing("Mayor"), trial.closes()),
+        (0, Standing::HandCounted, 0)
+    );
+}
