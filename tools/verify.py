@@ -1,9 +1,25 @@
 #!/usr/bin/env python3
 """Check the export of a SOBA election audit, and rebuild its verdict.
 
-A second verifier, written from docs/spec/ alone and laid out in its order. It needs Python 3.11 and `cryptography`.
+A second verifier, written from docs/spec/ alone. It needs Python 3.11 and `cryptography`.
 Exit codes: 0 valid, ended and confirmed; 3 valid, and anything else; 1 invalid; 2 could not run.
 """
+
+# How to read this file
+#
+# Keep docs/spec/ beside it: the five parts follow its pages, under its headings and in its words. Begin with `verify`,
+# in part 5, which makes the 26 checks in order.
+#
+#   Part 1  README.md      Checks 1, 3, 16    The log is well formed and signed
+#   Part 2  arithmetic.md                     Who won, by what margin, which cards are drawn, and the P-values
+#   Part 3  events.md      Checks 2, 4 to 15  Each step was allowed when it was taken; the verdict
+#   Part 4  files.md       Checks 17 to 22    The published files are as the events said
+#   Part 5  README.md      Checks 23 to 26    What you saw and kept yourself; the output
+#
+# `need(condition, message)` is one "must" of the specification. If the condition is false, the export is invalid under
+# the check named by the nearest `with check(number)`. One-letter names are the specification's symbols.
+#
+# If time is short, read part 2 and "Status and verdict" in part 3: they decide whether an outcome is confirmed.
 
 from __future__ import annotations
 
@@ -39,6 +55,7 @@ from cryptography.hazmat.primitives.serialization import load_ssh_public_key
 
 Json = Any  # A value from the log, whose shape check 1 has established. Objects' keys are attributes.
 Selection = tuple[int, ...]
+Jurisdiction = str | None  # None is the unnamed one.
 Exact = int | Fraction
 MIB, GIB = 2**20, 2**30
 
@@ -113,9 +130,7 @@ def is_name(text: str, most: int = 1000) -> bool:
     return 1 <= len(text.encode()) <= most
 
 
-# ======================================================================================================================
-# README.md: the export
-# ======================================================================================================================
+# ==== Part 1. README.md: the export ===================================================================================
 
 READ_ERRORS = (OSError, EOFError, ValueError, OverflowError, RuntimeError, struct.error, zipfile.BadZipFile, zlib.error)
 
@@ -124,34 +139,19 @@ class Export:
     """A folder or a zip. Nothing is unpacked or written, and no link is followed."""
 
     def __init__(self, path: Path) -> None:
-        self.folder, self.prefix = path, ""
-        self.zip: zipfile.ZipFile | None = None
-        self.members: dict[str, zipfile.ZipInfo] = {}
+        self.folder, self.zip = path, open_zip(path) if path.is_file() else None
         tops = ("log.jsonl", "checkpoint")
-        if path.is_file():
-            self.open_zip(path)
+        if self.zip:
+            self.members = {member.orig_filename.replace("\\", "/"): member for member in self.zip.infolist()}
+            need(len(self.members) == len(self.zip.infolist()), "two of the zip's members have one name")
             roots = {name.removesuffix(top) for name in self.members for top in tops if name.split("/")[-1] == top}
-            roots = {""} if "" in roots else {root for root in roots if root.count("/") == 1}
+            roots = {root for root in roots if root.count("/") <= 1}
         else:
-            roots = {root for root in ("", "public/") for top in tops if os.path.lexists(path / root / top)}
-            roots = {""} if "" in roots else roots
-        if len(roots) != 1:
+            roots = {""} if (path / "public").is_symlink() else {"", "public/"}
+            roots = {root for root in roots for top in tops if os.path.lexists(path / root / top)}
+        if "" not in roots and len(roots) != 1:
             raise CannotRun(f"{path} is not one export: give the folder or zip that holds log.jsonl and checkpoint")
-        self.prefix = roots.pop()
-
-    def open_zip(self, path: Path) -> None:
-        size = path.stat().st_size
-        with path.open("rb") as file:  # The zip64 end record states the number of members, before any is listed.
-            file.seek(max(0, size - 66_000))
-            stated = re.findall(rb"PK\x06\x06.{28}(.{8}).{16}PK\x06\x07", file.read(), re.DOTALL)
-        need(not stated or int.from_bytes(stated[-1], "little") <= 10**6, "the zip has over 1,000,000 members")
-        self.zip = zipfile.ZipFile(path)
-        members = self.zip.infolist()
-        need(len(members) <= 10**6, "the zip has over 1,000,000 members")
-        unzipped = sum(member.file_size for member in members)
-        need(unzipped <= min(256 * GIB, max(64 * MIB, 200 * size)), "the zip unpacks to more than the limit")
-        self.members = {member.orig_filename.replace("\\", "/"): member for member in members}
-        need(len(self.members) == len(members), "two of the zip's members have one name")
+        self.prefix = "" if "" in roots else roots.pop()
 
     @contextmanager
     def open(self, name: str, most: int = 2**64) -> Iterator[IO[bytes]]:
@@ -181,12 +181,26 @@ class Export:
         except READ_ERRORS as error:
             raise Invalid(f"{name} cannot be read: {error}") from error
 
-    def lines(self, name: str, longest: int, most: int = 2**64) -> Iterator[bytes]:
-        """A file's lines without their LFs. `longest` counts the LF."""
-        with self.open(name, most) as file:
+    def lines(self, name: str, longest: int = 2**16, header: bytes = b"") -> Iterator[bytes]:
+        """A file's lines after its header, without their LFs. `longest` counts the LF."""
+        with self.open(name) as file:
+            need(file.read(len(header)) == header, "its header is wrong")
             while line := file.readline(longest):
                 need(line[-1] == 10, "a line is too long, or does not end in LF")
                 yield line[:-1]
+
+
+def open_zip(path: Path) -> zipfile.ZipFile:
+    size, too_many = path.stat().st_size, "the zip is past the limit of 1,000,000 members"
+    with path.open("rb") as file:  # The zip64 end record states the number of members, before any is listed.
+        file.seek(max(0, size - 66_000))
+        stated = re.findall(rb"PK\x06\x06.{28}(.{8}).{16}PK\x06\x07", file.read(), re.DOTALL)
+    need(not stated or int.from_bytes(stated[-1], "little") <= 10**6, too_many)
+    archive = zipfile.ZipFile(path)
+    need(len(archive.infolist()) <= 10**6, too_many)
+    unzipped = sum(member.file_size for member in archive.infolist())
+    need(unzipped <= min(256 * GIB, max(64 * MIB, 200 * size)), "the zip unpacks to more than the limit")
+    return archive
 
 
 # ---- Check 1: lines --------------------------------------------------------------------------------------------------
@@ -257,34 +271,33 @@ SHAPES: dict[str, Any] = {
 }  # fmt: skip
 
 
+SPELLINGS = {  # The types that are text of a certain form.
+    "digest": "[0-9a-f]{64}",
+    "key": "[0-9a-f]{64}",
+    "salt": "[0-9a-f]{32}",
+    "signature": "[0-9a-f]{128}",
+    "time": r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ",
+    "decimal": r"(0|[1-9]\d{0,5})(\.\d{0,8}[1-9])?",
+    "share": r"[1-9]\d{0,6}/[1-9]\d{0,6}",
+    "selection": r"|(?:0|[1-9]\d{0,4})(?:\|(?:0|[1-9]\d{0,4}))*+",
+}
+DECODER = json.JSONDecoder(object_hook=lambda keys: SimpleNamespace(**keys))
+
+
 def numbers(text: str) -> Selection:
     return tuple(map(int, text.split("|"))) if text else ()
 
 
-def spelled(pattern: str, also: Callable[[str], bool] = lambda _: True) -> Callable[[Json], bool]:
-    match = re.compile(pattern, re.ASCII | re.DOTALL).fullmatch
-    return lambda value: isinstance(value, str) and bool(match(value)) and also(value)
-
-
-TYPES: dict[str, Callable[[Json], bool]] = {
-    "bool": lambda value: type(value) is bool,
-    "u16": lambda value: type(value) is int and 0 <= value < 2**16,
-    "u32": lambda value: type(value) is int and 0 <= value < 2**32,
-    "u64": lambda value: type(value) is int and 0 <= value < 2**64,
-    "text": lambda value: type(value) is str,
-    "digest": spelled("[0-9a-f]{64}"),
-    "key": spelled("[0-9a-f]{64}"),
-    "salt": spelled("[0-9a-f]{32}"),
-    "signature": spelled("[0-9a-f]{128}"),
-    "time": spelled(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ"),
-    "decimal": spelled(r"(0|[1-9]\d{0,5})(\.\d{0,8}[1-9])?"),
-    "share": spelled(
-        r"[1-9]\d{0,6}/[1-9]\d{0,6}", lambda s: str(f := Fraction(s)) == s and f < 1 and f.denominator <= 10**6
-    ),
-    "selection": spelled(
-        r"|(?:0|[1-9]\d{0,4})(?:\|(?:0|[1-9]\d{0,4}))*+", lambda s: all(n < 2**16 for n in numbers(s))
-    ),
-}
+def is_a(value: Json, name: str) -> bool:
+    if name in ("u16", "u32", "u64"):
+        return type(value) is int and 0 <= value < 2 ** int(name[1:])
+    if name in ("bool", "text"):
+        return type(value) is (bool if name == "bool" else str)
+    if type(value) is not str or not re.fullmatch(SPELLINGS[name], value, re.ASCII):
+        return False
+    if name == "share":
+        return str(share := Fraction(value)) == value and share < 1 and share.denominator <= 10**6
+    return name != "selection" or all(number < 2**16 for number in numbers(value))
 
 
 def fits(value: Json, shape: Any, depth: int = 1) -> bool:
@@ -292,7 +305,7 @@ def fits(value: Json, shape: Any, depth: int = 1) -> bool:
         if value is None:
             return shape.endswith("?")
         name = shape.removesuffix("?")
-        return TYPES[name](value) if name in TYPES else fits(value, SHAPES[name], depth)
+        return fits(value, SHAPES[name], depth) if name in SHAPES else is_a(value, name)
     if isinstance(shape, tuple):
         return any(value == one if isinstance(one, str) else fits(value, one, depth) for one in shape)
     if depth > 32:
@@ -310,9 +323,6 @@ def case(value: Json) -> tuple[str, Json]:
     return (value, None) if isinstance(value, str) else next(iter(vars(value).items()))
 
 
-DECODER = json.JSONDecoder(object_hook=lambda keys: SimpleNamespace(**keys))
-
-
 def serialise(value: Json) -> bytes:
     return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=vars).encode()
 
@@ -328,24 +338,19 @@ def parse(data: bytes, shape: str) -> Json:
     return value
 
 
-def parse_line(data: bytes) -> Json:
-    try:
-        return parse(data, "line")
-    except Invalid as fault:
-        why = str(fault)
-    try:  # A line that fails is no forgery if it is duly signed in a later version.
+def stop_if_newer(data: bytes, enrolled: Collection[str]) -> None:
+    """A line that fails check 1 is no forgery if it is duly signed in a later version. No key is enrolled at first."""
+    with suppress(Invalid, ValueError, LookupError, TypeError, AttributeError, RecursionError):
         text, at, raw = data.decode(), 0, {}
         while at == 0 or text[at] == ",":  # Walk the outer object, to find the event's own bytes.
             key, colon = DECODER.raw_decode(text, at + 1)
             at = DECODER.raw_decode(text, colon + 1)[1]
             raw[key] = text[colon + 1 : at]
-        version = DECODER.decode(raw["event"]).version
-        need(fits(version, "u32") and version > 1, why)
-        need(fits(signatures := DECODER.decode(text).signatures, "signatures"), why)
-        check_signatures(signatures, f"soba-event/v{version}\n{raw['event']}".encode())
-    except (Invalid, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise Invalid(why) from None
-    raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
+        version, signatures = DECODER.decode(raw["event"]).version, DECODER.decode(text).signatures
+        if fits(version, "u32") and version > 1 and fits(signatures, "signatures"):
+            check_signatures(signatures, f"soba-event/v{version}\n{raw['event']}".encode())
+            if not enrolled or all(s.key in enrolled for s in signatures):
+                raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
 
 
 # ---- Check 3: signatures ---------------------------------------------------------------------------------------------
@@ -439,13 +444,12 @@ class Note:
         mine = [signature for *signer, signature in self.signatures if signer == [name, key_id]]
         return bool(mine) and all(signs(key, signature, self.text) for signature in mine)
 
-    def cosigners(self, keys: Collection[bytes]) -> Iterator[bytes]:
+    def check_cosignatures(self, keys: Collection[bytes]) -> None:
         for name, key_id, rest in self.signatures:
             for key in keys:
                 if key_id == sha256(name + b"\n\4" + key)[:4]:
                     message = b"cosignature/v1\ntime %d\n" % int.from_bytes(rest[:8], "big") + self.text
                     need(signs(key, rest[8:], message), f"the cosignature by {key.hex()} fails")
-                    yield key
 
 
 class Checkpoint(Note):
@@ -462,23 +466,17 @@ class Checkpoint(Note):
         need(self.signed_by(self.origin, bytes.fromhex(ledger_key)), "the ledger key has not signed it")
 
 
-def check_16(export: Export, audit: Audit) -> None:
-    with export.open("checkpoint", MIB) as file:
-        checkpoint = Checkpoint(file.read(MIB + 1))
-        checkpoint.check_signer(audit.hashes[0], audit.first.ledger_key)
-        need(len(checkpoint.signatures) == 1, "it has other signatures than the ledger key's")
-        need(checkpoint.size == len(audit.leaves), f"it covers {checkpoint.size} lines of {len(audit.leaves)}")
-        need(checkpoint.root == tree_root(audit.leaves), "its root is not that of the log")
+# ==== Part 2. arithmetic.md ===========================================================================================
 
-
-# ======================================================================================================================
-# arithmetic.md: selections, outcomes, races, assertions, draws, scoring and hand counts
-# ======================================================================================================================
+# ---- Selections, outcomes and assertions -----------------------------------------------------------------------------
 
 
 class Outcome(NamedTuple):
     winners: Selection
     tied: Selection = ()
+
+    def rests_on_write_ins(self, choices: list[str]) -> bool:
+        return len(choices) in self.winners + self.tied
 
 
 class Contest:
@@ -542,7 +540,8 @@ class Contest:
             votes: Counter[int] = Counter()
             for selection, cards in tally.items():
                 votes[first_of(selection, continuing)] += cards
-            continuing.remove(min((votes[c], -c, c) for c in continuing)[2])
+            fewest = min(votes[c] for c in continuing)
+            continuing.remove(max(c for c in continuing if votes[c] == fewest))
         return Outcome(tuple(continuing))
 
     def winners_names(self, outcome: Outcome, names: Sequence[str]) -> list[str]:
@@ -556,7 +555,9 @@ class Contest:
         if len(tied) >= 2:
             return [Assertion("beats", tied[0], tied[1])]
         if self.kind == "supermajority":
-            return [Assertion("more" if winners else "less", self.rule.choice, tau=Fraction(self.rule.threshold))]
+            tau = Fraction(self.rule.threshold)
+            kind, lo = ("more", -2 * tau) if winners else ("less", -2 * (1 - tau))
+            return [Assertion(kind, self.rule.choice, tau=tau, lo=lo)]
         order = sorted(range(1, len(totals) + 1), key=lambda c: totals[c - 1], reverse=True)
         above, below = order[: len(winners)], order[len(winners) :]
         if closest:
@@ -568,24 +569,13 @@ def first_of(selection: Selection, among: Collection[int]) -> int:
     return next((choice for choice in selection if choice in among), 0)
 
 
-def rests_on_write_ins(outcome: Outcome, write_in: int) -> bool:
-    return write_in in outcome.winners + outcome.tied
-
-
 class Assertion(NamedTuple):
-    kind: str
-    w: int
+    kind: str  # "beats", "more", "less", "not-before" or "not-next": the rows of the specification's table.
+    w: int  # In a supermajority, its `choice`.
     x: int = 0
     continuing: frozenset[int] = frozenset()
     tau: Exact = 0
-
-    @property
-    def hi(self) -> Exact:
-        return 2 * (1 - self.tau) if self.kind == "more" else 2 * self.tau if self.kind == "less" else 1
-
-    @property
-    def lo(self) -> Exact:
-        return self.hi - 2
+    lo: Exact = -1  # Its least score. The greatest, hi, is lo + 2.
 
     def f(self, selection: Selection) -> Exact:
         if not selection:
@@ -626,84 +616,69 @@ def exclude_other_winners(assertions: list[Assertion], choices: range, winner: i
     return everyone not in reached and len(reached) <= 100_000
 
 
+# ---- Races -----------------------------------------------------------------------------------------------------------
+
+
 class Publication:
-    def __init__(self, given: Json, line: int, jurisdiction: str | None) -> None:
-        self.given, self.line, self.jurisdiction = given, line, jurisdiction
-        self.rows: int = given.rows
-        self.missing: int = given.missing_cvrs.rows if given.missing_cvrs else 0
-        self.ccvrs: list[int] = [sum(cards for _, cards in piece.tally) for piece in given.pieces]
-        self.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in given.manifest or []}
+    """A jurisdiction's `publish` event. Before it has one, it has an empty publication."""
+
+    def __init__(self, jurisdiction: Jurisdiction, line: int = 0, given: Json = None) -> None:
+        p = given or SimpleNamespace(rows=0, style=None, manifest=None, missing_cvrs=None, pieces=[], omitted=[])
+        self.jurisdiction, self.line, self.rows, self.style = jurisdiction, line, p.rows, p.style
+        self.manifest, self.pieces, self.omitted = p.manifest, p.pieces, p.omitted
+        self.missing: int = p.missing_cvrs.rows if p.missing_cvrs else 0
+        self.ccvrs: list[int] = [sum(cards for _, cards in piece.tally) for piece in p.pieces]
+        self.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in p.manifest or []}
 
 
 @dataclass
 class Part:
+    publication: Publication
     state: str = "unusable"  # Or "published" or "omitted".
     listed: bool = False  # By the results.
     piece: int = 0
-    tally: Json = ()
-    w: int | None = None
-    b: int | None = None
-    missing: int = 0
-    manifest: dict[str, int] = field(default_factory=dict)  # Its jurisdiction's batches, and their cards.
-    in_manifest: int = 0
+    w: int | None = None  # Its CCVRs, or an omitted contest's cards. None is unknown.
+    b: int | None = None  # Its reported ballots.
 
     @property
     def n_c(self) -> int | None:
         if self.b is not None:
             return max(self.b, self.w or 0)
-        return None if self.w is None else self.w + self.missing
+        return None if self.w is None else self.w + self.publication.missing
 
 
 class Race:
-    def __init__(self, name: str, given: Json, reported: Json, shared: bool) -> None:
-        self.name, self.given, self.reported, self.shared = name, given, reported, shared
-        self.contest = Contest(given)
-        self.ballots: int | None = reported.ballots if reported else None
-        self.parts: dict[str | None, Part] = {}
-
-    @cached_property
-    def tally(self) -> Counter[Selection]:
-        tally: Counter[Selection] = Counter()
-        for part in self.parts.values():
-            tally.update({numbers(selection): cards for selection, cards in part.tally})
-        return tally
-
-    @cached_property
-    def totals(self) -> list[int]:
-        totals = [0] * len(self.contest.choices)
+    def __init__(self, name: str, given: Json, parts: dict[Jurisdiction, Part], shared: bool) -> None:
+        """`given` is a contest of the results if the race is shared, and a piece if it is local."""
+        self.name, self.given, self.parts, self.shared = name, given, parts, shared
+        self.contest = contest = Contest(given.contest)
+        self.published = {where: part for where, part in parts.items() if part.state == "published"}
+        self.rows = sum(part.n_c or 0 for part in self.published.values())  # R
+        self.omitted_cards = sum(part.n_c or 0 for part in parts.values() if part.state == "omitted")
+        self.tally: Counter[Selection] = Counter()
+        for part in self.published.values():
+            self.tally.update({numbers(s): cards for s, cards in part.publication.pieces[part.piece - 1].tally})
+        self.totals = [0] * len(contest.choices)
         for selection, cards in self.tally.items():
             for choice in selection:
-                totals[choice - 1] += cards
-        return totals
-
-    @cached_property
-    def ccvr_outcome(self) -> Outcome:
-        return self.contest.runoff(self.tally) if self.contest.ranked else self.contest.outcome(self.totals)
-
-    @cached_property
-    def announced(self) -> Outcome:
-        if not self.reported:
-            return self.ccvr_outcome
-        return Outcome((self.reported.winner,)) if self.contest.ranked else self.contest.outcome(self.reported.votes)
-
-    @cached_property
-    def obstructed(self) -> bool:
-        parts = self.parts.values()
-        least, most = sum(p.w or 0 for p in parts), sum(p.n_c or 0 for p in parts)
-        return (
-            any(p.state == "unusable" or (self.shared and not p.listed) for p in parts)
-            or any(p.b is not None and p.w is not None and not p.w <= p.b <= p.w + p.missing for p in parts)
+                self.totals[choice - 1] += cards
+        self.ccvr_outcome = contest.runoff(self.tally) if contest.ranked else contest.outcome(self.totals)
+        self.announced = self.ccvr_outcome
+        if reported := given.reported:
+            self.announced = Outcome((reported.winner,)) if contest.ranked else contest.outcome(reported.votes)
+        self.ballots: int | None = reported.ballots if reported else None
+        self.counts_reported = self.ballots is not None or all(part.b is not None for part in parts.values())
+        least, most = sum(p.w or 0 for p in parts.values()), sum(p.n_c or 0 for p in parts.values())
+        both_known = [(p.b, p.w, p.publication.missing) for p in parts.values() if p.b is not None and p.w is not None]
+        self.obstructed = (
+            any(part.state == "unusable" or (shared and not part.listed) for part in parts.values())
+            or any(not w <= b <= w + m for b, w, m in both_known)
             or (self.ballots is not None and not least <= self.ballots <= most)
             or self.announced != self.ccvr_outcome
         )
 
-    @cached_property
-    def cards(self) -> dict[str, int]:
-        """The sums of N_c over the published parts, which is R, and over the omitted ones."""
-        return {s: sum(p.n_c or 0 for p in self.parts.values() if p.state == s) for s in ("published", "omitted")}
-
-    def asked_in(self, jurisdiction: str | None) -> bool:
-        return self.parts[jurisdiction].state != "omitted" if jurisdiction in self.parts else self.shared
+    def asked_in(self, where: Jurisdiction) -> bool:
+        return self.parts[where].state != "omitted" if where in self.parts else self.shared
 
     def score(self, a: Assertion) -> Exact:
         if self.contest.ranked:
@@ -711,46 +686,43 @@ class Race:
         return a.on_totals(self.totals)
 
     def margin(self, a: Assertion) -> Exact:
-        return self.score(a) + a.lo * self.cards["omitted"]
+        return self.score(a) + a.lo * self.omitted_cards
 
 
 class Races:
     """The races that follow from some publications and results, and the omitted contests that are not races."""
 
-    def __init__(self, publications: dict[str | None, Publication | None], results: Json) -> None:
-        self.all: list[Race] = []
+    def __init__(self, current: dict[Jurisdiction, Publication], results: list[Json]) -> None:
+        shared = {entry.contest.name: entry for entry in results}
+        parts = {
+            name: {p.jurisdiction: Part(current[p.jurisdiction], listed=True, b=p.ballots) for p in entry.parts}
+            for name, entry in shared.items()
+        }
+        local: list[Race] = []
         self.others: list[str] = []
-        for entry in results.contests if results else []:
-            self.all.append(race := Race(entry.contest.name, entry.contest, entry.reported, shared=True))
-            race.parts = {part.jurisdiction: Part(listed=True, b=part.ballots) for part in entry.parts}
-        shared = {race.name: race for race in self.all}
-        for place, publication in publications.items():
-            if not publication:
-                continue
-            suffix = "" if place is None else f" ({place})"
-            for number, piece in enumerate(publication.given.pieces, 1):
+        for where, publication in current.items():
+            suffix = "" if where is None else f" ({where})"
+            for number, piece in enumerate(publication.pieces, 1):
                 name = piece.contest.name
-                if name not in shared:
-                    self.all.append(Race(name + suffix, piece.contest, piece.reported, shared=False))
-                race = shared.get(name) or self.all[-1]
-                part = race.parts.setdefault(place, Part())
-                part.w, part.missing = publication.ccvrs[number - 1], publication.missing
+                part = parts[name].setdefault(where, Part(publication)) if name in shared else Part(publication)
+                part.w = publication.ccvrs[number - 1]
                 if part.b is None and piece.reported:
                     part.b = piece.reported.ballots
-                if piece.contest == race.given:
-                    part.state, part.piece, part.tally = "published", number, piece.tally
-            for omitted in publication.given.omitted:
+                if name not in shared or piece.contest == shared[name].contest:
+                    part.state, part.piece = "published", number
+                if name not in shared:
+                    local.append(Race(name + suffix, piece, {where: part}, shared=False))
+            for omitted in publication.omitted:
                 if omitted.name not in shared:
                     self.others.append(omitted.name + suffix)
                 elif omitted.why != "no-cvrs":
-                    part = shared[omitted.name].parts.setdefault(place, Part())
-                    part.w, part.missing = omitted.cards, publication.missing
-                    part.state = "omitted" if omitted.why == "privacy" else "unusable"
-        for race in self.all:
-            for place, part in race.parts.items():
-                if (publication := publications.get(place)) and publication.labels:
-                    part.manifest, part.in_manifest = publication.labels, publication.rows
-        self.named = {race.name: race for race in reversed(self.all)}
+                    part = parts[omitted.name].setdefault(where, Part(publication))
+                    part.w, part.state = omitted.cards, "omitted" if omitted.why == "privacy" else "unusable"
+        self.all = [Race(name, entry, parts[name], shared=True) for name, entry in shared.items()] + local
+        self.named = {race.name: race for race in reversed(self.all)}  # A name means the first race that has it.
+
+
+# ---- Draws and scoring -----------------------------------------------------------------------------------------------
 
 
 class Sampler:
@@ -773,6 +745,55 @@ def keystream(key: bytes, page: int) -> tuple[int, ...]:
     """512 numbers, which are 64 blocks. The library takes the block counter and then the nonce as one value."""
     cipher = Cipher(algorithms.ChaCha20(key, (64 * page).to_bytes(16, "little")), None)
     return struct.unpack("<512Q", cipher.encryptor().update(bytes(4096)))
+
+
+Reading = Selection | str  # The marks' selection, or "not-on-card", "no-consensus" or "not-found".
+Opening = Selection | str  # The opened selection, or "withheld" (also for an opened null) or "unlisted".
+
+
+class Card(NamedTuple):
+    given: Json
+    jurisdiction: Jurisdiction
+    pieces: frozenset[int] | None  # None if it has no CVR.
+
+    def lists(self, race: Race) -> bool:
+        return self.jurisdiction in race.published and race.published[self.jurisdiction].piece in (self.pieces or ())
+
+
+class Planned:
+    """A planned race, and what has been read and opened in it, by row."""
+
+    def __init__(self, race: Race, assertions: list[Assertion]) -> None:
+        self.race, self.assertions, self.margins = race, assertions, [race.margin(a) for a in assertions]
+        unclear = race.ccvr_outcome.tied or race.ccvr_outcome.rests_on_write_ins(race.contest.choices)
+        self.barred = bool(race.obstructed or unclear or not assertions or min(self.margins) <= 0)
+        self.sample: Sample
+        self.readings: dict[int, list[Reading]] = defaultdict(list)
+        self.refused: dict[int, set[Reading]] = defaultdict(set)
+        self.last_read: dict[int, int] = {}
+        self.openings: dict[int, Opening] = {}
+
+    def overstatement(self, a: Assertion, card: Card, failed: Collection[Jurisdiction]) -> Exact | None:
+        """d, by the five steps under "Scoring". None is "not known"."""
+        row = card.given.row
+        if not self.race.asked_in(card.jurisdiction):
+            return 0
+        if card.pieces is None:
+            return -a.lo
+        if row not in self.openings and card.jurisdiction not in failed:
+            return None
+        if not self.readings[row]:
+            return 0
+        opening = self.openings.get(row, "unlisted")
+        return max(table_entry(a, opening, reading) for reading in [*self.readings[row], *self.refused.get(row, ())])
+
+
+def table_entry(a: Assertion, opening: Opening, reading: Reading) -> Exact:
+    """The table under "Scoring", as the CCVR's side less the paper's."""
+    if opening == "unlisted" and reading in ("not-on-card", "not-found"):
+        return 0 if reading == "not-on-card" else -a.lo
+    ccvr = a.lo + 2 if isinstance(opening, str) else a.f(opening)
+    return ccvr - (a.lo if isinstance(reading, str) else a.f(reading))
 
 
 class Product:
@@ -813,230 +834,89 @@ class AssertionTest:
         return self.p
 
 
-Reading = Selection | str  # The marks' selection, or "not-on-card", "no-consensus" or "not-found".
-Opening = Selection | str  # The opened selection, or "unknown" (withheld, or opened with null) or "unlisted".
-
-
-def overstatement(a: Assertion, opening: Opening, reading: Reading) -> Exact:
-    """The table under "Scoring", as the CCVR's side less the paper's."""
-    if opening == "unlisted" and reading in ("not-on-card", "not-found"):
-        return 0 if reading == "not-on-card" else -a.lo
-    return (a.hi if isinstance(opening, str) else a.f(opening)) - (a.lo if isinstance(reading, str) else a.f(reading))
-
-
-@dataclass
-class Card:
-    given: Json
-    jurisdiction: str | None
-    pieces: frozenset[int] | None
-    readings: dict[int, list[Reading]] = field(default_factory=dict)  # These are by the race's number in the plan.
-    last_read: dict[int, int] = field(default_factory=dict)
-    refused: dict[int, set[Reading]] = field(default_factory=dict)
-    openings: dict[int, Opening] = field(default_factory=dict)
-
-    def lists(self, race: Race) -> bool:
-        part = race.parts.get(self.jurisdiction)
-        return part is not None and part.state == "published" and part.piece in (self.pieces or ())
-
-
-class Planned:
-    def __init__(self, number: int, race: Race, assertions: list[Assertion]) -> None:
-        self.number, self.race, self.assertions = number, race, assertions
-        self.margins = [race.margin(a) for a in assertions]
-        self.barred = (
-            race.obstructed
-            or bool(race.ccvr_outcome.tied)
-            or rests_on_write_ins(race.ccvr_outcome, race.contest.write_in)
-            or min(self.margins, default=0) <= 0
-        )
-        self.overstatements = lru_cache(maxsize=64)(self.work_out)  # Most cards are alike.
-
-    def work_out(self, opening: Opening, readings: tuple[Reading, ...]) -> tuple[list[Exact], float]:
-        """Each assertion's d, and the largest d / V_a."""
-        ds = [max((overstatement(a, opening, reading) for reading in readings), default=0) for a in self.assertions]
-        return ds, max(float(d / margin) for d, margin in zip(ds, self.margins, strict=True))
-
-    def score(self, card: Card, failed: Collection[str | None]) -> tuple[list[Exact], float] | None:
-        """The five steps under "Scoring". None is "not known"."""
-        if not self.race.asked_in(card.jurisdiction):
-            return self.overstatements("unlisted", ())
-        if card.pieces is None:
-            return self.overstatements("unlisted", ("not-found",))
-        if self.number not in card.openings and card.jurisdiction not in failed:
-            return None
-        readings = tuple(card.readings.get(self.number, ()))
-        readings += tuple(card.refused.get(self.number, ())) if readings else ()
-        return self.overstatements(card.openings.get(self.number, "unlisted"), readings)
-
-
-class Plan:
-    """Check 8's rules on the plan's own content, and the figures that it fixes."""
-
-    def __init__(self, given: Json, line: int, races: Races, n: int) -> None:
-        self.given, self.line, self.n = given, line, n
-        self.method, options = case(given.method)
-        self.simple = self.method == "super-simple"
-        self.alpha, self.gamma = float(given.risk_limit), float(options.gamma or 0)
-        need(0 < self.alpha < 1 and given.max_draws != 0, "the risk limit or the most draws is out of range")
-        need(options.gamma is None or self.gamma > 1, "gamma is not above 1")
-        names = [entry.name for entry in given.contests]
-        need(1 <= len(names) <= 10_000 and different(names), "it must name 1 to 10,000 different contests")
-        self.races: dict[int, Planned] = {}
-        room = 100_000
-        for number, entry in enumerate(given.contests, 1):
-            need(entry.name in races.named, f"there is no contest {entry.name}")
-            race = races.named[entry.name]
-            need(race.contest.ranked or not entry.assertions, "only an instant runoff takes assertions")
-            need(len(entry.assertions) <= room, "it has over 100,000 assertions")
-            ranked = race.contest.ranked
-            assertions = self.for_runoff(race, entry.assertions) if ranked else race.contest.assertions(race.totals)
-            need((room := room - len(assertions)) >= 0, "it has over 100,000 assertions")
-            self.races[number] = Planned(number, race, assertions)
-        self.named = {planned.race.name: planned for planned in self.races.values()}
-        live = [planned for planned in self.races.values() if not planned.barred]
-        most = given.max_draws or n
-        self.samples: dict[int | None, Sample] = {}
-        if self.simple:
-            tolerance = float(vars(options)["lambda"])
-            need(0 < tolerance < 1 and 0 < rho(self.alpha, self.gamma, tolerance) < math.inf, "lambda is out of range")
-            self.v = float(min((min(planned.margins) for planned in live), default=1))
-            self.n0 = math.ceil(rho(self.alpha, self.gamma, tolerance) / (self.v / n))
-            for planned in live:
-                planned.barred = self.n0 > most
-            self.samples[None] = Sample(self, list(self.races.values()), most)
-        else:
-            for race in (planned.race for planned in live):
-                reported = race.ballots is not None or all(part.b is not None for part in race.parts.values())
-                need(reported or options.trust_cvr_counts, f"the cards of {race.name} were counted only from the CVRs")
-            for number, planned in self.races.items():
-                self.samples[number] = Sample(self, [planned], min(most, planned.race.cards["published"]))
-
-    @staticmethod
-    def for_runoff(race: Race, given: Json) -> list[Assertion]:
-        assertions, choices = [], race.contest.all
-        for a in given:
-            among = sorted({a.winner, a.loser}) if a.continuing is None else a.continuing
-            need(a.winner != a.loser and a.winner in among and a.loser in among, "an assertion lacks its two choices")
-            need(ascending(among) and all(c in choices for c in among), "an assertion's choices are not the contest's")
-            kind = "not-before" if a.continuing is None else "not-next"
-            assertions.append(Assertion(kind, a.winner, a.loser, frozenset(among)))
-            need(race.score(assertions[-1]) > 0, f"an assertion is not true of the CCVRs of {race.name}")
-        excluded = not given or exclude_other_winners(assertions, choices, race.ccvr_outcome.winners[0])
-        need(excluded, f"the assertions do not exclude every other winner of {race.name}")
-        return assertions
-
-    def sample_of(self, planned: Planned) -> Sample:
-        return self.samples[None if self.simple else planned.number]
-
-
+@dataclass(eq=False)
 class Sample:
-    """A sample's draws and P-value. Scoring goes on from where it was, until an event bears on what has been scored."""
+    races: list[Planned]
+    most: int
+    rows: list[int] = field(default_factory=list)
+    drawn_at: dict[int, int] = field(default_factory=dict)  # The line that first drew each row.
+    scoring: Scoring | None = None  # Dropped, and so begun afresh, whenever an event bears on a draw already scored.
 
-    def __init__(self, plan: Plan, races: list[Planned], most: int) -> None:
-        self.plan, self.races, self.most = plan, races, most
-        self.rows: list[int] = []
-        self.drawn_at: dict[int, int] = {}  # The line that first drew each row.
-        self.tested: list[Planned] | None = None
-        self.epsilons: dict[int, float] = {}  # For each row that has been scored.
-        self.scored = 0
+
+class Scoring:
+    """A sample's scored prefix and P-value. It is kept between events so that each round costs only its own draws."""
+
+    def __init__(self, plan: Plan, tested: list[Planned]) -> None:
+        self.plan, self.tested, self.prefix, self.product = plan, tested, 0, Product()
+        self.tests = [AssertionTest(v, t.race.rows, plan.gamma) for t in tested for v in t.margins if not plan.simple]
         self.p: float | None = None
 
-    def forget(self, row: int | None = None) -> None:
-        if row is None or row in self.epsilons:
-            self.tested = None
-
-    def state(self, audit: Audit) -> str:
-        plan = self.plan
-        if self.tested is None:
-            self.tested = [planned for planned in self.races if audit.sampled(planned)]
-            self.scored, self.p, self.epsilons, self.product = 0, None, {}, Product()
-            margins = [] if plan.simple else self.races[0].margins
-            self.tests = [AssertionTest(v, self.races[0].race.cards["published"], plan.gamma) for v in margins]
-        if not self.tested:
-            return "unused"
-        while self.scored < len(self.rows):
-            row = self.rows[self.scored]
-            if row not in self.epsilons:  # Only `super-simple` draws a row again.
-                scores = [s for planned in self.tested if (s := planned.score(audit.cards[row], audit.failed))]
-                if len(scores) < len(self.tested):
-                    break
-                self.epsilons[row] = max(epsilon for _, epsilon in scores)
-            self.scored += 1
-            if plan.simple:
-                product = self.product.times(super_simple_factor(plan.v, plan.n, plan.gamma, self.epsilons[row]))
-                if self.scored >= plan.n0:
-                    self.p = min(product, 1.0 if self.p is None else self.p)
-            else:
-                self.p = max(test.draw(d) for test, d in zip(self.tests, scores[0][0], strict=True))
-        if self.p is not None and self.p <= plan.alpha:
-            return "stopped"
-        return "exhausted" if self.scored >= self.most else "in progress"
+    def advance(self, card: Card, failed: Collection[Jurisdiction]) -> bool:
+        """Scores the next draw, unless one of its overstatements is not known."""
+        plan, ds = self.plan, []
+        for planned in self.tested:
+            for a in planned.assertions:
+                if (d := planned.overstatement(a, card, failed)) is None:
+                    return False
+                ds.append(d)
+        self.prefix += 1
+        if plan.simple:
+            margins = [margin for t in self.tested for margin in t.margins]
+            epsilon = max(float(d / margin) for d, margin in zip(ds, margins, strict=True))
+            product = self.product.times(super_simple_factor(plan.v, plan.n, plan.gamma, epsilon))
+            if self.prefix >= plan.n0:
+                self.p = min(product, 1.0 if self.p is None else self.p)
+        else:
+            self.p = max(test.draw(d) for test, d in zip(self.tests, ds, strict=True))
+        return True
 
 
-class Round:
-    """One round of a hand count: its entries, and their sums."""
-
-    def __init__(self, number: int = 0, continuing: Collection[int] = ()) -> None:
-        self.number, self.continuing = number, set(continuing)
-        self.entries: dict[tuple[str | None, frozenset[str]], Json] = {}
-        self.batches: set[tuple[str | None, str]] = set()
-        self.cards: Counter[str | None] = Counter()
-        self.opened: Counter[str | None] = Counter()  # The manifest's cards in the batches that entries name.
-        self.votes: Counter[int] = Counter()
-        self.write_ins: Counter[str] = Counter()
-
-    def owed(self, place: str | None, part: Part) -> int:
-        return 0 if part.n_c is None else max(part.n_c - self.cards[place], part.in_manifest - self.opened[place], 0)
-
-    def enter(self, place: str | None, part: Part, totals: Json) -> None:
-        key = (place, frozenset(totals.batches))
-        if key not in self.entries:
-            self.opened[place] += sum(part.manifest.get(batch, 0) for batch in totals.batches)
-        for sign, entry in ((-1, self.entries.get(key)), (1, totals)):
-            if entry:
-                self.cards[place] += sign * entry.cards
-                self.votes.update({c: sign * (votes or 0) for c, votes in enumerate(entry.votes, 1)})
-                self.write_ins.update({write_in.name: sign * write_in.votes for write_in in entry.write_ins})
-        self.write_ins = +self.write_ins  # Only names with a positive sum stay.
-        self.entries[key] = totals
-        self.batches.update((place, batch) for batch in totals.batches)
+# ---- Hand counts -----------------------------------------------------------------------------------------------------
 
 
 @dataclass
 class Count:
+    """A hand count's latest round. Choices and named write-ins go by their names."""
+
     line: int
+    round: int = 0
+    continuing: set[str] = field(default_factory=set)
+    entries: dict[tuple[Jurisdiction, str], Json] = field(default_factory=dict)  # The entry that names each batch.
+    cards: Counter[Jurisdiction] = field(default_factory=Counter)
+    votes: Counter[str] = field(default_factory=Counter)  # Only the sums that are positive.
     ended: bool = False
-    round: Round = field(default_factory=Round)
+
+    def owed(self, where: Jurisdiction, part: Part) -> int:
+        unnamed = sum(cards for label, cards in part.publication.labels.items() if (where, label) not in self.entries)
+        return 0 if part.n_c is None else max(part.n_c - self.cards[where], unnamed)
 
     def result(self, race: Race) -> tuple[str, Outcome, list[str]]:
         """The count's state, its outcome, and the names of its choices."""
-        contest, latest = race.contest, self.round
-        named = sorted(latest.write_ins)
-        names = [*contest.choices[:-1], *named, "Write-in"]
-        totals = [latest.votes[c] for c in contest.all]
-        totals[-1:-1] = [latest.write_ins[name] for name in named]
+        contest = race.contest
+        names = [*contest.choices[:-1], *sorted(self.votes.keys() - contest.choices), "Write-in"]
+        totals = [self.votes[name] for name in names]
         outcome = contest.outcome(totals)
-        by_parts = sum(latest.owed(place, part) for place, part in race.parts.items())
-        short = max(by_parts, (race.ballots or 0) - latest.cards.total())
+        by_parts = sum(self.owed(where, part) for where, part in race.parts.items())
+        short = max(by_parts, (race.ballots or 0) - self.cards.total())
         known = race.ballots is not None or all(part.n_c is not None for part in race.parts.values())
 
         def survives(k: int) -> bool:
             if contest.ranked:
                 return 2 * max(totals) > sum(totals) + k
-            return not outcome.tied and all(a.on_totals(totals) > -k * a.lo for a in contest.assertions(totals, True))
+            closest = contest.assertions(totals, closest=True)
+            return not outcome.tied and all(a.on_totals(totals) > -k * a.lo for a in closest)
 
         if known and short == 0 and contest.ranked and not survives(0) and sum(total > 0 for total in totals) >= 3:
             return "needs a round", outcome, names
         settled = known and (short == 0 or (self.ended and survives(short)))
-        return "settled" if settled and not rests_on_write_ins(outcome, len(names)) else "open", outcome, names
+        unnamed = outcome.rests_on_write_ins(names) and self.votes["Write-in"] > 0
+        return "settled" if settled and not unnamed else "open", outcome, names
 
 
-# ======================================================================================================================
-# events.md: checks 4 to 15
-# ======================================================================================================================
+# ==== Part 3. events.md: checks 4 to 15 ===============================================================================
 
-# Each action has one method of `Audit`. Before its `yield` it only checks, and after it it only records. So check 14
-# can ask whether an event would be refused, and leave no trace of it.
+# Each action has one method of `Audit`, named `on_` and the action. Before its `yield` it only checks, and after it it
+# only records. So check 14 can ask whether an event would be refused, and leave no trace of it.
 Rule = Iterator[None]
 
 ACTIONS = {  # Each action's own check, and who may be its author. "chief" is an official with no jurisdiction.
@@ -1052,7 +932,7 @@ ACTIONS = {  # Each action's own check, and who may be its author. "chief" is an
 class Party:
     name: str
     role: str
-    jurisdiction: str | None
+    jurisdiction: Jurisdiction
     keys: set[str]
     quorum: int
     last: str | None = None
@@ -1084,6 +964,12 @@ def private(cards: int, groups: Iterable[int]) -> bool:
     return cards == 0 or (cards >= 10 and cards - max(groups) > 2)
 
 
+def votes_in(t: Json, contest: Contest) -> Counter[str]:
+    """The votes of a `totals` event, by name."""
+    for_choices = {name: votes or 0 for name, votes in zip(contest.choices, t.votes, strict=True)}
+    return Counter(for_choices | {write_in.name: write_in.votes for write_in in t.write_ins})
+
+
 def check_contest(given: Json, reported: Json) -> Contest:
     contest = Contest(given)
     names, rule = contest.choices, contest.rule
@@ -1100,6 +986,64 @@ def check_contest(given: Json, reported: Json) -> Contest:
     return contest
 
 
+class Plan:
+    """Check 8's rules on the plan's own content, and the figures that it fixes."""
+
+    def __init__(self, given: Json, races: Races, n: int) -> None:
+        self.given, self.n = given, n
+        self.method, options = case(given.method)
+        self.simple = self.method == "super-simple"
+        self.alpha, self.gamma = float(given.risk_limit), float(options.gamma or 0)
+        need(0 < self.alpha < 1 and given.max_draws != 0, "the risk limit or the most draws is out of range")
+        need(options.gamma is None or self.gamma > 1, "gamma is not above 1")
+        names = [entry.name for entry in given.contests]
+        need(1 <= len(names) <= 10_000 and different(names), "it must name 1 to 10,000 different contests")
+        self.races: dict[int, Planned] = {}
+        in_all = 0
+        for number, entry in enumerate(given.contests, 1):
+            need(entry.name in races.named, f"there is no contest {entry.name}")
+            need(in_all + len(entry.assertions) <= 100_000, "it has over 100,000 assertions")
+            assertions = planned_assertions(races.named[entry.name], entry.assertions)
+            in_all += len(assertions)
+            need(in_all <= 100_000, "it has over 100,000 assertions")
+            self.races[number] = Planned(races.named[entry.name], assertions)
+        self.of_race = {planned.race: planned for planned in self.races.values()}
+        live = [planned for planned in self.races.values() if not planned.barred]
+        most = given.max_draws or n
+        self.samples: dict[int | None, Sample] = {}
+        if self.simple:
+            tolerance = float(vars(options)["lambda"])
+            need(0 < tolerance < 1 and 0 < rho(self.alpha, self.gamma, tolerance) < math.inf, "lambda is out of range")
+            self.v = float(min((min(planned.margins) for planned in live), default=1))
+            self.n0 = math.ceil(rho(self.alpha, self.gamma, tolerance) / (self.v / n))
+            for planned in live:
+                planned.barred = self.n0 > most
+            self.samples[None] = Sample(list(self.races.values()), most)
+        else:
+            trusted = options.trust_cvr_counts or all(planned.race.counts_reported for planned in live)
+            need(trusted, "a contest's cards were counted only from the CVRs")
+            self.samples = {number: Sample([p], min(most, p.race.rows)) for number, p in self.races.items()}
+        for number, planned in self.races.items():
+            planned.sample = self.samples[None if self.simple else number]
+
+
+def planned_assertions(race: Race, given: Json) -> list[Assertion]:
+    if not race.contest.ranked:
+        need(not given, "only an instant runoff takes assertions")
+        return race.contest.assertions(race.totals)
+    assertions, choices = [], race.contest.all
+    for a in given:
+        among = sorted({a.winner, a.loser}) if a.continuing is None else a.continuing
+        need(a.winner != a.loser and a.winner in among and a.loser in among, "an assertion lacks its two choices")
+        need(ascending(among) and all(c in choices for c in among), "an assertion's choices are not the contest's")
+        kind = "not-before" if a.continuing is None else "not-next"
+        assertions.append(Assertion(kind, a.winner, a.loser, frozenset(among)))
+        need(race.score(assertions[-1]) > 0, f"an assertion is not true of the CCVRs of {race.name}")
+    excluded = not given or exclude_other_winners(assertions, choices, race.ccvr_outcome.winners[0])
+    need(excluded, f"the assertions do not exclude every other winner of {race.name}")
+    return assertions
+
+
 class Audit:
     """The fold over the events."""
 
@@ -1107,27 +1051,27 @@ class Audit:
         self.hashes: list[str] = []
         self.leaves: list[bytes] = []
         self.ids: set[str] = set()
+        self.times: Counter[str] = Counter()  # How many lines each action has,
+        self.latest: Counter[str] = Counter()  # and which is the latest, or 0.
         self.first: Json = None
         self.parties: dict[int, Party] = {}
         self.names: set[str] = set()
         self.keys: set[str] = set()
         self.revoked: set[str] = set()
         self.chiefs: set[str] = set()  # The unrevoked keys of officials with no jurisdiction.
-        self.current: dict[str | None, Publication | None] = {None: None}  # By jurisdiction, in order.
+        self.current: dict[Jurisdiction, Publication] = {None: Publication(None)}  # In the order of their rows.
         self.publications: list[Publication] = []
         self.files: list[Json] = []
-        self.results: Json = None
-        self.results_line = self.results_and_plans = self.seed_line = self.dice_line = 0
-        self.attested_at: dict[str | None, int] = {}
-        self.failed: set[str | None] = set()
+        self.results: list[Json] = []
+        self.attested_at: dict[Jurisdiction, int] = {}
+        self.failed: set[Jurisdiction] = set()
         self.plan: Plan | None = None
         self.contributions: list[str] = []
         self.dice: str | None = None
-        self.draw_events = self.draws = 0
         self.cards: dict[int, Card] = {}
-        self.salts: dict[tuple[str | None, int], list[tuple[Card, Json]]] = defaultdict(list)  # By piece.
+        self.salts: dict[str, list[tuple[str, Json]]] = defaultdict(list)  # Each CCVR file's ballot ids and openings.
         self.counts: dict[str, Count] = {}
-        self.refusals = 0
+        self.draws = self.refusals = 0
         self.ended = ""
 
     @cached_property
@@ -1136,7 +1080,7 @@ class Audit:
 
     @property
     def n(self) -> int:
-        return sum(publication.rows for publication in self.current.values() if publication)
+        return sum(publication.rows for publication in self.current.values())
 
     @property
     def statewide(self) -> bool:
@@ -1144,41 +1088,53 @@ class Audit:
 
     def append(self, data: bytes) -> None:
         with check(1):
-            line = parse_line(data)
+            try:
+                line = parse(data, "line")
+            except Invalid:
+                stop_if_newer(data, self.keys)
+                raise
         with check(3):
             event_id = signed_id(line)
         with check(2):
             need(line.index == len(self.hashes), f"its index is {line.index}")
             need(line.prev == (self.hashes[-1] if self.hashes else None), "it does not name the line before it")
-        next(self.consider(line), None)
+        if line.index == 0:
+            self.begin(line)
+        else:
+            next(self.consider(line), None)  # Go on past the `yield`, and so record it.
+        action, _ = case(line.event.action)
+        self.times[action] += 1
+        self.latest[action] = line.index
         self.parties[line.event.author].last = event_id
         self.ids.add(event_id)
         self.hashes.append(sha256(data).hex())
         self.leaves.append(leaf_hash(data))
 
-    def consider(self, signed: Json) -> Rule:
-        """Makes checks 4 to 15 on the next event, and gives its rule, stopped at the `yield`."""
-        event, line = signed.event, len(self.hashes)
-        action, body = case(event.action)
-        number, who = ACTIONS[action]
-        rule: Rule
+    def begin(self, line: Json) -> None:
+        event, (action, init) = line.event, case(line.event.action)
         with check(4):
-            if line == 0:
-                need(action == "init" and event.author == 1, "the first event is not party 1's init")
-                need([s.key for s in signed.signatures] == [body.official.key], "the official has not signed it alone")
-                rule = self.begin(body)
-                next(rule)
-            else:
-                need(event.author in self.parties, "its author is not enrolled")
-                author = self.parties[event.author]
-                need(author.made(signed), "it is not signed by a quorum of its author's members, and nobody else")
-                need(all(s.key not in self.revoked for s in signed.signatures), "it is signed by a revoked key")
-                chief = author.role == "official" and author.jurisdiction is None
-                need(chief if who == "chief" else who in ("anyone", author.role), f"{author.name} may not {action}")
+            need(action == "init" and event.author == 1, "the first event is not party 1's init")
+            need([s.key for s in line.signatures] == [init.official.key], "the official has not signed it alone")
+            need(is_name(init.title) and is_name(init.official.name), "a name is empty or too long")
+            need(sound(init.official.key) and sound(init.ledger_key), "a key is not sound")
+            need(all(0 < float(earlier.risk_limit) < 1 for earlier in init.follows), "a risk limit is out of range")
         with check(5):
-            if line == 0:
-                need(event.audit is event.basis is event.previous is None, "the first event follows something")
-                return rule
+            need(event.audit is event.basis is event.previous is None, "the first event follows something")
+        self.first = init
+        self.admit(Party(init.official.name, "official", None, {init.official.key}, 1))
+
+    def consider(self, signed: Json) -> Rule:
+        """Makes checks 4 to 15 on any later event, and gives its rule, stopped at the `yield`."""
+        event, line, (action, body) = signed.event, len(self.hashes), case(signed.event.action)
+        number, who = ACTIONS[action]
+        with check(4):
+            need(event.author in self.parties, "its author is not enrolled")
+            author = self.parties[event.author]
+            need(author.made(signed), "it is not signed by a quorum of its author's members, and nobody else")
+            need(all(s.key not in self.revoked for s in signed.signatures), "it is signed by a revoked key")
+            chief = author.role == "official" and author.jurisdiction is None
+            need(chief if who == "chief" else who in ("anyone", author.role), f"{author.name} may not {action}")
+        with check(5):
             need(event.audit == self.hashes[0], "it is for another audit")
             basis = event.basis
             need(basis and basis.index < line and self.hashes[basis.index] == basis.hash, "its basis is not in the log")
@@ -1187,15 +1143,14 @@ class Audit:
             need(not self.ended, "the audit has ended")
         with check(number):
             need(action != "init", "the audit has begun already")
-            method: Callable[[Json, Step], Rule] = getattr(self, "on_" + action.replace("-", "_"))
-            rule = method(body, Step(line, author, basis.index))
+            rule: Rule = getattr(self, "on_" + action.replace("-", "_"))(body, Step(line, author, basis.index))
             next(rule)
         return rule
 
     def before_dice(self) -> None:
         need(self.dice is None, "it comes after the dice")
 
-    def place_of(self, step: Step) -> str | None:
+    def jurisdiction_of(self, step: Step) -> Jurisdiction:
         need(step.author.jurisdiction in self.current, "its author has no jurisdiction")
         return step.author.jurisdiction
 
@@ -1207,14 +1162,6 @@ class Audit:
         self.keys |= party.keys
         if party.role == "official" and party.jurisdiction is None:
             self.chiefs |= party.keys
-
-    def begin(self, init: Json) -> Rule:
-        need(is_name(init.title) and is_name(init.official.name), "a name is empty or too long")
-        need(sound(init.official.key) and sound(init.ledger_key), "a key is not sound")
-        need(all(0 < float(earlier.risk_limit) < 1 for earlier in init.follows), "a risk limit is out of range")
-        yield
-        self.first = init
-        self.admit(Party(init.official.name, "official", None, {init.official.key}, 1))
 
     def on_enroll(self, e: Json, step: Step) -> Rule:
         keys = [member.key for member in e.members]
@@ -1232,7 +1179,7 @@ class Audit:
         yield
         if new:
             self.current.pop(None, None)
-            self.current[e.jurisdiction] = None
+            self.current[e.jurisdiction] = Publication(e.jurisdiction)
         self.admit(Party(e.name, e.role, e.jurisdiction, set(keys), e.quorum))
 
     def on_revoke(self, r: Json, step: Step) -> Rule:
@@ -1246,11 +1193,11 @@ class Audit:
 
     def on_publish(self, p: Json, step: Step) -> Rule:
         self.before_dice()
-        place = self.place_of(step)
-        old, new = self.current[place], Publication(p, step.line, place)
-        step.saw(old.line if old else 0, "the current publication")
+        here = self.jurisdiction_of(step)
+        old, new = self.current[here], Publication(here, step.line, p)
+        step.saw(old.line, "the current publication")
         need(len(self.publications) < 5000, "there are over 5,000 publications")
-        need(1 <= p.rows <= 200_000_000 - self.n + (old.rows if old else 0), "the number of rows is out of range")
+        need(1 <= p.rows <= 200_000_000 - self.n + old.rows, "the number of rows is out of range")
         if p.missing_cvrs:
             need(p.manifest is not None and p.missing_cvrs.reason, "missing CVRs need a manifest and a reason")
             need(1 <= new.missing <= p.rows, "the number of missing CVRs is out of range")
@@ -1273,41 +1220,39 @@ class Audit:
                 ballots = piece.reported and piece.reported.ballots
                 need(ballots is None or ccvrs <= ballots <= ccvrs + new.missing, "its CCVRs are not the reported cards")
                 need(p.privacy_risk or private(ccvrs, groups), "it fails the privacy test")
-        self.keeps_counts({**self.current, place: new}, self.results)
+        self.keeps_counts(self.current | {here: new}, self.results)
         yield
-        self.current[place] = new
+        self.current[here] = new
         self.publications.append(new)
         self.files += files
-        self.attested_at.pop(place, None)
-        self.failed.discard(place)
+        self.attested_at.pop(here, None)
+        self.failed.discard(here)
         self.void_plan()
 
     def on_results(self, s: Json, step: Step) -> Rule:
         self.before_dice()
         need(self.statewide, "the audit is not statewide")
-        need(self.results_and_plans < 100, "there are over 100 results and plans")
+        need(self.times["results"] + self.times["plan"] < 100, "there are over 100 results and plans")
         need(len(s.contests) <= 10_000 and different([c.contest.name for c in s.contests]), "the contests are bad")
         for entry in s.contests:
             check_contest(entry.contest, entry.reported)
             places = [part.jurisdiction for part in entry.parts]
             need(places and different(places) and all(p in self.current for p in places), "a contest's parts are bad")
-        self.keeps_counts(self.current, s)
+        self.keeps_counts(self.current, s.contests)
         yield
-        self.results, self.results_line = s, step.line
-        self.results_and_plans += 1
+        self.results = s.contests
         self.void_plan()
 
-    def keeps_counts(self, publications: dict[str | None, Publication | None], results: Json) -> None:
-        def terms(race: Race, current: dict[str | None, Publication | None]) -> object:
-            manifests = {place: p.given.manifest for place in race.parts if (p := current[place]) and p.labels}
-            return race.given, race.ballots, {place: part.n_c for place, part in race.parts.items()}, manifests
+    def keeps_counts(self, current: dict[Jurisdiction, Publication], results: list[Json]) -> None:
+        def terms(race: Race) -> object:
+            parts = {where: (part.n_c, part.publication.manifest) for where, part in race.parts.items()}
+            return race.given.contest, race.ballots, parts
 
-        after = Races(publications, results).named if self.counts else {}
+        after = Races(current, results).named if self.counts else {}
         for name, count in self.counts.items():
             need(name in after, f"it would withdraw the hand count of {name}")
-            if count.round.number:
-                same = terms(after[name], publications) == terms(self.races.named[name], self.current)
-                need(same, f"it changes what the hand count of {name} must cover")
+            same = count.round == 0 or terms(after[name]) == terms(self.races.named[name])
+            need(same, f"it changes what the hand count of {name} must cover")
 
     def void_plan(self) -> None:
         self.plan, self.contributions = None, []
@@ -1316,9 +1261,9 @@ class Audit:
     # ---- Check 7: attestation ----------------------------------------------------------------------------------------
 
     def on_attest(self, a: Json, step: Step) -> Rule:
-        publication = self.current[place := self.place_of(step)]
-        if not publication:
-            raise Invalid("there is no publication")
+        here = self.jurisdiction_of(step)
+        publication = self.current[here]
+        need(publication.rows, "there is no publication")
         step.saw(publication.line, "the publication")
         need(a.statement and a.explanation != "", "a reason is empty")
         check_exhibits(a.exhibits)
@@ -1334,15 +1279,17 @@ class Audit:
             )
             need(adds_up or a.explanation, "the accounting does not add up, and is not explained")
         yield
-        self.attested_at[place] = step.line
+        self.attested_at[here] = step.line
         self.files += a.exhibits
-        if a.passed == (place in self.failed):
-            self.failed ^= {place}
+        if a.passed:
+            self.failed.discard(here)
+        elif here not in self.failed:
+            self.failed.add(here)
             for sample in self.plan.samples.values() if self.plan else ():
-                sample.forget()
+                sample.scoring = None
 
     def attested(self, step: Step) -> None:
-        need(all(place in self.attested_at for place, p in self.current.items() if p), "a publication is not attested")
+        need(all(where in self.attested_at for where, p in self.current.items() if p.rows), "an attestation is missing")
         need(len(self.attested_at) > len(self.failed), "no attestation has passed")
         step.saw(max(self.attested_at.values()), "every attestation")
 
@@ -1351,13 +1298,12 @@ class Audit:
     def on_plan(self, given: Json, step: Step) -> Rule:
         self.before_dice()
         self.attested(step)
-        need(self.results or not self.statewide, "a statewide audit needs results")
-        step.saw(self.results_line, "the results")
-        need(self.results_and_plans < 100, "there are over 100 results and plans")
-        plan = Plan(given, step.line, self.races, self.n)
+        need(self.times["results"] or not self.statewide, "a statewide audit needs results")
+        step.saw(self.latest["results"], "the results")
+        need(self.times["results"] + self.times["plan"] < 100, "there are over 100 results and plans")
+        plan = Plan(given, self.races, self.n)
         yield
-        self.plan, self.contributions, self.seed_line = plan, [], step.line
-        self.results_and_plans += 1
+        self.plan, self.contributions = plan, []
 
     def the_plan(self) -> Plan:
         if not self.plan:
@@ -1366,31 +1312,31 @@ class Audit:
 
     def on_contribute(self, c: Json, step: Step) -> Rule:
         self.before_dice()
-        step.saw(self.the_plan().line, "the plan")
+        need(self.plan, "there is no plan")
+        step.saw(self.latest["plan"], "the plan")
         need(len(self.contributions) < 10_000, "there are over 10,000 contributions")
         yield
         self.contributions.append(c.digest)
-        self.seed_line = step.line
 
     def on_dice(self, d: Json, step: Step) -> Rule:
         self.before_dice()
         plan = self.the_plan()
-        step.saw(self.seed_line, "the plan and all its contributions")
+        step.saw(max(self.latest["plan"], self.latest["contribute"]), "the plan and all its contributions")
         self.attested(step)
         need(re.fullmatch("[0-9]{20,200}", d.digits), "the dice are not 20 to 200 digits")
         yield
-        self.dice, self.dice_line = d.digits, step.line
+        self.dice = d.digits
         self.sampler = Sampler(plan.given.sampler, ",".join([d.digits, *self.contributions]))
-        self.frozen = [publication for publication in self.current.values() if publication]
-        self.starts = [0, *accumulate(publication.rows for publication in self.frozen)]  # The rows before each.
+        self.order = list(self.current)  # The jurisdictions, and the number of rows before each.
+        self.starts = [0, *accumulate(publication.rows for publication in self.current.values())]
 
     # ---- Check 10: draws ---------------------------------------------------------------------------------------------
 
     def on_draw(self, w: Json, step: Step) -> Rule:
         need(self.dice, "it comes before the dice")
-        step.saw(self.dice_line, "the dice")
+        step.saw(self.latest["dice"], "the dice")
         plan, draws = self.the_plan(), sum(len(given.rows) for given in w.samples)
-        need(self.draw_events < 10_000 and self.draws + draws <= 5_000_000, "it is past the limit on draws")
+        need(self.times["draw"] < 10_000 and self.draws + draws <= 5_000_000, "it is past the limit on draws")
         contests = [given.contest for given in w.samples]
         need(contests and all(c in plan.samples for c in contests), "its samples are not the plan's")
         need(ascending(c or 0 for c in contests), "its samples are out of order")
@@ -1399,11 +1345,11 @@ class Audit:
         need(all(1 <= row <= plan.n for row in rows), "a row is out of range")
         cards = {}
         for card in w.cards:
-            place = self.frozen[bisect_left(self.starts, card.row) - 1].jurisdiction
-            cards[card.row] = Card(card, place, None if card.pieces is None else frozenset(card.pieces))
+            where = self.order[bisect_left(self.starts, card.row) - 1]
+            cards[card.row] = Card(card, where, None if card.pieces is None else frozenset(card.pieces))
         for given in w.samples:
             sample = plan.samples[given.contest]
-            need(sample.state(self) == "in progress", "the sample is not in progress")
+            need(self.state(sample) == "in progress", "the sample is not in progress")
             need(1 <= len(given.rows) <= sample.most - len(sample.rows), "it has no draws, or too many")
             if plan.simple:
                 for j, row in enumerate(given.rows, len(sample.rows) + 1):
@@ -1414,10 +1360,10 @@ class Audit:
             race = sample.races[0].race
             for row in given.rows:
                 card = cards.get(row) or self.cards[row]
-                published = race.parts.get(card.jurisdiction, Part()).state == "published"
-                need(published and (card.pieces is None or card.lists(race)), f"row {row} is not in {race.name}")
+                belongs = card.jurisdiction in race.published if card.pieces is None else card.lists(race)
+                need(belongs, f"row {row} is not in {race.name}")
         yield
-        self.draw_events, self.draws = self.draw_events + 1, self.draws + draws
+        self.draws += draws
         self.cards.update(cards)
         for given in w.samples:
             sample = plan.samples[given.contest]
@@ -1429,11 +1375,11 @@ class Audit:
 
     def entries(self, cards: Json, key: str, step: Step) -> Iterator[tuple[int, Card, Planned, Json]]:
         """What readings and reveals share: drawn cards of the author's jurisdiction, and planned races, in order."""
-        place, plan = self.place_of(step), self.the_plan()
+        here, plan = self.jurisdiction_of(step), self.the_plan()
         need(cards and ascending(given.row for given in cards), "its cards are missing or out of order")
         for given in cards:
             row, entries = given.row, getattr(given, key)
-            need(row in self.cards and self.cards[row].jurisdiction == place, f"row {row} was not drawn there")
+            need(row in self.cards and self.cards[row].jurisdiction == here, f"row {row} was not drawn there")
             need(entries and ascending(e.contest for e in entries), f"row {row}'s contests are missing or out of order")
             for entry in entries:
                 need(entry.contest in plan.races, f"row {row} has a contest that is not planned")
@@ -1443,7 +1389,7 @@ class Audit:
         """What an answer comes to, if the drawn card is asked in the race and its marks are allowed."""
         card, contest = self.cards[row], planned.race.contest
         asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
-        need(asked and row in self.the_plan().sample_of(planned).drawn_at, f"row {row} is not asked in that contest")
+        need(asked and row in planned.sample.drawn_at, f"row {row} is not asked in that contest")
         answer, marks = case(seen)
         kind, held = case(marks or "")
         if kind == "votes":
@@ -1453,45 +1399,48 @@ class Audit:
             need(all(c <= contest.write_in for rank in held for c in rank), f"row {row} has bad marks")
         return contest.select(marks) if marks else answer
 
+    def rescore_if_known(self, row: int, planned: Planned) -> None:
+        """Called before a card's readings or opening change. If its d was known, it may have been scored."""
+        if row in planned.openings or self.cards[row].jurisdiction in self.failed:
+            planned.sample.scoring = None
+
     def on_read(self, b: Json, step: Step) -> Rule:
         need(b.amends != "", "a reason is empty")
         for given in b.cards:
             need(len({a.seen == "not-found" for a in given.answers}) < 2, f"row {given.row} is both found and not")
         accepted = []
-        for row, card, planned, answer in self.entries(b.cards, "answers", step):
-            sample, reading = self.the_plan().sample_of(planned), self.reading(row, planned, answer.seen)
-            step.saw(sample.drawn_at[row], "the draw")
-            earlier = len(card.readings.get(planned.number, ()))
+        for row, _, planned, answer in self.entries(b.cards, "answers", step):
+            accepted.append((row, planned, self.reading(row, planned, answer.seen)))
+            step.saw(planned.sample.drawn_at[row], "the draw")
+            earlier = len(planned.readings[row])
             need(1 <= earlier <= 19 if b.amends else earlier == 0, f"row {row} has {earlier} readings already")
-            step.saw(card.last_read.get(planned.number, 0), "the reading that it amends")
-            accepted.append((row, card, planned.number, sample, reading))
+            step.saw(planned.last_read.get(row, 0), "the reading that it amends")
         yield
-        for row, card, number, sample, reading in accepted:
-            readings = card.readings.setdefault(number, [])
-            if set(readings) == {"not-found"} and number not in card.openings:
-                readings.clear()
-            readings.append(reading)
-            card.last_read[number] = step.line
-            sample.forget(row)
+        for row, planned, reading in accepted:
+            self.rescore_if_known(row, planned)
+            if set(planned.readings[row]) == {"not-found"} and row not in planned.openings:
+                planned.readings[row].clear()
+            planned.readings[row].append(reading)
+            planned.last_read[row] = step.line
 
     def on_reveal(self, v: Json, step: Step) -> Rule:
         entries = list(self.entries(v.cards, "openings", step))
         for row, card, planned, opening in entries:
-            need(planned.number in card.readings, f"row {row} has not been read in {planned.race.name}")
-            step.saw(card.last_read[planned.number], "the latest reading")
-            need(planned.number not in card.openings, f"row {row} has been opened already")
+            need(planned.readings[row], f"row {row} has not been read in {planned.race.name}")
+            step.saw(planned.last_read[row], "the latest reading")
+            need(row not in planned.openings, f"row {row} has been opened already")
             kind, opened = case(opening.shown)
             need((kind == "unlisted") != card.lists(planned.race), f"row {row} is not shown as its style row has it")
             need(not opened or planned.race.contest.admits(numbers(opened.selection)), f"row {row} has a bad selection")
         yield
         for row, card, planned, opening in entries:
+            self.rescore_if_known(row, planned)
             kind, opened = case(opening.shown)
-            card.openings[planned.number] = "unlisted" if kind == "unlisted" else "unknown"
+            planned.openings[row] = kind
             if opened:
-                self.salts[card.jurisdiction, planned.race.parts[card.jurisdiction].piece].append((card, opened))
-                if opened.selection is not None:
-                    card.openings[planned.number] = numbers(opened.selection)
-            self.the_plan().sample_of(planned).forget(row)
+                planned.openings[row] = "withheld" if opened.selection is None else numbers(opened.selection)
+                part = planned.race.parts[card.jurisdiction]
+                self.salts[part.publication.pieces[part.piece - 1].file.path].append((card.given.ballot_id, opened))
 
     # ---- Check 13: hand counts ---------------------------------------------------------------------------------------
 
@@ -1500,8 +1449,8 @@ class Audit:
         need(o.contest not in self.counts, "the count has been ordered already")
         yield
         self.counts[o.contest] = Count(step.line)
-        if self.plan and o.contest in self.plan.named:
-            self.plan.sample_of(self.plan.named[o.contest]).forget()
+        if planned := self.planned(self.races.named[o.contest]):
+            planned.sample.scoring = None
 
     def open_count(self, name: str, step: Step) -> tuple[Count, Race]:
         need(name in self.counts and not self.counts[name].ended, "no count of that contest is under way")
@@ -1516,43 +1465,47 @@ class Audit:
 
     def on_totals(self, t: Json, step: Step) -> Rule:
         count, race = self.open_count(t.contest, step)
-        place, contest, latest = self.place_of(step), race.contest, count.round
-        publication = self.current[place]
-        need(place in race.parts, "the contest has no part in its author's jurisdiction")
-        step.saw(max(self.results_line, publication.line if publication else 0), "the publication and the results")
+        here, contest = self.jurisdiction_of(step), race.contest
+        need(here in race.parts, "the contest has no part in its author's jurisdiction")
+        step.saw(max(self.latest["results"], self.current[here].line), "the publication and the results")
         need(t.amends != "" and t.privacy_risk != "", "a reason is empty")
         need(len(t.votes) == len(contest.choices), "its totals are not one for each choice")
-        continuing = {c for c, votes in enumerate(t.votes, 1) if votes is not None}
-        if latest.number == 0:
-            need(t.round == 1 and continuing == set(contest.all), "a count begins at round 1, with every choice")
-        elif t.round == latest.number:
-            need(continuing == latest.continuing, "its choices are not those of its round")
+        continuing = {name for name, votes in zip(contest.choices, t.votes, strict=True) if votes is not None}
+        if count.round == 0:
+            need(t.round == 1 and continuing == set(contest.choices), "a count begins at round 1, with every choice")
+        elif t.round == count.round:
+            need(continuing == count.continuing, "its choices are not those of its round")
         else:
-            need(t.round == latest.number + 1 and count.result(race)[0] == "needs a round", "that round is not due")
-            need(continuing and continuing < latest.continuing, "a round needs fewer choices, and some")
-            out = [latest.votes[c] for c in latest.continuing - continuing]
-            lowest = min(latest.votes[c] for c in continuing)
+            need(t.round == count.round + 1 and count.result(race)[0] == "needs a round", "that round is not due")
+            need(continuing and continuing < count.continuing, "a round needs fewer choices, and some")
+            out = [count.votes[name] for name in count.continuing - continuing]
+            lowest = min(count.votes[name] for name in continuing)
             need(sum(out) < lowest or out == [lowest], "the choices that go out are not those with fewest votes")
-        this = latest if t.round == latest.number else Round(t.round, continuing)
+        if t.round != count.round:
+            count = Count(count.line, t.round, continuing)
         need(t.batches and different(t.batches) and all(map(is_name, t.batches)), "its batches are bad or repeated")
-        if publication and publication.given.manifest is not None:
-            need(all(batch in publication.labels for batch in t.batches), "a batch is not in the manifest")
-            need(sum(publication.labels[batch] for batch in t.batches) >= t.cards, "it has more cards than its batches")
+        if labels := self.current[here].labels:
+            need(all(batch in labels for batch in t.batches), "a batch is not in the manifest")
+            need(sum(labels[batch] for batch in t.batches) >= t.cards, "it has more cards than its batches")
+        replaced = count.entries.get((here, t.batches[0]))
         if t.amends:
-            need((place, frozenset(t.batches)) in this.entries, "it amends no entry")
+            need(replaced and set(replaced.batches) == set(t.batches), "it amends no entry")
         else:
-            need(all((place, batch) not in this.batches for batch in t.batches), "a batch has been entered already")
+            need(all((here, batch) not in count.entries for batch in t.batches), "a batch has been entered already")
         names = [write_in.name for write_in in t.write_ins]
-        need(len({*names, *this.write_ins}) <= 500 and ascending(names), "its write-ins are too many or out of order")
-        need(
-            all(contest.kind == "plurality" and is_name(n) and n not in contest.choices for n in names), "bad write-in"
-        )
-        totals, valid = [v or 0 for v in t.votes] + [write_in.votes for write_in in t.write_ins], t.cards - t.no_vote
+        need(not names or contest.kind == "plurality", "only a plurality contest takes named write-ins")
+        need(ascending(names) and all(is_name(n) and n not in contest.choices for n in names), "a write-in is bad")
+        need(len({*names, *count.votes} - set(contest.choices)) <= 500, "there are over 500 named write-ins")
+        totals, valid = votes_in(t, contest).values(), t.cards - t.no_vote
         need(max(totals) <= valid <= sum(totals) <= contest.k * valid, "its votes do not add up to its cards")
         need(t.privacy_risk or private(t.cards, [*totals, t.no_vote]), "it fails the privacy test")
         yield
-        count.round = this
-        this.enter(place, race.parts[place], t)
+        self.counts[t.contest] = count
+        count.entries |= {(here, batch): t for batch in t.batches}
+        count.cards[here] += t.cards - (replaced.cards if replaced else 0)
+        count.votes += votes_in(t, contest)
+        if replaced:
+            count.votes -= votes_in(replaced, contest)
 
     # ---- Checks 14 and 15: notes and ending --------------------------------------------------------------------------
 
@@ -1592,8 +1545,8 @@ class Audit:
                 if planned and answer.seen != "not-found":
                     with suppress(Invalid):
                         reading = self.reading(given.row, planned, answer.seen)
-                        card.refused.setdefault(planned.number, set()).add(reading)
-                        self.the_plan().sample_of(planned).forget(given.row)
+                        self.rescore_if_known(given.row, planned)
+                        planned.refused[given.row].add(reading)
 
     def on_close(self, z: Json, step: Step) -> Rule:
         verdict, statuses = self.verdict(), {self.status(race) for race in self.races.all}
@@ -1609,20 +1562,35 @@ class Audit:
         yield
         self.ended = "abandoned"
 
-    # ---- arithmetic.md: status and verdict ---------------------------------------------------------------------------
+    # ---- Status and verdict, from arithmetic.md ----------------------------------------------------------------------
+
+    def planned(self, race: Race) -> Planned | None:
+        return self.plan.of_race.get(race) if self.plan else None
+
+    def count(self, race: Race) -> Count | None:
+        return self.counts.get(race.name) if self.races.named[race.name] is race else None
 
     def sampled(self, planned: Planned) -> bool:
-        return (
-            not planned.barred and planned.race.name not in self.counts and self.failed.isdisjoint(planned.race.parts)
-        )
+        return not planned.barred and not self.count(planned.race) and self.failed.isdisjoint(planned.race.parts)
 
-    def plan_and_count(self, race: Race) -> tuple[Planned | None, Count | None]:
-        if self.races.named[race.name] is not race:  # A name means the first race that has it.
-            return None, None
-        return self.plan.named.get(race.name) if self.plan else None, self.counts.get(race.name)
+    def scored(self, sample: Sample) -> Scoring:
+        """Scores a sample as far as it can now be scored."""
+        sample.scoring = scoring = sample.scoring or Scoring(self.the_plan(), list(filter(self.sampled, sample.races)))
+        while scoring.tested and scoring.prefix < len(sample.rows):
+            if not scoring.advance(self.cards[sample.rows[scoring.prefix]], self.failed):
+                break
+        return scoring
+
+    def state(self, sample: Sample) -> str:
+        scoring = self.scored(sample)
+        if not scoring.tested:
+            return "unused"
+        if scoring.p is not None and scoring.p <= self.the_plan().alpha:
+            return "stopped"
+        return "exhausted" if scoring.prefix >= sample.most else "in progress"
 
     def status(self, race: Race) -> str:
-        planned, count = self.plan_and_count(race)
+        planned, count = self.planned(race), self.count(race)
         if not planned and not race.obstructed and not count:
             return "not-audited"
         if self.ended == "abandoned" or not self.failed.isdisjoint(race.parts):
@@ -1631,7 +1599,7 @@ class Audit:
             return "hand-counted"
         if count and count.ended:
             return "no-outcome"
-        state = self.the_plan().sample_of(planned).state(self) if planned and self.sampled(planned) else ""
+        state = self.state(planned.sample) if planned and self.sampled(planned) else ""
         return {"stopped": "confirmed", "in progress": "in-progress"}.get(state, "hand-count-required")
 
     def verdict(self) -> str:
@@ -1644,14 +1612,15 @@ class Audit:
             return "hand-count-required"
         for name, count in self.counts.items():  # By now every count has settled.
             race = self.races.named[name]
-            if count.result(race)[1] != race.announced or rests_on_write_ins(race.announced, race.contest.write_in):
+            (_, outcome, names), choices = count.result(race), race.contest.choices
+            if outcome != race.announced or (names != choices and race.announced.rests_on_write_ins(choices)):
                 return "corrected"
         return "confirmed"
 
     def contests(self) -> Iterator[dict[str, Any]]:
         blank: dict[str, Any] = {"winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
         for race in self.races.all:
-            (planned, count), contest, status = self.plan_and_count(race), race.contest, self.status(race)
+            planned, count, contest, status = self.planned(race), self.count(race), race.contest, self.status(race)
             outcome, names = race.announced, contest.choices
             if count and status == "hand-counted":
                 _, outcome, names = count.result(race)
@@ -1660,16 +1629,19 @@ class Audit:
             if margins := planned.margins if planned else [race.margin(a) for a in unplanned]:
                 entry["margin"] = int(least) if (least := min(margins)) == int(least) else float(least)
             if planned and self.sampled(planned):
-                sample = self.the_plan().sample_of(planned)
-                sample.state(self)
-                entry |= {"draws": sample.scored, "p_value": sample.p}
+                scoring = self.scored(planned.sample)
+                entry |= {"draws": scoring.prefix, "p_value": scoring.p}
             yield entry
         yield from ({"name": name, **blank} for name in self.races.others)
 
 
-# ======================================================================================================================
-# files.md: checks 17 to 22
-# ======================================================================================================================
+# ==== Part 4. files.md: checks 17 to 22 ===============================================================================
+
+
+STYLE_HEADER, CCVR_HEADER = b"ballot_id,tabulator,batch,position,contests\n", b"commitment,selection\n"
+CELL = r'("(?:[^"\0-\x1f\x7f]|"")*+"|[^,;"\0-\x1f\x7f]*+)'
+STYLE_ROW = re.compile(rf"{CELL},{CELL},{CELL},([1-9][0-9]{{0,9}}|),(no-cvr|[0-9|]*)")
+FORMULA, SPECIAL = re.compile(r"'*[=+@-]"), re.compile('[,;"]')
 
 
 class Repeats:
@@ -1694,12 +1666,6 @@ def check_17(export: Export, audit: Audit) -> None:
             need((found.hexdigest(), file.tell()) == (digest, size), "it is not the file that the log names")
 
 
-CELL = r'("(?:[^"\0-\x1f\x7f]|"")*+"|[^,;"\0-\x1f\x7f]*+)'
-STYLE_ROW = re.compile(rf"{CELL},{CELL},{CELL},([1-9][0-9]{{0,9}}|),(no-cvr|[0-9|]*)")
-FORMULA, SPECIAL = re.compile(r"'*[=+@-]"), re.compile('[,;"]')
-
-
-@lru_cache(maxsize=16)
 def cell_text(cell: str) -> str:
     text = cell[1:-1].replace('""', '"') if cell.startswith('"') else cell
     need(cell.startswith('"') == bool(SPECIAL.search(text)), "a cell has needless quotes")
@@ -1719,26 +1685,14 @@ def style_row(line: bytes) -> tuple[str, tuple[str, str, int | None], str]:
     return cell_text(match[1]), (cell_text(match[2]), cell_text(match[3]), int(match[4] or 0) or None), match[5]
 
 
-def style_lines(export: Export, publication: Publication) -> Iterator[bytes]:
-    lines = export.lines(publication.given.style.path, 2**16)
-    need(next(lines, None) == b"ballot_id,tabulator,batch,position,contests", "the style file's header is wrong")
-    return lines
-
-
-def ccvr_lines(export: Export, piece: Json) -> Iterator[bytes]:
-    lines = export.lines(piece.file.path, 2**16)
-    need(next(lines, None) == b"commitment,selection", f"the header of {piece.file.path} is wrong")
-    return lines
-
-
 def check_18(export: Export, audit: Audit) -> None:
     for publication in audit.publications:
-        manifest, ids, places, rows = publication.given.manifest, Repeats(), Repeats(), 0
+        manifest, ids, places, rows = publication.manifest, Repeats(), Repeats(), 0
         expected = ((b.tabulator, b.batch, position) for b in manifest or [] for position in range(1, b.cards + 1))
         prefix = "" if publication.jurisdiction is None else publication.jurisdiction + ":"
         styles: Counter[str] = Counter()
-        with check(where=publication.given.style.path):
-            for rows, line in enumerate(style_lines(export, publication), 1):
+        with check(where=publication.style.path):
+            for rows, line in enumerate(export.lines(publication.style.path, header=STYLE_HEADER), 1):
                 ballot_id, place, contests = style_row(line)
                 need(rows <= publication.rows, "it has too many rows")
                 need(ballot_id and ballot_id.startswith(prefix), f"row {rows}'s id is empty or lacks its jurisdiction")
@@ -1752,21 +1706,19 @@ def check_18(export: Export, audit: Audit) -> None:
             need(styles.pop("no-cvr", 0) == publication.missing, "its rows without a CVR are not as many as stated")
             listed: Counter[int] = Counter()
             for contests, cards in styles.items():
-                need(TYPES["selection"](contests) and ascending(numbers(contests)), "a row's contests are out of order")
+                need(is_a(contests, "selection") and ascending(numbers(contests)), "a row's contests are out of order")
                 listed.update(dict.fromkeys(numbers(contests), cards))
-            need(
-                listed == Counter(dict(enumerate(publication.ccvrs, 1))), "a contest's rows and CCVRs differ in number"
-            )
+            need(listed == Counter(dict(enumerate(publication.ccvrs, 1))), "a piece's rows and CCVRs differ in number")
             need(not ids.found(), "an id appears twice")
             need(not places.found(), "two rows have one place")
 
 
 def check_19(export: Export, audit: Audit) -> None:
     form = re.compile(rb"[0-9a-f]{64},").match
-    for piece in (piece for publication in audit.publications for piece in publication.given.pieces):
+    for piece in (piece for publication in audit.publications for piece in publication.pieces):
         left, before = {selection.encode(): cards for selection, cards in piece.tally}, b""
         with check(where=piece.file.path):
-            for line in ccvr_lines(export, piece):
+            for line in export.lines(piece.file.path, header=CCVR_HEADER):
                 commitment, selection = line[:64], line[65:]
                 need(form(line) and commitment >= before, "a commitment is malformed or out of order")
                 need(left.get(selection), "a selection appears more often than the tally says")
@@ -1776,11 +1728,11 @@ def check_19(export: Export, audit: Audit) -> None:
 
 
 def check_20(export: Export, audit: Audit) -> None:
-    current = [p for p in audit.current.values() if p]
-    for group in [current, *([p] for p in audit.publications if audit.current[p.jurisdiction] is not p)]:
+    replaced = [[p] for p in audit.publications if audit.current[p.jurisdiction] is not p]
+    for group in [list(audit.current.values()), *replaced]:
         commitments = Repeats()
-        for piece in (piece for publication in group for piece in publication.given.pieces):
-            for line in ccvr_lines(export, piece):
+        for piece in (piece for publication in group for piece in publication.pieces):
+            for line in export.lines(piece.file.path, header=CCVR_HEADER):
                 commitments.add(bytes.fromhex(line[:64].decode()))
         need(not commitments.found(), "a commitment appears twice")
 
@@ -1792,11 +1744,11 @@ def check_21(export: Export, audit: Audit) -> None:
     samples = [] if plan.simple else [sample for sample in plan.samples.values() if sample.rows]
     last = {sample: (audit.sampler.x(sample.rows[-1]), sample.rows[-1]) for sample in samples}
     highest, due = max(last.values(), default=(0, 0)), Counter[Sample]()
-    for publication, start in zip(audit.frozen, audit.starts, strict=False):
-        parts = {sample: sample.races[0].race.parts.get(publication.jurisdiction, Part()) for sample in samples}
-        by_piece = {part.piece: sample for sample, part in parts.items() if part.state == "published"}
-        without_cvr = 0
-        for row, line in enumerate(style_lines(export, publication), start + 1):
+    for (where, publication), start in zip(audit.current.items(), audit.starts, strict=False):
+        parts = {sample: part for sample in samples if (part := sample.races[0].race.published.get(where))}
+        by_piece, without_cvr = {part.piece: sample for sample, part in parts.items()}, 0
+        lines = export.lines(publication.style.path, header=STYLE_HEADER) if publication.rows else ()
+        for row, line in enumerate(lines, start + 1):
             contests = line.rpartition(b",")[2].decode()
             without_cvr += contests == "no-cvr"
             if row in audit.cards:
@@ -1817,24 +1769,16 @@ def check_21(export: Export, audit: Audit) -> None:
         need(due[sample] == len(sample.rows), f"the sample of {sample.races[0].race.name} has a row from outside it")
 
 
-def commitment_of(ballot_id: str, salt: str) -> bytes:
-    return sha256(f"{ballot_id},{salt}".encode()).hex().encode()
-
-
 def check_22(export: Export, audit: Audit) -> None:
-    for publication in filter(None, audit.current.values()):
-        for number, piece in enumerate(publication.given.pieces, 1):
-            salts = audit.salts.get((publication.jurisdiction, number), [])
-            wanted = {commitment_of(card.given.ballot_id, opened.salt): (card, opened) for card, opened in salts}
-            lines = ccvr_lines(export, piece) if wanted else ()
-            found = {line[:64]: line[65:].decode() for line in lines if line[:64] in wanted}
-            for commitment, (card, opened) in wanted.items():
-                need(found.get(commitment) == opened.selection, f"{card.given.ballot_id}'s salt leads elsewhere")
+    for path, salts in audit.salts.items():
+        commitments = [sha256(f"{ballot_id},{opened.salt}".encode()).hex().encode() for ballot_id, opened in salts]
+        wanted, lines = set(commitments), export.lines(path, header=CCVR_HEADER)
+        found = {line[:64]: line[65:].decode() for line in lines if line[:64] in wanted}
+        for commitment, (ballot_id, opened) in zip(commitments, salts, strict=True):
+            need(found.get(commitment) == opened.selection, f"{ballot_id}'s salt leads elsewhere")
 
 
-# ======================================================================================================================
-# README.md: checks 23 to 26, and the output
-# ======================================================================================================================
+# ==== Part 5. README.md: checks 23 to 26, and the output ==============================================================
 
 
 def read_key(data: bytes) -> str:
@@ -1890,30 +1834,6 @@ class Evidence:
         if self.dice is not None and not re.fullmatch("[0-9]+", self.dice):
             raise CannotRun("--dice takes the digits that were rolled")
 
-    def check_23(self, export: Export, audit: Audit) -> None:
-        need(not self.trusted or audit.first.official.key in self.trusted, "no key that you trust began the audit")
-
-    def check_24(self, export: Export, audit: Audit) -> None:
-        for path, kept in self.kept.items():
-            with check(where=str(path)):
-                kept.check_signer(audit.hashes[0], audit.first.ledger_key)
-                list(kept.cosigners([bytes.fromhex(key) for key in audit.keys | self.trusted]))
-                need(kept.size <= len(audit.leaves), f"it covers {kept.size} lines, so the log has been cut short")
-                same = kept.root == tree_root(audit.leaves[: kept.size])
-                need(same, "the ledger key has signed two different histories, which proves a fork")
-
-    def check_25(self, export: Export, audit: Audit) -> None:
-        if self.dice is not None and (audit.dice or audit.ended):
-            need(self.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
-
-    def check_26(self, export: Export, audit: Audit) -> None:
-        for path, (signed, _) in self.signed.items():
-            author = audit.parties.get(signed.event.author)
-            if signed.event.audit != audit.hashes[0] or not author or not author.made(signed):
-                raise CannotRun(f"{path} is not an event of this audit that is signed by a quorum of its author")
-        for path, (_, event_id) in self.signed.items():
-            need(event_id in audit.ids or not audit.ended, f"the log has ended without the event in {path}")
-
     def not_established(self, audit: Audit) -> Iterator[str]:
         sizes = [kept.size for kept in self.kept.values()]
         if not self.trusted:
@@ -1922,10 +1842,11 @@ class Evidence:
             yield f"Who holds the keys of {', '.join(others)}, beyond the official's word."
         if max(sizes, default=0) < len(audit.leaves):
             yield f"That this is the only history from event {max(sizes, default=0)} on. Give a later --checkpoint."
-        if audit.dice and not (self.dice and any(audit.seed_line < size <= audit.dice_line for size in sizes)):
+        seed_line, dice_line = max(audit.latest["plan"], audit.latest["contribute"]), audit.latest["dice"]
+        if audit.dice and not (self.dice and any(seed_line < size <= dice_line for size in sizes)):
             yield (
                 "That the sample is random. Give --dice with the digits that you saw, and a --checkpoint taken before "
-                f"the roll, after event {audit.seed_line} and before event {audit.dice_line}."
+                f"the roll, after event {seed_line} and before event {dice_line}."
             )
         for path, (_, event_id) in self.signed.items():
             if event_id not in audit.ids:
@@ -1933,22 +1854,44 @@ class Evidence:
         yield "That the paper is what the voters cast, that all of it was kept safe, and that the boards read it truly."
 
 
-def verify(export: Export, evidence: Evidence, audit: Audit, passed: set[int]) -> None:
+def verify(export: Export, evidence: Evidence, audit: Audit) -> None:
     """Makes every check in the specification's order, and raises `Invalid` at the first that fails."""
     with check(1):
         with export.open("log.jsonl", 2 * GIB) as file:
             lines = sum(block.count(b"\n") for block in iter(lambda: file.read(MIB), b""))
             need(1 <= lines <= 2_000_000, "it does not have 1 to 2,000,000 lines")
-        for index, line in enumerate(export.lines("log.jsonl", 64 * MIB + 1, 2 * GIB)):
+        for index, line in enumerate(export.lines("log.jsonl", 64 * MIB + 1)):
             with check(where=f"event {index}"):
-                audit.append(line)
-    passed.update(range(1, 16))
-    of_files = (check_16, check_17, check_18, check_19, check_20, check_21, check_22)
-    of_evidence = (evidence.check_23, evidence.check_24, evidence.check_25, evidence.check_26)
-    for number, make in enumerate(of_files + of_evidence, 16):
+                audit.append(line)  # Checks 1 to 15.
+    with check(16), export.open("checkpoint", MIB) as file:
+        checkpoint = Checkpoint(file.read(MIB + 1))
+        checkpoint.check_signer(audit.hashes[0], audit.first.ledger_key)
+        need(len(checkpoint.signatures) == 1, "it has other signatures than the ledger key's")
+        need(checkpoint.size == len(audit.leaves), f"it covers {checkpoint.size} lines of {len(audit.leaves)}")
+        need(checkpoint.root == tree_root(audit.leaves), "its root is not that of the log")
+    for number, check_files in enumerate((check_17, check_18, check_19, check_20, check_21, check_22), 17):
         with check(number):
-            make(export, audit)
-        passed.add(number)
+            check_files(export, audit)
+    with check(23):
+        trusted = evidence.trusted
+        need(not trusted or audit.first.official.key in trusted, "no key that you trust began the audit")
+    for path, kept in evidence.kept.items():
+        with check(24, str(path)):
+            kept.check_signer(audit.hashes[0], audit.first.ledger_key)
+            kept.check_cosignatures([bytes.fromhex(key) for key in audit.keys | trusted])
+            need(kept.size <= len(audit.leaves), f"it covers {kept.size} lines, so the log has been cut short")
+            same = kept.root == tree_root(audit.leaves[: kept.size])
+            need(same, "the ledger key has signed two different histories, which proves a fork")
+    with check(25):
+        if evidence.dice and (audit.dice or audit.ended):
+            need(evidence.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
+    with check(26):
+        for path, (signed, _) in evidence.signed.items():
+            author = audit.parties.get(signed.event.author)
+            if signed.event.audit != audit.hashes[0] or not author or not author.made(signed):
+                raise CannotRun(f"{path} is not an event of this audit that is signed by a quorum of its author")
+        for path, (_, event_id) in evidence.signed.items():
+            need(event_id in audit.ids or not audit.ended, f"the log has ended without the event in {path}")
 
 
 def scope(audit: Audit) -> Iterator[str]:
@@ -1959,17 +1902,17 @@ def scope(audit: Audit) -> Iterator[str]:
             yield f"With the audits that this one follows, the risk is {float(min(1, sum(map(Fraction, limits))))}."
     for place, publication in audit.current.items():
         where = "" if place is None else f"{place}: "
-        if not publication:
+        if not publication.rows:
             yield f"{where}Nothing has been published."
             continue
-        source = "the CVRs alone" if publication.given.manifest is None else "a ballot manifest"
+        source = "the CVRs alone" if publication.manifest is None else "a ballot manifest"
         yield f"{where}The count of {publication.rows:,} cards comes from {source}; {publication.missing:,} lack a CVR."
         if place in audit.failed:
             yield f"{where}The compliance audit failed."
     for race in audit.races.all:
         rule = ", ".join(f"{key} {value}" for key, value in vars(race.contest.rule).items())
-        counted = race.ballots is not None or all(part.b is not None for part in race.parts.values())
-        cards, totals = ("as reported" if given else "from the CVRs alone" for given in (counted, race.reported))
+        given = (race.counts_reported, race.given.reported)
+        cards, totals = ("as reported" if reported else "from the CVRs alone" for reported in given)
         yield f"{race.name}: {race.contest.kind} ({rule}); cards {cards}, totals {totals}."
     if audit.refusals:
         yield f"Notes hold {audit.refusals} signed events that the rules turned down."
@@ -2000,13 +1943,13 @@ def show(text: str, stream: IO[str]) -> None:
 
 def run(args: argparse.Namespace) -> int:
     evidence, export, audit = Evidence(args), read_input(args.path, Export), Audit()
-    passed: set[int] = set()
     failed: dict[int, str] = {}
     try:
-        verify(export, evidence, audit, passed)
+        verify(export, evidence, audit)
     except Invalid as fault:
         failed[fault.number] = str(fault)[:2000]
-    results = dict.fromkeys(CHECKS, "not-reached") | dict.fromkeys(passed, "passed") | dict.fromkeys(failed, "failed")
+    stop = min(failed, default=27)  # Checks 1 to 15 pass together, and only after the last line.
+    results = {n: "failed" if n == stop else "passed" if max(n, 15) < stop else "not-reached" for n in CHECKS}
     checks = [{"number": n, "name": name, "result": results[n], "message": failed.get(n)} for n, name in CHECKS.items()]
     report: dict[str, Any] = {"valid": not failed, "checks": checks}
     if not failed:

@@ -57,9 +57,9 @@ def test_cosignature():
         "ys8uUAAAAAAAAATSftMzceM8zssdZ9jin9SjwIxzx9iADMf63VqirX2hafol9RsqNqbofIz0LVRqHXI2kpEBSki5RTXFtxz1vo9+Cg==\n"
     ).encode()
     assert verify.Checkpoint(note).size == 10
-    assert list(verify.Checkpoint(note).cosigners([bytes(32), key])) == [key]
+    verify.Checkpoint(note).check_cosignatures([bytes(32), key])
     with pytest.raises(verify.Invalid):
-        list(verify.Checkpoint(note.replace(b"\n10\n", b"\n11\n")).cosigners([key]))
+        verify.Checkpoint(note.replace(b"\n10\n", b"\n11\n")).check_cosignatures([key])
 
 
 def test_keys_of_small_order_sign_nothing():
