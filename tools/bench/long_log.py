@@ -28,7 +28,14 @@ def extend(audit: Audit, actions: list[dict[str, Any]]) -> None:
     with open(audit.public / "log.jsonl", "ab") as log:
         for index, action in enumerate(actions, len(lines)):
             basis = {"index": index - 1, "hash": last}
-            event = {"version": 1, "audit": first, "basis": basis, "author": BOARD, "previous": previous, "action": action}
+            event = {
+                "version": 1,
+                "audit": first,
+                "basis": basis,
+                "author": BOARD,
+                "previous": previous,
+                "action": action,
+            }
             signed = b"soba-event/v1\n" + compact(event)
             signatures = [{"key": signer, "signature": key.sign(signed).hex()}]
             line = compact({"index": index, "prev": last, "time": time, "event": event, "signatures": signatures})
@@ -48,8 +55,11 @@ def run(folder: Path, events: int, runs: int) -> None:
     actions = [json.loads(line)["event"]["action"] for line in (audit.public / "log.jsonl").read_bytes().splitlines()]
     contest, cards = actions[-3]["plan"]["contests"][0]["name"], actions[-1]["draw"]["cards"]
     answers = [{"contest": 1, "seen": {"marks": {"votes": [1]}}}]
-    readings = [{"cards": [{"row": card["row"], "original": False, "answers": answers}], "amends": None} for card in cards[runs:]]
-    note = {"note": {"text": "The seal on this box was intact.", "attachments": [], "refused": None}}
+    readings = [
+        {"cards": [{"row": card["row"], "original": False, "answers": answers}], "amends": None}
+        for card in cards[runs:]
+    ]
+    note: dict[str, Any] = {"note": {"text": "The seal on this box was intact.", "attachments": [], "refused": None}}
     extend(audit, [action for reading in readings for action in ({"read": reading}, note)])
     audit("status")
 

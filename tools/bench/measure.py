@@ -24,7 +24,7 @@ class Cost:
         return Cost(self.seconds + other.seconds, max(self.mebibytes, other.mebibytes))
 
 
-def run(*command: object, exits: int = 0) -> Cost:
+def timed(*command: object, exits: int = 0) -> Cost:
     """GNU time starts the program, so that this process's own memory is not counted as the program's."""
     with tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
@@ -54,15 +54,15 @@ class Audit:
     def __init__(self, folder: Path) -> None:
         folder.mkdir(parents=True)
         self.folder, self.public = folder, folder / "audit/public"
-        run(BIN / "soba", "keygen", folder / "official", "--no-passphrase")
+        timed(BIN / "soba", "keygen", folder / "official", "--no-passphrase")
         self("init", "--title", "Benchmark", "--name", "Official")
 
     def __call__(self, *args: object, key: str = "official") -> Cost:
-        return run(BIN / "soba", "--audit", self.folder / "audit", "--key", self.folder / key, *args)
+        return timed(BIN / "soba", "--audit", self.folder / "audit", "--key", self.folder / key, *args)
 
     def enroll(self, name: str, role: str, *options: str) -> None:
-        run(BIN / "soba", "keygen", self.folder / name, "--no-passphrase")
+        timed(BIN / "soba", "keygen", self.folder / name, "--no-passphrase")
         self("enroll", self.folder / f"{name}.pub", "--role", role, "--name", name, *options)
 
     def replay(self) -> Cost:
-        return run(BIN / "soba-replay", self.public, exits=3)
+        return timed(BIN / "soba-replay", self.public, exits=3)

@@ -3,9 +3,19 @@
 import shutil
 from pathlib import Path
 
-from measure import BIN, make_up, median, run as timed
+from measure import BIN, make_up, median, timed
 
-FORMATS = ["dominion-csv", "dominion-json", "ess-csv", "ess-xlsx", "hart", "clear-ballot", "nist-json", "nist-xml", "marks"]
+FORMATS = [
+    "dominion-csv",
+    "dominion-json",
+    "ess-csv",
+    "ess-xlsx",
+    "hart",
+    "clear-ballot",
+    "nist-json",
+    "nist-xml",
+    "marks",
+]
 SHAPE = ["--contests", 12, "--per-card", 6]
 
 

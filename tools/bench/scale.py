@@ -7,7 +7,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from measure import BIN, Audit, Cost, make_up, median, run as timed
+from measure import BIN, Audit, Cost, make_up, median, timed
 
 PER_CARD = 20
 DICE = "27182818284590452353"
@@ -32,7 +32,9 @@ def remove(*folders: Path) -> None:
 
 def report(job: str, votes: int, places: int, costs: list[Cost], baselines: list[Cost]) -> None:
     cost, base = median(costs), median(baselines)
-    figures = f"{cost.seconds:.2f} s | {base.seconds:.2f} s | {cost.seconds / base.seconds:.2f}× | {cost.mebibytes:.0f} MiB"
+    figures = (
+        f"{cost.seconds:.2f} s | {base.seconds:.2f} s | {cost.seconds / base.seconds:.2f}× | {cost.mebibytes:.0f} MiB"
+    )
     print(f"| {job} | {votes / 1e6:g} million | {places} | {figures} |", flush=True)
 
 
@@ -41,7 +43,9 @@ def sample(audit: Audit, places: list[str]) -> None:
     audit("plan", "--risk-limit", "0.05", "--method", "per-contest")
     audit("seed", "dice", DICE)
     audit("draw", "--size", 200)
-    listed = subprocess.run([BIN / "soba", "--audit", audit.public.parent, "--json", "pull-list"], capture_output=True, check=True)
+    listed = subprocess.run(
+        [BIN / "soba", "--audit", audit.public.parent, "--json", "pull-list"], capture_output=True, check=True
+    )
     cards, file = json.loads(listed.stdout), audit.folder / "readings.csv"
     for place in places:
         own = [card for card in cards if (card["jurisdiction"] or "") == place]
@@ -81,7 +85,9 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
     for seed, place in enumerate(places):
         audit.enroll(f"{place}official", "official", "--jurisdiction", place)
         audit.enroll(f"{place}board", "board", "--jurisdiction", place)
-        inputs[place] = make_up("dominion-csv", audit.folder / place / "input", votes // PER_CARD // count, "--seed", seed)
+        inputs[place] = make_up(
+            "dominion-csv", audit.folder / place / "input", votes // PER_CARD // count, "--seed", seed
+        )
         with open(inputs[place][inputs[place].index("--results") + 1], newline="") as file:
             results += [row | {"jurisdiction": place} for row in csv.DictReader(file)]
     with open(folder / "state.csv", "w", newline="") as out:
@@ -96,8 +102,17 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
         outbox.mkdir()
         cost = Cost(0)
         for place in places:
-            elsewhere = ["--audit", audit.public, "--office", audit.folder / place, "--sign-only", outbox / f"{place}.json"]
-            cost += timed(BIN / "soba", *elsewhere, "--key", audit.folder / f"{place}official", "publish", *inputs[place])
+            elsewhere = [
+                "--audit",
+                audit.public,
+                "--office",
+                audit.folder / place,
+                "--sign-only",
+                outbox / f"{place}.json",
+            ]
+            cost += timed(
+                BIN / "soba", *elsewhere, "--key", audit.folder / f"{place}official", "publish", *inputs[place]
+            )
         costs.append(cost)
         baselines.append(hashing(outbox) + synced_copy(outbox, folder / "copy"))
     report("`soba publish`", votes, count, costs, baselines)
