@@ -59,7 +59,7 @@ impl State {
             let waiting = unpublished.into_iter().chain(unattested).collect();
             step("soba publish CVR --manifest MANIFEST --results RESULTS", why, waiting)
         } else if !unattested.is_empty() {
-            let why = "Record the result of the ballot accounting and the review of custody.";
+            let why = "Record the result of the ballot accounting and the review of custody. `soba attest --help` lists the figures.";
             step("soba attest passed --statement TEXT", why, unattested)
         } else if self.jurisdictions.iter().all(|place| place.failed() || place.publication.is_none()) {
             let why = "The compliance audit failed. Attest again if its cause is mended; otherwise end the audit.";
@@ -67,13 +67,13 @@ impl State {
         } else if self.sampling.is_none() {
             step(
                 "soba plan --risk-limit 0.05",
-                "Fix the plan. With --dry-run it shows the cost and signs nothing.",
+                "Try it with --dry-run first, which shows the cost and signs nothing. Set the limit that your law requires.",
                 Vec::new(),
             )
         } else if self.unfinished().is_empty() {
             return None;
         } else {
-            let why = "First take any contributions (`soba seed add TEXT`). Then, BEFORE the first die is rolled, give every \
+            let why = "First publish an export (`soba export FILE.zip`), and take any contributions (`soba seed add TEXT`). Then, BEFORE the first die is rolled, give every \
                        observer the output of `soba checkpoint`. Then roll at least 20 digits in public.";
             step("soba seed dice DIGITS", why, Vec::new())
         })

@@ -19,6 +19,14 @@ impl State {
                     .map(|shared| format!("{}: in {}", shared.contest.name, places(shared)))
                     .collect()
             }
+            Action::Dice(_) => {
+                let plan = self
+                    .sampling
+                    .iter()
+                    .map(|sampling| format!("This freezes the plan {}.", super::story::planned(&sampling.plan)));
+                let ask = "Did every observer get `soba checkpoint` BEFORE the first die was rolled? If not, answer no, hand it out, and roll again.";
+                plan.chain([ask.into()]).collect()
+            }
             Action::Read(read) => self.reading(read),
             Action::Reveal(reveal) => self.openings(reveal),
             Action::Totals(totals) => self.totals(totals),

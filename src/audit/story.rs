@@ -5,7 +5,8 @@ use serde::Serialize;
 use super::State;
 use crate::election::{Contest, Marks};
 use crate::log::Line;
-use crate::log::action::{Action, Draw, Enroll, FileRef, Publish, Seen};
+use crate::log::action::{Action, Draw, Enroll, FileRef, Method, Plan, Publish, Seen};
+use crate::risk::Sampler;
 use crate::text::{counted, listed};
 
 /// One event, in words.
@@ -70,10 +71,7 @@ impl State {
                     attached(&attest.exhibits)
                 )
             }
-            Action::Plan(plan) => {
-                let (contests, limit) = (counted(plan.contests.len(), "contest"), plan.risk_limit.percent());
-                format!("planned to audit {contests} at a risk limit of {limit}, by the method {}", plan.method.name())
-            }
+            Action::Plan(plan) => format!("planned {}", planned(plan)),
             Action::Contribute(contribution) => {
                 format!("added to the seed a text whose SHA-256 is {}", contribution.digest)
             }
@@ -128,6 +126,20 @@ fn enrolment(Enroll { name, role, jurisdiction, members, quorum }: &Enroll) -> S
         _ => format!("any {quorum} of {} to sign", listed(members.iter().map(|member| &member.name))),
     };
     format!("enrolled {name} as {role}{place}, with {keys}")
+}
+
+pub(super) fn planned(plan: &Plan) -> String {
+    let (contests, limit) = (counted(plan.contests.len(), "contest"), plan.risk_limit.percent());
+    let parameters = match plan.method {
+        Method::SuperSimple { gamma, lambda } => format!("gamma {gamma}, lambda {lambda}, "),
+        Method::PerContest { gamma, .. } => gamma.map(|gamma| format!("gamma {gamma}, ")).unwrap_or_default(),
+    };
+    let sampler = if plan.sampler == Sampler::Sha256 { "sha256" } else { "chacha20" };
+    let most = plan.max_draws.map(|most| format!(", at most {}", counted(most, "draw"))).unwrap_or_default();
+    format!(
+        "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}sampler {sampler}{most})",
+        plan.method.name()
+    )
 }
 
 fn publication(publish: &Publish) -> String {

@@ -91,6 +91,8 @@ impl Context {
     }
 
     fn load_key(&self, path: &Path) -> Result<KeyFile> {
+        let placeholder = ["OFFICIAL_KEY", "BOARD_KEY"].iter().any(|word| path == Path::new(word));
+        ensure!(!placeholder || path.exists(), "in place of {}, type the name of your own key file", path.display());
         let mut tries = if self.given_passphrase()?.is_none() && terminal::is_interactive() { 3 } else { 1 };
         loop {
             let mut typed = false;
@@ -162,7 +164,6 @@ impl Context {
 
     /// Shows what the signer should know. The result is whether they must now be asked.
     fn review(&self, office: &Office, proposal: &Proposal) -> bool {
-        proposal.warnings().iter().for_each(|warning| terminal::warn(warning));
         let asks = self.asks() && is_final(&proposal.action);
         if asks {
             terminal::say(&format!(
@@ -175,6 +176,8 @@ impl Context {
                 .iter()
                 .for_each(|line| terminal::say(&format!("    {}", text::plain(line))));
         }
+        // Last, so that a long review does not scroll them away.
+        proposal.warnings().iter().for_each(|warning| terminal::warn(warning));
         asks
     }
 

@@ -37,6 +37,12 @@ impl Office {
             exhibits: attached.files.clone(),
         };
         let mut proposal = attached.onto(self.propose(by, Action::Attest(Box::new(attest)))?);
+        if passed && attestation.accounting == Accounting::default() {
+            proposal.warnings.push(
+                "No ballot accounting figures were given, and the record will show that. See `soba attest --help`."
+                    .into(),
+            );
+        }
         if !passed && self.state.dice_rolled() {
             proposal.warnings.push(
                 "After the dice, a failed compliance audit leaves these contests without an outcome, for good.".into(),

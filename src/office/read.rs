@@ -1,6 +1,6 @@
 //! From a board's file of marks to a reading.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 
 use super::pull::{Locator, SHEET_PREFIX};
@@ -157,11 +157,11 @@ impl<'a> Reader<'a> {
     fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
         let known = |id: &str| self.cards.get(id).or_else(|| self.cards.get(&fold(id)));
         known(typed).or_else(|| known(typed.strip_prefix(SHEET_PREFIX)?)).copied().flatten().ok_or_else(|| {
-            let hint = match import::spreadsheet_damage(typed) {
-                Some(cause) => format!(" {cause}: format the column as text, and type the id again."),
-                None => did_you_mean(typed, self.sampling.cards.values().map(|card| &*card.drawn.ballot_id)),
-            };
-            ("No drawn card has this id; see `soba pull-list`", format!("\"{typed}\".{hint}"))
+            // Ids run in sequence, so suggesting a near one would move a reading to another card.
+            let damage = import::spreadsheet_damage(typed);
+            let hint = damage.map(|cause| format!(". {cause}: format the column as text, and type the id again."));
+            let kind = "No drawn card has this id. Check it on `soba pull-list`; `soba draw --size N` draws more";
+            (kind, format!("\"{typed}\"{}", hint.unwrap_or_default()))
         })
     }
 
@@ -252,7 +252,11 @@ impl Office {
         self.check_may_read(by)?;
         let (mut reader, mut problems) = (Reader::new(self, by, options)?, Problems::default());
         let mut sheets = BTreeMap::<Row, (&Card, Sheet)>::new();
+        let mut undrawn = HashSet::new();
         for row in import::read_readings(path)? {
+            if reader.card(&row.ballot_id).is_err() && !undrawn.insert(row.ballot_id.clone()) {
+                continue;
+            }
             let taken = reader.card(&row.ballot_id).and_then(|card| {
                 let (_, sheet) =
                     sheets.entry(card.drawn.row).or_insert((card, Sheet { line: row.line, ..Sheet::default() }));

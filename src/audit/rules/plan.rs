@@ -48,7 +48,7 @@ fn check_parameters(plan: &Plan) -> Result<()> {
     let alpha = plan.risk_limit;
     ensure!(
         Decimal::ZERO < alpha && alpha < Decimal::ONE,
-        "the risk limit is {alpha}; it must lie between 0 and 1, as 0.05 does"
+        "the risk limit is {alpha}; it must lie between 0 and 1. Five percent is 0.05 or 5%."
     );
     ensure!(plan.max_draws != Some(0), "with at most 0 draws the audit could never stop");
     let gamma = match plan.method {
@@ -199,7 +199,8 @@ fn runoff_assertions(race: &Race, recorded: &[RunoffAssertion]) -> Result<Vec<As
 
 pub fn record(state: &mut State, plan: &Plan) {
     if let Some(earlier) = &state.sampling {
-        let text = format!("the plan of event {} was replaced, and any seed contributions were voided", earlier.line);
+        let voided = if earlier.contributions.is_empty() { "" } else { ", and its seed contributions were voided" };
+        let text = format!("the plan of event {} was replaced{voided}", earlier.line);
         state.remark(RemarkKind::Replacement, text);
     }
     if let Method::PerContest { trust_cvr_counts: true, .. } = plan.method {

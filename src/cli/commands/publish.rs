@@ -26,9 +26,9 @@ pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
             inputs.mapping = Some(file);
         }
     }
-    let command = inspection
-        .publish_command(&inputs)
-        .map(|command| [String::new(), "To publish:".into(), format!("  {command}")]);
+    let command = inspection.publish_command(&inputs).map(|command| {
+        [String::new(), "To publish, add --key and your key file to this:".into(), format!("  {command}")]
+    });
     context.show(&inspection, || {
         inspection.to_string().lines().map(String::from).chain(command.into_iter().flatten()).collect()
     })

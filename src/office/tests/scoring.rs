@@ -196,4 +196,9 @@ fn one_bad_row_refuses_the_file_and_every_fault_is_named() {
         assert!(message.contains(words), "{words}: {message}");
     }
     assert_eq!(trial.office.pull_list(None, None).unwrap().len(), ids.len());
+
+    let file =
+        trial.write("near.csv", format!("ballot_id,contest,choice\n{0}x,Mayor,Alder\n{0}x,Mayor,Birch\n", ids[9]));
+    let message = trial.board(|office, by| office.read(by, &file, &ReadOptions::default())).unwrap_err().to_string();
+    assert!(message.contains("1 problem") && !message.contains("Did you mean"), "{message}");
 }
