@@ -5,7 +5,7 @@ use console::measure_text_width;
 use crate::text::plain;
 
 /// A cell wider than this pushes its own row along, and not every row.
-const WIDEST: usize = 64;
+const WIDEST: usize = 80;
 
 /// Lines up rows under the first, their header. Columns that are empty below it are left out, and those that hold only
 /// figures go to the right.

@@ -96,7 +96,6 @@ impl Store {
     }
 
     /// The number of lines.
-
     pub fn len(&self) -> usize {
         self.lines.len()
     }
