@@ -16,6 +16,9 @@ import time
 import pytest
 from binaries import BIN, PATIENCE_SECONDS, assert_valid, run, verify
 
+# A shell starts a background job with Ctrl-C ignored, and the programs under test would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
 PASSPHRASE = "correct hörse"
 DICE = "27182818284590452353"
 BATCHES, BATCH_SIZE = 6, 100

@@ -57,6 +57,12 @@ fn rctabs_last_rounds_are_reproduced() {
         ("dominion-json/sf-2020-general-partial", "BOARD OF SUPERVISORS DISTRICT 3", "sf-2020-general-partial", None),
         ("hart/rctab-travis-test", "CEDAR PARK SCHOOL BOARD", "rctab-travis-test.school", None),
         ("nist/rctab-overvote-test.json", "test set 1", "rctab-overvote-test", None),
+        (
+            "clearballot/portland-or-test-inline-comma.csv",
+            "City of Portland, Auditor",
+            "portland-or-test-inline-comma",
+            None,
+        ),
     ] {
         let inputs = Inputs {
             cvrs: vec![corpus(cvrs)],
@@ -67,7 +73,9 @@ fn rctabs_last_rounds_are_reproduced() {
         let canvass = canvass(&inputs, &[]).unwrap();
         let found = canvass.contests.iter().find(|found| found.contest.name.eq_ignore_ascii_case(name)).unwrap();
         let report = json(&format!("results/rctab/{report}.json"));
-        let last = report["results"].as_array().unwrap().last().unwrap()["tally"].as_object().unwrap();
+        let mut last = report["results"].as_array().unwrap().last().unwrap()["tally"].as_object().unwrap().clone();
+        // RCTab's own entry for marks that it could not place, which no CVR names.
+        assert!(last.remove("Invalid").is_none_or(|votes| votes == "0"));
         // RCTab's names were typed into its configuration, and one is misspelled.
         let choice = |name: &str| {
             let choices = &found.contest.choices;
@@ -76,7 +84,7 @@ fn rctabs_last_rounds_are_reproduced() {
         };
         let left: Vec<_> = last.keys().map(|name| choice(name)).collect();
         let votes = runoff::round(&found.contest, &found.tally, &left);
-        for (name, reported) in last {
+        for (name, reported) in &last {
             assert_eq!(votes[choice(name).index()].to_string(), reported.as_str().unwrap(), "{name}");
         }
     }
