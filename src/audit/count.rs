@@ -27,6 +27,8 @@ pub struct Round {
     pub votes: Vec<Option<u64>>,
     pub write_ins: BTreeMap<String, u64>,
     pub cards: BTreeMap<JurisdictionId, u64>,
+    /// The cards that each manifest puts in the batches entered.
+    opened: BTreeMap<JurisdictionId, u64>,
 }
 
 /// Where a count's latest round stands.
@@ -51,8 +53,8 @@ pub enum Settled {
 }
 
 impl Round {
-    /// Adds the totals, in place of any for the same batches.
-    pub fn enter(&mut self, jurisdiction: JurisdictionId, totals: &Totals) {
+    /// Adds the totals, in place of any for the same batches, which hold `held` cards if there is a manifest.
+    pub fn enter(&mut self, jurisdiction: JurisdictionId, totals: &Totals, held: Option<u64>) {
         let earlier =
             totals.batches.first().and_then(|batch| self.batches.get(&(jurisdiction, batch.clone()))).copied();
         let at = earlier.unwrap_or(self.entries.len());
@@ -63,7 +65,10 @@ impl Round {
                 let replaced = std::mem::replace(entry, totals.clone());
                 self.add(jurisdiction, &replaced, u64::saturating_sub);
             }
-            None => self.entries.push(totals.clone()),
+            None => {
+                self.entries.push(totals.clone());
+                *self.opened.entry(jurisdiction).or_default() += held.unwrap_or(0);
+            }
         }
         self.write_ins.retain(|_, votes| *votes > 0);
         self.batches.extend(totals.batches.iter().map(|batch| ((jurisdiction, batch.clone()), at)));
@@ -91,9 +96,9 @@ impl Round {
 
     /// The cards in the batches of a jurisdiction's manifest that no entry names.
     pub fn unopened(&self, part: &Part) -> Option<u64> {
-        let left =
-            part.manifest()?.iter().filter(|batch| !self.batches.contains_key(&(part.jurisdiction, batch.label())));
-        Some(left.map(|batch| u64::from(batch.cards)).sum())
+        Some(
+            u64::from(part.manifest_cards()?).saturating_sub(self.opened.get(&part.jurisdiction).copied().unwrap_or(0)),
+        )
     }
 
     fn short(&self, race: &Race) -> Option<u64> {

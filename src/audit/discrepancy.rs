@@ -32,6 +32,7 @@ impl State {
             Some(Shown::Opened { selection: None, .. }) => "the salt opens no CCVR".into(),
             Some(Shown::Withheld) => "salt withheld".into(),
             None if card.drawn.pieces.is_none() => "no CVR".into(),
+            _ if audited.race.is_private_in(card.jurisdiction) => "omitted for privacy".into(),
             Some(Shown::Unlisted) | None => "not listed for this card".into(),
         };
         let paper = slot.map_or(vec!["not pulled".into()], |_| {

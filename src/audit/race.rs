@@ -73,6 +73,10 @@ impl Part {
         self.publication.as_ref()?.manifest.as_deref()
     }
 
+    pub fn manifest_cards(&self) -> Option<u32> {
+        self.manifest().and(self.publication.as_ref()).map(|facts| facts.rows)
+    }
+
     /// How many of the jurisdiction's rows without a CVR are taken to hold the race.
     pub fn without_cvr(&self) -> u32 {
         self.cards.unwrap_or(0).saturating_sub(self.with_cvr)
@@ -86,6 +90,7 @@ pub struct Race {
     pub contest: Contest,
     /// Whether it comes from the state's results.
     pub shared: bool,
+    /// In the order of their jurisdictions.
     pub parts: Vec<Part>,
     pub reported: Option<Reported>,
     pub tally: Tally,
@@ -97,7 +102,7 @@ pub struct Race {
 
 impl Race {
     pub fn part(&self, jurisdiction: JurisdictionId) -> Option<&Part> {
-        self.parts.iter().find(|part| part.jurisdiction == jurisdiction)
+        self.parts.get(self.parts.binary_search_by_key(&jurisdiction, |part| part.jurisdiction).ok()?)
     }
 
     pub fn piece(&self, jurisdiction: JurisdictionId) -> Option<PieceNumber> {
@@ -108,9 +113,15 @@ impl Race {
     }
 
     /// Whether boards there answer for it. A shared race is asked even where it is not listed, which would show a
-    /// jurisdiction left out; but not where its votes are kept private.
+    /// jurisdiction left out.
     pub fn is_asked_in(&self, jurisdiction: JurisdictionId) -> bool {
-        self.part(jurisdiction).map_or(self.shared, |part| part.holding != Holding::Omitted)
+        self.shared || self.part(jurisdiction).is_some()
+    }
+
+    /// Whether its votes there are omitted for privacy. Boards then say only whether a card holds it, which would show
+    /// that more cards do than were stated.
+    pub fn is_private_in(&self, jurisdiction: JurisdictionId) -> bool {
+        self.part(jurisdiction).is_some_and(|part| part.holding == Holding::Omitted)
     }
 
     fn cards_where(&self, test: impl Fn(&Part) -> bool) -> u64 {

@@ -1,16 +1,17 @@
 //! What the events so far amount to.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
 use serde::Serialize;
 
 use super::parties::Parties;
 use super::race::{Race, Races};
+use super::rules::Spent;
 use super::{HandCount, Party, Sampling};
 use crate::election::Row;
-use crate::error::{Error, Result};
-use crate::log::action::{Attest, Init, Publish, Results};
+use crate::error::{Error, Result, bail};
+use crate::log::action::{Attest, FileRef, Init, Publish, Results};
 use crate::log::{Basis, Digest};
 use crate::text::did_you_mean;
 
@@ -33,6 +34,15 @@ pub struct Publication {
     pub line: u32,
     pub jurisdiction: Option<String>,
     pub facts: Arc<Publish>,
+    /// The manifest's cards, by the label of their batch.
+    batches: Arc<HashMap<String, u32>>,
+}
+
+impl Publication {
+    pub fn new(line: u32, jurisdiction: Option<String>, facts: Publish) -> Self {
+        let batches = facts.manifest.iter().flatten().map(|batch| (batch.label(), batch.cards)).collect();
+        Self { line, jurisdiction, batches: Arc::new(batches), facts: Arc::new(facts) }
+    }
 }
 
 impl Jurisdiction {
@@ -50,6 +60,22 @@ impl Jurisdiction {
 
     pub fn rows_without_cvr(&self) -> u32 {
         self.facts().and_then(|facts| facts.missing_cvrs.as_ref()).map_or(0, |missing| missing.rows)
+    }
+
+    /// The cards that its manifest puts in some batches. Nothing if it has no manifest.
+    pub fn cards_in(&self, batches: &[String]) -> Result<Option<u64>> {
+        let Some(Publication { batches: sizes, .. }) =
+            self.publication.as_ref().filter(|it| it.facts.manifest.is_some())
+        else {
+            return Ok(None);
+        };
+        let cards = |batch: &String| match sizes.get(batch) {
+            Some(&cards) => Ok(u64::from(cards)),
+            None => {
+                bail!("the manifest has no batch \"{batch}\".{}", did_you_mean(batch, sizes.keys().map(String::as_str)))
+            }
+        };
+        batches.iter().map(cards).sum::<Result<u64>>().map(Some)
     }
 
     pub fn failed(&self) -> bool {
@@ -98,6 +124,8 @@ pub enum RemarkKind {
     Replacement,
     /// A hand count broke a tie, or ended short.
     HandCount,
+    /// Two batches of a manifest differ only in case or spacing, so a board could take one for the other.
+    AlikeBatches,
 }
 
 #[derive(Debug)]
@@ -108,6 +136,8 @@ pub struct State {
     pub jurisdictions: Vec<Jurisdiction>,
     /// Every publication in the order of the log, replaced ones too.
     pub publications: Vec<Publication>,
+    /// The files that attestations and notes name.
+    pub exhibits: Vec<FileRef>,
     /// The state's results, with their line.
     pub results: Option<(u32, Results)>,
     /// The current plan, and all that was done under it.
@@ -119,8 +149,9 @@ pub struct State {
     /// The line of each event by its id, and whether it stands there only as turned down.
     pub events: HashMap<Digest, (u32, bool)>,
     pub(super) hashes: Vec<Digest>,
-    /// How many plans and state's results there have been.
-    pub(super) restarts: u32,
+    pub(super) spent: Spent,
+    /// The paths of all publications' files.
+    pub(super) paths: HashSet<String>,
     /// Derived from the publications and the results when first needed.
     pub(super) races: OnceLock<Races>,
 }
@@ -163,6 +194,11 @@ impl State {
         self.jurisdiction_named(party.jurisdiction.as_deref()).ok_or_else(|| {
             Error::new(format!("{} acts for the state, which holds no cards. Use a jurisdiction's key.", party.name))
         })
+    }
+
+    /// Every file that the log names.
+    pub fn files(&self) -> impl Iterator<Item = &FileRef> {
+        self.publications.iter().flat_map(|publication| publication.facts.files()).chain(&self.exhibits)
     }
 
     /// N.

@@ -164,6 +164,7 @@ impl Seen {
                 if words.is_empty() { "blank".into() } else { words.join("; ") }
             }
             Self::Marks(Marks::Overvote) => "overvote".into(),
+            Self::OnCard => "on this card, and not read".into(),
             Self::NotOnCard => "not on this card".into(),
             Self::NoConsensus => "no consensus".into(),
             Self::NotFound => "card not found".into(),

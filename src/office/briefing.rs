@@ -11,7 +11,7 @@ use super::count::OpenRound;
 use super::drafts::Purpose;
 use super::elsewhere::{KeyFile, first};
 use super::pull::Locator;
-use crate::audit::{Audited, Race, Settled};
+use crate::audit::{Audited, JurisdictionId, Race, Settled};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
@@ -21,6 +21,7 @@ use crate::text::{counted, shell_word};
 /// A card to read.
 pub struct Task {
     pub card: PullCard,
+    pub jurisdiction: JurisdictionId,
     pub contests: Vec<(PlanNumber, Arc<Race>)>,
 }
 
@@ -97,7 +98,7 @@ impl Office {
         let (mut locator, mut tasks) = (Locator::new(self), BTreeMap::new());
         for (card, asked) in cards.iter().filter(|(card, asked)| card.jurisdiction == own && !asked.is_empty()) {
             let contests = asked.iter().map(|audited| (audited.number, Arc::clone(&audited.race))).collect();
-            tasks.insert(card.drawn.row, Task { card: locator.locate(card, &[])?, contests });
+            tasks.insert(card.drawn.row, Task { card: locator.locate(card, &[])?, jurisdiction: own, contests });
         }
         Ok(Reading {
             board: board.name.clone(),

@@ -207,7 +207,7 @@ impl Office {
     fn exposed_remainder(&self, race: &Race, id: JurisdictionId, totals: &Totals) -> Option<privacy::Exposure> {
         let part = race.part(id).filter(|_| totals.round == 1)?;
         let mut round = self.state.count_of(race)?.rounds.first().cloned().unwrap_or_default();
-        round.enter(id, totals);
+        round.enter(id, totals, self.state.jurisdiction(id).cards_in(&totals.batches).ok()?);
         let to_reach = u64::from(part.cards?).saturating_sub(*round.cards.get(&id)?);
         let left = [Some(to_reach), round.unopened(part)].into_iter().flatten();
         // Cards that no batch is left to hold are lost, and hide nothing.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use super::{Office, fold_lines};
+use super::Office;
 use crate::error::Result;
 use crate::log::Checkpoint;
 use crate::store;
@@ -12,11 +12,8 @@ use crate::text::plain;
 impl Office {
     /// Writes the public record to a new folder or, if the name ends in `.zip`, a zip.
     pub fn export(&self, to: &Path) -> Result<()> {
-        let (store, mut files) = (self.store()?, BTreeMap::new());
-        fold_lines(store, |_, line| {
-            files.extend(line.event.action.files().into_iter().map(|file| (file.path.clone(), file.clone())))
-        })?;
-        store::export::write(store, &files.values().collect::<Vec<_>>(), &self.readme(), to)
+        let files: BTreeMap<_, _> = self.state.files().map(|file| (&file.path, file)).collect();
+        store::export::write(self.store()?, &files.into_values().collect::<Vec<_>>(), &self.readme(), to)
     }
 
     fn readme(&self) -> String {

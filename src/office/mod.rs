@@ -106,11 +106,7 @@ fn fold_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<Sta
     for first in (0..store.len()).step_by(BATCH) {
         for (at, entry) in (first..).zip(read(first)) {
             let entry = entry.map_err(|fault| broken(at, fault.to_string()))?;
-            let applied = match &mut state {
-                Some(state) => state.apply(&entry).map(|()| state),
-                empty @ None => State::start(&entry).map(|state| empty.insert(state)),
-            };
-            visit(applied.map_err(|failure| broken(at, failure.message))?, &entry.line);
+            visit(State::follow(&mut state, &entry).map_err(|failure| broken(at, failure.message))?, &entry.line);
         }
     }
     state.ok_or_else(|| Error::new("this audit's log is empty"))

@@ -55,7 +55,7 @@ impl Office {
         self.propose(by, Action::Publish(Box::new(publish.clone())))?;
         write_files(&parcel, &mut publish, &canvass, &secret, &id_prefix(place.as_deref()))?;
         // A style file that replay refused would spoil the log for good, so it is checked as replay will check it.
-        let publication = Publication { line: self.state.lines(), jurisdiction: place, facts: publish.clone().into() };
+        let publication = Publication::new(self.state.lines(), place, publish.clone());
         style_file::check(&Export::Folders(vec![parcel.root().into()]), &publication, None)?;
 
         let storage = secrets::storage_file(&canvass.storage)?;

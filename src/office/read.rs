@@ -42,6 +42,7 @@ fn cell(typed: &str, contest: &Contest) -> Result<Cell, Problem> {
         "(blank)" => Cell::Whole(Seen::Marks(Marks::BLANK)),
         "(overvote)" => Cell::Whole(Seen::Marks(Marks::Overvote)),
         "(not on ballot)" | "(not on card)" | "(not on this card)" => Cell::Whole(Seen::NotOnCard),
+        "(on ballot)" | "(on card)" | "(on this card)" => Cell::Whole(Seen::OnCard),
         "(no consensus)" => Cell::Whole(Seen::NoConsensus),
         "write in" | "writein" | "write_in" => Cell::Mark(contest.write_in()),
         "" => return Err(("The choice is empty; write (blank) for no vote", format!("in \"{}\"", contest.name))),
@@ -117,7 +118,9 @@ struct Reader<'a> {
     cards: HashMap<String, Option<&'a Card>>,
     /// The published contests by their folded names, each with its place in the plan if it has one.
     contests: HashMap<String, Option<&'a Audited>>,
+    /// The rows left out, and those whose marks are.
     unasked: usize,
+    private: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -151,7 +154,17 @@ impl<'a> Reader<'a> {
             .chain(local)
             .chain(state.races().iter().map(|race| (fold(&race.name), state.audited(race))))
             .collect();
-        Ok(Self { office, sampling, options, own, unfinished: state.unfinished(), cards, contests, unasked: 0 })
+        Ok(Self {
+            office,
+            sampling,
+            options,
+            own,
+            unfinished: state.unfinished(),
+            cards,
+            contests,
+            unasked: 0,
+            private: 0,
+        })
     }
 
     fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
@@ -190,7 +203,17 @@ impl<'a> Reader<'a> {
             self.unasked += 1;
             return Ok(());
         };
-        let seen = seen_in(row, &audited.race.contest)?;
+        let seen = match (seen_in(row, &audited.race.contest)?, audited.race.is_private_in(self.own)) {
+            (Seen::Marks(_), true) => {
+                self.private += 1;
+                Seen::OnCard
+            }
+            (Seen::OnCard, false) => {
+                let kind = "(on ballot) is only for a contest omitted for privacy; give the marks, or (blank)";
+                return Err((kind, format!("card {}, \"{}\"", row.ballot_id, row.contest)));
+            }
+            (seen, _) => seen,
+        };
         let fits = match sheet.answers.get_mut(&audited.number) {
             Some(earlier) => join(earlier, seen),
             None => sheet.answers.insert(audited.number, seen).is_none(),
@@ -275,6 +298,11 @@ impl Office {
         let left_out =
             format!("Left out, and not recorded: {} for contests that were not asked.", counted(reader.unasked, "row"));
         proposal.warnings.extend((reader.unasked > 0).then_some(left_out));
+        let private = format!(
+            "Recorded only as (on ballot): {} for contests omitted for privacy.",
+            counted(reader.private, "row")
+        );
+        proposal.warnings.extend((reader.private > 0).then_some(private));
         Ok(proposal)
     }
 

@@ -1,16 +1,18 @@
 //! Appending events that were signed elsewhere.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use super::Office;
 use super::elsewhere::load_signed;
 use super::parcel::{Parcel, folder_beside};
+use crate::audit::JurisdictionId;
 use crate::error::{Error, Result};
 use crate::files::Export;
 use crate::log::SignedEvent;
 use crate::log::action::Action;
-use crate::replay::{Examined, files};
+use crate::replay::Examined;
+use crate::replay::files::{self, Wanted};
 use crate::store::disk;
 use crate::text::listed;
 
@@ -25,12 +27,41 @@ fn in_signing_order(mut given: Vec<(&Path, SignedEvent)>) -> Vec<(&Path, SignedE
     ordered
 }
 
+/// What some events claim of the published files. The rest of a large state's need not be read again.
+#[derive(Default)]
+struct Claims {
+    by: BTreeSet<String>,
+    published: HashSet<JurisdictionId>,
+    revealed: HashSet<JurisdictionId>,
+    drawn: bool,
+}
+
+impl Claims {
+    fn add(&mut self, who: &str, place: Option<JurisdictionId>, action: &Action) {
+        match action {
+            Action::Publish(_) => self.published.extend(place),
+            Action::Reveal(_) => self.revealed.extend(place),
+            Action::Draw(_) => self.drawn = true,
+            _ => return,
+        }
+        self.by.insert(who.into());
+    }
+
+    fn wanted(&self, place: JurisdictionId) -> Wanted {
+        Wanted {
+            style: self.drawn || self.published.contains(&place),
+            // A new commitment could repeat any jurisdiction's.
+            ccvrs: !self.published.is_empty() || self.revealed.contains(&place),
+        }
+    }
+}
+
 impl Office {
     /// Appends files that `--sign-only` wrote: all of them, or none. The result says what each recorded.
     pub fn submit(&mut self, paths: &[&Path]) -> Result<Vec<String>> {
         let given = in_signing_order(paths.iter().map(|&path| Ok((path, load_signed(path)?))).collect::<Result<_>>()?);
         let parcel = Parcel::Staged(self.store()?.stage()?);
-        let (mut summaries, mut claimants) = (Vec::new(), Vec::new());
+        let (mut summaries, mut claims) = (Vec::new(), Claims::default());
         for (path, signed) in &given {
             let author =
                 self.state.author_of(signed).map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
@@ -38,21 +69,17 @@ impl Office {
             self.take_files(&parcel, path, action).map_err(|error| {
                 Error::new(format!("the files from {who} in {} are refused: {error}", folder_beside(path).display()))
             })?;
-            claimants.extend(
-                matches!(action, Action::Publish(_) | Action::Draw(_) | Action::Reveal(_)).then(|| who.clone()),
-            );
+            claims.add(who, self.state.jurisdiction_of(author).ok(), action);
             summaries.push(format!("{} {}", author.name, self.state.describe(action)));
         }
         // What an event claims of the files must be so, or replay would refuse the whole log.
         let verify = |office: &Self, staging: Option<&crate::store::Staging>| {
             let roots =
                 staging.map(|staging| staging.root().to_owned()).into_iter().chain([office.store()?.public_dir()]);
-            if claimants.is_empty() {
-                return Ok(());
-            }
-            files::check_current(&Export::Folders(roots.collect()), &office.state, &mut Examined::default()).map_err(
-                |stop| Error::new(format!("what {} handed in is refused: {}", listed(&claimants), Error::from(stop))),
-            )
+            let (export, wanted) = (Export::Folders(roots.collect()), |place| claims.wanted(place));
+            files::check_current(&export, &office.state, wanted, &mut Examined::default()).map_err(|stop| {
+                Error::new(format!("what {} handed in is refused: {}", listed(&claims.by), Error::from(stop)))
+            })
         };
         self.append_signed(
             given.into_iter().map(|(_, signed)| signed).collect(),

@@ -16,17 +16,18 @@ pub(super) fn first_stop(results: impl IntoIterator<Item = Result<(), Stop>>) ->
     results.into_iter().filter_map(Result::err).min_by_key(Stop::rank).map_or(Ok(()), Err)
 }
 
-pub fn check(export: &Export, state: &State, exhibits: &[FileRef], examined: &mut Examined) -> Result<(), Stop> {
+pub fn check(export: &Export, state: &State, examined: &mut Examined) -> Result<(), Stop> {
     let current: HashSet<u32> =
         state.jurisdictions.iter().filter_map(|place| Some(place.publication.as_ref()?.line)).collect();
     // A replaced publication stays on record, and must hold by itself.
     let replaced = state.publications.iter().filter(|publication| !current.contains(&publication.line));
-    let mut results = vec![check_current(export, state, examined), check_exhibits(export, exhibits)];
+    let mut results =
+        vec![check_current(export, state, |_| Wanted::ALL, examined), check_exhibits(export, &state.exhibits)];
     results.extend(
         replaced.map(|publication| check_together(export, vec![(publication, None)], claims(publication).collect())),
     );
 
-    examined.add(Check::Files, exhibits.len());
+    examined.add(Check::Files, state.exhibits.len());
     for facts in state.publications.iter().map(|publication| &publication.facts) {
         let votes: u64 = facts.pieces.iter().map(|piece| piece.tally.cards()).sum();
         examined.add(Check::Files, 1 + facts.pieces.len());
@@ -37,21 +38,40 @@ pub fn check(export: &Export, state: &State, exhibits: &[FileRef], examined: &mu
     first_stop(results)
 }
 
-pub fn check_exhibits(export: &Export, exhibits: &[FileRef]) -> Result<(), Stop> {
+fn check_exhibits(export: &Export, exhibits: &[FileRef]) -> Result<(), Stop> {
     let mut seen = HashSet::new();
-    let distinct = exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
-    let checked = distinct.map(|file| Hashed::open(export, file)?.finish());
-    first_stop(checked.map(|result| result.map_err(|fault| Stop::in_file(Check::Files, fault))))
+    let mut distinct = exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
+    distinct
+        .try_for_each(|file| Hashed::open(export, file)?.finish())
+        .map_err(|fault| Stop::in_file(Check::Files, fault))
+}
+
+/// Which of a jurisdiction's files to check.
+#[derive(Debug, Clone, Copy)]
+pub struct Wanted {
+    pub style: bool,
+    pub ccvrs: bool,
+}
+
+impl Wanted {
+    const ALL: Self = Self { style: true, ccvrs: true };
 }
 
 /// Checks the current publications, with the draws and openings that rest on them.
-pub fn check_current(export: &Export, state: &State, examined: &mut Examined) -> Result<(), Stop> {
+pub fn check_current(
+    export: &Export,
+    state: &State,
+    wanted: impl Fn(JurisdictionId) -> Wanted,
+    examined: &mut Examined,
+) -> Result<(), Stop> {
     let (mut styles, mut pieces, mut rows_before) = (Vec::new(), BTreeMap::new(), 0);
     for (jurisdiction, place) in (0..).map(JurisdictionId).zip(&state.jurisdictions) {
         let Some(publication) = &place.publication else { continue };
-        styles
-            .push((publication, state.sampling.as_ref().map(|sampling| Draws { sampling, jurisdiction, rows_before })));
-        pieces.extend((1..).zip(claims(publication)).map(|(number, claimed)| ((jurisdiction, number), claimed)));
+        let Wanted { style, ccvrs } = wanted(jurisdiction);
+        let draws = state.sampling.as_ref().map(|sampling| Draws { sampling, jurisdiction, rows_before });
+        styles.extend(style.then_some((publication, draws)));
+        let claimed = claims(publication).filter(|_| ccvrs);
+        pieces.extend((1..).zip(claimed).map(|(number, claimed)| ((jurisdiction, number), claimed)));
         rows_before += place.rows();
     }
     if let Some(sampling) = &state.sampling {

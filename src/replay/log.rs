@@ -9,10 +9,12 @@ use super::{Examined, Stop};
 use crate::audit::{Check, State, Step};
 use crate::error::Error;
 use crate::files::{Export, Unreadable};
-use crate::log::action::{Action, FileRef};
+use crate::log::action::Action;
 use crate::log::{
     Checkpoint, Digest, Entry, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, Tree,
 };
+
+use crate::text::thousands;
 
 const LOG: &str = "log.jsonl";
 /// Lines are verified side by side, in batches of about this size.
@@ -24,8 +26,7 @@ pub struct Log {
     pub state: Option<State>,
     pub tree: Tree,
     pub history: Vec<Step>,
-    /// The files that are not part of a publication.
-    pub exhibits: Vec<FileRef>,
+
     pub digest: Option<Digest>,
     pub checkpoint: Option<Checkpoint>,
     pub examined: Examined,
@@ -34,10 +35,7 @@ pub struct Log {
 impl Log {
     /// Verifies and folds the lines, up to event `last` if that is given.
     pub fn read(&mut self, export: &Export, last: Option<u32>) -> Result<(), Stop> {
-        let (reader, size) = export.open(LOG).map_err(|unreadable| Stop::unreadable(Check::Lines, unreadable))?;
-        if size == 0 || size > MAX_LOG_BYTES {
-            return Err(Check::Lines.fails(format!("{LOG} has {size} bytes; expected 1 to {MAX_LOG_BYTES}")).into());
-        }
+        let reader = open_within_limits(export).map_err(|unreadable| Stop::unreadable(Check::Lines, unreadable))?;
         let (mut reader, mut hash) = (BufReader::with_capacity(BATCH_BYTES, reader), Sha256::new());
         loop {
             let batch = next_batch(&mut reader)
@@ -61,9 +59,6 @@ impl Log {
         let index = self.history.len();
         let place = || format!("{LOG}, line {} (event {index})", index + 1);
         let (entry, leaf) = match verified {
-            _ if index >= MAX_LINES => {
-                return Err(Check::Lines.fails(format!("{LOG} passes the limit of {MAX_LINES} lines")).into());
-            }
             Ok(verified) => verified,
             Err(fault @ LineFault::Form(_)) => return Err(Check::Lines.fails(fault).at(place()).into()),
             Err(fault @ LineFault::Signature(_)) => return Err(Check::Signatures.fails(fault).at(place()).into()),
@@ -82,11 +77,8 @@ impl Log {
                 return Err(Stop::CannotRun(Error::new(format!("{}: {fault}", place()))));
             }
         };
-        let state = match &mut self.state {
-            Some(state) => state.apply(&entry).map(|()| state),
-            empty @ None => State::start(&entry).map(|state| empty.insert(state)),
-        };
-        self.history.push(state.map_err(|failure| failure.at(place()))?.tell(&entry.line));
+        let state = State::follow(&mut self.state, &entry).map_err(|failure| failure.at(place()))?;
+        self.history.push(state.tell(&entry.line));
         self.tree.push(leaf);
 
         let action = &entry.line.event.action;
@@ -102,9 +94,7 @@ impl Log {
             _ => 1,
         };
         self.examined.add(Check::of(action), items);
-        if !matches!(action, Action::Publish(_)) {
-            self.exhibits.extend(action.files().into_iter().cloned());
-        }
+
         Ok(())
     }
 
@@ -135,6 +125,22 @@ impl Log {
         self.checkpoint = Some(checkpoint);
         Ok(())
     }
+}
+
+/// The lines are counted first, since verifying as many as the limit allows takes minutes.
+fn open_within_limits(export: &Export) -> Result<impl Read, Unreadable> {
+    let (mut reader, size) = export.open(LOG)?;
+    if size == 0 || size > MAX_LOG_BYTES {
+        return Err(Unreadable::Bad(format!("{LOG} has {size} bytes; expected 1 to {MAX_LOG_BYTES}")));
+    }
+    let (mut lines, mut block) = (0, vec![0; BATCH_BYTES]);
+    while let read @ 1.. = reader.read(&mut block).map_err(|error| Unreadable::from_io(LOG, &error))? {
+        lines += memchr::memchr_iter(b'\n', &block[..read]).count();
+        if lines > MAX_LINES {
+            return Err(Unreadable::Bad(format!("{LOG} passes the limit of {} lines", thousands(MAX_LINES))));
+        }
+    }
+    Ok(export.open(LOG)?.0)
 }
 
 /// The next lines, each with its LF. One that is too long is cut just past the limit.

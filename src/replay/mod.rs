@@ -160,7 +160,7 @@ fn replay_to(path: &Path, evidence: &Evidence, at: Option<u32>) -> Result<Replay
     let (mut log, mut findings) = (log::Log::default(), evidence::Findings::default());
     let checked = log.read(&export, None).and_then(|()| log.check_checkpoint(&export)).and_then(|()| {
         let Some(state) = &log.state else { return Ok(()) };
-        files::check(&export, state, &log.exhibits, &mut log.examined)?;
+        files::check(&export, state, &mut log.examined)?;
         findings.weigh(evidence, state, &log.tree, log.checkpoint.as_ref(), &mut log.examined)
     });
     let failure = match checked {

@@ -19,6 +19,8 @@ pub enum Ccvr<'a> {
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Paper {
     Read(Selection),
+    /// The card holds the contest, but its marks are kept private.
+    Unread,
     NoConsensus,
     NotOnCard,
     NotFound,
@@ -29,12 +31,12 @@ pub fn overstatement(claim: &Claim, ccvr: Ccvr, paper: &Paper) -> i64 {
     let recorded = match (ccvr, paper) {
         (Ccvr::Found(selection), _) => claim.score(selection),
         (Ccvr::Unopened, _) | (Ccvr::Unlisted, Paper::Read(_) | Paper::NoConsensus) => claim.hi(),
-        (Ccvr::Unlisted, Paper::NotOnCard | Paper::NotFound) => 0,
+        (Ccvr::Unlisted, Paper::NotOnCard | Paper::NotFound | Paper::Unread) => 0,
     };
     let actual = match (ccvr, paper) {
         (_, Paper::Read(selection)) => claim.score(selection),
         (Ccvr::Unlisted, Paper::NotOnCard) => 0,
-        (_, Paper::NotOnCard | Paper::NoConsensus | Paper::NotFound) => claim.lo(),
+        (_, Paper::NotOnCard | Paper::NoConsensus | Paper::NotFound | Paper::Unread) => claim.lo(),
     };
     recorded - actual
 }

@@ -211,4 +211,22 @@ def state(folder):
     return audit
 
 
-HONEST = {make.__name__: make for make in (simple, tickets, counted, state)}
+def omitted(folder):
+    """South omits Mayor, which is on 5 of its cards."""
+    north, south = town("North", [MAYOR]), town("South", [MAYOR, BOND])
+    for card in south.cards[5:]:
+        del card.paper["Mayor"], card.cvr["Mayor"]
+    audit = Audit(folder, [north, south])
+    audit.give_results([MAYOR])
+    audit.publish(north)
+    audit.publish(south, "--omit-contest", "Mayor")
+    for county in audit.counties:
+        audit.attest(county)
+    audit.soba("clerk", "plan", "--risk-limit", "0.05", "--contest", "Mayor")
+    audit.soba("clerk", "seed", "dice", DICE)
+    audit.sample_to_the_end()
+    audit.soba("clerk", "close")
+    return audit
+
+
+HONEST = {make.__name__: make for make in (simple, tickets, counted, state, omitted)}

@@ -117,8 +117,13 @@ class History:
         return self.steps[-1]
 
     def repeat(self, step):
-        """Adds a copy of a step."""
-        return self.add(step.author, step.kind, **deepcopy(step.body))
+        """Adds a copy of a step. A publication gets copies of its files."""
+        copy = self.add(step.author, step.kind, **deepcopy(step.body))
+        for file in [copy["style"], *(piece["file"] for piece in copy["pieces"])] if step.kind == "publish" else []:
+            old, file["path"] = file["path"], file["path"].replace("files/", f"files/{len(self.steps)}/")
+            if old in self.files:
+                self.files[file["path"]] = self.files[old]
+        return copy
 
     def enroll(self, name, role, jurisdiction=None, key=None):
         members = [{"name": name, "key": key or self.key(name)}]

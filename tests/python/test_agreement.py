@@ -29,7 +29,7 @@ SITUATIONS = {
     "publication": ["missing CVRs", "omitted contest", "no manifest", "no results", "replaced"],
     "piece": ["missing", "omitted", "local"],
     "drawn": ["card without a CVR"],
-    "reading": ["not-found", "no-consensus", "not-on-card", "overvote", "amended", "unfinished", "refused"],
+    "reading": ["not-found", "no-consensus", "not-on-card", "on-card", "overvote", "amended", "unfinished", "refused"],
     "opening": ["withheld", "unlisted"],
     "count": ["complete", "amended", "ended short", "settled short", "second round", "named write-ins"],
     "attestation": ["failed before the dice", "failed after the dice"],
@@ -361,7 +361,9 @@ class RandomAudit:
 
     def note_what_the_log_holds(self):
         log = (self.audit.export / "log.jsonl").read_text()
-        signs = {("reading", word): f'"seen":"{word}"' for word in ("not-found", "no-consensus", "not-on-card")}
+        signs = {
+            ("reading", word): f'"seen":"{word}"' for word in ("not-found", "no-consensus", "not-on-card", "on-card")
+        }
         signs |= {("opening", word): f'"shown":"{word}"' for word in SITUATIONS["opening"]}
         signs |= {("reading", "overvote"): '"marks":"overvote"', ("drawn", "card without a CVR"): '"pieces":null'}
         self.reached |= {situation for situation, sign in signs.items() if sign in log}

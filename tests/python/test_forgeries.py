@@ -552,6 +552,12 @@ def batches_renamed_so_that_one_can_be_counted_again(h):
     h.repeat(h.find("publish"))["manifest"][0]["batch"] = "5"
 
 
+@fails(6)
+def one_set_of_files_published_twice(h):
+    first = h.until("publish")
+    h.repeat(first)["style"] = first["style"]
+
+
 # Check 7: attestation
 
 leave_out(7, "attest", "an_attestation_of_nothing", "publish")
@@ -836,6 +842,20 @@ def a_reading_in_a_contest_that_the_card_was_not_drawn_for(h):
     reading(h, row, for_alder())
 
 
+def answers_in_south(h):
+    return [card["answers"][0] for read in h.all("read") if read.author == "Southboard" for card in read["cards"]]
+
+
+@fails(11, "omitted")
+def a_vote_recorded_from_a_piece_omitted_for_privacy(h):
+    answers_in_south(h)[0]["seen"] = for_alder()
+
+
+@fails(11, "state")
+def a_published_contest_left_unread(h):
+    answers_in_south(h)[0]["seen"] = "on-card"
+
+
 # Check 12: reveals
 
 leave_out(12, "reveal", "a_salt_opened_before_the_reading", "read")
@@ -983,6 +1003,13 @@ def a_refused_event_of_another_audit(h):
 # Check 15: ending
 
 changed(15, "close", "a_close_that_misstates_the_verdict", verdict="corrected")
+
+
+@fails(15, "omitted")
+def an_omitted_piece_on_far_more_cards_than_stated(h):
+    assert len(h.all("draw")) == 1
+    for answer in answers_in_south(h):
+        answer["seen"] = "on-card"
 
 
 @fails(15)
@@ -1578,6 +1605,19 @@ def test_a_card_found_before_it_is_opened_counts_as_read(history):
     worsen(h, "not-found")
     h.steps.insert(h.steps.index(h.find("reveal")), Step("board", "read", {"cards": [found], "amends": "Found"}))
     assert_valid(verify(h.write()), "confirmed")
+
+
+def test_batches_that_only_look_alike_are_pointed_out(history):
+    h = history("simple")
+    publish = h.until("publish")
+    publish["manifest"][1]["batch"] = "1 "
+    h.edit(
+        publish["style"],
+        lambda rows: rows.__setitem__(slice(30, 60), [r.replace(",1,2,", ",1,1 ,") for r in rows[30:60]]),
+    )
+    findings = verify(h.write())
+    assert_valid(findings, "in-progress")
+    assert [remark["kind"] for remark in findings[0].report["remarks"]] == ["alike-batches"]
 
 
 def test_an_earlier_audit_adds_its_risk_limit(history):

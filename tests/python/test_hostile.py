@@ -6,10 +6,11 @@ import resource
 import shutil
 import struct
 import zipfile
+from itertools import islice, permutations
 
 import pytest
 from binaries import assert_invalid, assert_valid, verify
-from history import digest
+from history import Step, digest
 
 KIB, MIB, GIB = 2**10, 2**20, 2**30
 CAPS = {resource.RLIMIT_DATA: GIB, resource.RLIMIT_CPU: 30}
@@ -32,6 +33,12 @@ def assert_cannot_run(findings):
 
 def assert_past_limit(h, check):
     assert_invalid(capped(h.write()), check)
+
+
+def assert_last_step_is_one_too_many(h, check):
+    findings = capped(h.write())
+    assert_invalid(findings, check)
+    assert all(f"event {len(h.steps) - 1}" in finding.message for finding in findings), findings
 
 
 def zipped(h, contents, method=zipfile.ZIP_DEFLATED):
@@ -79,9 +86,12 @@ def test_a_published_file_far_longer_than_stated_is_not_read(h):
     assert_invalid(capped(export), 17)
 
 
-def test_millions_of_empty_lines(h):
-    h.swapped["log.jsonl"] = b"\n" * 50_000_000
-    assert_past_limit(h, 1)
+def test_too_many_lines_are_refused_before_any_is_verified(h):
+    h.find("init").signers = []
+    log = h.contents()["log.jsonl"]
+    for lines, check in [(2_000_000, 3), (2_000_001, 1)]:
+        h.swapped["log.jsonl"] = log + b"\n" * (lines - len(h.steps))
+        assert_past_limit(h, check)
 
 
 @pytest.mark.parametrize("opening", [b"[", b'{"event":'])
@@ -106,10 +116,7 @@ def test_a_number_that_is_too_large(h, number):
 
 def test_a_line_of_nothing_but_small_values(h):
     h.until("note").retouch = lambda _: b"[" + b"{}," * (21 * MIB) + b"{}]"
-    replay, second = capped(h.write())
-    assert_invalid([replay], 1)
-    # This line is within the limits, and Python builds every value before it looks at any.
-    assert second.failed == [1] or (second.exit == 2 and "memory" in second.message), second
+    assert_past_limit(h, 1)
 
 
 def test_a_style_row_that_is_too_long(h):
@@ -162,11 +169,22 @@ def test_too_many_choices(h, piece, choices):
     assert_past_limit(h, 6)
 
 
+@pytest.mark.parametrize(("ordered", "more"), [(False, 5000), (True, 301)])
+def test_too_many_publications(h, ordered, more):
+    publish = h.until("publish")
+    publish["pieces"], h.files = publish["pieces"][:1], {}
+    if ordered:
+        h.add("clerk", "order-count", contest="Mayor", reason="Too close")
+    for _ in range(more):
+        h.repeat(publish)
+    assert_last_step_is_one_too_many(h, 6)
+
+
 def test_too_many_plans(h):
     plan = h.until("plan")
     for _ in range(100):
         h.repeat(plan)
-    assert_past_limit(h, 8)
+    assert_last_step_is_one_too_many(h, 8)
 
 
 def test_too_many_assertions(h):
@@ -185,20 +203,53 @@ def test_a_runoff_proof_that_would_never_end(h):
     assert_past_limit(h, 8)
 
 
+def test_too_many_assertions_over_too_many_rankings(h):
+    plan, publish = h.until("plan"), h.find("publish")
+    piece = publish["pieces"][2]
+    piece["contest"]["choices"], piece["reported"] = [*map(str, range(63)), "Write-in"], None
+    rankings = islice(permutations(range(1, 65), 3), 20_001)
+    piece["tally"] = [["1", 100_000], *(["|".join(map(str, ranking)), 1] for ranking in rankings)]
+    publish.body.update(rows=200_000, manifest=None, pieces=[piece])
+    beats = [{"winner": 1, "loser": loser, "continuing": None} for loser in range(2, 65)]
+    plan["contests"] = [{"name": "Runoff", "assertions": list(islice(beats * 1600, 100_000))}]
+    assert_last_step_is_one_too_many(h, 8)
+
+
+def test_too_many_contributions(h):
+    contribution = h.until("contribute")
+    for _ in range(10_000):
+        h.repeat(contribution)
+    assert_last_step_is_one_too_many(h, 9)
+
+
 def test_too_many_dice(h):
     h.until("dice")["digits"] = "7" * 201
     assert_past_limit(h, 9)
 
 
-def test_too_many_draws(h):
-    # With one card every draw is row 1, so only their number is wrong.
-    draw, publish = h.until("draw"), h.find("publish")
-    piece = publish["pieces"][0] | {"reported": None, "tally": [["1", 1]]}
+def draws_of_the_only_card(h, rounds, seats=1):
+    """With one card every draw is row 1, so only their number can be wrong. There are seats² assertions."""
+    draw, publish = h.before("draw"), h.find("publish")
+    piece = publish["pieces"][0] | {"reported": None, "tally": [["|".join(map(str, range(1, seats + 1))), 1]]}
+    piece["contest"]["choices"] = [*map(str, range(2 * seats - 1)), "Write-in"]
+    piece["contest"]["rule"] = {"plurality": {"vote_for": seats, "seats": seats}}
     publish.body.update(rows=1, manifest=None, pieces=[piece], privacy_risk="One card")
     h.find("plan").body.update(max_draws=2**32 - 1, contests=[{"name": "Mayor", "assertions": []}])
-    draw["cards"] = [draw["cards"][0] | {"row": 1}]
-    draw["samples"][0]["rows"] = [1] * 5_000_001
-    assert_past_limit(h, 10)
+    for at, size in enumerate(rounds):
+        cards = [] if at else [draw["cards"][0] | {"row": 1}]
+        h.add("clerk", "draw", samples=[{"contest": None, "rows": [1] * size}], cards=cards)
+
+
+@pytest.mark.parametrize("rounds", [[5_000_000, 1], [1] * 10_001], ids=["draws", "rounds"])
+def test_too_many_draws(h, rounds):
+    draws_of_the_only_card(h, rounds)
+    assert_last_step_is_one_too_many(h, 10)
+
+
+def test_too_much_to_score(h):
+    # 250² assertions times (10,000 + 22,000) draws are exactly the limit.
+    draws_of_the_only_card(h, [10_000, 12_000, 1], seats=250)
+    assert_last_step_is_one_too_many(h, 10)
 
 
 def test_too_many_readings_of_one_card(h):
@@ -206,6 +257,24 @@ def test_too_many_readings_of_one_card(h):
     for _ in range(20):
         h.repeat(read)["amends"] = "Once more"
     assert_past_limit(h, 11)
+
+
+@pytest.mark.parametrize("times", [19, 20, 21])
+def test_the_twentieth_refused_reading_of_a_card_counts_as_the_worst(h, times):
+    close = h.before("close")
+    for _ in range(times):
+        h.note(refused=Step("board", "read", h.find("read").body))
+    h.steps.append(close)
+    findings = capped(h.write())
+    assert_valid(findings, "confirmed") if times < 20 else assert_invalid(findings, 15)
+
+
+def test_too_many_refused_events_that_are_costly_to_judge(h):
+    plan = h.find("plan")
+    h.until("dice")
+    for _ in range(101):
+        h.note("observer", refused=Step("clerk", "plan", plan.body))
+    assert_last_step_is_one_too_many(h, 14)
 
 
 def test_too_many_exhibits(h):
@@ -295,6 +364,19 @@ def test_a_link_in_a_zip_is_not_followed(h):
 
 def test_a_zip_that_unpacks_to_too_much(h):
     assert_cannot_run(capped(zipped(h, h.contents() | {"log.jsonl": bytes(65 * MIB)})))
+
+
+@pytest.mark.parametrize("stated", [255, 256])
+def test_a_large_zip_that_unpacks_to_too_much(h, stated):
+    # The hole at its start makes the zip large enough for its ratio to pass.
+    with (h.folder / "large.zip").open("wb") as file:
+        file.seek(2 * GIB)
+        with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, data in (h.contents() | {"unused": b""}).items():
+                archive.writestr(name, data)
+            archive.getinfo("unused").file_size = stated * GIB
+    findings = capped(h.folder / "large.zip")
+    assert_valid(findings, "confirmed") if stated < 256 else assert_cannot_run(findings)
 
 
 def test_a_member_that_unpacks_to_more_than_it_states(h):

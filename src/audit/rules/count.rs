@@ -1,6 +1,6 @@
 //! Ordering a hand count, entering its totals, and ending it short.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::{Case, check_name, check_reason};
 use crate::audit::count::Round;
@@ -9,7 +9,7 @@ use crate::election::{Choice, MAX_CHOICES, Rule, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
 use crate::log::action::{EndCount, OrderCount, Totals};
-use crate::text::{counted, did_you_mean, listed, shell_word};
+use crate::text::{counted, listed, shell_word};
 
 pub fn check_order(case: &Case, OrderCount { contest, reason }: &OrderCount) -> Result<()> {
     case.state.race(contest)?;
@@ -119,15 +119,7 @@ fn check_batches(case: &Case, id: JurisdictionId, round: &Round, totals: &Totals
         check_name("a batch's name", batch)?;
         ensure!(named.insert(batch), "batch {batch} is named twice");
     }
-    if let Some(manifest) = case.state.jurisdiction(id).facts().and_then(|facts| facts.manifest.as_ref()) {
-        let sizes: HashMap<String, u32> = manifest.iter().map(|batch| (batch.label(), batch.cards)).collect();
-        let mut held = 0;
-        for batch in &totals.batches {
-            let Some(&cards) = sizes.get(batch) else {
-                bail!("the manifest has no batch \"{batch}\".{}", did_you_mean(batch, sizes.keys().map(String::as_str)))
-            };
-            held += u64::from(cards);
-        }
+    if let Some(held) = case.state.jurisdiction(id).cards_in(&totals.batches)? {
         ensure!(
             u64::from(totals.cards) <= held,
             "{} counted, but the manifest puts only {held} in these batches",
@@ -203,13 +195,14 @@ fn settled_on(state: &State, name: &str) -> Option<String> {
 pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, totals: &Totals) {
     let name = &totals.contest;
     let before = totals.amends.as_ref().and_then(|_| settled_on(state, name));
+    let held = state.jurisdiction(id).cards_in(&totals.batches).ok().flatten();
     let Some(count) = state.counts.get_mut(name) else { return };
     let mut lost_tie = None;
     if usize::from(totals.round) > count.rounds.len() {
         lost_tie = count.rounds.last().and_then(|before| elimination(before, totals).ok()).flatten();
         count.rounds.push(Round::default());
     }
-    count.rounds.last_mut().into_iter().for_each(|round| round.enter(id, totals));
+    count.rounds.last_mut().into_iter().for_each(|round| round.enter(id, totals, held));
     if let (Some(choice), Ok(race)) = (lost_tie, state.race(name)) {
         let who = race.contest.name_of(choice);
         state.remark(

@@ -4,6 +4,7 @@ mod attest;
 mod count;
 mod draw;
 mod enroll;
+mod limits;
 mod note;
 mod plan;
 mod publish;
@@ -12,10 +13,11 @@ mod reveal;
 mod seed;
 mod signer;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::OnceLock;
 
 pub use attest::accounting_gaps;
+pub(super) use limits::Spent;
 pub use publish::id_prefix;
 
 use super::parties::Parties;
@@ -128,6 +130,14 @@ impl Check {
 }
 
 impl State {
+    /// Takes in a log's next line, be it the first or a later one.
+    pub fn follow<'a>(state: &'a mut Option<Self>, entry: &Entry) -> Result<&'a Self, Failure> {
+        match state {
+            Some(state) => state.apply(entry).map(|()| &*state),
+            empty @ None => Ok(empty.insert(Self::start(entry)?)),
+        }
+    }
+
     /// The state after the first line.
     pub fn start(entry: &Entry) -> Result<Self, Failure> {
         check_chain(&entry.line, 0, None)?;
@@ -146,6 +156,7 @@ impl State {
             parties,
             jurisdictions: vec![Jurisdiction::default()],
             publications: Vec::new(),
+            exhibits: Vec::new(),
             results: None,
             sampling: None,
             counts: BTreeMap::new(),
@@ -153,7 +164,8 @@ impl State {
             remarks: Vec::new(),
             events: HashMap::from([(entry.id, (0, false))]),
             hashes: vec![entry.hash],
-            restarts: 0,
+            spent: Spent::default(),
+            paths: HashSet::new(),
             races: OnceLock::new(),
         })
     }
@@ -223,6 +235,7 @@ impl State {
 
     fn check_action(&self, case: &Case, action: &Action) -> Result<(), Failure> {
         self.check_open()?;
+        self.spent.after(self, action).check().map_err(|error| Check::of(action).fails(error))?;
         let checked = match action {
             Action::Init(_) => Err(Error::new("the audit has already begun; expected only one init")),
             Action::Enroll(enroll) => enroll::check(case, enroll),
@@ -259,6 +272,10 @@ impl State {
     }
 
     fn record(&mut self, event: &Event) {
+        self.spent = self.spent.after(self, &event.action);
+        if !matches!(event.action, Action::Publish(_)) {
+            self.exhibits.extend(event.action.files().into_iter().cloned());
+        }
         let author = self.parties.get(event.author).and_then(|party| self.jurisdiction_of(party).ok());
         match (&event.action, author) {
             (Action::Enroll(enroll), _) => enroll::record(self, enroll),

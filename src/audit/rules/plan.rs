@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
 use super::Case;
-use super::publish::MAX_RESTARTS;
+
 use crate::audit::{Audited, Obstacle, Race, RemarkKind, Sampling, State};
 use crate::election::{Assertion, Claim, Decimal, runoff};
 use crate::error::{Result, bail, ensure};
@@ -40,7 +40,7 @@ pub fn check(case: &Case, plan: &Plan) -> Result<()> {
             ensure!(!case.state.is_statewide(), "the state has not given its results. Run `soba results FILE` first.")
         }
     }
-    ensure!(case.state.restarts < MAX_RESTARTS, "the limit of {MAX_RESTARTS} plans and results has been reached");
+
     case.state.sampling_under(plan).map(drop)
 }
 
@@ -84,10 +84,11 @@ impl State {
             "a plan has 1 to {MAX_PLANNED} contests. Name them with --contest."
         );
         let (mut audited, mut by_name, mut assertions) = (Vec::new(), HashMap::new(), 0);
+        let mut prover = runoff::Prover::default();
         for (number, planned) in (1..).map(PlanNumber).zip(&plan.contests) {
             let (name, race) = (&planned.name, self.race(&planned.name)?);
             ensure!(by_name.insert(name.clone(), number).is_none(), "the plan names \"{name}\" twice");
-            let contest = Audited::new(number, race, &planned.assertions)?;
+            let contest = Audited::new(number, race, &planned.assertions, &mut prover)?;
             assertions += contest.assertions.len();
             ensure!(assertions <= MAX_ASSERTIONS, "the plan has more than the limit of {MAX_ASSERTIONS} assertions");
             ensure!(
@@ -130,9 +131,14 @@ impl State {
 }
 
 impl Audited {
-    fn new(number: PlanNumber, race: &Arc<Race>, recorded: &[RunoffAssertion]) -> Result<Self> {
+    fn new(
+        number: PlanNumber,
+        race: &Arc<Race>,
+        recorded: &[RunoffAssertion],
+        prover: &mut runoff::Prover,
+    ) -> Result<Self> {
         let assertions = if race.contest.is_ranked() {
-            runoff_assertions(race, recorded)?
+            runoff_assertions(race, recorded, prover)?
         } else {
             ensure!(recorded.is_empty(), "\"{}\" is not ranked, so the plan may give it no assertions", race.name);
             plain_assertions(race)
@@ -172,7 +178,7 @@ fn plain_assertions(race: &Race) -> Vec<Assertion> {
     claims.into_iter().filter_map(with_margin).collect()
 }
 
-fn runoff_assertions(race: &Race, recorded: &[RunoffAssertion]) -> Result<Vec<Assertion>> {
+fn runoff_assertions(race: &Race, recorded: &[RunoffAssertion], prover: &mut runoff::Prover) -> Result<Vec<Assertion>> {
     let (name, contest, mut assertions) = (&race.name, &race.contest, Vec::new());
     ensure!(recorded.len() <= MAX_ASSERTIONS, "the plan has more than the limit of {MAX_ASSERTIONS} assertions");
     for stated in recorded {
@@ -192,7 +198,7 @@ fn runoff_assertions(race: &Race, recorded: &[RunoffAssertion]) -> Result<Vec<As
         assertions.push(assertion(race, claim, margin));
     }
     if let (Some(&winner), false) = (race.outcome.winners.first(), recorded.is_empty()) {
-        runoff::prove(contest, winner, &recorded.iter().map(RunoffAssertion::claim).collect::<Vec<_>>())?;
+        prover.prove(contest, winner, &recorded.iter().map(RunoffAssertion::claim).collect::<Vec<_>>())?;
     }
     Ok(assertions)
 }
@@ -206,6 +212,6 @@ pub fn record(state: &mut State, plan: &Plan) {
     if let Method::PerContest { trust_cvr_counts: true, .. } = plan.method {
         state.remark(RemarkKind::AcceptedRisk, "the plan trusts the CVRs for which cards hold each contest".into());
     }
-    state.restarts += 1;
+
     state.sampling = state.sampling_under(plan).ok();
 }

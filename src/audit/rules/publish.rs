@@ -1,20 +1,19 @@
 //! Publications, and the state's results.
 
-use std::collections::HashSet;
-use std::sync::{Arc, OnceLock};
+use std::collections::{HashMap, HashSet};
+use std::sync::OnceLock;
 
 use super::{Case, check_name, check_path, check_reason};
 use crate::audit::race::Races;
 use crate::audit::{Jurisdiction, JurisdictionId, Publication, RemarkKind, State};
-use crate::election::{Contest, privacy};
+use crate::election::{Batch, Contest, privacy};
 use crate::error::{Result, bail, ensure};
-use crate::log::action::{Piece, Publish, Results, Why};
-use crate::text::{counted, shell_word, thousands};
+use crate::log::action::{FileRef, Piece, Publish, Results, Why};
+use crate::text::{counted, fold, shell_word, thousands};
 
 const MAX_ROWS: u32 = 200_000_000;
 const MAX_CONTESTS: usize = 10_000;
 const MAX_PUBLICATIONS: usize = 5000;
-pub const MAX_RESTARTS: u32 = 100;
 
 /// What begins each of a jurisdiction's ballot ids, so that they cannot collide with another's.
 pub fn id_prefix(jurisdiction: Option<&str>) -> String {
@@ -53,11 +52,13 @@ pub fn check(case: &Case, publish: &Publish) -> Result<()> {
         .chain(publish.omitted.iter().map(|omitted| &omitted.name));
     check_distinct(names)?;
     let missing = publish.missing_cvrs.as_ref().map_or(0, |missing| missing.rows);
-    let mut paths = HashSet::from([&publish.style.path]);
-    check_path(&publish.style.path)?;
+    let mut paths = HashSet::new();
+    for FileRef { path, .. } in publish.files() {
+        check_path(path)?;
+        // Otherwise one large file could be given many times over, and be read each time.
+        ensure!(paths.insert(path) && !state.paths.contains(path), "the file {path} is published twice");
+    }
     for piece in &publish.pieces {
-        check_path(&piece.file.path)?;
-        ensure!(paths.insert(&piece.file.path), "it names {} twice", piece.file.path);
         check_piece(piece, publish.rows - missing, missing, publish.privacy_risk.is_some())?;
     }
     for omitted in &publish.omitted {
@@ -158,8 +159,7 @@ fn keeps_hand_counts(state: &State, races: &Races) -> Result<()> {
 
 fn replace(places: &mut [Jurisdiction], id: JurisdictionId, line: u32, publish: &Publish) {
     if let Some(place) = places.get_mut(id.0) {
-        place.publication =
-            Some(Publication { line, jurisdiction: place.name.clone(), facts: Arc::new(publish.clone()) });
+        place.publication = Some(Publication::new(line, place.name.clone(), publish.clone()));
         place.attestation = None;
     }
 }
@@ -182,8 +182,18 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
     }
     replace(&mut state.jurisdictions, id, line, publish);
     state.publications.extend(state.jurisdiction(id).publication.clone());
+    state.paths.extend(publish.files().map(|file| file.path.clone()));
     start_afresh(state);
+    remark_on(state, &who, publish);
+}
 
+/// Points out what a reader of a publication should not miss.
+fn remark_on(state: &mut State, who: &str, publish: &Publish) {
+    let mut spellings = HashMap::new();
+    let mut labels = publish.manifest.iter().flatten().map(Batch::label);
+    if let Some((one, other)) = labels.find_map(|label| Some((spellings.insert(fold(&label), label.clone())?, label))) {
+        state.remark(RemarkKind::AlikeBatches, format!("the manifest of {who} has both \"{one}\" and \"{other}\""));
+    }
     if let Some(reason) = &publish.privacy_risk {
         state.remark(RemarkKind::AcceptedRisk, format!("{who} published totals that fail the privacy test: {reason}"));
     }
@@ -204,10 +214,7 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
         let cards = thousands(omitted.cards);
         state.remark(
             RemarkKind::AcceptedRisk,
-            format!(
-                "{who} omitted \"{}\", which it says is on {cards} of its cards; no draw can test that number",
-                omitted.name
-            ),
+            format!("{who} omitted \"{}\", which it says is on {cards} of its cards", omitted.name),
         );
     }
     for renaming in &publish.mapping {
@@ -222,7 +229,7 @@ pub fn check_results(case: &Case, results: &Results) -> Result<()> {
     let state = case.state;
     case.before_dice("the results")?;
     ensure!(state.is_statewide(), "this audit has one jurisdiction, whose results go to `soba publish --results`");
-    ensure!(state.restarts < MAX_RESTARTS, "the limit of {MAX_RESTARTS} plans and results has been reached");
+
     check_distinct(results.contests.iter().map(|shared| &shared.contest.name))?;
     let enrolled: HashSet<&str> = state.jurisdictions.iter().map(Jurisdiction::label).collect();
     for shared in &results.contests {
@@ -248,6 +255,6 @@ pub fn record_results(state: &mut State, results: &Results) {
     if let Some((earlier, _)) = state.results.replace((state.lines(), results.clone())) {
         state.remark(RemarkKind::Replacement, format!("the state replaced its results of event {earlier}"));
     }
-    state.restarts += 1;
+
     start_afresh(state);
 }

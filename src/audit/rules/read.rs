@@ -1,7 +1,7 @@
 //! Boards' readings, and amendments to them.
 
 use super::{Case, check_reason};
-use crate::audit::{Reading, RemarkKind, State};
+use crate::audit::{Card, Race, Reading, RemarkKind, State};
 use crate::election::Contest;
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
@@ -29,9 +29,7 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
             let name = &audited.race.name;
             let Some(drawn) = card.asked(audited) else { bail!("card {id} was not drawn to be read in \"{name}\"") };
             case.has_seen(drawn, &format!("the draw of card {id}"))?;
-            if let Seen::Marks(marks) = seen {
-                marks.validate(&audited.race.contest)?;
-            }
+            check_seen(card, &audited.race, seen)?;
             let earlier = card.slots.get(contest).map_or(&[][..], |slot| &slot.readings);
             match (earlier.last(), &read.amends) {
                 (None, None) => {}
@@ -48,9 +46,22 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
     Ok(())
 }
 
+fn check_seen(card: &Card, race: &Race, seen: &Seen) -> Result<()> {
+    let (id, name) = (&card.drawn.ballot_id, &race.name);
+    match (seen, race.is_private_in(card.jurisdiction)) {
+        (Seen::Marks(_), true) => {
+            bail!("\"{name}\" is omitted for privacy, so the marks on card {id} must not be recorded")
+        }
+        (Seen::OnCard, false) => bail!("card {id} holds \"{name}\", so its marks must be read"),
+        (Seen::Marks(marks), false) => marks.validate(&race.contest),
+        _ => Ok(()),
+    }
+}
+
 fn paper(seen: &Seen, contest: &Contest) -> Paper {
     match seen {
         Seen::Marks(marks) => Paper::Read(marks.selection(contest)),
+        Seen::OnCard => Paper::Unread,
         Seen::NotOnCard => Paper::NotOnCard,
         Seen::NoConsensus => Paper::NoConsensus,
         Seen::NotFound => Paper::NotFound,
@@ -90,19 +101,16 @@ pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usi
     for reading in &read.cards {
         for Answer { contest, seen } in reading.answers.iter().filter(|answer| answer.seen != Seen::NotFound) {
             let (Ok(card), Ok(audited)) = (sampling.card(reading.row), sampling.contest(*contest)) else { continue };
-            let fits = !matches!(seen, Seen::Marks(marks) if marks.validate(&audited.race.contest).is_err());
-            if fits && Some(card.jurisdiction) == place && card.asked(audited).is_some() {
-                let new = Reading {
-                    line,
-                    board,
-                    seen: seen.clone(),
-                    paper: paper(seen, &audited.race.contest),
-                    original: reading.original,
-                };
-                sampling
-                    .cards
-                    .entry(reading.row)
-                    .and_modify(|card| card.turned_down.entry(*contest).or_default().push(new));
+            let fits = Some(card.jurisdiction) == place
+                && card.asked(audited).is_some()
+                && check_seen(card, &audited.race, seen).is_ok();
+            let earlier = card.turned_down.get(contest).map_or(0, Vec::len);
+            // No answer is worse than this one, so it stands for all that follow.
+            let seen = if earlier + 1 < MAX_READINGS { seen.clone() } else { Seen::NoConsensus };
+            let new =
+                Reading { line, board, paper: paper(&seen, &audited.race.contest), seen, original: reading.original };
+            if let Some(card) = sampling.cards.get_mut(&reading.row).filter(|_| fits && earlier < MAX_READINGS) {
+                card.turned_down.entry(*contest).or_default().push(new);
                 kept += 1;
             }
         }

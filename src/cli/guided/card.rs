@@ -121,7 +121,7 @@ pub fn read(task: &Task) -> Result<Entered<CardReading>> {
 fn contests(task: &Task) -> Result<Entered<Vec<Seen>>> {
     let (mut all, total) = (Vec::new(), task.contests.len());
     while let Some((_, race)) = task.contests.get(all.len()) {
-        match contest(race, &format!("Contest {} of {total}", all.len() + 1))? {
+        match contest(task, race, &format!("Contest {} of {total}", all.len() + 1))? {
             Ok(Said::Seen(seen)) => all.push(seen),
             Ok(Said::RestNotOnCard) => all.resize(total, Seen::NotOnCard),
             Err(Leave::Back) if !all.is_empty() => _ = all.pop(),
@@ -137,23 +137,40 @@ pub enum Said {
 }
 
 /// Asks for one contest, and says back what was understood.
-pub fn contest(race: &Race, heading: &str) -> Result<Entered<Said>> {
+pub fn contest(task: &Task, race: &Race, heading: &str) -> Result<Entered<Said>> {
+    let said = if race.is_private_in(task.jurisdiction) { presence(race, heading)? } else { marks(race, heading)? };
+    match &said {
+        Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, &race.contest))),
+        Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
+        Err(_) => {}
+    }
+    Ok(said)
+}
+
+fn presence(race: &Race, heading: &str) -> Result<Entered<Said>> {
+    const HOW: &str = "  y on this card  - not on card  -- nor the rest  / no consensus  < back";
+    show("");
+    show(format!("{heading}: {} (its votes here are private: do not enter them)", race.name));
+    show(HOW);
+    ask("Is it on the card?", |typed| match (&*fold(typed), answer::parse(typed, &race.contest)) {
+        ("y" | "yes", _) => Ok(Ok(Said::Seen(Seen::OnCard))),
+        ("n" | "no", _) => Ok(Ok(Said::Seen(Seen::NotOnCard))),
+        (_, Err(_) | Ok(Typed::Marks(_) | Typed::Blank | Typed::RestBlank | Typed::Overvote)) => Err(HOW.trim().into()),
+        (_, Ok(other)) => Ok(whole(other)),
+    })
+}
+
+fn marks(race: &Race, heading: &str) -> Result<Entered<Said>> {
     let contest = &race.contest;
     let rule = if contest.is_ranked() { "ranked".into() } else { format!("vote for {}", contest.vote_for()) };
     show("");
     show(format!("{heading}: {} ({rule})", race.name));
     contest.numbers().for_each(|choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
     show("  0 blank  * overvote  / no consensus  - not on card  -- nor the rest  < back");
-    let said = match contest.rule {
-        Rule::InstantRunoff(rules) => ranks(contest, rules.ranks.into())?,
-        _ => whole(ask("Marked", |typed| answer::parse(typed, contest))?),
-    };
-    match &said {
-        Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, contest))),
-        Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
-        Err(_) => {}
+    match contest.rule {
+        Rule::InstantRunoff(rules) => ranks(contest, rules.ranks.into()),
+        _ => Ok(whole(ask("Marked", |typed| answer::parse(typed, contest))?)),
     }
-    Ok(said)
 }
 
 /// An answer taken as being for the whole contest.

@@ -101,7 +101,7 @@ fn change(task: &Task, mut reading: CardReading, at: usize) -> Result<card::Ente
     else {
         return Ok(Err(Leave::Back));
     };
-    match card::contest(race, "Contest")? {
+    match card::contest(task, race, "Contest")? {
         Ok(Said::Seen(seen)) => answer.seen = seen,
         Ok(Said::RestNotOnCard) => reading.answers.iter_mut().skip(at).for_each(|answer| answer.seen = Seen::NotOnCard),
         Err(leave) => return Ok(Err(leave)),

@@ -10,6 +10,6 @@ mod set;
 mod tests;
 
 pub use count::{round, winner};
-pub use proof::prove;
+pub use proof::Prover;
 #[cfg(feature = "official")]
 pub use raire::search;

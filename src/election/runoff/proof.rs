@@ -9,47 +9,56 @@ use super::set::Set;
 use crate::election::{Choice, Claim, Contest};
 use crate::error::{Result, ensure};
 
-/// The most sets of continuing candidates that a proof may reach.
-pub const MAX_SETS: usize = 100_000;
+/// The most sets of continuing candidates that a plan's proofs may reach in all.
+const MAX_SETS: usize = 200_000;
 
-/// Refuses claims under which someone other than `winner` could win.
-pub fn prove(contest: &Contest, winner: Choice, claims: &[Claim]) -> Result<()> {
-    let mut outlasted_by: HashMap<Choice, Set> = HashMap::new();
-    let mut not_next: HashSet<(Choice, Set)> = HashSet::new();
-    for claim in claims {
-        match claim {
-            Claim::NotEliminatedBefore { winner, loser } => {
-                let stronger = outlasted_by.entry(*loser).or_default();
-                *stronger = stronger.with(*winner);
-            }
-            Claim::NotEliminatedNext { winner, continuing, .. } => {
-                not_next.insert((*winner, continuing.iter().copied().collect()));
-            }
-            _ => {}
-        }
-    }
-    // A set cannot be left if it holds someone without all who must outlast them.
-    let possible = |left: Set| {
-        left.iter()
-            .all(|choice| outlasted_by.get(&choice).is_none_or(|stronger| stronger.without(left) == Set::default()))
-    };
+/// Checks the proofs of one plan.
+#[derive(Debug, Default)]
+pub struct Prover {
+    sets: usize,
+}
 
-    let (name, all) = (&contest.name, Set::all(contest));
-    let mut reached = HashSet::new();
-    let rivals = contest.numbers().filter(|&rival| rival != winner && possible(Set::of(rival)));
-    let mut open: Vec<(Choice, Set)> = rivals.map(|rival| (rival, Set::of(rival))).collect();
-    while let Some((rival, left)) = open.pop() {
-        ensure!(left != all, "the assertions for \"{name}\" do not rule out that {} won", contest.name_of(rival));
-        for earlier in all.without(left).iter() {
-            let before = left.with(earlier);
-            if !not_next.contains(&(earlier, before)) && possible(before) && reached.insert(before) {
-                open.push((rival, before));
+impl Prover {
+    /// Refuses claims under which someone other than `winner` could win.
+    pub fn prove(&mut self, contest: &Contest, winner: Choice, claims: &[Claim]) -> Result<()> {
+        let mut outlasted_by: HashMap<Choice, Set> = HashMap::new();
+        let mut not_next: HashSet<(Choice, Set)> = HashSet::new();
+        for claim in claims {
+            match claim {
+                Claim::NotEliminatedBefore { winner, loser } => {
+                    let stronger = outlasted_by.entry(*loser).or_default();
+                    *stronger = stronger.with(*winner);
+                }
+                Claim::NotEliminatedNext { winner, continuing, .. } => {
+                    not_next.insert((*winner, continuing.iter().copied().collect()));
+                }
+                _ => {}
             }
         }
-        ensure!(
-            reached.len() <= MAX_SETS,
-            "the proof for \"{name}\" passes the limit of {MAX_SETS} sets of candidates"
-        );
+        // A set cannot be left if it holds someone without all who must outlast them.
+        let possible = |left: Set| {
+            left.iter()
+                .all(|choice| outlasted_by.get(&choice).is_none_or(|stronger| stronger.without(left) == Set::default()))
+        };
+
+        let (name, all) = (&contest.name, Set::all(contest));
+        let mut reached = HashSet::new();
+        let rivals = contest.numbers().filter(|&rival| rival != winner && possible(Set::of(rival)));
+        let mut open: Vec<(Choice, Set)> = rivals.map(|rival| (rival, Set::of(rival))).collect();
+        while let Some((rival, left)) = open.pop() {
+            ensure!(left != all, "the assertions for \"{name}\" do not rule out that {} won", contest.name_of(rival));
+            for earlier in all.without(left).iter() {
+                let before = left.with(earlier);
+                if !not_next.contains(&(earlier, before)) && possible(before) && reached.insert(before) {
+                    open.push((rival, before));
+                    self.sets += 1;
+                }
+            }
+            ensure!(
+                self.sets <= MAX_SETS,
+                "with \"{name}\" the proofs pass the limit of {MAX_SETS} sets of candidates. Plan fewer ranked contests."
+            );
+        }
+        Ok(())
     }
-    Ok(())
 }

@@ -7,11 +7,12 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
-use super::proof::MAX_SETS;
 use super::round;
 use super::set::Set;
 use crate::election::{Assertion, Choice, Claim, Contest, Tally};
 
+/// The most sets of continuing candidates that a search may try.
+const MAX_SETS: usize = 100_000;
 /// The most rankings that a search may count, over all the sets it tries.
 const MAX_WORK: usize = 2_000_000_000;
 

@@ -12,7 +12,7 @@ fn tally(groups: impl IntoIterator<Item = (u32, Vec<u16>)>) -> Tally {
 fn smallest_margin(contest: &Contest, tally: &Tally) -> Result<(Choice, i64), NoAssertions> {
     let won = winner(contest, tally);
     let claims = search(contest, tally, won)?;
-    prove(contest, won, &claims).unwrap();
+    Prover::default().prove(contest, won, &claims).unwrap();
     Ok((won, claims.iter().map(|claim| claim.margin(tally)).min().unwrap()))
 }
 
@@ -72,7 +72,7 @@ proptest! {
             let suffice = |claims: &[Claim]| wrong.iter().all(|order| claims.iter().any(|claim| contradicts(claim, order)));
             prop_assert!(suffice(&claims));
             claims.remove(left_out % claims.len());
-            prop_assert_eq!(prove(&contest, won, &claims).is_ok(), suffice(&claims));
+            prop_assert_eq!(Prover::default().prove(&contest, won, &claims).is_ok(), suffice(&claims));
         }
     }
 }

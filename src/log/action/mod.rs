@@ -73,9 +73,7 @@ impl Action {
     /// The files that the action adds to the export.
     pub fn files(&self) -> Vec<&FileRef> {
         match self {
-            Self::Publish(publish) => {
-                [&publish.style].into_iter().chain(publish.pieces.iter().map(|p| &p.file)).collect()
-            }
+            Self::Publish(publish) => publish.files().collect(),
             Self::Attest(attest) => attest.exhibits.iter().collect(),
             Self::Note(note) => note.attachments.iter().collect(),
             _ => Vec::new(),

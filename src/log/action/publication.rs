@@ -40,6 +40,12 @@ pub struct Publish {
     pub secret_check: Digest,
 }
 
+impl Publish {
+    pub fn files(&self) -> impl Iterator<Item = &FileRef> {
+        [&self.style].into_iter().chain(self.pieces.iter().map(|piece| &piece.file))
+    }
+}
+
 /// Cards of the manifest that have no CVR.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]

@@ -156,6 +156,8 @@ pub struct Answer {
 #[serde(rename_all = "kebab-case")]
 pub enum Seen {
     Marks(Marks),
+    /// The card holds the contest, whose votes in this jurisdiction are omitted for privacy.
+    OnCard,
     NotOnCard,
     NoConsensus,
     NotFound,

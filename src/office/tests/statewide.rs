@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::trial::*;
 use crate::audit::Standing;
-use crate::log::action::{Role, Verdict};
+use crate::log::action::{PlanNumber, Role, Seen, Verdict};
 use crate::office::elsewhere::KeyFile;
 use crate::office::*;
 use crate::store::disk::files_under;
@@ -199,9 +199,34 @@ fn a_piece_omitted_for_privacy_counts_wholly_against_the_winner() {
         assert_eq!((state.trial.contest("Mayor").margin, state.finish()), (Some(margin), verdict));
         let cards = &state.trial.office.state.sampling.as_ref().unwrap().cards;
         let in_south = || cards.values().filter(|card| card.jurisdiction.0 == 1);
-        assert!(in_south().count() > 0 && in_south().all(|card| card.slots.len() == 1), "an omitted vote was read");
+        let mut mayor = in_south().filter_map(|card| card.slots.get(&PlanNumber(1))).flat_map(|slot| &slot.readings);
+        assert!(in_south().count() > 0);
+        assert!(mayor.all(|reading| !matches!(reading.seen, Seen::Marks(_))), "an omitted vote was read");
         state.trial.replays();
     }
+}
+
+#[test]
+fn a_county_cannot_hide_votes_by_understating_an_omitted_piece() {
+    // B wins by 95, on 300 cards of which the county admits to 5.
+    let south = [
+        (5, "Mayor:A;Sheriff:P", None),
+        (200, "Sheriff:P", Some("Mayor:B;Sheriff:P")),
+        (100, "Sheriff:Q", Some("Mayor:B;Sheriff:Q")),
+    ];
+    let mut state = State::new(
+        NORTH,
+        &south,
+        "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n",
+    );
+    state.publish(0, &[]);
+    state.publish(1, &["Mayor"]);
+    state.trial.seed(&PlanOptions { contests: vec!["Mayor".into()], ..five_percent() });
+    assert_eq!(state.finish(), Verdict::HandCountRequired);
+    let log = std::fs::read_to_string(state.trial.path("audit/public/log.jsonl")).unwrap();
+    let south_read: Vec<_> = log.lines().filter(|line| line.contains("\"on-card\"")).collect();
+    assert!(!south_read.is_empty() && south_read.iter().all(|line| !line.contains("\"marks\"")));
+    state.trial.replays();
 }
 
 #[test]

@@ -82,6 +82,7 @@ pub fn remarks(remarks: &[Remark]) -> Markup {
         RemarkKind::Key => "Key",
         RemarkKind::Replacement => "Replacement",
         RemarkKind::HandCount => "Hand count",
+        RemarkKind::AlikeBatches => "Batch names",
     };
     let rows = remarks.iter().map(|remark| vec![cell(remark.event), cell(kind(remark)), cell(&remark.text)]);
     html! {

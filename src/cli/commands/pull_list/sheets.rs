@@ -10,6 +10,8 @@ use crate::text::{csv_line, plain};
 /// Without it, Excel takes UTF-8 for the local code page.
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
+const PRIVATE: &str = "Its votes here are private. One of: (on ballot) | (not on ballot)";
+
 pub const HOW_TO_FILL: &str = "\
 Fill in the sheet's column \"choice\" on every row: a name, (blank), (overvote), (not on ballot) or (no consensus).
 For a missing card, write (not found) on each of its rows. For a remade card, read the voter's original, and
@@ -48,11 +50,12 @@ pub fn readings(state: &State, cards: &[PullCard]) -> String {
     for card in cards {
         let (id, place) = (format!("{SHEET_PREFIX}{}", card.ballot_id), whereabouts(card));
         for race in card.contests.iter().filter_map(|name| state.race(name).ok()) {
+            let private = state.jurisdiction_of_row(card.row).is_some_and(|place| race.is_private_in(place));
             let ranks = match race.contest.rule {
-                Rule::InstantRunoff(rules) => (1..=rules.ranks).map(Some).collect(),
+                Rule::InstantRunoff(rules) if !private => (1..=rules.ranks).map(Some).collect(),
                 _ => vec![None],
             };
-            let offered = offered(&race.contest);
+            let offered = if private { PRIVATE.into() } else { offered(&race.contest) };
             for rank in ranks {
                 sheet += &csv_line([&*id, &race.name, &figure(rank), "", "", &plain(&offered), &plain(&place)]);
             }
