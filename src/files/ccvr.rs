@@ -216,8 +216,8 @@ impl Sorter {
     }
 
     #[inline]
-    pub fn add(&mut self, commitment: Commitment, selection: u32) {
-        self.0[usize::from(commitment.0[0])].push((commitment, selection));
+    pub fn add(&mut self, commitment: &Commitment, selection: u32) {
+        self.0[usize::from(commitment.0[0])].push((*commitment, selection));
     }
 
     /// Hands the file to `write` in blocks.
@@ -293,7 +293,7 @@ mod tests {
         };
         let (tally, mut bytes) = (tally([4000; 3]), Vec::new());
         let mut sorter = Sorter::new(12_000);
-        (0..12_000).for_each(|n| sorter.add(commitment(n), n % 3));
+        (0..12_000).for_each(|n| sorter.add(&commitment(n), n % 3));
         sorter.write(&tally, |block| std::io::Write::write_all(&mut bytes, block)).unwrap();
         for slices in [1, 2, 7, 5000] {
             let found = scan(&bytes, &tally, slices, &[9, 10, 99_999, 11].map(commitment));

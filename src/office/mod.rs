@@ -22,6 +22,7 @@ pub(crate) mod pull;
 mod read;
 mod reveal;
 mod secrets;
+mod shrouding;
 mod steps;
 mod submit;
 #[cfg(test)]

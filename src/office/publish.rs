@@ -1,22 +1,18 @@
 //! Publication: the paper's steps 1 to 5.
 
 use std::collections::BTreeMap;
-use std::sync::mpsc;
 
-use rayon::prelude::*;
 use zeroize::Zeroizing;
 
-use super::parcel::{Parcel, ParcelFile, slug};
+use super::parcel::slug;
+use super::shrouding::write_files;
 use super::{Office, Proposal, secrets};
-use crate::audit::{Publication, id_prefix};
-use crate::election::{Contest, Row, Tally, privacy};
-use crate::error::{Error, Result, bail, ensure};
-use crate::files::{Export, SaltSecret, Shrouder, ccvr, style};
-use crate::import::{self, Canvass, Inputs, Rows, Tabulated};
-use crate::log::action::{Action, FileRef, MissingCvrs, Piece, PieceNumber, Publish, Results, SharedContest};
+use crate::election::{Contest, Tally, privacy};
+use crate::error::{Result, bail, ensure};
+use crate::files::SaltSecret;
+use crate::import::{self, Canvass, Inputs, Tabulated};
+use crate::log::action::{Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest};
 use crate::log::{Digest, PublicKey};
-use crate::progress::Bar;
-use crate::replay::style_file;
 use crate::store::disk;
 use crate::text::{counted, fold, shell_word};
 
@@ -53,10 +49,7 @@ impl Office {
         let mut publish = describe(&canvass, &secret, options);
         publish.privacy_risk.take_if(|_| exposures.is_empty());
         self.propose(by, Action::Publish(Box::new(publish.clone())))?;
-        write_files(&parcel, &mut publish, &canvass, &secret, &id_prefix(place.as_deref()))?;
-        // A style file that replay refused would spoil the log for good, so it is checked as replay will check it.
-        let publication = Publication::new(self.state.lines(), place, publish.clone());
-        style_file::check(&Export::Folders(vec![parcel.root().into()]), &publication, None)?;
+        write_files(&parcel, &mut publish, &canvass, &secret, place.as_deref())?;
 
         let storage = secrets::storage_file(&canvass.storage)?;
         publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
@@ -188,70 +181,4 @@ fn describe(canvass: &Canvass, secret: &SaltSecret, options: &PublishOptions) ->
         input: secret.name_input(&canvass.input_digest),
         secret_check: secret.check(),
     }
-}
-
-fn write_files(
-    parcel: &Parcel,
-    publish: &mut Publish,
-    canvass: &Canvass,
-    secret: &SaltSecret,
-    prefix: &str,
-) -> Result<()> {
-    let bar = Bar::new("Shrouding", canvass.contests.iter().map(|contest| contest.tally.cards()).sum());
-    let pieces = (1..)
-        .map(PieceNumber)
-        .zip(&canvass.contests)
-        .map(Some)
-        .zip(publish.pieces.iter_mut().map(|piece| &mut piece.file));
-    let jobs: Vec<_> = [(None, &mut publish.style)].into_iter().chain(pieces).collect();
-    // One thread waits for the disk, so that the others need not.
-    let (written, to_sync) = mpsc::sync_channel(64);
-    std::thread::scope(|scope| {
-        let synced = scope.spawn(|| to_sync.into_iter().map(ParcelFile::finish).fold(Ok(()), Result::and));
-        let write = |written: &mut mpsc::SyncSender<_>,
-                     (job, reference): (Option<(PieceNumber, &Tabulated)>, &mut FileRef)| {
-            let mut file = parcel.create(reference.path.clone())?;
-            match job {
-                None => write_style(&mut file, &canvass.rows, prefix)?,
-                Some((number, contest)) => {
-                    let (mut salts, mut shrouder, votes) =
-                        (secret.salts(number), Shrouder::default(), contest.votes(&canvass.rows));
-                    let mut sorter = ccvr::Sorter::new(votes.len());
-                    for some in votes.chunks(256) {
-                        some.iter().for_each(|&(row, _)| shrouder.add(prefix, canvass.rows.id(row), &salts.of(row)));
-                        shrouder
-                            .finish()
-                            .into_iter()
-                            .zip(some)
-                            .for_each(|(commitment, vote)| sorter.add(commitment, vote.1));
-                    }
-                    sorter.write(&contest.tally, |block| file.put(block))?;
-                    bar.advance(contest.tally.cards());
-                }
-            }
-            *reference = file.reference();
-            written.send(file).map_err(|_| Error::new("a file could not be synced"))
-        };
-        let done = jobs.into_par_iter().with_max_len(1).try_for_each_with(written, write);
-        done.and(synced.join().unwrap_or_else(|_| Err(Error::new("a file could not be synced"))))
-    })
-}
-
-fn write_style(file: &mut ParcelFile, rows: &Rows, prefix: &str) -> Result<()> {
-    let joined =
-        |contests: &Vec<u16>| contests.iter().map(|&at| (u32::from(at) + 1).to_string()).collect::<Vec<_>>().join("|");
-    let styles: Vec<String> = rows.styles().iter().map(joined).collect();
-    let (mut block, mut id) = (Vec::from(style::HEADER), String::from(prefix));
-    for row in (1..=rows.len()).map(Row) {
-        id.truncate(prefix.len());
-        id.push_str(rows.id(row));
-        let contests =
-            rows.style(row).and_then(|style| styles.get(style as usize)).map_or(style::NO_CVR, String::as_str);
-        style::write_row(&mut block, &id, rows.place(row), contests);
-        if block.len() >= 256 << 10 {
-            file.put(&block)?;
-            block.clear();
-        }
-    }
-    file.put(&block)
 }

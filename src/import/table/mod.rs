@@ -1,5 +1,6 @@
 //! Tables as people save them: CSV in any dialect, or xlsx, with the header somewhere near the top.
 
+mod ahead;
 pub mod cell;
 mod records;
 mod workbook;
@@ -14,6 +15,7 @@ use super::source::Member;
 use crate::error::{Result, ensure};
 use crate::progress::Bar;
 use crate::text::{thousands, unguard};
+use ahead::ReadAhead;
 use records::Records;
 pub use records::{Record, Split};
 
@@ -30,7 +32,7 @@ pub type IsHeader = fn(&[String]) -> bool;
 
 /// A table whose header has been found.
 pub struct Table {
-    records: Records,
+    records: ReadAhead,
     member: Member,
     bar: Bar,
     /// The rows above the header that are not empty.
@@ -67,7 +69,12 @@ impl Table {
         first.unwrap_or(Ok(None))
     }
 
-    fn find(member: &Member, text: Box<dyn BufRead>, separator: u8, is_header: IsHeader) -> Result<Option<Self>> {
+    fn find(
+        member: &Member,
+        text: Box<dyn BufRead + Send>,
+        separator: u8,
+        is_header: IsHeader,
+    ) -> Result<Option<Self>> {
         let mut records = Records::new(text, separator);
         let mut above = Vec::new();
         for _ in 0..MAX_ROWS_ABOVE {
@@ -79,7 +86,7 @@ impl Table {
             if is_header(&keys) {
                 let sized = !member.is_workbook() && name.ends_with(member.file_name());
                 let bar = Bar::new(&format!("Reading {}", member.file_name()), if sized { member.size() } else { 0 });
-                let header_line = record.line;
+                let (header_line, records) = (record.line, ReadAhead::new(records, separator));
                 return Ok(Some(Self { records, member: member.clone(), bar, above, header, keys, header_line }));
             }
             if header.iter().any(|cell| !cell.is_empty()) {

@@ -20,7 +20,7 @@ pub struct Record<'a> {
 
 /// The records of a text, whatever its line ends.
 pub struct Records {
-    text: Box<dyn BufRead>,
+    text: Box<dyn BufRead + Send>,
     separator: u8,
     buffer: Vec<u8>,
     lines: u64,
@@ -28,7 +28,7 @@ pub struct Records {
 }
 
 impl Records {
-    pub fn new(text: Box<dyn BufRead>, separator: u8) -> Self {
+    pub fn new(text: Box<dyn BufRead + Send>, separator: u8) -> Self {
         Self { text, separator, buffer: Vec::new(), lines: 0, after_cr: false }
     }
 
@@ -54,7 +54,7 @@ impl Records {
         }
         self.buffer.push(self.separator);
         let rest = std::str::from_utf8(&self.buffer).map_err(io::Error::other)?;
-        Ok(Some(Record { line, ended, cells: Split { rest, separator: self.separator } }))
+        Ok(Some(Record { line, ended, cells: Split::new(rest, self.separator) }))
     }
 
     /// Whether a line end followed.
@@ -110,6 +110,14 @@ pub struct Split<'a> {
 }
 
 impl<'a> Split<'a> {
+    pub(super) fn new(rest: &'a str, separator: u8) -> Self {
+        Self { rest, separator }
+    }
+
+    pub(super) fn text(&self) -> &'a str {
+        self.rest
+    }
+
     pub fn raw(&self) -> &'a [u8] {
         self.rest.as_bytes()
     }
