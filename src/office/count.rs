@@ -189,18 +189,19 @@ impl Office {
             amends: reason(&entry.amend),
             privacy_risk: None,
         };
-        let (plainly, exposure) =
-            (self.propose(by, Action::Totals(totals.clone())), self.exposed_remainder(race, id, &totals));
+        let remainder = self.exposed_remainder(race, id, &totals);
         // An accepted risk goes on record only if there is one.
-        match (plainly, exposure, reason(&entry.accept_privacy_risk)) {
-            (Ok(proposal), None, _) => Ok(proposal),
-            (_, _, privacy_risk @ Some(_)) => self.propose(by, Action::Totals(Totals { privacy_risk, ..totals })),
-            (Err(error), ..) => Err(error),
-            (Ok(_), Some(exposure), None) => bail!(
+        let privacy_risk =
+            reason(&entry.accept_privacy_risk).filter(|_| remainder.is_some() || totals.exposure().is_some());
+        let unaccepted = remainder.filter(|_| privacy_risk.is_none());
+        let proposal = self.propose(by, Action::Totals(Totals { privacy_risk, ..totals }))?;
+        if let Some(exposure) = unaccepted {
+            bail!(
                 "the published totals less these would expose votes in the batches that are left: {exposure}. Add those batches \
                  to this pool, or use --accept-privacy-risk REASON."
-            ),
+            );
         }
+        Ok(proposal)
     }
 
     /// Tests the size of what a first round would leave uncounted, whose votes anyone can work out from the tally.

@@ -19,6 +19,7 @@ use crate::log::{Digest, MAX_LINE_BYTES};
 use crate::store::disk;
 
 const NONCE_BYTES: usize = 24;
+const NAMES: [&str; 2] = ["readings.draft", "amendments.draft"];
 
 /// What a draft is for. It opens for nothing else.
 #[derive(Debug, Clone, Copy)]
@@ -31,7 +32,7 @@ pub struct Purpose {
 
 impl Purpose {
     fn name(&self) -> &'static str {
-        if self.amending { "amendments.draft" } else { "readings.draft" }
+        NAMES[usize::from(self.amending)]
     }
 
     fn label(&self) -> String {
@@ -73,6 +74,11 @@ impl Draft {
         let secret = Sha256::new().chain_update(&label).chain_update(key.key.seed()).finalize();
         let secret = Zeroizing::new(<[u8; 32]>::from(secret));
         Ok(Self { path, cipher: XChaCha20Poly1305::new((&*secret).into()), label, _lock: lock })
+    }
+
+    /// Whether any of these keys has entered cards in this audit, and not signed them.
+    pub fn is_pending(keys: &[KeyFile], audit: &Digest) -> bool {
+        keys.iter().any(|key| NAMES.iter().any(|name| disk::exists(&key.kept(audit).join(name))))
     }
 
     /// The cards saved. A draft that does not open is set aside, and the error says so.

@@ -10,9 +10,9 @@ pub(crate) mod words;
 pub use certificate::certificate;
 pub use explain::explain;
 pub use html::html;
-#[cfg(feature = "official")]
-pub(crate) use text::standing;
 pub use text::text;
+#[cfg(feature = "official")]
+pub(crate) use text::{standing, verdict};
 
 /// What `soba-replay --json` prints.
 pub fn json(replay: &crate::replay::Replay) -> String {

@@ -29,8 +29,15 @@ pub fn text(replay: &Replay) -> String {
         lines.extend(standing(status));
         lines.extend(section("Established by your evidence", replay.established.clone()));
         lines.extend(section("Not established", replay.not_established.clone()));
+        // The verdict has by now left a small screen.
+        lines.extend([String::new(), format!("In short: valid, and {}.", verdict(status))]);
     }
     lines.iter().map(|line| plain(line) + "\n").collect()
+}
+
+/// The verdict, and whether it can still change.
+pub fn verdict(status: &Status) -> String {
+    format!("{} ({})", status.verdict, if status.closed { "closed" } else { "open" })
 }
 
 fn section(title: &str, items: Vec<String>) -> Vec<String> {
@@ -40,8 +47,7 @@ fn section(title: &str, items: Vec<String>) -> Vec<String> {
 
 /// The verdict, the contests, the scope and the remarks, as lines that have still to be made plain.
 pub fn standing(status: &Status) -> Vec<String> {
-    let closed = if status.closed { "closed" } else { "open" };
-    let mut lines = vec![format!("Verdict: {} ({closed})", status.verdict), format!("  {}", words::meaning(status))];
+    let mut lines = vec![format!("Verdict: {}", verdict(status)), format!("  {}", words::meaning(status))];
     let (left_out, audited): (Vec<_>, Vec<_>) =
         status.contests.iter().partition(|contest| contest.status == Standing::NotAudited);
     for contest in audited {

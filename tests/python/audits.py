@@ -211,7 +211,7 @@ def state(folder):
     return audit
 
 
-def omitted(folder):
+def seeded_with_an_omission(folder, *plan_options):
     """South omits Mayor, which is on 5 of its cards."""
     north, south = town("North", [MAYOR]), town("South", [MAYOR, BOND])
     for card in south.cards[5:]:
@@ -222,8 +222,13 @@ def omitted(folder):
     audit.publish(south, "--omit-contest", "Mayor")
     for county in audit.counties:
         audit.attest(county)
-    audit.soba("clerk", "plan", "--risk-limit", "0.05", "--contest", "Mayor")
+    audit.soba("clerk", "plan", "--risk-limit", "0.05", "--contest", "Mayor", *plan_options)
     audit.soba("clerk", "seed", "dice", DICE)
+    return audit
+
+
+def omitted(folder):
+    audit = seeded_with_an_omission(folder)
     audit.sample_to_the_end()
     audit.soba("clerk", "close")
     return audit

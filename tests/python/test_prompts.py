@@ -14,6 +14,7 @@ import termios
 import time
 
 import pytest
+from audits import seeded_with_an_omission
 from binaries import BIN, PATIENCE_SECONDS, assert_valid, run, verify
 
 # A shell starts a background job with Ctrl-C ignored, and the programs under test would inherit that.
@@ -415,6 +416,10 @@ def test_a_small_screen_shows_every_card_before_it_offers_to_sign(drawn):
     terminal.answer("Sign", "quit")
     assert "The draft holds 6 cards" in terminal.finish(1)
 
+    write_csv(drawn.folder / "none.csv", [["ballot_id", "contest", "choice"]])
+    assert "has a draft" in drawn.script("--key", "one", "read", "--file", "none.csv", code=1)
+    assert "has a draft" not in drawn.script("--key", "two", "read", "--file", "none.csv", code=1)
+
     [draft] = drawn.drafts()
     draft.write_bytes(draft.read_bytes()[:-1])
     terminal = drawn.signing("one", "read")
@@ -541,3 +546,25 @@ def test_the_sheet_reads_back_only_once_it_is_filled(drawn):
     drawn.script("--key", "one", "read", "--file", "sheet.csv")
     drawn.script("--key", "clerk", "reveal")
     assert drawn.cards() == [] and json.loads(drawn.script("discrepancies", "--json")) == []
+
+
+@pytest.mark.parametrize("method", ["super-simple", "per-contest"])
+def test_a_states_boards_read_their_own_cards_and_no_vote_that_was_omitted(tmp_path, method):
+    state = seeded_with_an_omission(tmp_path, "--method", method)
+    state.soba("clerk", "draw")
+    for county in (county for county in state.counties if state.awaited(county)):
+        terminal = Terminal(tmp_path, "--key", f"{county.name}board", "--office", county.name, "read")
+        while "when you hold" in terminal.question():
+            marks = county.card(re.findall(r"Ballot id (\S+)", terminal.seen)[-1]).paper.get("Mayor")
+            terminal.answer("when you hold", "y")
+            if county.name == "North":
+                terminal.question()
+                terminal.answer("Marked", terminal.numbers(marks))
+            else:
+                terminal.answer("Is it on the card?", "1", "alder", "-" if marks is None else "y")
+        terminal.answer("Sign", "sign")
+        asked_south = "Is it on the card?" in terminal.finish()
+        assert asked_south == (county.name == "South") == ("Alder" not in terminal.seen)
+        state.soba(f"{county.name}clerk", "reveal")
+    assert state.show("pull-list") == [] and asked_south == (method == "super-simple")
+    assert all(found["ballot_id"].startswith("South:") for found in state.show("discrepancies"))

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{Case, check_name, check_reason};
 use crate::audit::count::Round;
 use crate::audit::{HandCount, JurisdictionId, Race, RemarkKind, Settled, State};
-use crate::election::{Choice, MAX_CHOICES, Rule, privacy};
+use crate::election::{Choice, MAX_CHOICES, Rule};
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
 use crate::log::action::{EndCount, OrderCount, Totals};
@@ -161,8 +161,7 @@ fn check_write_ins(race: &Race, round: &Round, totals: &Totals) -> Result<()> {
 }
 
 fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
-    let named = totals.write_ins.iter().map(|write_in| write_in.votes);
-    let votes: Vec<u64> = totals.votes.iter().flatten().copied().chain(named).map(u64::from).collect();
+    let votes: Vec<u64> = totals.all_votes().collect();
     let (cards, no_vote, sum) = (u64::from(totals.cards), u64::from(totals.no_vote), votes.iter().sum::<u64>());
     let (valid, each) = (cards.saturating_sub(no_vote), race.contest.vote_for() as u64);
     if no_vote > cards || !(valid..=valid * each).contains(&sum) || votes.iter().any(|&votes| votes > valid) {
@@ -176,9 +175,7 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
             "the totals do not add up: {terms} = {sum} votes, but {cards} cards less {no_vote} with no vote should give {expected}. Count again."
         );
     }
-    if let Some(exposure) =
-        privacy::test(cards, votes.into_iter().chain([no_vote])).filter(|_| totals.privacy_risk.is_none())
-    {
+    if let Some(exposure) = totals.exposure().filter(|_| totals.privacy_risk.is_none()) {
         bail!(
             "these totals would expose votes: {exposure}. Pool them with more batches or, if none is left, use --accept-privacy-risk REASON."
         );

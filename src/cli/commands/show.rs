@@ -26,7 +26,8 @@ pub fn status(context: &Context) -> Result<()> {
         let waiting = office.state.next().waiting;
         lines.extend((!waiting.is_empty()).then(|| [String::new(), "Waiting for".into()]).into_iter().flatten());
         lines.extend(waiting.iter().map(|waiting| format!("  - {}", who_owes(&office.state, waiting))));
-        [lines, vec![String::new()], context.next_step(&office)].concat()
+        [lines, vec![String::new(), format!("In short: {}.", report::verdict(&status))], context.next_step(&office)]
+            .concat()
     })
 }
 

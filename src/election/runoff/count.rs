@@ -14,13 +14,17 @@ pub fn round(contest: &Contest, tally: &Tally, continuing: &[Choice]) -> Vec<u64
     votes
 }
 
-/// The last choice left. Of choices tied for fewest votes the highest number goes out; if that decides the winner, no
+/// Who has the fewest of a round's `votes`. Of those tied it is the highest number; if that decides the winner, no
 /// assertions can confirm it.
+pub fn last(votes: &[u64], continuing: &[Choice]) -> Option<Choice> {
+    continuing.iter().copied().rev().min_by_key(|choice| votes.get(choice.index()))
+}
+
+/// The one choice left when each round's last has gone out.
 pub fn winner(contest: &Contest, tally: &Tally) -> Choice {
     let mut continuing: Vec<Choice> = contest.numbers().collect();
     while continuing.len() > 1 {
-        let votes = round(contest, tally, &continuing);
-        let out = continuing.iter().copied().rev().min_by_key(|choice| votes.get(choice.index()));
+        let out = last(&round(contest, tally, &continuing), &continuing);
         continuing.retain(|&choice| Some(choice) != out);
     }
     continuing.first().copied().unwrap_or(contest.write_in())

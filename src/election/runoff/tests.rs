@@ -78,6 +78,17 @@ proptest! {
 }
 
 #[test]
+fn a_plans_proofs_share_one_limit_on_sets() {
+    // Nobody goes out first, so the search reaches every set of 2 to 16 of the 17 choices: 2¹⁷ − 19 of them.
+    let contest = ranked(16);
+    let all: Vec<_> = contest.numbers().collect();
+    let not_first = |&winner| Claim::NotEliminatedNext { winner, loser: winner, continuing: all.clone() };
+    let (claims, mut prover) = (all.iter().map(not_first).collect::<Vec<_>>(), Prover::default());
+    prover.prove(&contest, Choice(1), &claims).unwrap();
+    assert!(prover.prove(&contest, Choice(1), &claims).unwrap_err().to_string().contains("limit of 200000 sets"));
+}
+
+#[test]
 fn only_a_tie_that_could_change_the_winner_stops_the_search() {
     let harmless = tally([(50, vec![1]), (10, vec![2, 3]), (10, vec![3, 2])]);
     assert_eq!(smallest_margin(&ranked(3), &harmless), Ok((Choice(1), 30)));

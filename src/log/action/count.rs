@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::election::privacy;
+
 /// Sends a contest to a hand count, for good.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -30,6 +32,19 @@ pub struct Totals {
     pub amends: Option<String>,
     /// Why totals that fail the privacy test are entered all the same.
     pub privacy_risk: Option<String>,
+}
+
+impl Totals {
+    /// The total of each continuing choice, and of each write-in counted by name.
+    pub fn all_votes(&self) -> impl Iterator<Item = u64> {
+        let named = self.write_ins.iter().map(|write_in| write_in.votes);
+        self.votes.iter().flatten().copied().chain(named).map(u64::from)
+    }
+
+    /// How they fail the privacy test, if they do.
+    pub fn exposure(&self) -> Option<privacy::Exposure> {
+        privacy::test(self.cards.into(), self.all_votes().chain([self.no_vote.into()]))
+    }
 }
 
 /// A write-in candidate's votes.

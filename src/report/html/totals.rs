@@ -69,7 +69,7 @@ fn tables(caption: &str, names: &[String], columns: Vec<Figures>) -> Markup {
     html! { @for columns in columns.chunks(COLUMNS).enumerate() { div.totals { (part(columns)) } } }
 }
 
-/// Each round's votes until a choice has a majority. A tie for last goes as in [`runoff::winner`].
+/// Each round's votes until a choice has a majority.
 fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
     let (mut continuing, mut rounds): (Vec<Choice>, _) = (contest.numbers().collect(), Vec::new());
     loop {
@@ -82,7 +82,7 @@ fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
             return rounds;
         }
         if out.is_empty() {
-            out.extend(continuing.iter().rev().min_by_key(|choice| counted.get(choice.index())));
+            out.extend(runoff::last(&counted, &continuing));
         }
         continuing.retain(|choice| !out.contains(choice));
     }
