@@ -5,28 +5,20 @@ A second verifier, written from docs/spec/ alone. It needs Python 3.11 and `cryp
 Exit codes: 0 valid, ended and confirmed; 3 valid, and anything else; 1 invalid; 2 could not run.
 """
 
-# How to read this file
+# Keep docs/spec/ beside this file, which follows its four pages in order, under its headings and in its words:
 #
-# Keep docs/spec/ beside it: the five parts follow its pages, under its headings and in its words. Begin with `verify`,
-# in part 5, which makes the 26 checks in order.
+#   Part 1  README.md      The log is well formed and signed, and fits what you saw and kept. Begin with `verify`.
+#   Part 2  events.md      Each step was allowed when it was taken.
+#   Part 3  arithmetic.md  Who won, which cards are drawn, the P-values and the verdict. If time is short, read this.
+#   Part 4  files.md       The published files are as the events said.
 #
-#   Part 1  README.md      Checks 1, 3, 16    The log is well formed and signed
-#   Part 2  arithmetic.md                     Who won, by what margin, which cards are drawn, and the P-values
-#   Part 3  events.md      Checks 2, 4 to 15  Each step was allowed when it was taken; the verdict
-#   Part 4  files.md       Checks 17 to 22    The published files are as the events said
-#   Part 5  README.md      Checks 23 to 26    What you saw and kept yourself; the output
-#
-# `need(condition, message)` is one "must" of the specification. If the condition is false, the export is invalid under
-# the check named by the nearest `with check(number)`. One-letter names are the specification's symbols.
-#
-# If time is short, read part 2 and "Status and verdict" in part 3: they decide whether an outcome is confirmed.
+# `need(condition, message)` is one "must". If the condition is false, the export is invalid under the check that the
+# nearest `with check(number)` names. One-letter names are the specification's symbols.
 
 from __future__ import annotations
 
 import argparse
-import base64
 import hashlib
-import io
 import json
 import math
 import os
@@ -36,81 +28,50 @@ import struct
 import sys
 import zipfile
 import zlib
+from base64 import b64decode, b64encode
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from itertools import accumulate, pairwise
+from functools import cache, lru_cache
+from io import BufferedReader
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
-from types import SimpleNamespace
-from typing import IO, Any, NamedTuple
+from types import SimpleNamespace as Record
+from typing import Any, NamedTuple
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
 from cryptography.hazmat.primitives.serialization import load_ssh_public_key
 
-Json = Any  # A value from the log, whose shape check 1 has established. Objects' keys are attributes.
+Json = Any  # A value from the log, whose shape check 1 has established. An object is a Record, so `line.event`.
 Selection = tuple[int, ...]
 Jurisdiction = str | None  # None is the unnamed one.
-Exact = int | Fraction
-MIB, GIB = 2**20, 2**30
-
-CHECKS = {
-    1: "Each line is an event in the one permitted form",
-    2: "Each line names the line before it",
-    3: "Each signature holds",
-    4: "Each signer was enrolled, and allowed that step",
-    5: "Each event follows from what its signer saw and signed",
-    6: "Publications agree with the reported counts",
-    7: "Compliance attestations add up",
-    8: "The plan is sound, and came before the dice",
-    9: "The seed was made once, in order",
-    10: "The draws follow from the seed",
-    11: "Readings are of drawn cards",
-    12: "Salts were opened only after a reading",
-    13: "Hand counts were ordered, and add up",
-    14: "Notes hold only events that the rules turned down",
-    15: "The audit ended only as its verdict allows",
-    16: "The checkpoint covers the whole log",
-    17: "Each file is the one that the log names",
-    18: "Style files match the manifest and the counts, and repeat no id",
-    19: "CCVR files are in order, and give the stated tallies",
-    20: "No commitment appears twice",
-    21: "Drawn cards are the style file's rows, in ticket order",
-    22: "Each opened salt leads to the stated selection",
-    23: "A key that you trust began the audit",
-    24: "The log extends the checkpoints that you kept",
-    25: "The dice are those that you saw",
-    26: "The log holds the signed events that you kept",
-}
+MIB, GIB, BYTE_ORDER_MARK = 2**20, 2**30, b"\xef\xbb\xbf"
 
 
 class Invalid(Exception):
-    """A rule is broken. The innermost `with check(n)` around it gives it its number."""
-
-    number = 0
+    number = 0  # Of the check that fails.
 
 
 class CannotRun(Exception):
     """Nothing can be said about the export."""
 
 
-def need(holds: object, otherwise: str) -> None:
-    if not holds:
+def need(condition: Any, otherwise: str) -> Any:
+    if not condition:
         raise Invalid(otherwise)
+    return condition
 
 
 @contextmanager
-def check(number: int = 0, where: str = "") -> Iterator[None]:
+def check(number: int = 0, where: object = "") -> Iterator[None]:
     try:
         yield
     except Invalid as fault:
-        fault.number = fault.number or number
-        fault.args = (f"{where}: {fault}",) if where else fault.args
+        fault.number, fault.args = fault.number or number, (f"{where}: {fault}",) if where else fault.args
         raise
 
 
@@ -126,196 +87,202 @@ def different(items: Collection[Any]) -> bool:
     return len(set(items)) == len(items)
 
 
-def is_name(text: str, most: int = 1000) -> bool:
-    return 1 <= len(text.encode()) <= most
+# ==== Part 1. README.md ====
 
-
-# ==== Part 1. README.md: the export ===================================================================================
-
-READ_ERRORS = (OSError, EOFError, ValueError, OverflowError, RuntimeError, struct.error, zipfile.BadZipFile, zlib.error)
+DAMAGE = (OSError, EOFError, ValueError, OverflowError, RuntimeError, struct.error, zipfile.BadZipFile, zlib.error)
 
 
 class Export:
     """A folder or a zip. Nothing is unpacked or written, and no link is followed."""
 
     def __init__(self, path: Path) -> None:
-        self.folder, self.zip = path, open_zip(path) if path.is_file() else None
+        self.path, self.zip = path, zipfile.ZipFile(path) if path.is_file() else None
         tops = ("log.jsonl", "checkpoint")
         if self.zip:
-            self.members = {member.orig_filename.replace("\\", "/"): member for member in self.zip.infolist()}
-            need(len(self.members) == len(self.zip.infolist()), "two of the zip's members have one name")
-            roots = {name.removesuffix(top) for name in self.members for top in tops if name.split("/")[-1] == top}
-            roots = {root for root in roots if root.count("/") <= 1}
+            members = self.zip.infolist()
+            self.members = {member.orig_filename.replace("\\", "/"): member for member in members}
+            need(len(self.members) == len(members) <= 10**6, "it repeats a name, or has over 1,000,000 members")
+            most = min(256 * GIB, max(64 * MIB, 200 * path.stat().st_size))
+            need(sum(member.file_size for member in members) <= most, "it unpacks to too much")
+            names = [name.rpartition("/") for name in self.members if name.count("/") <= 1]
+            roots = {folder + slash for folder, slash, name in names if name in tops}
+            need(len(roots) <= 1, "it holds more than one export")
         else:
             roots = {""} if (path / "public").is_symlink() else {"", "public/"}
             roots = {root for root in roots for top in tops if os.path.lexists(path / root / top)}
-        if "" not in roots and len(roots) != 1:
-            raise CannotRun(f"{path} is not one export: give the folder or zip that holds log.jsonl and checkpoint")
-        self.prefix = "" if "" in roots else roots.pop()
+        self.root = min(need(roots, "it holds neither log.jsonl nor checkpoint"))
 
-    @contextmanager
-    def open(self, name: str, most: int = 2**64) -> Iterator[IO[bytes]]:
-        """Opens a plain file of at most `most` bytes. `name` is fixed, or has passed `is_path`."""
+    def blocks(self, name: str, most: int, by_line: int = 0) -> Iterator[bytes]:
+        """A plain file of at most `most` bytes, in blocks, or in lines that are cut off at `by_line` bytes."""
         try:
-            with check(where=name):
-                if self.zip:
-                    need(self.prefix + name in self.members, "it is missing")
-                    member = self.members[self.prefix + name]
-                    need(not stat.S_ISLNK(member.external_attr >> 16), "it is a link")
-                    if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                        raise CannotRun("the zip is encrypted, or is not deflated: unzip it, and give the folder")
-                    need(member.file_size <= most, f"it has more than {most:,} bytes")
-                    raw: Any = self.zip.open(member)
-                else:
-                    path = self.folder
-                    for part in (self.prefix + name).split("/"):
-                        path /= part
-                        need(not path.is_symlink(), "it is reached through a link")
-                    need(path.is_file(), "it is missing, or is not a plain file")
-                    need(path.stat().st_size <= most, f"it has more than {most:,} bytes")
-                    raw = io.FileIO(path)
-                with io.BufferedReader(raw, 2**16) as file:
-                    yield file
-        except PermissionError as error:
-            raise CannotRun(f"cannot read {name}: {error}") from error
-        except READ_ERRORS as error:
-            raise Invalid(f"{name} cannot be read: {error}") from error
+            if self.zip:
+                member = need(self.members.get(self.root + name), "it is missing")
+                need(not stat.S_ISLNK(member.external_attr >> 16), "it is a link")
+                if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise CannotRun("the zip is encrypted, or is not deflated: unzip it, and give the folder")
+            else:
+                inside = Path(self.root + name)
+                need(not any((self.path / p).is_symlink() for p in [inside, *inside.parents[:-1]]), "it is a link")
+                need((path := self.path / inside).is_file(), "it is missing, or is not a plain file")
+            need((member.file_size if self.zip else path.stat().st_size) <= most, f"it has over {most:,} bytes")
+            raw: Any = self.zip.open(member) if self.zip else path.open("rb", buffering=0)
+            with BufferedReader(raw) as file:
+                while block := file.readline(by_line) if by_line else file.read(MIB):
+                    yield block
+        except DAMAGE as error:
+            raise (CannotRun if isinstance(error, PermissionError) else Invalid)(f"cannot read it: {error}") from error
 
-    def lines(self, name: str, longest: int = 2**16, header: bytes = b"") -> Iterator[bytes]:
+    def lines(self, name: str, header: bytes = b"", longest: int = 2**16) -> Iterator[bytes]:
         """A file's lines after its header, without their LFs. `longest` counts the LF."""
-        with self.open(name) as file:
-            need(file.read(len(header)) == header, "its header is wrong")
-            while line := file.readline(longest):
-                need(line[-1] == 10, "a line is too long, or does not end in LF")
-                yield line[:-1]
+        lines = self.blocks(name, 2**64, longest)
+        need(not header or next(lines, b"") == header, "its header is wrong")
+        for line in lines:
+            need(line.endswith(b"\n"), "a line is too long, or does not end in LF")
+            yield line[:-1]
 
 
-def open_zip(path: Path) -> zipfile.ZipFile:
-    size, too_many = path.stat().st_size, "the zip is past the limit of 1,000,000 members"
-    with path.open("rb") as file:  # The zip64 end record states the number of members, before any is listed.
-        file.seek(max(0, size - 66_000))
-        stated = re.findall(rb"PK\x06\x06.{28}(.{8}).{16}PK\x06\x07", file.read(), re.DOTALL)
-    need(not stated or int.from_bytes(stated[-1], "little") <= 10**6, too_many)
-    archive = zipfile.ZipFile(path)
-    need(len(archive.infolist()) <= 10**6, too_many)
-    unzipped = sum(member.file_size for member in archive.infolist())
-    need(unzipped <= min(256 * GIB, max(64 * MIB, 200 * size)), "the zip unpacks to more than the limit")
-    return archive
+# ---- The checks ----
+
+CHECKS = """lines chain signatures authority basis publication attestation plan seed draws readings reveals hand-counts
+notes ending checkpoint files style-files ccvr-files distinct-commitments drawn-cards openings trusted-key
+kept-checkpoints dice signed-events"""
 
 
-# ---- Check 1: lines --------------------------------------------------------------------------------------------------
+def verify(export: Export, evidence: Record) -> Audit:
+    """Makes every check in the specification's order, and raises `Invalid` at the first that fails."""
+    audit = Audit()
+    with check(1, "log.jsonl"):
+        lines = sum(block.count(b"\n") for block in export.blocks("log.jsonl", 2 * GIB))
+        need(1 <= lines <= 2_000_000, "it needs 1 to 2,000,000 lines")
+        for index, data in enumerate(export.lines("log.jsonl", longest=64 * MIB + 1)):
+            with check(1, f"event {index}"):
+                line = parse_line(data, audit.keys)
+                with check(3):
+                    event_id = signed_id(line)
+                with check(2):
+                    need(line.index == index, f"its index is {line.index}")
+                    need(line.prev == (audit.hashes[-1] if index else None), "it does not name the line before it")
+                audit.append(data, line, event_id)  # Checks 4 to 15.
+    with check(16, "checkpoint"):
+        checkpoint = Checkpoint(b"".join(export.blocks("checkpoint", MIB)))
+        checkpoint.check_signer(audit.hashes[0], audit.init.ledger_key)
+        need(len(checkpoint.signatures) == 1, "it has other signatures than the ledger key's")
+        need((checkpoint.size, checkpoint.root) == (lines, tree_root(audit.leaves)), "it is not that of the whole log")
+    for number, check_files in enumerate((check_17, check_18, check_19, check_20, check_21, check_22), 17):
+        with check(number):
+            check_files(export, audit)
+    check_evidence(evidence, audit)
+    return audit
 
-# The specification's shapes. A dict is an object, a list of one is a list, a list of two is a pair, and "T?" may be
-# null. A tuple gives cases: each is a text, or an object with one key.
-SHAPES: dict[str, Any] = {
-    "line": {"index": "u32", "prev": "digest?", "time": "time", "event": "event", "signatures": "signatures"},
-    "signed": {"event": "event", "signatures": "signatures"},
-    "signatures": [{"key": "key", "signature": "signature"}],
-    "event": {"version": "u32", "audit": "digest?", "basis": "basis?", "author": "u32", "previous": "digest?",
-              "action": "action"},
-    "basis": {"index": "u32", "hash": "digest"},
-    "action": ({"init": "I"}, {"enroll": "E"}, {"revoke": "R"}, {"results": "S"}, {"publish": "P"}, {"attest": "A"},
-               {"plan": "L"}, {"contribute": "C"}, {"dice": "D"}, {"draw": "W"}, {"read": "B"}, {"reveal": "V"},
-               {"order-count": "O"}, {"totals": "T"}, {"end-count": "O"}, {"note": "N"}, {"close": "Z"},
-               {"abandon": "Q"}),
-    "file": {"path": "text", "sha256": "digest", "bytes": "u64"},
-    "I": {"title": "text", "official": "member", "ledger_key": "key",
-          "follows": [{"audit": "digest", "risk_limit": "decimal"}]},
-    "E": {"name": "text", "role": ("official", "board", "observer"), "jurisdiction": "text?", "members": ["member"],
-          "quorum": "u16"},
-    "R": {"key": "key", "reason": "text"},
-    "member": {"name": "text", "key": "key"},
-    "P": {"rows": "u32", "style": "file", "manifest": "manifest?", "missing_cvrs": "missing?", "pieces": ["piece"],
-          "omitted": [{"name": "text", "cards": "u32", "why": ("privacy", "unsupported", "no-cvrs")}],
-          "mapping": [{"contest": "text?", "cvr": "text", "reported": "text"}], "privacy_risk": "text?",
-          "aliases": "digest?", "input": "digest", "secret_check": "digest"},
-    "manifest": [{"tabulator": "text", "batch": "text", "cards": "u32"}],
-    "missing": {"rows": "u32", "reason": "text"},
-    "piece": {"contest": "contest", "reported": "reported?", "tally": [["selection", "u32"]], "file": "file"},
-    "contest": {"name": "text", "choices": ["text"], "rule": "rule"},
-    "rule": ({"plurality": {"vote_for": "u16", "seats": "u16"}},
-             {"supermajority": {"choice": "u16", "threshold": "share"}},
-             {"instant-runoff": {"ranks": "u16", "overvote": ("skip", "exhaust"), "skips_allowed": "u16?",
-                                 "repeat": ("skip", "exhaust")}}),
-    "reported": {"votes": ["u32"], "ballots": "u32?", "winner": "u16?"},
-    "S": {"contests": [{"contest": "contest", "reported": "reported",
-                        "parts": [{"jurisdiction": "text", "ballots": "u32?"}]}]},
-    "A": {"passed": "bool", "statement": "text", "accounting": "accounting", "explanation": "text?",
-          "exhibits": ["file"]},
-    "accounting": {"cards_issued": "u32?", "cards_cast": "u32?", "cards_spoiled": "u32?", "cards_unused": "u32?",
-                   "voters": "u32?", "cards_per_voter": "u32?", "seals_checked": "u32?", "seals_intact": "u32?",
-                   "custody": "text?"},
-    "L": {"risk_limit": "decimal", "method": "method", "sampler": ("chacha20", "sha256"), "max_draws": "u32?",
-          "contests": [{"name": "text", "assertions": [{"winner": "u16", "loser": "u16", "continuing": "u16s?"}]}]},
-    "method": ({"super-simple": {"gamma": "decimal", "lambda": "decimal"}},
-               {"per-contest": {"gamma": "decimal?", "trust_cvr_counts": "bool"}}),
-    "C": {"digest": "digest"},
-    "D": {"digits": "text"},
-    "W": {"samples": [{"contest": "u16?", "rows": ["u32"]}],
-          "cards": [{"row": "u32", "ballot_id": "text", "place": "place", "pieces": "u16s?"}]},
-    "place": {"tabulator": "text", "batch": "text", "position": "u32?"},
-    "B": {"cards": [{"row": "u32", "original": "bool", "answers": [{"contest": "u16", "seen": "seen"}]}],
-          "amends": "text?"},
-    "seen": ({"marks": ({"votes": "u16s"}, {"ranks": ["u16s"]}, "overvote")}, "not-on-card", "no-consensus",
-             "not-found"),
-    "V": {"cards": [{"row": "u32", "openings": [{"contest": "u16", "shown": "shown"}]}]},
-    "shown": ({"opened": {"salt": "salt", "selection": "selection?"}}, "withheld", "unlisted"),
-    "O": {"contest": "text", "reason": "text"},
-    "T": {"contest": "text", "round": "u16", "batches": ["text"], "cards": "u32", "votes": ["u32?"],
-          "write_ins": [{"name": "text", "votes": "u32"}], "no_vote": "u32", "amends": "text?",
-          "privacy_risk": "text?"},
-    "N": {"text": "text", "attachments": ["file"], "refused": "signed?"},
-    "Z": {"verdict": ("no-outcome", "in-progress", "hand-count-required", "corrected", "confirmed")},
-    "Q": {"reason": "text"},
-    "u16s": ["u16"],
+
+# ---- Check 1: lines ----
+
+# The shapes, copied from README.md and events.md. A line must match the regular expression that they spell out.
+GRAMMAR = """
+line      = {index: u32, prev: digest?, time: time, event: event, signatures: [{key: key, signature: signature}]}
+event     = {version: u32, audit: digest?, basis: {index: u32, hash: digest}?, author: u32, previous: digest?,
+             action: action}
+action = init I | enroll E | revoke R | results S | publish P | attest A | plan L | contribute C | dice D | draw W
+       | read B | reveal V | order-count O | totals T | end-count X | note N | close Z | abandon Q
+file   = {path: text, sha256: digest, bytes: u64}
+I = {title: text, official: member, ledger_key: key, follows: [{audit: digest, risk_limit: decimal}]}
+E = {name: text, role: official | board | observer, jurisdiction: text?, members: [member], quorum: u16}
+R = {key: key, reason: text}
+member = {name: text, key: key}
+P = {rows: u32, style: file, manifest: [{tabulator: text, batch: text, cards: u32}]?,
+     missing_cvrs: {rows: u32, reason: text}?, pieces: [piece], omitted: [omitted],
+     mapping: [{contest: text?, cvr: text, reported: text}], privacy_risk: text?, aliases: digest?,
+     input: digest, secret_check: digest}
+piece    = {contest: contest, reported: reported?, tally: [[selection, u32]], file: file}
+omitted  = {name: text, cards: u32, why: privacy | unsupported | no-cvrs}
+contest  = {name: text, choices: [text], rule: rule}
+rule     = plurality {vote_for: u16, seats: u16} | supermajority {choice: u16, threshold: share}
+         | instant-runoff {ranks: u16, overvote: skip | exhaust, skips_allowed: u16?, repeat: skip | exhaust}
+reported = {votes: [u32], ballots: u32?, winner: u16?}
+S = {contests: [{contest: contest, reported: reported, parts: [{jurisdiction: text, ballots: u32?}]}]}
+A = {passed: bool, statement: text, accounting: accounting, explanation: text?, exhibits: [file]}
+accounting = {cards_issued: u32?, cards_cast: u32?, cards_spoiled: u32?, cards_unused: u32?, voters: u32?,
+              cards_per_voter: u32?, seals_checked: u32?, seals_intact: u32?, custody: text?}
+L = {risk_limit: decimal, method: method, sampler: chacha20 | sha256, max_draws: u32?,
+     contests: [{name: text, assertions: [{winner: u16, loser: u16, continuing: [u16]?}]}]}
+method = super-simple {gamma: decimal, lambda: decimal} | per-contest {gamma: decimal?, trust_cvr_counts: bool}
+C = {digest: digest}
+D = {digits: text}
+W = {samples: [{contest: u16?, rows: [u32]}],
+     cards: [{row: u32, ballot_id: text, place: {tabulator: text, batch: text, position: u32?}, pieces: [u16]?}]}
+B = {cards: [{row: u32, original: bool, answers: [{contest: u16, seen: seen}]}], amends: text?}
+seen  = marks marks | on-card | not-on-card | no-consensus | not-found
+marks = votes [u16] | ranks [[u16]] | overvote
+V = {cards: [{row: u32, openings: [{contest: u16, shown: shown}]}]}
+shown = opened {salt: salt, selection: selection?} | withheld | unlisted
+O = {contest: text, reason: text}
+X = {contest: text, reason: text}
+T = {contest: text, round: u16, batches: [text], cards: u32, votes: [u32?], write_ins: [{name: text, votes: u32}],
+     no_vote: u32, amends: text?, privacy_risk: text?}
+N = {text: text, attachments: [file], refused: {event: event, signatures: [{key: key, signature: signature}]}?}
+Z = {verdict: no-outcome | in-progress | hand-count-required | corrected | confirmed}
+Q = {reason: text}
+"""
+SHAPES = dict(re.findall(r"^(\w+) +=(.*(?:\n .*)*)", GRAMMAR, re.MULTILINE))
+
+
+def below(limit: int) -> str:
+    """The numbers below `limit`: each is shorter, or has a lower digit where it first differs."""
+    top = str(limit)
+    lower = [rf"{top[:i]}[0-{int(digit) - 1}]\d{{{len(top) - i - 1}}}" for i, digit in enumerate(top) if digit != "0"]
+    return rf"(?:0|(?!0)(?:\d{{1,{len(top) - 1}}}|{'|'.join(lower)}))"
+
+
+SELECTION = rf'"(?:{below(2**16)}(?>\|{below(2**16)}(?!\d))*+)?"'
+SPELLINGS = {  # `(?>...)*+` repeats without going back, so a match takes linear time and no memory.
+    **{f"u{bits}": below(2**bits) for bits in (16, 32, 64)},
+    **{name: f'"[0-9a-f]{{{n}}}"' for name, n in {"digest": 64, "key": 64, "salt": 32, "signature": 128}.items()},
+    "bool": "true|false",
+    "text": r'"(?>[^"\\\0-\x1f]++|\\["\\btnfr]|\\u000[0-7bef]|\\u001[0-9a-f])*+"',
+    "time": r'"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ"',
+    "decimal": r'"(?:0|[1-9]\d{0,5})(?:\.\d{0,8}[1-9])?"',
+    "share": r'"[1-9]\d{0,6}/[1-9]\d{0,6}"',
+    "selection": SELECTION,
+    "[selection, u32]": rf"\[{SELECTION},{below(2**32)}\]",
+    "{": r"\{", ",": "),", "}": r")\}", "|": "|", "?": "|null",
+    "[": r"\[(?>(?:", "]": r")(?:,(?!\])|(?=\])))*+\]",  # Each item is followed by a comma or the end, not both.
 }  # fmt: skip
 
 
-SPELLINGS = {  # The types that are text of a certain form.
-    "digest": "[0-9a-f]{64}",
-    "key": "[0-9a-f]{64}",
-    "salt": "[0-9a-f]{32}",
-    "signature": "[0-9a-f]{128}",
-    "time": r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ",
-    "decimal": r"(0|[1-9]\d{0,5})(\.\d{0,8}[1-9])?",
-    "share": r"[1-9]\d{0,6}/[1-9]\d{0,6}",
-    "selection": r"|(?:0|[1-9]\d{0,4})(?:\|(?:0|[1-9]\d{0,4}))*+",
-}
-DECODER = json.JSONDecoder(object_hook=lambda keys: SimpleNamespace(**keys))
+@cache
+def pattern(shape: str, depth: int = 0) -> str:
+    """Spells out a shape that stands inside `depth` objects and lists, word by word.
+
+    So `{row: u32, seen: a | b}` becomes `\\{"row":(?:...),"seen":(?:"a"|"b")\\}`. `(?!)` matches nothing."""
+    shape = re.sub(r"([\w-]+) (\w+|\{.*?\}|\[\S+\])", r"{\1: \2}", shape)  # The case `b T` is the object {b: T}.
+    spelled = ""
+    for word in re.findall(r"\[selection, u32\]|[\w-]+:?|\S", shape):
+        depth += (word in "{[") - (word in "]}")
+        if word in SHAPES:
+            spelled += pattern(SHAPES[word], depth) if depth <= 32 else ""
+        elif word.endswith(":"):
+            spelled += f'"{word[:-1]}":(?:'
+        else:
+            spelled += ("(?!)" if word in "{[" and depth > 32 else "") + SPELLINGS.get(word, f'"{word}"')
+    return spelled
 
 
-def numbers(text: str) -> Selection:
-    return tuple(map(int, text.split("|"))) if text else ()
+def parse(data: bytes, shape: str) -> Json:
+    def record(keys: dict[str, Json]) -> Record:
+        if "threshold" in keys:
+            share = Fraction(keys["threshold"])
+            need(str(share) == keys["threshold"] and share < 1 and share.denominator <= 10**6, "bad share")
+        return Record(**keys)
+
+    need(re.fullmatch(pattern(shape).encode(), data), "it is not in the one permitted form")
+    return json.loads(utf8(data), object_hook=record)
 
 
-def is_a(value: Json, name: str) -> bool:
-    if name in ("u16", "u32", "u64"):
-        return type(value) is int and 0 <= value < 2 ** int(name[1:])
-    if name in ("bool", "text"):
-        return type(value) is (bool if name == "bool" else str)
-    if type(value) is not str or not re.fullmatch(SPELLINGS[name], value, re.ASCII):
-        return False
-    if name == "share":
-        return str(share := Fraction(value)) == value and share < 1 and share.denominator <= 10**6
-    return name != "selection" or all(number < 2**16 for number in numbers(value))
-
-
-def fits(value: Json, shape: Any, depth: int = 1) -> bool:
-    if isinstance(shape, str):
-        if value is None:
-            return shape.endswith("?")
-        name = shape.removesuffix("?")
-        return fits(value, SHAPES[name], depth) if name in SHAPES else is_a(value, name)
-    if isinstance(shape, tuple):
-        return any(value == one if isinstance(one, str) else fits(value, one, depth) for one in shape)
-    if depth > 32:
-        return False
-    if isinstance(shape, dict):
-        found = vars(value) if isinstance(value, SimpleNamespace) else {}
-        return list(found) == list(shape) and all(fits(found[key], shape[key], depth + 1) for key in shape)
-    if not isinstance(value, list) or len(shape) == 2 != len(value):
-        return False
-    return all(fits(item, shape[i % len(shape)], depth + 1) for i, item in enumerate(value))
+def utf8(data: bytes) -> str:
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        raise Invalid("it is not UTF-8") from error
 
 
 def case(value: Json) -> tuple[str, Json]:
@@ -323,64 +290,52 @@ def case(value: Json) -> tuple[str, Json]:
     return (value, None) if isinstance(value, str) else next(iter(vars(value).items()))
 
 
-def serialise(value: Json) -> bytes:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"), default=vars).encode()
+def parse_line(data: bytes, enrolled: Collection[str] = ()) -> Json:
+    with suppress(Invalid):
+        if (line := parse(data, "line")).event.version == 1:
+            return line
+    with suppress(Invalid):  # It is no forgery if it is duly signed in a newer format. At first no key is enrolled.
+        version = parse(member(event := member(data, b"event"), b"version"), "u32")
+        signatures = parse(member(data, b"signatures"), "[{key: key, signature: signature}]")
+        check_signatures(signatures, b"soba-event/v%d\n" % version + event)
+        if version > 1 and (not enrolled or all(s.key in enrolled for s in signatures)):
+            raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
+    raise Invalid("it is not an event of version 1 in the one permitted form")
 
 
-def parse(data: bytes, shape: str) -> Json:
-    try:
-        value = DECODER.decode(data.decode())
-        need(fits(value, shape), "its keys or values are not those of an event")
-        need(serialise(value) == data, "it differs from its own re-serialisation")
-    except (ValueError, RecursionError) as error:
-        raise Invalid("it is not JSON in UTF-8, or is nested too deeply") from error
-    need(value.event.version == 1, "its version is not 1")
-    return value
+def member(data: bytes, key: bytes) -> bytes:
+    """The bytes of one value in a JSON object of any shape. It only pairs quotes and brackets, and builds nothing."""
+    text, inner = rb'"(?>[^"\\]++|\\.)*+"', b""
+    for _ in range(100):
+        inner = rb'(?>%b|[^]["{}]++|[{[]%b[]}])*+' % (text, inner)
+    value = rb'(?>%b|[^]["{},]++|[{[]%b[]}])*+' % (text, inner)
+    found = re.match(rb'\{(?>(?!"%b":)%b,)*+"%b":(%b)' % (key, value, key, value), data)
+    return found[1] if found else b""
 
 
-def stop_if_newer(data: bytes, enrolled: Collection[str]) -> None:
-    """A line that fails check 1 is no forgery if it is duly signed in a later version. No key is enrolled at first."""
-    with suppress(Invalid, ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        text, at, raw = data.decode(), 0, {}
-        while at == 0 or text[at] == ",":  # Walk the outer object, to find the event's own bytes.
-            key, colon = DECODER.raw_decode(text, at + 1)
-            at = DECODER.raw_decode(text, colon + 1)[1]
-            raw[key] = text[colon + 1 : at]
-        version, signatures = DECODER.decode(raw["event"]).version, DECODER.decode(text).signatures
-        if fits(version, "u32") and version > 1 and fits(signatures, "signatures"):
-            check_signatures(signatures, f"soba-event/v{version}\n{raw['event']}".encode())
-            if not enrolled or all(s.key in enrolled for s in signatures):
-                raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
+# ---- Check 3: signatures ----
 
-
-# ---- Check 3: signatures ---------------------------------------------------------------------------------------------
-
-PRIME = 2**255 - 19  # RFC 8032, section 5.1: the curve is -x² + y² = 1 + d·x²·y².
+PRIME = 2**255 - 19  # RFC 8032, section 5.1: the curve is -x² + y² = 1 + d·x²·y², and a point is written as its y.
 CURVE_D = -121665 * pow(121666, -1, PRIME) % PRIME
-
-
-def y_of(point: bytes) -> int:
-    return int.from_bytes(point, "little") & (2**255 - 1)
 
 
 def small_order(point: bytes) -> bool:
     """Orders 1 and 2 have y² = 1, order 4 has y = 0, and order 8 has x² = -y², so d·y⁴ + 2y² = 1."""
-    y = y_of(point)
+    y = int.from_bytes(point, "little") % 2**255
     return y * (y * y - 1) * (CURVE_D * y**4 + 2 * y * y - 1) % PRIME == 0
 
 
 def sound(key: str) -> bool:
-    y = y_of(point := bytes.fromhex(key))
+    y = int.from_bytes(point := bytes.fromhex(key), "little") % 2**255
     has_x = pow((y * y - 1) * (CURVE_D * y * y + 1), (PRIME - 1) // 2, PRIME) == 1  # Euler's criterion.
     return y < PRIME and has_x and not small_order(point)
 
 
 def signs(key: bytes, signature: bytes, message: bytes) -> bool:
-    try:  # OpenSSL checks without the cofactor, and that S is below the group's order.
+    with suppress(InvalidSignature, ValueError):  # OpenSSL uses no cofactor, and needs S below the group's order.
         Ed25519PublicKey.from_public_bytes(key).verify(signature, message)
-    except (InvalidSignature, ValueError):
-        return False
-    return not small_order(key) and not small_order(signature[:32])
+        return not small_order(key) and not small_order(signature[:32])
+    return False
 
 
 def check_signatures(signatures: Json, message: bytes) -> None:
@@ -390,85 +345,724 @@ def check_signatures(signatures: Json, message: bytes) -> None:
 
 
 def signed_id(signed: Json) -> str:
-    """Makes check 3, and gives the event's id."""
-    message = b"soba-event/v1\n" + serialise(signed.event)
-    check_signatures(signed.signatures, message)
+    """Makes check 3, and gives the event's id. After check 1, writing the event out again gives its very bytes."""
+    event = json.dumps(signed.event, ensure_ascii=False, separators=(",", ":"), default=vars)
+    check_signatures(signed.signatures, message := b"soba-event/v1\n" + event.encode())
     return sha256(message).hex()
 
 
-# ---- Check 16: the checkpoint ----------------------------------------------------------------------------------------
+# ---- Check 16: the checkpoint ----
 
 
-def leaf_hash(line: bytes) -> bytes:
-    return sha256(b"\0" + line)
-
-
-def tree_root(leaves: Sequence[bytes]) -> bytes:
+def tree_root(leaves: list[bytes]) -> bytes:
     """RFC 6962, section 2.1, from the leaves' hashes."""
     if len(leaves) < 2:
         return leaves[0] if leaves else sha256(b"")
-    left = 1 << (len(leaves) - 1).bit_length() - 1
+    left = 2 ** ((len(leaves) - 1).bit_length() - 1)
     return sha256(b"\1" + tree_root(leaves[:left]) + tree_root(leaves[left:]))
 
 
-def proof_root(leaf: bytes, index: int, size: int, proof: Sequence[bytes]) -> bytes:
+def proof_root(leaf: bytes, index: int, size: int, proof: list[bytes]) -> bytes:
     """The root to which an inclusion proof leads. The proof's last hash is the sibling nearest the root."""
-    need(index < size and bool(proof) == (size > 1), "the proof does not fit the tree")
+    need(index < size and bool(proof) == (size > 1), "its proof does not fit the tree")
     if size == 1:
         return leaf
-    left = 1 << (size - 1).bit_length() - 1
-    if index < left:
+    if index < (left := 2 ** ((size - 1).bit_length() - 1)):
         return sha256(b"\1" + proof_root(leaf, index, left, proof[:-1]) + proof[-1])
     return sha256(b"\1" + proof[-1] + proof_root(leaf, index - left, size - left, proof[:-1]))
 
 
 def unbase64(text: bytes) -> bytes:
-    need(re.fullmatch(rb"[A-Za-z0-9+/]*={0,2}", text) and len(text) % 4 == 0, "it has bad base64")
-    data = base64.b64decode(text)
-    need(base64.b64encode(data) == text, "it has base64 that is not canonical")
-    return data
+    with suppress(ValueError):
+        if b64encode(data := b64decode(text)) == text:
+            return data
+    raise Invalid("its base64 is not canonical")
 
 
-class Note:
-    """A C2SP signed note: its text, and its signature lines as (name, key id, the rest)."""
+class Checkpoint:
+    """A C2SP signed note: three lines of text, and signature lines that are kept as (name, key id, the rest)."""
 
     def __init__(self, data: bytes) -> None:
-        text, gap, tail = data.rpartition(b"\n\n")
-        lines = [re.fullmatch(rb"\xe2\x80\x94 ([^\x00- +]+) (\S{8,})", line) for line in tail.split(b"\n", 101)[:-1]]
-        need(gap and tail.endswith(b"\n") and len(lines) <= 100 and all(lines), "it is not a signed note")
-        self.text = text + b"\n"
-        self.signatures = [(m[1], unbase64(m[2])[:4], unbase64(m[2])[4:]) for m in lines if m]
+        need(len(data) <= MIB and not data.startswith(BYTE_ORDER_MARK), "it is too long, or has a byte-order mark")
+        text = r"([^\0-\x1f]+)\n(0|[1-9][0-9]{0,19})\n(\S{43}=)\n"
+        line = r"— [^\s\0-\x1f+]+ [A-Za-z0-9+/]{7,}=*\n"  # A key id and at least one more byte.
+        form = need(re.fullmatch(rf"({text})\n((?:{line}){{1,100}})", utf8(data)), "it is not a signed checkpoint")
+        self.text, self.origin, size, root, lines = map(str.encode, form.groups())
+        self.size, self.root, cells = int(size), unbase64(root), map(bytes.split, lines.splitlines())
+        self.signatures = [(name, unbase64(code)[:4], unbase64(code)[4:]) for _, name, code in cells]
 
     def signed_by(self, name: bytes, key: bytes) -> bool:
-        key_id = sha256(name + b"\n\1" + key)[:4]
-        mine = [signature for *signer, signature in self.signatures if signer == [name, key_id]]
-        return bool(mine) and all(signs(key, signature, self.text) for signature in mine)
-
-    def check_cosignatures(self, keys: Collection[bytes]) -> None:
-        for name, key_id, rest in self.signatures:
-            for key in keys:
-                if key_id == sha256(name + b"\n\4" + key)[:4]:
-                    message = b"cosignature/v1\ntime %d\n" % int.from_bytes(rest[:8], "big") + self.text
-                    need(signs(key, rest[8:], message), f"the cosignature by {key.hex()} fails")
-
-
-class Checkpoint(Note):
-    def __init__(self, data: bytes) -> None:
-        need(len(data) <= MIB, "it is longer than 1 MiB")
-        super().__init__(data)
-        need(not data.startswith(b"\xef\xbb\xbf"), "an editor has added a byte-order mark: get the original bytes")
-        need(re.fullmatch(rb"[^\x00-\x1f]+\n(0|[1-9]\d{0,19})\n\S{43}=\n", self.text), "it is not a checkpoint")
-        self.origin, size, root, _ = self.text.split(b"\n")
-        self.size, self.root = int(size), unbase64(root)
+        its_own = [rest for *signer, rest in self.signatures if signer == [name, sha256(name + b"\n\1" + key)[:4]]]
+        return bool(its_own) and all(signs(key, signature, self.text) for signature in its_own)
 
     def check_signer(self, audit_id: str, ledger_key: str) -> None:
         need(self.origin == b"soba/" + audit_id.encode(), "it is of another audit")
         need(self.signed_by(self.origin, bytes.fromhex(ledger_key)), "the ledger key has not signed it")
 
+    def check_cosignatures(self, keys: list[bytes]) -> None:
+        for name, key_id, rest in self.signatures:
+            message = b"cosignature/v1\ntime %d\n" % int.from_bytes(rest[:8], "big") + self.text
+            its_keys = [key for key in keys if key_id == sha256(name + b"\n\4" + key)[:4]]
+            need(all(signs(key, rest[8:], message) for key in its_keys), "a cosignature fails")
 
-# ==== Part 2. arithmetic.md ===========================================================================================
 
-# ---- Selections, outcomes and assertions -----------------------------------------------------------------------------
+# ---- Checks 23 to 26: outside evidence ----
+
+
+def read_key(data: bytes) -> str:
+    key = load_ssh_public_key(data.removeprefix(BYTE_ORDER_MARK).strip())
+    if not isinstance(key, Ed25519PublicKey):
+        raise Invalid("it is not an Ed25519 key")
+    return key.public_bytes_raw().hex()
+
+
+def read_kept(data: bytes) -> Checkpoint:
+    """A kept checkpoint, or the checkpoint of a receipt that holds."""
+    form = rb"c2sp\.org/tlog-proof@v1\nextra (\S+)\nindex (0|[1-9]\d{0,19})\n((?:\S{43}=\n){0,64})\n"
+    if not (receipt := re.match(form, data)):
+        return Checkpoint(data)
+    checkpoint, (first, _, line) = Checkpoint(data[receipt.end() :]), unbase64(receipt[1]).partition(b"\n")
+    signed_id(parse_line(line))
+    signed_id(start := parse_line(first))
+    action, init = case(start.event.action)
+    need(action == "init", "its first line does not begin an audit")
+    checkpoint.check_signer(sha256(first).hex(), init.ledger_key)
+    root = proof_root(sha256(b"\0" + line), int(receipt[2]), checkpoint.size, [*map(unbase64, receipt[3].split())])
+    need(root == checkpoint.root, "its proof fails")
+    return checkpoint
+
+
+def read_signed(data: bytes) -> Json:
+    shape = "{event: event, signatures: [{key: key, signature: signature}]}"
+    signed = parse(data.removeprefix(BYTE_ORDER_MARK).strip(), shape)
+    need(signed.event.version == 1, "its version is not 1")
+    signed.id = signed_id(signed)
+    return signed
+
+
+def read_each(paths: list[Path], reader: Callable[[bytes], Any]) -> Iterator[tuple[Path, Any]]:
+    for path in paths:
+        with check(where=path), path.open("rb") as file:
+            data = file.read(200 * MIB)  # Enough for a receipt that holds two of the longest lines.
+            need(not file.read(1), "it is too long")
+            yield path, reader(data)
+
+
+def check_evidence(evidence: Record, audit: Audit) -> None:
+    with check(23):
+        need(not evidence.trust or audit.init.official.key in evidence.trust, "no key that you trust began the audit")
+    for path, kept in evidence.kept:
+        with check(24, path):
+            kept.check_signer(audit.hashes[0], audit.init.ledger_key)
+            kept.check_cosignatures([bytes.fromhex(key) for key in audit.keys | evidence.trust])
+            need(kept.size <= len(audit.leaves), f"it covers {kept.size} lines, so the log has been cut short")
+            same = kept.root == tree_root(audit.leaves[: kept.size])
+            need(same, "the ledger key has signed two different histories, which proves a fork")
+    with check(25):
+        if evidence.dice and (audit.dice or audit.ended):
+            need(evidence.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
+    for path, signed in evidence.signed:
+        if signed.event.audit != audit.hashes[0] or not audit.has_quorum(signed):
+            raise CannotRun(f"{path} is not an event of this audit that is signed by a quorum of its author")
+    for path, signed in evidence.signed:
+        with check(26, path):
+            need(signed.id in audit.ids or not audit.ended, "the log has ended without this event")
+
+
+# ---- Output ----
+
+CAVEAT = """An export cannot show that the paper is what the voters cast, or that the boards read it truly. Without
+outside evidence (see --help) it does not show who holds the keys, that this is the only history, or that the sample is
+random."""
+
+
+def report(export: Export, evidence: Record) -> tuple[dict[str, Any], list[str]]:
+    """What --json prints, and the same in words."""
+    checks = [{"number": n, "name": name, "result": "passed"} for n, name in enumerate(CHECKS.split(), 1)]
+    try:
+        audit = verify(export, evidence)
+    except Invalid as fault:
+        for later in checks[fault.number if fault.number > 15 else 0 :]:  # 1 to 15 pass only after the last line.
+            later["result"] = "not-reached"
+        checks[fault.number - 1].update(result="failed", message=str(fault)[:2000])
+        return {"valid": False, "checks": checks}, [f"INVALID. Check {fault.number} fails: {str(fault)[:2000]}"]
+    (verdict, contests), events, head = verdict_of(audit), len(audit.hashes), audit.hashes[-1]
+    words = [f'"{audit.init.title}" is valid: {events} events, ending in {head}.']
+    words += ["  " + ", ".join(f"{key}: {value}" for key, value in contest.items()) for contest in contests]
+    words += [f"Verdict: {verdict} ({audit.ended or 'still open'})"]
+    if audit.plan:
+        risk = min(1, sum(Fraction(given.risk_limit) for given in [audit.plan, *audit.init.follows]))
+        words += [f"Risk limit, with that of any audits that this one follows: {float(risk)}"]
+    found = {"valid": True, "checks": checks, "events": events, "head": head, "closed": bool(audit.ended)}
+    return found | {"ballots": audit.n(), "verdict": verdict, "contests": contests}, words + CAVEAT.splitlines()
+
+
+def printable(text: str) -> str:
+    """Spells out controls, line breaks, marks that reorder text, and what the terminal cannot show."""
+    text, encoding = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), sys.stdout.encoding
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    files: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "FILE"}
+    parser.add_argument("path", type=Path, metavar="PATH", help="the export: a folder or a zip")
+    parser.add_argument("--trust", **files, help="a public key that you trust; one of them must have begun the audit")
+    parser.add_argument("--checkpoint", **files, help="a checkpoint or receipt that you kept; the log must extend it")
+    parser.add_argument("--signed", **files, help="an event that was handed in; a log that has ended must hold it")
+    parser.add_argument("--dice", metavar="DIGITS", help="the digits that you saw rolled")
+    parser.add_argument("--json", action="store_true", help="print JSON")
+    args = parser.parse_args()
+    try:
+        dice = re.sub(r"[\s,-]", "", args.dice or "")
+        need(args.dice is None or re.fullmatch("[0-9]+", dice), "--dice takes the digits that were rolled")
+        evidence = Record(dice=dice, trust={key for _, key in read_each(args.trust, read_key)})
+        evidence.kept = list(read_each(args.checkpoint, read_kept))
+        evidence.signed = list(read_each(args.signed, read_signed))
+        with check(where=args.path):
+            export = Export(args.path)
+        found, words = report(export, evidence)
+        print(json.dumps(found, indent=2) if args.json else "\n".join(map(printable, words)), flush=True)
+        return 1 if not found["valid"] else 0 if found["closed"] and found["verdict"] == "confirmed" else 3
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python complains again as it exits.
+    except (CannotRun, Invalid, UnsupportedAlgorithm, MemoryError, *DAMAGE) as error:
+        print(printable(f"verify.py: {str(error) or 'there is not enough memory'}"), file=sys.stderr)
+    return 2
+
+
+# ==== Part 2. events.md ====
+
+ACTIONS = {  # Each action's own check, and who may be its author. A "chief" is an official with no jurisdiction.
+    "init": (4, "chief"), "enroll": (4, "chief"), "revoke": (4, "chief"), "results": (6, "chief"),
+    "publish": (6, "official"), "attest": (7, "official"), "plan": (8, "chief"), "contribute": (9, "anyone"),
+    "dice": (9, "chief"), "draw": (10, "chief"), "read": (11, "board"), "reveal": (12, "official"),
+    "order-count": (13, "chief"), "totals": (13, "board"), "end-count": (13, "chief"), "note": (14, "anyone"),
+    "close": (15, "chief"), "abandon": (15, "chief"),
+}  # fmt: skip
+UNPUBLISHED = Record(line=0, rows=0, missing=0, manifest=None, labels={}, pieces=[], omitted=[])
+Rule = Iterator[None]
+
+
+def are_names(*texts: str) -> bool:
+    return all(1 <= len(text.encode()) <= 1000 for text in texts) and different(texts)
+
+
+def is_path(path: str) -> bool:
+    return len(path) <= 200 and bool(re.fullmatch(r"files(/(?!\.)[a-z0-9._-]+(?<!\.))+", path))
+
+
+def are_exhibits(files: Json) -> bool:
+    return len(files) <= 100 and all(is_path(file.path) and file.bytes <= GIB for file in files)
+
+
+def private(cards: int, groups: Iterable[int]) -> bool:
+    return cards == 0 or (cards >= 10 and cards - max(groups) > 2)
+
+
+class Audit:
+    """The fold over the events. Each action has a method, `on_` and its name, which checks until its `yield` and
+    records after it. So check 14 can ask whether an event would be refused, and record nothing. What is worked out
+    about a party, publication, plan, card or totals is kept on its Record, beside the values from the log."""
+
+    def __init__(self) -> None:
+        self.hashes: list[str] = []
+        self.leaves: list[bytes] = []
+        self.ids: set[str] = set()  # Of the events, refused ones too.
+        self.latest: Counter[str] = Counter()  # Each action's latest line, or 0.
+        self.spent: Counter[str] = Counter()  # What counts toward each limit.
+        self.parties: dict[int, Record] = {}
+        self.names: set[str] = set()  # The parties'.
+        self.keys: set[str] = set()  # All that were ever enrolled.
+        self.revoked: set[str] = set()
+        self.chiefs: set[str] = set()  # The unrevoked keys of officials with no jurisdiction.
+        self.current: dict[Jurisdiction, Json] = {None: UNPUBLISHED}  # Publications, in the order of their rows.
+        self.publications: list[Json] = []
+        self.paths: set[str] = set()  # Of their files.
+        self.files: list[Json] = []  # Those files, and the exhibits.
+        self.results: dict[str, Json] = {}
+        self.known_races: dict[Any, Race] | None = None
+        self.attested_at: dict[Jurisdiction, int] = {}
+        self.failed: set[Jurisdiction] = set()
+        self.plan: Json = None
+        self.cards: dict[int, Json] = {}  # Those drawn, by row.
+        self.scorings: dict[Sample, Iterator[Record]] = {}  # See `score`.
+        self.salts: dict[str, list[tuple[str, Json]]] = defaultdict(list)  # Each CCVR file's ballot ids and openings.
+        self.counts: dict[str, Count] = {}
+        self.dice = self.ended = ""
+
+    def append(self, data: bytes, line: Json, event_id: str) -> None:
+        if line.index:
+            next(self.consider(line), None)  # Goes on past the `yield`.
+        else:
+            self.begin(line)
+        self.latest[case(line.event.action)[0]] = line.index
+        self.parties[line.event.author].last = event_id
+        self.ids.add(event_id)
+        self.hashes.append(sha256(data).hex())
+        self.leaves.append(sha256(b"\0" + data))
+
+    def n(self) -> int:
+        return sum(publication.rows for publication in self.current.values())
+
+    def races(self) -> dict[Any, Race]:
+        self.known_races = self.known_races or find_races(self.current, self.results)
+        return self.known_races
+
+    def spend(self, what: str, most: int, amount: int = 1) -> None:
+        self.spent[what] += amount
+        need(self.spent[what] <= most, f"it is past the limit of {most:,} {what}")
+
+    def saw(self, line: int, what: str) -> None:
+        need(self.basis >= line, f"its author had not seen {what}")
+
+    def here(self) -> Any:
+        need(self.author.jurisdiction in self.current, "its author has no jurisdiction")
+        return self.author.jurisdiction
+
+    # ---- Checks 4 and 5: authority and basis ----
+
+    def begin(self, line: Json) -> None:
+        event, (action, i) = line.event, case(line.event.action)
+        with check(4):
+            need(action == "init" and event.author == 1, "it is not party 1's init")
+            need([s.key for s in line.signatures] == [i.official.key], "the official has not signed it alone")
+            need(are_names(i.title) and are_names(i.official.name), "bad name")
+            need(sound(i.official.key) and sound(i.ledger_key), "a key is not sound")
+            need(all(0 < float(earlier.risk_limit) < 1 for earlier in i.follows), "bad risk limit")
+        with check(5):
+            need(event.audit is event.basis is event.previous is None, "the first event follows something")
+        self.init: Json = i
+        self.admit(Record(name=i.official.name, role="official", jurisdiction=None, members=[i.official], quorum=1))
+
+    def admit(self, party: Json) -> None:
+        party.keys, party.last = {member.key for member in party.members}, None
+        party.chief = party.role == "official" and party.jurisdiction is None
+        self.parties[len(self.parties) + 1] = party
+        self.names.add(party.name)
+        self.keys |= party.keys
+        self.chiefs |= party.keys if party.chief else set()
+
+    def has_quorum(self, signed: Json) -> bool:
+        author, keys = self.parties.get(signed.event.author), {s.key for s in signed.signatures}
+        return author is not None and keys <= author.keys and len(keys) >= author.quorum
+
+    def consider(self, signed: Json) -> Rule:
+        """Makes checks 4 to 15 on any later event, and gives its action's method, stopped at the `yield`."""
+        event, (action, body), self.line = signed.event, case(signed.event.action), len(self.hashes)
+        number, who = ACTIONS[action]
+        with check(4):
+            need(self.has_quorum(signed), "it is not signed by a quorum of an enrolled author, and nobody else")
+            need(self.revoked.isdisjoint(s.key for s in signed.signatures), "it is signed by a revoked key")
+            self.author: Record = self.parties[event.author]
+            need(self.author.chief if who == "chief" else who in ("anyone", self.author.role), "its author may not")
+        with check(5):
+            need(event.audit == self.hashes[0], "it is for another audit")
+            self.basis: int = need(event.basis, "it has no basis").index
+            need(self.basis < self.line and self.hashes[self.basis] == event.basis.hash, "its basis is not in the log")
+            need(event.previous == self.author.last, "it does not follow its author's last event")
+        with check(15):
+            need(not self.ended, "the audit has ended")
+        with check(number):
+            need(action != "init", "the audit has begun already")
+            need(not self.dice or action not in ("publish", "results", "plan", "contribute", "dice"), "after the dice")
+            rule: Rule = getattr(self, "on_" + action.replace("-", "_"))(body)
+            next(rule)
+        return rule
+
+    def on_enroll(self, e: Json) -> Rule:
+        keys, where = [member.key for member in e.members], e.jurisdiction
+        need(are_names(e.name) and e.name not in self.names, "the name is bad or taken")
+        need(1 <= e.quorum <= len(keys) <= (16 if e.role == "board" else 1), "bad quorum or number of members")
+        need(all(are_names(member.name) and sound(member.key) for member in e.members), "bad member")
+        need(different([*keys, self.init.ledger_key]) and self.keys.isdisjoint(keys), "a key is in use")
+        need(len(self.parties) < 100_000, "it is past the limit of 100,000 parties")
+        if new := where is not None and where not in self.current:
+            need(re.fullmatch(rb"[^:\0-\x1f\x7f]{1,50}", where.encode()), "bad jurisdiction")
+            need(not self.dice and not (None in self.current and self.publications), "the jurisdiction comes too late")
+            self.spend("jurisdictions", 2000)
+        yield
+        if new:
+            self.current.pop(None, None)
+            self.current[where] = UNPUBLISHED
+        self.admit(e)
+
+    def on_revoke(self, r: Json) -> Rule:
+        need(r.key in self.keys and r.key not in self.revoked and r.reason, "it needs a key in use, and a reason")
+        need(r.key not in self.author.keys or len(self.chiefs) > 1, "it revokes the last official")
+        yield
+        self.revoked.add(r.key)
+        self.chiefs.discard(r.key)
+
+    # ---- Check 6: publication ----
+
+    def check_contest(self, given: Json, reported: Json) -> Contest:
+        contest, names = Contest(given), given.choices
+        need(are_names(given.name) and are_names(*names) and names[-1:] == ["Write-in"], "bad name or choices")
+        need(len(names) <= (64 if contest.ranked else 500), "too many choices")
+        need(contest.kind != "plurality" or (contest.rule.vote_for and contest.rule.seats), "bad plurality")
+        need(contest.kind != "supermajority" or 1 <= contest.rule.choice < len(names), "bad supermajority")
+        need(not contest.ranked or 1 <= contest.rule.ranks <= 64, "bad number of ranks")
+        if reported:
+            need(len(reported.votes) == len(names), "the reported totals are not one for each choice")
+            need(reported.winner in (contest.all if contest.ranked else [None]), "bad reported winner")
+        return contest
+
+    def on_publish(self, p: Json) -> Rule:
+        old, files = self.current[here := self.here()], [p.style, *(piece.file for piece in p.pieces)]
+        p.line, p.jurisdiction, p.missing = self.line, here, p.missing_cvrs.rows if p.missing_cvrs else 0
+        p.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in p.manifest or []}
+        self.saw(old.line, "the current publication")
+        self.spend("publications", 5000)
+        self.spend("publications after an order to count", 300, bool(self.counts))
+        need(1 <= p.rows <= 200_000_000 - self.n() + old.rows, "bad number of rows")
+        need(not p.missing_cvrs or (p.manifest and p.missing_cvrs.reason and 1 <= p.missing <= p.rows), "bad missing")
+        need(p.privacy_risk != "", "a reason is empty")
+        if p.manifest is not None:
+            need(len(p.labels) == len(p.manifest), "the manifest repeats a batch")
+            need(sum(p.labels.values()) == p.rows, "the manifest's cards do not add up to the rows")
+        names = [piece.contest.name for piece in p.pieces] + [omitted.name for omitted in p.omitted]
+        need(len(names) <= 10_000 and are_names(*names), "bad names of contests")
+        paths = [file.path for file in files]
+        need(all(is_path(path) and path not in self.paths for path in paths) and different(paths), "bad path")
+        need(all(omitted.cards <= p.rows - p.missing for omitted in p.omitted), "more cards are omitted than have CVRs")
+        for piece in p.pieces:
+            contest = self.check_contest(piece.contest, piece.reported)
+            selections, groups = [numbers(s) for s, _ in piece.tally], [cards for _, cards in piece.tally]
+            piece.ccvrs, piece.ballots = sum(groups), piece.reported and piece.reported.ballots
+            with check(where=piece.contest.name):
+                need(all(map(contest.admits, selections)) and ascending(selections) and all(groups), "bad tally")
+                need(piece.ccvrs <= p.rows - p.missing, "it has more CCVRs than there are CVRs")
+                need(piece.ballots is None or 0 <= piece.ballots - piece.ccvrs <= p.missing, "other cards are reported")
+                need(p.privacy_risk or private(piece.ccvrs, groups), "it fails the privacy test")
+        self.keeps_counts(self.current | {here: p}, self.results)
+        yield
+        self.current[here], self.plan, self.known_races = p, None, None
+        self.publications.append(p)
+        self.paths.update(paths)
+        self.files += files
+        self.attested_at.pop(here, None)
+        self.failed.discard(here)
+
+    def on_results(self, s: Json) -> Rule:
+        need(None not in self.current, "the audit is not statewide")
+        self.spend("results and plans", 100)
+        results = {entry.contest.name: entry for entry in s.contests}
+        need(len(results) == len(s.contests) <= 10_000, "too many contests, or one twice")
+        for entry in s.contests:
+            self.check_contest(entry.contest, entry.reported)
+            places = [part.jurisdiction for part in entry.parts]
+            need(places and different(places) and all(where in self.current for where in places), "bad parts")
+        self.keeps_counts(self.current, results)
+        yield
+        self.results, self.plan, self.known_races = results, None, None
+
+    def keeps_counts(self, current: dict[Jurisdiction, Json], results: dict[str, Json]) -> None:
+        after = find_races(current, results) if self.counts else {}
+        for name, count in self.counts.items():
+            need(name in after, f"it would withdraw the hand count of {name}")
+            need(not count.round or after[name].terms == self.races()[name].terms, f"it changes the count of {name}")
+
+    # ---- Check 7: attestation ----
+
+    def on_attest(self, a: Json) -> Rule:
+        publication, c = self.current[here := self.here()], a.accounting
+        need(publication.line and publication.line <= self.basis, "it needs a publication that its author had seen")
+        need(a.statement and a.explanation != "" and are_exhibits(a.exhibits), "an empty reason, or bad exhibits")
+        need(not (a.passed and self.dice), "it passes after the dice")
+        adds_up = (
+            c.cards_cast in (None, cast := publication.rows)
+            and c.cards_issued in (None, cast + (c.cards_spoiled or 0) + (c.cards_unused or 0))
+            and (c.voters is None or c.voters * (1 if c.cards_per_voter is None else c.cards_per_voter) == cast)
+            and (c.seals_checked or 0) == (c.seals_intact or 0)
+        )
+        need(not a.passed or adds_up or a.explanation, "the accounting does not add up, and is not explained")
+        yield
+        self.attested_at[here] = self.line
+        self.files += a.exhibits
+        if a.passed:
+            self.failed.discard(here)
+        else:
+            self.failed.add(here)
+        self.scorings.clear()
+
+    def attested(self) -> None:
+        need(all(where in self.attested_at for where, p in self.current.items() if p.line), "an attestation is missing")
+        need(len(self.attested_at) > len(self.failed), "no attestation has passed")
+        self.saw(max(self.attested_at.values()), "every attestation")
+
+    # ---- Checks 8 and 9: plan and seed ----
+
+    def on_plan(self, plan: Json) -> Rule:
+        self.attested()
+        need(None in self.current or self.latest["results"], "a statewide audit needs results")
+        self.saw(self.latest["results"], "the results")
+        self.spend("results and plans", 100)
+        (method, options), names, races = case(plan.method), [entry.name for entry in plan.contests], self.races()
+        plan.simple, plan.n, plan.contributions = method == "super-simple", self.n(), []
+        plan.alpha, plan.gamma = float(plan.risk_limit), options.gamma and float(options.gamma)
+        need(0 < plan.alpha < 1 and (plan.gamma is None or plan.gamma > 1) and plan.max_draws != 0, "bad parameter")
+        need(1 <= len(names) <= 10_000 and different(names) and set(names) <= races.keys(), "bad list of races")
+        work = sum(len(entry.assertions) * len(races[entry.name].tally) for entry in plan.contests)
+        self.spend("units of work", 2_000_000_000, work)
+        self.spent["assertions"] = self.spent["sets"] = 0  # These two limits are for each plan.
+        plan.races = {n: self.plan_race(races[c.name], c.assertions) for n, c in enumerate(plan.contests, 1)}
+        live, most = [planned for planned in plan.races.values() if not planned.barred], plan.max_draws or plan.n
+        if plan.simple:
+            tolerance = float(vars(options)["lambda"])
+            need(0 < tolerance < 1 and 0 < rho(plan.alpha, plan.gamma, tolerance) < math.inf, "bad lambda")
+            plan.v = float(min((min(planned.margins) for planned in live), default=1))
+            plan.n0 = math.ceil(rho(plan.alpha, plan.gamma, tolerance) / (plan.v / plan.n))
+            for planned in live:
+                planned.barred = plan.n0 > most
+            plan.samples = {None: Sample(list(plan.races.values()), most)}
+        else:
+            need(options.trust_cvr_counts or all(p.race.counts_reported for p in live), "a race lacks reported counts")
+            plan.samples = {n: Sample([p], min(most, p.race.rows)) for n, p in plan.races.items()}
+        yield
+        self.plan, self.scorings = plan, {}
+
+    def plan_race(self, race: Race, given: Json) -> Planned:
+        need(race.contest.ranked or not given, "only an instant runoff takes assertions")
+        assertions = list(race.contest.assertions(race.totals)) if not race.contest.ranked else []
+        self.spend("assertions", 100_000, len(assertions) + len(given))
+        for a in given:
+            among = sorted({a.winner, a.loser}) if a.continuing is None else a.continuing
+            need(a.winner != a.loser and {a.winner, a.loser} <= set(among) <= set(race.contest.all), "bad assertion")
+            need(ascending(among), "an assertion's choices are out of order")
+            kind = "not-before" if a.continuing is None else "not-next"
+            assertions.append(Assertion(kind, a.winner, a.loser, frozenset(among)))
+        for size in search(assertions, race.contest.all, race.ccvr_outcome.winners[0]) if given else ():
+            need(size < len(race.contest.all), f"the assertions do not exclude every other winner of {race.name}")
+            self.spend("sets", 200_000)
+        planned = Planned(race, assertions)
+        need(not given or min(planned.scores) > 0, f"an assertion is not true of the CCVRs of {race.name}")
+        return planned
+
+    def on_contribute(self, c: Json) -> Rule:
+        need(self.plan and len(self.plan.contributions) < 10_000, "it needs a plan with under 10,000 contributions")
+        self.saw(self.latest["plan"], "the plan")
+        yield
+        self.plan.contributions.append(c.digest)
+
+    def on_dice(self, d: Json) -> Rule:
+        need(self.plan and re.fullmatch("[0-9]{20,200}", d.digits), "it needs a plan, and 20 to 200 digits")
+        self.saw(max(self.latest["plan"], self.latest["contribute"]), "the plan and all its contributions")
+        self.attested()
+        yield
+        self.dice, self.sampler = d.digits, Sampler(self.plan.sampler, ",".join([d.digits, *self.plan.contributions]))
+        self.starts = [0, *accumulate(p.rows for p in self.current.values())]  # The rows before each jurisdiction's.
+
+    # ---- Check 10: draws ----
+
+    def on_draw(self, w: Json) -> Rule:
+        need(self.dice and self.latest["dice"] <= self.basis, "it needs dice that its author had seen")
+        plan, keys, places = self.plan, [given.contest for given in w.samples], list(self.current)
+        need(keys and all(key in plan.samples for key in keys) and ascending(key or 0 for key in keys), "bad samples")
+        samples = [(plan.samples[given.contest], given.rows) for given in w.samples]
+        self.spend("draw events", 10_000)
+        self.spend("draws", 5_000_000, sum(len(rows) for _, rows in samples))
+        self.spend("units of work", 2_000_000_000, sum((len(s.rows) + len(rows)) * s.assertions for s, rows in samples))
+        new = sorted({row for _, rows in samples for row in rows if row not in self.cards})
+        need([card.row for card in w.cards] == new, "its cards are not the rows that are newly drawn")
+        need(all(1 <= row <= plan.n for row in new), "a row is out of range")
+        for card in w.cards:
+            card.jurisdiction, card.listed = places[bisect_left(self.starts, card.row) - 1], set(card.pieces or ())
+        cards = dict(zip(new, w.cards))
+        for sample, rows in samples:
+            need(score(self, sample).state == "in progress", "the sample is not in progress")
+            need(1 <= len(rows) <= sample.most - len(sample.rows), "it has no draws, or too many")
+            if plan.simple:
+                draws = enumerate(rows, len(sample.rows) + 1)
+                need(all(row == self.sampler.row(j, plan.n) for j, row in draws), "it does not follow from the seed")
+                continue
+            need(ascending((self.sampler.x(row), row) for row in sample.rows[-1:] + rows), "tickets are out of order")
+            for card in (cards.get(row) or self.cards[row] for row in rows):
+                part = need(sample.races[0].race.published.get(card.jurisdiction), f"row {card.row} is not of a part")
+                need(card.pieces is None or part.number in card.listed, f"row {card.row} does not list the race")
+        yield
+        self.cards.update(cards)
+        for sample, rows in samples:
+            sample.rows += rows
+            sample.drawn_at |= {row: self.line for row in rows if row not in sample.drawn_at}
+
+    # ---- Checks 11 and 12: readings and reveals ----
+
+    def entries(self, cards: Json, key: str) -> Iterator[tuple[int, Planned, Json]]:
+        """Each answer or opening, with its row and race."""
+        need(cards and ascending(card.row for card in cards), "its cards are missing or out of order")
+        for row, entries in ((card.row, getattr(card, key)) for card in cards):
+            need(entries and ascending(e.contest for e in entries), f"row {row}'s contests are missing or out of order")
+            yield from ((row, self.asked(row, entry.contest), entry) for entry in entries)
+
+    def asked(self, row: int, contest: int) -> Planned:
+        card = need(self.cards.get(row), f"row {row} has not been drawn")
+        need(card.jurisdiction == self.here(), f"row {row} is of another jurisdiction")
+        planned: Planned = need(self.plan.races.get(contest), f"race {contest} is not planned")
+        asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
+        need(asked and row in planned.sample.drawn_at, f"row {row} is not asked in race {contest}")
+        return planned
+
+    def reading(self, race: Race, seen: Json) -> Selection | str:
+        """The selection that an answer's marks make, or else its word."""
+        (answer, marks), contest = case(seen), race.contest
+        need(answer != ("marks" if self.here() in race.omitted else "on-card"), f"no answer there can be {answer}")
+        kind, held = case(marks or "")
+        if kind == "votes":
+            need(all(c in contest.all for c in held) and not (contest.ranked and held), "bad votes")
+        if kind == "ranks":
+            need(contest.ranked and len(held) <= contest.rule.ranks, "too many ranks")
+            need(all(c == 0 or c in contest.all for rank in held for c in rank), "bad ranks")
+        return contest.select(kind, held) if marks else answer
+
+    def on_read(self, b: Json) -> Rule:
+        need(b.amends != "", "a reason is empty")
+        need(all(len({a.seen == "not-found" for a in card.answers}) < 2 for card in b.cards), "a card is partly found")
+        answers = [(row, p, self.reading(p.race, answer.seen)) for row, p, answer in self.entries(b.cards, "answers")]
+        for row, planned, _ in answers:
+            earlier = len(planned.readings.get(row, ()))
+            need(1 <= earlier <= 19 if b.amends else earlier == 0, f"row {row} has {earlier} readings")
+            self.saw(planned.read_at.get(row, planned.sample.drawn_at[row]), "the draw, or the latest reading")
+        yield
+        for row, planned, reading in answers:
+            rescore_if_known(self, planned, row)
+            readings = planned.readings.get(row, [])
+            replaces = set(readings) == {"not-found"} and row not in planned.openings
+            planned.readings[row], planned.read_at[row] = [reading] if replaces else [*readings, reading], self.line
+
+    def on_reveal(self, v: Json) -> Rule:
+        openings = [(row, planned, *case(entry.shown)) for row, planned, entry in self.entries(v.cards, "openings")]
+        for row, planned, kind, opened in openings:
+            need(row in planned.readings and row not in planned.openings, f"row {row} is unread, or opened already")
+            self.saw(planned.read_at[row], "the latest reading")
+            part = planned.race.published.get(self.here())
+            lists = part is not None and part.number in self.cards[row].listed
+            need((kind == "unlisted") != lists, f"row {row} is not shown as its style row has it")
+            need(not opened or planned.race.contest.admits(numbers(opened.selection)), f"row {row} has a bad selection")
+        yield
+        for row, planned, kind, opened in openings:
+            rescore_if_known(self, planned, row)
+            planned.openings[row] = numbers(opened.selection) if opened and opened.selection is not None else kind
+            if opened:
+                path = planned.race.published[self.here()].piece.file.path
+                self.salts[path].append((self.cards[row].ballot_id, opened))
+
+    # ---- Check 13: hand counts ----
+
+    def on_order_count(self, o: Json) -> Rule:
+        need(o.reason and o.contest in self.races(), "it needs a reason and a race")
+        need(o.contest not in self.counts, "that count has been ordered already")
+        yield
+        self.counts[o.contest] = Count(self.line, 0, set())
+        self.scorings.clear()
+
+    def open_count(self, name: str) -> tuple[Count, Race]:
+        need(name in self.counts and not self.counts[name].ended, "no count of that race is under way")
+        self.saw(self.counts[name].line, "the order")
+        return self.counts[name], self.races()[name]
+
+    def on_end_count(self, x: Json) -> Rule:
+        count, race = self.open_count(x.contest)
+        need(x.reason and count.result(race).state != "settled", "it needs a reason, and a count that has not settled")
+        yield
+        count.ended = True
+
+    def on_totals(self, t: Json) -> Rule:
+        (count, race), publication = self.open_count(t.contest), self.current[here := self.here()]
+        contest, labels, names = race.contest, publication.labels, [write_in.name for write_in in t.write_ins]
+        need(here in race.parts, "the race has no part in its author's jurisdiction")
+        self.saw(max(self.latest["results"], publication.line), "the publication and the results")
+        need(t.amends != "" and t.privacy_risk != "", "a reason is empty")
+        need(len(t.votes) == len(contest.choices), "its totals are not one for each choice")
+        totals = {name: votes for name, votes in zip(contest.choices, t.votes) if votes is not None}
+        if not count.round:
+            need(t.round == 1 and None not in t.votes, "the first totals have round 1, and every choice")
+        elif t.round == count.round:
+            need(totals.keys() == count.continuing, "its choices are not those of its round")
+        else:
+            need(t.round == count.round + 1, "its round is out of turn")
+            need(count.result(race).state == "needs a round", "no further round is needed")
+            need(totals and totals.keys() < count.continuing, "a round needs fewer choices, and some")
+            out, lowest = [count.votes[c] for c in count.continuing - set(totals)], min(count.votes[c] for c in totals)
+            need(sum(out) < lowest or out == [lowest], "the choices that go out are not those with fewest votes")
+        count = count if t.round == count.round else Count(count.line, t.round, set(totals))
+        need(t.batches and are_names(*t.batches), "bad batches")
+        need(not labels or all(batch in labels for batch in t.batches), "a batch is not in the manifest")
+        t.held = sum(labels.get(batch, 0) for batch in t.batches)
+        need(not labels or t.held >= t.cards, "it has more cards than its batches")
+        old = count.entries.get((here, t.batches[0]))
+        need(not t.amends or (old and set(old.batches) == set(t.batches)), "it amends no entry")
+        need(t.amends or all((here, batch) not in count.entries for batch in t.batches), "a batch is entered twice")
+        need(not names or contest.kind == "plurality", "only a plurality contest takes named write-ins")
+        need(ascending(names) and are_names(*names, *contest.choices), "bad write-ins")
+        need(len({*names, *count.votes} - set(contest.choices)) <= 500, "it is past the limit of 500 named write-ins")
+        t.totals, valid = Counter(totals | {w.name: w.votes for w in t.write_ins}), t.cards - t.no_vote
+        need(max(t.totals.values()) <= valid <= t.totals.total() <= contest.k * valid, "its votes do not fit its cards")
+        need(t.privacy_risk or private(t.cards, [*t.totals.values(), t.no_vote]), "it fails the privacy test")
+        yield
+        self.counts[t.contest] = count
+        count.entries |= {(here, batch): t for batch in t.batches}
+        count.cards[here] += t.cards - (old.cards if old else 0)
+        count.held[here] += 0 if old else t.held
+        count.votes = count.votes + t.totals - (old.totals if old else Counter())
+
+    # ---- Checks 14 and 15: notes and ending ----
+
+    def on_note(self, n: Json) -> Rule:
+        need(n.text and are_exhibits(n.attachments), "it has no text, or bad attachments")
+        if n.refused:
+            event, event_id, (action, body) = n.refused.event, signed_id(n.refused), case(n.refused.event.action)
+            need(event.version == 1 and event.audit == self.hashes[0], "the refused event is not for this audit")
+            need(self.has_quorum(n.refused), "the refused event is not signed by a quorum of its author")
+            author = self.parties[event.author]
+            need(author is not self.author and event.previous == author.last, "it is not another party's next event")
+            spent, accepted = self.spent.copy(), None
+            with suppress(Invalid):
+                accepted = self.consider(n.refused)
+            need(not accepted, "the rules would have accepted the event that it calls refused")
+            self.spent, self.author = spent, author  # A refused event spends nothing. Its readings are its author's.
+            self.spend("refused events", 100, action not in ("attest", "contribute", "read", "reveal", "totals"))
+        yield
+        self.files += n.attachments
+        if n.refused:
+            author.last = event_id
+            self.ids.add(event_id)
+            cards = body.cards if action == "read" and author.role == "board" else []
+            for row, answer in ((card.row, a) for card in cards for a in card.answers if a.seen != "not-found"):
+                with suppress(Invalid):
+                    planned = self.asked(row, answer.contest)
+                    reading, kept = self.reading(planned.race, answer.seen), planned.refused.setdefault(row, [])
+                    if len(kept) < 20:
+                        rescore_if_known(self, planned, row)
+                        kept.append(reading if len(kept) < 19 else "no-consensus")
+
+    def on_close(self, z: Json) -> Rule:
+        verdict, contests = verdict_of(self)
+        need(z.verdict == verdict, f"it states {z.verdict}, but the verdict is {verdict}")
+        statuses = {contest["status"] for contest in contests}
+        partly = statuses & {"confirmed", "hand-counted"} and not statuses & {"in-progress", "hand-count-required"}
+        partly = partly and verdict == "no-outcome" and None not in self.current and self.plan
+        need(partly or verdict in ("confirmed", "corrected"), f"an audit cannot close while it is {verdict}")
+        yield
+        self.ended = "closed"
+
+    def on_abandon(self, q: Json) -> Rule:
+        need(q.reason, "it has no reason")
+        yield
+        self.ended = "abandoned"
+
+
+# ==== Part 3. arithmetic.md ====
+
+Exact = int | Fraction
+
+
+def numbers(text: str | None) -> Selection:
+    return tuple(map(int, text.split("|"))) if text else ()
+
+
+def first_of(selection: Selection, among: Collection[int]) -> int:
+    return next((choice for choice in selection if choice in among), 0)
 
 
 class Outcome(NamedTuple):
@@ -480,49 +1074,39 @@ class Outcome(NamedTuple):
 
 
 class Contest:
+    """Selections and outcomes. Choices are numbered from 1, and the last is Write-in."""
+
     def __init__(self, given: Json) -> None:
-        self.name: str = given.name
-        self.choices: list[str] = given.choices
-        self.kind, self.rule = case(given.rule)
-        self.write_in = len(self.choices)
-        self.all = range(1, self.write_in + 1)
-        self.ranked = self.kind == "instant-runoff"
-        self.k: int = self.rule.vote_for if self.kind == "plurality" else 1
+        self.choices, (self.kind, self.rule) = given.choices, case(given.rule)
+        self.all, self.ranked = range(1, len(self.choices) + 1), self.kind == "instant-runoff"
+        self.k = self.rule.vote_for if self.kind == "plurality" else 1
 
     def admits(self, selection: Selection) -> bool:
-        if not all(choice in self.all for choice in selection):
-            return False
-        if self.ranked:
-            return len(selection) <= self.rule.ranks and different(selection)
-        return len(selection) <= self.k and ascending(selection)
+        most, ordered = (self.rule.ranks, different) if self.ranked else (self.k, ascending)
+        return len(selection) <= most and ordered(selection) and all(choice in self.all for choice in selection)
 
     def count_marks(self, marks: list[int]) -> int:
-        return len(set(marks) - {self.write_in}) + marks.count(self.write_in)
+        return len(set(marks) - {self.all[-1]}) + marks.count(self.all[-1])
 
-    def select(self, marks: Json) -> Selection:
-        """The selection that a board's marks make."""
-        kind, given = case(marks)
+    def select(self, kind: str, marks: Json) -> Selection:
         if kind != "ranks":
-            return tuple(sorted(set(given))) if kind == "votes" and self.count_marks(given) <= self.k else ()
-        selection: list[int] = []
-        skipped = 0
-        for rank in given:
-            if not rank:
-                skipped += 1
-                continue
+            return tuple(sorted(set(marks))) if kind == "votes" and self.count_marks(marks) <= self.k else ()
+        selection: Selection = ()
+        marked = [place for place, rank in enumerate(marks) if rank]
+        for before, place in pairwise([-1, *marked]):
+            rank, skipped = marks[place], place - before - 1
             if self.rule.skips_allowed is not None and skipped > self.rule.skips_allowed:
                 break
-            skipped = 0
             if self.count_marks(rank) > 1 or 0 in rank:
                 if self.rule.overvote == "exhaust":
                     break
             elif rank[0] not in selection:
-                selection.append(rank[0])
-            elif rank[0] != self.write_in and self.rule.repeat == "exhaust":
+                selection += (rank[0],)
+            elif rank[0] != self.all[-1] and self.rule.repeat == "exhaust":
                 break
-        return tuple(selection)
+        return selection
 
-    def outcome(self, totals: Sequence[int]) -> Outcome:
+    def outcome(self, totals: list[int]) -> Outcome:
         """From one total for each choice. A hand count's named write-ins make the list longer."""
         if self.kind == "supermajority":
             lead = totals[self.rule.choice - 1] - Fraction(self.rule.threshold) * sum(totals)
@@ -540,189 +1124,156 @@ class Contest:
             votes: Counter[int] = Counter()
             for selection, cards in tally.items():
                 votes[first_of(selection, continuing)] += cards
-            fewest = min(votes[c] for c in continuing)
-            continuing.remove(max(c for c in continuing if votes[c] == fewest))
+            continuing.remove(min(continuing, key=lambda c: (votes[c], -c)))
         return Outcome(tuple(continuing))
 
-    def winners_names(self, outcome: Outcome, names: Sequence[str]) -> list[str]:
-        if self.kind == "supermajority" and len(names) == 3 and outcome == Outcome(()):
-            return [names[2 - self.rule.choice]]
-        return [names[c - 1] for c in outcome.winners]
-
-    def assertions(self, totals: Sequence[int], closest: bool = False) -> list[Assertion]:
-        """Those that follow from these totals, outside a runoff; or only one that has the least margin."""
+    def assertions(self, totals: list[int]) -> Iterator[Assertion]:
+        """Those that follow from these totals, outside a runoff. The first has the least margin."""
         winners, tied = self.outcome(totals)
         if len(tied) >= 2:
-            return [Assertion("beats", tied[0], tied[1])]
-        if self.kind == "supermajority":
+            yield Assertion("beats", tied[0], tied[1])
+        elif self.kind == "supermajority":
             tau = Fraction(self.rule.threshold)
             kind, lo = ("more", -2 * tau) if winners else ("less", -2 * (1 - tau))
-            return [Assertion(kind, self.rule.choice, tau=tau, lo=lo)]
-        order = sorted(range(1, len(totals) + 1), key=lambda c: totals[c - 1], reverse=True)
-        above, below = order[: len(winners)], order[len(winners) :]
-        if closest:
-            above, below = above[-1:], below[:1]
-        return [Assertion("beats", w, x) for w in above for x in below]
+            yield Assertion(kind, self.rule.choice, tau=tau, lo=lo)
+        else:
+            order, s = sorted(range(1, len(totals) + 1), key=lambda c: -totals[c - 1]), len(winners)
+            yield from (Assertion("beats", w, x) for w in reversed(order[:s]) for x in order[s:])
 
 
-def first_of(selection: Selection, among: Collection[int]) -> int:
-    return next((choice for choice in selection if choice in among), 0)
+# ---- Races ----
+
+
+class Part:
+    """A jurisdiction's part in a race. w, b and n_c are None if they are unknown."""
+
+    def __init__(self, publication: Json, number: int = 0, omitted: Json = None, b: int | None = None) -> None:
+        self.publication, self.number, self.for_privacy = publication, number, omitted and omitted.why == "privacy"
+        self.piece: Json = publication.pieces[number - 1] if number else None
+        w = omitted.cards if omitted else self.piece.ccvrs if self.piece else None
+        b = self.piece.ballots if self.piece and b is None else b
+        self.w, self.b, self.consistent = w, b, b is None or w is None or w <= b <= w + publication.missing
+        self.n_c = max(b, w or 0) if b is not None else w + publication.missing if w is not None else None
+
+
+class Race:
+    def __init__(self, name: str, given: Json, parts: dict[Jurisdiction, Part], shared: bool) -> None:
+        """`given` is a contest of the results if the race is shared, and a piece if it is local."""
+        self.name, self.parts, self.shared, self.contest = name, parts, shared, Contest(given.contest)
+        self.published = {where: p for where, p in parts.items() if p.piece and p.piece.contest == given.contest}
+        self.omitted = {where: p for where, p in parts.items() if p.for_privacy}
+        self.rows = sum(part.n_c or 0 for part in self.published.values())  # R
+        self.omitted_cards = sum(part.n_c or 0 for part in self.omitted.values())
+        self.tally: Counter[Selection] = Counter()
+        for part in self.published.values():
+            self.tally.update({numbers(selection): cards for selection, cards in part.piece.tally})
+        self.totals = [0] * len(self.contest.all)
+        for choice, cards in ((c, cards) for selection, cards in self.tally.items() for c in selection):
+            self.totals[choice - 1] += cards
+        contest, reported = self.contest, given.reported
+        self.ccvr_outcome = contest.runoff(self.tally) if contest.ranked else contest.outcome(self.totals)
+        self.announced = self.ccvr_outcome
+        if reported:
+            self.announced = Outcome((reported.winner,)) if contest.ranked else contest.outcome(reported.votes)
+        self.ballots = reported and reported.ballots
+        self.counts_reported = self.ballots is not None or all(part.b is not None for part in parts.values())
+        least, most = sum(p.w or 0 for p in parts.values()), sum(p.n_c or 0 for p in parts.values())
+        self.obstructed = (
+            len(self.published) + len(self.omitted) < len(parts)  # A part is unusable,
+            or (shared and len(given.parts) < len(parts))  # or is not listed.
+            or not all(part.consistent for part in parts.values())
+            or (self.ballots is not None and not least <= self.ballots <= most)
+            or self.announced != self.ccvr_outcome
+        )
+        # What check 6 holds fixed once a hand count has totals.
+        self.terms = given.contest, self.ballots, {where: (p.n_c, p.publication.manifest) for where, p in parts.items()}
+
+    def asked_in(self, where: Jurisdiction) -> bool:
+        return self.shared or where in self.parts
+
+
+def local_name(name: str, where: Jurisdiction) -> str:
+    return name if where is None else f"{name} ({where})"
+
+
+def find_races(current: dict[Jurisdiction, Json], results: dict[str, Json]) -> dict[Any, Race]:
+    """The races in order, by name. One whose name is taken goes by its place, so that no event can name it."""
+    listed = {name: {part.jurisdiction: part.ballots for part in entry.parts} for name, entry in results.items()}
+    parts = {name: {where: Part(current[where], b=b) for where, b in listed[name].items()} for name in results}
+    local = []
+    for where, p in current.items():
+        for number, piece in enumerate(p.pieces, 1):
+            if (name := piece.contest.name) in results:
+                parts[name][where] = Part(p, number, b=listed[name].get(where))
+            else:
+                local.append(Race(local_name(name, where), piece, {where: Part(p, number)}, shared=False))
+        for omitted in p.omitted:
+            if omitted.name in results and omitted.why != "no-cvrs":
+                parts[omitted.name][where] = Part(p, omitted=omitted, b=listed[omitted.name].get(where))
+    races: dict[Any, Race] = {name: Race(name, entry, parts[name], shared=True) for name, entry in results.items()}
+    for race in local:
+        races[len(races) if race.name in races else race.name] = race
+    return races
+
+
+# ---- Assertions ----
 
 
 class Assertion(NamedTuple):
     kind: str  # "beats", "more", "less", "not-before" or "not-next": the rows of the specification's table.
     w: int  # In a supermajority, its `choice`.
     x: int = 0
-    continuing: frozenset[int] = frozenset()
+    among: frozenset[int] = frozenset()  # In a runoff, the continuing choices, or else w and x.
     tau: Exact = 0
-    lo: Exact = -1  # Its least score. The greatest, hi, is lo + 2.
+    lo: Exact = -1
 
     def f(self, selection: Selection) -> Exact:
-        if not selection:
-            return 0
-        if self.kind == "beats":
+        if self.kind == "beats" or not selection:
             return (self.w in selection) - (self.x in selection)
-        if self.kind == "not-before":
-            return (selection[0] == self.w) - (first_of(selection, (self.w, self.x)) == self.x)
-        if self.kind == "not-next":
-            first = first_of(selection, self.continuing)
-            return (first == self.w) - (first == self.x)
-        score = 2 * ((selection[0] == self.w) - self.tau)
-        return score if self.kind == "more" else -score
+        if self.kind in ("more", "less"):
+            return (2 if self.kind == "more" else -2) * ((selection[0] == self.w) - self.tau)
+        first = first_of(selection, self.among)
+        return ((first if self.kind == "not-next" else selection[0]) == self.w) - (first == self.x)
 
-    def on_totals(self, totals: Sequence[int]) -> Exact:
-        """The sum of f, which outside a runoff depends only on the totals."""
+    def total(self, totals: list[int], tally: Iterable[tuple[Selection, int]] = ()) -> Exact:
+        """The sum of f over a tally. Outside a runoff the choices' totals are enough."""
         if self.kind == "beats":
             return totals[self.w - 1] - totals[self.x - 1]
-        return sum(self.f((c,)) * total for c, total in enumerate(totals, 1))
+        groups = tally if self.among else [((c,), total) for c, total in enumerate(totals, 1)]
+        return sum(self.f(selection) * cards for selection, cards in groups)
 
 
-def exclude_other_winners(assertions: list[Assertion], choices: range, winner: int) -> bool:
-    """Searches backwards through the orders of elimination. A set of choices is an integer, with one bit for each."""
-    needs = dict.fromkeys(choices, 0)  # Who must still be in while this choice is.
-    for a in assertions:
-        needs[a.x] |= (a.kind == "not-before") << a.w
-    not_next = {(a.w, sum(1 << c for c in a.continuing)) for a in assertions if a.kind == "not-next"}
-    everyone = sum(1 << c for c in choices)
-    pending = [1 << c for c in choices if c != winner and not needs[c]]
-    reached: set[int] = set()
-    while pending and everyone not in reached and len(reached) <= 100_000:
-        smaller = pending.pop()
+class Planned:
+    """A race with its assertions, and what has been read and opened in it, by row."""
+
+    def __init__(self, race: Race, assertions: list[Assertion]) -> None:
+        self.race, self.assertions = race, assertions
+        self.scores = [a.total(race.totals, race.tally.items()) for a in assertions]
+        self.margins = [total + a.lo * race.omitted_cards for a, total in zip(assertions, self.scores)]
+        unclear = race.ccvr_outcome.tied or race.ccvr_outcome.rests_on_write_ins(race.contest.choices)
+        self.barred = bool(race.obstructed or unclear or not assertions or min(self.margins) <= 0)
+        self.sample: Sample
+        self.readings: dict[int, list[Selection | str]] = {}
+        self.refused: dict[int, list[Selection | str]] = {}
+        self.read_at: dict[int, int] = {}
+        self.openings: dict[int, Selection | str] = {}  # A selection, or "opened" with null, "withheld" or "unlisted".
+
+
+def search(assertions: list[Assertion], choices: range, winner: int) -> Iterator[int]:
+    """The size of each set that a runoff's search reaches. A set of choices is an integer, with one bit for each."""
+    needs = {x: sum({1 << a.w for a in assertions if a.kind == "not-before" and a.x == x}) for x in choices}
+    not_next = {(a.w, sum(1 << c for c in a.among)) for a in assertions if a.kind == "not-next"}
+    pending, reached = [1 << c for c in choices if c != winner and not needs[c]], set()
+    for smaller in pending:  # The list grows as the search goes on.
         for c in choices:
             larger = smaller | 1 << c
             if larger != smaller and larger not in reached and not needs[c] & ~larger and (c, larger) not in not_next:
                 reached.add(larger)
                 pending.append(larger)
-    return everyone not in reached and len(reached) <= 100_000
+                yield larger.bit_count()
 
 
-# ---- Races -----------------------------------------------------------------------------------------------------------
-
-
-class Publication:
-    """A jurisdiction's `publish` event. Before it has one, it has an empty publication."""
-
-    def __init__(self, jurisdiction: Jurisdiction, line: int = 0, given: Json = None) -> None:
-        p = given or SimpleNamespace(rows=0, style=None, manifest=None, missing_cvrs=None, pieces=[], omitted=[])
-        self.jurisdiction, self.line, self.rows, self.style = jurisdiction, line, p.rows, p.style
-        self.manifest, self.pieces, self.omitted = p.manifest, p.pieces, p.omitted
-        self.missing: int = p.missing_cvrs.rows if p.missing_cvrs else 0
-        self.ccvrs: list[int] = [sum(cards for _, cards in piece.tally) for piece in p.pieces]
-        self.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in p.manifest or []}
-
-
-@dataclass
-class Part:
-    publication: Publication
-    state: str = "unusable"  # Or "published" or "omitted".
-    listed: bool = False  # By the results.
-    piece: int = 0
-    w: int | None = None  # Its CCVRs, or an omitted contest's cards. None is unknown.
-    b: int | None = None  # Its reported ballots.
-
-    @property
-    def n_c(self) -> int | None:
-        if self.b is not None:
-            return max(self.b, self.w or 0)
-        return None if self.w is None else self.w + self.publication.missing
-
-
-class Race:
-    def __init__(self, name: str, given: Json, parts: dict[Jurisdiction, Part], shared: bool) -> None:
-        """`given` is a contest of the results if the race is shared, and a piece if it is local."""
-        self.name, self.given, self.parts, self.shared = name, given, parts, shared
-        self.contest = contest = Contest(given.contest)
-        self.published = {where: part for where, part in parts.items() if part.state == "published"}
-        self.rows = sum(part.n_c or 0 for part in self.published.values())  # R
-        self.omitted_cards = sum(part.n_c or 0 for part in parts.values() if part.state == "omitted")
-        self.tally: Counter[Selection] = Counter()
-        for part in self.published.values():
-            self.tally.update({numbers(s): cards for s, cards in part.publication.pieces[part.piece - 1].tally})
-        self.totals = [0] * len(contest.choices)
-        for selection, cards in self.tally.items():
-            for choice in selection:
-                self.totals[choice - 1] += cards
-        self.ccvr_outcome = contest.runoff(self.tally) if contest.ranked else contest.outcome(self.totals)
-        self.announced = self.ccvr_outcome
-        if reported := given.reported:
-            self.announced = Outcome((reported.winner,)) if contest.ranked else contest.outcome(reported.votes)
-        self.ballots: int | None = reported.ballots if reported else None
-        self.counts_reported = self.ballots is not None or all(part.b is not None for part in parts.values())
-        least, most = sum(p.w or 0 for p in parts.values()), sum(p.n_c or 0 for p in parts.values())
-        both_known = [(p.b, p.w, p.publication.missing) for p in parts.values() if p.b is not None and p.w is not None]
-        self.obstructed = (
-            any(part.state == "unusable" or (shared and not part.listed) for part in parts.values())
-            or any(not w <= b <= w + m for b, w, m in both_known)
-            or (self.ballots is not None and not least <= self.ballots <= most)
-            or self.announced != self.ccvr_outcome
-        )
-
-    def asked_in(self, where: Jurisdiction) -> bool:
-        return self.parts[where].state != "omitted" if where in self.parts else self.shared
-
-    def score(self, a: Assertion) -> Exact:
-        if self.contest.ranked:
-            return sum(a.f(selection) * cards for selection, cards in self.tally.items())
-        return a.on_totals(self.totals)
-
-    def margin(self, a: Assertion) -> Exact:
-        return self.score(a) + a.lo * self.omitted_cards
-
-
-class Races:
-    """The races that follow from some publications and results, and the omitted contests that are not races."""
-
-    def __init__(self, current: dict[Jurisdiction, Publication], results: list[Json]) -> None:
-        shared = {entry.contest.name: entry for entry in results}
-        parts = {
-            name: {p.jurisdiction: Part(current[p.jurisdiction], listed=True, b=p.ballots) for p in entry.parts}
-            for name, entry in shared.items()
-        }
-        local: list[Race] = []
-        self.others: list[str] = []
-        for where, publication in current.items():
-            suffix = "" if where is None else f" ({where})"
-            for number, piece in enumerate(publication.pieces, 1):
-                name = piece.contest.name
-                part = parts[name].setdefault(where, Part(publication)) if name in shared else Part(publication)
-                part.w = publication.ccvrs[number - 1]
-                if part.b is None and piece.reported:
-                    part.b = piece.reported.ballots
-                if name not in shared or piece.contest == shared[name].contest:
-                    part.state, part.piece = "published", number
-                if name not in shared:
-                    local.append(Race(name + suffix, piece, {where: part}, shared=False))
-            for omitted in publication.omitted:
-                if omitted.name not in shared:
-                    self.others.append(omitted.name + suffix)
-                elif omitted.why != "no-cvrs":
-                    part = parts[omitted.name].setdefault(where, Part(publication))
-                    part.w, part.state = omitted.cards, "omitted" if omitted.why == "privacy" else "unusable"
-        self.all = [Race(name, entry, parts[name], shared=True) for name, entry in shared.items()] + local
-        self.named = {race.name: race for race in reversed(self.all)}  # A name means the first race that has it.
-
-
-# ---- Draws and scoring -----------------------------------------------------------------------------------------------
+# ---- Draws ----
 
 
 class Sampler:
@@ -732,12 +1283,11 @@ class Sampler:
     def x(self, j: int) -> int:
         if self.kind == "chacha20":
             return keystream(self.key, (j - 1) // 512)[(j - 1) % 512]
-        digest = self.start.copy()
-        digest.update(b"%d" % j)
+        (digest := self.start.copy()).update(b"%d" % j)
         return int.from_bytes(digest.digest(), "big")
 
     def row(self, j: int, n: int) -> int:
-        return -(-n * (self.x(j) + 1) // 2**64) if self.kind == "chacha20" else 1 + self.x(j) % n
+        return (n * (self.x(j) + 1) + 2**64 - 1) // 2**64 if self.kind == "chacha20" else 1 + self.x(j) % n
 
 
 @lru_cache(maxsize=1)
@@ -747,58 +1297,47 @@ def keystream(key: bytes, page: int) -> tuple[int, ...]:
     return struct.unpack("<512Q", cipher.encryptor().update(bytes(4096)))
 
 
-Reading = Selection | str  # The marks' selection, or "not-on-card", "no-consensus" or "not-found".
-Opening = Selection | str  # The opened selection, or "withheld" (also for an opened null) or "unlisted".
+class Sample:
+    def __init__(self, races: list[Planned], most: int) -> None:
+        self.races, self.most, self.assertions = races, most, sum(len(p.assertions) for p in races)
+        self.rows: list[int] = []
+        self.drawn_at: dict[int, int] = {}  # The line that first drew each row.
+        for planned in races:
+            planned.sample = self
 
 
-class Card(NamedTuple):
-    given: Json
-    jurisdiction: Jurisdiction
-    pieces: frozenset[int] | None  # None if it has no CVR.
-
-    def lists(self, race: Race) -> bool:
-        return self.jurisdiction in race.published and race.published[self.jurisdiction].piece in (self.pieces or ())
+# ---- Scoring ----
 
 
-class Planned:
-    """A planned race, and what has been read and opened in it, by row."""
-
-    def __init__(self, race: Race, assertions: list[Assertion]) -> None:
-        self.race, self.assertions, self.margins = race, assertions, [race.margin(a) for a in assertions]
-        unclear = race.ccvr_outcome.tied or race.ccvr_outcome.rests_on_write_ins(race.contest.choices)
-        self.barred = bool(race.obstructed or unclear or not assertions or min(self.margins) <= 0)
-        self.sample: Sample
-        self.readings: dict[int, list[Reading]] = defaultdict(list)
-        self.refused: dict[int, set[Reading]] = defaultdict(set)
-        self.last_read: dict[int, int] = {}
-        self.openings: dict[int, Opening] = {}
-
-    def overstatement(self, a: Assertion, card: Card, failed: Collection[Jurisdiction]) -> Exact | None:
-        """d, by the five steps under "Scoring". None is "not known"."""
-        row = card.given.row
-        if not self.race.asked_in(card.jurisdiction):
-            return 0
-        if card.pieces is None:
-            return -a.lo
-        if row not in self.openings and card.jurisdiction not in failed:
-            return None
-        if not self.readings[row]:
-            return 0
-        opening = self.openings.get(row, "unlisted")
-        return max(table_entry(a, opening, reading) for reading in [*self.readings[row], *self.refused.get(row, ())])
+def sampled(audit: Audit, planned: Planned) -> bool:
+    return not planned.barred and planned.race.name not in audit.counts and audit.failed.isdisjoint(planned.race.parts)
 
 
-def table_entry(a: Assertion, opening: Opening, reading: Reading) -> Exact:
-    """The table under "Scoring", as the CCVR's side less the paper's."""
-    if opening == "unlisted" and reading in ("not-on-card", "not-found"):
+def overstatement(audit: Audit, planned: Planned, a: Assertion, row: int) -> Exact | None:
+    """d, by the specification's five steps. None is "not known"."""
+    card = audit.cards[row]
+    if not planned.race.asked_in(card.jurisdiction):
+        return 0
+    if card.pieces is None:
+        return -a.lo
+    if row not in planned.openings and card.jurisdiction not in audit.failed:
+        return None
+    if row not in planned.readings:
+        return 0
+    readings = planned.readings[row] + planned.refused.get(row, [])
+    return max(table_entry(a, planned.openings.get(row, "unlisted"), reading) for reading in readings)
+
+
+def table_entry(a: Assertion, opening: Selection | str, reading: Selection | str) -> Exact:
+    """The CCVR's score less the paper's. A word in place of a selection counts as hi on the CCVR, and lo on paper."""
+    if opening == "unlisted" and reading in ("not-on-card", "not-found", "on-card"):
         return 0 if reading == "not-on-card" else -a.lo
     ccvr = a.lo + 2 if isinstance(opening, str) else a.f(opening)
-    return ccvr - (a.lo if isinstance(reading, str) else a.f(reading))
+    paper = a.lo if isinstance(reading, str) else a.f(reading)
+    return ccvr - paper
 
 
 class Product:
-    """A running product, as a fraction and a power of two."""
-
     fraction, power = 1.0, 0
 
     def times(self, factor: float) -> float:
@@ -834,896 +1373,203 @@ class AssertionTest:
         return self.p
 
 
-@dataclass(eq=False)
-class Sample:
-    races: list[Planned]
-    most: int
-    rows: list[int] = field(default_factory=list)
-    drawn_at: dict[int, int] = field(default_factory=dict)  # The line that first drew each row.
-    scoring: Scoring | None = None  # Dropped, and so begun afresh, whenever an event bears on a draw already scored.
-
-
-class Scoring:
-    """A sample's scored prefix and P-value. It is kept between events so that each round costs only its own draws."""
-
-    def __init__(self, plan: Plan, tested: list[Planned]) -> None:
-        self.plan, self.tested, self.prefix, self.product = plan, tested, 0, Product()
-        self.tests = [AssertionTest(v, t.race.rows, plan.gamma) for t in tested for v in t.margins if not plan.simple]
-        self.p: float | None = None
-
-    def advance(self, card: Card, failed: Collection[Jurisdiction]) -> bool:
-        """Scores the next draw, unless one of its overstatements is not known."""
-        plan, ds = self.plan, []
-        for planned in self.tested:
-            for a in planned.assertions:
-                if (d := planned.overstatement(a, card, failed)) is None:
-                    return False
-                ds.append(d)
-        self.prefix += 1
+def scoring(audit: Audit, sample: Sample) -> Iterator[Record]:
+    """Scores a sample from its first draw. Whenever it can go no further, it yields where it stands, and waits."""
+    plan, prefix, p, product = audit.plan, 0, None, Product()
+    tested = [(t, a, margin) for t in sample.races if sampled(audit, t) for a, margin in zip(t.assertions, t.margins)]
+    tests = [AssertionTest(margin, t.race.rows, plan.gamma) for t, _, margin in tested if not plan.simple]
+    while True:
+        drawn = prefix < len(sample.rows)
+        ds: list[Any] = [overstatement(audit, t, a, sample.rows[prefix]) for t, a, _ in tested] if drawn else []
+        if not ds or None in ds:
+            stopped = p is not None and p <= plan.alpha
+            state = "stopped" if stopped else "exhausted" if prefix >= sample.most else "in progress"
+            yield Record(prefix=prefix, p=p, state=state if tested else "unused")
+            continue
+        prefix += 1
         if plan.simple:
-            margins = [margin for t in self.tested for margin in t.margins]
-            epsilon = max(float(d / margin) for d, margin in zip(ds, margins, strict=True))
-            product = self.product.times(super_simple_factor(plan.v, plan.n, plan.gamma, epsilon))
-            if self.prefix >= plan.n0:
-                self.p = min(product, 1.0 if self.p is None else self.p)
+            epsilon = max(float(d / margin) for d, (_, _, margin) in zip(ds, tested))
+            value = product.times(super_simple_factor(plan.v, plan.n, plan.gamma, epsilon))
+            p = min(value, 1.0 if p is None else p) if prefix >= plan.n0 else None
         else:
-            self.p = max(test.draw(d) for test, d in zip(self.tests, ds, strict=True))
-        return True
+            p = max(test.draw(d) for test, d in zip(tests, ds))
 
 
-# ---- Hand counts -----------------------------------------------------------------------------------------------------
+def score(audit: Audit, sample: Sample) -> Record:
+    """A scoring is kept, so that a round costs only its own draws, until an event may bear on a draw that it scored."""
+    return next(audit.scorings.setdefault(sample, scoring(audit, sample)))
 
 
-@dataclass
+def rescore_if_known(audit: Audit, planned: Planned, row: int) -> None:
+    if row in planned.openings or audit.cards[row].jurisdiction in audit.failed:
+        audit.scorings.pop(planned.sample, None)
+
+
+# ---- Hand counts ----
+
+
 class Count:
     """A hand count's latest round. Choices and named write-ins go by their names."""
 
-    line: int
-    round: int = 0
-    continuing: set[str] = field(default_factory=set)
-    entries: dict[tuple[Jurisdiction, str], Json] = field(default_factory=dict)  # The entry that names each batch.
-    cards: Counter[Jurisdiction] = field(default_factory=Counter)
-    votes: Counter[str] = field(default_factory=Counter)  # Only the sums that are positive.
-    ended: bool = False
+    def __init__(self, line: int, number: int, continuing: set[str]) -> None:
+        self.line, self.round, self.continuing, self.ended = line, number, continuing, False
+        self.entries: dict[tuple[Jurisdiction, str], Json] = {}  # The entry that names each batch.
+        self.cards: Counter[Jurisdiction] = Counter()
+        self.held: Counter[Jurisdiction] = Counter()  # The cards that the manifest gives those batches.
+        self.votes: Counter[str] = Counter()  # Only the sums that are positive.
 
     def owed(self, where: Jurisdiction, part: Part) -> int:
-        unnamed = sum(cards for label, cards in part.publication.labels.items() if (where, label) not in self.entries)
-        return 0 if part.n_c is None else max(part.n_c - self.cards[where], unnamed)
+        not_entered = part.publication.rows - self.held[where] if part.publication.manifest else 0
+        return 0 if part.n_c is None else max(part.n_c - self.cards[where], not_entered)
 
-    def result(self, race: Race) -> tuple[str, Outcome, list[str]]:
-        """The count's state, its outcome, and the names of its choices."""
+    def result(self, race: Race) -> Record:
         contest = race.contest
         names = [*contest.choices[:-1], *sorted(self.votes.keys() - contest.choices), "Write-in"]
-        totals = [self.votes[name] for name in names]
-        outcome = contest.outcome(totals)
-        by_parts = sum(self.owed(where, part) for where, part in race.parts.items())
-        short = max(by_parts, (race.ballots or 0) - self.cards.total())
+        outcome = contest.outcome(totals := [self.votes[name] for name in names])
+        short = max(sum(map(self.owed, race.parts, race.parts.values())), (race.ballots or 0) - self.cards.total())
         known = race.ballots is not None or all(part.n_c is not None for part in race.parts.values())
-
-        def survives(k: int) -> bool:
-            if contest.ranked:
-                return 2 * max(totals) > sum(totals) + k
-            closest = contest.assertions(totals, closest=True)
-            return not outcome.tied and all(a.on_totals(totals) > -k * a.lo for a in closest)
-
-        if known and short == 0 and contest.ranked and not survives(0) and sum(total > 0 for total in totals) >= 3:
-            return "needs a round", outcome, names
-        settled = known and (short == 0 or (self.ended and survives(short)))
-        unnamed = outcome.rests_on_write_ins(names) and self.votes["Write-in"] > 0
-        return "settled" if settled and not unnamed else "open", outcome, names
-
-
-# ==== Part 3. events.md: checks 4 to 15 ===============================================================================
-
-# Each action has one method of `Audit`, named `on_` and the action. Before its `yield` it only checks, and after it it
-# only records. So check 14 can ask whether an event would be refused, and leave no trace of it.
-Rule = Iterator[None]
-
-ACTIONS = {  # Each action's own check, and who may be its author. "chief" is an official with no jurisdiction.
-    "init": (4, "chief"), "enroll": (4, "chief"), "revoke": (4, "chief"), "results": (6, "chief"),
-    "publish": (6, "official"), "attest": (7, "official"), "plan": (8, "chief"), "contribute": (9, "anyone"),
-    "dice": (9, "chief"), "draw": (10, "chief"), "read": (11, "board"), "reveal": (12, "official"),
-    "order-count": (13, "chief"), "totals": (13, "board"), "end-count": (13, "chief"), "note": (14, "anyone"),
-    "close": (15, "chief"), "abandon": (15, "chief"),
-}  # fmt: skip
+        if contest.ranked:  # Whether the outcome survives as many cards as the count is short by.
+            survives = 2 * max(totals) > sum(totals) + short
+        else:
+            closest = islice(contest.assertions(totals), 1)
+            survives = not outcome.tied and all(a.total(totals) > -short * a.lo for a in closest)
+        if known and short == 0 and contest.ranked and not survives and sum(total > 0 for total in totals) >= 3:
+            state = "needs a round"
+        elif outcome.rests_on_write_ins(names) and self.votes["Write-in"]:
+            state = "open"
+        else:
+            state = "settled" if known and (short == 0 or (self.ended and survives)) else "open"
+        renamed = names != contest.choices and race.announced.rests_on_write_ins(contest.choices)
+        return Record(state=state, outcome=outcome, names=names, corrected=outcome != race.announced or renamed)
 
 
-@dataclass
-class Party:
-    name: str
-    role: str
-    jurisdiction: Jurisdiction
-    keys: set[str]
-    quorum: int
-    last: str | None = None
-
-    def made(self, signed: Json) -> bool:
-        return len(signed.signatures) >= self.quorum and all(s.key in self.keys for s in signed.signatures)
+# ---- Status and verdict ----
 
 
-class Step(NamedTuple):
-    """An event's line, author and basis."""
-
-    line: int
-    author: Party
-    basis: int
-
-    def saw(self, line: int, what: str) -> None:
-        need(self.basis >= line, f"its author had not seen {what}")
-
-
-def is_path(path: str) -> bool:
-    return len(path) <= 200 and bool(re.fullmatch(r"files(/[a-z0-9_-]([a-z0-9._-]*[a-z0-9_-])?)+", path))
-
-
-def check_exhibits(files: Json) -> None:
-    need(len(files) <= 100 and all(is_path(f.path) and f.bytes <= GIB for f in files), "its exhibits break the limits")
-
-
-def private(cards: int, groups: Iterable[int]) -> bool:
-    return cards == 0 or (cards >= 10 and cards - max(groups) > 2)
-
-
-def votes_in(t: Json, contest: Contest) -> Counter[str]:
-    """The votes of a `totals` event, by name."""
-    for_choices = {name: votes or 0 for name, votes in zip(contest.choices, t.votes, strict=True)}
-    return Counter(for_choices | {write_in.name: write_in.votes for write_in in t.write_ins})
-
-
-def check_contest(given: Json, reported: Json) -> Contest:
-    contest = Contest(given)
-    names, rule = contest.choices, contest.rule
-    need(is_name(contest.name) and all(map(is_name, names)) and different(names), "a name is empty, long or repeated")
-    need(names[-1:] == ["Write-in"] and len(names) <= (64 if contest.ranked else 500), "a contest's choices are bad")
-    if contest.kind == "supermajority":
-        need(rule.choice in contest.all[:-1], "a supermajority names no choice")
+def standing(audit: Audit, race: Race, planned: Planned | None, count: Count | None, scored: Json) -> dict[str, Any]:
+    """A race's status and figures. `scored` is its sample's score if it is sampled."""
+    contest, outcome, names = race.contest, race.announced, race.contest.choices
+    if not planned and not race.obstructed and not count:
+        status = "not-audited"
+    elif audit.ended == "abandoned" or not audit.failed.isdisjoint(race.parts):
+        status = "no-outcome"
+    elif count and (result := count.result(race)).state == "settled":
+        status, outcome, names = "hand-counted", result.outcome, result.names
+    elif count and count.ended:
+        status = "no-outcome"
+    elif scored and scored.state == "stopped":
+        status = "confirmed"
+    elif scored and scored.state == "in progress":
+        status = "in-progress"
     else:
-        need(1 <= rule.ranks <= 64 if contest.ranked else rule.vote_for and rule.seats, "a contest's rule is bad")
-    if reported:
-        need(len(reported.votes) == len(names), "the reported totals are not one for each choice")
-        winner = (reported.winner or 0) in contest.all if contest.ranked else reported.winner is None
-        need(winner, "a reported winner belongs in an instant runoff, and only there")
-    return contest
-
-
-class Plan:
-    """Check 8's rules on the plan's own content, and the figures that it fixes."""
-
-    def __init__(self, given: Json, races: Races, n: int) -> None:
-        self.given, self.n = given, n
-        self.method, options = case(given.method)
-        self.simple = self.method == "super-simple"
-        self.alpha, self.gamma = float(given.risk_limit), float(options.gamma or 0)
-        need(0 < self.alpha < 1 and given.max_draws != 0, "the risk limit or the most draws is out of range")
-        need(options.gamma is None or self.gamma > 1, "gamma is not above 1")
-        names = [entry.name for entry in given.contests]
-        need(1 <= len(names) <= 10_000 and different(names), "it must name 1 to 10,000 different contests")
-        self.races: dict[int, Planned] = {}
-        in_all = 0
-        for number, entry in enumerate(given.contests, 1):
-            need(entry.name in races.named, f"there is no contest {entry.name}")
-            need(in_all + len(entry.assertions) <= 100_000, "it has over 100,000 assertions")
-            assertions = planned_assertions(races.named[entry.name], entry.assertions)
-            in_all += len(assertions)
-            need(in_all <= 100_000, "it has over 100,000 assertions")
-            self.races[number] = Planned(races.named[entry.name], assertions)
-        self.of_race = {planned.race: planned for planned in self.races.values()}
-        live = [planned for planned in self.races.values() if not planned.barred]
-        most = given.max_draws or n
-        self.samples: dict[int | None, Sample] = {}
-        if self.simple:
-            tolerance = float(vars(options)["lambda"])
-            need(0 < tolerance < 1 and 0 < rho(self.alpha, self.gamma, tolerance) < math.inf, "lambda is out of range")
-            self.v = float(min((min(planned.margins) for planned in live), default=1))
-            self.n0 = math.ceil(rho(self.alpha, self.gamma, tolerance) / (self.v / n))
-            for planned in live:
-                planned.barred = self.n0 > most
-            self.samples[None] = Sample(list(self.races.values()), most)
-        else:
-            trusted = options.trust_cvr_counts or all(planned.race.counts_reported for planned in live)
-            need(trusted, "a contest's cards were counted only from the CVRs")
-            self.samples = {number: Sample([p], min(most, p.race.rows)) for number, p in self.races.items()}
-        for number, planned in self.races.items():
-            planned.sample = self.samples[None if self.simple else number]
-
-
-def planned_assertions(race: Race, given: Json) -> list[Assertion]:
-    if not race.contest.ranked:
-        need(not given, "only an instant runoff takes assertions")
-        return race.contest.assertions(race.totals)
-    assertions, choices = [], race.contest.all
-    for a in given:
-        among = sorted({a.winner, a.loser}) if a.continuing is None else a.continuing
-        need(a.winner != a.loser and a.winner in among and a.loser in among, "an assertion lacks its two choices")
-        need(ascending(among) and all(c in choices for c in among), "an assertion's choices are not the contest's")
-        kind = "not-before" if a.continuing is None else "not-next"
-        assertions.append(Assertion(kind, a.winner, a.loser, frozenset(among)))
-        need(race.score(assertions[-1]) > 0, f"an assertion is not true of the CCVRs of {race.name}")
-    excluded = not given or exclude_other_winners(assertions, choices, race.ccvr_outcome.winners[0])
-    need(excluded, f"the assertions do not exclude every other winner of {race.name}")
-    return assertions
-
-
-class Audit:
-    """The fold over the events."""
-
-    def __init__(self) -> None:
-        self.hashes: list[str] = []
-        self.leaves: list[bytes] = []
-        self.ids: set[str] = set()
-        self.times: Counter[str] = Counter()  # How many lines each action has,
-        self.latest: Counter[str] = Counter()  # and which is the latest, or 0.
-        self.first: Json = None
-        self.parties: dict[int, Party] = {}
-        self.names: set[str] = set()
-        self.keys: set[str] = set()
-        self.revoked: set[str] = set()
-        self.chiefs: set[str] = set()  # The unrevoked keys of officials with no jurisdiction.
-        self.current: dict[Jurisdiction, Publication] = {None: Publication(None)}  # In the order of their rows.
-        self.publications: list[Publication] = []
-        self.files: list[Json] = []
-        self.results: list[Json] = []
-        self.attested_at: dict[Jurisdiction, int] = {}
-        self.failed: set[Jurisdiction] = set()
-        self.plan: Plan | None = None
-        self.contributions: list[str] = []
-        self.dice: str | None = None
-        self.cards: dict[int, Card] = {}
-        self.salts: dict[str, list[tuple[str, Json]]] = defaultdict(list)  # Each CCVR file's ballot ids and openings.
-        self.counts: dict[str, Count] = {}
-        self.draws = self.refusals = 0
-        self.ended = ""
-
-    @cached_property
-    def races(self) -> Races:
-        return Races(self.current, self.results)
-
-    @property
-    def n(self) -> int:
-        return sum(publication.rows for publication in self.current.values())
-
-    @property
-    def statewide(self) -> bool:
-        return None not in self.current
-
-    def append(self, data: bytes) -> None:
-        with check(1):
-            try:
-                line = parse(data, "line")
-            except Invalid:
-                stop_if_newer(data, self.keys)
-                raise
-        with check(3):
-            event_id = signed_id(line)
-        with check(2):
-            need(line.index == len(self.hashes), f"its index is {line.index}")
-            need(line.prev == (self.hashes[-1] if self.hashes else None), "it does not name the line before it")
-        if line.index == 0:
-            self.begin(line)
-        else:
-            next(self.consider(line), None)  # Go on past the `yield`, and so record it.
-        action, _ = case(line.event.action)
-        self.times[action] += 1
-        self.latest[action] = line.index
-        self.parties[line.event.author].last = event_id
-        self.ids.add(event_id)
-        self.hashes.append(sha256(data).hex())
-        self.leaves.append(leaf_hash(data))
-
-    def begin(self, line: Json) -> None:
-        event, (action, init) = line.event, case(line.event.action)
-        with check(4):
-            need(action == "init" and event.author == 1, "the first event is not party 1's init")
-            need([s.key for s in line.signatures] == [init.official.key], "the official has not signed it alone")
-            need(is_name(init.title) and is_name(init.official.name), "a name is empty or too long")
-            need(sound(init.official.key) and sound(init.ledger_key), "a key is not sound")
-            need(all(0 < float(earlier.risk_limit) < 1 for earlier in init.follows), "a risk limit is out of range")
-        with check(5):
-            need(event.audit is event.basis is event.previous is None, "the first event follows something")
-        self.first = init
-        self.admit(Party(init.official.name, "official", None, {init.official.key}, 1))
-
-    def consider(self, signed: Json) -> Rule:
-        """Makes checks 4 to 15 on any later event, and gives its rule, stopped at the `yield`."""
-        event, line, (action, body) = signed.event, len(self.hashes), case(signed.event.action)
-        number, who = ACTIONS[action]
-        with check(4):
-            need(event.author in self.parties, "its author is not enrolled")
-            author = self.parties[event.author]
-            need(author.made(signed), "it is not signed by a quorum of its author's members, and nobody else")
-            need(all(s.key not in self.revoked for s in signed.signatures), "it is signed by a revoked key")
-            chief = author.role == "official" and author.jurisdiction is None
-            need(chief if who == "chief" else who in ("anyone", author.role), f"{author.name} may not {action}")
-        with check(5):
-            need(event.audit == self.hashes[0], "it is for another audit")
-            basis = event.basis
-            need(basis and basis.index < line and self.hashes[basis.index] == basis.hash, "its basis is not in the log")
-            need(event.previous == author.last, "it does not follow its author's last event")
-        with check(15):
-            need(not self.ended, "the audit has ended")
-        with check(number):
-            need(action != "init", "the audit has begun already")
-            rule: Rule = getattr(self, "on_" + action.replace("-", "_"))(body, Step(line, author, basis.index))
-            next(rule)
-        return rule
-
-    def before_dice(self) -> None:
-        need(self.dice is None, "it comes after the dice")
-
-    def jurisdiction_of(self, step: Step) -> Jurisdiction:
-        need(step.author.jurisdiction in self.current, "its author has no jurisdiction")
-        return step.author.jurisdiction
-
-    # ---- Check 4: authority ------------------------------------------------------------------------------------------
-
-    def admit(self, party: Party) -> None:
-        self.parties[len(self.parties) + 1] = party
-        self.names.add(party.name)
-        self.keys |= party.keys
-        if party.role == "official" and party.jurisdiction is None:
-            self.chiefs |= party.keys
-
-    def on_enroll(self, e: Json, step: Step) -> Rule:
-        keys = [member.key for member in e.members]
-        need(is_name(e.name) and e.name not in self.names, "the name is empty, too long or taken")
-        need(1 <= e.quorum <= len(keys) <= (16 if e.role == "board" else 1), "the members or quorum are out of range")
-        need(all(is_name(member.name) and sound(member.key) for member in e.members), "a member's name or key is bad")
-        need(different([*keys, self.first.ledger_key]) and self.keys.isdisjoint(keys), "a key is in use already")
-        need(len(self.parties) < 100_000, "there are over 100,000 parties")
-        new = e.jurisdiction is not None and e.jurisdiction not in self.current
-        if new:
-            self.before_dice()
-            need(is_name(e.jurisdiction, 50) and not re.search(r"[:\0-\x1f\x7f]", e.jurisdiction), "bad jurisdiction")
-            need(self.statewide or not self.publications, "the first jurisdiction comes after a publication")
-            need(len(self.current) < 2000, "there are over 2,000 jurisdictions")
-        yield
-        if new:
-            self.current.pop(None, None)
-            self.current[e.jurisdiction] = Publication(e.jurisdiction)
-        self.admit(Party(e.name, e.role, e.jurisdiction, set(keys), e.quorum))
-
-    def on_revoke(self, r: Json, step: Step) -> Rule:
-        need(r.key in self.keys and r.key not in self.revoked and r.reason, "it needs a key in use, and a reason")
-        need(r.key not in step.author.keys or len(self.chiefs) > 1, "it revokes the last official")
-        yield
-        self.revoked.add(r.key)
-        self.chiefs.discard(r.key)
-
-    # ---- Check 6: publication ----------------------------------------------------------------------------------------
-
-    def on_publish(self, p: Json, step: Step) -> Rule:
-        self.before_dice()
-        here = self.jurisdiction_of(step)
-        old, new = self.current[here], Publication(here, step.line, p)
-        step.saw(old.line, "the current publication")
-        need(len(self.publications) < 5000, "there are over 5,000 publications")
-        need(1 <= p.rows <= 200_000_000 - self.n + old.rows, "the number of rows is out of range")
-        if p.missing_cvrs:
-            need(p.manifest is not None and p.missing_cvrs.reason, "missing CVRs need a manifest and a reason")
-            need(1 <= new.missing <= p.rows, "the number of missing CVRs is out of range")
-        need(p.privacy_risk != "", "a reason is empty")
-        if p.manifest is not None:
-            need(len(new.labels) == len(p.manifest), "the manifest repeats a batch")
-            need(sum(new.labels.values()) == p.rows, "the manifest's cards do not add up to the rows")
-        names = [piece.contest.name for piece in p.pieces] + [omitted.name for omitted in p.omitted]
-        need(len(names) <= 10_000 and different(names) and all(map(is_name, names)), "the contests' names are bad")
-        files = [p.style, *(piece.file for piece in p.pieces)]
-        need(different([f.path for f in files]) and all(is_path(f.path) for f in files), "a path is bad or repeated")
-        most = p.rows - new.missing
-        need(all(omitted.cards <= most for omitted in p.omitted), "an omitted contest has more cards than CVRs")
-        for piece, ccvrs in zip(p.pieces, new.ccvrs, strict=True):
-            with check(where=piece.contest.name[:1000]):
-                contest = check_contest(piece.contest, piece.reported)
-                selections, groups = [numbers(s) for s, _ in piece.tally], [cards for _, cards in piece.tally]
-                need(all(map(contest.admits, selections)) and ascending(selections) and all(groups), "bad tally")
-                need(ccvrs <= most, "it has more CCVRs than there are CVRs")
-                ballots = piece.reported and piece.reported.ballots
-                need(ballots is None or ccvrs <= ballots <= ccvrs + new.missing, "its CCVRs are not the reported cards")
-                need(p.privacy_risk or private(ccvrs, groups), "it fails the privacy test")
-        self.keeps_counts(self.current | {here: new}, self.results)
-        yield
-        self.current[here] = new
-        self.publications.append(new)
-        self.files += files
-        self.attested_at.pop(here, None)
-        self.failed.discard(here)
-        self.void_plan()
-
-    def on_results(self, s: Json, step: Step) -> Rule:
-        self.before_dice()
-        need(self.statewide, "the audit is not statewide")
-        need(self.times["results"] + self.times["plan"] < 100, "there are over 100 results and plans")
-        need(len(s.contests) <= 10_000 and different([c.contest.name for c in s.contests]), "the contests are bad")
-        for entry in s.contests:
-            check_contest(entry.contest, entry.reported)
-            places = [part.jurisdiction for part in entry.parts]
-            need(places and different(places) and all(p in self.current for p in places), "a contest's parts are bad")
-        self.keeps_counts(self.current, s.contests)
-        yield
-        self.results = s.contests
-        self.void_plan()
-
-    def keeps_counts(self, current: dict[Jurisdiction, Publication], results: list[Json]) -> None:
-        def terms(race: Race) -> object:
-            parts = {where: (part.n_c, part.publication.manifest) for where, part in race.parts.items()}
-            return race.given.contest, race.ballots, parts
-
-        after = Races(current, results).named if self.counts else {}
-        for name, count in self.counts.items():
-            need(name in after, f"it would withdraw the hand count of {name}")
-            same = count.round == 0 or terms(after[name]) == terms(self.races.named[name])
-            need(same, f"it changes what the hand count of {name} must cover")
-
-    def void_plan(self) -> None:
-        self.plan, self.contributions = None, []
-        vars(self).pop("races", None)  # They are worked out again when they are next needed.
-
-    # ---- Check 7: attestation ----------------------------------------------------------------------------------------
-
-    def on_attest(self, a: Json, step: Step) -> Rule:
-        here = self.jurisdiction_of(step)
-        publication = self.current[here]
-        need(publication.rows, "there is no publication")
-        step.saw(publication.line, "the publication")
-        need(a.statement and a.explanation != "", "a reason is empty")
-        check_exhibits(a.exhibits)
-        if a.passed:
-            self.before_dice()
-            c = a.accounting
-            cast = publication.rows if c.cards_cast is None else c.cards_cast
-            adds_up = (
-                cast == publication.rows
-                and c.cards_issued in (None, cast + (c.cards_spoiled or 0) + (c.cards_unused or 0))
-                and (c.voters is None or c.voters * (1 if c.cards_per_voter is None else c.cards_per_voter) == cast)
-                and (c.seals_checked or 0) == (c.seals_intact or 0)
-            )
-            need(adds_up or a.explanation, "the accounting does not add up, and is not explained")
-        yield
-        self.attested_at[here] = step.line
-        self.files += a.exhibits
-        if a.passed:
-            self.failed.discard(here)
-        elif here not in self.failed:
-            self.failed.add(here)
-            for sample in self.plan.samples.values() if self.plan else ():
-                sample.scoring = None
-
-    def attested(self, step: Step) -> None:
-        need(all(where in self.attested_at for where, p in self.current.items() if p.rows), "an attestation is missing")
-        need(len(self.attested_at) > len(self.failed), "no attestation has passed")
-        step.saw(max(self.attested_at.values()), "every attestation")
-
-    # ---- Checks 8 and 9: plan and seed -------------------------------------------------------------------------------
-
-    def on_plan(self, given: Json, step: Step) -> Rule:
-        self.before_dice()
-        self.attested(step)
-        need(self.times["results"] or not self.statewide, "a statewide audit needs results")
-        step.saw(self.latest["results"], "the results")
-        need(self.times["results"] + self.times["plan"] < 100, "there are over 100 results and plans")
-        plan = Plan(given, self.races, self.n)
-        yield
-        self.plan, self.contributions = plan, []
-
-    def the_plan(self) -> Plan:
-        if not self.plan:
-            raise Invalid("there is no plan")
-        return self.plan
-
-    def on_contribute(self, c: Json, step: Step) -> Rule:
-        self.before_dice()
-        need(self.plan, "there is no plan")
-        step.saw(self.latest["plan"], "the plan")
-        need(len(self.contributions) < 10_000, "there are over 10,000 contributions")
-        yield
-        self.contributions.append(c.digest)
-
-    def on_dice(self, d: Json, step: Step) -> Rule:
-        self.before_dice()
-        plan = self.the_plan()
-        step.saw(max(self.latest["plan"], self.latest["contribute"]), "the plan and all its contributions")
-        self.attested(step)
-        need(re.fullmatch("[0-9]{20,200}", d.digits), "the dice are not 20 to 200 digits")
-        yield
-        self.dice = d.digits
-        self.sampler = Sampler(plan.given.sampler, ",".join([d.digits, *self.contributions]))
-        self.order = list(self.current)  # The jurisdictions, and the number of rows before each.
-        self.starts = [0, *accumulate(publication.rows for publication in self.current.values())]
-
-    # ---- Check 10: draws ---------------------------------------------------------------------------------------------
-
-    def on_draw(self, w: Json, step: Step) -> Rule:
-        need(self.dice, "it comes before the dice")
-        step.saw(self.latest["dice"], "the dice")
-        plan, draws = self.the_plan(), sum(len(given.rows) for given in w.samples)
-        need(self.times["draw"] < 10_000 and self.draws + draws <= 5_000_000, "it is past the limit on draws")
-        contests = [given.contest for given in w.samples]
-        need(contests and all(c in plan.samples for c in contests), "its samples are not the plan's")
-        need(ascending(c or 0 for c in contests), "its samples are out of order")
-        rows = sorted({row for given in w.samples for row in given.rows if row not in self.cards})
-        need([card.row for card in w.cards] == rows, "its cards are not the rows that are newly drawn")
-        need(all(1 <= row <= plan.n for row in rows), "a row is out of range")
-        cards = {}
-        for card in w.cards:
-            where = self.order[bisect_left(self.starts, card.row) - 1]
-            cards[card.row] = Card(card, where, None if card.pieces is None else frozenset(card.pieces))
-        for given in w.samples:
-            sample = plan.samples[given.contest]
-            need(self.state(sample) == "in progress", "the sample is not in progress")
-            need(1 <= len(given.rows) <= sample.most - len(sample.rows), "it has no draws, or too many")
-            if plan.simple:
-                for j, row in enumerate(given.rows, len(sample.rows) + 1):
-                    need(row == self.sampler.row(j, plan.n), f"draw {j} does not follow from the seed")
-                continue
-            tickets = ((self.sampler.x(row), row) for row in sample.rows[-1:] + given.rows)
-            need(ascending(tickets), "its rows are not in the order of their tickets")
-            race = sample.races[0].race
-            for row in given.rows:
-                card = cards.get(row) or self.cards[row]
-                belongs = card.jurisdiction in race.published if card.pieces is None else card.lists(race)
-                need(belongs, f"row {row} is not in {race.name}")
-        yield
-        self.draws += draws
-        self.cards.update(cards)
-        for given in w.samples:
-            sample = plan.samples[given.contest]
-            sample.rows += given.rows
-            for row in given.rows:
-                sample.drawn_at.setdefault(row, step.line)
-
-    # ---- Checks 11 and 12: readings and reveals ----------------------------------------------------------------------
-
-    def entries(self, cards: Json, key: str, step: Step) -> Iterator[tuple[int, Card, Planned, Json]]:
-        """What readings and reveals share: drawn cards of the author's jurisdiction, and planned races, in order."""
-        here, plan = self.jurisdiction_of(step), self.the_plan()
-        need(cards and ascending(given.row for given in cards), "its cards are missing or out of order")
-        for given in cards:
-            row, entries = given.row, getattr(given, key)
-            need(row in self.cards and self.cards[row].jurisdiction == here, f"row {row} was not drawn there")
-            need(entries and ascending(e.contest for e in entries), f"row {row}'s contests are missing or out of order")
-            for entry in entries:
-                need(entry.contest in plan.races, f"row {row} has a contest that is not planned")
-                yield row, self.cards[row], plan.races[entry.contest], entry
-
-    def reading(self, row: int, planned: Planned, seen: Json) -> Reading:
-        """What an answer comes to, if the drawn card is asked in the race and its marks are allowed."""
-        card, contest = self.cards[row], planned.race.contest
-        asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
-        need(asked and row in planned.sample.drawn_at, f"row {row} is not asked in that contest")
-        answer, marks = case(seen)
-        kind, held = case(marks or "")
-        if kind == "votes":
-            need(all(c in contest.all for c in held) and not (contest.ranked and held), f"row {row} has bad marks")
-        if kind == "ranks":
-            need(contest.ranked and len(held) <= contest.rule.ranks, f"row {row} has too many ranks")
-            need(all(c <= contest.write_in for rank in held for c in rank), f"row {row} has bad marks")
-        return contest.select(marks) if marks else answer
-
-    def rescore_if_known(self, row: int, planned: Planned) -> None:
-        """Called before a card's readings or opening change. If its d was known, it may have been scored."""
-        if row in planned.openings or self.cards[row].jurisdiction in self.failed:
-            planned.sample.scoring = None
-
-    def on_read(self, b: Json, step: Step) -> Rule:
-        need(b.amends != "", "a reason is empty")
-        for given in b.cards:
-            need(len({a.seen == "not-found" for a in given.answers}) < 2, f"row {given.row} is both found and not")
-        accepted = []
-        for row, _, planned, answer in self.entries(b.cards, "answers", step):
-            accepted.append((row, planned, self.reading(row, planned, answer.seen)))
-            step.saw(planned.sample.drawn_at[row], "the draw")
-            earlier = len(planned.readings[row])
-            need(1 <= earlier <= 19 if b.amends else earlier == 0, f"row {row} has {earlier} readings already")
-            step.saw(planned.last_read.get(row, 0), "the reading that it amends")
-        yield
-        for row, planned, reading in accepted:
-            self.rescore_if_known(row, planned)
-            if set(planned.readings[row]) == {"not-found"} and row not in planned.openings:
-                planned.readings[row].clear()
-            planned.readings[row].append(reading)
-            planned.last_read[row] = step.line
-
-    def on_reveal(self, v: Json, step: Step) -> Rule:
-        entries = list(self.entries(v.cards, "openings", step))
-        for row, card, planned, opening in entries:
-            need(planned.readings[row], f"row {row} has not been read in {planned.race.name}")
-            step.saw(planned.last_read[row], "the latest reading")
-            need(row not in planned.openings, f"row {row} has been opened already")
-            kind, opened = case(opening.shown)
-            need((kind == "unlisted") != card.lists(planned.race), f"row {row} is not shown as its style row has it")
-            need(not opened or planned.race.contest.admits(numbers(opened.selection)), f"row {row} has a bad selection")
-        yield
-        for row, card, planned, opening in entries:
-            self.rescore_if_known(row, planned)
-            kind, opened = case(opening.shown)
-            planned.openings[row] = kind
-            if opened:
-                planned.openings[row] = "withheld" if opened.selection is None else numbers(opened.selection)
-                part = planned.race.parts[card.jurisdiction]
-                self.salts[part.publication.pieces[part.piece - 1].file.path].append((card.given.ballot_id, opened))
-
-    # ---- Check 13: hand counts ---------------------------------------------------------------------------------------
-
-    def on_order_count(self, o: Json, step: Step) -> Rule:
-        need(o.contest in self.races.named and o.reason, "it needs a contest and a reason")
-        need(o.contest not in self.counts, "the count has been ordered already")
-        yield
-        self.counts[o.contest] = Count(step.line)
-        if planned := self.planned(self.races.named[o.contest]):
-            planned.sample.scoring = None
-
-    def open_count(self, name: str, step: Step) -> tuple[Count, Race]:
-        need(name in self.counts and not self.counts[name].ended, "no count of that contest is under way")
-        step.saw(self.counts[name].line, "the order")
-        return self.counts[name], self.races.named[name]
-
-    def on_end_count(self, x: Json, step: Step) -> Rule:
-        count, race = self.open_count(x.contest, step)
-        need(x.reason and count.result(race)[0] != "settled", "it needs a reason, and a count that has not settled")
-        yield
-        count.ended = True
-
-    def on_totals(self, t: Json, step: Step) -> Rule:
-        count, race = self.open_count(t.contest, step)
-        here, contest = self.jurisdiction_of(step), race.contest
-        need(here in race.parts, "the contest has no part in its author's jurisdiction")
-        step.saw(max(self.latest["results"], self.current[here].line), "the publication and the results")
-        need(t.amends != "" and t.privacy_risk != "", "a reason is empty")
-        need(len(t.votes) == len(contest.choices), "its totals are not one for each choice")
-        continuing = {name for name, votes in zip(contest.choices, t.votes, strict=True) if votes is not None}
-        if count.round == 0:
-            need(t.round == 1 and continuing == set(contest.choices), "a count begins at round 1, with every choice")
-        elif t.round == count.round:
-            need(continuing == count.continuing, "its choices are not those of its round")
-        else:
-            need(t.round == count.round + 1 and count.result(race)[0] == "needs a round", "that round is not due")
-            need(continuing and continuing < count.continuing, "a round needs fewer choices, and some")
-            out = [count.votes[name] for name in count.continuing - continuing]
-            lowest = min(count.votes[name] for name in continuing)
-            need(sum(out) < lowest or out == [lowest], "the choices that go out are not those with fewest votes")
-        if t.round != count.round:
-            count = Count(count.line, t.round, continuing)
-        need(t.batches and different(t.batches) and all(map(is_name, t.batches)), "its batches are bad or repeated")
-        if labels := self.current[here].labels:
-            need(all(batch in labels for batch in t.batches), "a batch is not in the manifest")
-            need(sum(labels[batch] for batch in t.batches) >= t.cards, "it has more cards than its batches")
-        replaced = count.entries.get((here, t.batches[0]))
-        if t.amends:
-            need(replaced and set(replaced.batches) == set(t.batches), "it amends no entry")
-        else:
-            need(all((here, batch) not in count.entries for batch in t.batches), "a batch has been entered already")
-        names = [write_in.name for write_in in t.write_ins]
-        need(not names or contest.kind == "plurality", "only a plurality contest takes named write-ins")
-        need(ascending(names) and all(is_name(n) and n not in contest.choices for n in names), "a write-in is bad")
-        need(len({*names, *count.votes} - set(contest.choices)) <= 500, "there are over 500 named write-ins")
-        totals, valid = votes_in(t, contest).values(), t.cards - t.no_vote
-        need(max(totals) <= valid <= sum(totals) <= contest.k * valid, "its votes do not add up to its cards")
-        need(t.privacy_risk or private(t.cards, [*totals, t.no_vote]), "it fails the privacy test")
-        yield
-        self.counts[t.contest] = count
-        count.entries |= {(here, batch): t for batch in t.batches}
-        count.cards[here] += t.cards - (replaced.cards if replaced else 0)
-        count.votes += votes_in(t, contest)
-        if replaced:
-            count.votes -= votes_in(replaced, contest)
-
-    # ---- Checks 14 and 15: notes and ending --------------------------------------------------------------------------
-
-    def on_note(self, n: Json, step: Step) -> Rule:
-        need(n.text, "it has no text")
-        check_exhibits(n.attachments)
-        if n.refused:
-            event, event_id = n.refused.event, signed_id(n.refused)
-            need(event.version == 1 and event.audit == self.hashes[0], "the refused event is not for this audit")
-            author = self.parties.get(event.author)
-            if not author or author is step.author or not author.made(n.refused):
-                raise Invalid("the refused event is not signed by a quorum of another party")
-            need(event.previous == author.last, "the refused event does not follow its author's last")
-            try:
-                self.consider(n.refused)
-            except Invalid:
-                pass
-            else:
-                raise Invalid("the rules would have accepted the event that it calls refused")
-        yield
-        self.files += n.attachments
-        if n.refused:
-            self.parties[event.author].last = event_id
-            self.ids.add(event_id)
-            self.refusals += 1
-            action, body = case(event.action)
-            if action == "read":
-                self.keep_refused_readings(body, self.parties[event.author])
-
-    def keep_refused_readings(self, b: Json, author: Party) -> None:
-        for given in b.cards if author.role == "board" else ():
-            card = self.cards.get(given.row)
-            if not card or card.jurisdiction != author.jurisdiction:
-                continue
-            for answer in given.answers:
-                planned = self.the_plan().races.get(answer.contest)
-                if planned and answer.seen != "not-found":
-                    with suppress(Invalid):
-                        reading = self.reading(given.row, planned, answer.seen)
-                        self.rescore_if_known(given.row, planned)
-                        planned.refused[given.row].add(reading)
-
-    def on_close(self, z: Json, step: Step) -> Rule:
-        verdict, statuses = self.verdict(), {self.status(race) for race in self.races.all}
-        need(z.verdict == verdict, f"it states {z.verdict}, but the verdict is {verdict}")
-        partly = statuses & {"confirmed", "hand-counted"} and not statuses & {"in-progress", "hand-count-required"}
-        partly = partly and verdict == "no-outcome" and self.statewide and self.plan is not None
-        need(partly or verdict in ("confirmed", "corrected"), f"an audit cannot close while it is {verdict}")
-        yield
-        self.ended = "closed"
-
-    def on_abandon(self, q: Json, step: Step) -> Rule:
-        need(q.reason, "it has no reason")
-        yield
-        self.ended = "abandoned"
-
-    # ---- Status and verdict, from arithmetic.md ----------------------------------------------------------------------
-
-    def planned(self, race: Race) -> Planned | None:
-        return self.plan.of_race.get(race) if self.plan else None
-
-    def count(self, race: Race) -> Count | None:
-        return self.counts.get(race.name) if self.races.named[race.name] is race else None
-
-    def sampled(self, planned: Planned) -> bool:
-        return not planned.barred and not self.count(planned.race) and self.failed.isdisjoint(planned.race.parts)
-
-    def scored(self, sample: Sample) -> Scoring:
-        """Scores a sample as far as it can now be scored."""
-        sample.scoring = scoring = sample.scoring or Scoring(self.the_plan(), list(filter(self.sampled, sample.races)))
-        while scoring.tested and scoring.prefix < len(sample.rows):
-            if not scoring.advance(self.cards[sample.rows[scoring.prefix]], self.failed):
-                break
-        return scoring
-
-    def state(self, sample: Sample) -> str:
-        scoring = self.scored(sample)
-        if not scoring.tested:
-            return "unused"
-        if scoring.p is not None and scoring.p <= self.the_plan().alpha:
-            return "stopped"
-        return "exhausted" if scoring.prefix >= sample.most else "in progress"
-
-    def status(self, race: Race) -> str:
-        planned, count = self.planned(race), self.count(race)
-        if not planned and not race.obstructed and not count:
-            return "not-audited"
-        if self.ended == "abandoned" or not self.failed.isdisjoint(race.parts):
-            return "no-outcome"
-        if count and count.result(race)[0] == "settled":
-            return "hand-counted"
-        if count and count.ended:
-            return "no-outcome"
-        state = self.state(planned.sample) if planned and self.sampled(planned) else ""
-        return {"stopped": "confirmed", "in progress": "in-progress"}.get(state, "hand-count-required")
-
-    def verdict(self) -> str:
-        statuses = {self.status(race) for race in self.races.all}
-        if self.ended == "abandoned" or self.failed or "no-outcome" in statuses:
-            return "no-outcome"
-        if not self.plan or "in-progress" in statuses:
-            return "in-progress"
-        if "hand-count-required" in statuses:
-            return "hand-count-required"
-        for name, count in self.counts.items():  # By now every count has settled.
-            race = self.races.named[name]
-            (_, outcome, names), choices = count.result(race), race.contest.choices
-            if outcome != race.announced or (names != choices and race.announced.rests_on_write_ins(choices)):
-                return "corrected"
-        return "confirmed"
-
-    def contests(self) -> Iterator[dict[str, Any]]:
-        blank: dict[str, Any] = {"winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
-        for race in self.races.all:
-            planned, count, contest, status = self.planned(race), self.count(race), race.contest, self.status(race)
-            outcome, names = race.announced, contest.choices
-            if count and status == "hand-counted":
-                _, outcome, names = count.result(race)
-            entry = {"name": race.name, **blank, "winners": contest.winners_names(outcome, names), "status": status}
-            unplanned = [] if contest.ranked else contest.assertions(race.totals, closest=True)
-            if margins := planned.margins if planned else [race.margin(a) for a in unplanned]:
-                entry["margin"] = int(least) if (least := min(margins)) == int(least) else float(least)
-            if planned and self.sampled(planned):
-                scoring = self.scored(planned.sample)
-                entry |= {"draws": scoring.prefix, "p_value": scoring.p}
-            yield entry
-        yield from ({"name": name, **blank} for name in self.races.others)
-
-
-# ==== Part 4. files.md: checks 17 to 22 ===============================================================================
-
+        status = "hand-count-required"
+    winners = [names[c - 1] for c in outcome.winners]
+    if contest.kind == "supermajority" and len(names) == 3 and outcome == Outcome(()):
+        winners = [names[2 - contest.rule.choice]]
+    closest = [] if contest.ranked else list(islice(contest.assertions(race.totals), 1))
+    least = min((planned or Planned(race, closest)).margins, default=None)
+    margin = None if least is None else int(least) if least == int(least) else float(least)
+    draws, p = (scored.prefix, scored.p) if scored else (0, None)
+    return {"name": race.name, "winners": winners, "margin": margin, "draws": draws, "p_value": p, "status": status}
+
+
+def verdict_of(audit: Audit) -> tuple[str, list[dict[str, Any]]]:
+    samples, races, contests = audit.plan.samples.values() if audit.plan else [], audit.races(), []
+    scores = {sample: score(audit, sample) for sample in samples}
+    by_name = {planned.race.name: planned for sample in samples for planned in sample.races}
+    for key, race in races.items():
+        scored = scores[planned.sample] if (planned := by_name.get(key)) and sampled(audit, planned) else None
+        contests.append(standing(audit, race, planned, audit.counts.get(key), scored))
+    blank: dict[str, Any] = {"winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
+    for where, p in audit.current.items():
+        contests += [{"name": local_name(o.name, where)} | blank for o in p.omitted if o.name not in audit.results]
+    statuses = {contest["status"] for contest in contests}
+    if audit.ended == "abandoned" or audit.failed or "no-outcome" in statuses:
+        return "no-outcome", contests
+    if not audit.plan or "in-progress" in statuses:
+        return "in-progress", contests
+    if "hand-count-required" in statuses:
+        return "hand-count-required", contests
+    corrected = any(count.result(races[name]).corrected for name, count in audit.counts.items())  # All have settled.
+    return "corrected" if corrected else "confirmed", contests
+
+
+# ==== Part 4. files.md ====
 
 STYLE_HEADER, CCVR_HEADER = b"ballot_id,tabulator,batch,position,contests\n", b"commitment,selection\n"
-CELL = r'("(?:[^"\0-\x1f\x7f]|"")*+"|[^,;"\0-\x1f\x7f]*+)'
-STYLE_ROW = re.compile(rf"{CELL},{CELL},{CELL},([1-9][0-9]{{0,9}}|),(no-cvr|[0-9|]*)")
-FORMULA, SPECIAL = re.compile(r"'*[=+@-]"), re.compile('[,;"]')
+# A cell is quoted exactly if it holds one of , ; " and never begins as a spreadsheet's formula does.
+CELL = r'(?!"?[=+@-])(?:"(?=[^",;]*+(?:[,;]|""))((?>[^"\0-\x1f\x7f]|"")*+)"|([^,;"\0-\x1f\x7f]*+))'
+STYLE_ROW = re.compile(rf"{CELL},{CELL},{CELL},(?!0)({below(2**32)}|),([^,]*)", re.ASCII)
+GUARD = re.compile(r"^'(?='*[=+@-])")
 
 
 class Repeats:
     """Finds a repeat among many 32-byte values, in 32 bytes of memory for each."""
 
     def __init__(self) -> None:
-        self.buckets: dict[int, bytearray] = defaultdict(bytearray)
+        self.buckets = [bytearray() for _ in range(1024)]
 
     def add(self, value: bytes) -> None:
         self.buckets[hash(value) % 1024] += value
 
     def found(self) -> bool:
-        return any(len(set(struct.iter_unpack("32s", bucket))) * 32 < len(bucket) for bucket in self.buckets.values())
+        return any(len(set(struct.iter_unpack("32s", bucket))) * 32 < len(bucket) for bucket in self.buckets)
 
 
 def check_17(export: Export, audit: Audit) -> None:
-    for path, digest, size in dict.fromkeys((f.path, f.sha256, f.bytes) for f in audit.files):
-        with export.open(path, size) as file:
-            found = hashlib.sha256()
-            while block := file.read(MIB):
+    for path, digest, size in dict.fromkeys((file.path, file.sha256, file.bytes) for file in audit.files):
+        with check(where=path):
+            found, length = hashlib.sha256(), 0
+            for block in export.blocks(path, size):
                 found.update(block)
-            need((found.hexdigest(), file.tell()) == (digest, size), "it is not the file that the log names")
+                length += len(block)
+            need((found.hexdigest(), length) == (digest, size), "it is not the file that the log names")
 
 
-def cell_text(cell: str) -> str:
-    text = cell[1:-1].replace('""', '"') if cell.startswith('"') else cell
-    need(cell.startswith('"') == bool(SPECIAL.search(text)), "a cell has needless quotes")
-    if FORMULA.match(text):
-        need(text.startswith("'"), "a cell that a spreadsheet would run lacks its apostrophe")
-        text = text[1:]
-    need(len(text.encode()) <= 256, "a cell has over 256 bytes")
-    return text
+@lru_cache(maxsize=256)
+def pieces_of(cell: str) -> list[int] | None:
+    need(re.fullmatch(r"no-cvr|([1-9][0-9]{0,4}(\|[1-9][0-9]{0,4})*)?", cell), "a row has bad contests")
+    pieces = None if cell == "no-cvr" else list(numbers(cell))
+    need(ascending(pieces or ()), "a row's contests are out of order")
+    return pieces
 
 
-def style_row(line: bytes) -> tuple[str, tuple[str, str, int | None], str]:
-    """A row's id, place and `contests` cell."""
-    text = line.decode(errors="ignore")
-    match = STYLE_ROW.fullmatch(text)
-    if not match or text.encode() != line or int(match[4] or 0) >= 2**32:
-        raise Invalid(f"this is not a row: {text[:100]}")
-    return cell_text(match[1]), (cell_text(match[2]), cell_text(match[3]), int(match[4] or 0) or None), match[5]
+def style_row(line: bytes) -> tuple[str, tuple[str, str, int | None], list[int] | None]:
+    """A row's id, place and pieces."""
+    *cells, position, pieces = need(STYLE_ROW.fullmatch(utf8(line)), "a row is not spelled as it must be").groups()
+    texts = [GUARD.sub("", cell.replace('""', '"')) for cell in cells if cell is not None]
+    need(max(len(text.encode()) for text in texts) <= 256, "a cell has over 256 bytes")
+    return texts[0], (texts[1], texts[2], int(position) if position else None), pieces_of(pieces)
 
 
 def check_18(export: Export, audit: Audit) -> None:
-    for publication in audit.publications:
-        manifest, ids, places, rows = publication.manifest, Repeats(), Repeats(), 0
-        expected = ((b.tabulator, b.batch, position) for b in manifest or [] for position in range(1, b.cards + 1))
-        prefix = "" if publication.jurisdiction is None else publication.jurisdiction + ":"
-        styles: Counter[str] = Counter()
-        with check(where=publication.style.path):
-            for rows, line in enumerate(export.lines(publication.style.path, header=STYLE_HEADER), 1):
-                ballot_id, place, contests = style_row(line)
-                need(rows <= publication.rows, "it has too many rows")
-                need(ballot_id and ballot_id.startswith(prefix), f"row {rows}'s id is empty or lacks its jurisdiction")
+    for p in audit.publications:
+        ids, places, listed, rows = Repeats(), Repeats(), Counter[int](), 0
+        cards = ((b.tabulator, b.batch, position) for b in p.manifest or [] for position in range(1, b.cards + 1))
+        prefix = "" if p.jurisdiction is None else p.jurisdiction + ":"
+        with check(where=p.style.path):
+            for ballot_id, place, pieces in map(style_row, export.lines(p.style.path, STYLE_HEADER)):
+                need((rows := rows + 1) <= p.rows, "it has too many rows")
+                need(ballot_id and ballot_id.startswith(prefix), "an id is empty, or lacks its jurisdiction")
+                need(not p.manifest or place == next(cards), "a row is not the manifest's next card")
                 ids.add(sha256(ballot_id.encode()))
-                styles[contests] += 1
-                if manifest is not None:
-                    need(place == next(expected), f"row {rows} is not the manifest's next card")
-                elif place[1] and place[2]:
+                listed.update([0] if pieces is None else pieces)  # 0 stands for no CVR.
+                if not p.manifest and place[1] and place[2]:
                     places.add(sha256(repr(place).encode()))
-            need(rows == publication.rows, "it has too few rows")
-            need(styles.pop("no-cvr", 0) == publication.missing, "its rows without a CVR are not as many as stated")
-            listed: Counter[int] = Counter()
-            for contests, cards in styles.items():
-                need(is_a(contests, "selection") and ascending(numbers(contests)), "a row's contests are out of order")
-                listed.update(dict.fromkeys(numbers(contests), cards))
-            need(listed == Counter(dict(enumerate(publication.ccvrs, 1))), "a piece's rows and CCVRs differ in number")
-            need(not ids.found(), "an id appears twice")
-            need(not places.found(), "two rows have one place")
+            stated = Counter(dict(enumerate([p.missing, *(piece.ccvrs for piece in p.pieces)])))
+            need(rows == p.rows and listed == stated, "the rows, in all or for a piece, are not as many as stated")
+            need(not ids.found() and not places.found(), "an id or a place appears twice")
 
 
 def check_19(export: Export, audit: Audit) -> None:
-    form = re.compile(rb"[0-9a-f]{64},").match
-    for piece in (piece for publication in audit.publications for piece in publication.pieces):
+    form = re.compile(rb"[0-9a-f]{64},")
+    for piece in (piece for p in audit.publications for piece in p.pieces):
         left, before = {selection.encode(): cards for selection, cards in piece.tally}, b""
         with check(where=piece.file.path):
-            for line in export.lines(piece.file.path, header=CCVR_HEADER):
-                commitment, selection = line[:64], line[65:]
-                need(form(line) and commitment >= before, "a commitment is malformed or out of order")
-                need(left.get(selection), "a selection appears more often than the tally says")
-                left[selection] -= 1
-                before = commitment
+            for line in export.lines(piece.file.path, CCVR_HEADER):
+                need(form.match(line) and line[:64] >= before, "a commitment is malformed or out of order")
+                before, selection = line[:64], line[65:]
+                left[selection] = need(left.get(selection), "a selection appears more often than the tally says") - 1
             need(not any(left.values()), "a selection appears less often than the tally says")
 
 
@@ -1731,255 +1577,42 @@ def check_20(export: Export, audit: Audit) -> None:
     replaced = [[p] for p in audit.publications if audit.current[p.jurisdiction] is not p]
     for group in [list(audit.current.values()), *replaced]:
         commitments = Repeats()
-        for piece in (piece for publication in group for piece in publication.pieces):
-            for line in export.lines(piece.file.path, header=CCVR_HEADER):
+        for piece in (piece for p in group for piece in p.pieces):
+            for line in export.lines(piece.file.path, CCVR_HEADER):
                 commitments.add(bytes.fromhex(line[:64].decode()))
         need(not commitments.found(), "a commitment appears twice")
 
 
 def check_21(export: Export, audit: Audit) -> None:
-    if not audit.cards:
-        return
-    plan = audit.the_plan()
-    samples = [] if plan.simple else [sample for sample in plan.samples.values() if sample.rows]
-    last = {sample: (audit.sampler.x(sample.rows[-1]), sample.rows[-1]) for sample in samples}
-    highest, due = max(last.values(), default=(0, 0)), Counter[Sample]()
-    for (where, publication), start in zip(audit.current.items(), audit.starts, strict=False):
-        parts = {sample: part for sample in samples if (part := sample.races[0].race.published.get(where))}
-        by_piece, without_cvr = {part.piece: sample for sample, part in parts.items()}, 0
-        lines = export.lines(publication.style.path, header=STYLE_HEADER) if publication.rows else ()
-        for row, line in enumerate(lines, start + 1):
-            contests = line.rpartition(b",")[2].decode()
-            without_cvr += contests == "no-cvr"
-            if row in audit.cards:
-                card, pieces = audit.cards[row].given, None if contests == "no-cvr" else list(numbers(contests))
-                same = style_row(line)[:2] == (card.ballot_id, tuple(vars(card.place).values()))
-                need(same and card.pieces == pieces, f"the card drawn as row {row} is not that row of the style file")
-            if not by_piece or (ticket := (audit.sampler.x(row), row)) > highest:
-                continue
-            if contests == "no-cvr":
-                among = [s for s in by_piece.values() if without_cvr <= (parts[s].n_c or 0) - (parts[s].w or 0)]
-            else:
-                among = [by_piece[piece] for piece in numbers(contests) if piece in by_piece]
-            for sample in among:
-                if ticket <= last[sample]:
-                    need(row in sample.drawn_at, f"the sample of {sample.races[0].race.name} passes over row {row}")
-                    due[sample] += 1
-    for sample in samples:
-        need(due[sample] == len(sample.rows), f"the sample of {sample.races[0].race.name} has a row from outside it")
+    samples = [s for s in audit.plan.samples.values() if s.rows] if audit.cards and not audit.plan.simple else []
+    last, due = {s: (audit.sampler.x(s.rows[-1]), s.rows[-1]) for s in samples}, Counter[Sample]()
+    highest = max(last.values(), default=(0, 0))
+    for (where, p), start in zip(audit.current.items(), audit.starts) if audit.cards else ():
+        parts = {s: part for s in samples if (part := s.races[0].race.published.get(where))}
+        by_piece, without_cvr = {part.number: s for s, part in parts.items()}, 0
+        for row, line in enumerate(export.lines(p.style.path, STYLE_HEADER) if p.rows else (), start + 1):
+            without_cvr += line.endswith(b",no-cvr")
+            if card := audit.cards.get(row):
+                described = card.ballot_id, tuple(vars(card.place).values()), card.pieces
+                need(described == style_row(line), f"the card drawn as row {row} is not that row of the style file")
+            if parts and (ticket := (audit.sampler.x(row), row)) <= highest:
+                if (pieces := style_row(line)[2]) is None:
+                    among = [s for s, part in parts.items() if without_cvr <= part.n_c - part.w]
+                else:
+                    among = [by_piece[number] for number in pieces if number in by_piece]
+                among = [s for s in among if ticket <= last[s]]
+                need(all(row in s.drawn_at for s in among), f"a sample passes over row {row}")
+                due.update(among)
+    need(all(due[s] == len(s.rows) for s in samples), "a sample has a row from outside its race")
 
 
 def check_22(export: Export, audit: Audit) -> None:
     for path, salts in audit.salts.items():
         commitments = [sha256(f"{ballot_id},{opened.salt}".encode()).hex().encode() for ballot_id, opened in salts]
-        wanted, lines = set(commitments), export.lines(path, header=CCVR_HEADER)
-        found = {line[:64]: line[65:].decode() for line in lines if line[:64] in wanted}
-        for commitment, (ballot_id, opened) in zip(commitments, salts, strict=True):
-            need(found.get(commitment) == opened.selection, f"{ballot_id}'s salt leads elsewhere")
-
-
-# ==== Part 5. README.md: checks 23 to 26, and the output ==============================================================
-
-
-def read_key(data: bytes) -> str:
-    key = load_ssh_public_key(data.removeprefix(b"\xef\xbb\xbf").strip())
-    if not isinstance(key, Ed25519PublicKey):
-        raise Invalid("it is not an Ed25519 key")
-    return key.public_bytes_raw().hex()
-
-
-def read_kept(data: bytes) -> Checkpoint:
-    """A kept checkpoint, or the checkpoint of a receipt that holds."""
-    if not data.startswith(b"c2sp.org/tlog-proof@v1\n"):
-        return Checkpoint(data)
-    match = re.match(rb".*\nextra (\S+)\nindex (0|[1-9]\d{0,19})\n((?:\S{43}=\n){0,64})\n", data)
-    if not match:
-        raise Invalid("it is not a receipt")
-    checkpoint, (first, _, line) = Checkpoint(data[match.end() :]), unbase64(match[1]).partition(b"\n")
-    lines = [parse(first, "line"), parse(line, "line")]
-    for parsed in lines:
-        signed_id(parsed)
-    action, init = case(lines[0].event.action)
-    need(action == "init", "its first line does not begin an audit")
-    checkpoint.check_signer(sha256(first).hex(), init.ledger_key)
-    proof = [unbase64(node) for node in match[3].split()]
-    need(proof_root(leaf_hash(line), int(match[2]), checkpoint.size, proof) == checkpoint.root, "its proof fails")
-    return checkpoint
-
-
-def read_signed(data: bytes) -> tuple[Json, str]:
-    signed = parse(data.removeprefix(b"\xef\xbb\xbf").strip(), "signed")
-    return signed, signed_id(signed)
-
-
-def read_input(path: Path, reader: Callable[[Any], Any], most: int = 0) -> Any:
-    """Reads something that the user named. If that fails, it is no failure of a check."""
-    try:
-        if not most:
-            return reader(path)
-        with path.open("rb") as file:
-            data = file.read(most + 1)
-        need(len(data) <= most, "it is too long")
-        return reader(data)
-    except (Invalid, UnsupportedAlgorithm, *READ_ERRORS) as error:
-        raise CannotRun(f"cannot read {path}: {error}") from error
-
-
-class Evidence:
-    def __init__(self, args: argparse.Namespace) -> None:
-        self.trusted: set[str] = {read_input(path, read_key, MIB) for path in args.trust}
-        self.kept: dict[Path, Checkpoint] = {path: read_input(path, read_kept, 200 * MIB) for path in args.checkpoint}
-        self.signed: dict[Path, Any] = {path: read_input(path, read_signed, 65 * MIB) for path in args.signed}
-        self.dice: str | None = None if args.dice is None else re.sub(r"[\s,-]", "", args.dice)
-        if self.dice is not None and not re.fullmatch("[0-9]+", self.dice):
-            raise CannotRun("--dice takes the digits that were rolled")
-
-    def not_established(self, audit: Audit) -> Iterator[str]:
-        sizes = [kept.size for kept in self.kept.values()]
-        if not self.trusted:
-            yield "Who holds the keys: anyone can make a log under any names. Give --trust with the official's key."
-        elif others := [party.name for party in audit.parties.values() if not party.keys <= self.trusted]:
-            yield f"Who holds the keys of {', '.join(others)}, beyond the official's word."
-        if max(sizes, default=0) < len(audit.leaves):
-            yield f"That this is the only history from event {max(sizes, default=0)} on. Give a later --checkpoint."
-        seed_line, dice_line = max(audit.latest["plan"], audit.latest["contribute"]), audit.latest["dice"]
-        if audit.dice and not (self.dice and any(seed_line < size <= dice_line for size in sizes)):
-            yield (
-                "That the sample is random. Give --dice with the digits that you saw, and a --checkpoint taken before "
-                f"the roll, after event {seed_line} and before event {dice_line}."
-            )
-        for path, (_, event_id) in self.signed.items():
-            if event_id not in audit.ids:
-                yield f"That the event in {path} will be recorded: the log is open, and does not hold it yet."
-        yield "That the paper is what the voters cast, that all of it was kept safe, and that the boards read it truly."
-
-
-def verify(export: Export, evidence: Evidence, audit: Audit) -> None:
-    """Makes every check in the specification's order, and raises `Invalid` at the first that fails."""
-    with check(1):
-        with export.open("log.jsonl", 2 * GIB) as file:
-            lines = sum(block.count(b"\n") for block in iter(lambda: file.read(MIB), b""))
-            need(1 <= lines <= 2_000_000, "it does not have 1 to 2,000,000 lines")
-        for index, line in enumerate(export.lines("log.jsonl", 64 * MIB + 1)):
-            with check(where=f"event {index}"):
-                audit.append(line)  # Checks 1 to 15.
-    with check(16), export.open("checkpoint", MIB) as file:
-        checkpoint = Checkpoint(file.read(MIB + 1))
-        checkpoint.check_signer(audit.hashes[0], audit.first.ledger_key)
-        need(len(checkpoint.signatures) == 1, "it has other signatures than the ledger key's")
-        need(checkpoint.size == len(audit.leaves), f"it covers {checkpoint.size} lines of {len(audit.leaves)}")
-        need(checkpoint.root == tree_root(audit.leaves), "its root is not that of the log")
-    for number, check_files in enumerate((check_17, check_18, check_19, check_20, check_21, check_22), 17):
-        with check(number):
-            check_files(export, audit)
-    with check(23):
-        trusted = evidence.trusted
-        need(not trusted or audit.first.official.key in trusted, "no key that you trust began the audit")
-    for path, kept in evidence.kept.items():
-        with check(24, str(path)):
-            kept.check_signer(audit.hashes[0], audit.first.ledger_key)
-            kept.check_cosignatures([bytes.fromhex(key) for key in audit.keys | trusted])
-            need(kept.size <= len(audit.leaves), f"it covers {kept.size} lines, so the log has been cut short")
-            same = kept.root == tree_root(audit.leaves[: kept.size])
-            need(same, "the ledger key has signed two different histories, which proves a fork")
-    with check(25):
-        if evidence.dice and (audit.dice or audit.ended):
-            need(evidence.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
-    with check(26):
-        for path, (signed, _) in evidence.signed.items():
-            author = audit.parties.get(signed.event.author)
-            if signed.event.audit != audit.hashes[0] or not author or not author.made(signed):
-                raise CannotRun(f"{path} is not an event of this audit that is signed by a quorum of its author")
-        for path, (_, event_id) in evidence.signed.items():
-            need(event_id in audit.ids or not audit.ended, f"the log has ended without the event in {path}")
-
-
-def scope(audit: Audit) -> Iterator[str]:
-    if plan := audit.plan:
-        limits = [plan.given.risk_limit, *(earlier.risk_limit for earlier in audit.first.follows)]
-        yield f"The risk limit is {limits[0]}, by the method {plan.method} and the sampler {plan.given.sampler}."
-        if limits[1:]:
-            yield f"With the audits that this one follows, the risk is {float(min(1, sum(map(Fraction, limits))))}."
-    for place, publication in audit.current.items():
-        where = "" if place is None else f"{place}: "
-        if not publication.rows:
-            yield f"{where}Nothing has been published."
-            continue
-        source = "the CVRs alone" if publication.manifest is None else "a ballot manifest"
-        yield f"{where}The count of {publication.rows:,} cards comes from {source}; {publication.missing:,} lack a CVR."
-        if place in audit.failed:
-            yield f"{where}The compliance audit failed."
-    for race in audit.races.all:
-        rule = ", ".join(f"{key} {value}" for key, value in vars(race.contest.rule).items())
-        given = (race.counts_reported, race.given.reported)
-        cards, totals = ("as reported" if reported else "from the CVRs alone" for reported in given)
-        yield f"{race.name}: {race.contest.kind} ({rule}); cards {cards}, totals {totals}."
-    if audit.refusals:
-        yield f"Notes hold {audit.refusals} signed events that the rules turned down."
-
-
-def describe(report: dict[str, Any], audit: Audit) -> Iterator[str]:
-    for entry in report["checks"]:
-        yield f"{entry['number']:4}  {entry['result']:11}  {entry['name']}"
-    yield ""
-    if not report["valid"]:
-        yield from (f"INVALID. Check {c['number']} fails: {c['message']}" for c in report["checks"] if c["message"])
-        return
-    yield f'The export of "{audit.first.title}" is valid: {report["events"]} events, ending in {report["head"]}.'
-    yield f"Verdict: {report['verdict']} ({audit.ended or 'still open'})"
-    for c in report["contests"]:
-        figures = ", ".join(f"{key} {c[key]}" for key in ("margin", "draws", "p_value") if c[key] is not None)
-        yield f"  {c['name']}: {c['status']}; winners: {', '.join(c['winners']) or 'none'}; {figures}"
-    for title, lines in (("Scope", scope(audit)), ("Not established", report["not_established"])):
-        yield from ("", title, *(f"  - {line}" for line in lines))
-
-
-def show(text: str, stream: IO[str]) -> None:
-    """Prints one line. Controls, line breaks and marks that reorder text are spelled out."""
-    text = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
-    encoding = getattr(stream, "encoding", None) or "ascii"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
-
-
-def run(args: argparse.Namespace) -> int:
-    evidence, export, audit = Evidence(args), read_input(args.path, Export), Audit()
-    failed: dict[int, str] = {}
-    try:
-        verify(export, evidence, audit)
-    except Invalid as fault:
-        failed[fault.number] = str(fault)[:2000]
-    stop = min(failed, default=27)  # Checks 1 to 15 pass together, and only after the last line.
-    results = {n: "failed" if n == stop else "passed" if max(n, 15) < stop else "not-reached" for n in CHECKS}
-    checks = [{"number": n, "name": name, "result": results[n], "message": failed.get(n)} for n, name in CHECKS.items()]
-    report: dict[str, Any] = {"valid": not failed, "checks": checks}
-    if not failed:
-        report |= {"events": len(audit.hashes), "head": audit.hashes[-1], "closed": bool(audit.ended)}
-        report |= {"ballots": audit.n, "verdict": audit.verdict(), "contests": list(audit.contests())}
-        report["not_established"] = list(evidence.not_established(audit))
-    for line in json.dumps(report, indent=2).splitlines() if args.json else describe(report, audit):
-        show(line, sys.stdout)
-    sys.stdout.flush()
-    return 1 if failed else 0 if audit.ended and report["verdict"] == "confirmed" else 3
-
-
-def main(argv: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("path", type=Path, metavar="PATH", help="the export: a folder or a zip")
-    for flag, name, meaning in (
-        ("--trust", "FILE.pub", "a public key that you know to be its owner's; one of them must have begun the audit"),
-        ("--checkpoint", "FILE", "a checkpoint or receipt that you kept; the log must extend it"),
-        ("--signed", "FILE", "an event that was signed with --sign-only; a closed log must hold it"),
-    ):
-        parser.add_argument(flag, type=Path, action="append", default=[], metavar=name, help=meaning)
-    parser.add_argument("--dice", metavar="DIGITS", help="the digits that you saw rolled")
-    parser.add_argument("--json", action="store_true", help="print JSON")
-    try:
-        return run(parser.parse_args(argv))
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python complains again as it exits.
-    except (CannotRun, OSError, MemoryError) as error:
-        show(f"verify.py: {str(error) or 'there is not enough memory'}", sys.stderr)
-    return 2
+        wanted = set(commitments)
+        found = {line[:64]: line[65:].decode() for line in export.lines(path, CCVR_HEADER) if line[:64] in wanted}
+        for commitment, (ballot_id, opened) in zip(commitments, salts):
+            need(found.get(commitment) == opened.selection, f"the salt of {ballot_id} leads elsewhere")
 
 
 if __name__ == "__main__":

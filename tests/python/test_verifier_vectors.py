@@ -9,7 +9,7 @@ import verify
 
 # transparency-dev/merkle@417fb0c3: testonly/constants.go, and testdata/inclusion/2/happy-path.json.
 LEAVES = ["", "00", "10", "2021", "3031", "40414243", "5051525354555657", "606162636465666768696a6b6c6d6e6f"]
-HASHES = [verify.leaf_hash(bytes.fromhex(leaf)) for leaf in LEAVES]
+HASHES = [verify.sha256(b"\0" + bytes.fromhex(leaf)) for leaf in LEAVES]
 ROOTS = {
     0: "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855",
     1: "6e340b9cffb37a989ca544e6bb780a2c78901d3fb33738768511a30617afa01d",
@@ -37,16 +37,26 @@ def test_an_inclusion_proof_holds_only_in_its_place():
             verify.proof_root(HASHES[5], index, 8, proof)
 
 
-def test_signed_note():
-    # The example in C2SP's signed-note.md.
-    key = base64.b64decode("AekyeRrm56hApGFkyQR4ZCbV54Id2LKaANYcrnKv3U2k")[1:]
+def test_signed_checkpoint():
+    # A checkpoint of Go's checksum database, from sigsum/sigsum-go@192b5532: pkg/checkpoint/checkpoint_test.go.
+    key = base64.b64decode("Ac4zctda0e5eza+HJyk9SxEdh+s3Ux18htTTAD8OuAn8")[1:]
     note = (
-        "This is an example message.\n\n— example.com/foo "
-        "Uw2QOkn8srV1yJGh2VYRlL1Tnagv1YEq6TfXppzi2ONncAlTgK7Ztg1ERYNZXsYjOBH3mFXmRKuwHjG1Yu72IneyaQM=\n"
+        "go.sum database tree\n30055305\nmXfgRcJ0bG0j3CPdKwgGWtUzBUbX67saZGRmFuJGGsM=\n\n— sum.golang.org "
+        "Az3grpgEild5qw7+5dtV13Kf1C2Xurm8q4fhdxvcsDHnqNTaxL2AFjBY+2TyGKevucFcAAlWFJJYle3EJlDCrQ+y3A8=\n"
     ).encode()
-    assert verify.Note(note).signed_by(b"example.com/foo", key)
-    assert not verify.Note(note).signed_by(b"example.com/bar", key)
-    assert not verify.Note(note.replace(b"message", b"massage")).signed_by(b"example.com/foo", key)
+    assert verify.Checkpoint(note).signed_by(b"sum.golang.org", key)
+    assert not verify.Checkpoint(note).signed_by(b"sum.golang.com", key)
+    assert not verify.Checkpoint(note.replace(b"30055305", b"30055306")).signed_by(b"sum.golang.org", key)
+
+
+@pytest.mark.parametrize(
+    "line", [b"a+b AAAAAAA=", b"a\xc2\xa0b AAAAAAA=", b"\xff AAAAAAA=", b"a AAAAAA==", b"a AAAAAAB="]
+)
+def test_a_malformed_signature_line_makes_a_checkpoint_unreadable(line):
+    start = f"origin\n1\n{'A' * 43}=\n\n— ".encode()
+    assert verify.Checkpoint(start + b"a AAAAAAA=\n").size == 1
+    with pytest.raises(verify.Invalid):
+        verify.Checkpoint(start + line + b"\n")
 
 
 def test_cosignature():
