@@ -1,9 +1,9 @@
 //! A hand count, and what it settles.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::race::Part;
-use super::{JurisdictionId, Race};
+use super::{JurisdictionId, Race, State};
 use crate::election::{Choice, Contest, Outcome};
 use crate::log::action::Totals;
 
@@ -39,6 +39,12 @@ pub struct Counted {
     pub cards: u64,
     /// The cards still to count. Nothing if nobody knows how many a jurisdiction has.
     pub short: Option<u64>,
+    /// The jurisdictions whose totals it waits for.
+    pub behind: Vec<JurisdictionId>,
+    /// Those of them that nobody else can speak for: they have not published, or the results leave them out.
+    pub unheard: Vec<JurisdictionId>,
+    /// Whether the write-ins who lose would win or tie, were their names one person's.
+    pub spelling_matters: bool,
     pub settled: Settled,
 }
 
@@ -48,7 +54,7 @@ pub enum Settled {
     NoOutcome,
     NeedsCards,
     NeedsRound,
-    /// The pool of write-ins wins or ties, so the board must count them by name.
+    /// The pool of write-ins could change the outcome, so the board must count them by name.
     NeedsNames,
 }
 
@@ -89,7 +95,7 @@ impl Round {
 
     /// The cards that a jurisdiction has still to look at. It must reach its own N_c, so that another cannot make up for
     /// it, and open every batch, since the CVRs may be wrong about which hold the contest.
-    pub fn owed_by(&self, part: &Part) -> Option<u64> {
+    fn owed_by(&self, part: &Part) -> Option<u64> {
         let to_reach = u64::from(part.cards?).saturating_sub(self.cards.get(&part.jurisdiction).copied().unwrap_or(0));
         Some(to_reach.max(self.unopened(part).unwrap_or(0)))
     }
@@ -101,28 +107,57 @@ impl Round {
         )
     }
 
-    fn short(&self, race: &Race) -> Option<u64> {
-        let known = race.parts.iter().filter_map(|part| self.owed_by(part));
+    fn short(&self, race: &Race, parts: &[Part]) -> Option<u64> {
+        let known = parts.iter().filter_map(|part| self.owed_by(part));
         let of_whole = race.reported_cards().map(|cards| u64::from(cards).saturating_sub(self.cards.values().sum()));
-        let bounded = of_whole.is_some() || race.parts.iter().all(|part| part.cards.is_some());
+        let bounded = of_whole.is_some() || parts.iter().all(|part| part.cards.is_some());
         bounded.then(|| known.sum::<u64>().max(of_whole.unwrap_or(0)))
+    }
+
+    /// The contest with the named write-ins among its choices, and each choice's votes.
+    fn totals(&self, race: &Race) -> (Contest, Vec<u64>) {
+        let (mut contest, named) = (race.contest.clone(), race.contest.write_in().index());
+        let mut votes: Vec<u64> =
+            contest.numbers().map(|c| self.votes.get(c.index()).copied().flatten().unwrap_or(0)).collect();
+        contest.choices.splice(named..named, self.write_ins.keys().cloned());
+        votes.splice(named..named, self.write_ins.values().copied());
+        (contest, votes)
     }
 }
 
 impl HandCount {
-    pub fn counted(&self, race: &Race) -> Counted {
-        let none = Round::default();
-        let round = self.rounds.last().unwrap_or(&none);
-        let (mut contest, named) = (race.contest.clone(), race.contest.write_in().index());
-        let mut votes: Vec<u64> =
-            contest.numbers().map(|c| round.votes.get(c.index()).copied().flatten().unwrap_or(0)).collect();
-        contest.choices.splice(named..named, round.write_ins.keys().cloned());
-        votes.splice(named..named, round.write_ins.values().copied());
+    /// The jurisdictions that have entered totals.
+    pub fn entrants(&self) -> impl Iterator<Item = JurisdictionId> {
+        self.rounds.iter().flat_map(|round| round.cards.keys().copied())
+    }
 
-        let (short, outcome) = (round.short(race), Outcome::of_votes(&contest, &votes));
-        let holds_without = |missing: u64| stands(&contest, &votes, &outcome, missing);
-        // An empty pool hides nobody.
-        let unnamed = outcome.rests_on_write_ins(&contest) && votes.last() > Some(&0);
+    fn counted(&self, race: &Race, parts: &[Part]) -> Counted {
+        let none = Round::default();
+        let [first, round] = [self.rounds.first(), self.rounds.last()].map(|round| round.unwrap_or(&none));
+        let is_unheard = |part: &Part| {
+            let entered = |round: &Round| round.cards.contains_key(&part.jurisdiction);
+            (!part.has_publication() || race.part(part.jurisdiction).is_none()) && !(entered(first) && entered(round))
+        };
+        let those = |test: &dyn Fn(&Part) -> bool| -> Vec<_> {
+            parts.iter().filter(|part| test(part)).map(|part| part.jurisdiction).collect()
+        };
+        let (unheard, behind) = (those(&is_unheard), those(&|part| is_unheard(part) || round.owed_by(part) != Some(0)));
+        let short = round.short(race, parts).filter(|_| unheard.is_empty());
+
+        let (contest, votes) = round.totals(race);
+        let (outcome, pool) = (Outcome::of_votes(&contest, &votes), votes.last().copied().unwrap_or(0));
+        let named = race.contest.write_in().index()..contest.write_in().index();
+        let losing: Vec<_> = named.filter(|&at| !outcome.winners.contains(&Choice::at(at))).collect();
+        // The pool's votes may be those of any write-in who is named in other entries.
+        let mut padded = votes.clone();
+        losing.iter().for_each(|&at| padded[at] += pool);
+        let unnamed =
+            outcome.rests_on_write_ins(&contest) && pool > 0 || Outcome::of_votes(&contest, &padded) != outcome;
+        let together = pool + losing.iter().map(|&at| votes[at]).sum::<u64>();
+        let spelling_matters =
+            losing.len() > 1 && outcome.winners.iter().any(|winner| votes[winner.index()] <= together);
+
+        let holds_without = |missing: u64| stands(&contest, &padded, &outcome, missing);
         let settled = match short {
             Some(0)
                 if contest.is_ranked() && !holds_without(0) && votes.iter().filter(|&&votes| votes > 0).count() > 2 =>
@@ -136,7 +171,28 @@ impl HandCount {
         };
         let given_up = self.ended.is_some() && !matches!(settled, Settled::Outcome(_));
         let settled = if given_up { Settled::NoOutcome } else { settled };
-        Counted { contest, cards: round.cards.values().sum(), short, settled }
+        Counted { contest, cards: round.cards.values().sum(), short, behind, unheard, spelling_matters, settled }
+    }
+}
+
+impl State {
+    /// The jurisdictions that have no part in a race, but must be in its hand count: their boards have entered totals, or
+    /// have found it on a drawn card.
+    pub fn joined(&self, race: &Race) -> BTreeSet<JurisdictionId> {
+        let Some(count) = self.count_of(race) else { return BTreeSet::new() };
+        let found = self.audited(race).into_iter().flat_map(|audited| audited.marked_in.iter().copied());
+        count.entrants().chain(found).filter(|&id| race.part(id).is_none()).collect()
+    }
+
+    /// Where a race's hand count stands, if one has been ordered.
+    pub fn counted(&self, race: &Race) -> Option<Counted> {
+        let count = self.count_of(race)?;
+        let joined = self.joined(race).into_iter().map(|id| Part::of_no_cards(id, self.jurisdiction(id)));
+        Some(count.counted(race, &race.parts.iter().cloned().chain(joined).collect::<Vec<_>>()))
+    }
+
+    pub fn settled(&self, race: &Race) -> Option<Settled> {
+        self.counted(race).map(|counted| counted.settled)
     }
 }
 

@@ -45,7 +45,7 @@ impl State {
         if self.dice_rolled() {
             return None;
         }
-        let unpublished = self.officials_of("the publication", |place| place.publication.is_none());
+        let unpublished = self.officials_of("the publication", |place| place.publication.is_none() && !place.failed());
         let unattested =
             self.officials_of("the attestation", |place| place.publication.is_some() && place.attestation.is_none());
         Some(if self.is_statewide() && self.results.is_none() {
@@ -118,14 +118,12 @@ impl State {
             step("soba draw", "Draw the cards for the next round.", Vec::new())
         } else if let Some(race) = by_hand {
             let contest = shell_word(&race.name);
-            let Some(count) = self.count_of(race) else {
+            let Some(count) = self.counted(race) else {
                 let command = format!("soba hand-count order {contest} --reason TEXT");
                 return step(command, "Sampling cannot confirm this contest.", Vec::new());
             };
-            let behind =
-                race.parts.iter().filter(|part| count.rounds.last().is_none_or(|round| round.owed_by(part) != Some(0)));
-            let waiting = behind.map(|part| Waiting {
-                jurisdiction: part.jurisdiction,
+            let waiting = count.behind.into_iter().map(|jurisdiction| Waiting {
+                jurisdiction,
                 role: Role::Board,
                 work: "hand-count totals".into(),
             });
@@ -141,6 +139,13 @@ impl State {
                 "The verdict is in."
             };
             step("soba close", why, Vec::new())
+        } else if !self.dice_rolled() && self.jurisdictions.iter().any(Jurisdiction::failed) {
+            let why = "A compliance audit failed. If its cause is mended, attest again. Otherwise end the audit with `soba abandon`.";
+            step(
+                "soba attest passed --statement TEXT",
+                why,
+                self.officials_of("a new attestation", Jurisdiction::failed),
+            )
         } else {
             step("soba abandon --reason TEXT", "The audit can no longer reach an outcome.", Vec::new())
         }

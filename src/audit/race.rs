@@ -69,6 +69,16 @@ pub struct Part {
 }
 
 impl Part {
+    /// That of a jurisdiction which is said to have none of the race's cards.
+    pub fn of_no_cards(jurisdiction: JurisdictionId, place: &Jurisdiction) -> Self {
+        let publication = place.publication.as_ref().map(|publication| publication.facts.clone());
+        Self { jurisdiction, holding: Holding::Unusable, with_cvr: 0, cards: Some(0), reported: false, publication }
+    }
+
+    pub fn has_publication(&self) -> bool {
+        self.publication.is_some()
+    }
+
     pub fn manifest(&self) -> Option<&[Batch]> {
         self.publication.as_ref()?.manifest.as_deref()
     }

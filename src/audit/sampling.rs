@@ -1,6 +1,6 @@
 //! A plan, and the seed, draws, readings and openings under it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::{Arc, Mutex};
 
 use super::{JurisdictionId, Obstacle, Progress, Race};
@@ -21,6 +21,8 @@ pub struct Audited {
     pub assertions: Vec<Assertion>,
     /// If there is one, the contest is never sampled.
     pub obstacle: Option<Obstacle>,
+    /// Where boards have read marks in it.
+    pub marked_in: BTreeSet<JurisdictionId>,
 }
 
 impl Audited {
@@ -147,6 +149,14 @@ impl Sampling {
 
     pub fn stream(&self) -> Option<Stream> {
         Some(Stream::new(self.plan.sampler, &self.seed()?))
+    }
+
+    /// Notes where a contest has been found on paper.
+    pub(super) fn saw(&mut self, row: Row, contest: PlanNumber, seen: &Seen) {
+        let audited = self.audited.get_mut(usize::from(contest.0).wrapping_sub(1));
+        if let (Some(audited), Some(card), Seen::Marks(_)) = (audited, self.cards.get(&row), seen) {
+            audited.marked_in.insert(card.jurisdiction);
+        }
     }
 
     pub(super) fn rescore(&mut self) {

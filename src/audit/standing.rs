@@ -4,8 +4,12 @@ use super::{Audited, Card, Ending, HandCount, Race, SampleId, Settled, Standing,
 use crate::log::action::Verdict;
 
 impl State {
-    pub(super) fn has_failed(&self, race: &Race) -> bool {
-        race.parts.iter().any(|part| self.jurisdiction(part.jurisdiction).failed())
+    pub fn has_failed(&self, race: &Race) -> bool {
+        race.parts
+            .iter()
+            .map(|part| part.jurisdiction)
+            .chain(self.joined(race))
+            .any(|id| self.jurisdiction(id).failed())
     }
 
     pub fn audited(&self, race: &Race) -> Option<&Audited> {
@@ -32,8 +36,8 @@ impl State {
     }
 
     pub fn standing(&self, race: &Race) -> Standing {
-        let standing = match (self.count_of(race), self.audited(race).zip(self.sampling.as_ref())) {
-            (Some(count), _) => match count.counted(race).settled {
+        let standing = match (self.settled(race), self.audited(race).zip(self.sampling.as_ref())) {
+            (Some(settled), _) => match settled {
                 Settled::Outcome(_) => Standing::HandCounted,
                 Settled::NoOutcome => Standing::NoOutcome,
                 _ => Standing::HandCountRequired,
@@ -50,7 +54,7 @@ impl State {
 
     /// Whether a hand count found other winners than were announced.
     pub fn is_corrected(&self, race: &Race) -> bool {
-        let Some(counted) = self.count_of(race).map(|count| count.counted(race)) else { return false };
+        let Some(counted) = self.counted(race) else { return false };
         let announced = race.announced();
         // A write-in counted by name may take the number that the pool had.
         let renumbered = announced.rests_on_write_ins(&race.contest) && counted.contest != race.contest;

@@ -126,6 +126,8 @@ pub enum RemarkKind {
     HandCount,
     /// Two batches of a manifest differ only in case or spacing, so a board could take one for the other.
     AlikeBatches,
+    /// A jurisdiction attested that its paper cannot be relied on.
+    FailedAttestation,
 }
 
 #[derive(Debug)]

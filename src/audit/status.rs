@@ -4,11 +4,11 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::{Audited, Ending, Race, Remark, Settled, State};
+use super::{Audited, Ending, Holding, Obstacle, Race, Remark, Settled, State};
 use crate::election::Decimal;
 use crate::log::action::{Method, Omitted, Verdict};
 use crate::risk::{Sampler, Test};
-use crate::text::{counted, thousands};
+use crate::text::{counted, listed, thousands};
 
 /// Where an audit stands.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -58,6 +58,8 @@ pub struct Scope {
     pub ballots_from_manifest: bool,
     /// In the order of their rows. Empty in an audit of one jurisdiction.
     pub jurisdictions: Vec<String>,
+    /// Those of them that have not published, and so have no rows and no passed compliance audit.
+    pub unpublished: Vec<String>,
 }
 
 /// Where one contest stands.
@@ -164,6 +166,12 @@ impl State {
                 sampler: plan.map(|plan| plan.sampler),
                 ballots_from_manifest: published.peek().is_some() && published.all(|facts| facts.manifest.is_some()),
                 jurisdictions: self.jurisdictions.iter().filter_map(|place| place.name.clone()).collect(),
+                unpublished: self
+                    .jurisdictions
+                    .iter()
+                    .filter(|place| place.publication.is_none())
+                    .filter_map(|place| place.name.clone())
+                    .collect(),
             },
             contests: contests.chain(self.merged().omitted.iter().map(omitted_status)).collect(),
             remarks: self.remarks.clone(),
@@ -174,11 +182,12 @@ impl State {
         let (status, audited) = (self.standing(race), self.audited(race));
         let sampled = audited.filter(|audited| self.is_sampled(audited)).zip(self.sampling.as_ref());
         let progress = sampled.and_then(|(audited, sampling)| self.progress(sampling.sample_of(audited)));
-        let by_hand = self.count_of(race).filter(|_| status == Standing::HandCounted).map(|count| count.counted(race));
+        let by_hand = self.counted(race).filter(|_| status == Standing::HandCounted);
         let (outcome, contest) = match by_hand.as_ref().map(|counted| (&counted.settled, &counted.contest)) {
             Some((Settled::Outcome(outcome), contest)) => (outcome.clone(), contest),
             _ => (race.announced(), &race.contest),
         };
+        let places = race.parts.iter().map(|part| part.jurisdiction).chain(self.joined(race));
         ContestStatus {
             name: race.name.clone(),
             winners: outcome.names(contest),
@@ -193,16 +202,12 @@ impl State {
             cards: race.cards(),
             cards_reported: race.cards_are_reported(),
             totals_reported: race.reported.is_some(),
-            jurisdictions: race
-                .parts
-                .iter()
-                .filter_map(|part| self.jurisdiction(part.jurisdiction).name.clone())
-                .collect(),
+            jurisdictions: places.filter_map(|id| self.jurisdiction(id).name.clone()).collect(),
         }
     }
 
     fn detail(&self, race: &Race, standing: Standing, test: Option<&Test>) -> String {
-        let count = self.count_of(race).map(|count| (count, count.counted(race)));
+        let count = self.count_of(race).zip(self.counted(race));
         let obstacle = self.audited(race).map_or(&race.obstacle, |audited| &audited.obstacle);
         match (standing, count, test) {
             (Standing::NotAudited, ..) if self.sampling.is_none() => "there is no plan yet".into(),
@@ -224,13 +229,22 @@ impl State {
                     }
                     false => "upheld the announced result".into(),
                 };
-                format!("a hand count of {} {found}", counted(count.cards, "card"))
+                let caution = match count.spelling_matters {
+                    true => {
+                        ", UNLESS write-ins under different names are one person's, since together they would change it"
+                    }
+                    false => "",
+                };
+                format!("a hand count of {} {found}{caution}", counted(count.cards, "card"))
             }
-            (_, Some((order, count)), _) => match (count.settled, count.short) {
+            (_, Some((order, count)), _) => match (&count.settled, count.short) {
                 (Settled::NeedsRound, _) => {
                     format!("round {} of the hand count gave nobody a majority", order.rounds.len())
                 }
-                (Settled::NeedsNames, _) => "write-ins lead the hand count, and must be counted by name".into(),
+                (Settled::NeedsNames, _) => {
+                    "write-ins without names could decide the hand count, so their pools must be entered again, by name"
+                        .into()
+                }
                 (_, Some(short)) => {
                     format!(
                         "{} counted by hand, and {} still to look at; every batch must be entered, even one without this contest",
@@ -238,10 +252,19 @@ impl State {
                         thousands(short)
                     )
                 }
+                (_, None) if !count.unheard.is_empty() => {
+                    let places = listed(count.unheard.iter().map(|&id| self.jurisdiction(id).label()));
+                    format!("the hand count needs totals from {places} in every round, even if they are of no cards")
+                }
                 (_, None) => {
                     "the state's results must say how many cards hold it before a count can be complete".into()
                 }
             },
+            _ if matches!(obstacle, Some(Obstacle::MissingPiece(_))) && self.sampling.is_none() => {
+                let waiting = race.parts.iter().filter(|part| part.holding == Holding::Unusable);
+                let places = listed(waiting.map(|part| self.jurisdiction(part.jurisdiction).label()));
+                format!("it awaits a piece from {places}, and needs a hand count only if none comes")
+            }
             _ => obstacle
                 .as_ref()
                 .map_or("the most draws were taken without meeting the risk limit".into(), ToString::to_string),

@@ -205,6 +205,12 @@ impl Context {
         terminal::lines([done].into_iter().chain(more))?;
         match recorded.event {
             Some(_) => self.next_step(office).iter().for_each(|line| terminal::say(&text::plain(line))),
+            None if recorded.next.starts_with("soba submit") => {
+                terminal::say(&format!(
+                    "Next: hand the file to the office that keeps the log, which runs: {}",
+                    recorded.next
+                ));
+            }
             None => terminal::say(&format!("Next: {}", recorded.next)),
         }
         Ok(())
@@ -213,30 +219,32 @@ impl Context {
     /// The next step as this user would type it.
     pub fn next_step(&self, office: &Office) -> Vec<String> {
         let next = office.state.next();
-        let backup = office
-            .needs_backup()
-            .then(|| format!("The salt secret is in no backup. Make one now: {}", self.as_typed("soba backup FILE")));
-        [format!("Next: {}", self.as_typed(&next.command)), format!("  {}", next.why)]
+        let backup = office.needs_backup().then(|| {
+            format!("The salt secret is in no backup. Make one now: {}", self.as_typed(office, "soba backup FILE"))
+        });
+        [format!("Next: {}", self.as_typed(office, &next.command)), format!("  {}", next.why)]
             .into_iter()
             .chain(backup)
             .collect()
     }
 
     /// Adds the options that the environment does not already give.
-    fn as_typed(&self, command: &str) -> String {
+    fn as_typed(&self, office: &Office, command: &str) -> String {
         let option = |flag: &str, variable: &str, given: Option<&PathBuf>| {
             let needed = given.filter(|&path| std::env::var_os(variable).is_none_or(|value| path != Path::new(&value)));
             needed.map(|path| format!(" {flag} {}", shell_word(&path.to_string_lossy()))).unwrap_or_default()
         };
         let rest = command.strip_prefix("soba").unwrap_or(command);
+        let signs = !rest.starts_with(" export") && !rest.starts_with(" backup");
         let key = match rest {
-            _ if rest.starts_with(" export") || rest.starts_with(" backup") => "",
+            _ if !signs => "",
             _ if rest.starts_with(" read") || rest.starts_with(" hand-count enter") => " --key BOARD_KEY",
             _ if std::env::var_os("SOBA_KEY").is_some() => "",
             _ => " --key OFFICIAL_KEY",
         };
+        let file = if signs && office.is_copy() { " --sign-only FILE" } else { "" };
         let audit = option("--audit", "SOBA_AUDIT", self.global.audit.as_ref());
-        format!("soba{audit}{}{key}{rest}", option("--office", "SOBA_OFFICE", self.global.office.as_ref()))
+        format!("soba{audit}{}{key}{file}{rest}", option("--office", "SOBA_OFFICE", self.global.office.as_ref()))
     }
 
     pub fn json(&self, value: &impl Serialize) -> Result<()> {

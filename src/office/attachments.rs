@@ -43,16 +43,19 @@ fn plain_name(path: &Path) -> String {
 /// What the start of a file shows it to be, if that is a secret.
 fn secret_kind(head: &str) -> Option<&'static str> {
     let lower = head.to_ascii_lowercase();
-    let header = lower
-        .lines()
-        .take(5)
-        .any(|line| ["commitment", "ballot_id", "salt"].iter().all(|column| line.contains(column)));
+    let has_columns =
+        |columns: &[&str]| lower.lines().take(5).any(|line| columns.iter().all(|name| line.contains(name)));
+    let lists_places = [["container", "ballot_id"], ["container", "ballot id"], ["pick_from", "where"]];
     if lower.contains("private key-----") || lower.contains("putty-user-key-file") {
         Some("a private key")
     } else if lower.starts_with("age-encryption.org/") || lower.contains("-----begin age encrypted file") {
         Some("a backup")
+    } else if lower.starts_with("{\"salt\":") && lower.contains("\"storage\":") {
+        Some("the private list of where cards are stored")
+    } else if lower.contains("<title>pull list:") || lists_places.iter().any(|columns| has_columns(columns)) {
+        Some("a pull list, which says where cards are stored")
     } else {
-        header.then_some("a lookup file")
+        has_columns(&["commitment", "ballot_id", "salt"]).then_some("a lookup file")
     }
 }
 
@@ -80,7 +83,7 @@ impl Office {
         Ok(attached)
     }
 
-    /// Refuses a key, a backup, a salt secret, a lookup file or CVRs, also inside a zip or a gzip.
+    /// Refuses a key, a backup, a salt secret, a lookup file, a pull list or CVRs, also inside a zip or a gzip.
     pub(super) fn check_fit_to_publish(&self, path: &Path) -> Result<()> {
         let refuse = |what: &str| -> Result<()> {
             bail!("{} cannot be attached: it is, or holds, {what}, and attachments are public for good", path.display())

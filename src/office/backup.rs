@@ -47,6 +47,10 @@ impl Office {
     /// catches up from `newer`, an export, if that is given. Appending to a copy that is stale forks the log.
     pub fn restore(backup: &Path, passphrase: &str, into: &Path, newer: Option<&Path>) -> Result<Self> {
         unpacking(backup, passphrase, into, || {
+            ensure!(
+                disk::exists(&into.join("public")),
+                "this is the backup of a jurisdiction's own folder. Restore it with: soba --audit STATE_EXPORT --office DIR restore FILE"
+            );
             let mut office = Self::open(into)?;
             if let Some(newer) = newer {
                 office.catch_up(newer)?;

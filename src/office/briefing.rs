@@ -84,7 +84,7 @@ impl Office {
         let (state, board) = (&self.state, self.party(by)?);
         let own = state.jurisdiction_of(board)?;
         let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty()) else {
-            bail!("no card has been drawn. Next: {}", state.next().command)
+            bail!("no card has been drawn. {}", self.too_early())
         };
         let cards = if amending {
             let sampled: Vec<&Audited> = sampling.audited.iter().filter(|audited| state.is_sampled(audited)).collect();
@@ -111,8 +111,9 @@ impl Office {
     }
 
     pub(crate) fn counting(&self, by: &PublicKey, contest: &str, amending: bool) -> Result<Counting> {
-        let race = Arc::clone(self.state.race(&self.race(contest)?.name)?);
-        let (name, own) = (&race.name, self.state.jurisdiction_of(self.party(by)?)?);
+        let own = self.state.jurisdiction_of(self.party(by)?)?;
+        let race = Arc::clone(self.state.race(&self.race_in(own, contest)?.name)?);
+        let name = &race.name;
         let Some(count) = self.state.counts.get(name) else {
             bail!(
                 "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count order {}` first.",
@@ -120,8 +121,9 @@ impl Office {
             )
         };
         ensure!(count.ended.is_none(), "the hand count of \"{name}\" has been ended");
-        ensure!(race.part(own).is_some(), "{} has no part in \"{name}\"", self.state.jurisdiction(own).label());
-        let (round, settled) = (self.open_round(&race, amending), count.counted(&race).settled);
+        ensure!(race.is_asked_in(own), "{} has no part in \"{name}\"", self.state.jurisdiction(own).label());
+        let (round, settled) =
+            (self.open_round(&race, amending), self.state.settled(&race).unwrap_or(Settled::NeedsCards));
         let so_far = count.rounds.get(usize::from(round.number).wrapping_sub(1));
         let batch = |(label, name): (String, String)| Batch {
             counted: so_far.is_some_and(|round| round.batches.contains_key(&(own, label.clone()))),

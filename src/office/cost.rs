@@ -97,13 +97,14 @@ impl Office {
             let (super_simple, per_contest) = (alone(audited), of_sample(&each, Some(audited.number)));
             let chosen = if options.method == MethodName::SuperSimple { super_simple } else { per_contest };
             let too_many = chosen.is_none().then(|| "it would need more draws than the plan allows".into());
+            let hand_count = audited.obstacle.as_ref().map(ToString::to_string).or(too_many);
             ContestCost {
                 name: audited.race.name.clone(),
                 cards: audited.race.cards(),
                 margin: audited.margin(),
                 super_simple,
                 per_contest,
-                hand_count: audited.obstacle.as_ref().map(ToString::to_string).or(too_many),
+                hand_count: hand_count.filter(|_| !self.state.has_failed(&audited.race)),
                 cheaper_by_hand: chosen
                     .is_some_and(|cards| u64::from(cards.with_errors) * PULL_COST > audited.race.cards()),
             }

@@ -74,7 +74,7 @@ impl Office {
             continuing: race.contest.numbers().filter(|c| votes(c).is_some()).collect(),
             tied: Vec::new(),
         };
-        if !amending && count.counted(race).settled == Settled::NeedsRound {
+        if !amending && self.state.settled(race) == Some(Settled::NeedsRound) {
             let (out, fewest) = (safe_to_eliminate(&round.votes), round.votes.iter().flatten().min().copied());
             open.number += 1;
             open.tied =
@@ -134,13 +134,18 @@ impl Office {
                 .filter(|label| is_left(label) && !labels.contains(label))
                 .collect();
             labels.extend(left);
+            ensure!(
+                !labels.is_empty(),
+                "no batch remains. To amend a pool, name its batches with --batch, or leave out --cards to be asked for them."
+            );
         }
         Ok(labels)
     }
 
     /// Enters a board's totals.
     pub fn totals(&self, by: &PublicKey, entry: &CountEntry) -> Result<Proposal> {
-        let (race, id) = (self.race(&entry.contest)?, self.state.jurisdiction_of(self.party(by)?)?);
+        let id = self.state.jurisdiction_of(self.party(by)?)?;
+        let race = self.race_in(id, &entry.contest)?;
         let (contest, open) = (&race.contest, self.open_round(race, entry.amend.is_some()));
         let mut votes = vec![None; contest.choices.len()];
         for (typed, total) in &entry.votes {
@@ -194,12 +199,17 @@ impl Office {
         let privacy_risk =
             reason(&entry.accept_privacy_risk).filter(|_| remainder.is_some() || totals.exposure().is_some());
         let unaccepted = remainder.filter(|_| privacy_risk.is_none());
-        let proposal = self.propose(by, Action::Totals(Totals { privacy_risk, ..totals }))?;
+        let mut proposal = self.propose(by, Action::Totals(Totals { privacy_risk, ..totals }))?;
         if let Some(exposure) = unaccepted {
             bail!(
                 "the published totals less these would expose votes in the batches that are left: {exposure}. Add those batches \
                  to this pool, or use --accept-privacy-risk REASON."
             );
+        }
+        if race.part(id).is_none() {
+            proposal.warnings.push(format!(
+                "The state's results give {} no cards in \"{}\". Once it has entered totals, the count needs all its batches, in \
+                 every round.", self.state.jurisdiction(id).label(), race.name));
         }
         Ok(proposal)
     }

@@ -11,7 +11,6 @@ use super::{Office, Proposal};
 use crate::error::{Error, Result, ensure};
 use crate::log::{Digest, MAX_LINE_BYTES, SignedEvent, SigningKey};
 use crate::store::{disk, private};
-use crate::text::counted;
 
 /// A private key with the path of its file.
 #[derive(Clone)]
@@ -61,21 +60,23 @@ impl Office {
                 }
             }
         }
-        let (author, mut supposed) = (self.party(&first(keys)?.key.public())?.id, 0);
-        while let Some((_, event)) =
+        let (author, mut notices) = (self.party(&first(keys)?.key.public())?.id, Vec::new());
+        while let Some((path, event)) =
             pending.remove(&(author, self.state.parties.get(author).and_then(|party| party.last)))
         {
+            notices.push(format!(
+                "This copy of the log lacks {} that you signed, which is taken here as event {}. It must be handed in before \
+                 this one, unless it has been. Your copy is {}",
+                event.action.noun(),
+                self.state.lines(),
+                path.display()
+            ));
             self.state.suppose(&event);
-            supposed += 1;
         }
         let stranded = pending.into_values().map(|(path, _)| {
             format!("{} was signed, but is not in this log, and can no longer join it.", path.display())
         });
-        let waiting = format!(
-            "This copy of the log lacks {} that you signed. Hand those in before this one.",
-            counted(supposed, "event")
-        );
-        Ok((supposed > 0).then_some(waiting).into_iter().chain(stranded).collect())
+        Ok(notices.into_iter().chain(stranded).collect())
     }
 
     /// Signs a proposal into the file given to [`Office::sign_only`]. The result is that file, the folder that goes with

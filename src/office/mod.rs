@@ -50,7 +50,7 @@ pub use crate::log::SigningKey;
 pub use crate::log::action::Accounting;
 pub use crate::risk::forecast::ErrorRates;
 
-use crate::audit::{Party, Race, State, Status};
+use crate::audit::{JurisdictionId, Party, Race, State, Status};
 use crate::error::{Error, Result, bail, ensure};
 use crate::files::Export;
 use crate::log::{Basis, Checkpoint, Entry, Line, PublicKey, Tree};
@@ -190,6 +190,18 @@ impl Office {
         self.store().map(drop)
     }
 
+    pub(crate) fn is_copy(&self) -> bool {
+        matches!(self.record, Record::Copy { .. })
+    }
+
+    /// What to do about a step that comes too early.
+    fn too_early(&self) -> String {
+        match self.is_copy() {
+            true => "This export may be old: get the newest from the office that keeps the log.".into(),
+            false => format!("Next: {}", self.state.next().command),
+        }
+    }
+
     /// The published files.
     fn files(&self) -> Export {
         match &self.record {
@@ -216,6 +228,12 @@ impl Office {
         let wanted = fold(typed);
         let alike: Vec<_> = self.state.races().iter().filter(|race| fold(&race.name) == wanted).collect();
         exact.or_else(|error| if let [only] = alike[..] { Ok(only) } else { Err(error) })
+    }
+
+    /// As [`Self::race`], for a jurisdiction's own people, who need not add its name to a local contest's.
+    fn race_in(&self, own: JurisdictionId, typed: &str) -> Result<&Race> {
+        let local = || self.race(&format!("{typed} ({})", self.state.jurisdiction(own).label()));
+        self.race(typed).or_else(|error| local().map_err(|_| error))
     }
 }
 

@@ -85,6 +85,15 @@ impl Office {
 
     /// Ends a key's use. What it signed before stands.
     pub fn revoke(&self, by: &PublicKey, key: PublicKey, reason: &str) -> Result<Proposal> {
-        self.propose(by, Action::Revoke(Revoke { key, reason: reason.trim().into() }))
+        let mut proposal = self.propose(by, Action::Revoke(Revoke { key, reason: reason.trim().into() }))?;
+        let party = self.party(&key)?;
+        let left =
+            party.members.iter().filter(|member| member.key != key && !self.state.parties.is_revoked(&member.key));
+        if left.count() < party.quorum.into() {
+            proposal
+                .warnings
+                .push(format!("{} can then sign no more. To go on, enroll new keys under a new name.", party.name));
+        }
+        Ok(proposal)
     }
 }

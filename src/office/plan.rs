@@ -133,6 +133,9 @@ impl Office {
         warnings.extend(unpublished.map(|place| {
             format!("{} has not published, so its contests cannot be confirmed by sampling.", place.label())
         }));
+        warnings.extend(self.state.jurisdictions.iter().filter(|place| place.failed()).map(|place| {
+            format!("The compliance audit of {} failed, so its contests have no outcome unless it attests again before the dice.", place.label())
+        }));
         warnings.extend(
             self.state.sampling.as_ref().map(|_| "This replaces the plan, and voids any seed contributions.".into()),
         );

@@ -11,7 +11,7 @@ use crate::election::{Contest, Tally, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::files::SaltSecret;
 use crate::import::{self, Canvass, Inputs, Tabulated};
-use crate::log::action::{Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest};
+use crate::log::action::{Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest, Why};
 use crate::log::{Digest, PublicKey};
 use crate::store::disk;
 use crate::text::{counted, fold, shell_word};
@@ -41,7 +41,8 @@ impl Office {
         self.state.check_may_publish(author, self.basis.index)?;
         self.home_or_own()?;
         let parcel = self.parcel()?;
-        let canvass = import::canvass(&options.inputs, &self.shared_with(place.as_deref())?)?;
+        let shared = self.shared_with(place.as_deref())?;
+        let canvass = import::canvass(&options.inputs, &shared)?;
         let exposures = self.exposures(place.as_deref(), &canvass);
         refuse_unaccepted(&canvass, &exposures, options)?;
 
@@ -53,7 +54,7 @@ impl Office {
 
         let storage = secrets::storage_file(&canvass.storage)?;
         publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
-        let check = publish.secret_check;
+        let (check, given_away) = (publish.secret_check, omitted_in_vain(&publish, &shared));
         let mut proposal = self.propose(by, Action::Publish(Box::new(publish)))?;
         proposal.secrets = vec![
             (secrets::salts_name(&check), Zeroizing::new(secret.expose().to_vec())),
@@ -61,6 +62,7 @@ impl Office {
         ];
         proposal.parcel = Some(parcel);
         proposal.warnings = canvass.warnings;
+        proposal.warnings.extend(given_away);
         proposal.warnings.extend(canvass.contests.iter().filter_map(on_nearly_every_card));
         proposal.warnings.extend(exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")));
         proposal
@@ -138,6 +140,22 @@ fn on_nearly_every_card(Tabulated { contest, tally, .. }: &Tabulated) -> Option<
         "Nearly every card in \"{}\" has a vote for {name} ({exposure}), so that vote is not hidden.",
         contest.name
     ))
+}
+
+/// The state's totals less the published pieces are the sum of the omitted ones.
+fn omitted_in_vain(publish: &Publish, shared: &[SharedContest]) -> Vec<String> {
+    let omitted = publish.omitted.iter().filter(|omitted| omitted.why == Why::Privacy);
+    let warning = |name| {
+        format!(
+            "Omitting \"{name}\" hides your totals ONLY IF another jurisdiction omits it too: anyone can subtract the published \
+             pieces from the state's totals. Tell the state now, before the others publish."
+        )
+    };
+    omitted
+        .map(|omitted| &omitted.name)
+        .filter(|&name| shared.iter().any(|it| it.contest.name == *name))
+        .map(warning)
+        .collect()
 }
 
 fn refuse_unaccepted(canvass: &Canvass, exposures: &[(String, String)], options: &PublishOptions) -> Result<()> {

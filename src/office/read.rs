@@ -127,7 +127,7 @@ impl<'a> Reader<'a> {
     fn new(office: &'a Office, by: &PublicKey, options: &'a ReadOptions) -> Result<Self> {
         let (state, own) = (&office.state, office.state.jurisdiction_of(office.party(by)?)?);
         let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty()) else {
-            bail!("no card has been drawn. Next: {}", state.next().command)
+            bail!("no card has been drawn. {}", office.too_early())
         };
         let (mut cards, mut locator) = (HashMap::new(), Locator::new(office));
         let prefix = id_prefix(state.jurisdiction(own).name.as_deref());

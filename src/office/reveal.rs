@@ -45,7 +45,7 @@ impl Office {
             counted(missing, "card")
         );
         ensure!(missing == 0 || !unopened.is_empty(), "nothing to open: {left}");
-        ensure!(!unopened.is_empty(), "no card has been read and not opened. Next: {}", state.next().command);
+        ensure!(!unopened.is_empty(), "no card has been read and not opened. {}", self.too_early());
 
         let (prefix, mut withheld) = (id_prefix(place.name.as_deref()), HashSet::new());
         let ids = || unopened.iter().map(|(card, _)| card.drawn.ballot_id.as_str());

@@ -7,7 +7,7 @@ use super::Office;
 use super::elsewhere::load_signed;
 use super::parcel::{Parcel, folder_beside};
 use crate::audit::JurisdictionId;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::files::Export;
 use crate::log::SignedEvent;
 use crate::log::action::Action;
@@ -92,6 +92,7 @@ impl Office {
     fn take_files(&self, parcel: &Parcel, signed: &Path, action: &Action) -> Result<()> {
         let folder = folder_beside(signed);
         for file in action.files() {
+            ensure!(folder.is_dir(), "that folder is missing. It is handed in whole, beside the signed file.");
             let path = disk::join_inside(&folder, &file.path)?;
             parcel.copy(&Export::Folders(vec![folder.clone()]), file)?;
             if !matches!(action, Action::Publish(_)) {

@@ -102,6 +102,12 @@ pub fn scope(status: &Status) -> Vec<String> {
     if !scope.jurisdictions.is_empty() {
         lines.push(format!("The jurisdictions are {}.", listed(&scope.jurisdictions)));
     }
+    if !scope.unpublished.is_empty() {
+        lines.push(format!(
+            "There is no publication, manifest or passed compliance audit from {}.",
+            listed(&scope.unpublished)
+        ));
+    }
     let audited = |contest: &ContestStatus| contest.status != Standing::NotAudited;
     let cases: [(Vec<String>, &str); 3] = [
         (

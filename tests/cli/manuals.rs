@@ -40,7 +40,26 @@ fn officials() {
 
 #[test]
 fn states() {
-    assert_eq!(run("docs/states.md").replay("state-3.zip").1["verdict"], "in-progress");
+    let scratch = run("docs/states.md");
+    assert_eq!(scratch.replay("state-5.zip").0, 0);
+
+    // The slips that a county makes.
+    std::fs::write(scratch.path("words"), "words").unwrap();
+    scratch.refuses("--audit state-3.zip --office nroth pull-list", "no folder nroth");
+    scratch.refuses("--audit lost restore north.backup --passphrase-file words", "a jurisdiction's own folder");
+    scratch.refuses("--audit lost --office again restore north.backup --passphrase-file words", "latest export");
+    let early =
+        "--audit state-2.zip --key north-board --passphrase-file words --sign-only early.json read --file x.csv";
+    scratch.refuses(early, "This export may be old");
+    assert!(scratch.soba("--audit state-3.zip status").out.contains("--sign-only FILE read"));
+
+    scratch.soba("--audit state-3.zip --office north pull-list --csv a --html b --sheet c");
+    for list in ["a", "b", "c"] {
+        let note = format!(
+            "--audit state-3.zip --key north-board --passphrase-file words --sign-only n.json note See --attach {list}"
+        );
+        scratch.refuses(&note, "a pull list");
+    }
 }
 
 #[test]

@@ -552,6 +552,15 @@ def batches_renamed_so_that_one_can_be_counted_again(h):
     h.repeat(h.find("publish"))["manifest"][0]["batch"] = "5"
 
 
+@fails(6, "state")
+def a_county_that_has_counted_renames_its_batches(h):
+    h.before("plan")
+    h.add("clerk", "order-count", contest="Mayor", reason="Too close")
+    totals = {"round": 1, "batches": ["1/1"], "cards": 30, "votes": [20, 5, 5, 0], "write_ins": [], "no_vote": 0}
+    h.add("Northboard", "totals", contest="Mayor", **totals, amends=None, privacy_risk=None)
+    h.repeat(h.find("publish"))["manifest"][0]["batch"] = "5"
+
+
 @fails(6)
 def one_set_of_files_published_twice(h):
     first = h.until("publish")

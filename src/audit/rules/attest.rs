@@ -2,7 +2,7 @@
 
 use super::{Case, check_exhibits, check_reason};
 use crate::audit::{JurisdictionId, RemarkKind, State};
-use crate::error::{Result, bail, ensure};
+use crate::error::{Result, ensure};
 use crate::log::action::{Accounting, Attest};
 
 /// The ways in which the figures given do not add up, for a publication of `rows` cards.
@@ -32,10 +32,10 @@ pub fn accounting_gaps(figures: &Accounting, rows: u32) -> Vec<String> {
 
 pub fn check(case: &Case, attest: &Attest) -> Result<()> {
     let (_, place) = case.jurisdiction()?;
-    let Some(publication) = &place.publication else {
-        bail!("{} has published nothing to attest. Run `soba publish` first.", place.label())
-    };
-    case.has_seen(publication.line, "the publication")?;
+    match &place.publication {
+        Some(publication) => case.has_seen(publication.line, "the publication")?,
+        None => ensure!(!attest.passed, "{} has published nothing to attest. Run `soba publish` first.", place.label()),
+    }
     check_reason("the statement", [&attest.statement])?;
     check_reason("the explanation", &attest.explanation)?;
     check_exhibits(&attest.exhibits)?;
@@ -57,7 +57,12 @@ pub fn check(case: &Case, attest: &Attest) -> Result<()> {
 pub fn record(state: &mut State, id: JurisdictionId, attest: &Attest) {
     let (line, place) = (state.lines(), state.jurisdiction(id));
     let (who, gaps) = (place.label().to_owned(), accounting_gaps(&attest.accounting, place.rows()));
-    if attest.passed && place.failed() {
+    if !attest.passed {
+        state.remark(
+            RemarkKind::FailedAttestation,
+            format!("the compliance audit of {who} FAILED: {}", attest.statement),
+        );
+    } else if place.failed() {
         state.remark(RemarkKind::Replacement, format!("{who} passed a compliance audit that it had failed"));
     }
     if let Some(explanation) = attest.explanation.as_ref().filter(|_| attest.passed && !gaps.is_empty()) {

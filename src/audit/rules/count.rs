@@ -38,7 +38,7 @@ fn open_count<'a>(case: &Case<'a>, name: &str) -> Result<(&'a Race, &'a HandCoun
 
 pub fn check_totals(case: &Case, totals: &Totals) -> Result<()> {
     let ((race, count), (id, place)) = (open_count(case, &totals.contest)?, case.jurisdiction()?);
-    ensure!(race.part(id).is_some(), "{} has no part in \"{}\"", place.label(), race.name);
+    ensure!(race.is_asked_in(id), "{} has no part in \"{}\"", place.label(), race.name);
     // Choices are entered by number, so the board must have seen what numbers them.
     let numbered = place
         .publication
@@ -54,7 +54,7 @@ pub fn check_totals(case: &Case, totals: &Totals) -> Result<()> {
         race.name
     );
     let none = Round::default();
-    let round = check_round(race, count, totals)?.unwrap_or(&none);
+    let round = check_round(case.state, race, count, totals)?.unwrap_or(&none);
     check_batches(case, id, round, totals)?;
     check_write_ins(race, round, totals)?;
     check_sums(race, totals)
@@ -65,7 +65,7 @@ fn continuing<T>(votes: &[Option<T>]) -> Vec<bool> {
 }
 
 /// The round that the totals join, unless they begin one.
-fn check_round<'a>(race: &Race, count: &'a HandCount, totals: &Totals) -> Result<Option<&'a Round>> {
+fn check_round<'a>(state: &State, race: &Race, count: &'a HandCount, totals: &Totals) -> Result<Option<&'a Round>> {
     let (number, latest) = (usize::from(totals.round), count.rounds.len());
     match count.rounds.last() {
         None => {
@@ -83,7 +83,7 @@ fn check_round<'a>(race: &Race, count: &'a HandCount, totals: &Totals) -> Result
         Some(round) => {
             ensure!(number == latest + 1, "the count is in round {latest}, so round {number} cannot be entered");
             ensure!(
-                count.counted(race).settled == Settled::NeedsRound,
+                state.settled(race) == Some(Settled::NeedsRound),
                 "round {latest} is not complete, or has already settled the winner"
             );
             elimination(round, totals).map(|_| None)
@@ -185,7 +185,7 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
 
 /// The outcome on which a count has settled, in words.
 fn settled_on(state: &State, name: &str) -> Option<String> {
-    let counted = state.counts.get(name)?.counted(state.race(name).ok()?);
+    let counted = state.counted(state.race(name).ok()?)?;
     if let Settled::Outcome(outcome) = counted.settled { Some(outcome.describe(&counted.contest)) } else { None }
 }
 
@@ -226,9 +226,9 @@ pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, tota
 }
 
 pub fn check_end(case: &Case, EndCount { contest, reason }: &EndCount) -> Result<()> {
-    let (race, count) = open_count(case, contest)?;
+    let (race, _) = open_count(case, contest)?;
     ensure!(
-        !matches!(count.counted(race).settled, Settled::Outcome(_)),
+        !matches!(case.state.settled(race), Some(Settled::Outcome(_))),
         "the hand count of \"{contest}\" is complete, and needs no ending"
     );
     check_reason("the reason", [reason])

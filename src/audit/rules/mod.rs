@@ -263,7 +263,7 @@ impl State {
         let verdict = self.verdict();
         if !self.can_close() {
             bail!(
-                "the verdict is {verdict}, and only a confirmed or corrected audit can be closed. Next: {}",
+                "the verdict is {verdict}, so the audit cannot be closed as it stands. Next: {}",
                 self.next().command
             );
         }

@@ -41,6 +41,12 @@ pub fn record(state: &mut State, note: &Note) {
             0 => "does not count".into(),
             kept => format!("its {} can count only against the announced outcome", counted(kept, "answer")),
         },
+        Action::Attest(attest) if !attest.passed => {
+            "does not count, although it says that the compliance audit FAILED".into()
+        }
+        Action::Totals(totals) if totals.amends.is_some() => {
+            format!("does not count, although it CORRECTS totals of \"{}\"", totals.contest)
+        }
         _ => "does not count".into(),
     };
     let (author, kind) = (state.parties.name_of(event.author), event.action.noun());

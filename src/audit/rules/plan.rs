@@ -151,7 +151,7 @@ impl Audited {
         ];
         let obstacle =
             race.obstacle.clone().or(obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, obstacle)| obstacle));
-        Ok(Self { number, race: Arc::clone(race), assertions, obstacle })
+        Ok(Self { number, race: Arc::clone(race), assertions, obstacle, marked_in: Default::default() })
     }
 
     /// The margin that a plan would find, where that needs no search.

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::{Case, check_name, check_path, check_reason};
 use crate::audit::race::Races;
-use crate::audit::{Jurisdiction, JurisdictionId, Publication, RemarkKind, State};
+use crate::audit::{Jurisdiction, JurisdictionId, Publication, Race, RemarkKind, State};
 use crate::election::{Batch, Contest, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{FileRef, Piece, Publish, Results, Why};
@@ -67,7 +67,11 @@ pub fn check(case: &Case, publish: &Publish) -> Result<()> {
     if !state.counts.is_empty() {
         let mut places = state.jurisdictions.clone();
         replace(&mut places, id, state.lines(), publish);
-        keeps_hand_counts(state, &Races::new(&places, state.results.as_ref().map(|(_, results)| results)))?;
+        keeps_hand_counts(
+            state,
+            &Races::new(&places, state.results.as_ref().map(|(_, results)| results)),
+            Some((id, publish)),
+        )?;
     }
     Ok(())
 }
@@ -134,23 +138,27 @@ fn check_piece(piece: &Piece, with_cvr: u32, without_cvr: u32, risk_accepted: bo
     Ok(())
 }
 
-/// An order for a hand count cannot be withdrawn, not even by publishing again.
-fn keeps_hand_counts(state: &State, races: &Races) -> Result<()> {
+/// An order for a hand count cannot be withdrawn, not even by publishing again. Nor can the ground of its totals shift, though a
+/// jurisdiction that has yet to count can still publish.
+fn keeps_hand_counts(state: &State, races: &Races, publisher: Option<(JurisdictionId, &Publish)>) -> Result<()> {
     for (name, count) in &state.counts {
         let (before, Some(after)) = (state.race(name)?, races.named(name)) else {
             bail!("a hand count of \"{name}\" has been ordered, so that contest must stay")
         };
-        let cards = |race: &crate::audit::Race| {
-            race.parts
-                .iter()
-                .map(|part| (part.jurisdiction, part.cards, part.manifest().map(<[_]>::to_vec)))
-                .collect::<Vec<_>>()
+        let entered = |id| count.entrants().any(|entrant| entrant == id);
+        let free = publisher.map(|(id, _)| id).filter(|&id| count.rounds.len() == 1 && !entered(id));
+        let cards = |race: &Race| -> Vec<_> {
+            race.parts.iter().map(|part| (part.jurisdiction, part.cards)).filter(|part| Some(part.0) != free).collect()
         };
+        let moves_batches = publisher.is_some_and(|(id, publish)| {
+            let manifest = state.jurisdiction(id).facts().and_then(|facts| facts.manifest.as_ref());
+            free.is_none() && (entered(id) || before.part(id).is_some()) && manifest != publish.manifest.as_ref()
+        });
         let same = before.contest == after.contest
             && cards(before) == cards(after)
             && before.reported_cards() == after.reported_cards();
         ensure!(
-            same || count.rounds.is_empty(),
+            same && !moves_batches || count.rounds.is_empty(),
             "\"{name}\" is being counted by hand, so its choices, rule, cards and batches must stay"
         );
     }
@@ -173,12 +181,15 @@ fn start_afresh(state: &mut State) {
 
 pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
     let (line, who) = (state.lines(), state.jurisdiction(id).label().to_owned());
+    let failed = state.jurisdiction(id).failed();
     if let Some(earlier) = &state.jurisdiction(id).publication {
-        let failed = if state.jurisdiction(id).failed() { ", whose compliance audit had failed" } else { "" };
+        let failed = if failed { ", whose compliance audit had failed" } else { "" };
         state.remark(
             RemarkKind::Replacement,
             format!("{who} replaced its publication of event {}{failed}", earlier.line),
         );
+    } else if failed {
+        state.remark(RemarkKind::Replacement, format!("{who} published after failing its compliance audit"));
     }
     replace(&mut state.jurisdictions, id, line, publish);
     state.publications.extend(state.jurisdiction(id).publication.clone());
@@ -246,7 +257,7 @@ pub fn check_results(case: &Case, results: &Results) -> Result<()> {
         }
     }
     if !state.counts.is_empty() {
-        keeps_hand_counts(state, &Races::new(&state.jurisdictions, Some(results)))?;
+        keeps_hand_counts(state, &Races::new(&state.jurisdictions, Some(results)), None)?;
     }
     Ok(())
 }

@@ -81,6 +81,7 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
                 slot.readings.clear();
             }
             slot.readings.push(Reading { line, board, seen: seen.clone(), paper, original: reading.original });
+            sampling.saw(reading.row, *contest, seen);
         }
     }
     if let Some(reason) = &read.amends {
@@ -110,7 +111,9 @@ pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usi
             let new =
                 Reading { line, board, paper: paper(&seen, &audited.race.contest), seen, original: reading.original };
             if let Some(card) = sampling.cards.get_mut(&reading.row).filter(|_| fits && earlier < MAX_READINGS) {
+                let seen = new.seen.clone();
                 card.turned_down.entry(*contest).or_default().push(new);
+                sampling.saw(reading.row, *contest, &seen);
                 kept += 1;
             }
         }

@@ -73,7 +73,7 @@ pub fn check_basis(state: &State, author: &Party, event: &Event) -> Result<u32> 
         if event.previous.is_some_and(|id| !state.events.contains_key(&id)) {
             bail!(
                 "it follows an event by {who} that is not in the log. Submit that one first or, if the rules turn it down, \
-                 record it with `soba note TEXT --refused FILE`."
+                 record it with `soba --key OFFICIAL_KEY note TEXT --refused FILE`."
             );
         }
         bail!("{who} has signed another event since the one that this follows. Sign it again against a newer export.");

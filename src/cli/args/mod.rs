@@ -113,7 +113,7 @@ pub enum Command {
     )]
     HandCount(Count),
     Note(Note),
-    /// End an audit whose verdict is confirmed or corrected
+    /// End an audit whose contests have been settled
     #[command(after_help = "Example:\n  soba --key clerk close")]
     Close,
     /// End the audit without an outcome

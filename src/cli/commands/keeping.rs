@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::cli::args::Restore;
 use crate::cli::context::Context;
 use crate::cli::terminal;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::office::Office;
 use crate::store::disk;
 use crate::text::{counted, shell_word};
@@ -63,6 +63,10 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
     let into = context.audit_path();
     let office = match (file, &context.global.office, catch_up) {
         (Some(file), Some(folder), _) => {
+            ensure!(
+                disk::exists(into),
+                "the secret is checked against the log, so give the state's latest export with --audit"
+            );
             context.open()?.restore_secrets(file, &context.passphrase(file)?, folder)?;
             return context
                 .wrote(folder, format!("Restored {}. Its salt secret matches the publication.", folder.display()));
@@ -74,10 +78,13 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
             office
         }
     };
-    terminal::warn(
-        "If any event came after these, appending to this copy FORKS THE LOG, and observers' checkpoints will prove it. \
-         Compare with the latest export first: soba restore --catch-up EXPORT",
-    );
+    let check = match catch_up {
+        Some(_) => "Make sure that no export or checkpoint is newer than the one that you gave.",
+        None => "Compare with the latest export first: soba restore --catch-up EXPORT",
+    };
+    terminal::warn(&format!(
+        "If any event came after these, appending to this copy FORKS THE LOG, and observers' checkpoints will prove it. {check}"
+    ));
     let secret = if office.own_jurisdictions().is_empty() { "" } else { " The salt secret matches the publication." };
     context.wrote(into, format!("{} holds {}.{secret}", into.display(), counted(office.state.lines(), "event")))
 }

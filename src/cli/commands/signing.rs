@@ -83,7 +83,7 @@ fn check_receipt(context: &Context, file: &Path, signed: Option<&SignedEvent>) -
         } else {
             "another event than the one that you signed"
         };
-        bail!("{} is a receipt for {why}", file.display());
+        bail!("{} holds, but is a receipt for {why}", file.display());
     }
     let keys = listed(line.signatures.iter().map(|signature| signature.key.fingerprint()));
     context.wrote(

@@ -241,7 +241,10 @@ impl Session<'_> {
     fn review(&self, pool: &Pool) -> Result<Vec<&'static str>> {
         let (office, by) = open_for_board(self.context)?;
         let entry = self.entry(pool);
-        let fault = office.totals(&by, &entry).err();
+        let (warnings, fault) = match office.totals(&by, &entry) {
+            Ok(proposal) => (proposal.warnings, None),
+            Err(fault) => (Vec::new(), Some(fault)),
+        };
         let accepted = CountEntry { accept_privacy_risk: Some("a reason".into()), ..entry };
         let exposes = fault.is_some() && office.totals(&by, &accepted).is_ok();
         drop(office);
@@ -258,6 +261,7 @@ impl Session<'_> {
             show(format!("{number:>5}  {}: {}", self.label(field), thousands(figure)));
         }
         self.risk.iter().for_each(|reason| show(format!("       Any privacy risk is accepted, because: {reason}")));
+        warnings.iter().for_each(|warning| terminal::warn(warning));
         fault.iter().for_each(|fault| terminal::warn(&format!("This cannot be signed yet: {fault}")));
 
         let has_more = self.count.batches.as_ref().is_none_or(|manifest| {

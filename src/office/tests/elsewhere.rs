@@ -88,6 +88,25 @@ fn a_mismatch_in_a_reading_that_was_turned_down_still_counts() {
 }
 
 #[test]
+fn a_failed_attestation_and_corrected_totals_are_pointed_out_if_a_revocation_shuts_them_out() {
+    let mut trial = Trial::seeded(CLEAR, &five_percent());
+    let deputy = trial.enroll("deputy", Role::Official, None);
+    trial.order("Mayor");
+    trial.count(totals(1..=20, &[("A", 600), ("B", 400)], 0)).unwrap();
+    let recount = CountEntry { amend: Some("Swapped".into()), ..totals(1..=20, &[("A", 400), ("B", 600)], 0) };
+    let failed = trial.elsewhere(&deputy, None, "1.json", |office, by| office.attest(by, &attestation(false)));
+    let amended = trial.elsewhere(&trial.board, None, "2.json", |office, by| office.totals(by, &recount));
+    for (signer, file, words) in [(deputy, failed, "audit FAILED"), (trial.board.clone(), amended, "CORRECTS totals")] {
+        let revoked = signer.key.public();
+        let warnings = trial.office.revoke(&trial.official.key.public(), revoked, "Lost").unwrap().warnings;
+        assert!(warnings[0].contains("can then sign no more"));
+        trial.official(|office, by| office.revoke(by, revoked, "Lost")).unwrap();
+        trial.official(|office, by| office.note_with(by, "Too late", &[], Some(load_signed(&file?)?))).unwrap();
+        assert!(trial.office.status().remarks.last().unwrap().text.contains(words));
+    }
+}
+
+#[test]
 fn a_board_signs_with_a_quorum_of_its_unrevoked_members() {
     let mut trial = Trial::new(CLEAR);
     let members = ["one", "two", "three"].map(|name| key(trial.root.path(), name));

@@ -131,13 +131,31 @@ fn write_ins_that_lead_are_counted_by_name() {
     let mut trial = ordered(&[(500, "Mayor:Write-in", None), (300, "Mayor:A", None), (200, "Mayor:B", None)]);
     trial.count(totals(1..=20, &[("A", 300), ("B", 200), ("Write-in", 500)], 0)).unwrap();
     assert_eq!(trial.verdict(), Verdict::HandCountRequired);
-    let named = vec![("X".into(), 260), ("Y".into(), 200)];
-    let pool = totals(1..=20, &[("A", 300), ("B", 200), ("Write-in", 40)], 0);
+    let named = vec![("X".into(), 260), ("Y".into(), 201)];
+    let pool = totals(1..=20, &[("A", 300), ("B", 200), ("Write-in", 39)], 0);
     trial.count(CountEntry { cards: 1000, write_ins: named, amend: Some("By name".into()), ..pool }).unwrap();
     assert_eq!(
         (trial.contest("Mayor").winners, trial.verdict(), trial.closes()),
         (vec!["A".into()], Verdict::Corrected, 3)
     );
+}
+
+#[test]
+fn a_write_in_who_is_named_in_one_pool_may_have_the_unnamed_votes_of_another() {
+    let pool = |batches, named: &[(&str, u32)], unnamed| CountEntry {
+        cards: 500,
+        write_ins: named.iter().map(|&(name, votes)| (name.into(), votes)).collect(),
+        ..totals(batches, &[("A", 200), ("B", 50), ("Write-in", unnamed)], 0)
+    };
+    let amended = |name| CountEntry { amend: Some("By name".into()), ..pool(11..=20, &[(name, 250)], 0) };
+    let mut trial = ordered(CLEAR);
+    trial.count(pool(1..=10, &[("Zed", 250)], 0)).and_then(|_| trial.count(pool(11..=20, &[], 250))).unwrap();
+    assert_eq!(trial.verdict(), Verdict::HandCountRequired, "Zed may have 500 to A's 400");
+
+    trial.count(amended("Z. Zed")).unwrap();
+    assert!(trial.contest("Mayor").detail.contains("UNLESS write-ins under different names"));
+    trial.count(amended("zed")).unwrap();
+    assert_eq!((trial.contest("Mayor").winners, trial.closes()), (vec!["Zed".into()], 3));
 }
 
 #[test]

@@ -25,7 +25,12 @@ struct State {
 
 const NORTH: &[Group] = &[(400, "Mayor:A;Sheriff:X", None), (200, "Mayor:B;Sheriff:Y", None)];
 const SOUTH: &[Group] = &[(200, "Mayor:A;Sheriff:P", None), (100, "Mayor:B;Sheriff:Q", None)];
+const NORTH_ALONE: &str = "Mayor,A,400,600,North\nMayor,B,200,600,North\n";
 const BOTH: &str = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,200,300,South\nMayor,B,100,300,South\n";
+
+fn north_totals() -> CountEntry {
+    totals(1..=12, &[("A", 400), ("B", 200)], 0)
+}
 
 impl State {
     fn new(north: &[Group], south: &[Group], results: &str) -> Self {
@@ -82,6 +87,10 @@ impl State {
         [1, 0].into_iter().for_each(|at| state.publish(at, &[]));
         state.trial.seed(plan);
         state
+    }
+
+    fn count(&mut self, at: usize, entry: CountEntry) {
+        self.hand_in(at, Role::Board, |office, by| office.totals(by, &entry)).unwrap();
     }
 
     fn finish(&mut self) -> Verdict {
@@ -155,13 +164,11 @@ fn a_wrong_outcome_caused_in_one_county_ends_in_a_hand_count_of_all() {
         let mut state = State::seeded(NORTH, &south, BOTH, &PlanOptions { contests: vec!["Mayor".into()], ..plan });
         assert_eq!(state.finish(), Verdict::HandCountRequired);
         state.trial.order("Mayor");
-        state
-            .hand_in(0, Role::Board, |office, by| office.totals(by, &totals(1..=12, &[("A", 400), ("B", 200)], 0)))
-            .unwrap();
+        state.count(0, north_totals());
         assert_eq!(state.trial.office.state.next().waiting.len(), 1);
         let unanimous =
             CountEntry { accept_privacy_risk: Some("So it is".into()), ..totals(1..=6, &[("A", 0), ("B", 300)], 0) };
-        state.hand_in(1, Role::Board, |office, by| office.totals(by, &unanimous)).unwrap();
+        state.count(1, unanimous);
         assert_eq!(
             (state.trial.verdict(), state.trial.contest("Mayor").winners, state.trial.closes()),
             (Verdict::Corrected, vec!["B".into()], 3)
@@ -174,7 +181,7 @@ fn a_missing_or_unlisted_piece_bars_sampling() {
     let mut missing = State::new(NORTH, SOUTH, BOTH);
     missing.publish(0, &[]);
     missing.trial.seed(&five_percent());
-    let unlisted = State::seeded(NORTH, SOUTH, "Mayor,A,400,600,North\nMayor,B,200,600,North\n", &five_percent());
+    let unlisted = State::seeded(NORTH, SOUTH, NORTH_ALONE, &five_percent());
     for (mut state, why) in [(missing, "South has not published"), (unlisted, "leave South out")] {
         assert_eq!(
             (state.finish(), state.trial.standing("Sheriff (North)")),
@@ -284,7 +291,54 @@ fn a_count_of_a_decoy_says_nothing_of_a_contest_with_the_same_name() {
     state.publish(1, &[]);
     state.trial.order("Sheriff (South)");
     let entry = CountEntry { contest: "Sheriff (South)".into(), ..totals(1..=1, &[("X", 30), ("Y", 20)], 0) };
-    state.hand_in(0, Role::Board, |office, by| office.totals(by, &entry)).unwrap();
+    state.count(0, entry);
     let twins = state.trial.office.status().contests.into_iter().filter(|contest| contest.name == "Sheriff (South)");
     assert_eq!(twins.map(|contest| contest.status).collect::<Vec<_>>(), [Standing::HandCounted, Standing::NotAudited]);
+}
+
+/// B wins by 60, on cards whose CVRs omit the contest.
+const HIDDEN: &[Group] = &[(280, "Sheriff:P", Some("Mayor:B;Sheriff:P")), (20, "Sheriff:Q", Some("Mayor:A;Sheriff:Q"))];
+
+#[test]
+fn a_county_where_the_sample_finds_a_contest_must_be_in_its_count() {
+    let plan = PlanOptions { contests: vec!["Mayor".into()], ..five_percent() };
+    let mut state = State::seeded(NORTH, HIDDEN, NORTH_ALONE, &plan);
+    assert_eq!(state.finish(), Verdict::HandCountRequired);
+    state.trial.order("Mayor");
+    state.count(0, north_totals());
+    assert_eq!(state.trial.verdict(), Verdict::HandCountRequired);
+    assert!(state.trial.contest("Mayor").detail.contains("needs totals from South"));
+    state.count(1, totals(1..=6, &[("A", 20), ("B", 280)], 0));
+    let mayor = state.trial.contest("Mayor");
+    assert_eq!((mayor.winners, mayor.jurisdictions.len(), state.trial.closes()), (vec!["B".into()], 2, 3));
+}
+
+#[test]
+fn a_county_that_the_results_leave_out_can_join_the_count_and_must_then_finish() {
+    let mut state = State::seeded(NORTH, HIDDEN, NORTH_ALONE, &five_percent());
+    state.trial.order("Mayor");
+    state.count(0, north_totals());
+    state.count(1, totals(1..=3, &[("A", 10), ("B", 140)], 0));
+    assert_eq!(state.trial.standing("Mayor"), Standing::HandCountRequired);
+    state.count(1, totals(4..=6, &[("A", 10), ("B", 140)], 0));
+    assert_eq!(state.trial.contest("Mayor").winners, ["B"]);
+    state.hand_in(1, Role::Official, |office, by| office.attest(by, &attestation(false))).unwrap();
+    assert_eq!((state.trial.standing("Mayor"), state.trial.replays()), (Standing::NoOutcome, 3));
+}
+
+#[test]
+fn the_state_cannot_answer_for_a_county_that_has_not_published() {
+    let mut state = State::new(NORTH, SOUTH, &format!("{NORTH_ALONE}Mayor,A,0,0,South\nMayor,B,0,0,South\n"));
+    state.publish(0, &[]);
+    state.trial.order("Mayor");
+    state.count(0, north_totals());
+    assert_eq!(state.trial.standing("Mayor"), Standing::HandCountRequired);
+    assert_eq!(state.trial.office.status().scope.unpublished, ["South"]);
+
+    state.hand_in(1, Role::Official, |office, by| office.attest(by, &attestation(false))).unwrap();
+    assert_eq!(state.trial.standing("Mayor"), Standing::NoOutcome);
+    // The count that North began does not shut South out.
+    state.publish(1, &[]);
+    assert!(state.trial.contest("Mayor").detail.contains("300 still to look at"));
+    state.trial.replays();
 }

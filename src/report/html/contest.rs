@@ -128,7 +128,7 @@ fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
                 ("Hand count ordered", count.map(|count| prose(format!("In event {}: {}", count.line, count.reason)))),
                 ("Hand count ended", count.and_then(|count| count.ended.as_ref()).map(shown)),
             ]))
-            (totals(race, count))
+            (totals(state, race))
             @if race.shared { (parts(state, race)) }
             @if let Some((audited, sampling)) = entry.audited.zip(state.sampling.as_ref()) {
                 @if race.contest.is_ranked() && !audited.assertions.is_empty() { (assertions(audited)) }
@@ -151,8 +151,12 @@ fn parts(state: &State, race: &Race) -> Markup {
         let name = name.linked(Some(format!("jurisdiction-{}", part.jurisdiction.0 + 1)));
         vec![name, cell(part.cards.map_or("unknown".into(), thousands)), cell(thousands(part.with_cvr))]
     });
+    let joined = state.joined(race).into_iter().map(|id| {
+        let note = "the state's results leave it out, and it has joined the hand count";
+        vec![Cell::noted([(state.jurisdiction(id).label().into(), note.into())]), cell("unknown"), cell(0)]
+    });
     let columns = [Column::Text("Jurisdiction"), Column::Number("Cards"), Column::Number("With a CVR")];
-    html! { div.narrow { (table(Some("Where its cards are"), &columns, rows)) } }
+    html! { div.narrow { (table(Some("Where its cards are"), &columns, rows.chain(joined))) } }
 }
 
 fn assertions(audited: &Audited) -> Markup {

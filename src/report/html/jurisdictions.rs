@@ -88,7 +88,7 @@ fn attested(place: &Jurisdiction, signed: &str, attest: &Attest) -> Markup {
     ];
     let rows: Vec<_> =
         given.into_iter().filter_map(|(label, figure)| Some(vec![cell(label), cell(thousands(figure?))])).collect();
-    let gaps = accounting_gaps(figures, place.rows());
+    let gaps = accounting_gaps(figures, place.facts().map_or(figures.cards_cast.unwrap_or(0), |facts| facts.rows));
     let exhibits = listed(attest.exhibits.iter().map(|file| &file.path));
     html! {
         (facts([

@@ -83,6 +83,7 @@ pub fn remarks(remarks: &[Remark]) -> Markup {
         RemarkKind::Replacement => "Replacement",
         RemarkKind::HandCount => "Hand count",
         RemarkKind::AlikeBatches => "Batch names",
+        RemarkKind::FailedAttestation => "Compliance audit",
     };
     let rows = remarks.iter().map(|remark| vec![cell(remark.event), cell(kind(remark)), cell(&remark.text)]);
     html! {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use maud::{Markup, html};
 
 use super::table::{Column, cell, table};
-use crate::audit::{HandCount, Race, safe_to_eliminate};
+use crate::audit::{Race, State, safe_to_eliminate};
 use crate::election::{Choice, Contest, Tally, runoff};
 use crate::text::thousands;
 
@@ -15,8 +15,8 @@ const COLUMNS: usize = 3;
 /// A heading, and one figure for each row if it has one.
 type Figures = (String, Vec<Option<u64>>);
 
-pub fn totals(race: &Race, count: Option<&HandCount>) -> Markup {
-    let (contest, rounds) = (&race.contest, count.map_or(&[][..], |count| &count.rounds));
+pub fn totals(state: &State, race: &Race) -> Markup {
+    let (contest, rounds) = (&race.contest, state.count_of(race).map_or(&[][..], |count| &count.rounds));
     let write_ins: BTreeSet<&String> = rounds.iter().flat_map(|round| round.write_ins.keys()).collect();
     let mut names = contest.choices.clone();
     names.extend(write_ins.iter().map(|name| format!("{name} (written in)")));
@@ -32,7 +32,7 @@ pub fn totals(race: &Race, count: Option<&HandCount>) -> Markup {
     });
     let cards = Some(race.tally.cards());
     let published = column("Published votes".into(), race.tally.votes(contest).into_iter().map(Some).collect(), cards);
-    let partial = count.is_some_and(|count| count.counted(race).short != Some(0));
+    let partial = state.counted(race).is_some_and(|counted| counted.short != Some(0));
     let by_hand = (1..).zip(rounds).map(|(number, round): (usize, _)| {
         let name = if contest.is_ranked() { format!("Round {number}") } else { "Hand count".into() };
         let unfinished = if partial && number == rounds.len() { " (partial)" } else { "" };

@@ -7,12 +7,19 @@ use crate::cli::args::PullList;
 use crate::cli::context::Context;
 use crate::cli::table::table;
 use crate::cli::terminal;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::office::PullCard;
 use crate::store::disk;
 use crate::text::{counted, listed};
 
 pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
+    if let Some(folder) = &context.global.office {
+        ensure!(
+            folder.is_dir(),
+            "there is no folder {}. Give --office the one that you published with.",
+            folder.display()
+        );
+    }
     let office = context.open()?;
     let own = office.own_jurisdictions().first().and_then(|&id| office.state.jurisdiction(id).name.clone());
     let cards = office.share(args.jurisdiction.as_deref().or(own.as_deref()), args.boards, args.board)?;
