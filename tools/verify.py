@@ -683,7 +683,8 @@ class Audit:
             self.spend("jurisdictions", 2000)
         yield
         if new:
-            self.current.pop(None, None)
+            self.current.pop(None, None)  # The unnamed jurisdiction goes, and its attestation with it.
+            self.failed.discard(None)
             self.current[where] = UNPUBLISHED
         self.admit(e)
 
@@ -735,7 +736,7 @@ class Audit:
                 need(piece.ccvrs <= p.rows - p.missing, "it has more CCVRs than there are CVRs")
                 need(piece.ballots is None or 0 <= piece.ballots - piece.ccvrs <= p.missing, "other cards are reported")
                 need(p.privacy_risk or private(piece.ccvrs, groups), "it fails the privacy test")
-        self.keeps_counts(self.current | {here: p}, self.results)
+        self.keeps_counts(self.current | {here: p}, self.results, publishing={here})
         yield
         self.current[here], self.plan, self.known_races = p, None, None
         self.publications.append(p)
@@ -753,23 +754,30 @@ class Audit:
             self.check_contest(entry.contest, entry.reported)
             places = [part.jurisdiction for part in entry.parts]
             need(places and different(places) and all(where in self.current for where in places), "bad parts")
-        self.keeps_counts(self.current, results)
+        self.keeps_counts(self.current, results, publishing=set())
         yield
         self.results, self.plan, self.known_races = results, None, None
 
-    def keeps_counts(self, current: dict[Jurisdiction, Json], results: dict[str, Json]) -> None:
+    def keeps_counts(self, current: dict[Jurisdiction, Json], results: dict[str, Json], publishing: set[Any]) -> None:
         after = find_races(current, results) if self.counts else {}
         for name, count in self.counts.items():
-            need(name in after, f"it would withdraw the hand count of {name}")
-            need(not count.round or after[name].terms == self.races()[name].terms, f"it changes the count of {name}")
+            old, new = self.races()[name], need(after.get(name), f"it would withdraw the hand count of {name}")
+            if not count.round:
+                continue
+            need(new.definition == old.definition and new.ballots == old.ballots, f"it changes the count of {name}")
+            free = publishing - set(count.entered) if count.round == 1 else set()
+            for where in {*old.parts, *new.parts, *count.entered} - free:
+                need((where in new.parts) == (where in old.parts), f"it adds or drops a part of {name}")
+                need(where not in old.parts or new.parts[where].n_c == old.parts[where].n_c, f"it changes {name}'s N_c")
+                need(current[where].manifest == self.current[where].manifest, f"it changes a manifest of {name}")
 
     # ---- Check 7: attestation ----
 
     def on_attest(self, a: Json) -> Rule:
         publication, c = self.current[here := self.here()], a.accounting
-        need(publication.line and publication.line <= self.basis, "it needs a publication that its author had seen")
+        self.saw(publication.line, "the current publication")
         need(a.statement and a.explanation != "" and are_exhibits(a.exhibits), "an empty reason, or bad exhibits")
-        need(not (a.passed and self.dice), "it passes after the dice")
+        need(not a.passed or (publication.line and not self.dice), "it passes with no publication, or after the dice")
         adds_up = (
             c.cards_cast in (None, cast := publication.rows)
             and c.cards_issued in (None, cast + (c.cards_spoiled or 0) + (c.cards_unused or 0))
@@ -787,9 +795,10 @@ class Audit:
         self.scorings.clear()
 
     def attested(self) -> None:
-        need(all(where in self.attested_at for where, p in self.current.items() if p.line), "an attestation is missing")
-        need(len(self.attested_at) > len(self.failed), "no attestation has passed")
-        self.saw(max(self.attested_at.values()), "every attestation")
+        published = [where for where, p in self.current.items() if p is not UNPUBLISHED]
+        need(all(where in self.attested_at for where in published), "an attestation is missing")
+        need(any(where not in self.failed for where in published), "no attestation has passed")
+        self.saw(max(self.attested_at[where] for where in published), "every attestation")
 
     # ---- Checks 8 and 9: plan and seed ----
 
@@ -929,6 +938,8 @@ class Audit:
             readings = planned.readings.get(row, [])
             replaces = set(readings) == {"not-found"} and row not in planned.openings
             planned.readings[row], planned.read_at[row] = [reading] if replaces else [*readings, reading], self.line
+            if isinstance(reading, tuple):
+                planned.race.marked_in.add(self.here())
 
     def on_reveal(self, v: Json) -> Rule:
         openings = [(row, planned, *case(entry.shown)) for row, planned, entry in self.entries(v.cards, "openings")]
@@ -953,7 +964,7 @@ class Audit:
         need(o.reason and o.contest in self.races(), "it needs a reason and a race")
         need(o.contest not in self.counts, "that count has been ordered already")
         yield
-        self.counts[o.contest] = Count(self.line, 0, set())
+        self.counts[o.contest] = Count(self.line, 0, set(), {})
         self.scorings.clear()
 
     def open_count(self, name: str) -> tuple[Count, Race]:
@@ -963,14 +974,14 @@ class Audit:
 
     def on_end_count(self, x: Json) -> Rule:
         count, race = self.open_count(x.contest)
-        need(x.reason and count.result(race).state != "settled", "it needs a reason, and a count that has not settled")
+        need(x.reason and count.result(self, race).state != "settled", "it has no reason, or the count has settled")
         yield
         count.ended = True
 
     def on_totals(self, t: Json) -> Rule:
         (count, race), publication = self.open_count(t.contest), self.current[here := self.here()]
         contest, labels, names = race.contest, publication.labels, [write_in.name for write_in in t.write_ins]
-        need(here in race.parts, "the race has no part in its author's jurisdiction")
+        need(race.asked_in(here), "the race is local to another jurisdiction")
         self.saw(max(self.latest["results"], publication.line), "the publication and the results")
         need(t.amends != "" and t.privacy_risk != "", "a reason is empty")
         need(len(t.votes) == len(contest.choices), "its totals are not one for each choice")
@@ -981,11 +992,11 @@ class Audit:
             need(totals.keys() == count.continuing, "its choices are not those of its round")
         else:
             need(t.round == count.round + 1, "its round is out of turn")
-            need(count.result(race).state == "needs a round", "no further round is needed")
+            need(count.result(self, race).state == "needs a round", "no further round is needed")
             need(totals and totals.keys() < count.continuing, "a round needs fewer choices, and some")
             out, lowest = [count.votes[c] for c in count.continuing - set(totals)], min(count.votes[c] for c in totals)
             need(sum(out) < lowest or out == [lowest], "the choices that go out are not those with fewest votes")
-        count = count if t.round == count.round else Count(count.line, t.round, set(totals))
+        count = count if t.round == count.round else Count(count.line, t.round, set(totals), count.entered)
         need(t.batches and are_names(*t.batches), "bad batches")
         need(not labels or all(batch in labels for batch in t.batches), "a batch is not in the manifest")
         t.held = sum(labels.get(batch, 0) for batch in t.batches)
@@ -1001,6 +1012,7 @@ class Audit:
         need(t.privacy_risk or private(t.cards, [*t.totals.values(), t.no_vote]), "it fails the privacy test")
         yield
         self.counts[t.contest] = count
+        count.entered.setdefault(here, set()).add(t.round)
         count.entries |= {(here, batch): t for batch in t.batches}
         count.cards[here] += t.cards - (old.cards if old else 0)
         count.held[here] += 0 if old else t.held
@@ -1035,6 +1047,8 @@ class Audit:
                     if len(kept) < 20:
                         rescore_if_known(self, planned, row)
                         kept.append(reading if len(kept) < 19 else "no-consensus")
+                        if isinstance(kept[-1], tuple):
+                            planned.race.marked_in.add(self.here())
 
     def on_close(self, z: Json) -> Rule:
         verdict, contests = verdict_of(self)
@@ -1185,8 +1199,8 @@ class Race:
             or (self.ballots is not None and not least <= self.ballots <= most)
             or self.announced != self.ccvr_outcome
         )
-        # What check 6 holds fixed once a hand count has totals.
-        self.terms = given.contest, self.ballots, {where: (p.n_c, p.publication.manifest) for where, p in parts.items()}
+        self.definition = given.contest
+        self.marked_in: set[Jurisdiction] = set()  # Where a card has a reading, or a refused one, that is marks.
 
     def asked_in(self, where: Jurisdiction) -> bool:
         return self.shared or where in self.parts
@@ -1408,11 +1422,16 @@ def rescore_if_known(audit: Audit, planned: Planned, row: int) -> None:
 # ---- Hand counts ----
 
 
+def joined(race: Race, count: Count | None) -> set[Jurisdiction]:
+    return race.marked_in.union(count.entered if count else ()) - set(race.parts)
+
+
 class Count:
     """A hand count's latest round. Choices and named write-ins go by their names."""
 
-    def __init__(self, line: int, number: int, continuing: set[str]) -> None:
+    def __init__(self, line: int, number: int, continuing: set[str], entered: dict[Jurisdiction, set[int]]) -> None:
         self.line, self.round, self.continuing, self.ended = line, number, continuing, False
+        self.entered = entered  # The rounds, earlier ones too, in which each jurisdiction has an entry.
         self.entries: dict[tuple[Jurisdiction, str], Json] = {}  # The entry that names each batch.
         self.cards: Counter[Jurisdiction] = Counter()
         self.held: Counter[Jurisdiction] = Counter()  # The cards that the manifest gives those batches.
@@ -1422,25 +1441,42 @@ class Count:
         not_entered = part.publication.rows - self.held[where] if part.publication.manifest else 0
         return 0 if part.n_c is None else max(part.n_c - self.cards[where], not_entered)
 
-    def result(self, race: Race) -> Record:
-        contest = race.contest
-        names = [*contest.choices[:-1], *sorted(self.votes.keys() - contest.choices), "Write-in"]
-        outcome = contest.outcome(totals := [self.votes[name] for name in names])
-        short = max(sum(map(self.owed, race.parts, race.parts.values())), (race.ballots or 0) - self.cards.total())
-        known = race.ballots is not None or all(part.n_c is not None for part in race.parts.values())
+    def short(self, audit: Audit, race: Race) -> int | None:
+        """The cards by which the count is short. None is "unknown"."""
+        if race.ballots is None and any(part.n_c is None for part in race.parts.values()):
+            return None
+        parts = race.parts | {where: Part(audit.current[where], b=0) for where in joined(race, self)}
+        for where, part in parts.items():
+            rounds = self.entered.get(where, set())
+            if (where not in race.parts or part.publication is UNPUBLISHED) and not rounds >= {1, self.round}:
+                return None
+        owed = sum(self.owed(where, part) for where, part in parts.items())
+        return max(owed, (race.ballots or 0) - self.cards.total())
+
+    def result(self, audit: Audit, race: Race) -> Record:
+        contest, short = race.contest, self.short(audit, race)
+        named = self.votes.keys() - contest.choices
+        names = [*contest.choices[:-1], *sorted(named), "Write-in"]
+        totals = [self.votes[name] for name in names]
+        outcome, padded = contest.outcome(totals), totals.copy()
+        for choice, name in enumerate(names, 1):
+            if name in named and choice not in outcome.winners:
+                padded[choice - 1] += self.votes["Write-in"]
+        if short is None or contest.outcome(padded) != outcome:  # A runoff has no named write-ins to pad.
+            return Record(state="open")
         if contest.ranked:  # Whether the outcome survives as many cards as the count is short by.
             survives = 2 * max(totals) > sum(totals) + short
         else:
-            closest = islice(contest.assertions(totals), 1)
-            survives = not outcome.tied and all(a.total(totals) > -short * a.lo for a in closest)
-        if known and short == 0 and contest.ranked and not survives and sum(total > 0 for total in totals) >= 3:
+            closest = islice(contest.assertions(padded), 1)
+            survives = not outcome.tied and all(a.total(padded) > -short * a.lo for a in closest)
+        if short == 0 and contest.ranked and not survives and sum(total > 0 for total in totals) >= 3:
             state = "needs a round"
         elif outcome.rests_on_write_ins(names) and self.votes["Write-in"]:
             state = "open"
         else:
-            state = "settled" if known and (short == 0 or (self.ended and survives)) else "open"
-        renamed = names != contest.choices and race.announced.rests_on_write_ins(contest.choices)
-        return Record(state=state, outcome=outcome, names=names, corrected=outcome != race.announced or renamed)
+            state = "settled" if short == 0 or (self.ended and survives) else "open"
+        corrected = outcome != race.announced or (named and race.announced.rests_on_write_ins(contest.choices))
+        return Record(state=state, outcome=outcome, names=names, corrected=corrected)
 
 
 # ---- Status and verdict ----
@@ -1451,9 +1487,9 @@ def standing(audit: Audit, race: Race, planned: Planned | None, count: Count | N
     contest, outcome, names = race.contest, race.announced, race.contest.choices
     if not planned and not race.obstructed and not count:
         status = "not-audited"
-    elif audit.ended == "abandoned" or not audit.failed.isdisjoint(race.parts):
+    elif audit.ended == "abandoned" or audit.failed & {*race.parts, *joined(race, count)}:
         status = "no-outcome"
-    elif count and (result := count.result(race)).state == "settled":
+    elif count and (result := count.result(audit, race)).state == "settled":
         status, outcome, names = "hand-counted", result.outcome, result.names
     elif count and count.ended:
         status = "no-outcome"
@@ -1490,7 +1526,7 @@ def verdict_of(audit: Audit) -> tuple[str, list[dict[str, Any]]]:
         return "in-progress", contests
     if "hand-count-required" in statuses:
         return "hand-count-required", contests
-    corrected = any(count.result(races[name]).corrected for name, count in audit.counts.items())  # All have settled.
+    corrected = any(c.result(audit, races[name]).corrected for name, c in audit.counts.items())  # All have settled.
     return "corrected" if corrected else "confirmed", contests
 
 
