@@ -106,24 +106,25 @@ class Export:
             need(sum(member.file_size for member in members) <= most, "it unpacks to too much")
             names = [name.rpartition("/") for name in self.members if name.count("/") <= 1]
             roots = {folder + slash for folder, slash, name in names if name in tops}
-            need(len(roots) <= 1, "it holds more than one export")
+            need("" in roots or len(roots) <= 1, "several of its folders hold an export")
         else:
             roots = {""} if (path / "public").is_symlink() else {"", "public/"}
             roots = {root for root in roots for top in tops if os.path.lexists(path / root / top)}
-        self.root = min(need(roots, "it holds neither log.jsonl nor checkpoint"))
+        self.root = min(need(roots, "it holds neither log.jsonl nor checkpoint"))  # The top, "", comes first.
 
     def blocks(self, name: str, most: int, by_line: int = 0) -> Iterator[bytes]:
         """A plain file of at most `most` bytes, in blocks, or in lines that are cut off at `by_line` bytes."""
+        way = list(accumulate((self.root + name).split("/"), "{}/{}".format))  # "a/b" gives "a" and "a/b".
         try:
             if self.zip:
                 member = need(self.members.get(self.root + name), "it is missing")
-                need(not stat.S_ISLNK(member.external_attr >> 16), "it is a link")
+                modes = [self.members[step].external_attr >> 16 for step in way if step in self.members]
+                need(not any(map(stat.S_ISLNK, modes)), "it is reached through a link")
                 if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     raise CannotRun("the zip is encrypted, or is not deflated: unzip it, and give the folder")
             else:
-                inside = Path(self.root + name)
-                need(not any((self.path / p).is_symlink() for p in [inside, *inside.parents[:-1]]), "it is a link")
-                need((path := self.path / inside).is_file(), "it is missing, or is not a plain file")
+                need(not any((self.path / step).is_symlink() for step in way), "it is reached through a link")
+                need((path := self.path / self.root / name).is_file(), "it is missing, or is not a plain file")
             need((member.file_size if self.zip else path.stat().st_size) <= most, f"it has over {most:,} bytes")
             raw: Any = self.zip.open(member) if self.zip else path.open("rb", buffering=0)
             with BufferedReader(raw) as file:
@@ -291,6 +292,7 @@ def case(value: Json) -> tuple[str, Json]:
 
 
 def parse_line(data: bytes, enrolled: Collection[str] = ()) -> Json:
+    need(len(data) <= 64 * MIB, "a line has over 64 MiB")
     with suppress(Invalid):
         if (line := parse(data, "line")).event.version == 1:
             return line
