@@ -394,7 +394,8 @@ class Checkpoint:
         self.signatures = [(name, unbase64(code)[:4], unbase64(code)[4:]) for _, name, code in cells]
 
     def signed_by(self, name: bytes, key: bytes) -> bool:
-        its_own = [rest for *signer, rest in self.signatures if signer == [name, sha256(name + b"\n\1" + key)[:4]]]
+        its_id = sha256(name + b"\n\1" + key)[:4]
+        its_own = [rest for signer, key_id, rest in self.signatures if signer == name and key_id == its_id]
         return bool(its_own) and all(signs(key, signature, self.text) for signature in its_own)
 
     def check_signer(self, audit_id: str, ledger_key: str) -> None:
@@ -484,7 +485,7 @@ def report(export: Export, evidence: Record) -> tuple[dict[str, Any], list[str]]
     try:
         audit = verify(export, evidence)
     except Invalid as fault:
-        for later in checks[fault.number if fault.number > 15 else 0 :]:  # 1 to 15 pass only after the last line.
+        for later in checks if fault.number <= 15 else checks[fault.number :]:  # 1 to 15 pass only at the log's end.
             later["result"] = "not-reached"
         checks[fault.number - 1].update(result="failed", message=str(fault)[:2000])
         return {"valid": False, "checks": checks}, [f"INVALID. Check {fault.number} fails: {str(fault)[:2000]}"]
@@ -625,15 +626,15 @@ class Audit:
     # ---- Checks 4 and 5: authority and basis ----
 
     def begin(self, line: Json) -> None:
-        event, (action, i) = line.event, case(line.event.action)
+        action, i = case(line.event.action)
         with check(4):
-            need(action == "init" and event.author == 1, "it is not party 1's init")
+            need(action == "init" and line.event.author == 1, "it is not party 1's init")
             need([s.key for s in line.signatures] == [i.official.key], "the official has not signed it alone")
             need(are_names(i.title) and are_names(i.official.name), "bad name")
             need(sound(i.official.key) and sound(i.ledger_key), "a key is not sound")
             need(all(0 < float(earlier.risk_limit) < 1 for earlier in i.follows), "bad risk limit")
         with check(5):
-            need(event.audit is event.basis is event.previous is None, "the first event follows something")
+            need(not (line.event.audit or line.event.basis or line.event.previous), "the first event follows something")
         self.init: Json = i
         self.admit(Record(name=i.official.name, role="official", jurisdiction=None, members=[i.official], quorum=1))
 
@@ -657,7 +658,7 @@ class Audit:
             need(self.has_quorum(signed), "it is not signed by a quorum of an enrolled author, and nobody else")
             need(self.revoked.isdisjoint(s.key for s in signed.signatures), "it is signed by a revoked key")
             self.author: Record = self.parties[event.author]
-            need(self.author.chief if who == "chief" else who in ("anyone", self.author.role), "its author may not")
+            need(who in ("anyone", self.author.role) or (who == "chief" and self.author.chief), "its author may not")
         with check(5):
             need(event.audit == self.hashes[0], "it is for another audit")
             self.basis: int = need(event.basis, "it has no basis").index
@@ -679,7 +680,7 @@ class Audit:
         need(all(are_names(member.name) and sound(member.key) for member in e.members), "bad member")
         need(different([*keys, self.init.ledger_key]) and self.keys.isdisjoint(keys), "a key is in use")
         need(len(self.parties) < 100_000, "it is past the limit of 100,000 parties")
-        if new := where is not None and where not in self.current:
+        if new := (where is not None and where not in self.current):
             need(re.fullmatch(rb"[^:\0-\x1f\x7f]{1,50}", where.encode()), "bad jurisdiction")
             need(not self.dice and not (None in self.current and self.publications), "the jurisdiction comes too late")
             self.spend("jurisdictions", 2000)
@@ -717,7 +718,7 @@ class Audit:
         p.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in p.manifest or []}
         self.saw(old.line, "the current publication")
         self.spend("publications", 5000)
-        self.spend("publications after an order to count", 300, bool(self.counts))
+        self.spend("publications after an order to count", 300, 1 if self.counts else 0)
         need(1 <= p.rows <= 200_000_000 - self.n() + old.rows, "bad number of rows")
         need(not p.missing_cvrs or (p.manifest and p.missing_cvrs.reason and 1 <= p.missing <= p.rows), "bad missing")
         need(p.privacy_risk != "", "a reason is empty")
@@ -738,7 +739,7 @@ class Audit:
                 need(piece.ccvrs <= p.rows - p.missing, "it has more CCVRs than there are CVRs")
                 need(piece.ballots is None or 0 <= piece.ballots - piece.ccvrs <= p.missing, "other cards are reported")
                 need(p.privacy_risk or private(piece.ccvrs, groups), "it fails the privacy test")
-        self.keeps_counts(self.current | {here: p}, self.results, publishing={here})
+        self.keeps_counts(self.current | {here: p}, self.results)
         yield
         self.current[here], self.plan, self.known_races = p, None, None
         self.publications.append(p)
@@ -756,22 +757,23 @@ class Audit:
             self.check_contest(entry.contest, entry.reported)
             places = [part.jurisdiction for part in entry.parts]
             need(places and different(places) and all(where in self.current for where in places), "bad parts")
-        self.keeps_counts(self.current, results, publishing=set())
+        self.keeps_counts(self.current, results)
         yield
         self.results, self.plan, self.known_races = results, None, None
 
-    def keeps_counts(self, current: dict[Jurisdiction, Json], results: dict[str, Json], publishing: set[Any]) -> None:
+    def keeps_counts(self, current: dict[Jurisdiction, Json], results: dict[str, Json]) -> None:
         after = find_races(current, results) if self.counts else {}
+        publishing = {where for where in current if current[where] is not self.current[where]}
+        new_manifest = {where for where in publishing if current[where].manifest != self.current[where].manifest}
         for name, count in self.counts.items():
             old, new = self.races()[name], need(after.get(name), f"it would withdraw the hand count of {name}")
-            if not count.round:
-                continue
-            need(new.definition == old.definition and new.ballots == old.ballots, f"it changes the count of {name}")
-            free = publishing - set(count.entered) if count.round == 1 else set()
-            for where in {*old.parts, *new.parts, *count.entered} - free:
-                need((where in new.parts) == (where in old.parts), f"it adds or drops a part of {name}")
-                need(where not in old.parts or new.parts[where].n_c == old.parts[where].n_c, f"it changes {name}'s N_c")
-                need(current[where].manifest == self.current[where].manifest, f"it changes a manifest of {name}")
+            if count.entered:
+                need(new.definition == old.definition and new.ballots == old.ballots, f"it changes the race {name}")
+                may_change = publishing - set(count.entered) if count.round == 1 else set()
+                for where in {*old.parts, *new.parts, *count.entered} - may_change:
+                    need((where in new.parts) == (where in old.parts), f"it adds or drops a part of {name}")
+                    need(where not in old.parts or new.parts[where].n_c == old.parts[where].n_c, "it changes an N_c")
+                    need(where not in new_manifest, f"it changes a manifest that the count of {name} rests on")
 
     # ---- Check 7: attestation ----
 
@@ -916,19 +918,23 @@ class Audit:
 
     def reading(self, race: Race, seen: Json) -> Selection | str:
         """The selection that an answer's marks make, or else its word."""
-        (answer, marks), contest = case(seen), race.contest
-        need(answer != ("marks" if self.here() in race.omitted else "on-card"), f"no answer there can be {answer}")
-        kind, held = case(marks or "")
+        answer, marks = case(seen)
+        forbidden = "marks" if self.here() in race.omitted else "on-card"
+        need(answer != forbidden, f"no answer there can be {answer}")
+        if answer != "marks":
+            return answer
+        contest, (kind, held) = race.contest, case(marks)
         if kind == "votes":
             need(all(c in contest.all for c in held) and not (contest.ranked and held), "bad votes")
         if kind == "ranks":
             need(contest.ranked and len(held) <= contest.rule.ranks, "too many ranks")
             need(all(c == 0 or c in contest.all for rank in held for c in rank), "bad ranks")
-        return contest.select(kind, held) if marks else answer
+        return contest.select(kind, held)
 
     def on_read(self, b: Json) -> Rule:
         need(b.amends != "", "a reason is empty")
-        need(all(len({a.seen == "not-found" for a in card.answers}) < 2 for card in b.cards), "a card is partly found")
+        for lost in ([answer.seen == "not-found" for answer in card.answers] for card in b.cards):
+            need(all(lost) or not any(lost), "a card is partly found")
         answers = [(row, p, self.reading(p.race, answer.seen)) for row, p, answer in self.entries(b.cards, "answers")]
         for row, planned, _ in answers:
             earlier = len(planned.readings.get(row, ()))
@@ -1035,7 +1041,7 @@ class Audit:
                 accepted = self.consider(n.refused)
             need(not accepted, "the rules would have accepted the event that it calls refused")
             self.spent, self.author = spent, author  # A refused event spends nothing. Its readings are its author's.
-            self.spend("refused events", 100, action not in ("attest", "contribute", "read", "reveal", "totals"))
+            self.spend("refusals", 100, 0 if action in ("attest", "contribute", "read", "reveal", "totals") else 1)
         yield
         self.files += n.attachments
         if n.refused:
@@ -1056,8 +1062,8 @@ class Audit:
         verdict, contests = verdict_of(self)
         need(z.verdict == verdict, f"it states {z.verdict}, but the verdict is {verdict}")
         statuses = {contest["status"] for contest in contests}
-        partly = statuses & {"confirmed", "hand-counted"} and not statuses & {"in-progress", "hand-count-required"}
-        partly = partly and verdict == "no-outcome" and None not in self.current and self.plan
+        decided, pending = statuses & {"confirmed", "hand-counted"}, statuses & {"in-progress", "hand-count-required"}
+        partly = verdict == "no-outcome" and None not in self.current and self.plan and decided and not pending
         need(partly or verdict in ("confirmed", "corrected"), f"an audit cannot close while it is {verdict}")
         yield
         self.ended = "closed"
@@ -1130,9 +1136,9 @@ class Contest:
         if len(totals) == 1:
             return Outcome((1,))
         s = 1 if self.ranked else min(self.rule.seats, len(totals) - 1)
-        last_in, t = sorted(totals, reverse=True)[s - 1 : s + 1]
+        last_in, t = sorted(totals, reverse=True)[s - 1 : s + 1]  # The s-th highest total, and the next.
         winners = tuple(c for c, total in enumerate(totals, 1) if total > t)
-        return Outcome(winners, tuple(c for c, total in enumerate(totals, 1) if total == t == last_in))
+        return Outcome(winners, tuple(c for c, total in enumerate(totals, 1) if total == t and last_in == t))
 
     def runoff(self, tally: Counter[Selection]) -> Outcome:
         continuing = set(self.all)
@@ -1140,7 +1146,7 @@ class Contest:
             votes: Counter[int] = Counter()
             for selection, cards in tally.items():
                 votes[first_of(selection, continuing)] += cards
-            continuing.remove(min(continuing, key=lambda c: (votes[c], -c)))
+            continuing.remove(min(continuing, key=lambda c: (votes[c], -c)))  # Of equals, the highest number goes.
         return Outcome(tuple(continuing))
 
     def assertions(self, totals: list[int]) -> Iterator[Assertion]:
@@ -1168,8 +1174,10 @@ class Part:
         self.piece: Json = publication.pieces[number - 1] if number else None
         w = omitted.cards if omitted else self.piece.ccvrs if self.piece else None
         b = self.piece.ballots if self.piece and b is None else b
-        self.w, self.b, self.consistent = w, b, b is None or w is None or w <= b <= w + publication.missing
-        self.n_c = max(b, w or 0) if b is not None else w + publication.missing if w is not None else None
+        self.w, self.b, self.n_c = w, b, b
+        if w is not None:
+            self.n_c = w + publication.missing if b is None else max(b, w)
+        self.consistent = b is None or w is None or w <= b <= w + publication.missing
 
 
 class Race:
@@ -1245,11 +1253,14 @@ class Assertion(NamedTuple):
 
     def f(self, selection: Selection) -> Exact:
         if self.kind == "beats" or not selection:
-            return (self.w in selection) - (self.x in selection)
+            return (self.w in selection) - (self.x in selection)  # A condition counts as 1 if it holds, and else as 0.
         if self.kind in ("more", "less"):
-            return (2 if self.kind == "more" else -2) * ((selection[0] == self.w) - self.tau)
+            more = 2 * (1 - self.tau) if selection[0] == self.w else -2 * self.tau
+            return more if self.kind == "more" else -more
         first = first_of(selection, self.among)
-        return ((first if self.kind == "not-next" else selection[0]) == self.w) - (first == self.x)
+        if self.kind == "not-before":
+            return (selection[0] == self.w) - (first == self.x)
+        return (first == self.w) - (first == self.x)
 
     def total(self, totals: list[int], tally: Iterable[tuple[Selection, int]] = ()) -> Exact:
         """The sum of f over a tally. Outside a runoff the choices' totals are enough."""
@@ -1282,7 +1293,7 @@ def search(assertions: list[Assertion], choices: range, winner: int) -> Iterator
     pending, reached = [1 << c for c in choices if c != winner and not needs[c]], set()
     for smaller in pending:  # The list grows as the search goes on.
         for c in choices:
-            larger = smaller | 1 << c
+            larger = smaller | (1 << c)  # With c added. It is possible if it lacks none of the choices that c needs.
             if larger != smaller and larger not in reached and not needs[c] & ~larger and (c, larger) not in not_next:
                 reached.add(larger)
                 pending.append(larger)
@@ -1622,10 +1633,12 @@ def check_20(export: Export, audit: Audit) -> None:
 
 
 def check_21(export: Export, audit: Audit) -> None:
-    samples = [s for s in audit.plan.samples.values() if s.rows] if audit.cards and not audit.plan.simple else []
+    if not audit.cards:
+        return
+    samples = [] if audit.plan.simple else [s for s in audit.plan.samples.values() if s.rows]
     last, due = {s: (audit.sampler.x(s.rows[-1]), s.rows[-1]) for s in samples}, Counter[Sample]()
     highest = max(last.values(), default=(0, 0))
-    for (where, p), start in zip(audit.current.items(), audit.starts) if audit.cards else ():
+    for (where, p), start in zip(audit.current.items(), audit.starts):
         parts = {s: part for s in samples if (part := s.races[0].race.published.get(where))}
         by_piece, without_cvr = {part.number: s for s, part in parts.items()}, 0
         for row, line in enumerate(export.lines(p.style.path, STYLE_HEADER) if p.rows else (), start + 1):
@@ -1640,7 +1653,7 @@ def check_21(export: Export, audit: Audit) -> None:
                     among = [by_piece[number] for number in pieces if number in by_piece]
                 among = [s for s in among if ticket <= last[s]]
                 need(all(row in s.drawn_at for s in among), f"a sample passes over row {row}")
-                due.update(among)
+                due.update(among)  # Counts the rows that each sample must hold.
     need(all(due[s] == len(s.rows) for s in samples), "a sample has a row from outside its race")
 
 
