@@ -1,11 +1,13 @@
-"""The second verifier's building blocks, against figures that others have published."""
+"""The second verifier's building blocks, against figures that others have published, and small worked cases."""
 
 import base64
 import hashlib
 import math
+import zipfile
 
 import pytest
 import verify
+from verify import Record
 
 # transparency-dev/merkle@417fb0c3: testonly/constants.go, and testdata/inclusion/2/happy-path.json.
 LEAVES = ["", "00", "10", "2021", "3031", "40414243", "5051525354555657", "606162636465666768696a6b6c6d6e6f"]
@@ -153,3 +155,49 @@ def test_a_product_comes_back_from_beyond_a_double():
     factors = [2.0**1000] * 2 + [2.0**-1000] * 4 + [2.0**1000] * 2
     values = [product.times(factor) for factor in factors]
     assert (values[1], values[5], values[7]) == (math.inf, 0, 1)
+
+
+def counted(votes, entered, ballots=100):
+    """A count of 100 cards in North, in a shared race in which South has no part."""
+    contest = Record(choices=["Alder", "Birch", "Write-in"], rule=Record(plurality=Record(vote_for=1, seats=1)))
+    given = Record(contest=contest, reported=None, parts=["North"])
+    race = verify.Race("Mayor", given, {"North": verify.Part(verify.UNPUBLISHED, b=ballots)}, shared=True)
+    count = verify.Count(1, max(map(max, entered.values())), set(contest.choices), entered)
+    count.votes.update(votes)
+    count.cards["North"] = 100
+    return count, Record(current=dict.fromkeys(["North", "South"], verify.UNPUBLISHED)), race
+
+
+@pytest.mark.parametrize(
+    ("ballots", "quince", "state"),
+    [(100, 39, "settled"), (100, 40, "open"), (104, 35, "settled"), (105, 35, "open")],
+)
+def test_a_named_write_in_may_hold_the_unnamed_votes(ballots, quince, state):
+    votes = {"Alder": 50, "Birch": 40 - quince, "Quince": quince, "Write-in": 10}
+    count, audit, race = counted(votes, {"North": {1}}, ballots)
+    count.ended = True
+    assert count.result(audit, race).state == state
+
+
+@pytest.mark.parametrize(("south", "short"), [({}, None), ({1}, None), ({2}, None), ({1, 2}, 0)])
+def test_a_jurisdiction_that_has_joined_needs_entries_in_the_first_round_and_the_latest(south, short):
+    count, audit, race = counted({"Alder": 100}, {"North": {1, 2}} | ({"South": south} if south else {}))
+    race.marked_in.add("South")
+    assert count.short(audit, race) == short
+
+
+def test_an_export_at_the_top_of_a_zip_comes_before_one_in_a_folder(tmp_path):
+    with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
+        archive.writestr("copy/log.jsonl", "folder\n")
+        archive.writestr("log.jsonl", "top\n")
+    assert list(verify.Export(tmp_path / "export.zip").lines("log.jsonl")) == [b"top"]
+
+
+def test_a_folder_in_a_zip_must_not_be_a_link(tmp_path):
+    link = zipfile.ZipInfo("files")
+    link.external_attr = 0o120777 << 16
+    with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
+        for name in ("log.jsonl", link, "files/a.csv"):
+            archive.writestr(name, "text\n")
+    with pytest.raises(verify.Invalid, match="link"):
+        list(verify.Export(tmp_path / "export.zip").lines("files/a.csv"))
