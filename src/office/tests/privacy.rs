@@ -80,8 +80,9 @@ fn secrets_cannot_be_attached_under_any_name_or_inside_an_archive() {
         "audit/private/{}",
         crate::office::secrets::storage_name(&trial.office.state.publications[0].facts.secret_check)
     );
+    std::fs::copy(trial.path(&storage), trial.path("places.json")).unwrap();
     let secrets = [
-        (&*storage, "where cards are stored"),
+        ("places.json", "where cards are stored"),
         ("key", "a private key"),
         ("lookup.csv", "a lookup file"),
         ("backup", "a backup"),
