@@ -4,7 +4,6 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
 use super::Case;
-
 use crate::audit::{Audited, Obstacle, Race, RemarkKind, Sampling, State};
 use crate::election::{Assertion, Claim, Decimal, runoff};
 use crate::error::{Result, bail, ensure};
@@ -40,7 +39,6 @@ pub fn check(case: &Case, plan: &Plan) -> Result<()> {
             ensure!(!case.state.is_statewide(), "the state has not given its results. Run `soba results FILE` first.")
         }
     }
-
     case.state.sampling_under(plan).map(drop)
 }
 
@@ -212,6 +210,5 @@ pub fn record(state: &mut State, plan: &Plan) {
     if let Method::PerContest { trust_cvr_counts: true, .. } = plan.method {
         state.remark(RemarkKind::AcceptedRisk, "the plan trusts the CVRs for which cards hold each contest".into());
     }
-
     state.sampling = state.sampling_under(plan).ok();
 }

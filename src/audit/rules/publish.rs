@@ -240,7 +240,6 @@ pub fn check_results(case: &Case, results: &Results) -> Result<()> {
     let state = case.state;
     case.before_dice("the results")?;
     ensure!(state.is_statewide(), "this audit has one jurisdiction, whose results go to `soba publish --results`");
-
     check_distinct(results.contests.iter().map(|shared| &shared.contest.name))?;
     let enrolled: HashSet<&str> = state.jurisdictions.iter().map(Jurisdiction::label).collect();
     for shared in &results.contests {
@@ -266,6 +265,5 @@ pub fn record_results(state: &mut State, results: &Results) {
     if let Some((earlier, _)) = state.results.replace((state.lines(), results.clone())) {
         state.remark(RemarkKind::Replacement, format!("the state replaced its results of event {earlier}"));
     }
-
     start_afresh(state);
 }
