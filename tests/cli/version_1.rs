@@ -4,9 +4,9 @@ use std::path::Path;
 
 use crate::scratch::Scratch;
 
-fn fixtures() -> Scratch {
+fn fixtures(name: &str) -> Scratch {
     let scratch = Scratch::new();
-    let zip = std::fs::File::open(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1/records.zip")).unwrap();
+    let zip = std::fs::File::open(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1").join(name)).unwrap();
     zip::ZipArchive::new(zip).unwrap().extract(scratch.path("")).unwrap();
     scratch
 }
@@ -25,7 +25,7 @@ fn assert_as_recorded(found: &serde_json::Value, recorded: &Path) {
 
 #[test]
 fn an_export_with_every_kind_of_event_replays() {
-    let scratch = fixtures();
+    let scratch = fixtures("records.zip");
     let log = std::fs::read_to_string(scratch.path("export/log.jsonl")).unwrap();
     let kinds = "init enroll revoke results publish attest plan contribute dice draw read reveal order-count totals end-count note close";
     kinds.split(' ').for_each(|kind| assert!(log.contains(&format!("\"action\":{{\"{kind}\"")), "{kind}"));
@@ -34,10 +34,24 @@ fn an_export_with_every_kind_of_event_replays() {
     assert_as_recorded(&found, &scratch.path("export.json"));
 }
 
+/// Between them these reach every situation that `test_agreement.py` lists, and the counts of `test_hand_counts.py`.
+#[test]
+fn exports_with_faults_counts_and_every_ending_keep_their_verdicts() {
+    let scratch = fixtures("exports.zip");
+    let paths = std::fs::read_dir(scratch.path("")).unwrap().map(|entry| entry.unwrap().path());
+    let exports: Vec<_> = paths.filter(|path| path.is_dir()).collect();
+    assert_eq!(exports.len(), 15);
+    for export in exports {
+        let (_, found) = scratch.replay(export.to_str().unwrap());
+        assert_eq!(found["valid"], true, "{}", export.display());
+        assert_as_recorded(&found, &export.with_extension("json"));
+    }
+}
+
 #[test]
 fn an_audit_folder_opens_from_either_copy_and_goes_on_to_its_close() {
     for lost in [None, Some("audit/public/log.jsonl")] {
-        let scratch = fixtures();
+        let scratch = fixtures("records.zip");
         let signed = std::fs::read(scratch.path("audit/public/log.jsonl")).unwrap();
         lost.iter().for_each(|name| std::fs::remove_file(scratch.path(name)).unwrap());
         let status = scratch.soba("--json status");
@@ -54,7 +68,7 @@ fn an_audit_folder_opens_from_either_copy_and_goes_on_to_its_close() {
 
 #[test]
 fn a_backup_is_restored() {
-    let scratch = fixtures();
+    let scratch = fixtures("records.zip");
     std::fs::write(scratch.path("passphrase"), "fixture").unwrap();
     scratch.soba("--audit restored --passphrase-file passphrase restore audit.backup");
     assert_eq!(scratch.replay("restored"), scratch.replay("audit"));
