@@ -2,14 +2,28 @@
 
 use std::borrow::Cow;
 
-/// The form in which names are compared: case and spacing do not matter.
-pub fn fold(name: &str) -> String {
+/// The name in lower case, with single spaces.
+pub fn caseless(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// The form in which an office compares names: case, spacing, width and the encoding of accents do not matter.
+///
+/// Not NFKC, which would also take `10²` for `102`. The record's rules compare bytes, and need no Unicode tables.
+#[cfg(feature = "official")]
+pub fn fold(name: &str) -> String {
+    use unicode_normalization::UnicodeNormalization;
+    if name.is_ascii() { caseless(name) } else { caseless(&name.chars().map(narrow).nfc().collect::<String>()) }
+}
+
+/// The ASCII character for a full-width one, as East Asian keyboards type them.
+pub fn narrow(c: char) -> char {
+    if ('！'..='～').contains(&c) { char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c) } else { c }
 }
 
 /// The known name that `typed` most likely meant, if any is close.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let head = |name: &str| fold(name).chars().take(200).collect::<String>();
+    let head = |name: &str| caseless(name).chars().take(200).collect::<String>();
     let typed = head(typed);
     let likeness = |name: &str| {
         let name = head(name);
@@ -136,6 +150,19 @@ pub fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    #[cfg(feature = "official")]
+    fn names_that_read_the_same_fold_alike_and_no_others() {
+        for (one, other) in
+            [("Zoe\u{308}  Lee", "ZOË LEE"), ("Ｙｅｓ（１）", "yes(1)"), ("\u{1112}\u{1161}\u{11ab}", "한")]
+        {
+            assert_eq!(fold(one), fold(other));
+        }
+        for (one, other) in [("Zoë", "Zoe"), ("10²", "102")] {
+            assert_ne!(fold(one), fold(other));
+        }
+    }
 
     #[test]
     fn a_near_miss_is_suggested_and_a_stranger_is_not() {

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::problems::clip;
 use super::source::natural_order;
 use crate::error::{Result, ensure};
-use crate::text::fold;
+use crate::text::{fold, narrow};
 
 pub const MAX_NAME_BYTES: usize = 1000;
 
@@ -29,7 +29,7 @@ pub fn checked(name: &str) -> Result<String> {
 
 /// Only the letters and digits, in lower case.
 pub fn squeeze(text: &str) -> String {
-    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    text.chars().map(narrow).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 /// Whether the name stands for a write-in line or the pool of write-ins, and not for a person.
@@ -86,7 +86,7 @@ impl Heading {
     /// Reads `Name (Vote For=2)`, `Name (Vote For 2)` and `Name (Number of positions=1, Number of ranks=4)`.
     pub fn parse(text: &str) -> Self {
         let ruled = || {
-            let (name, rule) = text.trim_end().strip_suffix(')')?.rsplit_once('(')?;
+            let (name, rule) = text.trim_end().strip_suffix([')', '）'])?.rsplit_once(['(', '（'])?;
             let (name, rule) = (tidy(name), squeeze(rule));
             let rule = rule.strip_prefix("votefor").or(rule.strip_prefix("numberofpositions"))?;
             Some(match rule.split_once("numberofranks") {

@@ -9,7 +9,7 @@ use crate::audit::{Jurisdiction, JurisdictionId, Publication, Race, RemarkKind, 
 use crate::election::{Batch, Contest, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{FileRef, Piece, Publish, Results, Why};
-use crate::text::{counted, fold, shell_word, thousands};
+use crate::text::{caseless, counted, shell_word, thousands};
 
 const MAX_ROWS: u32 = 200_000_000;
 const MAX_CONTESTS: usize = 10_000;
@@ -202,7 +202,9 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
 fn remark_on(state: &mut State, who: &str, publish: &Publish) {
     let mut spellings = HashMap::new();
     let mut labels = publish.manifest.iter().flatten().map(Batch::label);
-    if let Some((one, other)) = labels.find_map(|label| Some((spellings.insert(fold(&label), label.clone())?, label))) {
+    if let Some((one, other)) =
+        labels.find_map(|label| Some((spellings.insert(caseless(&label), label.clone())?, label)))
+    {
         state.remark(RemarkKind::AlikeBatches, format!("the manifest of {who} has both \"{one}\" and \"{other}\""));
     }
     if let Some(reason) = &publish.privacy_risk {

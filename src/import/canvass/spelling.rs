@@ -5,7 +5,7 @@ use foldhash::HashMap;
 use super::findings::{Findings, some_of};
 use crate::import::deck::RawContest;
 use crate::import::names::is_write_in;
-use crate::text::fold;
+use crate::text::{fold, narrow};
 
 /// `titles` are the contests' names once namesakes are numbered.
 pub fn check(raws: &[RawContest], titles: &[String], findings: &mut Findings) {
@@ -49,9 +49,7 @@ fn skeleton(name: &str) -> String {
     for c in name.chars() {
         match c {
             '\u{300}'..='\u{36f}' => drop(bones.pop()),
-            // Full-width forms of ASCII.
-            '\u{ff01}'..='\u{ff5e}' => bones.extend(char::from_u32(u32::from(c) - 0xfee0)),
-            _ => bones.push(c),
+            _ => bones.push(narrow(c)),
         }
     }
     bones.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
@@ -74,7 +72,8 @@ mod tests {
     #[test]
     fn slips_are_noticed_and_real_names_are_not() {
         assert_eq!(near_twins(["Elm", "Fir", "Elm."].into_iter()), ["Elm", "Elm."]);
-        assert_eq!(near_twins(["José", "Jose\u{301}"].into_iter()).len(), 2);
+        assert_eq!(near_twins(["Josè", "Jose\u{301}"].into_iter()).len(), 2);
+        assert!(near_twins(["José", "Jose\u{301}"].into_iter()).is_empty(), "these are counted as one");
         assert!(near_twins(["市長", "議員", "Measure A", "Measure B"].into_iter()).is_empty());
         assert!(is_garbled("JosÃ©") && is_garbled("Íåçó"));
         assert!(!is_garbled("Conceição Núñez") && !is_garbled("Наталья"));

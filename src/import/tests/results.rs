@@ -19,6 +19,18 @@ Total,Mayor,Al,,520\n,* A footnote,,,\n";
 }
 
 #[test]
+fn a_name_is_one_name_however_its_accents_and_widths_are_encoded() {
+    let cvrs = DOMINION.replace("(Vote For=2)", "（Ｖote For=２）");
+    let canvass = Case::new(cvrs).manifest(MANIFEST).results(RESULTS.replace("Elm", "Ｅｌｍ")).canvass();
+    assert_eq!(cards(&canvass), CARDS.map(|card| card.replace("Elm", "Ｅｌｍ")));
+
+    let marks = "ballot_id,contest,choice\n1,Mayor,Zoë\n2,Mayor,Zoe\u{308}\n3,Ｍayor,Ｚoë\n4,Mayor,Zoe\n";
+    let found = Case::new(marks).inspect().contests;
+    assert_eq!(found.len(), 1);
+    assert_eq!(found[0].votes, [("Zoë".into(), 3), ("Zoe".into(), 1), ("Write-in".into(), 0)].into());
+}
+
+#[test]
 fn the_results_give_seats_and_thresholds() {
     let results = "contest,choice,votes,seats,threshold\nMayor,Zoë Lee,3,,2/3\nCouncil,Elm,3,1,\nCouncil,Ash,0,,\n";
     let canvass = Case::new(DOMINION).results(results).canvass();
