@@ -762,7 +762,9 @@ class Audit:
         self.results, self.plan, self.known_races = results, None, None
 
     def keeps_counts(self, current: dict[Jurisdiction, Json], results: dict[str, Json]) -> None:
-        after = find_races(current, results) if self.counts else {}
+        if not self.counts:
+            return
+        after = find_races(current, results)
         publishing = {where for where in current if current[where] is not self.current[where]}
         new_manifest = {where for where in publishing if current[where].manifest != self.current[where].manifest}
         for name, count in self.counts.items():

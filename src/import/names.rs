@@ -86,7 +86,7 @@ impl Heading {
     /// Reads `Name (Vote For=2)`, `Name (Vote For 2)` and `Name (Number of positions=1, Number of ranks=4)`.
     pub fn parse(text: &str) -> Self {
         let ruled = || {
-            let (name, rule) = text.trim_end().strip_suffix([')', '）'])?.rsplit_once(['(', '（'])?;
+            let (name, rule) = text.trim_end().strip_suffix(|c| narrow(c) == ')')?.rsplit_once(|c| narrow(c) == '(')?;
             let (name, rule) = (tidy(name), squeeze(rule));
             let rule = rule.strip_prefix("votefor").or(rule.strip_prefix("numberofpositions"))?;
             Some(match rule.split_once("numberofranks") {
