@@ -1,7 +1,8 @@
 //! SOBA risk-limiting election audits, on a signed ledger that anyone can replay.
 //!
-//! [`replay`] checks an export, and [`report`] puts what it found into words. With the default feature `official`,
-//! `office` has the operations that make an audit. What is documented here keeps working in later releases.
+//! [`replay`] checks an export, and [`report`] puts what it found into words. With the default
+//! feature `official`, `office` has the operations that make an audit. What is documented here
+//! keeps working in later releases.
 //!
 //! ```no_run
 //! use soba_audit::replay::{Evidence, replay};

@@ -1,4 +1,5 @@
-//! Progress bars on standard error. They stay off until the command line finds that it has a terminal.
+//! Progress bars on standard error. They stay off until the command line finds that it has a
+//! terminal.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -24,13 +25,20 @@ pub struct Bar {
 }
 
 impl Bar {
-    /// `total` is in whatever unit [`Self::advance`] counts. If it is not known, 0 shows only the time taken.
+    /// `total` is in whatever unit [`Self::advance`] counts. If it is not known, 0 shows only the
+    /// time taken.
     pub fn new(label: &str, total: u64) -> Self {
         let bar = ENABLED.load(Ordering::Relaxed).then(|| {
-            let template = if total == 0 { "{msg}: {elapsed}" } else { "{msg} [{wide_bar}] {percent}%, {eta} left" };
+            let template = if total == 0 {
+                "{msg}: {elapsed}"
+            } else {
+                "{msg} [{wide_bar}] {percent}%, {eta} left"
+            };
             let style = ProgressStyle::with_template(template);
             ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden())
-                .with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "))
+                .with_style(
+                    style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
+                )
                 .with_message(crate::text::plain(label).into_owned())
                 .with_finish(ProgressFinish::AndClear)
         });

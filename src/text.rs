@@ -7,18 +7,28 @@ pub fn caseless(name: &str) -> String {
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 
-/// The form in which an office compares names: case, spacing, width and the encoding of accents do not matter.
+/// The form in which an office compares names: case, spacing, width and the encoding of accents do
+/// not matter.
 ///
-/// Not NFKC, which would also take `10²` for `102`. The record's rules compare bytes, and need no Unicode tables.
+/// Not NFKC, which would also take `10²` for `102`. The record's rules compare bytes, and need no
+/// Unicode tables.
 #[cfg(feature = "official")]
 pub fn fold(name: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
-    if name.is_ascii() { caseless(name) } else { caseless(&name.chars().map(narrow).nfc().collect::<String>()) }
+    if name.is_ascii() {
+        caseless(name)
+    } else {
+        caseless(&name.chars().map(narrow).nfc().collect::<String>())
+    }
 }
 
 /// The ASCII character for a full-width one, as East Asian keyboards type them.
 pub fn narrow(c: char) -> char {
-    if ('！'..='～').contains(&c) { char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c) } else { c }
+    if ('！'..='～').contains(&c) {
+        char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c)
+    } else {
+        c
+    }
 }
 
 /// The known name that `typed` most likely meant, if any is close.
@@ -33,7 +43,10 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
         if part { 0.6 + 0.4 * edits } else { edits }
     };
     let scored = known.into_iter().map(|name| (likeness(name), name));
-    scored.filter(|(score, _)| *score >= 0.6).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
+    scored
+        .filter(|(score, _)| *score >= 0.6)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, name)| name)
 }
 
 /// ` Did you mean "X"?`, or nothing.
@@ -51,10 +64,13 @@ fn escape(text: &str, acts: impl Fn(char) -> bool) -> Cow<'_, str> {
     if !text.contains(&acts) {
         return Cow::Borrowed(text);
     }
-    text.chars().map(|c| if acts(c) { format!("<U+{:04X}>", u32::from(c)) } else { c.to_string() }).collect()
+    text.chars()
+        .map(|c| if acts(c) { format!("<U+{:04X}>", u32::from(c)) } else { c.to_string() })
+        .collect()
 }
 
-/// One line that can only be read: whatever would act on a terminal or reorder a page is spelled out.
+/// One line that can only be read: whatever would act on a terminal or reorder a page is spelled
+/// out.
 pub fn plain(text: &str) -> Cow<'_, str> {
     escape(text, acts_on_display)
 }
@@ -68,20 +84,26 @@ pub fn plain_lines(text: &str) -> Cow<'_, str> {
 pub fn json(value: &impl serde::Serialize) -> String {
     let mut safe = String::new();
     for c in serde_json::to_string_pretty(value).unwrap_or_default().chars().chain(['\n']) {
-        if c != '\n' && acts_on_display(c) { safe += &format!("\\u{:04x}", u32::from(c)) } else { safe.push(c) }
+        if c != '\n' && acts_on_display(c) {
+            safe += &format!("\\u{:04x}", u32::from(c))
+        } else {
+            safe.push(c)
+        }
     }
     safe
 }
 
-/// Whether a spreadsheet could take the text for a formula, behind any apostrophes that already guard it.
+/// Whether a spreadsheet could take the text for a formula, behind any apostrophes that already
+/// guard it.
 fn needs_guard(text: &str) -> bool {
     text.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
 }
 
-/// A CSV cell that a spreadsheet shows as text: a would-be formula gets a leading apostrophe, and quotes are used
-/// only where they are needed.
+/// A CSV cell that a spreadsheet shows as text: a would-be formula gets a leading apostrophe, and
+/// quotes are used only where they are needed.
 pub fn csv_cell(text: &str) -> Cow<'_, str> {
-    let guarded = if needs_guard(text) { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) };
+    let guarded =
+        if needs_guard(text) { Cow::Owned(format!("'{text}")) } else { Cow::Borrowed(text) };
     if guarded.contains([',', ';', '"', '\t', '\n', '\r']) {
         return Cow::Owned(format!("\"{}\"", guarded.replace('"', "\"\"")));
     }
@@ -95,7 +117,8 @@ pub fn unguard(cell: &str) -> &str {
 
 /// A line of [`csv_cell`]s, with its LF.
 pub fn csv_line<S: AsRef<str>>(cells: impl IntoIterator<Item = S>) -> String {
-    cells.into_iter().map(|cell| csv_cell(cell.as_ref()).into_owned()).collect::<Vec<_>>().join(",") + "\n"
+    cells.into_iter().map(|cell| csv_cell(cell.as_ref()).into_owned()).collect::<Vec<_>>().join(",")
+        + "\n"
 }
 
 /// The text as one word of a shell command.
@@ -154,9 +177,11 @@ mod tests {
     #[test]
     #[cfg(feature = "official")]
     fn names_that_read_the_same_fold_alike_and_no_others() {
-        for (one, other) in
-            [("Zoe\u{308}  Lee", "ZOË LEE"), ("Ｙｅｓ（１）", "yes(1)"), ("\u{1112}\u{1161}\u{11ab}", "한")]
-        {
+        for (one, other) in [
+            ("Zoe\u{308}  Lee", "ZOË LEE"),
+            ("Ｙｅｓ（１）", "yes(1)"),
+            ("\u{1112}\u{1161}\u{11ab}", "한"),
+        ] {
             assert_eq!(fold(one), fold(other));
         }
         for (one, other) in [("Zoë", "Zoe"), ("10²", "102")] {
@@ -180,7 +205,9 @@ mod tests {
 
     #[test]
     fn a_guarded_cell_reads_back() {
-        for (text, cell) in [("=1+1", "'=1+1"), ("'=x", "''=x"), ("'tis", "'tis"), ("-", "'-"), ("a", "a")] {
+        for (text, cell) in
+            [("=1+1", "'=1+1"), ("'=x", "''=x"), ("'tis", "'tis"), ("-", "'-"), ("a", "a")]
+        {
             assert_eq!(csv_cell(text), cell);
             assert_eq!(unguard(cell), text);
         }

@@ -18,14 +18,16 @@ pub struct Discrepancy {
     pub ccvr: String,
     /// What boards saw, in each reading that counts.
     pub paper: Vec<String>,
-    /// The most by which it overstates one of the contest's margins, in votes. Negative if it understates them all.
+    /// The most by which it overstates one of the contest's margins, in votes. Negative if it
+    /// understates them all.
     pub overstatement: f64,
 }
 
 impl State {
     /// Both sides of a card's comparison in words, once it has been made.
     pub fn sides(&self, card: &Card, audited: &Audited) -> Option<Discrepancy> {
-        let (comparison, contest) = (self.compare(card, audited)?, &audited.race.contest);
+        let comparison = self.compare(card, audited)?;
+        let contest = &audited.race.contest;
         let slot = card.slots.get(&audited.number);
         let ccvr = match slot.and_then(|slot| slot.shown.as_ref()) {
             Some(Shown::Opened { selection: Some(selection), .. }) => contest.describe(selection),
@@ -38,19 +40,33 @@ impl State {
         let paper = slot.map_or(vec!["not pulled".into()], |_| {
             card.readings(audited.number).map(|r| r.seen.describe(contest)).collect()
         });
-        let votes =
-            audited.assertions.iter().map(|a| comparison.overstatement(&a.claim) as f64 / a.claim.scale() as f64);
-        let (ballot_id, contest) = (card.drawn.ballot_id.clone(), audited.race.name.clone());
-        Some(Discrepancy { ballot_id, contest, ccvr, paper, overstatement: votes.reduce(f64::max).unwrap_or(0.0) })
+        let votes = audited
+            .assertions
+            .iter()
+            .map(|a| comparison.overstatement(&a.claim) as f64 / a.claim.scale() as f64);
+        let ballot_id = card.drawn.ballot_id.clone();
+        let contest = audited.race.name.clone();
+        Some(Discrepancy {
+            ballot_id,
+            contest,
+            ccvr,
+            paper,
+            overstatement: votes.reduce(f64::max).unwrap_or(0.0),
+        })
     }
 
     /// A contest's discrepancies, in the order in which their cards were first drawn.
     pub fn discrepancies(&self, audited: &Audited) -> Vec<(&Card, Discrepancy)> {
-        let Some(sampling) = self.sampling.as_ref().filter(|_| audited.obstacle.is_none()) else { return Vec::new() };
+        let Some(sampling) = self.sampling.as_ref().filter(|_| audited.obstacle.is_none()) else {
+            return Vec::new();
+        };
         let mut seen = std::collections::HashSet::new();
-        let rows = sampling.drawn(sampling.sample_of(audited)).iter().filter(|&row| seen.insert(row));
+        let rows =
+            sampling.drawn(sampling.sample_of(audited)).iter().filter(|&row| seen.insert(row));
         let cards = rows.filter_map(|row| sampling.cards.get(row));
-        let differing = cards.filter(|card| self.compare(card, audited).is_some_and(|comparison| !comparison.agrees()));
+        let differing = cards.filter(|card| {
+            self.compare(card, audited).is_some_and(|comparison| !comparison.agrees())
+        });
         differing.filter_map(|card| Some((card, self.sides(card, audited)?))).collect()
     }
 }

@@ -1,6 +1,8 @@
-//! The state of an audit as a fold over its events, the rules that each event must meet, and the verdict. Pure.
+//! The state of an audit as a fold over its events, the rules that each event must meet, and the
+//! verdict. Pure.
 //!
-//! [`State::apply`] is the one way in, for the office that appends and for the stranger who replays.
+//! [`State::apply`] is the one way in, for the office that appends and for the stranger who
+//! replays.
 
 mod check;
 mod count;

@@ -29,7 +29,11 @@ fn step(command: impl Into<String>, why: &str, waiting: Vec<Waiting>) -> Next {
 impl State {
     pub fn next(&self) -> Next {
         if self.ending.is_some() {
-            return step("soba export audit-export.zip", "The audit has ended. Publish the export.", Vec::new());
+            return step(
+                "soba export audit-export.zip",
+                "The audit has ended. Publish the export.",
+                Vec::new(),
+            );
         }
         self.before_dice().unwrap_or_else(|| self.after_dice())
     }
@@ -37,7 +41,11 @@ impl State {
     fn officials_of(&self, work: &str, owing: impl Fn(&Jurisdiction) -> bool) -> Vec<Waiting> {
         let places = self.jurisdictions.iter().enumerate().filter(|(_, place)| owing(place));
         places
-            .map(|(at, _)| Waiting { jurisdiction: JurisdictionId(at), role: Role::Official, work: work.into() })
+            .map(|(at, _)| Waiting {
+                jurisdiction: JurisdictionId(at),
+                role: Role::Official,
+                work: work.into(),
+            })
             .collect()
     }
 
@@ -45,9 +53,12 @@ impl State {
         if self.dice_rolled() {
             return None;
         }
-        let unpublished = self.officials_of("the publication", |place| place.publication.is_none() && !place.failed());
-        let unattested =
-            self.officials_of("the attestation", |place| place.publication.is_some() && place.attestation.is_none());
+        let unpublished = self.officials_of("the publication", |place| {
+            place.publication.is_none() && !place.failed()
+        });
+        let unattested = self.officials_of("the attestation", |place| {
+            place.publication.is_some() && place.attestation.is_none()
+        });
         Some(if self.is_statewide() && self.results.is_none() {
             step(
                 "soba results RESULTS.csv",
@@ -55,26 +66,35 @@ impl State {
                 Vec::new(),
             )
         } else if !unpublished.is_empty() && self.sampling.is_none() {
-            let why = "Publish the shrouded votes. `soba inspect` checks the same files first, and changes nothing.";
+            let why = "Publish the shrouded votes. `soba inspect` checks the same files first, and \
+                 changes nothing.";
             let waiting = unpublished.into_iter().chain(unattested).collect();
             step("soba publish CVR --manifest MANIFEST --results RESULTS", why, waiting)
         } else if !unattested.is_empty() {
-            let why = "Record the result of the ballot accounting and the review of custody. `soba attest --help` lists the figures.";
+            let why = "Record the result of the ballot accounting and the review of custody. `soba \
+                 attest --help` lists the figures.";
             step("soba attest passed --statement TEXT", why, unattested)
-        } else if self.jurisdictions.iter().all(|place| place.failed() || place.publication.is_none()) {
-            let why = "The compliance audit failed. Attest again if its cause is mended; otherwise end the audit.";
+        } else if self
+            .jurisdictions
+            .iter()
+            .all(|place| place.failed() || place.publication.is_none())
+        {
+            let why = "The compliance audit failed. Attest again if its cause is mended; otherwise end \
+                 the audit.";
             step("soba abandon --reason TEXT", why, Vec::new())
         } else if self.sampling.is_none() {
             step(
                 "soba plan --risk-limit 0.05",
-                "Try it with --dry-run first, which shows the cost and signs nothing. Set the limit that your law requires.",
+                "Try it with --dry-run first, which shows the cost and signs nothing. Set the \
+                 limit that your law requires.",
                 Vec::new(),
             )
         } else if self.unfinished().is_empty() {
             return None;
         } else {
-            let why = "First publish an export (`soba export FILE.zip`), and take any contributions (`soba seed add TEXT`). Then, BEFORE the first die is rolled, give every \
-                       observer the output of `soba checkpoint`. Then roll at least 20 digits in public.";
+            let why = "First publish an export (`soba export FILE.zip`), and take any contributions \
+                 (`soba seed add TEXT`). Then, BEFORE the first die is rolled, give every \
+                 observer the output of `soba checkpoint`. Then roll at least 20 digits in public.";
             step("soba seed dice DIGITS", why, Vec::new())
         })
     }
@@ -96,10 +116,14 @@ impl State {
             contests.iter().any(|read| unfinished.iter().any(|open| open.number == read.number))
         });
         let all_missing = unopened.iter().all(|(card, contests)| {
-            contests.iter().all(|audited| card.slots.get(&audited.number).is_some_and(|slot| slot.is_missing()))
+            contests.iter().all(|audited| {
+                card.slots.get(&audited.number).is_some_and(|slot| slot.is_missing())
+            })
         });
-        let (to_read, to_open) = (owed(&self.awaited(), Role::Board, "read"), owed(&unopened, Role::Official, "open"));
-        let by_hand = self.races().iter().find(|race| self.standing(race) == Standing::HandCountRequired);
+        let to_read = owed(&self.awaited(), Role::Board, "read");
+        let to_open = owed(&unopened, Role::Official, "open");
+        let by_hand =
+            self.races().iter().find(|race| self.standing(race) == Standing::HandCountRequired);
 
         if !to_read.is_empty() {
             let waiting = to_read.into_iter().chain(to_open).collect();
@@ -109,8 +133,9 @@ impl State {
                 waiting,
             )
         } else if !to_open.is_empty() && all_missing {
-            let why = "Only cards that were not found are left. Search again: a board enters one that turns up with \
-                       `soba read --amend REASON`. Opening them counts each as the worst case, for good.";
+            let why = "Only cards that were not found are left. Search again: a board enters one that \
+                 turns up with `soba read --amend REASON`. Opening them counts each as the worst \
+                 case, for good.";
             step("soba reveal --include-missing", why, to_open)
         } else if !to_open.is_empty() {
             step("soba reveal", "Open the commitments of the cards that have been read.", to_open)
@@ -140,14 +165,19 @@ impl State {
             };
             step("soba close", why, Vec::new())
         } else if !self.dice_rolled() && self.jurisdictions.iter().any(Jurisdiction::failed) {
-            let why = "A compliance audit failed. If its cause is mended, attest again. Otherwise end the audit with `soba abandon`.";
+            let why = "A compliance audit failed. If its cause is mended, attest again. Otherwise end \
+                 the audit with `soba abandon`.";
             step(
                 "soba attest passed --statement TEXT",
                 why,
                 self.officials_of("a new attestation", Jurisdiction::failed),
             )
         } else {
-            step("soba abandon --reason TEXT", "The audit can no longer reach an outcome.", Vec::new())
+            step(
+                "soba abandon --reason TEXT",
+                "The audit can no longer reach an outcome.",
+                Vec::new(),
+            )
         }
     }
 }

@@ -20,11 +20,11 @@ impl State {
                     .collect()
             }
             Action::Dice(_) => {
-                let plan = self
-                    .sampling
-                    .iter()
-                    .map(|sampling| format!("This freezes the plan {}.", super::story::planned(&sampling.plan)));
-                let ask = "Did every observer get `soba checkpoint` BEFORE the first die was rolled? If not, answer no, hand it out, and roll again.";
+                let plan = self.sampling.iter().map(|sampling| {
+                    format!("This freezes the plan {}.", super::story::planned(&sampling.plan))
+                });
+                let ask = "Did every observer get `soba checkpoint` BEFORE the first die was rolled? If \
+                     not, answer no, hand it out, and roll again.";
                 plan.chain([ask.into()]).collect()
             }
             Action::Read(read) => self.reading(read),
@@ -40,44 +40,59 @@ impl State {
         for reading in &read.cards {
             let id = sampling
                 .card(reading.row)
-                .map_or(format!("in row {}, which is not drawn", reading.row), |card| card.drawn.ballot_id.clone());
-            lines.push(format!("Card {id}{}", if reading.original { " (the voter's original)" } else { "" }));
-            let answers = reading
-                .answers
-                .iter()
-                .filter_map(|answer| Some((&sampling.contest(answer.contest).ok()?.race, &answer.seen)));
-            lines.extend(answers.map(|(race, seen)| format!("  {}: {}", race.name, seen.describe(&race.contest))));
-        }
-        lines
-    }
-
-    fn openings(&self, reveal: &Reveal) -> Vec<String> {
-        let Some(sampling) = &self.sampling else { return Vec::new() };
-        let shown = || reveal.cards.iter().flat_map(|card| &card.openings).map(|opening| &opening.shown);
-        let mut lines = vec![format!(
-            "{} become public",
-            counted(shown().filter(|shown| matches!(shown, Shown::Opened { .. })).count(), "salt")
-        )];
-        for (opened, card) in reveal.cards.iter().filter_map(|opened| Some((opened, sampling.card(opened.row).ok()?))) {
-            let missing = opened
-                .openings
-                .iter()
-                .any(|opening| card.slots.get(&opening.contest).is_some_and(|slot| slot.is_missing()));
-            let withheld = opened.openings.iter().any(|opening| opening.shown == Shown::Withheld);
-            let why = [(missing, "was not found"), (withheld, "is withheld")].into_iter().find(|(applies, _)| *applies);
+                .map_or(format!("in row {}, which is not drawn", reading.row), |card| {
+                    card.drawn.ballot_id.clone()
+                });
+            lines.push(format!(
+                "Card {id}{}",
+                if reading.original { " (the voter's original)" } else { "" }
+            ));
+            let answers = reading.answers.iter().filter_map(|answer| {
+                Some((&sampling.contest(answer.contest).ok()?.race, &answer.seen))
+            });
             lines.extend(
-                why.map(|(_, why)| {
-                    format!("Card {} {why}, and counts as the worst case for good", card.drawn.ballot_id)
+                answers.map(|(race, seen)| {
+                    format!("  {}: {}", race.name, seen.describe(&race.contest))
                 }),
             );
         }
         lines
     }
 
+    fn openings(&self, reveal: &Reveal) -> Vec<String> {
+        let Some(sampling) = &self.sampling else { return Vec::new() };
+        let shown =
+            || reveal.cards.iter().flat_map(|card| &card.openings).map(|opening| &opening.shown);
+        let mut lines = vec![format!(
+            "{} become public",
+            counted(shown().filter(|shown| matches!(shown, Shown::Opened { .. })).count(), "salt")
+        )];
+        for (opened, card) in
+            reveal.cards.iter().filter_map(|opened| Some((opened, sampling.card(opened.row).ok()?)))
+        {
+            let missing = opened.openings.iter().any(|opening| {
+                card.slots.get(&opening.contest).is_some_and(|slot| slot.is_missing())
+            });
+            let withheld = opened.openings.iter().any(|opening| opening.shown == Shown::Withheld);
+            let why = [(missing, "was not found"), (withheld, "is withheld")]
+                .into_iter()
+                .find(|(applies, _)| *applies);
+            lines.extend(why.map(|(_, why)| {
+                format!(
+                    "Card {} {why}, and counts as the worst case for good",
+                    card.drawn.ballot_id
+                )
+            }));
+        }
+        lines
+    }
+
     fn totals(&self, totals: &Totals) -> Vec<String> {
         let choices = self.race(&totals.contest).map_or(&[][..], |race| &race.contest.choices);
-        let named = choices.iter().zip(&totals.votes).filter_map(|(name, votes)| Some((name, (*votes)?)));
-        let votes = named.chain(totals.write_ins.iter().map(|write_in| (&write_in.name, write_in.votes)));
+        let named =
+            choices.iter().zip(&totals.votes).filter_map(|(name, votes)| Some((name, (*votes)?)));
+        let votes =
+            named.chain(totals.write_ins.iter().map(|write_in| (&write_in.name, write_in.votes)));
         let lines = votes
             .map(|(name, votes)| format!("{name}: {}", thousands(votes)))
             .chain([format!("No vote: {}", thousands(totals.no_vote))]);
@@ -87,9 +102,19 @@ impl State {
 
 fn publication(publish: &Publish) -> Vec<String> {
     let pieces = publish.pieces.iter().map(|piece| {
-        format!("{}: {}; {}", piece.contest.name, counted(piece.tally.cards(), "card"), piece.contest.describe_rule())
+        format!(
+            "{}: {}; {}",
+            piece.contest.name,
+            counted(piece.tally.cards(), "card"),
+            piece.contest.describe_rule()
+        )
     });
     pieces
-        .chain(publish.omitted.iter().map(|omitted| format!("{}: omitted, since {}", omitted.name, omitted.why)))
+        .chain(
+            publish
+                .omitted
+                .iter()
+                .map(|omitted| format!("{}: omitted, since {}", omitted.name, omitted.why)),
+        )
         .collect()
 }

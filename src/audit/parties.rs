@@ -59,7 +59,8 @@ impl Parties {
 
     /// Whether enough of its keys are unrevoked to sign.
     pub fn can_sign(&self, party: &Party) -> bool {
-        party.members.iter().filter(|member| !self.is_revoked(&member.key)).count() >= party.quorum.into()
+        party.members.iter().filter(|member| !self.is_revoked(&member.key)).count()
+            >= party.quorum.into()
     }
 
     pub(super) fn enroll(&mut self, enroll: &Enroll) {

@@ -39,9 +39,12 @@ impl Comparison<'_> {
 }
 
 impl State {
-    /// Whether a contest's assertions are being tested: nothing bars it, and nothing has taken it out since.
+    /// Whether a contest's assertions are being tested: nothing bars it, and nothing has taken it
+    /// out since.
     pub fn is_sampled(&self, audited: &Audited) -> bool {
-        audited.obstacle.is_none() && !self.counts.contains_key(&audited.race.name) && !self.has_failed(&audited.race)
+        audited.obstacle.is_none()
+            && !self.counts.contains_key(&audited.race.name)
+            && !self.has_failed(&audited.race)
     }
 
     /// Nothing while the card awaits its reading or its opening.
@@ -64,20 +67,32 @@ impl State {
             None => return None,
         };
         match slot {
-            Some(_) => {
-                Some(Comparison { ccvr, papers: card.readings(audited.number).map(|reading| &reading.paper).collect() })
-            }
+            Some(_) => Some(Comparison {
+                ccvr,
+                papers: card.readings(audited.number).map(|reading| &reading.paper).collect(),
+            }),
             None => unlisted(&Paper::NotOnCard),
         }
     }
 
     /// A drawn row's overstatement of each assertion of the given contests, once all are known.
-    pub fn overstatements(&self, sampling: &Sampling, contests: &[PlanNumber], row: Row) -> Option<Vec<i64>> {
-        let (card, mut all) = (sampling.cards.get(&row)?, Vec::new());
+    pub fn overstatements(
+        &self,
+        sampling: &Sampling,
+        contests: &[PlanNumber],
+        row: Row,
+    ) -> Option<Vec<i64>> {
+        let card = sampling.cards.get(&row)?;
+        let mut all = Vec::new();
         for &number in contests {
             let audited = sampling.contest(number).ok()?;
             let comparison = self.compare(card, audited)?;
-            all.extend(audited.assertions.iter().map(|assertion| comparison.overstatement(&assertion.claim)));
+            all.extend(
+                audited
+                    .assertions
+                    .iter()
+                    .map(|assertion| comparison.overstatement(&assertion.claim)),
+            );
         }
         Some(all)
     }
@@ -89,22 +104,35 @@ impl State {
             None => sampling.audited.iter().collect(),
         };
         tested.retain(|audited| self.is_sampled(audited) && sampling.sample_of(audited) == sample);
-        let (first, assertions) = (tested.first()?, tested.iter().flat_map(|audited| &audited.assertions));
+        let first = tested.first()?;
+        let assertions = tested.iter().flat_map(|audited| &audited.assertions);
         let test = match sampling.plan.method {
-            Method::SuperSimple { .. } => Test::SuperSimple(SuperSimple::new(sampling.design?, assertions)),
-            Method::PerContest { gamma, .. } => {
-                Test::PerContest(PerContest::new(gamma.map(Decimal::value), first.race.rows(), assertions))
+            Method::SuperSimple { .. } => {
+                Test::SuperSimple(SuperSimple::new(sampling.design?, assertions))
             }
+            Method::PerContest { gamma, .. } => Test::PerContest(PerContest::new(
+                gamma.map(Decimal::value),
+                first.race.rows(),
+                assertions,
+            )),
         };
-        Some(Progress { contests: tested.iter().map(|audited| audited.number).collect(), test, trace: Vec::new() })
+        Some(Progress {
+            contests: tested.iter().map(|audited| audited.number).collect(),
+            test,
+            trace: Vec::new(),
+        })
     }
 
     pub fn progress(&self, sample: SampleId) -> Option<Arc<Progress>> {
         let sampling = self.sampling.as_ref()?;
         let mut kept = sampling.progress.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut progress = kept.remove(&sample).or_else(|| self.fresh_progress(sampling, sample).map(Arc::new))?;
+        let mut progress =
+            kept.remove(&sample).or_else(|| self.fresh_progress(sampling, sample).map(Arc::new))?;
         for &row in sampling.drawn(sample).iter().skip(progress.trace.len()) {
-            let Some(overstatements) = self.overstatements(sampling, &progress.contests, row) else { break };
+            let Some(overstatements) = self.overstatements(sampling, &progress.contests, row)
+            else {
+                break;
+            };
             let Progress { test, trace, .. } = Arc::make_mut(&mut progress);
             test.observe(&overstatements);
             trace.push(test.current());

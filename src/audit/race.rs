@@ -28,18 +28,32 @@ impl fmt::Display for Obstacle {
         match self {
             Self::MissingPiece(name) => write!(f, "{name} has not published its piece"),
             Self::UnmappedPiece(name) => {
-                write!(f, "the piece from {name} has other choices or another rule than the state's")
+                write!(
+                    f,
+                    "the piece from {name} has other choices or another rule than the state's"
+                )
             }
-            Self::UnlistedPiece(name) => write!(f, "{name} has cards in it, but the state's results leave {name} out"),
+            Self::UnlistedPiece(name) => {
+                write!(f, "{name} has cards in it, but the state's results leave {name} out")
+            }
             Self::CountsDiffer => write!(f, "the CVRs do not match the reported number of cards"),
-            Self::OutcomeDiffers => write!(f, "the CVRs and the reported results name different winners"),
+            Self::OutcomeDiffers => {
+                write!(f, "the CVRs and the reported results name different winners")
+            }
             Self::Tied => write!(f, "it is tied"),
             Self::WriteIns => write!(f, "write-ins that the CVRs do not name would win"),
             Self::NoAssertions => {
-                write!(f, "the plan has no assertions that fix its winner, as after a tie in some round")
+                write!(
+                    f,
+                    "the plan has no assertions that fix its winner, as after a tie in some round"
+                )
             }
-            Self::OmittedCards => write!(f, "the cards omitted for privacy could change the winner"),
-            Self::SampleTooLarge => write!(f, "the first sample would be larger than the plan's most draws"),
+            Self::OmittedCards => {
+                write!(f, "the cards omitted for privacy could change the winner")
+            }
+            Self::SampleTooLarge => {
+                write!(f, "the first sample would be larger than the plan's most draws")
+            }
         }
     }
 }
@@ -61,7 +75,8 @@ pub struct Part {
     pub holding: Holding,
     /// The cards that hold the race according to their CVRs.
     pub with_cvr: u32,
-    /// Its N_c, which may include rows without a CVR. Unknown only if it has neither published nor reported one.
+    /// Its N_c, which may include rows without a CVR. Unknown only if it has neither published nor
+    /// reported one.
     pub cards: Option<u32>,
     /// Whether N_c was reported, and not only counted from the CVRs.
     pub reported: bool,
@@ -72,7 +87,14 @@ impl Part {
     /// That of a jurisdiction which is said to have none of the race's cards.
     pub fn of_no_cards(jurisdiction: JurisdictionId, place: &Jurisdiction) -> Self {
         let publication = place.publication.as_ref().map(|publication| publication.facts.clone());
-        Self { jurisdiction, holding: Holding::Unusable, with_cvr: 0, cards: Some(0), reported: false, publication }
+        Self {
+            jurisdiction,
+            holding: Holding::Unusable,
+            with_cvr: 0,
+            cards: Some(0),
+            reported: false,
+            publication,
+        }
     }
 
     pub fn has_publication(&self) -> bool {
@@ -95,7 +117,8 @@ impl Part {
 
 #[derive(Debug, Clone)]
 pub struct Race {
-    /// In an audit of several jurisdictions, one that is local has its jurisdiction added in brackets.
+    /// In an audit of several jurisdictions, one that is local has its jurisdiction added in
+    /// brackets.
     pub name: String,
     pub contest: Contest,
     /// Whether it comes from the state's results.
@@ -112,7 +135,8 @@ pub struct Race {
 
 impl Race {
     pub fn part(&self, jurisdiction: JurisdictionId) -> Option<&Part> {
-        self.parts.get(self.parts.binary_search_by_key(&jurisdiction, |part| part.jurisdiction).ok()?)
+        self.parts
+            .get(self.parts.binary_search_by_key(&jurisdiction, |part| part.jurisdiction).ok()?)
     }
 
     pub fn piece(&self, jurisdiction: JurisdictionId) -> Option<PieceNumber> {
@@ -122,20 +146,25 @@ impl Race {
         }
     }
 
-    /// Whether boards there answer for it. A shared race is asked even where it is not listed, which would show a
-    /// jurisdiction left out.
+    /// Whether boards there answer for it. A shared race is asked even where it is not listed,
+    /// which would show a jurisdiction left out.
     pub fn is_asked_in(&self, jurisdiction: JurisdictionId) -> bool {
         self.shared || self.part(jurisdiction).is_some()
     }
 
-    /// Whether its votes there are omitted for privacy. Boards then say only whether a card holds it, which would show
-    /// that more cards do than were stated.
+    /// Whether its votes there are omitted for privacy. Boards then say only whether a card holds
+    /// it, which would show that more cards do than were stated.
     pub fn is_private_in(&self, jurisdiction: JurisdictionId) -> bool {
         self.part(jurisdiction).is_some_and(|part| part.holding == Holding::Omitted)
     }
 
     fn cards_where(&self, test: impl Fn(&Part) -> bool) -> u64 {
-        self.parts.iter().filter(|part| test(part)).filter_map(|part| part.cards).map(u64::from).sum()
+        self.parts
+            .iter()
+            .filter(|part| test(part))
+            .filter_map(|part| part.cards)
+            .map(u64::from)
+            .sum()
     }
 
     /// N_c.
@@ -149,7 +178,8 @@ impl Race {
 
     /// The rows from which `per-contest` samples it.
     pub fn rows(&self) -> u32 {
-        u32::try_from(self.cards_where(|part| matches!(part.holding, Holding::Published(_)))).unwrap_or(u32::MAX)
+        u32::try_from(self.cards_where(|part| matches!(part.holding, Holding::Published(_))))
+            .unwrap_or(u32::MAX)
     }
 
     pub fn omitted_cards(&self) -> u64 {
@@ -163,21 +193,39 @@ impl Race {
 
     /// The outcome that the audit tests.
     pub fn announced(&self) -> Outcome {
-        self.reported
-            .as_ref()
-            .map_or_else(|| self.outcome.clone(), |reported| Outcome::of_reported(&self.contest, reported))
+        self.reported.as_ref().map_or_else(
+            || self.outcome.clone(),
+            |reported| Outcome::of_reported(&self.contest, reported),
+        )
     }
 
     fn new(name: String, contest: &Contest, reported: Option<&Reported>, joined: Joined) -> Self {
         let Joined { shared, parts, tallies, obstacle } = joined;
         let tally = match tallies[..] {
             [only] => only.clone(),
-            _ => tallies.iter().flat_map(|tally| tally.iter()).map(|(selection, n)| (selection.clone(), n)).collect(),
+            _ => tallies
+                .iter()
+                .flat_map(|tally| tally.iter())
+                .map(|(selection, n)| (selection.clone(), n))
+                .collect(),
         };
-        let (outcome, reported) = (Outcome::of_tally(contest, &tally), reported.cloned());
-        let mut race = Self { name, contest: contest.clone(), shared, parts, reported, tally, outcome, obstacle };
+        let outcome = Outcome::of_tally(contest, &tally);
+        let reported = reported.cloned();
+        let mut race = Self {
+            name,
+            contest: contest.clone(),
+            shared,
+            parts,
+            reported,
+            tally,
+            outcome,
+            obstacle,
+        };
         let with_cvr: u64 = race.parts.iter().map(|part| u64::from(part.with_cvr)).sum();
-        if race.reported_cards().is_some_and(|cards| !(with_cvr..=race.cards_where(|_| true)).contains(&cards.into())) {
+        if race
+            .reported_cards()
+            .is_some_and(|cards| !(with_cvr..=race.cards_where(|_| true)).contains(&cards.into()))
+        {
             race.obstacle.get_or_insert(Obstacle::CountsDiffer);
         }
         if race.announced() != race.outcome {
@@ -213,7 +261,8 @@ impl<'a> Joined<'a> {
         ballots: Option<u32>,
     ) {
         let name = || place.label().to_owned();
-        let (mut with_cvr, mut ballots) = (None, ballots);
+        let mut with_cvr = None;
+        let mut ballots = ballots;
         let holding = match found {
             Some(Found::Piece(number, piece)) => {
                 with_cvr = Some(piece.tally.cards() as u32);
@@ -227,7 +276,11 @@ impl<'a> Joined<'a> {
             }
             Some(Found::Omitted(omitted)) => {
                 with_cvr = Some(omitted.cards);
-                if omitted.why == Why::Privacy { Ok(Holding::Omitted) } else { Err(Obstacle::UnmappedPiece(name())) }
+                if omitted.why == Why::Privacy {
+                    Ok(Holding::Omitted)
+                } else {
+                    Err(Obstacle::UnmappedPiece(name()))
+                }
             }
             None => Err(Obstacle::MissingPiece(name())),
         };
@@ -242,9 +295,18 @@ impl<'a> Joined<'a> {
             self.obstacle.get_or_insert(Obstacle::CountsDiffer);
         }
         let cards = if ballots.is_some() { ballots.max(with_cvr) } else { most };
-        let (jurisdiction, with_cvr) = (JurisdictionId(at), with_cvr.unwrap_or(0));
-        let publication = place.publication.as_ref().map(|publication| Arc::clone(&publication.facts));
-        self.parts.push(Part { jurisdiction, holding, with_cvr, cards, reported: ballots.is_some(), publication });
+        let jurisdiction = JurisdictionId(at);
+        let with_cvr = with_cvr.unwrap_or(0);
+        let publication =
+            place.publication.as_ref().map(|publication| Arc::clone(&publication.facts));
+        self.parts.push(Part {
+            jurisdiction,
+            holding,
+            with_cvr,
+            cards,
+            reported: ballots.is_some(),
+            publication,
+        });
     }
 }
 
@@ -267,13 +329,23 @@ impl Races {
         }
         for (at, (place, unclaimed)) in jurisdictions.iter().zip(&unclaimed).enumerate() {
             for (name, found) in contents(place).filter(|(name, _)| unclaimed.contains_key(name)) {
-                let name = place.name.as_ref().map_or_else(|| name.to_owned(), |place| format!("{name} ({place})"));
+                let name = place
+                    .name
+                    .as_ref()
+                    .map_or_else(|| name.to_owned(), |place| format!("{name} ({place})"));
                 match found {
-                    Found::Omitted(omitted) => races.omitted.push(Omitted { name, ..omitted.clone() }),
+                    Found::Omitted(omitted) => {
+                        races.omitted.push(Omitted { name, ..omitted.clone() })
+                    }
                     Found::Piece(_, piece) => {
                         let mut joined = Joined::default();
                         joined.add(&piece.contest, at, place, Some(found), None);
-                        races.push(Race::new(name, &piece.contest, piece.reported.as_ref(), joined));
+                        races.push(Race::new(
+                            name,
+                            &piece.contest,
+                            piece.reported.as_ref(),
+                            joined,
+                        ));
                     }
                 }
             }
@@ -300,12 +372,18 @@ fn contents(place: &Jurisdiction) -> impl Iterator<Item = (&str, Found<'_>)> {
     })
 }
 
-fn join<'a>(shared: &SharedContest, places: &'a [Jurisdiction], unclaimed: &mut [HashMap<&'a str, Found<'a>>]) -> Race {
-    let listed: HashMap<&str, _> = shared.parts.iter().map(|part| (&*part.jurisdiction, part.ballots)).collect();
+fn join<'a>(
+    shared: &SharedContest,
+    places: &'a [Jurisdiction],
+    unclaimed: &mut [HashMap<&'a str, Found<'a>>],
+) -> Race {
+    let listed: HashMap<&str, _> =
+        shared.parts.iter().map(|part| (&*part.jurisdiction, part.ballots)).collect();
     let mut joined = Joined { shared: true, ..Joined::default() };
     for (at, (place, unclaimed)) in places.iter().zip(unclaimed).enumerate() {
         let found = unclaimed.remove(&*shared.contest.name);
-        let found = found.filter(|found| !matches!(found, Found::Omitted(Omitted { why: Why::NoCvrs, .. })));
+        let found = found
+            .filter(|found| !matches!(found, Found::Omitted(Omitted { why: Why::NoCvrs, .. })));
         let ballots = listed.get(place.label());
         if ballots.is_none() && found.is_some() {
             joined.obstacle.get_or_insert(Obstacle::UnlistedPiece(place.label().to_owned()));

@@ -41,7 +41,8 @@ pub struct Card {
     pub samples: BTreeMap<SampleId, u32>,
     /// The contests that have been read.
     pub slots: BTreeMap<PlanNumber, Slot>,
-    /// What boards signed in events that were turned down. It counts beside a slot's readings, once there are any.
+    /// What boards signed in events that were turned down. It counts beside a slot's readings, once
+    /// there are any.
     pub turned_down: BTreeMap<PlanNumber, Vec<Reading>>,
 }
 
@@ -72,19 +73,25 @@ impl Card {
     /// Every reading that counts in a contest. For each assertion, the worst does.
     pub fn readings(&self, contest: PlanNumber) -> impl Iterator<Item = &Reading> {
         let also = self.turned_down.get(&contest).into_iter().flatten();
-        self.slots.get(&contest).into_iter().flat_map(move |slot| slot.readings.iter().chain(also.clone()))
+        self.slots
+            .get(&contest)
+            .into_iter()
+            .flat_map(move |slot| slot.readings.iter().chain(also.clone()))
     }
 
     /// The piece of the race that the card's style row lists, if it does.
     pub fn listed(&self, race: &Race) -> Option<PieceNumber> {
-        race.piece(self.jurisdiction).filter(|piece| self.drawn.pieces.iter().flatten().any(|listed| listed == piece))
+        race.piece(self.jurisdiction)
+            .filter(|piece| self.drawn.pieces.iter().flatten().any(|listed| listed == piece))
     }
 
     /// The line of the draw that asks boards for this contest on this card, if one does.
     pub fn asked(&self, audited: &Audited) -> Option<u32> {
         let line = self.samples.get(&None).or(self.samples.get(&Some(audited.number))).copied();
         line.filter(|_| {
-            self.drawn.pieces.is_some() && audited.obstacle.is_none() && audited.race.is_asked_in(self.jurisdiction)
+            self.drawn.pieces.is_some()
+                && audited.obstacle.is_none()
+                && audited.race.is_asked_in(self.jurisdiction)
         })
     }
 }
@@ -108,8 +115,8 @@ pub struct Sampling {
     pub samples: BTreeMap<SampleId, Vec<Row>>,
     pub cards: BTreeMap<Row, Card>,
     pub(super) by_name: HashMap<String, PlanNumber>,
-    /// The tests as far as they have been run, so that a new round does not start from the first draw. It is emptied
-    /// by any event that changes an earlier score.
+    /// The tests as far as they have been run, so that a new round does not start from the first
+    /// draw. It is emptied by any event that changes an earlier score.
     pub(super) progress: Mutex<HashMap<SampleId, Arc<Progress>>>,
 }
 
@@ -138,13 +145,19 @@ impl Sampling {
     /// The draws after which a sample that has not stopped gives way to a hand count.
     pub fn most_draws(&self, sample: SampleId) -> u32 {
         let most = self.plan.max_draws.unwrap_or(self.rows);
-        sample.and_then(|number| self.contest(number).ok()).map_or(most, |audited| most.min(audited.race.rows()))
+        sample
+            .and_then(|number| self.contest(number).ok())
+            .map_or(most, |audited| most.min(audited.race.rows()))
     }
 
     /// S: the dice, then the contributions.
     pub fn seed(&self) -> Option<String> {
         let (_, digits) = self.dice.as_ref()?;
-        Some(self.contributions.iter().fold(digits.clone(), |seed, digest| seed + "," + &digest.to_string()))
+        Some(
+            self.contributions
+                .iter()
+                .fold(digits.clone(), |seed, digest| seed + "," + &digest.to_string()),
+        )
     }
 
     pub fn stream(&self) -> Option<Stream> {

@@ -40,7 +40,8 @@ pub struct Publication {
 
 impl Publication {
     pub fn new(line: u32, jurisdiction: Option<String>, facts: Publish) -> Self {
-        let batches = facts.manifest.iter().flatten().map(|batch| (batch.label(), batch.cards)).collect();
+        let batches =
+            facts.manifest.iter().flatten().map(|batch| (batch.label(), batch.cards)).collect();
         Self { line, jurisdiction, batches: Arc::new(batches), facts: Arc::new(facts) }
     }
 }
@@ -72,7 +73,10 @@ impl Jurisdiction {
         let cards = |batch: &String| match sizes.get(batch) {
             Some(&cards) => Ok(u64::from(cards)),
             None => {
-                bail!("the manifest has no batch \"{batch}\".{}", did_you_mean(batch, sizes.keys().map(String::as_str)))
+                bail!(
+                    "the manifest has no batch \"{batch}\".{}",
+                    did_you_mean(batch, sizes.keys().map(String::as_str))
+                )
             }
         };
         batches.iter().map(cards).sum::<Result<u64>>().map(Some)
@@ -124,7 +128,8 @@ pub enum RemarkKind {
     Replacement,
     /// A hand count broke a tie, or ended short.
     HandCount,
-    /// Two batches of a manifest differ only in case or spacing, so a board could take one for the other.
+    /// Two batches of a manifest differ only in case or spacing, so a board could take one for the
+    /// other.
     AlikeBatches,
     /// A jurisdiction attested that its paper cannot be relied on.
     FailedAttestation,
@@ -170,7 +175,10 @@ impl State {
     }
 
     pub fn head(&self) -> Basis {
-        Basis { index: self.lines().saturating_sub(1), hash: self.hashes.last().copied().unwrap_or(self.id()) }
+        Basis {
+            index: self.lines().saturating_sub(1),
+            hash: self.hashes.last().copied().unwrap_or(self.id()),
+        }
     }
 
     /// Whether the line that someone saw is a line of this log.
@@ -188,19 +196,28 @@ impl State {
     }
 
     pub fn jurisdiction_named(&self, name: Option<&str>) -> Option<JurisdictionId> {
-        self.jurisdictions.iter().position(|jurisdiction| jurisdiction.name.as_deref() == name).map(JurisdictionId)
+        self.jurisdictions
+            .iter()
+            .position(|jurisdiction| jurisdiction.name.as_deref() == name)
+            .map(JurisdictionId)
     }
 
     /// The jurisdiction whose cards a party handles. The state's own parties have none.
     pub fn jurisdiction_of(&self, party: &Party) -> Result<JurisdictionId> {
         self.jurisdiction_named(party.jurisdiction.as_deref()).ok_or_else(|| {
-            Error::new(format!("{} acts for the state, which holds no cards. Use a jurisdiction's key.", party.name))
+            Error::new(format!(
+                "{} acts for the state, which holds no cards. Use a jurisdiction's key.",
+                party.name
+            ))
         })
     }
 
     /// Every file that the log names.
     pub fn files(&self) -> impl Iterator<Item = &FileRef> {
-        self.publications.iter().flat_map(|publication| publication.facts.files()).chain(&self.exhibits)
+        self.publications
+            .iter()
+            .flat_map(|publication| publication.facts.files())
+            .chain(&self.exhibits)
     }
 
     /// N.
@@ -223,7 +240,9 @@ impl State {
     }
 
     pub(super) fn merged(&self) -> &Races {
-        self.races.get_or_init(|| Races::new(&self.jurisdictions, self.results.as_ref().map(|(_, results)| results)))
+        self.races.get_or_init(|| {
+            Races::new(&self.jurisdictions, self.results.as_ref().map(|(_, results)| results))
+        })
     }
 
     /// Every contest that can be audited, with its pieces joined.
@@ -233,11 +252,14 @@ impl State {
 
     pub fn race(&self, name: &str) -> Result<&Arc<Race>> {
         self.merged().named(name).ok_or_else(|| {
-            if let Some(omitted) = self.merged().omitted.iter().find(|omitted| omitted.name == name) {
+            if let Some(omitted) = self.merged().omitted.iter().find(|omitted| omitted.name == name)
+            {
                 return Error::new(format!("\"{name}\" cannot be audited: {}", omitted.why));
             }
             let hint = did_you_mean(name, self.races().iter().map(|race| race.name.as_str()));
-            Error::new(format!("no published contest is named \"{name}\".{hint} `soba status` lists them."))
+            Error::new(format!(
+                "no published contest is named \"{name}\".{hint} `soba status` lists them."
+            ))
         })
     }
 

@@ -67,7 +67,8 @@ pub struct Scope {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[non_exhaustive]
 pub struct ContestStatus {
-    /// As reported. In an audit of several jurisdictions, a local contest's has its jurisdiction added in brackets.
+    /// As reported. In an audit of several jurisdictions, a local contest's has its jurisdiction
+    /// added in brackets.
     pub name: String,
     /// The announced winners, or those of a hand count that has replaced the result.
     pub winners: Vec<String>,
@@ -92,7 +93,8 @@ pub struct ContestStatus {
     pub cards: u64,
     /// Whether N_c was reported, and not only counted from the CVRs.
     pub cards_reported: bool,
-    /// Whether totals were reported, so that the CCVRs had something independent to be compared with.
+    /// Whether totals were reported, so that the CCVRs had something independent to be compared
+    /// with.
     pub totals_reported: bool,
     /// The jurisdictions that hold its cards. Empty in an audit of one jurisdiction.
     pub jurisdictions: Vec<String>,
@@ -100,7 +102,9 @@ pub struct ContestStatus {
 
 fn whole_if_whole<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
     match *number {
-        Some(number) if number == (number as i64) as f64 => serializer.serialize_some(&(number as i64)),
+        Some(number) if number == (number as i64) as f64 => {
+            serializer.serialize_some(&(number as i64))
+        }
         _ => number.serialize(serializer),
     }
 }
@@ -161,11 +165,21 @@ impl State {
             scope: Scope {
                 risk_limit: plan.map(|plan| plan.risk_limit.value()),
                 total_risk_limit: self.total_risk_limit().map(Decimal::value),
-                follows: self.init.follows.iter().map(|earlier| earlier.audit.to_string()).collect(),
+                follows: self
+                    .init
+                    .follows
+                    .iter()
+                    .map(|earlier| earlier.audit.to_string())
+                    .collect(),
                 method: plan.map(|plan| Method::name(plan.method).to_owned()),
                 sampler: plan.map(|plan| plan.sampler),
-                ballots_from_manifest: published.peek().is_some() && published.all(|facts| facts.manifest.is_some()),
-                jurisdictions: self.jurisdictions.iter().filter_map(|place| place.name.clone()).collect(),
+                ballots_from_manifest: published.peek().is_some()
+                    && published.all(|facts| facts.manifest.is_some()),
+                jurisdictions: self
+                    .jurisdictions
+                    .iter()
+                    .filter_map(|place| place.name.clone())
+                    .collect(),
                 unpublished: self
                     .jurisdictions
                     .iter()
@@ -179,14 +193,18 @@ impl State {
     }
 
     fn contest_status(&self, race: &Race) -> ContestStatus {
-        let (status, audited) = (self.standing(race), self.audited(race));
-        let sampled = audited.filter(|audited| self.is_sampled(audited)).zip(self.sampling.as_ref());
-        let progress = sampled.and_then(|(audited, sampling)| self.progress(sampling.sample_of(audited)));
+        let status = self.standing(race);
+        let audited = self.audited(race);
+        let sampled =
+            audited.filter(|audited| self.is_sampled(audited)).zip(self.sampling.as_ref());
+        let progress =
+            sampled.and_then(|(audited, sampling)| self.progress(sampling.sample_of(audited)));
         let by_hand = self.counted(race).filter(|_| status == Standing::HandCounted);
-        let (outcome, contest) = match by_hand.as_ref().map(|counted| (&counted.settled, &counted.contest)) {
-            Some((Settled::Outcome(outcome), contest)) => (outcome.clone(), contest),
-            _ => (race.announced(), &race.contest),
-        };
+        let (outcome, contest) =
+            match by_hand.as_ref().map(|counted| (&counted.settled, &counted.contest)) {
+                Some((Settled::Outcome(outcome), contest)) => (outcome.clone(), contest),
+                _ => (race.announced(), &race.contest),
+            };
         let places = race.parts.iter().map(|part| part.jurisdiction).chain(self.joined(race));
         ContestStatus {
             name: race.name.clone(),
@@ -214,24 +232,31 @@ impl State {
             (Standing::NotAudited, ..) => "it is not in the plan".into(),
             (Standing::InProgress, ..) => "the evidence is not yet strong enough".into(),
             (Standing::Confirmed, _, Some(Test::SuperSimple(test))) if test.passes_step_8() => {
-                "the first sample passes step 8 of the SOBA paper, which can be checked by hand".into()
+                "the first sample passes step 8 of the SOBA paper, which can be checked by hand"
+                    .into()
             }
             (Standing::Confirmed, ..) => "its P-value is within the risk limit".into(),
             (Standing::NoOutcome, ..) if matches!(self.ending, Some(Ending::Abandoned(_))) => {
                 "the audit was abandoned".into()
             }
-            (Standing::NoOutcome, ..) if self.has_failed(race) => "the compliance audit of its cards failed".into(),
+            (Standing::NoOutcome, ..) if self.has_failed(race) => {
+                "the compliance audit of its cards failed".into()
+            }
             (Standing::NoOutcome, ..) => "the hand count ended without settling the winner".into(),
             (Standing::HandCounted, Some((_, count)), _) => {
                 let found = match self.is_corrected(race) {
                     true => {
-                        format!("overturned the announced result, that {}", race.announced().describe(&race.contest))
+                        format!(
+                            "overturned the announced result, that {}",
+                            race.announced().describe(&race.contest)
+                        )
                     }
                     false => "upheld the announced result".into(),
                 };
                 let caution = match count.spelling_matters {
                     true => {
-                        ", UNLESS write-ins under different names are one person's, since together they would change it"
+                        ", UNLESS write-ins under different names are one person's, since \
+                         together they would change it"
                     }
                     false => "",
                 };
@@ -242,32 +267,44 @@ impl State {
                     format!("round {} of the hand count gave nobody a majority", order.rounds.len())
                 }
                 (Settled::NeedsNames, _) => {
-                    "write-ins without names could decide the hand count, so their pools must be entered again, by name"
+                    "write-ins without names could decide the hand count, so their pools must be \
+                     entered again, by name"
                         .into()
                 }
                 (_, Some(short)) => {
                     format!(
-                        "{} counted by hand, and {} still to look at; every batch must be entered, even one without this contest",
+                        "{} counted by hand, and {} still to look at; every batch must be \
+                         entered, even one without this contest",
                         counted(count.cards, "card"),
                         thousands(short)
                     )
                 }
                 (_, None) if !count.unheard.is_empty() => {
-                    let places = listed(count.unheard.iter().map(|&id| self.jurisdiction(id).label()));
-                    format!("the hand count needs totals from {places} in every round, even if they are of no cards")
+                    let places =
+                        listed(count.unheard.iter().map(|&id| self.jurisdiction(id).label()));
+                    format!(
+                        "the hand count needs totals from {places} in every round, even if they \
+                         are of no cards"
+                    )
                 }
                 (_, None) => {
-                    "the state's results must say how many cards hold it before a count can be complete".into()
+                    "the state's results must say how many cards hold it before a count can be \
+                     complete"
+                        .into()
                 }
             },
             _ if matches!(obstacle, Some(Obstacle::MissingPiece(_))) && self.sampling.is_none() => {
                 let waiting = race.parts.iter().filter(|part| part.holding == Holding::Unusable);
-                let places = listed(waiting.map(|part| self.jurisdiction(part.jurisdiction).label()));
-                format!("it awaits a piece from {places}, and needs a hand count only if none comes")
+                let places =
+                    listed(waiting.map(|part| self.jurisdiction(part.jurisdiction).label()));
+                format!(
+                    "it awaits a piece from {places}, and needs a hand count only if none comes"
+                )
             }
-            _ => obstacle
-                .as_ref()
-                .map_or("the most draws were taken without meeting the risk limit".into(), ToString::to_string),
+            _ => obstacle.as_ref().map_or(
+                "the most draws were taken without meeting the risk limit".into(),
+                ToString::to_string,
+            ),
         }
     }
 }

@@ -33,10 +33,13 @@ pub struct Step {
 impl State {
     /// Tells the line that has just been applied.
     pub fn tell(&self, line: &Line) -> Step {
-        let (party, action) = (self.parties.get(line.event.author), &line.event.action);
+        let party = self.parties.get(line.event.author);
+        let action = &line.event.action;
         let members = party.into_iter().flat_map(|party| &party.members);
-        let signers = members.filter(|member| line.signatures.iter().any(|signature| signature.key == member.key));
-        let exhibits = if matches!(action, Action::Publish(_)) { Vec::new() } else { action.files() };
+        let signers = members
+            .filter(|member| line.signatures.iter().any(|signature| signature.key == member.key));
+        let exhibits =
+            if matches!(action, Action::Publish(_)) { Vec::new() } else { action.files() };
         Step {
             event: line.index,
             time: line.time.to_string(),
@@ -50,8 +53,9 @@ impl State {
 
     /// What an action's author does, in the past tense.
     pub fn describe(&self, action: &Action) -> String {
-        let because =
-            |reason: &Option<String>| reason.as_ref().map(|reason| format!(" again ({reason})")).unwrap_or_default();
+        let because = |reason: &Option<String>| {
+            reason.as_ref().map(|reason| format!(" again ({reason})")).unwrap_or_default()
+        };
         match action {
             Action::Init(init) => format!("began the audit \"{}\"", init.title),
             Action::Enroll(enroll) => enrolment(enroll),
@@ -60,7 +64,10 @@ impl State {
                 format!("revoked key {} of {owner}: {}", revoke.key.fingerprint(), revoke.reason)
             }
             Action::Results(results) => {
-                format!("gave the state's results for {}", counted(results.contests.len(), "contest"))
+                format!(
+                    "gave the state's results for {}",
+                    counted(results.contests.len(), "contest")
+                )
             }
             Action::Publish(publish) => publication(publish),
             Action::Attest(attest) => {
@@ -84,16 +91,32 @@ impl State {
                     counted(cards.len(), "card")
                 )
             }
-            Action::Read(read) => format!("read {}{}", counted(read.cards.len(), "card"), because(&read.amends)),
+            Action::Read(read) => {
+                format!("read {}{}", counted(read.cards.len(), "card"), because(&read.amends))
+            }
             Action::Reveal(reveal) => format!("opened {}", counted(reveal.cards.len(), "card")),
-            Action::OrderCount(order) => format!("ordered a hand count of \"{}\": {}", order.contest, order.reason),
+            Action::OrderCount(order) => {
+                format!("ordered a hand count of \"{}\": {}", order.contest, order.reason)
+            }
             Action::Totals(totals) => {
-                let round = if totals.round > 1 { format!(", round {}", totals.round) } else { String::new() };
-                let (cards, batches) = (counted(totals.cards, "card"), counted(totals.batches.len(), "batch"));
-                format!("counted {cards} in {batches} for \"{}\"{round}{}", totals.contest, because(&totals.amends))
+                let round = if totals.round > 1 {
+                    format!(", round {}", totals.round)
+                } else {
+                    String::new()
+                };
+                let cards = counted(totals.cards, "card");
+                let batches = counted(totals.batches.len(), "batch");
+                format!(
+                    "counted {cards} in {batches} for \"{}\"{round}{}",
+                    totals.contest,
+                    because(&totals.amends)
+                )
             }
             Action::EndCount(end) => {
-                format!("ended the hand count of \"{}\" before it was complete: {}", end.contest, end.reason)
+                format!(
+                    "ended the hand count of \"{}\" before it was complete: {}",
+                    end.contest, end.reason
+                )
             }
             Action::Note(note) => {
                 let refused = note.refused.as_ref().map(|refused| {
@@ -103,10 +126,17 @@ impl State {
                         self.parties.name_of(refused.event.author)
                     )
                 });
-                format!("noted: {}{}{}", note.text, attached(&note.attachments), refused.unwrap_or_default())
+                format!(
+                    "noted: {}{}{}",
+                    note.text,
+                    attached(&note.attachments),
+                    refused.unwrap_or_default()
+                )
             }
             Action::Close(close) => format!("closed the audit as {}", close.verdict),
-            Action::Abandon(abandon) => format!("abandoned the audit, which has no outcome: {}", abandon.reason),
+            Action::Abandon(abandon) => {
+                format!("abandoned the audit, which has no outcome: {}", abandon.reason)
+            }
         }
     }
 }
@@ -123,28 +153,38 @@ fn enrolment(Enroll { name, role, jurisdiction, members, quorum }: &Enroll) -> S
     let place = jurisdiction.as_ref().map(|place| format!(" for {place}")).unwrap_or_default();
     let keys = match &members[..] {
         [only] => format!("key {}", only.key.fingerprint()),
-        _ => format!("any {quorum} of {} to sign", listed(members.iter().map(|member| &member.name))),
+        _ => {
+            format!("any {quorum} of {} to sign", listed(members.iter().map(|member| &member.name)))
+        }
     };
     format!("enrolled {name} as {role}{place}, with {keys}")
 }
 
 pub(super) fn planned(plan: &Plan) -> String {
-    let (contests, limit) = (counted(plan.contests.len(), "contest"), plan.risk_limit.percent());
+    let contests = counted(plan.contests.len(), "contest");
+    let limit = plan.risk_limit.percent();
     let parameters = match plan.method {
         Method::SuperSimple { gamma, lambda } => format!("gamma {gamma}, lambda {lambda}, "),
-        Method::PerContest { gamma, .. } => gamma.map(|gamma| format!("gamma {gamma}, ")).unwrap_or_default(),
+        Method::PerContest { gamma, .. } => {
+            gamma.map(|gamma| format!("gamma {gamma}, ")).unwrap_or_default()
+        }
     };
     let sampler = if plan.sampler == Sampler::Sha256 { "sha256" } else { "chacha20" };
-    let most = plan.max_draws.map(|most| format!(", at most {}", counted(most, "draw"))).unwrap_or_default();
+    let most = plan
+        .max_draws
+        .map(|most| format!(", at most {}", counted(most, "draw")))
+        .unwrap_or_default();
     format!(
-        "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}sampler {sampler}{most})",
+        "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}sampler \
+         {sampler}{most})",
         plan.method.name()
     )
 }
 
 fn publication(publish: &Publish) -> String {
     let votes: u64 = publish.pieces.iter().map(|piece| piece.tally.cards()).sum();
-    let (cards, contests) = (counted(publish.rows, "card"), counted(publish.pieces.len(), "contest"));
+    let cards = counted(publish.rows, "card");
+    let contests = counted(publish.pieces.len(), "contest");
     format!("published {cards}, with {} in {contests}", counted(votes, "shrouded vote"))
 }
 
@@ -160,7 +200,9 @@ impl Seen {
             Self::Marks(Marks::Votes(votes)) => names(votes),
             Self::Marks(Marks::Ranks(ranks)) => {
                 let marked = (1..).zip(ranks).filter(|(_, marks)| !marks.is_empty());
-                let words: Vec<_> = marked.map(|(rank, marks): (u64, _)| format!("{rank}: {}", names(marks))).collect();
+                let words: Vec<_> = marked
+                    .map(|(rank, marks): (u64, _)| format!("{rank}: {}", names(marks)))
+                    .collect();
                 if words.is_empty() { "blank".into() } else { words.join("; ") }
             }
             Self::Marks(Marks::Overvote) => "overvote".into(),
@@ -182,6 +224,9 @@ mod tests {
     fn a_rank_past_every_limit_keeps_its_number() {
         let mut ranks = vec![Vec::new(); 1 << 16];
         ranks.push(vec![Choice(1)]);
-        assert_eq!(Seen::Marks(Marks::Ranks(ranks)).describe(&crate::testing::ranked(2)), "65537: A");
+        assert_eq!(
+            Seen::Marks(Marks::Ranks(ranks)).describe(&crate::testing::ranked(2)),
+            "65537: A"
+        );
     }
 }

@@ -40,7 +40,11 @@ fn is_final(action: &Action) -> bool {
     match action {
         Action::Attest(attest) => !attest.passed || !attest.exhibits.is_empty(),
         Action::Note(note) => !note.attachments.is_empty() || note.refused.is_some(),
-        Action::Init(_) | Action::Enroll(_) | Action::Plan(_) | Action::Contribute(_) | Action::Draw(_) => false,
+        Action::Init(_)
+        | Action::Enroll(_)
+        | Action::Plan(_)
+        | Action::Contribute(_)
+        | Action::Draw(_) => false,
         _ => true,
     }
 }
@@ -65,11 +69,19 @@ impl Context {
         };
         let bytes = Zeroizing::new(disk::read_limited(path, 1 << 16)?);
         let text = String::from_utf8_lossy(&bytes);
-        Ok(Some(text.trim_start_matches('\u{feff}').lines().next().unwrap_or_default().to_owned().into()))
+        Ok(Some(
+            text.trim_start_matches('\u{feff}')
+                .lines()
+                .next()
+                .unwrap_or_default()
+                .to_owned()
+                .into(),
+        ))
     }
 
     pub fn passphrase(&self, of: &Path) -> Result<Zeroizing<String>> {
-        self.given_passphrase()?.map_or_else(|| terminal::ask_secret(&format!("Passphrase for {}:", of.display())), Ok)
+        self.given_passphrase()?
+            .map_or_else(|| terminal::ask_secret(&format!("Passphrase for {}:", of.display())), Ok)
     }
 
     /// A passphrase for something new, typed twice.
@@ -92,8 +104,13 @@ impl Context {
 
     fn load_key(&self, path: &Path) -> Result<KeyFile> {
         let placeholder = ["OFFICIAL_KEY", "BOARD_KEY"].iter().any(|word| path == Path::new(word));
-        ensure!(!placeholder || path.exists(), "in place of {}, type the name of your own key file", path.display());
-        let mut tries = if self.given_passphrase()?.is_none() && terminal::is_interactive() { 3 } else { 1 };
+        ensure!(
+            !placeholder || path.exists(),
+            "in place of {}, type the name of your own key file",
+            path.display()
+        );
+        let mut tries =
+            if self.given_passphrase()?.is_none() && terminal::is_interactive() { 3 } else { 1 };
         loop {
             let mut typed = false;
             tries -= 1;
@@ -107,7 +124,9 @@ impl Context {
     /// The keys given. Each is unlocked once, however often it is used.
     pub fn keys(&self) -> Result<&[KeyFile]> {
         if self.keys.get().is_none() {
-            _ = self.keys.set(self.global.key.iter().map(|path| self.load_key(path)).collect::<Result<_>>()?);
+            _ = self.keys.set(
+                self.global.key.iter().map(|path| self.load_key(path)).collect::<Result<_>>()?,
+            );
         }
         let keys = self.keys.get().map_or(&[][..], Vec::as_slice);
         first(keys).map(|_| keys)
@@ -121,19 +140,25 @@ impl Context {
         Ok(office)
     }
 
-    /// The audit, to sign something in, and the signer. Passphrases come first, so that nobody waits for the lock
-    /// while they are typed.
+    /// The audit, to sign something in, and the signer. Passphrases come first, so that nobody
+    /// waits for the lock while they are typed.
     pub fn open_to_sign(&self) -> Result<(Office, PublicKey)> {
-        let (keys, mut office) = (self.keys()?, self.open()?);
+        let keys = self.keys()?;
+        let mut office = self.open()?;
         match &self.global.sign_only {
-            Some(file) => office.sign_only(file, keys)?.iter().for_each(|message| terminal::warn(message)),
+            Some(file) => {
+                office.sign_only(file, keys)?.iter().for_each(|message| terminal::warn(message))
+            }
             None => office.check_appendable()?,
         }
         Ok((office, first(keys)?.key.public()))
     }
 
     /// Runs an operation and signs what it proposes.
-    pub fn step(&self, operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>) -> Result<()> {
+    pub fn step(
+        &self,
+        operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>,
+    ) -> Result<()> {
         let (mut office, by) = self.open_to_sign()?;
         let proposal = operation(&office, &by)?;
         let recorded = self.review_and_sign(&mut office, proposal)?;
@@ -141,7 +166,10 @@ impl Context {
     }
 
     /// As [`Self::step`], for a board's work: other boards can sign while this one reviews.
-    pub fn board_step(&self, operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>) -> Result<()> {
+    pub fn board_step(
+        &self,
+        operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>,
+    ) -> Result<()> {
         let (mut office, by) = self.open_to_sign()?;
         let mut proposal = operation(&office, &by)?;
         office.check_board(self.keys()?)?;
@@ -183,13 +211,16 @@ impl Context {
 
     /// Signs without asking.
     pub fn sign(&self, office: &mut Office, proposal: Proposal) -> Result<Recorded> {
-        let (keys, summary) = (self.keys()?, proposal.summary().to_owned());
+        let keys = self.keys()?;
+        let summary = proposal.summary().to_owned();
         if self.global.sign_only.is_none() {
             let event = office.append(proposal, &keys_of(keys))?;
             return Ok(Recorded { event: Some(event), summary, next: office.state.next().command });
         }
         let (file, folder, lacking) = office.write_signed(proposal, keys)?;
-        folder.iter().for_each(|folder| terminal::warn(&format!("Hand in the folder {} with it.", folder.display())));
+        folder.iter().for_each(|folder| {
+            terminal::warn(&format!("Hand in the folder {} with it.", folder.display()))
+        });
         Ok(Recorded { event: None, summary, next: hand_in(&file, lacking) })
     }
 
@@ -204,7 +235,9 @@ impl Context {
         };
         terminal::lines([done].into_iter().chain(more))?;
         match recorded.event {
-            Some(_) => self.next_step(office).iter().for_each(|line| terminal::say(&text::plain(line))),
+            Some(_) => {
+                self.next_step(office).iter().for_each(|line| terminal::say(&text::plain(line)))
+            }
             None if recorded.next.starts_with("soba submit") => {
                 terminal::say(&format!(
                     "Next: hand the file to the office that keeps the log, which runs: {}",
@@ -220,7 +253,10 @@ impl Context {
     pub fn next_step(&self, office: &Office) -> Vec<String> {
         let next = office.state.next();
         let backup = office.needs_backup().then(|| {
-            format!("The salt secret is in no backup. Make one now: {}", self.as_typed(office, "soba backup FILE"))
+            format!(
+                "The salt secret is in no backup. Make one now: {}",
+                self.as_typed(office, "soba backup FILE")
+            )
         });
         [format!("Next: {}", self.as_typed(office, &next.command)), format!("  {}", next.why)]
             .into_iter()
@@ -231,20 +267,29 @@ impl Context {
     /// Adds the options that the environment does not already give.
     fn as_typed(&self, office: &Office, command: &str) -> String {
         let option = |flag: &str, variable: &str, given: Option<&PathBuf>| {
-            let needed = given.filter(|&path| std::env::var_os(variable).is_none_or(|value| path != Path::new(&value)));
-            needed.map(|path| format!(" {flag} {}", shell_word(&path.to_string_lossy()))).unwrap_or_default()
+            let needed = given.filter(|&path| {
+                std::env::var_os(variable).is_none_or(|value| path != Path::new(&value))
+            });
+            needed
+                .map(|path| format!(" {flag} {}", shell_word(&path.to_string_lossy())))
+                .unwrap_or_default()
         };
         let rest = command.strip_prefix("soba").unwrap_or(command);
         let signs = !rest.starts_with(" export") && !rest.starts_with(" backup");
         let key = match rest {
             _ if !signs => "",
-            _ if rest.starts_with(" read") || rest.starts_with(" hand-count enter") => " --key BOARD_KEY",
+            _ if rest.starts_with(" read") || rest.starts_with(" hand-count enter") => {
+                " --key BOARD_KEY"
+            }
             _ if std::env::var_os("SOBA_KEY").is_some() => "",
             _ => " --key OFFICIAL_KEY",
         };
         let file = if signs && office.is_copy() { " --sign-only FILE" } else { "" };
         let audit = option("--audit", "SOBA_AUDIT", self.global.audit.as_ref());
-        format!("soba{audit}{}{key}{file}{rest}", option("--office", "SOBA_OFFICE", self.global.office.as_ref()))
+        format!(
+            "soba{audit}{}{key}{file}{rest}",
+            option("--office", "SOBA_OFFICE", self.global.office.as_ref())
+        )
     }
 
     pub fn json(&self, value: &impl Serialize) -> Result<()> {
@@ -258,7 +303,9 @@ impl Context {
 
     /// Reports a file that was written.
     pub fn wrote(&self, path: &Path, words: String) -> Result<()> {
-        self.show(&serde_json::json!({ "path": path.to_string_lossy(), "summary": words }), || vec![words.clone()])
+        self.show(&serde_json::json!({ "path": path.to_string_lossy(), "summary": words }), || {
+            vec![words.clone()]
+        })
     }
 }
 
@@ -266,7 +313,10 @@ impl Context {
 pub fn hand_in(file: &Path, lacking: usize) -> String {
     let file = shell_word(&file.to_string_lossy());
     if lacking > 0 {
-        terminal::warn(&format!("It needs {} from the board's other members.", counted(lacking, "more signature")));
+        terminal::warn(&format!(
+            "It needs {} from the board's other members.",
+            counted(lacking, "more signature")
+        ));
     }
     format!("soba {} {file}", if lacking > 0 { "sign" } else { "submit" })
 }

@@ -1,4 +1,5 @@
-//! All that `soba` prints and asks. Text is made plain here, so nothing that a user typed can act on a terminal.
+//! All that `soba` prints and asks. Text is made plain here, so nothing that a user typed can act
+//! on a terminal.
 
 use std::io::{self, BufRead as _, IsTerminal as _, Write as _};
 
@@ -36,14 +37,20 @@ pub fn is_interactive() -> bool {
 pub fn raw(bytes: &[u8]) -> Result<()> {
     let mut stdout = io::stdout().lock();
     match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::new(format!("cannot print: {error}"))),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::new(format!("cannot print: {error}")))
+        }
         _ => Ok(()),
     }
 }
 
 /// Prints results, each on exactly one line.
 pub fn lines<S: AsRef<str>>(lines: impl IntoIterator<Item = S>) -> Result<()> {
-    raw(lines.into_iter().map(|line| plain(line.as_ref()).into_owned() + "\n").collect::<String>().as_bytes())
+    raw(lines
+        .into_iter()
+        .map(|line| plain(line.as_ref()).into_owned() + "\n")
+        .collect::<String>()
+        .as_bytes())
 }
 
 /// Tells the user something that is not a result.
@@ -52,7 +59,8 @@ pub fn say(message: &str) {
 }
 
 fn labelled(label: console::StyledObject<&str>, message: &str) {
-    let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()) && console::colors_enabled_stderr();
+    let wanted = std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && console::colors_enabled_stderr();
     _ = writeln!(io::stderr(), "{} {}", label.bold().force_styling(wanted), plain_lines(message));
 }
 
@@ -103,8 +111,10 @@ pub fn ask_secret(question: &str) -> Result<Zeroizing<String>> {
         "a passphrase is needed. In a script, set SOBA_PASSPHRASE or give --passphrase-file FILE."
     );
     _ = write!(io::stderr(), "{} ", plain(question));
-    // Key by key, since Ctrl-C in the middle of a hidden line would leave the terminal without its echo.
-    let (terminal, mut secret) = (Term::stderr(), Zeroizing::new(String::with_capacity(256)));
+    // Key by key, since Ctrl-C in the middle of a hidden line would leave the terminal without its
+    // echo.
+    let terminal = Term::stderr();
+    let mut secret = Zeroizing::new(String::with_capacity(256));
     let finished = loop {
         match terminal.read_key_raw() {
             Ok(Key::Enter) => break true,

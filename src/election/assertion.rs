@@ -1,4 +1,5 @@
-//! Assertions: claims about the paper, each with a score for a card and a margin. All arithmetic is exact.
+//! Assertions: claims about the paper, each with a score for a card and a margin. All arithmetic is
+//! exact.
 
 use super::{Choice, Contest, Selection, Share, Tally};
 use crate::text::listed;
@@ -16,7 +17,8 @@ pub enum Claim {
         threshold: Share,
         met: bool,
     },
-    /// RAIRE's NEB: `winner`'s first preferences outnumber every card that could reach `loser` while `winner` stands.
+    /// RAIRE's NEB: `winner`'s first preferences outnumber every card that could reach `loser`
+    /// while `winner` stands.
     NotEliminatedBefore {
         winner: Choice,
         loser: Choice,
@@ -58,7 +60,9 @@ impl Claim {
     pub fn score(&self, selection: &Selection) -> i64 {
         let choices = selection.choices();
         match self {
-            Self::Beats { winner, loser } => i64::from(choices.contains(winner)) - i64::from(choices.contains(loser)),
+            Self::Beats { winner, loser } => {
+                i64::from(choices.contains(winner)) - i64::from(choices.contains(loser))
+            }
             Self::Threshold { choice, met, .. } => match choices.first() {
                 None => 0,
                 Some(vote) if (vote == choice) == *met => self.hi(),
@@ -98,7 +102,9 @@ impl Claim {
     pub fn describe(&self, contest: &Contest) -> String {
         let name = |choice: &Choice| contest.name_of(*choice);
         match self {
-            Self::Beats { winner, loser } => format!("{} has more votes than {}", name(winner), name(loser)),
+            Self::Beats { winner, loser } => {
+                format!("{} has more votes than {}", name(winner), name(loser))
+            }
             Self::Threshold { choice, threshold, met } => {
                 format!(
                     "{} has {} than {threshold} of the valid votes",
@@ -111,7 +117,11 @@ impl Claim {
             }
             Self::NotEliminatedNext { winner, loser, continuing } => {
                 let left = listed(continuing.iter().map(name));
-                format!("{} has more votes than {} when only {left} are left", name(winner), name(loser))
+                format!(
+                    "{} has more votes than {} when only {left} are left",
+                    name(winner),
+                    name(loser)
+                )
             }
         }
     }

@@ -38,6 +38,10 @@ pub struct Batch {
 impl Batch {
     /// The name under which a hand count enters the batch.
     pub fn label(&self) -> String {
-        if self.tabulator.is_empty() { self.batch.clone() } else { format!("{}/{}", self.tabulator, self.batch) }
+        if self.tabulator.is_empty() {
+            self.batch.clone()
+        } else {
+            format!("{}/{}", self.tabulator, self.batch)
+        }
     }
 }

@@ -8,7 +8,8 @@ use super::{RankRules, Selection, Share};
 use crate::error::{Result, ensure};
 use crate::text::counted;
 
-/// The last choice of every contest. It stands for anyone else, so that a candidate left off the list is tested too.
+/// The last choice of every contest. It stands for anyone else, so that a candidate left off the
+/// list is tested too.
 pub const WRITE_IN: &str = "Write-in";
 pub const MAX_CHOICES: usize = 500;
 pub const MAX_RANKED_CHOICES: usize = 64;
@@ -122,7 +123,8 @@ impl Contest {
         if selection.is_empty() {
             return "no vote".into();
         }
-        let names: Vec<_> = selection.choices().iter().map(|&choice| self.name_of(choice)).collect();
+        let names: Vec<_> =
+            selection.choices().iter().map(|&choice| self.name_of(choice)).collect();
         names.join(if self.is_ranked() { " > " } else { " + " })
     }
 
@@ -131,7 +133,11 @@ impl Contest {
         let name = &self.name;
         let most = if self.is_ranked() { MAX_RANKED_CHOICES } else { MAX_CHOICES };
         ensure!(!name.is_empty(), "a contest has no name");
-        ensure!(self.choices.len() <= most, "\"{name}\" has {} choices; the limit is {most}", self.choices.len());
+        ensure!(
+            self.choices.len() <= most,
+            "\"{name}\" has {} choices; the limit is {most}",
+            self.choices.len()
+        );
         ensure!(
             self.choices.last().is_some_and(|last| last == WRITE_IN),
             "the last choice of \"{name}\" must be {WRITE_IN}"
@@ -156,7 +162,10 @@ impl Contest {
             }
             Rule::InstantRunoff(rules) => {
                 let ranks = rules.ranks;
-                ensure!((1..=MAX_RANKS).contains(&ranks), "\"{name}\" has {ranks} ranks; it may have 1 to {MAX_RANKS}");
+                ensure!(
+                    (1..=MAX_RANKS).contains(&ranks),
+                    "\"{name}\" has {ranks} ranks; it may have 1 to {MAX_RANKS}"
+                );
             }
         }
         Ok(())
@@ -165,9 +174,17 @@ impl Contest {
     /// Refuses reported results that do not fit the contest.
     pub fn validate_reported(&self, reported: &Reported) -> Result<()> {
         let name = &self.name;
-        ensure!(reported.votes.len() == self.choices.len(), "the results of \"{name}\" need one total for each choice");
-        let fits = reported.winner.map_or(!self.is_ranked(), |winner| self.is_ranked() && self.has(winner));
-        ensure!(fits, "the results of \"{name}\" must name a winner if, and only if, it is an instant runoff");
+        ensure!(
+            reported.votes.len() == self.choices.len(),
+            "the results of \"{name}\" need one total for each choice"
+        );
+        let fits = reported
+            .winner
+            .map_or(!self.is_ranked(), |winner| self.is_ranked() && self.has(winner));
+        ensure!(
+            fits,
+            "the results of \"{name}\" must name a winner if, and only if, it is an instant runoff"
+        );
         Ok(())
     }
 

@@ -1,4 +1,5 @@
-//! From the marks on a card to the selection that they count for. CVRs and boards' readings both come this way.
+//! From the marks on a card to the selection that they count for. CVRs and boards' readings both
+//! come this way.
 
 use std::fmt;
 
@@ -7,14 +8,16 @@ use serde::{Deserialize, Serialize};
 use super::{Choice, Contest, Rule, Selection};
 use crate::error::{Result, bail, ensure};
 
-/// One contest's marks, as they stand on the card. `Write-in` appears once for each write-in line marked.
+/// One contest's marks, as they stand on the card. `Write-in` appears once for each write-in line
+/// marked.
 #[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 #[serde(rename_all = "kebab-case")]
 pub enum Marks {
     /// The choices marked in a contest without ranks. In any contest, an empty list is a blank.
     Votes(Vec<Choice>),
-    /// The choices marked at each rank, from the first. Number 0 stands for an overvote whose choices are not told.
+    /// The choices marked at each rank, from the first. Number 0 stands for an overvote whose
+    /// choices are not told.
     Ranks(Vec<Vec<Choice>>),
     /// Too many marks, which are not told apart. The whole contest counts for nobody.
     Overvote,
@@ -40,7 +43,8 @@ pub struct RankRules {
     pub ranks: u16,
     /// For a rank with several marks.
     pub overvote: OnFault,
-    /// How many empty ranks in a row are passed over; one more ends the ballot. Null passes over any number.
+    /// How many empty ranks in a row are passed over; one more ends the ballot. Null passes over
+    /// any number.
     pub skips_allowed: Option<u16>,
     /// For a named candidate who was already ranked.
     pub repeat: OnFault,
@@ -48,7 +52,8 @@ pub struct RankRules {
 
 impl fmt::Display for RankRules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let effect = |fault| if fault == OnFault::Skip { "is passed over" } else { "ends the ballot" };
+        let effect =
+            |fault| if fault == OnFault::Skip { "is passed over" } else { "ends the ballot" };
         write!(f, "an overvoted rank {}; ", effect(self.overvote))?;
         match self.skips_allowed {
             None => write!(f, "skipped ranks are passed over; ")?,
@@ -74,9 +79,16 @@ impl Marks {
             }
             (Self::Votes(votes), _) => votes.iter().all(|&choice| contest.has(choice)),
             (Self::Ranks(ranks), Rule::InstantRunoff(rules)) => {
-                let (found, most) = (ranks.len(), rules.ranks);
-                ensure!(found <= most.into(), "\"{name}\" has no rank {found}: its ranks are 1 to {most}");
-                ranks.iter().flatten().all(|&choice| contest.has(choice) || choice == Self::OVERVOTED_RANK)
+                let found = ranks.len();
+                let most = rules.ranks;
+                ensure!(
+                    found <= most.into(),
+                    "\"{name}\" has no rank {found}: its ranks are 1 to {most}"
+                );
+                ranks
+                    .iter()
+                    .flatten()
+                    .all(|&choice| contest.has(choice) || choice == Self::OVERVOTED_RANK)
             }
             (Self::Ranks(_), _) => bail!("\"{name}\" is not ranked, so its marks take no rank"),
         };
@@ -145,7 +157,11 @@ mod tests {
     use super::*;
 
     fn counts_for(rule: Rule, marks: Marks) -> String {
-        let contest = Contest { name: "C".into(), choices: ["A", "B", "C", "Write-in"].map(String::from).into(), rule };
+        let contest = Contest {
+            name: "C".into(),
+            choices: ["A", "B", "C", "Write-in"].map(String::from).into(),
+            rule,
+        };
         marks.validate(&contest).unwrap();
         marks.selection(&contest).to_string()
     }
@@ -156,7 +172,9 @@ mod tests {
 
     #[test]
     fn write_ins_count_once_but_each_counts_toward_an_overvote() {
-        let two = |marks: &[u16]| counts_for(Rule::Plurality { vote_for: 2, seats: 2 }, Marks::Votes(choices(marks)));
+        let two = |marks: &[u16]| {
+            counts_for(Rule::Plurality { vote_for: 2, seats: 2 }, Marks::Votes(choices(marks)))
+        };
         assert_eq!(two(&[3, 1]), "1|3");
         assert_eq!(two(&[4, 4]), "4");
         assert_eq!(two(&[1, 4, 4]), "");

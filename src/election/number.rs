@@ -50,12 +50,15 @@ impl FromStr for Decimal {
 
     /// Reads `0.05`, `.05` or `5%`.
     fn from_str(text: &str) -> Result<Self> {
-        let (number, places) = text.trim().strip_suffix('%').map_or((text.trim(), 9), |number| (number.trim(), 7));
+        let (number, places) =
+            text.trim().strip_suffix('%').map_or((text.trim(), 9), |number| (number.trim(), 7));
         let (units, fraction) = number.split_once('.').unwrap_or((number, ""));
         let fits = units.len() <= 6 && fraction.len() <= places && units.len() + fraction.len() > 0;
         match whole(&format!("{units}{fraction:0<places$}")) {
             Some(billionths) if fits => Ok(Self { billionths }),
-            _ => bail!("\"{text}\" is not a number such as 0.05 or 5%, with at most nine decimal places"),
+            _ => bail!(
+                "\"{text}\" is not a number such as 0.05 or 5%, with at most nine decimal places"
+            ),
         }
     }
 }
@@ -98,11 +101,15 @@ impl FromStr for Share {
         let Some((p, q)) = terms.filter(|&(p, q)| 0 < p && p < q) else {
             bail!("\"{text}\" is not a share between 0 and 1, such as 2/3 or 55%")
         };
-        let (mut divisor, mut rest) = (q, p);
+        let mut divisor = q;
+        let mut rest = p;
         while rest > 0 {
             (divisor, rest) = (rest, divisor % rest);
         }
-        ensure!(q / divisor <= Self::MAX_WHOLE, "\"{text}\" is too fine a share: write it as a fraction, such as 2/3");
+        ensure!(
+            q / divisor <= Self::MAX_WHOLE,
+            "\"{text}\" is too fine a share: write it as a fraction, such as 2/3"
+        );
         Ok(Self { part: (p / divisor) as u32, whole: (q / divisor) as u32 })
     }
 }
@@ -121,7 +128,9 @@ mod tests {
 
     #[test]
     fn decimals_have_one_written_form() {
-        for (typed, written) in [("0.050", "0.05"), (".05", "0.05"), ("5%", "0.05"), ("10", "10"), ("0", "0")] {
+        for (typed, written) in
+            [("0.050", "0.05"), (".05", "0.05"), ("5%", "0.05"), ("10", "10"), ("0", "0")]
+        {
             assert_eq!(typed.parse::<Decimal>().unwrap().to_string(), written);
         }
         for bad in ["", ".", "%", "-1", "+1", "1e3", "0.0000000001", "1234567", "NaN", "0,05"] {

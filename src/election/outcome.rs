@@ -40,15 +40,20 @@ impl Outcome {
     }
 
     fn most_votes(votes: &[u64], seats: usize) -> Self {
-        // Seats beyond the named choices are nobody's to audit; with no named choice, Write-in has the one seat.
+        // Seats beyond the named choices are nobody's to audit; with no named choice, Write-in has
+        // the one seat.
         let seats = seats.min(votes.len().saturating_sub(1)).max(1);
         let mut sorted = votes.to_vec();
         sorted.sort_unstable_by(|a, b| b.cmp(a));
-        let (last_in, first_out) = (sorted.get(seats - 1), sorted.get(seats));
+        let last_in = sorted.get(seats - 1);
+        let first_out = sorted.get(seats);
         let holding = |test: &dyn Fn(Option<&u64>) -> bool| {
             (0..votes.len()).filter(|&at| test(votes.get(at))).map(Choice::at).collect()
         };
-        Self { winners: holding(&|v| v > first_out), tied: holding(&|v| v == first_out && v == last_in) }
+        Self {
+            winners: holding(&|v| v > first_out),
+            tied: holding(&|v| v == first_out && v == last_in),
+        }
     }
 
     fn above(votes: &[u64], choice: Choice, threshold: Share) -> Self {
@@ -62,12 +67,14 @@ impl Outcome {
         }
     }
 
-    /// What must be true of the paper for this outcome to be right. An instant runoff's claims come from RAIRE.
+    /// What must be true of the paper for this outcome to be right. An instant runoff's claims come
+    /// from RAIRE.
     pub fn claims(&self, contest: &Contest) -> Vec<Claim> {
         if let Rule::Supermajority { choice, threshold } = contest.rule {
             return vec![Claim::Threshold { choice, threshold, met: !self.winners.is_empty() }];
         }
-        let losers: Vec<_> = contest.numbers().filter(|choice| !self.winners.contains(choice)).collect();
+        let losers: Vec<_> =
+            contest.numbers().filter(|choice| !self.winners.contains(choice)).collect();
         self.winners
             .iter()
             .flat_map(|&winner| losers.iter().map(move |&loser| Claim::Beats { winner, loser }))
@@ -83,7 +90,9 @@ impl Outcome {
     pub fn names(&self, contest: &Contest) -> Vec<String> {
         let name = |choice| contest.name_of(choice).to_owned();
         match contest.rule {
-            Rule::Supermajority { choice, .. } if *self == Self::default() && contest.choices.len() == 3 => {
+            Rule::Supermajority { choice, .. }
+                if *self == Self::default() && contest.choices.len() == 3 =>
+            {
                 contest.numbers().find(|&other| other != choice).map(name).into_iter().collect()
             }
             _ => self.winners.iter().copied().map(name).collect(),
@@ -91,7 +100,8 @@ impl Outcome {
     }
 
     pub fn describe(&self, contest: &Contest) -> String {
-        let names = |choices: &[Choice]| listed(choices.iter().map(|&choice| contest.name_of(choice)));
+        let names =
+            |choices: &[Choice]| listed(choices.iter().map(|&choice| contest.name_of(choice)));
         if let Rule::Supermajority { choice, threshold } = contest.rule {
             let result = match (self.winners.len(), self.tied.len()) {
                 (0, 0) => "falls short of",
@@ -100,7 +110,11 @@ impl Outcome {
             };
             return format!("{} {result} {threshold} of the valid votes", contest.name_of(choice));
         }
-        let won = format!("{} {}", names(&self.winners), if self.winners.len() == 1 { "wins" } else { "win" });
+        let won = format!(
+            "{} {}",
+            names(&self.winners),
+            if self.winners.len() == 1 { "wins" } else { "win" }
+        );
         match (self.winners.is_empty(), self.tied.is_empty()) {
             (_, true) => won,
             (true, false) => format!("{} are tied", names(&self.tied)),
@@ -114,7 +128,8 @@ mod tests {
     use super::*;
 
     fn outcome(rule: Rule, votes: &[u64]) -> String {
-        let mut choices: Vec<String> = ["A", "B", "C"][..votes.len() - 1].iter().map(|&name| name.into()).collect();
+        let mut choices: Vec<String> =
+            ["A", "B", "C"][..votes.len() - 1].iter().map(|&name| name.into()).collect();
         choices.push("Write-in".into());
         let contest = Contest { name: "C".into(), choices, rule };
         Outcome::of_votes(&contest, votes).describe(&contest)

@@ -1,5 +1,5 @@
-//! The privacy test. Shrouding cannot hide a vote among very few cards or nearly all alike, since the style file
-//! names the cards.
+//! The privacy test. Shrouding cannot hide a vote among very few cards or nearly all alike, since
+//! the style file names the cards.
 
 use std::fmt;
 
@@ -35,7 +35,8 @@ pub fn test(cards: u64, groups: impl IntoIterator<Item = u64>) -> Option<Exposur
     match cards {
         0 => None,
         1..FEWEST_CARDS => Some(Exposure::FewCards { cards }),
-        _ => (cards.saturating_sub(alike) < FEWEST_OTHERS).then_some(Exposure::NearlyUnanimous { cards, alike }),
+        _ => (cards.saturating_sub(alike) < FEWEST_OTHERS)
+            .then_some(Exposure::NearlyUnanimous { cards, alike }),
     }
 }
 
@@ -57,6 +58,9 @@ mod tests {
         assert_eq!(test(0, []), None);
         assert_eq!(test(9, [5, 4]), Some(Exposure::FewCards { cards: 9 }));
         assert_eq!(test(10, [7, 3]), None);
-        assert_eq!(test(500, [1, 498, 1]), Some(Exposure::NearlyUnanimous { cards: 500, alike: 498 }));
+        assert_eq!(
+            test(500, [1, 498, 1]),
+            Some(Exposure::NearlyUnanimous { cards: 500, alike: 498 })
+        );
     }
 }

@@ -35,8 +35,11 @@ impl FromStr for Selection {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let number =
-            |n: &str| n.parse().map(Choice).map_err(|_| Error::new("a selection is choice numbers joined by |"));
+        let number = |n: &str| {
+            n.parse()
+                .map(Choice)
+                .map_err(|_| Error::new("a selection is choice numbers joined by |"))
+        };
         text.split('|').filter(|_| !text.is_empty()).map(number).collect()
     }
 }
@@ -79,7 +82,8 @@ impl Tally {
         votes
     }
 
-    /// Whether it lists only selections that the contest admits and some card holds, each once and in order.
+    /// Whether it lists only selections that the contest admits and some card holds, each once and
+    /// in order.
     pub fn fits(&self, contest: &Contest) -> bool {
         self.0.is_sorted_by(|a, b| a.0 < b.0)
             && self.iter().all(|(selection, cards)| cards > 0 && contest.admits(selection))

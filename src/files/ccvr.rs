@@ -21,8 +21,8 @@ fn prefix(hex: &Hex) -> u64 {
     u64::from_be_bytes(hex.as_chunks().0[0])
 }
 
-/// If an LF stands among the first eight bytes: the bytes up to and with it as a number, and how many come before it.
-/// It takes no branch on the length, which the processor could not foresee.
+/// If an LF stands among the first eight bytes: the bytes up to and with it as a number, and how
+/// many come before it. It takes no branch on the length, which the processor could not foresee.
 #[inline]
 fn short_selection(text: &[u8]) -> Option<(u64, usize)> {
     const EACH: u64 = 0x0101_0101_0101_0101;
@@ -37,13 +37,15 @@ fn is_hex(hex: &Hex) -> bool {
     let mut faults = [0; 16];
     for sixteen in hex.as_chunks::<16>().0 {
         for (fault, b) in faults.iter_mut().zip(sixteen) {
-            *fault |= b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
+            *fault |=
+                b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
         }
     }
     faults == [0; 16]
 }
 
-/// A stretch of the range of commitments. They are uniform, so equal stretches hold about equal numbers.
+/// A stretch of the range of commitments. They are uniform, so equal stretches hold about equal
+/// numbers.
 #[derive(Debug, Clone, Copy)]
 pub struct Slice {
     /// Commitments whose prefix is below this.
@@ -80,7 +82,8 @@ struct Lines<'a> {
     tally: &'a Tally,
     read: u64,
     last: Hex,
-    /// Each selection's place in the tally, by its text: as a number if it has up to seven bytes, or else whole.
+    /// Each selection's place in the tally, by its text: as a number if it has up to seven bytes,
+    /// or else whole.
     short: HashMap<u64, u32, foldhash::fast::RandomState>,
     long: HashMap<Box<[u8]>, u32, foldhash::fast::RandomState>,
     counts: Vec<u32>,
@@ -91,8 +94,13 @@ struct Lines<'a> {
 
 impl<'a> Scanner<'a> {
     /// `wanted` are commitments to look up on the way.
-    pub fn new(file: Hashed<'a>, tally: &'a Tally, wanted: impl IntoIterator<Item = Commitment>) -> Self {
-        let (mut short, mut long) = (HashMap::default(), HashMap::default());
+    pub fn new(
+        file: Hashed<'a>,
+        tally: &'a Tally,
+        wanted: impl IntoIterator<Item = Commitment>,
+    ) -> Self {
+        let mut short = HashMap::default();
+        let mut long = HashMap::default();
         for (at, (selection, _)) in (0..).zip(tally.iter()) {
             match short_selection(format!("{selection}\n       ").as_bytes()) {
                 Some((key, _)) => _ = short.insert(key, at),
@@ -102,21 +110,37 @@ impl<'a> Scanner<'a> {
         let mut wanted: Vec<Hex> = wanted.into_iter().map(|commitment| commitment.hex()).collect();
         wanted.sort_unstable_by(|a, b| b.cmp(a));
         let counts = vec![0; tally.iter().len()];
-        let lines = Lines { tally, read: 0, last: [0; 64], short, long, counts, wanted, found: HashMap::new() };
+        let lines = Lines {
+            tally,
+            read: 0,
+            last: [0; 64],
+            short,
+            long,
+            counts,
+            wanted,
+            found: HashMap::new(),
+        };
         Self { file, held: Vec::new(), lines }
     }
 
     /// Checks the lines up to the end of the slice, and hands each commitment to `visit`.
-    pub fn advance(&mut self, slice: Slice, buffer: &mut [u8], mut visit: impl FnMut(&Hex)) -> Result<(), FileFault> {
+    pub fn advance(
+        &mut self,
+        slice: Slice,
+        buffer: &mut [u8],
+        mut visit: impl FnMut(&Hex),
+    ) -> Result<(), FileFault> {
         let mut filled = self.held.len();
         buffer[..filled].copy_from_slice(&self.held);
         loop {
             let taken = self.lines.take(&buffer[..filled], slice.below, &mut visit);
-            let (used, done) = taken.map_err(|message| self.file.fault(self.lines.read + 1, message))?;
+            let (used, done) =
+                taken.map_err(|message| self.file.fault(self.lines.read + 1, message))?;
             buffer.copy_within(used..filled, 0);
             filled -= used;
             // Reading to about where the slice should end leaves little to hold over.
-            let expected = ((self.file.file.bytes as f64 * slice.share) as u64).saturating_sub(self.file.offset);
+            let expected = ((self.file.file.bytes as f64 * slice.share) as u64)
+                .saturating_sub(self.file.offset);
             let want = (expected as usize).clamp(4096, BLOCK);
             let read = if done { 0 } else { self.file.read(&mut buffer[filled..filled + want])? };
             if read == 0 {
@@ -127,7 +151,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// After the last slice: checks the digest and the tally, and gives the selections of the commitments found.
+    /// After the last slice: checks the digest and the tally, and gives the selections of the
+    /// commitments found.
     pub fn finish(mut self) -> Result<HashMap<Hex, &'a Selection>, FileFault> {
         let Lines { tally, read, counts, found, .. } = self.lines;
         if read == 0 || !self.held.is_empty() {
@@ -139,28 +164,40 @@ impl<'a> Scanner<'a> {
         {
             let path = &self.file.file.path;
             return Err(FileFault::Content(format!(
-                "{path} has {counted} lines with the selection \"{selection}\"; the log says {stated}"
+                "{path} has {counted} lines with the selection \"{selection}\"; the log says \
+                 {stated}"
             )));
         }
         let selections: Vec<_> = tally.iter().map(|(selection, _)| selection).collect();
-        Ok(found.into_iter().filter_map(|(hex, at)| Some((hex, *selections.get(at as usize)?))).collect())
+        Ok(found
+            .into_iter()
+            .filter_map(|(hex, at)| Some((hex, *selections.get(at as usize)?)))
+            .collect())
     }
 }
 
 impl Lines<'_> {
     /// Takes whole lines from the front. Gives the bytes used, and whether the slice has ended.
     #[inline]
-    fn take(&mut self, bytes: &[u8], below: u64, visit: &mut impl FnMut(&Hex)) -> Result<(usize, bool), &'static str> {
+    fn take(
+        &mut self,
+        bytes: &[u8],
+        below: u64,
+        visit: &mut impl FnMut(&Hex),
+    ) -> Result<(usize, bool), &'static str> {
         let mut rest = bytes;
         if self.read == 0 {
             if bytes.len() < HEADER.len() {
                 return Ok((0, false));
             }
-            rest = bytes.strip_prefix(HEADER.as_bytes()).ok_or("expected the header commitment,selection")?;
+            rest = bytes
+                .strip_prefix(HEADER.as_bytes())
+                .ok_or("expected the header commitment,selection")?;
             self.read = 1;
         }
         let earlier = self.last;
-        let (mut last, mut ended) = (&earlier, false);
+        let mut last = &earlier;
+        let mut ended = false;
         while let Some((hex, [comma, text @ ..])) = rest.split_first_chunk::<64>() {
             if *comma != b',' || !is_hex(hex) {
                 return Err("expected 64 lowercase hex digits and a comma");
@@ -186,10 +223,14 @@ impl Lines<'_> {
             if key <= prefix(last) && hex < last {
                 return Err("the commitment is below the one before; expected ascending order");
             }
-            let count =
-                self.counts.get_mut(at as usize).ok_or("the selection is not one that the log's tally lists")?;
+            let count = self
+                .counts
+                .get_mut(at as usize)
+                .ok_or("the selection is not one that the log's tally lists")?;
             *count = count.saturating_add(1);
-            while let Some(wanted) = self.wanted.pop_if(|wanted| prefix(wanted) <= key && *wanted <= *hex) {
+            while let Some(wanted) =
+                self.wanted.pop_if(|wanted| prefix(wanted) <= key && *wanted <= *hex)
+            {
                 if wanted == *hex {
                     self.found.insert(wanted, at);
                 }
@@ -202,9 +243,11 @@ impl Lines<'_> {
     }
 }
 
-/// Gathers a contest's votes, each a commitment with its selection's place in the tally, and writes them in order.
+/// Gathers a contest's votes, each a commitment with its selection's place in the tally, and writes
+/// them in order.
 ///
-/// Uniform values fall evenly into piles by their first byte, and each pile is then small enough for the cache.
+/// Uniform values fall evenly into piles by their first byte, and each pile is then small enough
+/// for the cache.
 #[cfg(feature = "official")]
 pub struct Sorter(Vec<Vec<(Commitment, u32)>>);
 
@@ -221,17 +264,24 @@ impl Sorter {
     }
 
     /// Hands the file to `write` in blocks.
-    pub fn write<E>(self, tally: &Tally, mut write: impl FnMut(&[u8]) -> Result<(), E>) -> Result<(), E> {
-        // A short tail is padded, since copying a fixed length and cutting it back is quicker than copying its own.
+    pub fn write<E>(
+        self,
+        tally: &Tally,
+        mut write: impl FnMut(&[u8]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        // A short tail is padded, since copying a fixed length and cutting it back is quicker than
+        // copying its own.
         let tail = |(selection, _): (&Selection, u32)| {
             (format!("{:8}", format!(",{selection}\n")), selection.to_string().len() + 2)
         };
         let tails: Vec<_> = tally.iter().map(tail).collect();
-        let (mut block, mut order) = (Vec::from(HEADER), Vec::new());
+        let mut block = Vec::from(HEADER);
+        let mut order = Vec::new();
         for pile in self.0 {
             sort(&pile, &mut order);
             for (commitment, selection) in order.iter().map(|&key| &pile[key as u32 as usize]) {
-                let ((tail, length), end) = (&tails[*selection as usize], block.len() + 64);
+                let (tail, length) = &tails[*selection as usize];
+                let end = block.len() + 64;
                 block.extend_from_slice(&commitment.hex());
                 match <&[u8; 8]>::try_from(tail.as_bytes()) {
                     Ok(short) => block.extend_from_slice(short),
@@ -248,7 +298,8 @@ impl Sorter {
     }
 }
 
-/// Puts a pile's indexes in order, each in the low half of a key whose high half is the commitment's next four bytes.
+/// Puts a pile's indexes in order, each in the low half of a key whose high half is the
+/// commitment's next four bytes.
 #[cfg(feature = "official")]
 fn sort(pile: &[(Commitment, u32)], order: &mut Vec<u64>) {
     let key = |(at, (Commitment(c), _)): (u64, &(Commitment, u32))| {
@@ -273,25 +324,45 @@ mod tests {
         ["", "2", "2|11"].into_iter().map(|text| text.parse().unwrap()).zip(counts).collect()
     }
 
-    fn scan(bytes: &[u8], tally: &Tally, slices: u32, wanted: &[Commitment]) -> Result<(usize, Vec<String>), String> {
-        let file = FileRef { path: "f".into(), sha256: Digest::of(bytes), bytes: bytes.len() as u64 };
-        let mut scanner =
-            Scanner::new(Hashed::new(Box::new(std::io::Cursor::new(bytes.to_vec())), &file), tally, wanted.to_vec());
-        let (mut buffer, mut seen, text) = (vec![0; BUFFER], 0, |fault| crate::Error::from(fault).to_string());
-        Slice::cut(slices).try_for_each(|slice| scanner.advance(slice, &mut buffer, |_| seen += 1)).map_err(text)?;
+    fn scan(
+        bytes: &[u8],
+        tally: &Tally,
+        slices: u32,
+        wanted: &[Commitment],
+    ) -> Result<(usize, Vec<String>), String> {
+        let file =
+            FileRef { path: "f".into(), sha256: Digest::of(bytes), bytes: bytes.len() as u64 };
+        let mut scanner = Scanner::new(
+            Hashed::new(Box::new(std::io::Cursor::new(bytes.to_vec())), &file),
+            tally,
+            wanted.to_vec(),
+        );
+        let mut buffer = vec![0; BUFFER];
+        let mut seen = 0;
+        let text = |fault| crate::Error::from(fault).to_string();
+        Slice::cut(slices)
+            .try_for_each(|slice| scanner.advance(slice, &mut buffer, |_| seen += 1))
+            .map_err(text)?;
         let found = scanner.finish().map_err(text)?;
-        Ok((seen, wanted.iter().filter_map(|c| found.get(&c.hex())).map(ToString::to_string).collect()))
+        Ok((
+            seen,
+            wanted.iter().filter_map(|c| found.get(&c.hex())).map(ToString::to_string).collect(),
+        ))
     }
 
     #[test]
     fn what_is_written_scans_alike_in_any_number_of_slices() {
-        // Every third commitment shares its first five bytes with others, so that ties are sorted too.
+        // Every third commitment shares its first five bytes with others, so that ties are sorted
+        // too.
         let commitment = |n: u32| {
             let mut bytes = Digest::of(n.to_be_bytes()).0;
-            bytes[..5].iter_mut().for_each(|byte| *byte &= if n.is_multiple_of(3) { 0x80 } else { 0xff });
+            bytes[..5]
+                .iter_mut()
+                .for_each(|byte| *byte &= if n.is_multiple_of(3) { 0x80 } else { 0xff });
             Commitment(bytes)
         };
-        let (tally, mut bytes) = (tally([4000; 3]), Vec::new());
+        let tally = tally([4000; 3]);
+        let mut bytes = Vec::new();
         let mut sorter = Sorter::new(12_000);
         (0..12_000).for_each(|n| sorter.add(&commitment(n), n % 3));
         sorter.write(&tally, |block| std::io::Write::write_all(&mut bytes, block)).unwrap();
@@ -303,7 +374,8 @@ mod tests {
 
     #[test]
     fn each_fault_is_named_with_its_line() {
-        let (a, b) = ("a".repeat(64), "b".repeat(64));
+        let a = "a".repeat(64);
+        let b = "b".repeat(64);
         for (body, message) in [
             (format!("{b},2\n{a},2\n"), "line 3: the commitment is below"),
             (format!("{a},2\n{},2\n", "B".repeat(64)), "line 3: expected 64 lowercase"),
@@ -312,7 +384,8 @@ mod tests {
             (format!("{a},2\n{b},{}", "1".repeat(BLOCK * 2)), "line 3: the line is too long"),
             (format!("{a},2\n"), "has 1 lines with the selection \"2\"; the log says 2"),
         ] {
-            let error = scan(format!("{HEADER}{body}").as_bytes(), &tally([0, 2, 0]), 3, &[]).unwrap_err();
+            let error =
+                scan(format!("{HEADER}{body}").as_bytes(), &tally([0, 2, 0]), 3, &[]).unwrap_err();
             assert!(error.contains(message), "{error}");
         }
     }

@@ -1,4 +1,5 @@
-//! The published files: the ballot style file, the CCVR files, and the shrouding that ties them together.
+//! The published files: the ballot style file, the CCVR files, and the shrouding that ties them
+//! together.
 
 pub mod ccvr;
 mod export;

@@ -14,7 +14,8 @@ pub struct Populations {
 
 impl Populations {
     pub fn new(jurisdiction: JurisdictionId, contests: &[&Audited]) -> Self {
-        let (mut by_piece, mut joining) = (Vec::new(), Vec::new());
+        let mut by_piece = Vec::new();
+        let mut joining = Vec::new();
         for (at, audited) in contests.iter().enumerate() {
             if let Some((PieceNumber(piece), part)) =
                 audited.race.piece(jurisdiction).zip(audited.race.part(jurisdiction))
@@ -31,9 +32,10 @@ impl Populations {
     #[inline]
     pub fn each(&mut self, row: &StyleRow, mut contest: impl FnMut(usize)) {
         match row.pieces {
-            Some(pieces) => {
-                pieces.iter().filter_map(|piece| *self.by_piece.get(usize::from(piece.0))?).for_each(contest)
-            }
+            Some(pieces) => pieces
+                .iter()
+                .filter_map(|piece| *self.by_piece.get(usize::from(piece.0))?)
+                .for_each(contest),
             None => {
                 self.joining.retain(|(_, left)| *left > 0);
                 for (at, left) in &mut self.joining {

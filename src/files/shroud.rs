@@ -6,11 +6,13 @@ use sha2::{Digest as _, Sha256};
 
 use crate::log::Salt;
 
-/// A shrouded ballot id: the SHA-256 of `<ballot id>,<salt>`. The salt's fixed length makes that text unambiguous.
+/// A shrouded ballot id: the SHA-256 of `<ballot id>,<salt>`. The salt's fixed length makes that
+/// text unambiguous.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Commitment(pub [u8; 32]);
 
-/// Lowercase hex, eight digits at a time: each half-byte moves to a byte of its own, and gains 39 more if it is a letter.
+/// Lowercase hex, eight digits at a time: each half-byte moves to a byte of its own, and gains 39
+/// more if it is a letter.
 #[inline]
 fn hex<const BYTES: usize, const DIGITS: usize>(bytes: &[u8; BYTES]) -> [u8; DIGITS] {
     const EACH: u64 = 0x0101_0101_0101_0101;
@@ -28,7 +30,11 @@ fn hex<const BYTES: usize, const DIGITS: usize>(bytes: &[u8; BYTES]) -> [u8; DIG
 impl Commitment {
     #[inline]
     pub fn new(ballot_id: &str, salt: &Salt) -> Self {
-        let hash = Sha256::new().chain_update(ballot_id).chain_update(",").chain_update(hex::<16, 32>(&salt.0));
+        let hash =
+            Sha256::new()
+                .chain_update(ballot_id)
+                .chain_update(",")
+                .chain_update(hex::<16, 32>(&salt.0));
         Self(hash.finalize().into())
     }
 
@@ -38,8 +44,8 @@ impl Commitment {
     }
 }
 
-/// Makes many commitments, several times as fast as one by one: their texts are padded for SHA-256 (FIPS 180-4, 5.1.1)
-/// first, so that the processor can then work on several hashes at once.
+/// Makes many commitments, several times as fast as one by one: their texts are padded for SHA-256
+/// (FIPS 180-4, 5.1.1) first, so that the processor can then work on several hashes at once.
 #[cfg(feature = "official")]
 #[derive(Default)]
 pub struct Shrouder {
@@ -50,13 +56,16 @@ pub struct Shrouder {
 
 #[cfg(feature = "official")]
 impl Shrouder {
-    const INITIAL: [u32; 8] =
-        [0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab, 0x5be0cd19];
+    const INITIAL: [u32; 8] = [
+        0x6a09e667, 0xbb67ae85, 0x3c6ef372, 0xa54ff53a, 0x510e527f, 0x9b05688c, 0x1f83d9ab,
+        0x5be0cd19,
+    ];
 
     /// The ballot id is `prefix` and then `id`.
     #[inline]
     pub fn add(&mut self, prefix: &str, id: &str, salt: &Salt) {
-        let (start, comma) = (self.blocks.len(), prefix.len() + id.len());
+        let start = self.blocks.len();
+        let comma = prefix.len() + id.len();
         self.blocks.resize(start + (comma + 33 + 9).div_ceil(64), [0; 64]);
         self.ends.push(self.blocks.len());
         let text = self.blocks[start..].as_flattened_mut();
@@ -71,7 +80,8 @@ impl Shrouder {
 
     /// The commitments of all that was added, in order.
     pub fn finish(&mut self) -> Vec<Commitment> {
-        let (mut states, mut start) = (vec![Self::INITIAL; self.ends.len()], 0);
+        let mut states = vec![Self::INITIAL; self.ends.len()];
+        let mut start = 0;
         for (state, end) in states.iter_mut().zip(self.ends.drain(..)) {
             sha2::block_api::compress256(state, &self.blocks[start..end]);
             start = end;
@@ -105,7 +115,8 @@ mod secret {
     use crate::log::action::PieceNumber;
     use crate::log::{Digest, Salt};
 
-    /// The paper's lookup file in 32 bytes. It opens every vote, so it can be neither printed nor serialised.
+    /// The paper's lookup file in 32 bytes. It opens every vote, so it can be neither printed nor
+    /// serialised.
     pub struct SaltSecret(Zeroizing<[u8; 32]>);
 
     /// One piece's salts: a ChaCha20 stream of its own, with 16 bytes for each row.
@@ -132,7 +143,10 @@ mod secret {
 
         /// Names the CVR input without letting anyone test guesses of it.
         pub fn name_input(&self, input: &Digest) -> Digest {
-            Digest::of_parts(&[&Digest::of_parts(&[b"soba-input-salt\n", self.expose()]).0, &input.0])
+            Digest::of_parts(&[
+                &Digest::of_parts(&[b"soba-input-salt\n", self.expose()]).0,
+                &input.0,
+            ])
         }
 
         pub fn salts(&self, piece: PieceNumber) -> Salts {
@@ -146,7 +160,8 @@ mod secret {
         /// The salt of a row of the jurisdiction's own style file. Quickest in ascending order.
         #[inline]
         pub fn of(&mut self, Row(row): Row) -> Salt {
-            let (page, at) = (row.saturating_sub(1) / 16, row.saturating_sub(1) % 16);
+            let page = row.saturating_sub(1) / 16;
+            let at = row.saturating_sub(1) % 16;
             if self.page != Some(page) {
                 if self.page.map_or(0, |last| last + 1) != page {
                     self.rng.set_word_pos(64 * u128::from(page));
@@ -187,8 +202,16 @@ fn a_commitment_is_what_sha256sum_prints() {
 #[cfg(feature = "official")]
 #[test]
 fn commitments_made_in_bulk_are_the_same_at_every_length() {
-    let (mut shrouder, salt) = (Shrouder::default(), |n: usize| Salt(std::array::from_fn(|at| (n * 16 + at) as u8)));
+    let mut shrouder = Shrouder::default();
+    let salt = |n: usize| Salt(std::array::from_fn(|at| (n * 16 + at) as u8));
     (0..200).for_each(|length| shrouder.add("North:", &"7".repeat(length), &salt(length)));
-    let plainly = (0..200).map(|length| Sha256::digest(format!("North:{},{}", "7".repeat(length), salt(length))));
-    assert!(shrouder.finish().into_iter().map(|commitment| commitment.to_string()).eq(plainly.map(::hex::encode)));
+    let plainly = (0..200)
+        .map(|length| Sha256::digest(format!("North:{},{}", "7".repeat(length), salt(length))));
+    assert!(
+        shrouder
+            .finish()
+            .into_iter()
+            .map(|commitment| commitment.to_string())
+            .eq(plainly.map(::hex::encode))
+    );
 }

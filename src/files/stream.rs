@@ -47,7 +47,10 @@ impl<'a> Hashed<'a> {
     pub fn open(export: &Export, file: &'a FileRef) -> Result<Self, Unreadable> {
         match export.open(&file.path)? {
             (reader, size) if size == file.bytes => Ok(Self::new(reader, file)),
-            (_, size) => Err(Unreadable::Bad(format!("{} has {size} bytes; the log says {}", file.path, file.bytes))),
+            (_, size) => Err(Unreadable::Bad(format!(
+                "{} has {size} bytes; the log says {}",
+                file.path, file.bytes
+            ))),
         }
     }
 
@@ -57,7 +60,10 @@ impl<'a> Hashed<'a> {
 
     /// The number of bytes read, which is 0 only at the end.
     pub fn read(&mut self, buffer: &mut [u8]) -> Result<usize, Unreadable> {
-        let read = self.reader.read(buffer).map_err(|error| Unreadable::from_io(&self.file.path, &error))?;
+        let read = self
+            .reader
+            .read(buffer)
+            .map_err(|error| Unreadable::from_io(&self.file.path, &error))?;
         self.hash.update(&buffer[..read]);
         self.offset += read as u64;
         Ok(read)
@@ -65,9 +71,11 @@ impl<'a> Hashed<'a> {
 
     /// Reads what is left, and compares the digest.
     pub fn finish(&mut self) -> Result<(), Unreadable> {
-        let mut buffer = vec![0; self.file.bytes.saturating_sub(self.offset).clamp(1, BLOCK as u64) as usize];
+        let mut buffer =
+            vec![0; self.file.bytes.saturating_sub(self.offset).clamp(1, BLOCK as u64) as usize];
         while self.read(&mut buffer)? > 0 {}
-        let (FileRef { path, sha256, bytes }, found) = (self.file, Digest(self.hash.clone().finalize().into()));
+        let FileRef { path, sha256, bytes } = self.file;
+        let found = Digest(self.hash.clone().finalize().into());
         if (found, self.offset) != (*sha256, *bytes) {
             return Err(Unreadable::Bad(format!(
                 "{path} has been changed: its SHA-256 is {found}; the log says {sha256}"

@@ -28,9 +28,17 @@ pub struct StyleRow<'a> {
 
 impl StyleRow<'_> {
     pub fn drawn(&self, row: Row) -> DrawnCard {
-        let place =
-            Place { tabulator: self.tabulator.to_string(), batch: self.batch.to_string(), position: self.position };
-        DrawnCard { row, ballot_id: self.ballot_id.to_string(), place, pieces: self.pieces.map(<[_]>::to_vec) }
+        let place = Place {
+            tabulator: self.tabulator.to_string(),
+            batch: self.batch.to_string(),
+            position: self.position,
+        };
+        DrawnCard {
+            row,
+            ballot_id: self.ballot_id.to_string(),
+            place,
+            pieces: self.pieces.map(<[_]>::to_vec),
+        }
     }
 }
 
@@ -53,7 +61,8 @@ pub fn write_row(
     [b",", contests.as_bytes(), b"\n"].into_iter().for_each(|part| out.extend_from_slice(part));
 }
 
-/// The text of the first cell, and what follows its comma. Only the spelling that `csv_cell` gives is accepted.
+/// The text of the first cell, and what follows its comma. Only the spelling that `csv_cell` gives
+/// is accepted.
 fn cell(line: &str) -> Option<(Cow<'_, str>, &str)> {
     let simple = |b: &u8| b.is_ascii_alphanumeric() || b" -_.:/".contains(b);
     let run = line.bytes().take_while(simple).count();
@@ -67,17 +76,22 @@ fn cell(line: &str) -> Option<(Cow<'_, str>, &str)> {
         quoted ^= c == '"';
         c == ',' && !quoted
     })?;
-    let inner =
-        written.strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).map(|inner| inner.replace("\"\"", "\""));
+    let inner = written
+        .strip_prefix('"')
+        .and_then(|inner| inner.strip_suffix('"'))
+        .map(|inner| inner.replace("\"\"", "\""));
     let text = unguard(inner.as_deref().unwrap_or(written));
-    let sound = csv_cell(text) == written && text.len() <= MAX_CELL && !text.contains(|c: char| c.is_ascii_control());
+    let sound = csv_cell(text) == written
+        && text.len() <= MAX_CELL
+        && !text.contains(|c: char| c.is_ascii_control());
     sound.then(|| (Cow::Owned(text.to_owned()), rest))
 }
 
 /// A number from 1, without sign or leading zero.
 fn number(digits: &[u8]) -> Option<u32> {
-    let digit =
-        |number: u32, &b: &u8| number.checked_mul(10)?.checked_add(b.is_ascii_digit().then(|| u32::from(b - b'0'))?);
+    let digit = |number: u32, &b: &u8| {
+        number.checked_mul(10)?.checked_add(b.is_ascii_digit().then(|| u32::from(b - b'0'))?)
+    };
     digits.first().filter(|&&first| first != b'0').and_then(|_| digits.iter().try_fold(0, digit))
 }
 
@@ -89,7 +103,8 @@ impl Styles {
     fn pieces(&mut self, contests: &str) -> Result<&[PieceNumber], &'static str> {
         if !self.0.contains_key(contests) {
             let mut pieces = Vec::new();
-            for digits in contests.as_bytes().split(|&b| b == b'|').filter(|_| !contests.is_empty()) {
+            for digits in contests.as_bytes().split(|&b| b == b'|').filter(|_| !contests.is_empty())
+            {
                 let piece = number(digits).and_then(|n| u16::try_from(n).ok()).map(PieceNumber);
                 pieces.push(
                     piece
@@ -107,35 +122,49 @@ impl Styles {
 }
 
 fn parse<'a>(line: &'a [u8], styles: &'a mut Styles) -> Result<StyleRow<'a>, &'static str> {
-    const CELLS: &str =
-        "expected an id, a tabulator and a batch, each at most 256 bytes of text in the specified quoting";
+    const CELLS: &str = "expected an id, a tabulator and a batch, each at most 256 bytes of text in the specified \
+         quoting";
     let line = std::str::from_utf8(line).map_err(|_| "expected UTF-8")?;
     let (ballot_id, rest) = cell(line).filter(|(id, _)| !id.is_empty()).ok_or(CELLS)?;
     let (tabulator, rest) = cell(rest).ok_or(CELLS)?;
     let (batch, rest) = cell(rest).ok_or(CELLS)?;
     let (position, contests) = rest.split_once(',').ok_or("expected five cells")?;
-    let position =
-        if position.is_empty() { None } else { Some(number(position.as_bytes()).ok_or("expected a position from 1")?) };
+    let position = if position.is_empty() {
+        None
+    } else {
+        Some(number(position.as_bytes()).ok_or("expected a position from 1")?)
+    };
     let pieces = if contests == NO_CVR { None } else { Some(styles.pieces(contests)?) };
     Ok(StyleRow { ballot_id, tabulator, batch, position, pieces })
 }
 
 /// Hands each row to `visit` with its number in the file, and gives the number of rows.
-pub fn scan(mut file: Hashed, mut visit: impl FnMut(Row, &StyleRow) -> Result<(), String>) -> Result<u32, FileFault> {
-    let (mut buffer, mut held, mut lines, mut styles) = (vec![0; MAX_LINE + BLOCK], 0, 0_u32, Styles::default());
+pub fn scan(
+    mut file: Hashed,
+    mut visit: impl FnMut(Row, &StyleRow) -> Result<(), String>,
+) -> Result<u32, FileFault> {
+    let mut buffer = vec![0; MAX_LINE + BLOCK];
+    let mut held = 0;
+    let mut lines = 0_u32;
+    let mut styles = Styles::default();
     loop {
         let read = file.read(&mut buffer[held..])?;
         if read == 0 {
             break;
         }
-        let (filled, mut start) = (held + read, 0);
+        let filled = held + read;
+        let mut start = 0;
         for end in memchr::memchr_iter(b'\n', &buffer[..filled]) {
             let line = &buffer[start..end];
             let checked = match lines {
                 0 if buffer[start..=end] == *HEADER.as_bytes() => Ok(()),
                 0 => Err(format!("expected the header {}", HEADER.trim_end())),
-                _ if line.len() >= MAX_LINE => Err("the line is longer than the limit of 64 KiB".into()),
-                _ => parse(line, &mut styles).map_err(String::from).and_then(|row| visit(Row(lines), &row)),
+                _ if line.len() >= MAX_LINE => {
+                    Err("the line is longer than the limit of 64 KiB".into())
+                }
+                _ => parse(line, &mut styles)
+                    .map_err(String::from)
+                    .and_then(|row| visit(Row(lines), &row)),
             };
             lines = lines.saturating_add(1);
             checked.map_err(|message| file.fault(lines.into(), message))?;
@@ -144,7 +173,9 @@ pub fn scan(mut file: Hashed, mut visit: impl FnMut(Row, &StyleRow) -> Result<()
         buffer.copy_within(start..filled, 0);
         held = filled - start;
         if held >= MAX_LINE {
-            return Err(file.fault(u64::from(lines) + 1, "the line is longer than the limit of 64 KiB"));
+            return Err(
+                file.fault(u64::from(lines) + 1, "the line is longer than the limit of 64 KiB")
+            );
         }
     }
     if held > 0 || lines == 0 {

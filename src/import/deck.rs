@@ -1,7 +1,7 @@
 //! The store that every CVR reader streams into.
 //!
-//! It keeps marks as they stand. Each contest numbers its distinct patterns of marks, and a vote is then about two
-//! bytes. Names, vote-for and rank rules are applied later, to the patterns alone.
+//! It keeps marks as they stand. Each contest numbers its distinct patterns of marks, and a vote is
+//! then about two bytes. Names, vote-for and rank rules are applied later, to the patterns alone.
 //!
 //! For each card, call [`Deck::vote`] for every contest on it, and then [`Deck::end_card`].
 
@@ -60,7 +60,8 @@ impl Mark {
 pub struct RawChoice {
     pub key: String,
     pub name: String,
-    /// Set for a write-in line that its name does not show to be one. A qualified write-in candidate is not one.
+    /// Set for a write-in line that its name does not show to be one. A qualified write-in
+    /// candidate is not one.
     pub write_in: bool,
 }
 
@@ -71,9 +72,11 @@ pub struct RawContest {
     pub name: String,
     /// Marks allowed, or seats if the contest is ranked, where the file states it.
     pub vote_for: Option<u16>,
-    /// What the cards imply, as by votes plus undervotes. It is used, with a warning, if nothing states vote-for.
+    /// What the cards imply, as by votes plus undervotes. It is used, with a warning, if nothing
+    /// states vote-for.
     pub implied_vote_for: Option<u16>,
-    /// The ranks offered, where the file states them. Any mark with a rank also makes the contest ranked.
+    /// The ranks offered, where the file states them. Any mark with a rank also makes the contest
+    /// ranked.
     pub ranks: Option<u16>,
     choices: Vec<RawChoice>,
     choice_ids: HashMap<String, ChoiceId>,
@@ -85,15 +88,24 @@ pub struct RawContest {
 }
 
 impl RawContest {
-    /// Finds or adds the choice with this key: its id in the file, or else its name. `name` is used if it is new.
+    /// Finds or adds the choice with this key: its id in the file, or else its name. `name` is used
+    /// if it is new.
     pub fn choice(&mut self, key: &str, name: &str) -> Result<ChoiceId> {
         if let Some(&id) = self.choice_ids.get(key) {
             return Ok(id);
         }
-        ensure!(self.choices.len() < MAX_RAW_CHOICES, "\"{}\" has more than {MAX_RAW_CHOICES} choices", self.name);
+        ensure!(
+            self.choices.len() < MAX_RAW_CHOICES,
+            "\"{}\" has more than {MAX_RAW_CHOICES} choices",
+            self.name
+        );
         names::checked(key)?;
         let id = ChoiceId(self.choices.len() as u16);
-        self.choices.push(RawChoice { key: key.to_owned(), name: names::checked(name)?, write_in: false });
+        self.choices.push(RawChoice {
+            key: key.to_owned(),
+            name: names::checked(name)?,
+            write_in: false,
+        });
         self.choice_ids.insert(key.to_owned(), id);
         Ok(id)
     }
@@ -106,7 +118,8 @@ impl RawContest {
         &mut self.choices[usize::from(id.0)]
     }
 
-    /// The number of a set of marks, for a reader that remembers it. Order does not matter, and none is a blank.
+    /// The number of a set of marks, for a reader that remembers it. Order does not matter, and
+    /// none is a blank.
     pub fn pattern(&mut self, marks: &mut [Mark]) -> PatternId {
         marks.sort_unstable();
         if let Some(&id) = self.patterns.get(&*marks) {
@@ -120,7 +133,8 @@ impl RawContest {
 
     /// Every pattern in order of its number, with how many cards have it.
     pub(super) fn patterns(&self) -> Vec<(&[Mark], u32)> {
-        let mut patterns: Vec<(&[Mark], u32)> = self.counts.iter().map(|&cards| (&[][..], cards)).collect();
+        let mut patterns: Vec<(&[Mark], u32)> =
+            self.counts.iter().map(|&cards| (&[][..], cards)).collect();
         for (marks, id) in &self.patterns {
             patterns[id.0 as usize].0 = marks;
         }
@@ -197,21 +211,35 @@ pub struct Deck {
 }
 
 impl Deck {
-    /// Finds or adds the contest with this key: its id in the file, or else its name. `name` is used if it is new.
+    /// Finds or adds the contest with this key: its id in the file, or else its name. `name` is
+    /// used if it is new.
     pub fn contest(&mut self, key: &str, name: &str) -> Result<ContestId> {
         if let Some(&id) = self.contest_ids.get(key) {
             return Ok(id);
         }
-        ensure!(self.contests.len() < MAX_CONTESTS, "the CVRs have more than {} contests", thousands(MAX_CONTESTS));
+        ensure!(
+            self.contests.len() < MAX_CONTESTS,
+            "the CVRs have more than {} contests",
+            thousands(MAX_CONTESTS)
+        );
         names::checked(key)?;
         let id = ContestId(self.contests.len() as u16);
-        self.contests.push(RawContest { key: key.to_owned(), name: names::checked(name)?, ..RawContest::default() });
+        self.contests.push(RawContest {
+            key: key.to_owned(),
+            name: names::checked(name)?,
+            ..RawContest::default()
+        });
         self.contest_ids.insert(key.to_owned(), id);
         Ok(id)
     }
 
-    /// For a header that may name two contests alike. `namesakes` counts the names met so far in this header.
-    pub fn numbered_contest(&mut self, name: &str, namesakes: &mut HashMap<String, u32>) -> Result<ContestId> {
+    /// For a header that may name two contests alike. `namesakes` counts the names met so far in
+    /// this header.
+    pub fn numbered_contest(
+        &mut self,
+        name: &str,
+        namesakes: &mut HashMap<String, u32>,
+    ) -> Result<ContestId> {
         let nth = namesakes.entry(fold(name)).or_default();
         *nth += 1;
         self.contest(&format!("{}\n{nth}", fold(name)), name)
@@ -247,7 +275,8 @@ impl Deck {
             Id::None => (IdKind::None, ""),
         };
         let id = if text.is_empty() { IdKind::None } else { id };
-        let (style, batch) = (self.close_style()?, self.batch(card.tabulator, card.batch));
+        let style = self.close_style()?;
+        let batch = self.batch(card.tabulator, card.batch);
         self.ids.push(text)?;
         self.cards.push(StoredCard { style, batch, position: card.position, id });
         Ok(())
@@ -260,7 +289,10 @@ impl Deck {
             None => {
                 if let Some(pair) = self.open.windows(2).find(|pair| pair[0] == pair[1]) {
                     let name = &self.contests[usize::from(pair[0].0)].name;
-                    bail!("card {} of the CVRs holds the contest \"{name}\" twice", thousands(self.len() + 1));
+                    bail!(
+                        "card {} of the CVRs holds the contest \"{name}\" twice",
+                        thousands(self.len() + 1)
+                    );
                 }
                 let style = self.styles.len() as u32;
                 self.styles.insert(self.open[..].into(), style);
@@ -273,12 +305,16 @@ impl Deck {
 
     fn batch(&mut self, tabulator: &str, batch: &str) -> u32 {
         let last = self.cards.last().map(|card| card.batch);
-        let same = |&at: &u32| self.batches.get(at as usize).is_some_and(|(t, b)| t == tabulator && b == batch);
+        let same = |&at: &u32| {
+            self.batches.get(at as usize).is_some_and(|(t, b)| t == tabulator && b == batch)
+        };
         last.filter(same).unwrap_or_else(|| {
-            *self.batch_ids.entry((tabulator.to_owned(), batch.to_owned())).or_insert_with_key(|names| {
-                self.batches.push(names.clone());
-                self.batches.len() as u32 - 1
-            })
+            *self.batch_ids.entry((tabulator.to_owned(), batch.to_owned())).or_insert_with_key(
+                |names| {
+                    self.batches.push(names.clone());
+                    self.batches.len() as u32 - 1
+                },
+            )
         })
     }
 

@@ -21,26 +21,38 @@ pub fn beside<T>(paths: &[PathBuf], work: impl FnOnce() -> Result<T>) -> Result<
     })
 }
 
-/// One file's SHA-256, packed or not. For several, the SHA-256 of their digests, a folder's in order of name.
+/// One file's SHA-256, packed or not. For several, the SHA-256 of their digests, a folder's in
+/// order of name.
 fn of_input(paths: &[PathBuf], stop: &AtomicBool) -> Result<Digest> {
-    let (mut digests, mut buffer) = (Vec::new(), vec![0; 256 << 10]);
+    let mut digests = Vec::new();
+    let mut buffer = vec![0; 256 << 10];
     for path in paths {
         add(path, 0, &mut digests, &mut buffer, stop)?;
     }
     Ok(if let [only] = digests[..] { Digest(only) } else { Digest::of(digests.as_flattened()) })
 }
 
-fn add(path: &Path, depth: usize, digests: &mut Vec<[u8; 32]>, buffer: &mut [u8], stop: &AtomicBool) -> Result<()> {
-    let go_on = || if stop.load(Ordering::Relaxed) { Err(Error::new("hashing was given up")) } else { Ok(()) };
+fn add(
+    path: &Path,
+    depth: usize,
+    digests: &mut Vec<[u8; 32]>,
+    buffer: &mut [u8],
+    stop: &AtomicBool,
+) -> Result<()> {
+    let go_on = || {
+        if stop.load(Ordering::Relaxed) { Err(Error::new("hashing was given up")) } else { Ok(()) }
+    };
     go_on()?;
     if path.is_dir() && depth < MAX_FOLDER_DEPTH {
-        let entries = fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let entries =
+            fs::read_dir(path).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut entries: Vec<PathBuf> = entries.or_cannot("read", path)?;
         entries.sort();
         return entries.iter().try_for_each(|entry| add(entry, depth + 1, digests, buffer, stop));
     }
     if path.is_file() {
-        let (mut file, mut hash) = (File::open(path).or_cannot("read", path)?, Sha256::new());
+        let mut file = File::open(path).or_cannot("read", path)?;
+        let mut hash = Sha256::new();
         while let length @ 1.. = file.read(buffer).or_cannot("read", path)? {
             go_on()?;
             hash.update(&buffer[..length]);

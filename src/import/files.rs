@@ -22,20 +22,24 @@ impl Kind {
     fn expected(self) -> &'static str {
         match self {
             Self::Cvrs => {
-                "CVRs in a known format. Give the export of Dominion (CSV or JSON), ES&S, Hart, Clear Ballot or NIST \
-                 SP 1500-103, or a CSV with the columns ballot_id, contest and choice"
+                "CVRs in a known format. Give the export of Dominion (CSV or JSON), ES&S, Hart, \
+                 Clear Ballot or NIST SP 1500-103, or a CSV with the columns ballot_id, contest \
+                 and choice"
             }
             Self::Manifest => {
-                "a manifest. It needs a header row with columns for the batch and its number of cards, such as \
-                 Tabulator, Batch, Number of Cards, Location"
+                "a manifest. It needs a header row with columns for the batch and its number of \
+                 cards, such as Tabulator, Batch, Number of Cards, Location"
             }
             Self::Results => {
-                "results in a known format. Give a table with the columns contest, choice and votes, Clarity's \
-                 detail.xml, a NIST SP 1500-100 report or RCTab's JSON"
+                "results in a known format. Give a table with the columns contest, choice and \
+                 votes, Clarity's detail.xml, a NIST SP 1500-100 report or RCTab's JSON"
             }
-            Self::Mapping => "a mapping. It needs a header row with the columns contest, cvr and reported",
+            Self::Mapping => {
+                "a mapping. It needs a header row with the columns contest, cvr and reported"
+            }
             Self::Readings => {
-                "a file of readings. It needs a header row with the columns ballot_id, contest and choice"
+                "a file of readings. It needs a header row with the columns ballot_id, contest \
+                 and choice"
             }
         }
     }
@@ -44,7 +48,9 @@ impl Kind {
 /// The one table at `path`.
 pub fn table(path: &Path, kind: Kind, is_header: IsHeader) -> Result<Table> {
     let members = source::members(&[path])?;
-    let [member] = &members[..] else { bail!("{} holds several files. Give just the one.", path.display()) };
+    let [member] = &members[..] else {
+        bail!("{} holds several files. Give just the one.", path.display())
+    };
     match Table::open(member, is_header) {
         Ok(Some(table)) => Ok(table),
         Ok(None) => Err(unrecognised(member, kind)),
@@ -60,7 +66,8 @@ pub fn unrecognised(member: &Member, kind: Kind) -> Error {
     }
     // Damage to the text says more than that it was not recognised.
     Table::open(member, |_| false).err().filter(|_| !is_document(member)).unwrap_or_else(|| {
-        let sheet = if member.is_workbook() { " (only a workbook's first sheet is read)" } else { "" };
+        let sheet =
+            if member.is_workbook() { " (only a workbook's first sheet is read)" } else { "" };
         Error::new(format!("{name} is not {}{sheet}.", kind.expected()))
     })
 }
@@ -73,10 +80,13 @@ fn instead(member: &Member) -> Option<String> {
     let mut magic = Vec::new();
     member.bytes().ok()?.take(8).read_to_end(&mut magic).ok()?;
     let binary = match magic[..] {
-        [b'%', b'P', b'D', b'F', ..] => Some("is a PDF, which is for reading by eye. Export the data as CSV"),
-        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Some("is an old .xls workbook, or one with a password. Save it as .xlsx or CSV, without a password")
+        [b'%', b'P', b'D', b'F', ..] => {
+            Some("is a PDF, which is for reading by eye. Export the data as CSV")
         }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Some(
+            "is an old .xls workbook, or one with a password. Save it as .xlsx or CSV, without a \
+             password",
+        ),
         [0x89, b'P', b'N', b'G', ..] | [0xff, 0xd8, 0xff, ..] | [b'I', b'I', b'*', 0, ..] => {
             Some("is a picture. Export the data as CSV")
         }
@@ -92,9 +102,12 @@ fn instead(member: &Member) -> Option<String> {
         "is empty. Export or copy it again".into()
     } else if start.starts_with("<!doctype html") || start.starts_with("<html") {
         "is a web page. Download the file itself".into()
-    } else if let Some(reader) = cvr::READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
+    } else if let Some(reader) =
+        cvr::READERS.iter().find(|reader| (reader.recognise)(member, &head))
+    {
         format!(
-            "holds CVRs in the format {}, which is not what belongs here. Check the order of the files",
+            "holds CVRs in the format {}, which is not what belongs here. Check the order of the \
+             files",
             reader.format
         )
     } else if is(cvr::is_ballots_table) {

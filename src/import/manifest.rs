@@ -32,16 +32,24 @@ enum Role {
 /// Counties word their headings in dozens of ways, so a heading is known by a word in it.
 fn role(key: &str) -> Option<Role> {
     let any = |words: &[&str]| words.iter().any(|word| key.contains(word));
-    let counts = !any(&["type", "style", "name", "date", "first", "last", "start", "group"]) && !key.ends_with("id");
+    let counts = !any(&["type", "style", "name", "date", "first", "last", "start", "group"])
+        && !key.ends_with("id");
     Some(match () {
-        () if any(&["location", "container", "storage", "box"]) || key.starts_with("bin") => Role::Container,
+        () if any(&["location", "container", "storage", "box"]) || key.starts_with("bin") => {
+            Role::Container
+        }
         () if counts && any(&["card", "sheet"]) => Role::Cards,
-        () if counts && (any(&["ballots", "ofballot", "quantity", "qty", "size"]) || key.ends_with("count")) => {
+        () if counts
+            && (any(&["ballots", "ofballot", "quantity", "qty", "size"])
+                || key.ends_with("count")) =>
+        {
             Role::Ballots
         }
         () if matches!(key, "total" | "batchtotal") => Role::Ballots,
         () if any(&["batch"]) && !any(&["type", "date"]) => Role::Batch,
-        () if any(&["tabulat", "scanner", "device", "machine", "workstation", "scancomputer"]) => Role::Tabulator,
+        () if any(&["tabulat", "scanner", "device", "machine", "workstation", "scancomputer"]) => {
+            Role::Tabulator
+        }
         () => return None,
     })
 }
@@ -54,19 +62,26 @@ fn with_role(keys: &[String], wanted: Role) -> Vec<usize> {
 fn candidates(keys: &[String]) -> [Vec<usize>; 2] {
     let or = |first: Vec<usize>, second: Vec<usize>| if first.is_empty() { second } else { first };
     let boxes = keys.iter().position(|key| key == "boxid").into_iter().collect();
-    [or(with_role(keys, Role::Batch), boxes), or(with_role(keys, Role::Cards), with_role(keys, Role::Ballots))]
+    [
+        or(with_role(keys, Role::Batch), boxes),
+        or(with_role(keys, Role::Cards), with_role(keys, Role::Ballots)),
+    ]
 }
 
 /// Colorado reads by position: county, tabulator, batch, cards, location.
 fn is_colorado(keys: &[String]) -> bool {
-    let holds = |at: usize, roles: &[Role]| keys.get(at).and_then(|key| role(key)).is_some_and(|r| roles.contains(&r));
+    let holds = |at: usize, roles: &[Role]| {
+        keys.get(at).and_then(|key| role(key)).is_some_and(|r| roles.contains(&r))
+    };
     let county = keys.first().is_some_and(|key| key.starts_with("county"));
     let known = usize::from(holds(1, &[Role::Tabulator]))
         + usize::from(holds(2, &[Role::Batch]))
         + usize::from(holds(3, &[Role::Cards, Role::Ballots]))
         + usize::from(holds(4, &[Role::Container]))
         + usize::from(county);
-    (known >= 3 || (county && holds(2, &[Role::Batch]))) && keys.len() >= 4 && !holds(3, &[Role::Container])
+    (known >= 3 || (county && holds(2, &[Role::Batch])))
+        && keys.len() >= 4
+        && !holds(3, &[Role::Container])
 }
 
 pub fn is_header(keys: &[String]) -> bool {
@@ -86,13 +101,15 @@ impl Layout {
         let by_position = is_colorado(&table.keys);
         let one = |columns: Vec<usize>, position: usize, what: &str| -> Result<Option<usize>> {
             if by_position
-                && (columns.contains(&position) || (columns.is_empty() && role(&table.keys[position]).is_none()))
+                && (columns.contains(&position)
+                    || (columns.is_empty() && role(&table.keys[position]).is_none()))
             {
                 return Ok(Some(position));
             }
             ensure!(
                 columns.len() < 2,
-                "{}, line {}: the columns {} could each be the {what}. Remove or rename all but one.",
+                "{}, line {}: the columns {} could each be the {what}. Remove or rename all but \
+                 one.",
                 table.path().display(),
                 table.header_line,
                 listed(columns.iter().take(5).map(|&at| cell::quoted(&table.header[at])))
@@ -100,11 +117,15 @@ impl Layout {
             Ok(columns.first().copied())
         };
         let [batch, cards] = candidates(&table.keys);
-        let (batch, cards) = (one(batch, 2, "batch")?, one(cards, 3, "number of cards")?);
+        let batch = one(batch, 2, "batch")?;
+        let cards = one(cards, 3, "number of cards")?;
         let tabulator = one(with_role(&table.keys, Role::Tabulator), 1, "tabulator")?;
         let mut containers = with_role(&table.keys, Role::Container);
         containers.retain(|&at| Some(at) != batch);
-        if by_position && containers.is_empty() && table.keys.get(4).is_some_and(|key| role(key).is_none()) {
+        if by_position
+            && containers.is_empty()
+            && table.keys.get(4).is_some_and(|key| role(key).is_none())
+        {
             containers.push(4);
         }
         Ok(Self { tabulator, batch, cards, containers })
@@ -113,12 +134,14 @@ impl Layout {
     fn is_total(&self, row: &Cells) -> bool {
         let unnamed = row.get(self.batch).is_empty() && row.get(self.tabulator).is_empty();
         let labels = |text: &str| cell::is_total(text) || fold(text).ends_with(" total");
-        unnamed || [Some(0), self.tabulator, self.batch].iter().any(|&column| labels(row.get(column)))
+        unnamed
+            || [Some(0), self.tabulator, self.batch].iter().any(|&column| labels(row.get(column)))
     }
 
     /// `None` for a row that is no batch, or that has a problem.
     fn line(&self, row: &Cells, cards: Option<u32>, problems: &mut Problems) -> Option<Line> {
-        let (tabulator, batch) = (row.get(self.tabulator), row.get(self.batch));
+        let tabulator = row.get(self.tabulator);
+        let batch = row.get(self.batch);
         if batch.is_empty() {
             if let Some(cards @ 1..) = cards {
                 problems.add("A row has cards but no batch", row.line, format!("{cards} cards"));
@@ -126,10 +149,15 @@ impl Layout {
             return None;
         }
         if row.get(self.cards).is_empty() {
-            problems.add("A batch has no number of cards. Write 0 if it has none", row.line, cell::quoted(batch));
+            problems.add(
+                "A batch has no number of cards. Write 0 if it has none",
+                row.line,
+                cell::quoted(batch),
+            );
         }
-        if let Some(name) =
-            [tabulator, batch].into_iter().find(|name| cell::is_scientific(name) || name.starts_with("#REF"))
+        if let Some(name) = [tabulator, batch]
+            .into_iter()
+            .find(|name| cell::is_scientific(name) || name.starts_with("#REF"))
         {
             problems.add(
                 "A name is damaged. Type it again, in a column formatted as text",
@@ -137,8 +165,14 @@ impl Layout {
                 cell::quoted(name),
             );
         }
-        let places: Vec<_> = self.containers.iter().map(|&at| row.get(at)).filter(|place| !place.is_empty()).collect();
-        let batch = Batch { tabulator: tabulator.to_owned(), batch: batch.to_owned(), cards: cards? };
+        let places: Vec<_> = self
+            .containers
+            .iter()
+            .map(|&at| row.get(at))
+            .filter(|place| !place.is_empty())
+            .collect();
+        let batch =
+            Batch { tabulator: tabulator.to_owned(), batch: batch.to_owned(), cards: cards? };
         Some(Line { batch, container: places.join(", ") })
     }
 }
@@ -146,16 +180,22 @@ impl Layout {
 pub fn read(path: &Path) -> Result<Vec<Line>> {
     let mut table = files::table(path, Kind::Manifest, is_header)?;
     let layout = Layout::new(&table)?;
-    let (mut problems, mut row) = (Problems::default(), Cells::default());
-    let (mut lines, mut labels) = (Vec::new(), HashMap::default());
-    let (mut sum, mut sum_at_last_total) = (0_u64, 0);
+    let mut problems = Problems::default();
+    let mut row = Cells::default();
+    let mut lines = Vec::new();
+    let mut labels = HashMap::default();
+    let mut sum = 0_u64;
+    let mut sum_at_last_total = 0;
     while table.next_row(&mut row, table::reach(&[layout.batch, layout.cards]), &mut problems)? {
         let cards: Option<u32> = row.number(layout.cards, "number of cards", &mut problems);
         if layout.is_total(&row) {
             // A subtotal covers the rows since the last one. After a bad row the sum says nothing.
-            let wrong = |&total: &u32| ![sum, sum - sum_at_last_total].contains(&total.into()) && problems.is_empty();
+            let wrong = |&total: &u32| {
+                ![sum, sum - sum_at_last_total].contains(&total.into()) && problems.is_empty()
+            };
             if let Some(total) = cards.filter(|&total| total > 0).filter(wrong) {
-                let detail = format!("it says {}, and they add up to {}", thousands(total), thousands(sum));
+                let detail =
+                    format!("it says {}, and they add up to {}", thousands(total), thousands(sum));
                 problems.add(
                     "A row of totals, or with no batch, is not the sum of the batches above it",
                     row.line,
@@ -175,6 +215,11 @@ pub fn read(path: &Path) -> Result<Vec<Line>> {
     problems.finish(path)?;
     let file = path.display();
     ensure!(!lines.is_empty(), "{file} has a header but lists no batches.");
-    ensure!(sum <= MAX_CARDS.into(), "{file} lists {} cards; the limit is {}.", thousands(sum), thousands(MAX_CARDS));
+    ensure!(
+        sum <= MAX_CARDS.into(),
+        "{file} lists {} cards; the limit is {}.",
+        thousands(sum),
+        thousands(MAX_CARDS)
+    );
     Ok(lines)
 }

@@ -31,9 +31,13 @@ pub fn is_header(keys: &[String]) -> bool {
 /// A row whose `confirmed` is empty has no effect. Without that column every row is confirmed.
 pub fn read(path: &Path) -> Result<Vec<Entry>> {
     let mut table = files::table(path, Kind::Mapping, is_header)?;
-    let (contest, cvr, reported) = (table.column(&["contest"])?, table.column(&["cvr"])?, table.column(&["reported"])?);
+    let contest = table.column(&["contest"])?;
+    let cvr = table.column(&["cvr"])?;
+    let reported = table.column(&["reported"])?;
     let confirmed = table.column(&["confirmed"])?;
-    let (mut problems, mut row, mut entries) = (Problems::default(), Cells::default(), Vec::new());
+    let mut problems = Problems::default();
+    let mut row = Cells::default();
+    let mut entries = Vec::new();
     while table.next_row(&mut row, table::reach(&[cvr, reported]), &mut problems)? {
         let answer = if confirmed.is_some() { row.get(confirmed) } else { "yes" };
         let contest = Some(tidy(row.get(contest))).filter(|name| !name.is_empty());
@@ -41,12 +45,18 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
             name if contest.is_some() && is_write_in(&name) => WRITE_IN.to_owned(),
             name => name,
         };
-        let (cvr, reported) = (name(cvr), name(reported));
+        let cvr = name(cvr);
+        let reported = name(reported);
         match cell::yes_or_no(answer) {
             None if answer.is_empty() => {}
-            None => problems.add("The column \"confirmed\" takes yes, no or nothing", row.line, cell::quoted(answer)),
+            None => problems.add(
+                "The column \"confirmed\" takes yes, no or nothing",
+                row.line,
+                cell::quoted(answer),
+            ),
             Some(same) if cvr.is_empty() || (same && reported.is_empty()) => {
-                let kind = "A name is empty. Write (none) under \"reported\" for a name with no counterpart";
+                let kind = "A name is empty. Write (none) under \"reported\" for a name with no \
+                     counterpart";
                 problems.add(kind, row.line, format!("\"{cvr}\", \"{reported}\""));
             }
             Some(same) => {
@@ -62,7 +72,12 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
 pub fn write(answered: &[Entry], suggestions: &[Renaming]) -> String {
     let mut text = csv_line(["contest", "cvr", "reported", "confirmed"]);
     for Entry { contest, cvr, reported, .. } in answered {
-        text += &csv_line([contest.as_deref().unwrap_or(""), cvr, reported.as_deref().unwrap_or(NONE), "yes"]);
+        text += &csv_line([
+            contest.as_deref().unwrap_or(""),
+            cvr,
+            reported.as_deref().unwrap_or(NONE),
+            "yes",
+        ]);
     }
     for Renaming { contest, cvr, reported } in suggestions {
         text += &csv_line([contest.as_deref().unwrap_or(""), cvr, reported, ""]);

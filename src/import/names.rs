@@ -21,7 +21,8 @@ pub fn tidy(name: &str) -> String {
 pub fn checked(name: &str) -> Result<String> {
     ensure!(
         name.len() <= MAX_NAME_BYTES,
-        "the name \"{}\" is longer than the limit of {MAX_NAME_BYTES} bytes. Look for a missing quotation mark.",
+        "the name \"{}\" is longer than the limit of {MAX_NAME_BYTES} bytes. Look for a missing \
+         quotation mark.",
         clip(name, 60)
     );
     Ok(tidy(name))
@@ -38,9 +39,19 @@ pub fn is_write_in(name: &str) -> bool {
     let Some((before, after)) = letters.split_once("writein") else {
         return matches!(letters.as_str(), "uwi" | "undeclared");
     };
-    let pools =
-        ["", "uncertified", "undeclared", "unresolved", "unqualified", "unassigned", "unofficial", "other", "total"];
-    pools.contains(&before) && ["", "s", "line", "votes", "total", "totals", "other"].contains(&after)
+    let pools = [
+        "",
+        "uncertified",
+        "undeclared",
+        "unresolved",
+        "unqualified",
+        "unassigned",
+        "unofficial",
+        "other",
+        "total",
+    ];
+    pools.contains(&before)
+        && ["", "s", "line", "votes", "total", "totals", "other"].contains(&after)
 }
 
 /// The name less a vendor's number at its end: `Ann Lee (4722)`.
@@ -49,7 +60,8 @@ pub fn without_id(name: &str) -> &str {
     parts.filter(|(_, id)| id.parse::<u64>().is_ok()).map_or(name, |(name, _)| name.trim_end())
 }
 
-/// Numbers the names that are the same but for case and spacing, in the order of their keys: `Mayor`, `Mayor (2)`.
+/// Numbers the names that are the same but for case and spacing, in the order of their keys:
+/// `Mayor`, `Mayor (2)`.
 ///
 /// Takes keys and names. A missing name is replaced by its key.
 pub fn distinct<'a>(items: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<String> {
@@ -83,16 +95,23 @@ pub struct Heading {
 }
 
 impl Heading {
-    /// Reads `Name (Vote For=2)`, `Name (Vote For 2)` and `Name (Number of positions=1, Number of ranks=4)`.
+    /// Reads `Name (Vote For=2)`, `Name (Vote For 2)` and `Name (Number of positions=1, Number of
+    /// ranks=4)`.
     pub fn parse(text: &str) -> Self {
         let ruled = || {
-            let (name, rule) = text.trim_end().strip_suffix(|c| narrow(c) == ')')?.rsplit_once(|c| narrow(c) == '(')?;
-            let (name, rule) = (tidy(name), squeeze(rule));
+            let (name, rule) = text
+                .trim_end()
+                .strip_suffix(|c| narrow(c) == ')')?
+                .rsplit_once(|c| narrow(c) == '(')?;
+            let name = tidy(name);
+            let rule = squeeze(rule);
             let rule = rule.strip_prefix("votefor").or(rule.strip_prefix("numberofpositions"))?;
             Some(match rule.split_once("numberofranks") {
-                Some((seats, ranks)) => {
-                    Self { name, vote_for: Some(seats.parse().ok()?), ranks: Some(ranks.parse().ok()?) }
-                }
+                Some((seats, ranks)) => Self {
+                    name,
+                    vote_for: Some(seats.parse().ok()?),
+                    ranks: Some(ranks.parse().ok()?),
+                },
                 None => Self { name, vote_for: Some(rule.parse().ok()?), ranks: None },
             })
         };
@@ -112,7 +131,15 @@ mod tests {
 
     #[test]
     fn a_write_in_line_is_told_from_a_write_in_candidate() {
-        for name in ["Write-in", "WRITE IN", "write_in", "Write-in-119", "Uncertified Write In", "UWI", "Write-ins"] {
+        for name in [
+            "Write-in",
+            "WRITE IN",
+            "write_in",
+            "Write-in-119",
+            "Uncertified Write In",
+            "UWI",
+            "Write-ins",
+        ] {
             assert!(is_write_in(name), "{name}");
         }
         for name in ["Ann Lee (Write-in)", "Write-in: Ann Lee", "Wright", ""] {

@@ -1,5 +1,5 @@
-//! The contests and choices that NIST's reports define. CVRs (SP 1500-103) and results (SP 1500-100) define them
-//! alike, and so get the same names.
+//! The contests and choices that NIST's reports define. CVRs (SP 1500-103) and results (SP
+//! 1500-100) define them alike, and so get the same names.
 
 use foldhash::HashMap;
 
@@ -34,29 +34,35 @@ pub struct Contest {
 #[derive(Debug, PartialEq, Eq)]
 pub struct Choice {
     pub id: String,
-    /// `Write-in` for a write-in line. A write-in that the report ties to a candidate has that candidate's name.
+    /// `Write-in` for a write-in line. A write-in that the report ties to a candidate has that
+    /// candidate's name.
     pub name: String,
 }
 
 impl Contest {
     fn bytes(&self) -> usize {
-        let choices = self.choices.iter().map(|choice| OVERHEAD + choice.id.len() + choice.name.len());
+        let choices =
+            self.choices.iter().map(|choice| OVERHEAD + choice.id.len() + choice.name.len());
         OVERHEAD + self.id.len() + self.name.len() + choices.sum::<usize>()
     }
 }
 
-/// The contests that the files define, in order. Files may repeat a definition, but not contradict it.
+/// The contests that the files define, in order. Files may repeat a definition, but not contradict
+/// it.
 pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
     let mut contests: Vec<Contest> = Vec::new();
-    let (mut by_id, mut defined) = (HashMap::default(), 0);
+    let mut by_id = HashMap::default();
+    let mut defined = 0;
     for member in members {
         for contest in Report::read(member)?.contests() {
             let at = *by_id.entry(contest.id.clone()).or_insert(contests.len());
-            let (file, id) = (member.name(), &contest.id);
+            let file = member.name();
+            let id = &contest.id;
             match contests.get(at) {
                 Some(known) => ensure!(
                     *known == contest,
-                    "{file} defines the contest {id} in a second, different way. Give the reports of one election."
+                    "{file} defines the contest {id} in a second, different way. Give the reports \
+                     of one election."
                 ),
                 None => {
                     count(&mut defined, contest.bytes(), member)?;
@@ -67,7 +73,8 @@ pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
     }
     let mut uses = HashMap::<String, usize>::default();
     contests.iter().for_each(|contest| *uses.entry(fold(&contest.name)).or_default() += 1);
-    for contest in contests.iter_mut().filter(|contest| uses.get(&fold(&contest.name)) != Some(&1)) {
+    for contest in contests.iter_mut().filter(|contest| uses.get(&fold(&contest.name)) != Some(&1))
+    {
         contest.name = format!("{} [{}]", contest.name, contest.id);
     }
     Ok(contests)
@@ -75,8 +82,12 @@ pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
 
 fn count(defined: &mut usize, more: usize, member: &Member) -> Result<()> {
     *defined += more;
-    let (file, most) = (member.name(), MAX_DEFINED_BYTES >> 20);
-    ensure!(*defined <= MAX_DEFINED_BYTES, "{file} defines more than {most} MiB of contests and choices, the limit.");
+    let file = member.name();
+    let most = MAX_DEFINED_BYTES >> 20;
+    ensure!(
+        *defined <= MAX_DEFINED_BYTES,
+        "{file} defines more than {most} MiB of contests and choices, the limit."
+    );
     Ok(())
 }
 
@@ -90,7 +101,8 @@ struct Report {
 
 impl Report {
     fn read(member: &Member) -> Result<Self> {
-        let (mut report, mut defined) = (Self::default(), 0);
+        let mut report = Self::default();
+        let mut defined = 0;
         document::records(member, &["Election", "Party"], |record| {
             let party = (record.name() == "Party").then_some(record);
             for named in record.all("Candidate").chain(party) {
@@ -117,10 +129,17 @@ impl Report {
                     true => vec![id.as_str()],
                     false => id.split_whitespace().collect(),
                 });
-                let name = |id| self.names.get(id).filter(|name| !name.is_empty()).map(String::as_str);
+                let name =
+                    |id| self.names.get(id).filter(|name| !name.is_empty()).map(String::as_str);
                 let ids: Vec<&str> = ids.take(MAX_TICKET).collect();
-                if ids.iter().any(|&id| name(id).is_some()) || (choice.name.is_empty() && !ids.is_empty()) {
-                    choice.name = ids.iter().map(|&id| name(id).unwrap_or(id)).collect::<Vec<_>>().join(" / ");
+                if ids.iter().any(|&id| name(id).is_some())
+                    || (choice.name.is_empty() && !ids.is_empty())
+                {
+                    choice.name = ids
+                        .iter()
+                        .map(|&id| name(id).unwrap_or(id))
+                        .collect::<Vec<_>>()
+                        .join(" / ");
                 } else if choice.name.is_empty() {
                     choice.name.clone_from(&choice.id);
                 } else if let Some(name) = name(&choice.name) {
@@ -134,7 +153,8 @@ impl Report {
 }
 
 fn define(contest: Node<'_>) -> Result<(Contest, Vec<Vec<String>>)> {
-    let (mut choices, mut references) = (Vec::new(), Vec::new());
+    let mut choices = Vec::new();
+    let mut references = Vec::new();
     for choice in contest.all("ContestSelection") {
         ensure!(
             choices.len() < MAX_SELECTIONS,
@@ -149,10 +169,13 @@ fn define(contest: Node<'_>) -> Result<(Contest, Vec<Vec<String>>)> {
     }
     let number = |name| contest.value(name).parse().ok().filter(|number| *number > 0);
     let variation = |kinds: &[&str]| kinds.iter().any(|kind| contest.says("VoteVariation", kind));
-    let unranked = variation(&["plurality", "n-of-m", "1-of-m", "majority", "super-majority", "approval"]);
+    let unranked =
+        variation(&["plurality", "n-of-m", "1-of-m", "majority", "super-majority", "approval"]);
     // The standard gives a question and a straight-party contest no VotesAllowed.
     let kind = contest.get("@type").or_else(|| contest.get("type")).map_or("", Node::text);
-    let single = ["BallotMeasureContest", "RetentionContest", "PartyContest"].iter().any(|end| kind.ends_with(end));
+    let single = ["BallotMeasureContest", "RetentionContest", "PartyContest"]
+        .iter()
+        .any(|end| kind.ends_with(end));
     let name = Some(text(contest, &["Name", "BallotTitle"])?).filter(|name| !name.is_empty());
     let contest = Contest {
         id: contest.id().to_owned(),
@@ -165,10 +188,13 @@ fn define(contest: Node<'_>) -> Result<(Contest, Vec<Vec<String>>)> {
     Ok((contest, references))
 }
 
-/// The first of these fields that has text. Results give text in several languages; English is taken if it is there.
+/// The first of these fields that has text. Results give text in several languages; English is
+/// taken if it is there.
 fn text(node: Node<'_>, fields: &[&str]) -> Result<String> {
     let texts = fields.iter().filter_map(|field| node.get(field)).map(|field| {
-        let english = field.all("Text").find(|text| text.value("Language").to_ascii_lowercase().starts_with("en"));
+        let english = field
+            .all("Text")
+            .find(|text| text.value("Language").to_ascii_lowercase().starts_with("en"));
         let text = english.or_else(|| field.get("Text")).unwrap_or(field);
         text.get("Content").unwrap_or(text).text()
     });

@@ -14,19 +14,24 @@ pub struct Texts {
 impl Texts {
     pub fn push(&mut self, text: &str) -> Result<()> {
         self.joined.push_str(text);
-        let end = u32::try_from(self.joined.len()).map_err(|_| Error::new("the ballot ids take more than 4 GB"))?;
+        let end = u32::try_from(self.joined.len())
+            .map_err(|_| Error::new("the ballot ids take more than 4 GB"))?;
         self.ends.push(end);
         Ok(())
     }
 
     /// Empty past the end.
     pub fn get(&self, at: usize) -> &str {
-        let start = at.checked_sub(1).and_then(|before| self.ends.get(before)).map_or(0, |&end| end as usize);
+        let start = at
+            .checked_sub(1)
+            .and_then(|before| self.ends.get(before))
+            .map_or(0, |&end| end as usize);
         self.ends.get(at).and_then(|&end| self.joined.get(start..end as usize)).unwrap_or_default()
     }
 }
 
-/// Pairs of numbers whose first never falls, as LEB128: the step from the last first number, then the second.
+/// Pairs of numbers whose first never falls, as LEB128: the step from the last first number, then
+/// the second.
 #[derive(Debug, Default)]
 pub struct Pairs {
     bytes: Vec<u8>,
@@ -58,7 +63,8 @@ impl Pairs {
     pub fn iter(&self) -> impl Iterator<Item = (u32, u32)> {
         let mut bytes = self.bytes.iter();
         let mut next = move || {
-            let (mut number, mut shift) = (0, 0);
+            let mut number = 0;
+            let mut shift = 0;
             loop {
                 let byte = bytes.next()?;
                 number |= u32::from(byte & 0x7f) << shift;

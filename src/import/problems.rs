@@ -26,7 +26,8 @@ struct Kind {
 }
 
 impl Problems {
-    /// `kind` says what is wrong and what to do, in the same words for every case. `line` is 0 where there are none.
+    /// `kind` says what is wrong and what to do, in the same words for every case. `line` is 0
+    /// where there are none.
     pub fn add(&mut self, kind: &str, line: u64, detail: String) {
         self.count += 1;
         let Some(kind) = self.kind(kind) else { return };
@@ -62,8 +63,11 @@ impl Problems {
     /// One paragraph for each kind.
     pub(super) fn paragraphs(&self) -> impl Iterator<Item = String> {
         self.kinds.iter().map(|kind| {
-            let mut text =
-                format!("{}{}", kind.name.trim_end_matches('.'), if kind.name.ends_with('?') { "" } else { ":" });
+            let mut text = format!(
+                "{}{}",
+                kind.name.trim_end_matches('.'),
+                if kind.name.ends_with('?') { "" } else { ":" }
+            );
             for example in &kind.examples {
                 let _ = write!(text, "\n  {example}");
             }
@@ -81,7 +85,11 @@ impl Problems {
             return Ok(());
         }
         let paragraphs = self.paragraphs().collect::<Vec<_>>().join("\n");
-        Err(Error::new(format!("{} has {}.\n{paragraphs}", file.display(), counted(self.count, "problem"))))
+        Err(Error::new(format!(
+            "{} has {}.\n{paragraphs}",
+            file.display(),
+            counted(self.count, "problem")
+        )))
     }
 }
 
@@ -105,7 +113,10 @@ mod tests {
         }
         problems.add("No id", 0, "card 3".into());
         let message = problems.finish(Path::new("a.csv")).unwrap_err().to_string();
-        assert!(message.starts_with("a.csv has 8 problems.\nNot a number:\n  line 1: x\n"), "{message}");
+        assert!(
+            message.starts_with("a.csv has 8 problems.\nNot a number:\n  line 1: x\n"),
+            "{message}"
+        );
         assert!(message.ends_with("line 5: x\n  and 2 more\nNo id:\n  card 3"), "{message}");
         assert!(Problems::default().finish(Path::new("a.csv")).is_ok());
     }

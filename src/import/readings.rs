@@ -26,19 +26,35 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn new(table: &Table) -> Result<Self> {
-        let (id, contest, choice) = (table.column(ID)?, table.column(CONTEST)?, table.column(CHOICE)?);
+        let id = table.column(ID)?;
+        let contest = table.column(CONTEST)?;
+        let choice = table.column(CHOICE)?;
         Ok(Self { id, contest, choice, rank: table.column(&["rank"])? })
     }
 
     /// The next row that has an id and a choice. False at the end.
-    pub fn next_row(&self, table: &mut Table, row: &mut Cells, problems: &mut Problems) -> Result<bool> {
+    pub fn next_row(
+        &self,
+        table: &mut Table,
+        row: &mut Cells,
+        problems: &mut Problems,
+    ) -> Result<bool> {
         while table.next_row(row, table::reach(&[self.id, self.contest, self.choice]), problems)? {
-            let (id, contest) = (row.get(self.id), row.get(self.contest));
+            let id = row.get(self.id);
+            let contest = row.get(self.contest);
             if id.is_empty() {
-                problems.add("The ballot_id is empty. Fill it in on every row", row.line, cell::quoted(contest));
+                problems.add(
+                    "The ballot_id is empty. Fill it in on every row",
+                    row.line,
+                    cell::quoted(contest),
+                );
             } else if row.get(self.choice).is_empty() {
                 let detail = format!("{} in {}", cell::quoted(id), cell::quoted(contest));
-                problems.add("The choice is empty. Write (blank) where nothing is marked", row.line, detail);
+                problems.add(
+                    "The choice is empty. Write (blank) where nothing is marked",
+                    row.line,
+                    detail,
+                );
             } else {
                 return Ok(true);
             }
@@ -62,12 +78,19 @@ pub struct ReadingRow {
 /// Reads a board's file, or says everything that is wrong with its form.
 pub fn read_readings(path: &Path) -> Result<Vec<ReadingRow>> {
     let mut table = files::table(path, Kind::Readings, is_header)?;
-    let (layout, original) = (Layout::new(&table)?, table.column(&["original"])?);
-    let (mut problems, mut row, mut rows) = (Problems::default(), Cells::default(), Vec::new());
+    let layout = Layout::new(&table)?;
+    let original = table.column(&["original"])?;
+    let mut problems = Problems::default();
+    let mut row = Cells::default();
+    let mut rows = Vec::new();
     while layout.next_row(&mut table, &mut row, &mut problems)? {
         let answer = cell::yes_or_no(row.get(original));
         if answer.is_none() && !row.get(original).is_empty() {
-            problems.add("The column \"original\" takes yes or no", row.line, cell::quoted(row.get(original)));
+            problems.add(
+                "The column \"original\" takes yes or no",
+                row.line,
+                cell::quoted(row.get(original)),
+            );
         }
         rows.push(ReadingRow {
             line: row.line,

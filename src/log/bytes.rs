@@ -59,6 +59,12 @@ impl Digest {
 
     /// The digest of the parts joined.
     pub(crate) fn of_parts(parts: &[&[u8]]) -> Self {
-        Self(parts.iter().fold(Sha256::new(), |hash, part| hash.chain_update(part)).finalize().into())
+        Self(
+            parts
+                .iter()
+                .fold(Sha256::new(), |hash, part| hash.chain_update(part))
+                .finalize()
+                .into(),
+        )
     }
 }

@@ -42,20 +42,31 @@ impl Checkpoint {
 
     pub fn sign(audit: &Digest, size: u64, root: Digest, ledger: &SigningKey) -> Self {
         let unsigned = Self { origin: Self::origin_of(audit), size, root, signatures: Vec::new() };
-        Self { signatures: vec![SignatureLine::sign(&unsigned.text(), &unsigned.origin, ledger)], ..unsigned }
+        Self {
+            signatures: vec![SignatureLine::sign(&unsigned.text(), &unsigned.origin, ledger)],
+            ..unsigned
+        }
     }
 
     /// Accepts only what [`Self::to_bytes`] gives back unchanged.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        ensure!(bytes.len() <= MAX_CHECKPOINT_BYTES, "it is larger than a checkpoint's limit of 1 MiB");
+        ensure!(
+            bytes.len() <= MAX_CHECKPOINT_BYTES,
+            "it is larger than a checkpoint's limit of 1 MiB"
+        );
         let (text, signatures) = note::parse(bytes)?;
         let lines: Vec<&str> = text.split_terminator('\n').collect();
         let [origin, size, root] = lines[..] else {
-            bail!("expected 3 lines before the signatures (origin, size and root); found {}", lines.len())
+            bail!(
+                "expected 3 lines before the signatures (origin, size and root); found {}",
+                lines.len()
+            )
         };
         ensure!(!origin.is_empty(), "line 1 is empty; expected the name of the log");
-        let size = note::number(size).ok_or_else(|| Error::new("line 2 is not a plain number of events"))?;
-        let root = note::digest_from_base64(root).ok_or_else(|| Error::new("line 3 is not a hash in base64"))?;
+        let size = note::number(size)
+            .ok_or_else(|| Error::new("line 2 is not a plain number of events"))?;
+        let root = note::digest_from_base64(root)
+            .ok_or_else(|| Error::new("line 3 is not a hash in base64"))?;
         Ok(Self { origin: origin.into(), size, root, signatures })
     }
 
@@ -71,12 +82,14 @@ impl Checkpoint {
     /// Whether the key has a line under the origin's name, and every such line holds.
     pub fn is_signed_by(&self, ledger: &PublicKey) -> bool {
         let text = self.text();
-        let claimed = |line: &&SignatureLine| line.name == self.origin && line.claims(KeyType::Note, ledger);
+        let claimed =
+            |line: &&SignatureLine| line.name == self.origin && line.claims(KeyType::Note, ledger);
         let mut lines = self.signatures.iter().filter(claimed).peekable();
         lines.peek().is_some() && lines.all(|line| line.signs(&text, ledger))
     }
 
-    /// Adds a witness's line, in place of any earlier one by that key. What a name may not hold becomes `-`.
+    /// Adds a witness's line, in place of any earlier one by that key. What a name may not hold
+    /// becomes `-`.
     pub fn cosign(&mut self, name: &str, key: &SigningKey, unix_seconds: u64) {
         self.signatures.retain(|line| !line.claims(KeyType::Cosignature, &key.public()));
         self.signatures.push(SignatureLine::cosign(&self.text(), name, key, unix_seconds));
@@ -84,11 +97,15 @@ impl Checkpoint {
 
     /// The known keys that cosigned, each once. Lines by other keys are passed over.
     pub fn cosigners(&self, known: &[PublicKey]) -> Result<Vec<Cosigner>> {
-        let (text, mut found) = (self.text(), Vec::<Cosigner>::new());
+        let text = self.text();
+        let mut found = Vec::<Cosigner>::new();
         for line in &self.signatures {
             for key in known.iter().filter(|key| line.claims(KeyType::Cosignature, key)) {
                 let Some(time) = line.cosigned_at(&text, key) else {
-                    bail!("the cosignature by key {} does not match the checkpoint", key.fingerprint())
+                    bail!(
+                        "the cosignature by key {} does not match the checkpoint",
+                        key.fingerprint()
+                    )
                 };
                 if found.iter().all(|cosigner| cosigner.key != *key) {
                     found.push(Cosigner { name: line.name.clone(), key: *key, time });
@@ -118,7 +135,9 @@ mod tests {
     #[test]
     fn no_flipped_bit_leaves_it_signed() {
         let bytes = signed(13).to_bytes();
-        let stands = |bytes: &[u8]| Checkpoint::parse(bytes).is_ok_and(|read| read.is_signed_by(&key(1).public()));
+        let stands = |bytes: &[u8]| {
+            Checkpoint::parse(bytes).is_ok_and(|read| read.is_signed_by(&key(1).public()))
+        };
         assert!(stands(&bytes) && !signed(13).is_signed_by(&key(2).public()));
         for bit in 0..8 * bytes.len() {
             let mut changed = bytes.clone();
@@ -141,7 +160,10 @@ mod tests {
             (format!("{text}{}", "— a AAAAAAAA\n".repeat(100)), "more than 100"),
             (text.repeat(10_000), "1 MiB"),
         ] {
-            assert!(Checkpoint::parse(changed.as_bytes()).unwrap_err().to_string().contains(cause), "{cause}");
+            assert!(
+                Checkpoint::parse(changed.as_bytes()).unwrap_err().to_string().contains(cause),
+                "{cause}"
+            );
         }
     }
 
@@ -154,13 +176,17 @@ mod tests {
 
     #[test]
     fn known_cosigners_are_counted_once_and_must_hold() {
-        let (mut checkpoint, known) = (signed(13), [key(1).public(), key(2).public(), key(2).public()]);
+        let mut checkpoint = signed(13);
+        let known = [key(1).public(), key(2).public(), key(2).public()];
         checkpoint.cosign("Earlier", &key(2), 5);
         checkpoint.cosign("The League", &key(2), 7);
         checkpoint.cosign("Stranger", &key(3), 9);
         let mut read = Checkpoint::parse(&checkpoint.to_bytes()).unwrap();
         assert!(read.signature_lines() == 3 && read.is_signed_by(&known[0]));
-        assert_eq!(read.cosigners(&known), Ok(vec![Cosigner { name: "The-League".into(), key: known[1], time: 7 }]));
+        assert_eq!(
+            read.cosigners(&known),
+            Ok(vec![Cosigner { name: "The-League".into(), key: known[1], time: 7 }])
+        );
         read.size += 1;
         assert!(read.cosigners(&known).is_err());
     }

@@ -48,7 +48,8 @@ impl Event {
         signed_bytes(self.version, &json(self))
     }
 
-    /// The digest of the signed bytes. It is the same wherever the event stands and whoever has signed it.
+    /// The digest of the signed bytes. It is the same wherever the event stands and whoever has
+    /// signed it.
     pub fn id(&self) -> Digest {
         Digest::of(self.signed_bytes())
     }
@@ -74,7 +75,8 @@ impl SignedEvent {
         let message = self.event.signed_bytes();
         for key in keys {
             if self.signatures.iter().all(|signed| signed.key != key.public()) {
-                self.signatures.push(KeySignature { key: key.public(), signature: key.sign(&message) });
+                self.signatures
+                    .push(KeySignature { key: key.public(), signature: key.sign(&message) });
             }
         }
     }
@@ -88,7 +90,8 @@ impl SignedEvent {
         [&json(self)[..], b"\n"].concat()
     }
 
-    /// Reads a file that was handed in, and checks its signatures. Mail may have changed its line ending.
+    /// Reads a file that was handed in, and checks its signatures. Mail may have changed its line
+    /// ending.
     pub fn from_file(bytes: &[u8]) -> Result<Self, LineFault> {
         let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii();
         let signed: Self = canonical(bytes, |signed: &Self| signed.event.version)?;
@@ -101,15 +104,24 @@ impl SignedEvent {
 pub(super) fn verify(message: &[u8], signatures: &[KeySignature]) -> Result<(), LineFault> {
     let fault = |message: String| Err(LineFault::Signature(message));
     if !(1..=MAX_SIGNATURES).contains(&signatures.len()) {
-        return fault(format!("the event has {} signatures; expected 1 to {MAX_SIGNATURES}", signatures.len()));
+        return fault(format!(
+            "the event has {} signatures; expected 1 to {MAX_SIGNATURES}",
+            signatures.len()
+        ));
     }
     let mut seen: Vec<PublicKey> = Vec::new();
     for KeySignature { key, signature } in signatures {
         if seen.contains(key) {
-            return fault(format!("key {} signed twice; expected each key once", key.fingerprint()));
+            return fault(format!(
+                "key {} signed twice; expected each key once",
+                key.fingerprint()
+            ));
         }
         if !key.verifies(message, signature) {
-            return fault(format!("the signature by key {} does not match the event", key.fingerprint()));
+            return fault(format!(
+                "the signature by key {} does not match the event",
+                key.fingerprint()
+            ));
         }
         seen.push(*key);
     }

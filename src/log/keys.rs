@@ -35,7 +35,10 @@ pub struct KeySignature {
 impl PublicKey {
     /// Reads the text of an OpenSSH `.pub` file.
     pub fn from_openssh(text: &str) -> Result<Self> {
-        ensure!(!text.contains("PRIVATE KEY"), "this is a private key; give the file that ends in .pub");
+        ensure!(
+            !text.contains("PRIVATE KEY"),
+            "this is a private key; give the file that ends in .pub"
+        );
         let mut words = text.trim_start_matches('\u{feff}').split_whitespace();
         ensure!(
             words.next() == Some("ssh-ed25519"),
@@ -57,14 +60,17 @@ impl PublicKey {
         format!("ssh-ed25519 {}", STANDARD.encode([SSH_PREFIX, &self.0].concat()))
     }
 
-    /// Whether it is a canonically encoded curve point outside the small subgroup, whose signatures anyone can make.
+    /// Whether it is a canonically encoded curve point outside the small subgroup, whose signatures
+    /// anyone can make.
     pub(crate) fn is_sound(&self) -> bool {
-        VerifyingKey::from_bytes(&self.0).is_ok_and(|key| !key.is_weak() && key.to_edwards().compress().0 == self.0)
+        VerifyingKey::from_bytes(&self.0)
+            .is_ok_and(|key| !key.is_weak() && key.to_edwards().compress().0 == self.0)
     }
 
     pub(crate) fn verifies(&self, message: &[u8], signature: &Signature) -> bool {
         let signature = ed25519_dalek::Signature::from_bytes(&signature.0);
-        VerifyingKey::from_bytes(&self.0).is_ok_and(|key| key.verify_strict(message, &signature).is_ok())
+        VerifyingKey::from_bytes(&self.0)
+            .is_ok_and(|key| key.verify_strict(message, &signature).is_ok())
     }
 }
 
@@ -111,7 +117,10 @@ mod tests {
     #[test]
     fn the_openssh_form_reads_back() {
         let key = SigningKey::from_seed(&[7; 32]).public();
-        assert_eq!(PublicKey::from_openssh(&format!("{} a comment\r\n", key.to_openssh())), Ok(key));
+        assert_eq!(
+            PublicKey::from_openssh(&format!("{} a comment\r\n", key.to_openssh())),
+            Ok(key)
+        );
         assert!(PublicKey::from_openssh("ssh-rsa AAAA").is_err());
     }
 }

@@ -51,8 +51,8 @@ impl fmt::Display for LineFault {
             Self::Form(message) | Self::Signature(message) => f.write_str(message),
             Self::Newer(version, _) => write!(
                 f,
-                "it is in format version {version}, and this program reads up to version {FORMAT_VERSION}. \
-                 That is no sign of tampering: use a newer release."
+                "it is in format version {version}, and this program reads up to version \
+                 {FORMAT_VERSION}. That is no sign of tampering: use a newer release."
             ),
         }
     }
@@ -78,17 +78,21 @@ impl Entry {
         Ok(Self { line, hash: Digest::of(bytes), id: Digest::of(message) })
     }
 
-    /// Reads a line that the reader's own checkpoint vouches for, so that it was verified when it was appended.
+    /// Reads a line that the reader's own checkpoint vouches for, so that it was verified when it
+    /// was appended.
     pub fn vouched_for(bytes: &[u8]) -> Result<Self, LineFault> {
         match serde_json::from_slice::<Line>(bytes) {
-            Ok(line) if line.event.version == FORMAT_VERSION => {
-                Ok(Self { id: Digest::of(Self::message(&line, bytes)), hash: Digest::of(bytes), line })
-            }
+            Ok(line) if line.event.version == FORMAT_VERSION => Ok(Self {
+                id: Digest::of(Self::message(&line, bytes)),
+                hash: Digest::of(bytes),
+                line,
+            }),
             _ => Self::verified(bytes),
         }
     }
 
-    /// Cuts the signed bytes out of a canonical line, in which no text precedes or follows the event.
+    /// Cuts the signed bytes out of a canonical line, in which no text precedes or follows the
+    /// event.
     fn message(line: &Line, bytes: &[u8]) -> Vec<u8> {
         const BEFORE: &[u8] = b"\"event\":";
         let start = memchr::memmem::find(bytes, BEFORE).map_or(0, |at| at + BEFORE.len());
@@ -102,24 +106,37 @@ pub(super) fn json(value: &impl Serialize) -> Vec<u8> {
     serde_json::to_vec(value).unwrap_or_default()
 }
 
-/// Reads JSON that must equal its own re-serialisation, which rules out unknown and repeated keys and other spellings.
-pub(super) fn canonical<T: Serialize + DeserializeOwned>(bytes: &[u8], version: fn(&T) -> u32) -> Result<T, LineFault> {
+/// Reads JSON that must equal its own re-serialisation, which rules out unknown and repeated keys
+/// and other spellings.
+pub(super) fn canonical<T: Serialize + DeserializeOwned>(
+    bytes: &[u8],
+    version: fn(&T) -> u32,
+) -> Result<T, LineFault> {
     if bytes.len() > MAX_LINE_BYTES {
-        return Err(LineFault::Form(format!("it is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)));
+        return Err(LineFault::Form(format!(
+            "it is longer than the limit of {} MiB",
+            MAX_LINE_BYTES >> 20
+        )));
     }
     if too_deep(bytes) {
-        return Err(LineFault::Form(format!("it is nested deeper than the limit of {MAX_NESTING}")));
+        return Err(LineFault::Form(format!(
+            "it is nested deeper than the limit of {MAX_NESTING}"
+        )));
     }
     let problem = match serde_json::from_slice::<T>(bytes) {
         Err(error) => format!("it is not an event in the specified form: {error}"),
-        Ok(value) if version(&value) != FORMAT_VERSION => format!("expected format version {FORMAT_VERSION}"),
+        Ok(value) if version(&value) != FORMAT_VERSION => {
+            format!("expected format version {FORMAT_VERSION}")
+        }
         Ok(value) => {
             let again = json(&value);
             if again == bytes {
                 return Ok(value);
             }
             if bytes.ends_with(b"\r") {
-                "it ends in CR LF; expected LF. A copy in text mode does this: get the original bytes".into()
+                "it ends in CR LF; expected LF. A copy in text mode does this: get the original \
+                 bytes"
+                    .into()
             } else {
                 let at = bytes.iter().zip(&again).take_while(|(a, b)| a == b).count();
                 format!("from byte {} it is not in the one permitted spelling", at + 1)
@@ -130,7 +147,9 @@ pub(super) fn canonical<T: Serialize + DeserializeOwned>(bytes: &[u8], version: 
 }
 
 fn too_deep(bytes: &[u8]) -> bool {
-    let (mut depth, mut quoted, mut escaped) = (0_usize, false, false);
+    let mut depth = 0_usize;
+    let mut quoted = false;
+    let mut escaped = false;
     bytes.iter().any(|&byte| {
         match byte {
             _ if escaped => escaped = false,
@@ -144,7 +163,8 @@ fn too_deep(bytes: &[u8]) -> bool {
     })
 }
 
-/// Every version keeps `event`, its `version` and `signatures`, so a newer event can be told from a damaged one.
+/// Every version keeps `event`, its `version` and `signatures`, so a newer event can be told from a
+/// damaged one.
 fn newer(bytes: &[u8]) -> Option<LineFault> {
     #[derive(Deserialize)]
     struct Envelope<'a> {
@@ -159,10 +179,15 @@ fn newer(bytes: &[u8]) -> Option<LineFault> {
     let envelope: Envelope = serde_json::from_slice(bytes).ok()?;
     let Versioned { version } = serde_json::from_str(envelope.event.get()).ok()?;
     (version > FORMAT_VERSION).then(|| {
-        match verify(&signed_bytes(version, envelope.event.get().as_bytes()), &envelope.signatures) {
-            Ok(()) => LineFault::Newer(version, envelope.signatures.iter().map(|signature| signature.key).collect()),
+        match verify(&signed_bytes(version, envelope.event.get().as_bytes()), &envelope.signatures)
+        {
+            Ok(()) => LineFault::Newer(
+                version,
+                envelope.signatures.iter().map(|signature| signature.key).collect(),
+            ),
             Err(_) => LineFault::Form(format!(
-                "it claims the newer format version {version}, but was not signed as such; expected version {FORMAT_VERSION}"
+                "it claims the newer format version {version}, but was not signed as such; \
+                 expected version {FORMAT_VERSION}"
             )),
         }
     })

@@ -59,7 +59,13 @@ impl Tree {
     }
 
     /// Checks an inclusion proof. Take `size` and `root` together, from a signed checkpoint.
-    pub fn proves_inclusion(proof: &[Digest], leaf: Digest, index: u64, size: u64, root: Digest) -> bool {
+    pub fn proves_inclusion(
+        proof: &[Digest],
+        leaf: Digest,
+        index: u64,
+        size: u64,
+        root: Digest,
+    ) -> bool {
         if index >= size {
             return false;
         }
@@ -72,20 +78,28 @@ impl Tree {
 
     /// Checks a consistency proof between two trees, each given as its size and root.
     pub fn proves_consistency(proof: &[Digest], old: (u64, Digest), new: (u64, Digest)) -> bool {
-        let ((old_size, old_root), (new_size, new_root)) = (old, new);
+        let (old_size, old_root) = old;
+        let (new_size, new_root) = new;
         if old_size > new_size {
             return false;
         }
         let Some(last) = old_size.checked_sub(1) else {
-            return proof.is_empty() && old_root == Digest::of([]) && (new_size > 0 || new_root == old_root);
+            return proof.is_empty()
+                && old_root == Digest::of([])
+                && (new_size > 0 || new_root == old_root);
         };
         let (shared, siblings) = descend(last, new_size, |reached| reached.end == old_size);
         let start = if shared.start == 0 { Some((&old_root, proof)) } else { proof.split_first() };
         let Some((&start, proof)) = start else { return false };
         let climb = |(old, new), (sibling, range): (&Digest, &Range<u64>)| {
-            if range.start < old_size { (node(sibling, &old), node(sibling, &new)) } else { (old, node(&new, sibling)) }
+            if range.start < old_size {
+                (node(sibling, &old), node(sibling, &new))
+            } else {
+                (old, node(&new, sibling))
+            }
         };
-        proof.len() == siblings.len() && proof.iter().zip(&siblings).fold((start, start), climb) == (old_root, new_root)
+        proof.len() == siblings.len()
+            && proof.iter().zip(&siblings).fold((start, start), climb) == (old_root, new_root)
     }
 
     fn hashes(&self, subtrees: impl IntoIterator<Item = Range<u64>>) -> Option<Vec<Digest>> {
@@ -114,10 +128,15 @@ fn halves(leaves: &Range<u64>) -> (Range<u64>, Range<u64>) {
     (leaves.start..middle, middle..leaves.end)
 }
 
-/// Walks from the root toward a leaf until `stop`, which must hold at the leaf. Gives the subtree reached, and the
-/// siblings passed, lowest first.
-fn descend(leaf: u64, size: u64, stop: impl Fn(&Range<u64>) -> bool) -> (Range<u64>, Vec<Range<u64>>) {
-    let (mut reached, mut siblings) = (0..size, Vec::new());
+/// Walks from the root toward a leaf until `stop`, which must hold at the leaf. Gives the subtree
+/// reached, and the siblings passed, lowest first.
+fn descend(
+    leaf: u64,
+    size: u64,
+    stop: impl Fn(&Range<u64>) -> bool,
+) -> (Range<u64>, Vec<Range<u64>>) {
+    let mut reached = 0..size;
+    let mut siblings = Vec::new();
     while !stop(&reached) {
         let (left, right) = halves(&reached);
         let (next, sibling) = if leaf < left.end { (left, right) } else { (right, left) };
@@ -137,7 +156,8 @@ pub(super) mod tests {
 
     pub fn vectors(name: &str) -> Value {
         let shared = std::env::var("SOBA_SHARED").unwrap_or("../shared".into());
-        serde_json::from_slice(&std::fs::read(format!("{shared}/vectors/{name}.json")).unwrap()).unwrap()
+        serde_json::from_slice(&std::fs::read(format!("{shared}/vectors/{name}.json")).unwrap())
+            .unwrap()
     }
 
     fn tree_of(leaves: impl IntoIterator<Item = Vec<u8>>) -> Tree {
@@ -162,7 +182,10 @@ pub(super) mod tests {
     fn spoiled(proof: &[Digest]) -> Vec<Vec<Digest>> {
         let other = [Digest::of("other")];
         let at = |i: usize, put: &[Digest]| [&proof[..i], put, &proof[i + 1..]].concat();
-        (0..proof.len()).flat_map(|i| [at(i, &other), at(i, &[])]).chain([[proof, &other].concat()]).collect()
+        (0..proof.len())
+            .flat_map(|i| [at(i, &other), at(i, &[])])
+            .chain([[proof, &other].concat()])
+            .collect()
     }
 
     #[test]
@@ -182,25 +205,38 @@ pub(super) mod tests {
         for (size, root) in (0..=tree.len()).map(head) {
             assert_eq!(tree.root_at(size), Some(root));
             for index in 0..size {
-                let (leaf, proof) = (Tree::leaf_hash(&[index as u8]), tree.inclusion_proof(index, size).unwrap());
+                let leaf = Tree::leaf_hash(&[index as u8]);
+                let proof = tree.inclusion_proof(index, size).unwrap();
                 assert!(Tree::proves_inclusion(&proof, leaf, index, size, root));
                 assert!(!Tree::proves_inclusion(&proof, other, index, size, root));
                 assert!(!Tree::proves_inclusion(&proof, leaf, index + 1, size, root));
-                assert!(spoiled(&proof).iter().all(|bad| !Tree::proves_inclusion(bad, leaf, index, size, root)));
+                assert!(
+                    spoiled(&proof)
+                        .iter()
+                        .all(|bad| !Tree::proves_inclusion(bad, leaf, index, size, root))
+                );
             }
             for old in (0..=size).map(head) {
                 let proof = tree.consistency_proof(old.0, size).unwrap();
                 assert!(Tree::proves_consistency(&proof, old, (size, root)));
                 assert!(!Tree::proves_consistency(&proof, (old.0, other), (size, root)));
-                assert_eq!(Tree::proves_consistency(&proof, old, (size, other)), old.0 == 0 && size > 0);
-                assert!(spoiled(&proof).iter().all(|bad| !Tree::proves_consistency(bad, old, (size, root))));
+                assert_eq!(
+                    Tree::proves_consistency(&proof, old, (size, other)),
+                    old.0 == 0 && size > 0
+                );
+                assert!(spoiled(&proof).iter().all(|bad| !Tree::proves_consistency(
+                    bad,
+                    old,
+                    (size, root)
+                )));
             }
         }
     }
 
     #[test]
     fn sizes_out_of_range_give_nothing() {
-        let (tree, hash) = (tree_of([vec![1], vec![2], vec![3]]), Digest::of([]));
+        let tree = tree_of([vec![1], vec![2], vec![3]]);
+        let hash = Digest::of([]);
         for size in [4, 5, 1 << 63, u64::MAX] {
             assert_eq!(tree.root_at(size), None);
             assert_eq!(tree.inclusion_proof(0, size), None);
@@ -214,23 +250,37 @@ pub(super) mod tests {
     #[test]
     #[ignore = "needs the shared vectors"]
     fn the_rfc_6962_vectors_pass() {
-        let list = |value: &Value| value.as_array().filter(|list| !list.is_empty()).unwrap().clone();
+        let list =
+            |value: &Value| value.as_array().filter(|list| !list.is_empty()).unwrap().clone();
         let hash = |value: &Value| digest_from_base64(value.as_str().unwrap()).unwrap();
-        let proof = |case: &Value| case["proof"].as_array().unwrap().iter().map(hash).collect::<Vec<_>>();
+        let proof =
+            |case: &Value| case["proof"].as_array().unwrap().iter().map(hash).collect::<Vec<_>>();
         let roots = vectors("rfc6962_roots");
-        let tree = tree_of(list(&roots["leaves"]).iter().map(|leaf| hex::decode(leaf.as_str().unwrap()).unwrap()));
+        let tree = tree_of(
+            list(&roots["leaves"]).iter().map(|leaf| hex::decode(leaf.as_str().unwrap()).unwrap()),
+        );
         for (size, root) in (0..).zip(list(&roots["roots_by_size"])) {
             assert_eq!(root, tree.root_at(size).unwrap().to_string());
         }
         for case in list(&vectors("rfc6962_inclusion")["cases"]) {
             let [index, size] = ["leafIdx", "treeSize"].map(|key| case[key].as_u64().unwrap());
             assert_eq!(tree.inclusion_proof(index, size), Some(proof(&case)));
-            assert!(Tree::proves_inclusion(&proof(&case), hash(&case["leafHash"]), index, size, hash(&case["root"])));
+            assert!(Tree::proves_inclusion(
+                &proof(&case),
+                hash(&case["leafHash"]),
+                index,
+                size,
+                hash(&case["root"])
+            ));
         }
         for case in list(&vectors("rfc6962_consistency")["cases"]) {
             let [old, new] = ["size1", "size2"].map(|key| case[key].as_u64().unwrap());
             assert_eq!(tree.consistency_proof(old, new), Some(proof(&case)));
-            assert!(Tree::proves_consistency(&proof(&case), (old, hash(&case["root1"])), (new, hash(&case["root2"]))));
+            assert!(Tree::proves_consistency(
+                &proof(&case),
+                (old, hash(&case["root1"])),
+                (new, hash(&case["root2"]))
+            ));
         }
     }
 }

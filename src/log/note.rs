@@ -35,8 +35,10 @@ impl SignatureLine {
     }
 
     pub fn cosign(text: &str, name: &str, key: &SigningKey, time: u64) -> Self {
-        let (name, time) = (legal_name(name), time.min(MAX_TIME));
-        let payload = [&time.to_be_bytes()[..], &key.sign(cosigned(text, time).as_bytes()).0].concat();
+        let name = legal_name(name);
+        let time = time.min(MAX_TIME);
+        let payload =
+            [&time.to_be_bytes()[..], &key.sign(cosigned(text, time).as_bytes()).0].concat();
         Self { key_id: key_id(&name, KeyType::Cosignature, &key.public()), name, payload }
     }
 
@@ -71,7 +73,8 @@ impl fmt::Display for SignatureLine {
     }
 }
 
-/// Splits a note into its text, which keeps its last LF, and its signature lines. No signature is checked.
+/// Splits a note into its text, which keeps its last LF, and its signature lines. No signature is
+/// checked.
 pub(super) fn parse(bytes: &[u8]) -> Result<(&str, Vec<SignatureLine>)> {
     let note = text_of(bytes)?;
     let (text, rest) = note
@@ -79,11 +82,18 @@ pub(super) fn parse(bytes: &[u8]) -> Result<(&str, Vec<SignatureLine>)> {
         .and_then(|at| note.split_at_checked(at + 1))
         .ok_or_else(|| Error::new("it has no empty line; expected one before the signatures"))?;
     let lines = rest.strip_prefix('\n').and_then(|lines| lines.strip_suffix('\n'));
-    let lines = lines.ok_or_else(|| Error::new("it does not end with a whole signature line and its LF"))?.split('\n');
-    ensure!(lines.clone().count() <= MAX_SIGNATURE_LINES, "it has more than {MAX_SIGNATURE_LINES} signature lines");
+    let lines = lines
+        .ok_or_else(|| Error::new("it does not end with a whole signature line and its LF"))?
+        .split('\n');
+    ensure!(
+        lines.clone().count() <= MAX_SIGNATURE_LINES,
+        "it has more than {MAX_SIGNATURE_LINES} signature lines"
+    );
     let read = |(number, line): (usize, &str)| {
         SignatureLine::parse(line).ok_or_else(|| {
-            Error::new(format!("signature line {number} is damaged; expected a dash (—), a name and base64"))
+            Error::new(format!(
+                "signature line {number} is damaged; expected a dash (—), a name and base64"
+            ))
         })
     };
     Ok((text, (1..).zip(lines).map(read).collect::<Result<_>>()?))
@@ -95,12 +105,16 @@ pub(super) fn text_of(bytes: &[u8]) -> Result<&str> {
         memchr::memmem::find(bytes, b"\r\n").is_none(),
         "its lines end in CR LF; expected LF. A copy in text mode does this: get the original bytes"
     );
-    let text = str::from_utf8(bytes).map_err(|_| Error::new("it is not UTF-8 text; get the original bytes"))?;
+    let text = str::from_utf8(bytes)
+        .map_err(|_| Error::new("it is not UTF-8 text; get the original bytes"))?;
     ensure!(
         !text.starts_with('\u{feff}'),
         "it starts with a byte order mark, which an editor adds: get the original bytes"
     );
-    ensure!(bytes.iter().all(|&byte| byte >= b' ' || byte == b'\n'), "it holds a control character");
+    ensure!(
+        bytes.iter().all(|&byte| byte >= b' ' || byte == b'\n'),
+        "it holds a control character"
+    );
     Ok(text)
 }
 
@@ -124,7 +138,9 @@ fn key_id(name: &str, kind: KeyType, key: &PublicKey) -> [u8; 4] {
 }
 
 fn holds(key: &PublicKey, message: &str, signature: &[u8]) -> bool {
-    signature.try_into().is_ok_and(|signature| key.verifies(message.as_bytes(), &Signature(signature)))
+    signature
+        .try_into()
+        .is_ok_and(|signature| key.verifies(message.as_bytes(), &Signature(signature)))
 }
 
 fn cosigned(text: &str, time: u64) -> String {
@@ -136,8 +152,13 @@ fn legal_in_name(c: char) -> bool {
 }
 
 fn legal_name(name: &str) -> String {
-    let words: Vec<&str> = name.split(|c| !legal_in_name(c)).filter(|word| !word.is_empty()).collect();
-    if words.is_empty() { "witness".into() } else { words.join("-").chars().take(MAX_NAME_CHARS).collect() }
+    let words: Vec<&str> =
+        name.split(|c| !legal_in_name(c)).filter(|word| !word.is_empty()).collect();
+    if words.is_empty() {
+        "witness".into()
+    } else {
+        words.join("-").chars().take(MAX_NAME_CHARS).collect()
+    }
 }
 
 #[cfg(test)]
@@ -153,9 +174,12 @@ mod tests {
     }
 
     fn verifies(note: &str, vkey: &str) -> bool {
-        let ((text, lines), (name, key)) = (parse(note.as_bytes()).unwrap(), read_verifier_key(vkey));
+        let (text, lines) = parse(note.as_bytes()).unwrap();
+        let (name, key) = read_verifier_key(vkey);
         assert_eq!(verifier_key(name, KeyType::Note, &key), vkey);
-        lines.iter().any(|line| line.name == name && line.claims(KeyType::Note, &key) && line.signs(text, &key))
+        lines.iter().any(|line| {
+            line.name == name && line.claims(KeyType::Note, &key) && line.signs(text, &key)
+        })
     }
 
     #[test]
@@ -163,7 +187,7 @@ mod tests {
         // C2SP, signed-note.md.
         let vkey = "example.com/foo+530d903a+AekyeRrm56hApGFkyQR4ZCbV54Id2LKaANYcrnKv3U2k";
         let note = "This is an example message.\n\n— example.com/foo \
-            Uw2QOkn8srV1yJGh2VYRlL1Tnagv1YEq6TfXppzi2ONncAlTgK7Ztg1ERYNZXsYjOBH3mFXmRKuwHjG1Yu72IneyaQM=\n";
+             Uw2QOkn8srV1yJGh2VYRlL1Tnagv1YEq6TfXppzi2ONncAlTgK7Ztg1ERYNZXsYjOBH3mFXmRKuwHjG1Yu72IneyaQM=\n";
         assert!(verifies(note, vkey));
         assert!(!verifies(&note.replace("an example", "another"), vkey));
     }
@@ -177,21 +201,32 @@ mod tests {
     #[test]
     #[ignore = "needs the shared vectors"]
     fn the_note_and_cosignature_vectors_pass() {
-        let cases = |name| vectors(name)["cases"].as_array().filter(|cases| !cases.is_empty()).unwrap().clone();
+        let cases = |name| {
+            vectors(name)["cases"].as_array().filter(|cases| !cases.is_empty()).unwrap().clone()
+        };
         let text = |value: &Value| value.as_str().unwrap().to_owned();
         let signer = |case: &Value| {
-            Some(SigningKey::from_seed(&hex::decode(case["test_seed_hex"].as_str()?).unwrap().try_into().unwrap()))
+            Some(SigningKey::from_seed(
+                &hex::decode(case["test_seed_hex"].as_str()?).unwrap().try_into().unwrap(),
+            ))
         };
         for case in cases("signed_notes") {
             let note = text(&case["signed_note"]);
-            assert!(case["vkeys"].as_array().unwrap().iter().all(|vkey| verifies(&note, &text(vkey))));
+            assert!(
+                case["vkeys"].as_array().unwrap().iter().all(|vkey| verifies(&note, &text(vkey)))
+            );
             if let Some(key) = signer(&case) {
                 let (body, lines) = parse(note.as_bytes()).unwrap();
-                assert_eq!(format!("{body}\n{}\n", SignatureLine::sign(body, &lines[0].name, &key)), note);
+                assert_eq!(
+                    format!("{body}\n{}\n", SignatureLine::sign(body, &lines[0].name, &key)),
+                    note
+                );
             }
         }
         for case in cases("cosignatures") {
-            let (vkey, body, time) = (text(&case["vkey"]), text(&case["checkpoint_body"]), case["timestamp"].as_u64());
+            let vkey = text(&case["vkey"]);
+            let body = text(&case["checkpoint_body"]);
+            let time = case["timestamp"].as_u64();
             let (name, key) = read_verifier_key(&vkey);
             assert_eq!(verifier_key(name, KeyType::Cosignature, &key), vkey);
             let line = SignatureLine::cosign(&body, name, &signer(&case).unwrap(), time.unwrap());

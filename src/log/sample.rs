@@ -14,7 +14,12 @@ fn official_key() -> SigningKey {
 /// A first line, and then notes.
 pub fn lines(count: usize) -> Vec<Vec<u8>> {
     let official = Member { name: "Clerk".into(), key: official_key().public() };
-    let init = Init { title: "Sample".into(), official, ledger_key: ledger_key().public(), follows: Vec::new() };
+    let init = Init {
+        title: "Sample".into(),
+        official,
+        ledger_key: ledger_key().public(),
+        follows: Vec::new(),
+    };
     let mut lines = vec![after(&[], Action::Init(init))];
     while lines.len() < count {
         lines.push(note(&lines, &format!("Note {}", lines.len()), Vec::new()));
@@ -27,8 +32,12 @@ pub fn note(lines: &[Vec<u8>], text: &str, attachments: Vec<FileRef>) -> Vec<u8>
 }
 
 fn after(lines: &[Vec<u8>], action: Action) -> Vec<u8> {
-    let (index, audit, prev) = (lines.len() as u32, lines.first().map(Digest::of), lines.last().map(Digest::of));
+    let index = lines.len() as u32;
+    let audit = lines.first().map(Digest::of);
+    let prev = lines.last().map(Digest::of);
     let basis = prev.map(|hash| Basis { index: index - 1, hash });
-    let event = Event { version: FORMAT_VERSION, audit, basis, author: PartyId(1), previous: None, action };
-    Line::new(index, prev, Time::from_unix(0), SignedEvent::new(event, &[official_key()])).to_bytes()
+    let event =
+        Event { version: FORMAT_VERSION, audit, basis, author: PartyId(1), previous: None, action };
+    Line::new(index, prev, Time::from_unix(0), SignedEvent::new(event, &[official_key()]))
+        .to_bytes()
 }

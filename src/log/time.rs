@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result, ensure};
 
-/// UTC to the second, as `2026-11-17T09:30:00Z`. It is the office's word, and no rule depends on it.
+/// UTC to the second, as `2026-11-17T09:30:00Z`. It is the office's word, and no rule depends on
+/// it.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "String"))]
 #[serde(try_from = "String", into = "String")]
@@ -19,9 +20,12 @@ impl Time {
 
     pub fn from_unix(seconds: u64) -> Self {
         let seconds = seconds.min(Self::LAST_SECOND);
-        let (mut year, mut month, mut day) = (1970_u64, 1, seconds / 86_400);
+        let mut year = 1970_u64;
+        let mut month = 1;
+        let mut day = seconds / 86_400;
         loop {
-            let leap = year.is_multiple_of(4) && !year.is_multiple_of(100) || year.is_multiple_of(400);
+            let leap =
+                year.is_multiple_of(4) && !year.is_multiple_of(100) || year.is_multiple_of(400);
             let days = match month {
                 2 => 28 + u64::from(leap),
                 4 | 6 | 9 | 11 => 30,
@@ -32,7 +36,9 @@ impl Time {
             }
             (year, month, day) = (year + month / 12, month % 12 + 1, day - days);
         }
-        let (hour, minute, second) = (seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
+        let hour = seconds / 3600 % 24;
+        let minute = seconds / 60 % 60;
+        let second = seconds % 60;
         Self(format!("{year}-{month:02}-{:02}T{hour:02}:{minute:02}:{second:02}Z", day + 1))
     }
 }

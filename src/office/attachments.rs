@@ -27,7 +27,9 @@ pub struct Attached {
 impl Attached {
     pub fn onto(self, mut proposal: Proposal) -> Proposal {
         if self.parcel.is_some() {
-            proposal.warnings.push("Attachments are public for good: once signed, they cannot be taken back.".into());
+            proposal.warnings.push(
+                "Attachments are public for good: once signed, they cannot be taken back.".into(),
+            );
         }
         proposal.parcel = self.parcel;
         proposal
@@ -37,22 +39,30 @@ impl Attached {
 /// `Seal Log (1).PDF` as `seal-log-1.pdf`.
 fn plain_name(path: &Path) -> String {
     let part = |part: Option<&std::ffi::OsStr>| slug(&part.unwrap_or_default().to_string_lossy());
-    format!("{}.{}", part(path.file_stem()), part(path.extension())).trim_end_matches('.').to_owned()
+    format!("{}.{}", part(path.file_stem()), part(path.extension()))
+        .trim_end_matches('.')
+        .to_owned()
 }
 
 /// What the start of a file shows it to be, if that is a secret.
 fn secret_kind(head: &str) -> Option<&'static str> {
     let lower = head.to_ascii_lowercase();
-    let has_columns =
-        |columns: &[&str]| lower.lines().take(5).any(|line| columns.iter().all(|name| line.contains(name)));
-    let lists_places = [["container", "ballot_id"], ["container", "ballot id"], ["pick_from", "where"]];
+    let has_columns = |columns: &[&str]| {
+        lower.lines().take(5).any(|line| columns.iter().all(|name| line.contains(name)))
+    };
+    let lists_places =
+        [["container", "ballot_id"], ["container", "ballot id"], ["pick_from", "where"]];
     if lower.contains("private key-----") || lower.contains("putty-user-key-file") {
         Some("a private key")
-    } else if lower.starts_with("age-encryption.org/") || lower.contains("-----begin age encrypted file") {
+    } else if lower.starts_with("age-encryption.org/")
+        || lower.contains("-----begin age encrypted file")
+    {
         Some("a backup")
     } else if lower.starts_with("{\"salt\":") && lower.contains("\"storage\":") {
         Some("the private list of where cards are stored")
-    } else if lower.contains("<title>pull list:") || lists_places.iter().any(|columns| has_columns(columns)) {
+    } else if lower.contains("<title>pull list:")
+        || lists_places.iter().any(|columns| has_columns(columns))
+    {
         Some("a pull list, which says where cards are stored")
     } else {
         has_columns(&["commitment", "ballot_id", "salt"]).then_some("a lookup file")
@@ -71,7 +81,11 @@ impl Office {
             );
             self.check_fit_to_publish(path)?;
             let bytes = disk::read_limited(path, MAX_BYTES)?;
-            let name = format!("files/exhibits/{}-{}", hex::encode(&Digest::of(&bytes).0[..6]), plain_name(path));
+            let name = format!(
+                "files/exhibits/{}-{}",
+                hex::encode(&Digest::of(&bytes).0[..6]),
+                plain_name(path)
+            );
             if attached.files.iter().all(|file| file.path != name) {
                 let parcel = attached.parcel.take().map_or_else(|| self.parcel(), Ok)?;
                 let mut file = attached.parcel.insert(parcel).create(name)?;
@@ -83,20 +97,29 @@ impl Office {
         Ok(attached)
     }
 
-    /// Refuses a key, a backup, a salt secret, a lookup file, a pull list or CVRs, also inside a zip or a gzip.
+    /// Refuses a key, a backup, a salt secret, a lookup file, a pull list or CVRs, also inside a
+    /// zip or a gzip.
     pub(super) fn check_fit_to_publish(&self, path: &Path) -> Result<()> {
         let refuse = |what: &str| -> Result<()> {
-            bail!("{} cannot be attached: it is, or holds, {what}, and attachments are public for good", path.display())
+            bail!(
+                "{} cannot be attached: it is, or holds, {what}, and attachments are public for \
+                 good",
+                path.display()
+            )
         };
-        let homes = self.home.as_deref().into_iter().chain(self.store().ok().map(|store| store.dir()));
+        let homes =
+            self.home.as_deref().into_iter().chain(self.store().ok().map(|store| store.dir()));
         if homes.map(|home| home.join("private")).any(|private| disk::is_inside(path, &private)) {
             return refuse("one of the audit's secrets");
         }
         let published = || self.state.publications.iter().map(|publication| &*publication.facts);
-        let secret = |facts| self.home_or_own().and_then(|home| secret_in(home, facts)).ok().flatten();
+        let secret =
+            |facts| self.home_or_own().and_then(|home| secret_in(home, facts)).ok().flatten();
         let inputs: Vec<(SaltSecret, Digest)> =
             published().filter_map(|facts| Some((secret(facts)?, facts.input))).collect();
-        let is_input = |digest: Digest| inputs.iter().any(|(secret, named)| secret.name_input(&digest) == *named);
+        let is_input = |digest: Digest| {
+            inputs.iter().any(|(secret, named)| secret.name_input(&digest) == *named)
+        };
         let is_seed = |seed: [u8; 32]| {
             crate::log::SigningKey::from_seed(&seed).public() == self.state.init.ledger_key
                 || published().any(|facts| facts.secret_check == SaltSecret::new(seed).check())
@@ -107,13 +130,16 @@ impl Office {
         }
         // An archive that cannot be opened cannot be looked into, and so is not published.
         for member in source::members(&[path])? {
-            let (mut reader, mut hash, mut start, mut buffer) =
-                (member.bytes()?, Sha256::new(), Vec::new(), vec![0; 1 << 16]);
+            let mut reader = member.bytes()?;
+            let mut hash = Sha256::new();
+            let mut start = Vec::new();
+            let mut buffer = vec![0; 1 << 16];
             while let read @ 1.. = reader.read(&mut buffer).map_err(|error| member.error(&error))? {
                 hash.update(&buffer[..read]);
                 start.extend(buffer[..read].iter().take(4096_usize.saturating_sub(start.len())));
             }
-            let heads = [String::from_utf8_lossy(&start).into_owned(), member.head().unwrap_or_default()];
+            let heads =
+                [String::from_utf8_lossy(&start).into_owned(), member.head().unwrap_or_default()];
             if let Some(kind) = heads.iter().find_map(|head| secret_kind(head)) {
                 return refuse(kind);
             } else if start.try_into().is_ok_and(is_seed) {

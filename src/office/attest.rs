@@ -26,8 +26,10 @@ pub struct Attestation {
 impl Office {
     /// Attests to the current publication of the signer's jurisdiction.
     pub fn attest(&self, by: &PublicKey, attestation: &Attestation) -> Result<Proposal> {
-        let Attestation { passed, statement, accounting, explanation, exhibits } = attestation.clone();
-        let attached = self.attach(&exhibits.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
+        let Attestation { passed, statement, accounting, explanation, exhibits } =
+            attestation.clone();
+        let attached =
+            self.attach(&exhibits.iter().map(PathBuf::as_path).collect::<Vec<&Path>>())?;
         let explanation = explanation.map(|text| text.trim().into());
         let attest = Attest {
             passed,
@@ -39,13 +41,16 @@ impl Office {
         let mut proposal = attached.onto(self.propose(by, Action::Attest(Box::new(attest)))?);
         if passed && attestation.accounting == Accounting::default() {
             proposal.warnings.push(
-                "No ballot accounting figures were given, and the record will show that. See `soba attest --help`."
+                "No ballot accounting figures were given, and the record will show that. See \
+                 `soba attest --help`."
                     .into(),
             );
         }
         if !passed && self.state.dice_rolled() {
             proposal.warnings.push(
-                "After the dice, a failed compliance audit leaves these contests without an outcome, for good.".into(),
+                "After the dice, a failed compliance audit leaves these contests without an \
+                 outcome, for good."
+                    .into(),
             );
         }
         Ok(proposal)

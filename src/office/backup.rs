@@ -16,7 +16,10 @@ const BACKED_UP: &str = "backed-up";
 
 impl Office {
     fn secret_checks(&self) -> String {
-        let published = self.own_jurisdictions().into_iter().filter_map(|id| self.state.jurisdiction(id).facts());
+        let published = self
+            .own_jurisdictions()
+            .into_iter()
+            .filter_map(|id| self.state.jurisdiction(id).facts());
         published.map(|facts| format!("{}\n", facts.secret_check)).collect()
     }
 
@@ -38,18 +41,29 @@ impl Office {
 
     /// Whether a salt secret here is in no backup.
     pub(crate) fn needs_backup(&self) -> bool {
-        let done =
-            self.backup_folder().and_then(|folder| private::read(folder, BACKED_UP)).ok().flatten().unwrap_or_default();
+        let done = self
+            .backup_folder()
+            .and_then(|folder| private::read(folder, BACKED_UP))
+            .ok()
+            .flatten()
+            .unwrap_or_default();
         self.secret_checks().lines().any(|check| !String::from_utf8_lossy(&done).contains(check))
     }
 
-    /// Brings an audit back from a backup into a new folder, and checks its salt secret against the publication. It
-    /// catches up from `newer`, an export, if that is given. Appending to a copy that is stale forks the log.
-    pub fn restore(backup: &Path, passphrase: &str, into: &Path, newer: Option<&Path>) -> Result<Self> {
+    /// Brings an audit back from a backup into a new folder, and checks its salt secret against the
+    /// publication. It catches up from `newer`, an export, if that is given. Appending to a copy
+    /// that is stale forks the log.
+    pub fn restore(
+        backup: &Path,
+        passphrase: &str,
+        into: &Path,
+        newer: Option<&Path>,
+    ) -> Result<Self> {
         unpacking(backup, passphrase, into, || {
             ensure!(
                 disk::exists(&into.join("public")),
-                "this is the backup of a jurisdiction's own folder. Restore it with: soba --audit STATE_EXPORT --office DIR restore FILE"
+                "this is the backup of a jurisdiction's own folder. Restore it with: soba --audit \
+                 STATE_EXPORT --office DIR restore FILE"
             );
             let mut office = Self::open(into)?;
             if let Some(newer) = newer {
@@ -63,17 +77,24 @@ impl Office {
     }
 
     /// Brings a jurisdiction's own folder back, and checks its secret against this log.
-    pub(crate) fn restore_secrets(&mut self, backup: &Path, passphrase: &str, into: &Path) -> Result<()> {
+    pub(crate) fn restore_secrets(
+        &mut self,
+        backup: &Path,
+        passphrase: &str,
+        into: &Path,
+    ) -> Result<()> {
         self.keep_secrets_in(into);
         unpacking(backup, passphrase, into, || self.check_restored(into))
     }
 
     fn check_restored(&self, folder: &Path) -> Result<()> {
         let published = self.state.jurisdictions.iter().filter_map(|place| place.facts());
-        let secrets = published.map(|facts| secret_in(folder, facts)).collect::<Result<Vec<_>>>()?;
+        let secrets =
+            published.map(|facts| secret_in(folder, facts)).collect::<Result<Vec<_>>>()?;
         ensure!(
             secrets.is_empty() || secrets.iter().any(Option::is_some),
-            "the backup has no salt secret for the current publication, so it could open no card. Use a backup made after that publication."
+            "the backup has no salt secret for the current publication, so it could open no card. \
+             Use a backup made after that publication."
         );
         private::write(folder, BACKED_UP, self.secret_checks().as_bytes())
     }
@@ -81,14 +102,23 @@ impl Office {
     /// Takes in the later events of a valid export that extends this log. The result is how many.
     pub fn catch_up(&mut self, newer: &Path) -> Result<usize> {
         if let Some(failure) = replay(newer, &Evidence::default())?.failure() {
-            bail!("{} is invalid: {}", newer.display(), failure.message.as_deref().unwrap_or_default());
-        }
-        let (export, store) = (Export::at(newer)?, self.store()?);
-        let text = export.read("log.jsonl", MAX_LOG_BYTES as usize)?;
-        let mut lines: Vec<&[u8]> = text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).collect();
-        if let Some(at) = (0..lines.len().min(store.len())).find(|&at| store.line(at) != Some(lines[at])) {
             bail!(
-                "{} differs from this audit at event {at}. It is another audit, or the log has been forked.",
+                "{} is invalid: {}",
+                newer.display(),
+                failure.message.as_deref().unwrap_or_default()
+            );
+        }
+        let export = Export::at(newer)?;
+        let store = self.store()?;
+        let text = export.read("log.jsonl", MAX_LOG_BYTES as usize)?;
+        let mut lines: Vec<&[u8]> =
+            text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).collect();
+        if let Some(at) =
+            (0..lines.len().min(store.len())).find(|&at| store.line(at) != Some(lines[at]))
+        {
+            bail!(
+                "{} differs from this audit at event {at}. It is another audit, or the log has \
+                 been forked.",
                 newer.display()
             );
         }
@@ -99,10 +129,19 @@ impl Office {
         let parcel = Parcel::Staged(store.stage()?);
         for line in &later {
             let entry = Entry::vouched_for(line).map_err(|fault| Error::new(fault.to_string()))?;
-            entry.line.event.action.files().into_iter().try_for_each(|file| parcel.copy(&export, file))?;
+            entry
+                .line
+                .event
+                .action
+                .files()
+                .into_iter()
+                .try_for_each(|file| parcel.copy(&export, file))?;
         }
         let Record::Ledger(store) = &mut self.record else { return Err(only_a_copy()) };
-        store.append_all(later.iter().map(|line| line.to_vec()).collect(), Some(parcel.into_staging()?))?;
+        store.append_all(
+            later.iter().map(|line| line.to_vec()).collect(),
+            Some(parcel.into_staging()?),
+        )?;
         self.state = fold_lines(store, |_, _| {})?;
         self.basis = self.state.head();
         Ok(later.len())
@@ -110,7 +149,12 @@ impl Office {
 }
 
 /// Unpacks a backup, and takes it away again unless `check` accepts it.
-fn unpacking<T>(backup: &Path, passphrase: &str, into: &Path, check: impl FnOnce() -> Result<T>) -> Result<T> {
+fn unpacking<T>(
+    backup: &Path,
+    passphrase: &str,
+    into: &Path,
+    check: impl FnOnce() -> Result<T>,
+) -> Result<T> {
     backup::unpack(backup, passphrase, into)?;
     check().inspect_err(|_| drop(disk::remove(into)))
 }

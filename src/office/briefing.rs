@@ -1,4 +1,5 @@
-//! What a board needs to know to work, copied out so that the audit's lock is free while the board types.
+//! What a board needs to know to work, copied out so that the audit's lock is free while the board
+//! types.
 //!
 //! Nothing here comes from a CVR, a style row or an earlier reading's marks.
 
@@ -63,15 +64,16 @@ impl Office {
     pub(crate) fn check_board(&self, keys: &[KeyFile]) -> Result<()> {
         let by = first(keys)?.key.public();
         self.check_may_read(&by)?;
-        let (board, members) = (self.party(&by)?, keys.iter().map(|file| file.key.public()).collect::<HashSet<_>>());
+        let board = self.party(&by)?;
+        let members = keys.iter().map(|file| file.key.public()).collect::<HashSet<_>>();
         for member in &members {
             let party = self.party(member)?;
             ensure!(party.id == board.id, "a key of {} cannot sign for {}", party.name, board.name);
         }
         ensure!(
             self.sign_only.is_some() || members.len() >= board.quorum.into(),
-            "{} needs {}, and this has {}. Give --key for each member, or use --sign-only FILE and have the others run \
-             `soba sign FILE`.",
+            "{} needs {}, and this has {}. Give --key for each member, or use --sign-only FILE \
+             and have the others run `soba sign FILE`.",
             board.name,
             counted(board.quorum, "signature"),
             members.len()
@@ -81,24 +83,41 @@ impl Office {
 
     /// The cards of the board's jurisdiction that await a reading or, when amending, that have one.
     pub(crate) fn reading(&self, by: &PublicKey, amending: bool) -> Result<Reading> {
-        let (state, board) = (&self.state, self.party(by)?);
+        let state = &self.state;
+        let board = self.party(by)?;
         let own = state.jurisdiction_of(board)?;
-        let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty()) else {
+        let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty())
+        else {
             bail!("no card has been drawn. {}", self.too_early())
         };
         let cards = if amending {
-            let sampled: Vec<&Audited> = sampling.audited.iter().filter(|audited| state.is_sampled(audited)).collect();
+            let sampled: Vec<&Audited> =
+                sampling.audited.iter().filter(|audited| state.is_sampled(audited)).collect();
             let read = sampling.cards.values().map(|card| {
-                (card, sampled.iter().copied().filter(|audited| card.slots.contains_key(&audited.number)).collect())
+                (
+                    card,
+                    sampled
+                        .iter()
+                        .copied()
+                        .filter(|audited| card.slots.contains_key(&audited.number))
+                        .collect(),
+                )
             });
             read.collect()
         } else {
             state.awaited()
         };
-        let (mut locator, mut tasks) = (Locator::new(self), BTreeMap::new());
-        for (card, asked) in cards.iter().filter(|(card, asked)| card.jurisdiction == own && !asked.is_empty()) {
-            let contests = asked.iter().map(|audited| (audited.number, Arc::clone(&audited.race))).collect();
-            tasks.insert(card.drawn.row, Task { card: locator.locate(card, &[])?, jurisdiction: own, contests });
+        let mut locator = Locator::new(self);
+        let mut tasks = BTreeMap::new();
+        for (card, asked) in
+            cards.iter().filter(|(card, asked)| card.jurisdiction == own && !asked.is_empty())
+        {
+            let contests =
+                asked.iter().map(|audited| (audited.number, Arc::clone(&audited.race))).collect();
+            tasks.insert(
+                card.drawn.row,
+                Task { card: locator.locate(card, &[])?, jurisdiction: own, contests },
+            );
         }
         Ok(Reading {
             board: board.name.clone(),
@@ -110,20 +129,30 @@ impl Office {
         })
     }
 
-    pub(crate) fn counting(&self, by: &PublicKey, contest: &str, amending: bool) -> Result<Counting> {
+    pub(crate) fn counting(
+        &self,
+        by: &PublicKey,
+        contest: &str,
+        amending: bool,
+    ) -> Result<Counting> {
         let own = self.state.jurisdiction_of(self.party(by)?)?;
         let race = Arc::clone(self.state.race(&self.race_in(own, contest)?.name)?);
         let name = &race.name;
         let Some(count) = self.state.counts.get(name) else {
             bail!(
-                "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count order {}` first.",
+                "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count \
+                 order {}` first.",
                 shell_word(name)
             )
         };
         ensure!(count.ended.is_none(), "the hand count of \"{name}\" has been ended");
-        ensure!(race.is_asked_in(own), "{} has no part in \"{name}\"", self.state.jurisdiction(own).label());
-        let (round, settled) =
-            (self.open_round(&race, amending), self.state.settled(&race).unwrap_or(Settled::NeedsCards));
+        ensure!(
+            race.is_asked_in(own),
+            "{} has no part in \"{name}\"",
+            self.state.jurisdiction(own).label()
+        );
+        let round = self.open_round(&race, amending);
+        let settled = self.state.settled(&race).unwrap_or(Settled::NeedsCards);
         let so_far = count.rounds.get(usize::from(round.number).wrapping_sub(1));
         let batch = |(label, name): (String, String)| Batch {
             counted: so_far.is_some_and(|round| round.batches.contains_key(&(own, label.clone()))),

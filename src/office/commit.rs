@@ -8,11 +8,14 @@ use super::parcel::Parcel;
 use super::{Office, Record, fold_lines, only_a_copy};
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Action, Followed, Init, Member};
-use crate::log::{Entry, Event, FORMAT_VERSION, Line, PartyId, PublicKey, SignedEvent, SigningKey, Time};
+use crate::log::{
+    Entry, Event, FORMAT_VERSION, Line, PartyId, PublicKey, SignedEvent, SigningKey, Time,
+};
 use crate::replay::{Evidence, replay};
 use crate::store::{Staging, Store, disk, private};
 
-/// An action that the rules would accept, with any files that go with it. Dropping it leaves no trace.
+/// An action that the rules would accept, with any files that go with it. Dropping it leaves no
+/// trace.
 pub struct Proposal {
     pub(crate) author: PartyId,
     pub(crate) action: Action,
@@ -36,10 +39,14 @@ impl Proposal {
 }
 
 /// The line that would record the event next, read back as a stranger would read it.
-fn line(index: u32, prev: Option<crate::log::Digest>, signed: SignedEvent) -> Result<(Vec<u8>, Entry)> {
+fn line(
+    index: u32,
+    prev: Option<crate::log::Digest>,
+    signed: SignedEvent,
+) -> Result<(Vec<u8>, Entry)> {
     let bytes = Line::new(index, prev, Time::from_unix(disk::now()), signed).to_bytes();
-    let entry =
-        Entry::verified(&bytes).map_err(|fault| Error::new(format!("the event cannot be recorded: {fault}")))?;
+    let entry = Entry::verified(&bytes)
+        .map_err(|fault| Error::new(format!("the event cannot be recorded: {fault}")))?;
     Ok((bytes, entry))
 }
 
@@ -54,7 +61,8 @@ fn followed(exports: &[&Path]) -> Result<Vec<Followed>> {
             .filter(|_| replay.valid)
             .ok_or_else(|| Error::new(format!("{} is invalid: {failure}", path.display())))?;
         let seeded = state.sampling.as_ref().filter(|sampling| sampling.dice.is_some());
-        let own = seeded.map(|sampling| Followed { audit: state.id(), risk_limit: sampling.plan.risk_limit });
+        let own = seeded
+            .map(|sampling| Followed { audit: state.id(), risk_limit: sampling.plan.risk_limit });
         for earlier in state.init.follows.into_iter().chain(own) {
             if !all.contains(&earlier) {
                 all.push(earlier);
@@ -65,13 +73,23 @@ fn followed(exports: &[&Path]) -> Result<Vec<Followed>> {
 }
 
 impl Office {
-    /// Begins an audit in a new folder, with the holder of `key` as its first official. `follows` are the exports of
-    /// earlier audits of the same election, whose risk limits add to this one's.
-    pub fn init(dir: &Path, title: &str, name: &str, key: &SigningKey, follows: &[&Path]) -> Result<Self> {
+    /// Begins an audit in a new folder, with the holder of `key` as its first official. `follows`
+    /// are the exports of earlier audits of the same election, whose risk limits add to this one's.
+    pub fn init(
+        dir: &Path,
+        title: &str,
+        name: &str,
+        key: &SigningKey,
+        follows: &[&Path],
+    ) -> Result<Self> {
         let ledger = SigningKey::from_seed(&Zeroizing::new(disk::random()?));
         let official = Member { name: name.trim().into(), key: key.public() };
-        let init =
-            Init { title: title.trim().into(), official, ledger_key: ledger.public(), follows: followed(follows)? };
+        let init = Init {
+            title: title.trim().into(),
+            official,
+            ledger_key: ledger.public(),
+            follows: followed(follows)?,
+        };
         let event = Event {
             version: FORMAT_VERSION,
             audit: None,
@@ -89,20 +107,40 @@ impl Office {
         let author = self.party(by)?;
         self.state.check_unsigned(author, self.basis.index, &action)?;
         let summary = format!("{} {}", author.name, self.state.describe(&action));
-        Ok(Proposal { author: author.id, action, summary, warnings: Vec::new(), parcel: None, secrets: Vec::new() })
+        Ok(Proposal {
+            author: author.id,
+            action,
+            summary,
+            warnings: Vec::new(),
+            parcel: None,
+            secrets: Vec::new(),
+        })
     }
 
-    pub(super) fn sign(&self, author: PartyId, action: Action, keys: &[SigningKey]) -> Result<SignedEvent> {
+    pub(super) fn sign(
+        &self,
+        author: PartyId,
+        action: Action,
+        keys: &[SigningKey],
+    ) -> Result<SignedEvent> {
         ensure!(!keys.is_empty(), "an event needs a key to sign it");
-        let (audit, previous) = (Some(self.state.id()), self.state.parties.get(author).and_then(|party| party.last));
+        let audit = Some(self.state.id());
+        let previous = self.state.parties.get(author).and_then(|party| party.last);
         Ok(SignedEvent::new(
-            Event { version: FORMAT_VERSION, audit, basis: Some(self.basis), author, previous, action },
+            Event {
+                version: FORMAT_VERSION,
+                audit,
+                basis: Some(self.basis),
+                author,
+                previous,
+                action,
+            },
             keys,
         ))
     }
 
-    /// Signs a proposal and appends it. A board needs the keys of a quorum. Once this returns, the event is safe on disk;
-    /// its index is the result.
+    /// Signs a proposal and appends it. A board needs the keys of a quorum. Once this returns, the
+    /// event is safe on disk; its index is the result.
     pub fn append(&mut self, proposal: Proposal, keys: &[SigningKey]) -> Result<u32> {
         let Proposal { author, action, parcel, secrets, .. } = proposal;
         let signed = self.sign(author, action, keys)?;

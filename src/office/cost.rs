@@ -39,7 +39,8 @@ pub struct ContestCost {
     /// N_c.
     pub cards: u64,
     pub margin: Option<f64>,
-    /// The draws that this contest alone would need under each method. Null if sampling cannot confirm it.
+    /// The draws that this contest alone would need under each method. Null if sampling cannot
+    /// confirm it.
     pub super_simple: Option<Cards>,
     pub per_contest: Option<Cards>,
     /// Why it must be counted by hand under the method named, if it must.
@@ -72,20 +73,41 @@ fn cards(test: &Test, plan: &Plan, room: u32, rates: ErrorRates) -> Option<Cards
 }
 
 impl Office {
-    /// Works out both methods for the contests of a plan. It signs nothing, and needs no attestation.
-    pub(crate) fn estimate(&self, options: &PlanOptions, plan: &Plan, rates: ErrorRates) -> Result<Estimate> {
+    /// Works out both methods for the contests of a plan. It signs nothing, and needs no
+    /// attestation.
+    pub(crate) fn estimate(
+        &self,
+        options: &PlanOptions,
+        plan: &Plan,
+        rates: ErrorRates,
+    ) -> Result<Estimate> {
         let trusting = PlanOptions { trust_cvr_counts: true, ..options.clone() };
-        let under = |name| self.state.sampling_under(&Plan { method: trusting.method(name), ..plan.clone() });
-        let (simple, each) = (under(MethodName::SuperSimple)?, under(MethodName::PerContest)?);
+        let under = |name| {
+            self.state.sampling_under(&Plan { method: trusting.method(name), ..plan.clone() })
+        };
+        let simple = under(MethodName::SuperSimple)?;
+        let each = under(MethodName::PerContest)?;
         let of_sample = |sampling: &Sampling, sample| {
-            cards(&self.state.fresh_progress(sampling, sample)?.test, plan, sampling.most_draws(sample), rates)
+            cards(
+                &self.state.fresh_progress(sampling, sample)?.test,
+                plan,
+                sampling.most_draws(sample),
+                rates,
+            )
         };
         let alone = |audited: &Audited| {
-            let (Method::SuperSimple { gamma, lambda }, None) = (simple.plan.method, &audited.obstacle) else {
+            let (Method::SuperSimple { gamma, lambda }, None) =
+                (simple.plan.method, &audited.obstacle)
+            else {
                 return None;
             };
-            let design =
-                Design::new(plan.risk_limit.value(), gamma.value(), lambda.value(), audited.margin()?, simple.rows);
+            let design = Design::new(
+                plan.risk_limit.value(),
+                gamma.value(),
+                lambda.value(),
+                audited.margin()?,
+                simple.rows,
+            );
             cards(
                 &Test::SuperSimple(SuperSimple::new(design, &audited.assertions)),
                 plan,
@@ -94,9 +116,12 @@ impl Office {
             )
         };
         let cost = |audited: &Audited| {
-            let (super_simple, per_contest) = (alone(audited), of_sample(&each, Some(audited.number)));
-            let chosen = if options.method == MethodName::SuperSimple { super_simple } else { per_contest };
-            let too_many = chosen.is_none().then(|| "it would need more draws than the plan allows".into());
+            let super_simple = alone(audited);
+            let per_contest = of_sample(&each, Some(audited.number));
+            let chosen =
+                if options.method == MethodName::SuperSimple { super_simple } else { per_contest };
+            let too_many =
+                chosen.is_none().then(|| "it would need more draws than the plan allows".into());
             let hand_count = audited.obstacle.as_ref().map(ToString::to_string).or(too_many);
             ContestCost {
                 name: audited.race.name.clone(),
@@ -105,20 +130,29 @@ impl Office {
                 super_simple,
                 per_contest,
                 hand_count: hand_count.filter(|_| !self.state.has_failed(&audited.race)),
-                cheaper_by_hand: chosen
-                    .is_some_and(|cards| u64::from(cards.with_errors) * PULL_COST > audited.race.cards()),
+                cheaper_by_hand: chosen.is_some_and(|cards| {
+                    u64::from(cards.with_errors) * PULL_COST > audited.race.cards()
+                }),
             }
         };
         let contests: Vec<_> = each.audited.iter().map(cost).collect();
         // With replacement, n draws miss a given card with chance (1 − 1/N)ⁿ.
         let rows = f64::from(simple.rows);
-        let distinct = |draws: u32| libm::round(rows * (1.0 - libm::pow(1.0 - 1.0 / rows, draws.into()))) as u32;
-        let super_simple = of_sample(&simple, None)
-            .map(|n| Cards { without_errors: distinct(n.without_errors), with_errors: distinct(n.with_errors) });
+        let distinct = |draws: u32| {
+            libm::round(rows * (1.0 - libm::pow(1.0 - 1.0 / rows, draws.into()))) as u32
+        };
+        let super_simple = of_sample(&simple, None).map(|n| Cards {
+            without_errors: distinct(n.without_errors),
+            with_errors: distinct(n.with_errors),
+        });
         let per_contest = self.shared_cards(&each, &contests)?;
-        let advice =
-            advice(super_simple, per_contest, each.audited.iter().all(|audited| audited.race.cards_are_reported()));
-        let (ErrorRates { one_vote, two_vote }, method) = (rates, plan.method.name().into());
+        let advice = advice(
+            super_simple,
+            per_contest,
+            each.audited.iter().all(|audited| audited.race.cards_are_reported()),
+        );
+        let ErrorRates { one_vote, two_vote } = rates;
+        let method = plan.method.name().into();
         Ok(Estimate {
             method,
             one_vote_rate: one_vote,
@@ -130,20 +164,25 @@ impl Office {
         })
     }
 
-    /// Contests share one ticket for each row, so a card is pulled with the largest sampling rate of its contests.
+    /// Contests share one ticket for each row, so a card is pulled with the largest sampling rate
+    /// of its contests.
     fn shared_cards(&self, sampling: &Sampling, costs: &[ContestCost]) -> Result<Option<Cards>> {
         let rate = |(audited, cost): (&Audited, &ContestCost)| {
             cost.per_contest.map_or([0.0; 2], |n| {
-                [n.without_errors, n.with_errors].map(|n| f64::from(n) / f64::from(audited.race.rows()))
+                [n.without_errors, n.with_errors]
+                    .map(|n| f64::from(n) / f64::from(audited.race.rows()))
             })
         };
-        let (rates, mut sums): (Vec<_>, _) = (sampling.audited.iter().zip(costs).map(rate).collect(), [0.0; 2]);
+        let rates: Vec<_> = sampling.audited.iter().zip(costs).map(rate).collect();
+        let mut sums = [0.0; 2];
         for (id, place) in (0..).map(JurisdictionId).zip(&self.state.jurisdictions) {
             let Some(facts) = place.facts() else { continue };
-            let mut populations = Populations::new(id, &sampling.audited.iter().collect::<Vec<_>>());
+            let mut populations =
+                Populations::new(id, &sampling.audited.iter().collect::<Vec<_>>());
             style::scan(Hashed::open(&self.files(), &facts.style)?, |_, row| {
                 let mut most = [0.0_f64; 2];
-                populations.each(row, |at| most = [most[0].max(rates[at][0]), most[1].max(rates[at][1])]);
+                populations
+                    .each(row, |at| most = [most[0].max(rates[at][0]), most[1].max(rates[at][1])]);
                 sums = [sums[0] + most[0], sums[1] + most[1]];
                 Ok(())
             })?;
@@ -155,24 +194,32 @@ impl Office {
     /// Every discrepancy that has been opened, contest by contest.
     pub(crate) fn discrepancies(&self) -> Vec<Costed> {
         let Some(sampling) = &self.state.sampling else { return Vec::new() };
-        let all = sampling
-            .audited
-            .iter()
-            .flat_map(|audited| self.state.discrepancies(audited).into_iter().map(move |found| (audited, found)));
+        let all = sampling.audited.iter().flat_map(|audited| {
+            self.state.discrepancies(audited).into_iter().map(move |found| (audited, found))
+        });
         let costed = all.enumerate().map(|(at, (audited, (card, discrepancy)))| {
             let total = |excused| self.total_draws(sampling, sampling.sample_of(audited), excused);
             let costed = at < MOST_COSTED && self.state.is_sampled(audited);
             Costed {
                 discrepancy,
-                further_draws: costed.then(|| Some(total(None)? - total(Some(card.drawn.row))?)).flatten(),
+                further_draws: costed
+                    .then(|| Some(total(None)? - total(Some(card.drawn.row))?))
+                    .flatten(),
             }
         });
         costed.collect()
     }
 
-    /// The draws that a sample takes in all, if no new error shows, and as if the `excused` card had matched.
-    fn total_draws(&self, sampling: &Sampling, sample: SampleId, excused: Option<Row>) -> Option<i64> {
-        let (mut progress, limit) = (self.state.fresh_progress(sampling, sample)?, sampling.plan.risk_limit.value());
+    /// The draws that a sample takes in all, if no new error shows, and as if the `excused` card
+    /// had matched.
+    fn total_draws(
+        &self,
+        sampling: &Sampling,
+        sample: SampleId,
+        excused: Option<Row>,
+    ) -> Option<i64> {
+        let mut progress = self.state.fresh_progress(sampling, sample)?;
+        let limit = sampling.plan.risk_limit.value();
         let clean = vec![
             0;
             progress
@@ -184,30 +231,46 @@ impl Office {
         ];
         let drawn = sampling.drawn(sample);
         for (taken, &row) in (1..).zip(drawn) {
-            let errors = self.state.overstatements(sampling, &progress.contests, row).filter(|_| Some(row) != excused);
+            let errors = self
+                .state
+                .overstatements(sampling, &progress.contests, row)
+                .filter(|_| Some(row) != excused);
             progress.test.observe(errors.as_ref().unwrap_or(&clean));
             if progress.test.stops(limit) {
                 return Some(taken);
             }
         }
         let more =
-            Forecast::new(&progress.test, limit, sampling.most_draws(sample) - drawn.len() as u32).without_errors?;
+            Forecast::new(&progress.test, limit, sampling.most_draws(sample) - drawn.len() as u32)
+                .without_errors?;
         Some(drawn.len() as i64 + i64::from(more))
     }
 }
 
-fn advice(super_simple: Option<Cards>, per_contest: Option<Cards>, counts_reported: bool) -> String {
+fn advice(
+    super_simple: Option<Cards>,
+    per_contest: Option<Cards>,
+    counts_reported: bool,
+) -> String {
     match (super_simple, per_contest) {
         (None, None) => "No contest here can be confirmed by sampling.".into(),
-        (Some(simple), each) if each.is_none_or(|each| u64::from(simple.with_errors) * 2 <= u64::from(each.with_errors) * 3) => {
-            "super-simple suits: it needs few more cards, and takes only the total number of cards on trust, since boards \
-             answer for every audited contest on every card."
+        (Some(simple), each)
+            if each.is_none_or(|each| {
+                u64::from(simple.with_errors) * 2 <= u64::from(each.with_errors) * 3
+            }) =>
+        {
+            "super-simple suits: it needs few more cards, and takes only the total number of \
+             cards on trust, since boards answer for every audited contest on every card."
                 .into()
         }
         _ => format!(
-            "per-contest suits: it needs far fewer cards. It takes on trust how many cards hold each contest, since it never \
-             sees a card whose row leaves the contest out. {}",
-            if counts_reported { "The results report those numbers." } else { "Here only the CVRs give those numbers, so it needs --trust-cvr-counts." }
+            "per-contest suits: it needs far fewer cards. It takes on trust how many cards hold \
+             each contest, since it never sees a card whose row leaves the contest out. {}",
+            if counts_reported {
+                "The results report those numbers."
+            } else {
+                "Here only the CVRs give those numbers, so it needs --trust-cvr-counts."
+            }
         ),
     }
 }

@@ -28,7 +28,8 @@ pub struct CountEntry {
     pub write_ins: Vec<(String, u32)>,
     /// The cards that count for nobody: blank, overvoted or exhausted.
     pub no_vote: u32,
-    /// By default the round under way, or the next if that is complete and did not settle the winner.
+    /// By default the round under way, or the next if that is complete and did not settle the
+    /// winner.
     pub round: Option<u16>,
     /// Why these totals replace those entered for the same batches.
     pub amend: Option<String>,
@@ -50,23 +51,36 @@ impl Office {
     pub fn order_count(&self, by: &PublicKey, contest: &str, reason: &str) -> Result<Proposal> {
         self.propose(
             by,
-            Action::OrderCount(OrderCount { contest: self.race(contest)?.name.clone(), reason: reason.trim().into() }),
+            Action::OrderCount(OrderCount {
+                contest: self.race(contest)?.name.clone(),
+                reason: reason.trim().into(),
+            }),
         )
     }
 
-    /// Ends a hand count that cannot be completed. If the cards left could change the winner, there is no outcome.
+    /// Ends a hand count that cannot be completed. If the cards left could change the winner, there
+    /// is no outcome.
     pub fn end_count(&self, by: &PublicKey, contest: &str, reason: &str) -> Result<Proposal> {
         self.propose(
             by,
-            Action::EndCount(EndCount { contest: self.race(contest)?.name.clone(), reason: reason.trim().into() }),
+            Action::EndCount(EndCount {
+                contest: self.race(contest)?.name.clone(),
+                reason: reason.trim().into(),
+            }),
         )
     }
 
-    /// An amendment stays in the latest round; anything else moves on once that has ended without a winner.
+    /// An amendment stays in the latest round; anything else moves on once that has ended without a
+    /// winner.
     pub(crate) fn open_round(&self, race: &Race, amending: bool) -> OpenRound {
-        let latest = self.state.count_of(race).and_then(|count| Some((count, count.rounds.last()?)));
+        let latest =
+            self.state.count_of(race).and_then(|count| Some((count, count.rounds.last()?)));
         let Some((count, round)) = latest else {
-            return OpenRound { number: 1, continuing: race.contest.numbers().collect(), tied: Vec::new() };
+            return OpenRound {
+                number: 1,
+                continuing: race.contest.numbers().collect(),
+                tied: Vec::new(),
+            };
         };
         let votes = |choice: &Choice| round.votes.get(choice.index()).copied().flatten();
         let mut open = OpenRound {
@@ -75,10 +89,15 @@ impl Office {
             tied: Vec::new(),
         };
         if !amending && self.state.settled(race) == Some(Settled::NeedsRound) {
-            let (out, fewest) = (safe_to_eliminate(&round.votes), round.votes.iter().flatten().min().copied());
+            let out = safe_to_eliminate(&round.votes);
+            let fewest = round.votes.iter().flatten().min().copied();
             open.number += 1;
-            open.tied =
-                open.continuing.iter().copied().filter(|choice| out.is_empty() && votes(choice) == fewest).collect();
+            open.tied = open
+                .continuing
+                .iter()
+                .copied()
+                .filter(|choice| out.is_empty() && votes(choice) == fewest)
+                .collect();
             open.continuing.retain(|choice| !out.contains(choice));
         }
         open
@@ -88,9 +107,19 @@ impl Office {
     pub(crate) fn batches(&self, id: JurisdictionId) -> Result<Option<Vec<(String, String)>>> {
         let storage = self.storage(id)?.unwrap_or_default();
         let names = |batch: &crate::election::Batch| {
-            let found = storage
-                .locate("", &Place { tabulator: batch.tabulator.clone(), batch: batch.batch.clone(), position: None });
-            (batch.label(), crate::election::Batch { tabulator: found.tabulator, batch: found.batch, cards: 0 }.label())
+            let found = storage.locate(
+                "",
+                &Place {
+                    tabulator: batch.tabulator.clone(),
+                    batch: batch.batch.clone(),
+                    position: None,
+                },
+            );
+            (
+                batch.label(),
+                crate::election::Batch { tabulator: found.tabulator, batch: found.batch, cards: 0 }
+                    .label(),
+            )
         };
         Ok(self
             .state
@@ -100,14 +129,24 @@ impl Office {
             .map(|batches| batches.iter().map(names).collect()))
     }
 
-    fn batch_labels(&self, id: JurisdictionId, race: &Race, round: u16, entry: &CountEntry) -> Result<Vec<String>> {
+    fn batch_labels(
+        &self,
+        id: JurisdictionId,
+        race: &Race,
+        round: u16,
+        entry: &CountEntry,
+    ) -> Result<Vec<String>> {
         let Some(batches) = self.batches(id)? else {
-            ensure!(!entry.remaining_batches, "no manifest was published, so name the batches with --batch");
+            ensure!(
+                !entry.remaining_batches,
+                "no manifest was published, so name the batches with --batch"
+            );
             // Folded, so that one batch cannot be counted twice under two spellings.
             return Ok(entry.batches.iter().map(|typed| fold(typed)).collect());
         };
-        let spelled =
-            |spell: fn(&(String, String)) -> String| batches.iter().map(move |names| (fold(&spell(names)), &names.0));
+        let spelled = |spell: fn(&(String, String)) -> String| {
+            batches.iter().map(move |names| (fold(&spell(names)), &names.0))
+        };
         let known: HashMap<_, _> = spelled(|n| n.1.replace('/', "-"))
             .chain(spelled(|n| n.0.clone()))
             .chain(spelled(|n| n.1.clone()))
@@ -126,8 +165,9 @@ impl Office {
                 .counts
                 .get(&race.name)
                 .and_then(|count| count.rounds.get(usize::from(round).wrapping_sub(1)));
-            let is_left =
-                |label: &String| counted.is_none_or(|round| !round.batches.contains_key(&(id, label.clone())));
+            let is_left = |label: &String| {
+                counted.is_none_or(|round| !round.batches.contains_key(&(id, label.clone())))
+            };
             let left: Vec<_> = batches
                 .iter()
                 .map(|names| names.0.clone())
@@ -136,7 +176,8 @@ impl Office {
             labels.extend(left);
             ensure!(
                 !labels.is_empty(),
-                "no batch remains. To amend a pool, name its batches with --batch, or leave out --cards to be asked for them."
+                "no batch remains. To amend a pool, name its batches with --batch, or leave out \
+                 --cards to be asked for them."
             );
         }
         Ok(labels)
@@ -146,7 +187,8 @@ impl Office {
     pub fn totals(&self, by: &PublicKey, entry: &CountEntry) -> Result<Proposal> {
         let id = self.state.jurisdiction_of(self.party(by)?)?;
         let race = self.race_in(id, &entry.contest)?;
-        let (contest, open) = (&race.contest, self.open_round(race, entry.amend.is_some()));
+        let contest = &race.contest;
+        let open = self.open_round(race, entry.amend.is_some());
         let mut votes = vec![None; contest.choices.len()];
         for (typed, total) in &entry.votes {
             let Some(at) = contest.choices.iter().position(|name| fold(name) == fold(typed)) else {
@@ -158,10 +200,10 @@ impl Office {
             };
             ensure!(votes[at].replace(*total).is_none(), "{typed} is given twice");
         }
-        if let Some(pool) = votes
-            .last_mut()
-            .filter(|_| open.continuing.contains(&contest.write_in()) && !open.tied.contains(&contest.write_in()))
-        {
+        if let Some(pool) = votes.last_mut().filter(|_| {
+            open.continuing.contains(&contest.write_in())
+                && !open.tied.contains(&contest.write_in())
+        }) {
             pool.get_or_insert(0);
         }
         let round = entry.round.unwrap_or(open.number);
@@ -179,7 +221,10 @@ impl Office {
         let mut write_ins: Vec<_> = entry
             .write_ins
             .iter()
-            .map(|(name, votes)| WriteInTotal { name: self.write_in_name(race, name), votes: *votes })
+            .map(|(name, votes)| WriteInTotal {
+                name: self.write_in_name(race, name),
+                votes: *votes,
+            })
             .collect();
         write_ins.sort_by(|a, b| a.name.cmp(&b.name));
         let reason = |text: &Option<String>| text.as_deref().map(|text| text.trim().into());
@@ -196,26 +241,35 @@ impl Office {
         };
         let remainder = self.exposed_remainder(race, id, &totals);
         // An accepted risk goes on record only if there is one.
-        let privacy_risk =
-            reason(&entry.accept_privacy_risk).filter(|_| remainder.is_some() || totals.exposure().is_some());
+        let privacy_risk = reason(&entry.accept_privacy_risk)
+            .filter(|_| remainder.is_some() || totals.exposure().is_some());
         let unaccepted = remainder.filter(|_| privacy_risk.is_none());
         let mut proposal = self.propose(by, Action::Totals(Totals { privacy_risk, ..totals }))?;
         if let Some(exposure) = unaccepted {
             bail!(
-                "the published totals less these would expose votes in the batches that are left: {exposure}. Add those batches \
-                 to this pool, or use --accept-privacy-risk REASON."
+                "the published totals less these would expose votes in the batches that are left: \
+                 {exposure}. Add those batches to this pool, or use --accept-privacy-risk REASON."
             );
         }
         if race.part(id).is_none() {
             proposal.warnings.push(format!(
-                "The state's results give {} no cards in \"{}\". Once it has entered totals, the count needs all its batches, in \
-                 every round.", self.state.jurisdiction(id).label(), race.name));
+                "The state's results give {} no cards in \"{}\". Once it has entered totals, the \
+                 count needs all its batches, in every round.",
+                self.state.jurisdiction(id).label(),
+                race.name
+            ));
         }
         Ok(proposal)
     }
 
-    /// Tests the size of what a first round would leave uncounted, whose votes anyone can work out from the tally.
-    fn exposed_remainder(&self, race: &Race, id: JurisdictionId, totals: &Totals) -> Option<privacy::Exposure> {
+    /// Tests the size of what a first round would leave uncounted, whose votes anyone can work out
+    /// from the tally.
+    fn exposed_remainder(
+        &self,
+        race: &Race,
+        id: JurisdictionId,
+        totals: &Totals,
+    ) -> Option<privacy::Exposure> {
         let part = race.part(id).filter(|_| totals.round == 1)?;
         let mut round = self.state.count_of(race)?.rounds.first().cloned().unwrap_or_default();
         round.enter(id, totals, self.state.jurisdiction(id).cards_in(&totals.batches).ok()?);

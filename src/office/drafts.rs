@@ -1,7 +1,8 @@
 //! Readings that a board has entered and not yet signed.
 //!
-//! A draft ties votes to cards, and whoever could change it could change what the board signs. So it is encrypted and
-//! authenticated under a key that only the board can derive: a random nonce, then XChaCha20-Poly1305 of its JSON.
+//! A draft ties votes to cards, and whoever could change it could change what the board signs. So
+//! it is encrypted and authenticated under a key that only the board can derive: a random nonce,
+//! then XChaCha20-Poly1305 of its JSON.
 
 use std::fs::{File, TryLockError};
 use std::path::PathBuf;
@@ -57,19 +58,26 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Takes the draft of whichever key has one, since members may give their keys in another order the next time.
+    /// Takes the draft of whichever key has one, since members may give their keys in another order
+    /// the next time.
     pub fn open(keys: &[KeyFile], purpose: Purpose) -> Result<Self> {
         let path_of = |key: &KeyFile| key.kept(&purpose.audit).join(purpose.name());
         let key = keys.iter().find(|key| disk::exists(&path_of(key))).unwrap_or(first(keys)?);
-        let (path, label) = (path_of(key), purpose.label());
+        let path = path_of(key);
+        let label = purpose.label();
         let lock = disk::create_dirs(&key.kept(&purpose.audit), true)
             .and_then(|()| disk::open_lock(&path.with_extension("lock")))
             .map_err(|error| {
-                Error::new(format!("drafts are kept beside the key, so its folder must be writable: {error}"))
+                Error::new(format!(
+                    "drafts are kept beside the key, so its folder must be writable: {error}"
+                ))
             })?;
         // A disk that offers no locks is no reason to turn a board away.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {
-            bail!("{} is already entering cards in another window. Finish or quit there first.", key.path.display());
+            bail!(
+                "{} is already entering cards in another window. Finish or quit there first.",
+                key.path.display()
+            );
         }
         let secret = Sha256::new().chain_update(&label).chain_update(key.key.seed()).finalize();
         let secret = Zeroizing::new(<[u8; 32]>::from(secret));
@@ -93,15 +101,18 @@ impl Draft {
         let aside = self.path.with_added_extension("damaged");
         disk::rename(&self.path, &aside)?;
         bail!(
-            "the saved draft is damaged or has been altered, so none of it is used: enter its cards again. It is now {}",
+            "the saved draft is damaged or has been altered, so none of it is used: enter its \
+             cards again. It is now {}",
             aside.display()
         )
     }
 
     fn unseal(&self, sealed: &[u8]) -> Option<Saved> {
         let (nonce, msg) = sealed.split_first_chunk::<NONCE_BYTES>()?;
-        serde_json::from_slice(&self.cipher.decrypt(nonce.into(), Payload { msg, aad: self.label.as_bytes() }).ok()?)
-            .ok()
+        serde_json::from_slice(
+            &self.cipher.decrypt(nonce.into(), Payload { msg, aad: self.label.as_bytes() }).ok()?,
+        )
+        .ok()
     }
 
     /// Replaces the draft. With no cards, it deletes it.
@@ -111,7 +122,9 @@ impl Draft {
         }
         let nonce = disk::random::<NONCE_BYTES>()?;
         let seal = |json: Vec<u8>| {
-            self.cipher.encrypt((&nonce).into(), Payload { msg: &json, aad: self.label.as_bytes() }).ok()
+            self.cipher
+                .encrypt((&nonce).into(), Payload { msg: &json, aad: self.label.as_bytes() })
+                .ok()
         };
         let Some(sealed) = serde_json::to_vec(saved).ok().and_then(seal) else {
             bail!("the draft cannot be encrypted")
@@ -178,7 +191,9 @@ mod tests {
     fn it_opens_for_no_other_key_audit_plan_or_purpose() {
         let dir = tempfile::tempdir().unwrap();
         let bytes = saved(key(dir.path(), 1));
-        let opens = |seed, purpose| Draft::open(&[key(dir.path(), seed)], purpose).unwrap().unseal(&bytes).is_some();
+        let opens = |seed, purpose| {
+            Draft::open(&[key(dir.path(), seed)], purpose).unwrap().unseal(&bytes).is_some()
+        };
         assert!(opens(1, PURPOSE));
         assert!(!opens(2, PURPOSE));
         assert!(!opens(1, Purpose { audit: Digest([2; 32]), ..PURPOSE }));

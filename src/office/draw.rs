@@ -44,48 +44,76 @@ impl Office {
             !matches!(size, RoundSize::Chance(chance, _) if !(0.0 < chance && chance < 1.0)),
             "the chance must lie between 0 and 1, as 0.9 does"
         );
-        let unfinished: BTreeSet<SampleId> =
-            self.state.unfinished().into_iter().map(|audited| sampling.sample_of(audited)).collect();
+        let unfinished: BTreeSet<SampleId> = self
+            .state
+            .unfinished()
+            .into_iter()
+            .map(|audited| sampling.sample_of(audited))
+            .collect();
         ensure!(!unfinished.is_empty(), "no contest needs more draws. Next: {}", next());
 
-        let (mut warnings, most) = (Vec::new(), (MOST_IN_A_ROUND / unfinished.len() as u32).max(1));
+        let mut warnings = Vec::new();
+        let most = (MOST_IN_A_ROUND / unfinished.len() as u32).max(1);
         let mut sizes: Vec<_> = unfinished
             .into_iter()
             .map(|id| (id, self.round_size(sampling, id, size, &mut warnings).min(most)))
             .collect();
         sizes.retain(|(_, size)| *size > 0);
         let samples = match sizes[..] {
-            [] => bail!("the cards already drawn may be enough, or are all that the plan allows. Next: {}", next()),
+            [] => bail!(
+                "the cards already drawn may be enough, or are all that the plan allows. Next: {}",
+                next()
+            ),
             [(None, size)] => {
                 let drawn = sampling.drawn(None).len() as u32;
                 vec![Sample {
                     contest: None,
-                    rows: (drawn + 1..=drawn + size).map(|j| stream.row(j, sampling.rows)).collect(),
+                    rows: (drawn + 1..=drawn + size)
+                        .map(|j| stream.row(j, sampling.rows))
+                        .collect(),
                 }]
             }
             _ => self.by_ticket(sampling, &mut stream, &sizes)?,
         };
         let rows = samples.iter().flat_map(|sample| &sample.rows);
-        let (new, mut cards): (BTreeSet<Row>, _) =
-            (rows.filter(|row| !sampling.cards.contains_key(row)).copied().collect(), Vec::new());
-        for id in new.iter().filter_map(|&row| self.state.jurisdiction_of_row(row)).collect::<BTreeSet<_>>() {
-            self.scan_rows(id, |row, found| cards.extend(new.contains(&row).then(|| found.drawn(row))))?;
+        let mut cards = Vec::new();
+        let new: BTreeSet<Row> =
+            rows.filter(|row| !sampling.cards.contains_key(row)).copied().collect();
+        for id in new
+            .iter()
+            .filter_map(|&row| self.state.jurisdiction_of_row(row))
+            .collect::<BTreeSet<_>>()
+        {
+            self.scan_rows(id, |row, found| {
+                cards.extend(new.contains(&row).then(|| found.drawn(row)))
+            })?;
         }
         let mut proposal = self.propose(by, Action::Draw(Draw { samples, cards }))?;
         proposal.warnings = warnings;
         Ok(proposal)
     }
 
-    fn round_size(&self, sampling: &Sampling, sample: SampleId, size: RoundSize, warnings: &mut Vec<String>) -> u32 {
+    fn round_size(
+        &self,
+        sampling: &Sampling,
+        sample: SampleId,
+        size: RoundSize,
+        warnings: &mut Vec<String>,
+    ) -> u32 {
         let Some(progress) = self.state.progress(sample) else { return 0 };
-        let (scored, drawn, most) =
-            (progress.trace.len() as u32, sampling.drawn(sample).len() as u32, sampling.most_draws(sample));
-        let forecast = Forecast::new(&progress.test, sampling.plan.risk_limit.value(), most - scored);
+        let scored = progress.trace.len() as u32;
+        let drawn = sampling.drawn(sample).len() as u32;
+        let most = sampling.most_draws(sample);
+        let forecast =
+            Forecast::new(&progress.test, sampling.plan.risk_limit.value(), most - scored);
         if forecast.without_errors.is_none() {
             let what = sample
                 .and_then(|number| sampling.contest(number).ok())
                 .map_or("The sample".into(), |c| format!("\"{}\"", c.race.name));
-            warnings.push(format!("{what} cannot meet the risk limit within {most} draws, even with no new error. `soba hand-count order` would save pulling these cards."));
+            warnings.push(format!(
+                "{what} cannot meet the risk limit within {most} draws, even with no new error. \
+                 `soba hand-count order` would save pulling these cards."
+            ));
         }
         let total = match size {
             RoundSize::Enough => forecast.without_errors.map_or(most, |more| scored + more),
@@ -97,7 +125,9 @@ impl Office {
 
     /// Visits a jurisdiction's rows under their numbers in the whole audit.
     fn scan_rows(&self, id: JurisdictionId, mut visit: impl FnMut(Row, &StyleRow)) -> Result<()> {
-        let (Some(facts), before) = (self.state.jurisdiction(id).facts(), self.state.rows_before(id)) else {
+        let (Some(facts), before) =
+            (self.state.jurisdiction(id).facts(), self.state.rows_before(id))
+        else {
             return Ok(());
         };
         style::scan(Hashed::open(&self.files(), &facts.style)?, |row, found| {
@@ -108,14 +138,23 @@ impl Office {
     }
 
     /// For each contest, its rows with the lowest tickets after those already drawn.
-    fn by_ticket(&self, sampling: &Sampling, stream: &mut Stream, sizes: &[(SampleId, u32)]) -> Result<Vec<Sample>> {
+    fn by_ticket(
+        &self,
+        sampling: &Sampling,
+        stream: &mut Stream,
+        sizes: &[(SampleId, u32)],
+    ) -> Result<Vec<Sample>> {
         let contests = sizes
             .iter()
             .filter_map(|(id, _)| *id)
             .map(|number| sampling.contest(number))
             .collect::<Result<Vec<&Audited>>>()?;
         let start = |&(id, size): &(SampleId, u32)| {
-            (sampling.drawn(id).last().map(|&row| stream.ticket(row)), size as usize, BinaryHeap::new())
+            (
+                sampling.drawn(id).last().map(|&row| stream.ticket(row)),
+                size as usize,
+                BinaryHeap::new(),
+            )
         };
         let mut lowest: Vec<_> = sizes.iter().map(start).collect();
         for id in (0..self.state.jurisdictions.len()).map(JurisdictionId) {
@@ -133,10 +172,13 @@ impl Office {
                 });
             })?;
         }
-        let sample = |(&(contest, _), (_, _, heap)): (&(SampleId, u32), (_, _, BinaryHeap<(_, Row)>))| Sample {
-            contest,
-            rows: heap.into_sorted_vec().into_iter().map(|(_, row)| row).collect(),
-        };
+        let sample =
+            |(&(contest, _), (_, _, heap)): (&(SampleId, u32), (_, _, BinaryHeap<(_, Row)>))| {
+                Sample {
+                    contest,
+                    rows: heap.into_sorted_vec().into_iter().map(|(_, row)| row).collect(),
+                }
+            };
         Ok(sizes.iter().zip(lowest).map(sample).collect())
     }
 }

@@ -1,7 +1,7 @@
 //! Signing away from the office's machine.
 //!
-//! A signer keeps a copy of each event beside the key. The next event follows the last one kept, whatever the export
-//! says, so the office cannot leave one out and go on.
+//! A signer keeps a copy of each event beside the key. The next event follows the last one kept,
+//! whatever the export says, so the office cannot leave one out and go on.
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -33,40 +33,53 @@ pub fn keys_of(files: &[KeyFile]) -> Vec<SigningKey> {
 pub fn load_signed(path: &Path) -> Result<SignedEvent> {
     let bytes = disk::read_limited(path, MAX_LINE_BYTES as u64)?;
     SignedEvent::from_file(&bytes).map_err(|fault| {
-        Error::new(format!("{} is not a signed event as --sign-only writes it: {fault}", path.display()))
+        Error::new(format!(
+            "{} is not a signed event as --sign-only writes it: {fault}",
+            path.display()
+        ))
     })
 }
 
 fn keep(signed: &SignedEvent, audit: &Digest, keys: &[KeyFile]) -> Result<()> {
     keys.iter().try_for_each(|key| {
         disk::create_dirs(&key.kept(audit), true)?;
-        disk::replace(&key.kept(audit).join(format!("{}.json", signed.event.id())), &signed.to_file(), true)
+        disk::replace(
+            &key.kept(audit).join(format!("{}.json", signed.event.id())),
+            &signed.to_file(),
+            true,
+        )
     })
 }
 
 impl Office {
-    /// From now on, signs into `file`. The signer's kept events that the log lacks are supposed to be on their way in.
-    /// The result is what to tell the signer.
+    /// From now on, signs into `file`. The signer's kept events that the log lacks are supposed to
+    /// be on their way in. The result is what to tell the signer.
     pub(crate) fn sign_only(&mut self, file: &Path, keys: &[KeyFile]) -> Result<Vec<String>> {
-        ensure!(!disk::exists(file), "{} already exists. Give --sign-only a new name.", file.display());
+        ensure!(
+            !disk::exists(file),
+            "{} already exists. Give --sign-only a new name.",
+            file.display()
+        );
         self.sign_only = Some(file.to_owned());
         let mut pending = HashMap::new();
         for folder in keys.iter().map(|key| key.kept(&self.state.id())) {
             for name in disk::names_in(&folder)? {
                 let id = name.strip_suffix(".json").and_then(|id| id.parse::<Digest>().ok());
                 if id.is_some_and(|id| !self.state.events.contains_key(&id)) {
-                    let (path, event) = (folder.join(&name), load_signed(&folder.join(&name))?.event);
+                    let path = folder.join(&name);
+                    let event = load_signed(&folder.join(&name))?.event;
                     pending.insert((event.author, event.previous), (path, event));
                 }
             }
         }
-        let (author, mut notices) = (self.party(&first(keys)?.key.public())?.id, Vec::new());
+        let author = self.party(&first(keys)?.key.public())?.id;
+        let mut notices = Vec::new();
         while let Some((path, event)) =
             pending.remove(&(author, self.state.parties.get(author).and_then(|party| party.last)))
         {
             notices.push(format!(
-                "This copy of the log lacks {} that you signed, which is taken here as event {}. It must be handed in before \
-                 this one, unless it has been. Your copy is {}",
+                "This copy of the log lacks {} that you signed, which is taken here as event {}. \
+                 It must be handed in before this one, unless it has been. Your copy is {}",
                 event.action.noun(),
                 self.state.lines(),
                 path.display()
@@ -74,19 +87,23 @@ impl Office {
             self.state.suppose(&event);
         }
         let stranded = pending.into_values().map(|(path, _)| {
-            format!("{} was signed, but is not in this log, and can no longer join it.", path.display())
+            format!(
+                "{} was signed, but is not in this log, and can no longer join it.",
+                path.display()
+            )
         });
         Ok(notices.into_iter().chain(stranded).collect())
     }
 
-    /// Signs a proposal into the file given to [`Office::sign_only`]. The result is that file, the folder that goes with
-    /// it if there is one, and how many more signatures it needs.
+    /// Signs a proposal into the file given to [`Office::sign_only`]. The result is that file, the
+    /// folder that goes with it if there is one, and how many more signatures it needs.
     pub(crate) fn write_signed(
         &self,
         proposal: Proposal,
         keys: &[KeyFile],
     ) -> Result<(PathBuf, Option<PathBuf>, usize)> {
-        let file = self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))?;
+        let file =
+            self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))?;
         let Proposal { author, action, parcel, secrets, .. } = proposal;
         let signed = self.sign(author, action, &keys_of(keys))?;
         let lacking = self.lacking_signatures(&signed)?;
@@ -94,7 +111,9 @@ impl Office {
             private::write(self.home_or_own()?, name, bytes)?;
         }
         let folder = match parcel {
-            Some(Parcel::Loose(folder)) => folder.place_folder().map(|()| Some(folder_beside(&file)))?,
+            Some(Parcel::Loose(folder)) => {
+                folder.place_folder().map(|()| Some(folder_beside(&file)))?
+            }
             _ => None,
         };
         disk::write_new(&file, &signed.to_file(), false)?;
@@ -108,15 +127,28 @@ impl Office {
         let mut quorum = 0;
         for signature in &signed.signatures {
             let party = self.party(&signature.key)?;
-            ensure!(party.id == signed.event.author, "a key of {} cannot sign for {name}", party.name);
+            ensure!(
+                party.id == signed.event.author,
+                "a key of {} cannot sign for {name}",
+                party.name
+            );
             quorum = usize::from(party.quorum);
         }
         Ok(quorum.saturating_sub(signed.signatures.len()))
     }
 
     /// Adds members' signatures to a board's signed file. The result is how many more it needs.
-    pub(crate) fn countersign(&self, path: &Path, mut signed: SignedEvent, keys: &[KeyFile]) -> Result<usize> {
-        ensure!(signed.event.audit == Some(self.state.id()), "{} was signed for another audit", path.display());
+    pub(crate) fn countersign(
+        &self,
+        path: &Path,
+        mut signed: SignedEvent,
+        keys: &[KeyFile],
+    ) -> Result<usize> {
+        ensure!(
+            signed.event.audit == Some(self.state.id()),
+            "{} was signed for another audit",
+            path.display()
+        );
         signed.sign(&keys_of(keys));
         let lacking = self.lacking_signatures(&signed)?;
         keep(&signed, &self.state.id(), keys)?;
@@ -125,6 +157,7 @@ impl Office {
 }
 
 pub fn first(keys: &[KeyFile]) -> Result<&KeyFile> {
-    keys.first()
-        .ok_or_else(|| Error::new("this step is signed. Give your private key with --key FILE, or set SOBA_KEY."))
+    keys.first().ok_or_else(|| {
+        Error::new("this step is signed. Give your private key with --key FILE, or set SOBA_KEY.")
+    })
 }

@@ -13,7 +13,12 @@ impl Office {
     /// Writes the public record to a new folder or, if the name ends in `.zip`, a zip.
     pub fn export(&self, to: &Path) -> Result<()> {
         let files: BTreeMap<_, _> = self.state.files().map(|file| (&file.path, file)).collect();
-        store::export::write(self.store()?, &files.into_values().collect::<Vec<_>>(), &self.readme(), to)
+        store::export::write(
+            self.store()?,
+            &files.into_values().collect::<Vec<_>>(),
+            &self.readme(),
+            to,
+        )
     }
 
     fn readme(&self) -> String {

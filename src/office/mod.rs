@@ -1,7 +1,7 @@
 //! The operations of an election office, its boards and its observers.
 //!
-//! Each operation returns a [`Proposal`]: an action that the rules would accept, which nobody has signed. Signing it with
-//! [`Office::append`] puts it in the log.
+//! Each operation returns a [`Proposal`]: an action that the rules would accept, which nobody has
+//! signed. Signing it with [`Office::append`] puts it in the log.
 
 mod attachments;
 mod attest;
@@ -62,7 +62,8 @@ use crate::text::fold;
 pub struct Office {
     pub(crate) state: State,
     record: Record,
-    /// The last line of the record, which the state may have gone past by supposing what is yet to be handed in.
+    /// The last line of the record, which the state may have gone past by supposing what is yet to
+    /// be handed in.
     basis: Basis,
     /// The folder whose `private/` holds a jurisdiction's secrets, if that is not the audit's own.
     home: Option<PathBuf>,
@@ -88,11 +89,13 @@ pub fn generate_key(path: &Path, passphrase: Option<&str>) -> Result<PublicKey> 
 /// Reads a private key in OpenSSH's form.
 pub fn load_key(path: &Path, passphrase: Option<&str>) -> Result<SigningKey> {
     let needed = || Error::new(format!("{} needs its passphrase", path.display()));
-    keyfile::load(path, &mut || passphrase.map(|passphrase| passphrase.to_owned().into()).ok_or_else(needed))
+    keyfile::load(path, &mut || {
+        passphrase.map(|passphrase| passphrase.to_owned().into()).ok_or_else(needed)
+    })
 }
 
-/// Folds the store's lines, showing each to `visit` once it has been applied. The store's checkpoint vouches for their
-/// signatures.
+/// Folds the store's lines, showing each to `visit` once it has been applied. The store's
+/// checkpoint vouches for their signatures.
 fn fold_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<State> {
     const BATCH: usize = 2048;
     let read = |first: usize| -> Vec<_> {
@@ -101,27 +104,38 @@ fn fold_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<Sta
             .map(|at| Entry::vouched_for(store.line(at).unwrap_or_default()))
             .collect()
     };
-    let broken =
-        |at: usize, why: String| Error::new(format!("event {at} of this audit's log cannot be followed: {why}"));
+    let broken = |at: usize, why: String| {
+        Error::new(format!("event {at} of this audit's log cannot be followed: {why}"))
+    };
     let mut state: Option<State> = None;
     for first in (0..store.len()).step_by(BATCH) {
         for (at, entry) in (first..).zip(read(first)) {
             let entry = entry.map_err(|fault| broken(at, fault.to_string()))?;
-            visit(State::follow(&mut state, &entry).map_err(|failure| broken(at, failure.message))?, &entry.line);
+            visit(
+                State::follow(&mut state, &entry).map_err(|failure| broken(at, failure.message))?,
+                &entry.line,
+            );
         }
     }
     state.ok_or_else(|| Error::new("this audit's log is empty"))
 }
 
 impl Office {
-    /// Opens an audit's folder. It waits for any other user of the folder, and repairs a short or damaged copy of the log.
+    /// Opens an audit's folder. It waits for any other user of the folder, and repairs a short or
+    /// damaged copy of the log.
     pub fn open(dir: &Path) -> Result<Self> {
         Self::with_store(Store::open(dir)?)
     }
 
     fn with_store(store: Store) -> Result<Self> {
         let state = fold_lines(&store, |_, _| {})?;
-        Ok(Self { basis: state.head(), state, record: Record::Ledger(Box::new(store)), home: None, sign_only: None })
+        Ok(Self {
+            basis: state.head(),
+            state,
+            record: Record::Ledger(Box::new(store)),
+            home: None,
+            sign_only: None,
+        })
     }
 
     /// Opens an audit's folder or, failing that, an export, whose signatures are all verified.
@@ -129,9 +143,12 @@ impl Office {
         if !path.is_file() && !path.join("log.jsonl").exists() {
             return Self::open(path);
         }
-        let (export, mut log) = (Export::at(path)?, Log::default());
+        let export = Export::at(path)?;
+        let mut log = Log::default();
         let checked = log.read(&export, None).and_then(|()| log.check_checkpoint(&export));
-        checked.map_err(|stop| Error::new(format!("{} cannot be used: {}", path.display(), Error::from(stop))))?;
+        checked.map_err(|stop| {
+            Error::new(format!("{} cannot be used: {}", path.display(), Error::from(stop)))
+        })?;
         let (Some(state), Some(checkpoint)) = (log.state, log.checkpoint) else {
             bail!("{} holds no events", path.display())
         };
@@ -173,7 +190,9 @@ impl Office {
     pub fn history(&self) -> Result<Vec<crate::audit::Step>> {
         let mut log = Log::default();
         match &self.record {
-            Record::Ledger(store) => _ = fold_lines(store, |state, line| log.history.push(state.tell(line)))?,
+            Record::Ledger(store) => {
+                _ = fold_lines(store, |state, line| log.history.push(state.tell(line)))?
+            }
             Record::Copy { export, .. } => log.read(export, None)?,
         }
         Ok(log.history)
@@ -197,7 +216,9 @@ impl Office {
     /// What to do about a step that comes too early.
     fn too_early(&self) -> String {
         match self.is_copy() {
-            true => "This export may be old: get the newest from the office that keeps the log.".into(),
+            true => {
+                "This export may be old: get the newest from the office that keeps the log.".into()
+            }
             false => format!("Next: {}", self.state.next().command),
         }
     }
@@ -215,10 +236,15 @@ impl Office {
         let fingerprint = key.fingerprint();
         let Some(party) = self.state.parties.owner(key) else {
             bail!(
-                "key {fingerprint} is not enrolled in this audit. Check --key, or have an official run `soba enroll` with its .pub file."
+                "key {fingerprint} is not enrolled in this audit. Check --key, or have an \
+                 official run `soba enroll` with its .pub file."
             )
         };
-        ensure!(!self.state.parties.is_revoked(key), "key {fingerprint} of {} has been revoked", party.name);
+        ensure!(
+            !self.state.parties.is_revoked(key),
+            "key {fingerprint} of {} has been revoked",
+            party.name
+        );
         Ok(party)
     }
 
@@ -226,11 +252,13 @@ impl Office {
     pub(crate) fn race(&self, typed: &str) -> Result<&Race> {
         let exact = self.state.race(typed).map(|race| &**race);
         let wanted = fold(typed);
-        let alike: Vec<_> = self.state.races().iter().filter(|race| fold(&race.name) == wanted).collect();
+        let alike: Vec<_> =
+            self.state.races().iter().filter(|race| fold(&race.name) == wanted).collect();
         exact.or_else(|error| if let [only] = alike[..] { Ok(only) } else { Err(error) })
     }
 
-    /// As [`Self::race`], for a jurisdiction's own people, who need not add its name to a local contest's.
+    /// As [`Self::race`], for a jurisdiction's own people, who need not add its name to a local
+    /// contest's.
     fn race_in(&self, own: JurisdictionId, typed: &str) -> Result<&Race> {
         let local = || self.race(&format!("{typed} ({})", self.state.jurisdiction(own).label()));
         self.race(typed).or_else(|error| local().map_err(|_| error))
@@ -239,6 +267,7 @@ impl Office {
 
 fn only_a_copy() -> Error {
     Error::new(
-        "this is an export, not the audit's own folder. Give --audit the folder or, to sign here and hand the file in, use --sign-only FILE.",
+        "this is an export, not the audit's own folder. Give --audit the folder or, to sign here \
+         and hand the file in, use --sign-only FILE.",
     )
 }

@@ -42,7 +42,11 @@ impl Office {
     pub(super) fn parcel(&self) -> Result<Parcel> {
         let Some(file) = &self.sign_only else { return Ok(Parcel::Staged(self.store()?.stage()?)) };
         let folder = folder_beside(file);
-        ensure!(!disk::exists(&folder), "{} already exists. Give --sign-only a new name.", folder.display());
+        ensure!(
+            !disk::exists(&folder),
+            "{} already exists. Give --sign-only a new name.",
+            folder.display()
+        );
         Ok(Parcel::Loose(Partial::for_folder(&folder)?))
     }
 }
@@ -72,7 +76,8 @@ impl Parcel {
     pub fn copy(&self, from: &Export, file: &FileRef) -> Result<()> {
         let mut source = Hashed::open(from, file)?;
         if !disk::exists(&disk::join_inside(self.root(), &file.path)?) {
-            let (mut copy, mut buffer) = (self.create(file.path.clone())?, vec![0; 1 << 20]);
+            let mut copy = self.create(file.path.clone())?;
+            let mut buffer = vec![0; 1 << 20];
             while let read @ 1.. = source.read(&mut buffer)? {
                 copy.put(&buffer[..read])?;
             }
@@ -101,7 +106,11 @@ impl ParcelFile {
 
     /// What the log will say of the bytes so far.
     pub fn reference(&self) -> FileRef {
-        FileRef { path: self.path.clone(), sha256: Digest(self.hash.clone().finalize().into()), bytes: self.bytes }
+        FileRef {
+            path: self.path.clone(),
+            sha256: Digest(self.hash.clone().finalize().into()),
+            bytes: self.bytes,
+        }
     }
 
     /// Waits until the file is on disk.
@@ -116,6 +125,7 @@ impl ParcelFile {
 /// Any text as part of a path that the log allows.
 pub fn slug(text: &str) -> String {
     let lower = text.to_ascii_lowercase();
-    let words: Vec<_> = lower.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<_> =
+        lower.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     words.join("-").chars().take(60).collect()
 }

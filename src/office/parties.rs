@@ -25,15 +25,24 @@ pub struct Enrolment {
 impl Enrolment {
     /// A party with one key.
     pub fn new(name: &str, role: Role, key: PublicKey) -> Self {
-        Self { name: name.into(), role, members: vec![(name.into(), key)], quorum: None, jurisdiction: None }
+        Self {
+            name: name.into(),
+            role,
+            members: vec![(name.into(), key)],
+            quorum: None,
+            jurisdiction: None,
+        }
     }
 }
 
 impl Office {
     /// Enrolls an official, a board or an observer.
     pub fn enroll(&self, by: &PublicKey, enrolment: &Enrolment) -> Result<Proposal> {
-        let members: Vec<_> =
-            enrolment.members.iter().map(|(name, key)| Member { name: name.trim().into(), key: *key }).collect();
+        let members: Vec<_> = enrolment
+            .members
+            .iter()
+            .map(|(name, key)| Member { name: name.trim().into(), key: *key })
+            .collect();
         let quorum = enrolment.quorum.unwrap_or(members.len().try_into().unwrap_or(u16::MAX));
         let typed = enrolment.jurisdiction.as_deref().map(str::trim);
         let known = typed
@@ -42,20 +51,37 @@ impl Office {
         let new = typed.filter(|_| known.is_none());
         // A slip in a board's jurisdiction would otherwise add one that can never publish.
         if let Some(typed) = new.filter(|_| enrolment.role != Role::Official) {
-            let error = self.jurisdiction_called(typed).err().map(|error| error.to_string()).unwrap_or_default();
+            let error = self
+                .jurisdiction_called(typed)
+                .err()
+                .map(|error| error.to_string())
+                .unwrap_or_default();
             bail!("{error} A new jurisdiction begins with its official.");
         }
         let jurisdiction = known.or(new.map(String::from));
         if enrolment.role == Role::Board && jurisdiction.is_none() && self.state.is_statewide() {
-            bail!("this audit has several jurisdictions, and a board reads for one. Name it with --jurisdiction.");
+            bail!(
+                "this audit has several jurisdictions, and a board reads for one. Name it with \
+                 --jurisdiction."
+            );
         }
-        let enroll = Enroll { name: enrolment.name.trim().into(), role: enrolment.role, jurisdiction, members, quorum };
+        let enroll = Enroll {
+            name: enrolment.name.trim().into(),
+            role: enrolment.role,
+            jurisdiction,
+            members,
+            quorum,
+        };
         let mut proposal = self.propose(by, Action::Enroll(enroll))?;
+        proposal.warnings.extend(new.map(|name| {
+            format!(
+                "{name} is a new jurisdiction. Its rows come after those of the ones before it."
+            )
+        }));
         proposal.warnings.extend(
-            new.map(|name| format!("{name} is a new jurisdiction. Its rows come after those of the ones before it.")),
-        );
-        proposal.warnings.extend(
-            self.state.dice_rolled().then(|| "Replay points out keys that are enrolled after the dice.".into()),
+            self.state
+                .dice_rolled()
+                .then(|| "Replay points out keys that are enrolled after the dice.".into()),
         );
         Ok(proposal)
     }
@@ -63,7 +89,10 @@ impl Office {
     pub(crate) fn jurisdiction_called(&self, typed: &str) -> Result<crate::audit::JurisdictionId> {
         let mut names = self.state.jurisdictions.iter().filter_map(|place| place.name.as_deref());
         let hint = did_you_mean(typed, names.clone());
-        match names.find(|name| fold(name) == fold(typed)).and_then(|name| self.state.jurisdiction_named(Some(name))) {
+        match names
+            .find(|name| fold(name) == fold(typed))
+            .and_then(|name| self.state.jurisdiction_named(Some(name)))
+        {
             Some(id) => Ok(id),
             None => bail!("no jurisdiction is named \"{typed}\".{hint}"),
         }
@@ -72,27 +101,36 @@ impl Office {
     /// The key of the member with this name or fingerprint, for when its `.pub` file is lost too.
     pub(crate) fn key_called(&self, typed: &str) -> Result<PublicKey> {
         let members = || self.state.parties.all().iter().flat_map(|party| &party.members);
-        let called = members().filter(|member| fold(&member.name) == fold(typed) || member.key.fingerprint() == typed);
+        let called = members().filter(|member| {
+            fold(&member.name) == fold(typed) || member.key.fingerprint() == typed
+        });
         match called.collect::<Vec<_>>()[..] {
             [only] => Ok(only.key),
             [] => bail!(
                 "\"{typed}\" is neither a file nor anyone enrolled.{}",
                 did_you_mean(typed, members().map(|member| &*member.name))
             ),
-            _ => bail!("several keys belong to someone named \"{typed}\". Give the .pub file or the fingerprint."),
+            _ => bail!(
+                "several keys belong to someone named \"{typed}\". Give the .pub file or the \
+                 fingerprint."
+            ),
         }
     }
 
     /// Ends a key's use. What it signed before stands.
     pub fn revoke(&self, by: &PublicKey, key: PublicKey, reason: &str) -> Result<Proposal> {
-        let mut proposal = self.propose(by, Action::Revoke(Revoke { key, reason: reason.trim().into() }))?;
+        let mut proposal =
+            self.propose(by, Action::Revoke(Revoke { key, reason: reason.trim().into() }))?;
         let party = self.party(&key)?;
-        let left =
-            party.members.iter().filter(|member| member.key != key && !self.state.parties.is_revoked(&member.key));
+        let left = party
+            .members
+            .iter()
+            .filter(|member| member.key != key && !self.state.parties.is_revoked(&member.key));
         if left.count() < party.quorum.into() {
-            proposal
-                .warnings
-                .push(format!("{} can then sign no more. To go on, enroll new keys under a new name.", party.name));
+            proposal.warnings.push(format!(
+                "{} can then sign no more. To go on, enroll new keys under a new name.",
+                party.name
+            ));
         }
         Ok(proposal)
     }

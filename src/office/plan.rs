@@ -65,12 +65,15 @@ impl PlanOptions {
                 gamma: self.gamma.unwrap_or(Decimal::hundredths(101)),
                 lambda: self.lambda.unwrap_or(Decimal::hundredths(20)),
             },
-            MethodName::PerContest => Method::PerContest { gamma: self.gamma, trust_cvr_counts: self.trust_cvr_counts },
+            MethodName::PerContest => {
+                Method::PerContest { gamma: self.gamma, trust_cvr_counts: self.trust_cvr_counts }
+            }
         }
     }
 }
 
-/// A contest's entry in a plan. An instant runoff needs a search, which may come back with only a warning.
+/// A contest's entry in a plan. An instant runoff needs a search, which may come back with only a
+/// warning.
 fn planned(race: &Race, warnings: &mut Vec<String>) -> Planned {
     let winner = race.outcome.winners.first().filter(|_| race.contest.is_ranked());
     let claims = winner
@@ -80,35 +83,55 @@ fn planned(race: &Race, warnings: &mut Vec<String>) -> Planned {
             Vec::new()
         });
     let recorded = |claim| match claim {
-        Claim::NotEliminatedBefore { winner, loser } => Some(RunoffAssertion { winner, loser, continuing: None }),
+        Claim::NotEliminatedBefore { winner, loser } => {
+            Some(RunoffAssertion { winner, loser, continuing: None })
+        }
         Claim::NotEliminatedNext { winner, loser, continuing } => {
             Some(RunoffAssertion { winner, loser, continuing: Some(continuing) })
         }
         _ => None,
     };
-    Planned { name: race.name.clone(), assertions: claims.into_iter().filter_map(recorded).collect() }
+    Planned {
+        name: race.name.clone(),
+        assertions: claims.into_iter().filter_map(recorded).collect(),
+    }
 }
 
 impl Office {
-    /// The plan that the options describe, and what to say of it. It is not checked against the rules.
+    /// The plan that the options describe, and what to say of it. It is not checked against the
+    /// rules.
     pub(crate) fn draft_plan(&self, options: &PlanOptions) -> Result<(Plan, Vec<String>)> {
-        ensure!(!self.state.publications.is_empty(), "nothing has been published. Run `soba publish` first.");
+        ensure!(
+            !self.state.publications.is_empty(),
+            "nothing has been published. Run `soba publish` first."
+        );
         ensure!(
             options.lambda.is_none() || options.method == MethodName::SuperSimple,
             "--lambda belongs to the method super-simple. Leave it out."
         );
-        let named = options.contests.iter().map(|name| Ok(&self.race(name)?.name)).collect::<Result<Vec<_>>>()?;
+        let named = options
+            .contests
+            .iter()
+            .map(|name| Ok(&self.race(name)?.name))
+            .collect::<Result<Vec<_>>>()?;
         let wanted = |race: &&std::sync::Arc<Race>| {
             if named.is_empty() { race.contest.is_contested() } else { named.contains(&&race.name) }
         };
         let mut warnings = Vec::new();
-        let contests: Vec<_> =
-            self.state.races().iter().filter(wanted).map(|race| planned(race, &mut warnings)).collect();
+        let contests: Vec<_> = self
+            .state
+            .races()
+            .iter()
+            .filter(wanted)
+            .map(|race| planned(race, &mut warnings))
+            .collect();
         ensure!(
             !contests.is_empty(),
-            "no contest has a loser other than write-ins. To audit one against them, name it with --contest."
+            "no contest has a loser other than write-ins. To audit one against them, name it with \
+             --contest."
         );
-        let (&PlanOptions { risk_limit, sampler, max_draws, .. }, method) = (options, options.method(options.method));
+        let &PlanOptions { risk_limit, sampler, max_draws, .. } = options;
+        let method = options.method(options.method);
         Ok((Plan { risk_limit, method, sampler, max_draws, contests }, warnings))
     }
 
@@ -118,26 +141,47 @@ impl Office {
         let mut proposal = self.propose(by, Action::Plan(plan.clone()))?;
         let sampling = self.state.sampling_under(&plan)?;
         let can_stop = |audited: &crate::audit::Audited| {
-            let (sample, limit) = (Some(audited.number), plan.risk_limit.value());
+            let sample = Some(audited.number);
+            let limit = plan.risk_limit.value();
             let progress = self.state.fresh_progress(&sampling, sample)?;
-            Some(Forecast::new(&progress.test, limit, sampling.most_draws(sample)).without_errors.is_some())
+            Some(
+                Forecast::new(&progress.test, limit, sampling.most_draws(sample))
+                    .without_errors
+                    .is_some(),
+            )
         };
         let mut stops = sampling.audited.iter().filter_map(can_stop).peekable();
-        if let (Some(most), true) = (plan.max_draws, stops.peek().is_some() && !stops.any(|stops| stops)) {
+        if let (Some(most), true) =
+            (plan.max_draws, stops.peek().is_some() && !stops.any(|stops| stops))
+        {
             bail!(
-                "with at most {} no contest could be confirmed, even without errors. Raise --max-draws.",
+                "with at most {} no contest could be confirmed, even without errors. Raise \
+                 --max-draws.",
                 counted(most, "draw")
             );
         }
-        let unpublished = self.state.jurisdictions.iter().filter(|place| place.publication.is_none());
+        let unpublished =
+            self.state.jurisdictions.iter().filter(|place| place.publication.is_none());
         warnings.extend(unpublished.map(|place| {
-            format!("{} has not published, so its contests cannot be confirmed by sampling.", place.label())
+            format!(
+                "{} has not published, so its contests cannot be confirmed by sampling.",
+                place.label()
+            )
         }));
-        warnings.extend(self.state.jurisdictions.iter().filter(|place| place.failed()).map(|place| {
-            format!("The compliance audit of {} failed, so its contests have no outcome unless it attests again before the dice.", place.label())
-        }));
+        warnings.extend(self.state.jurisdictions.iter().filter(|place| place.failed()).map(
+            |place| {
+                format!(
+                    "The compliance audit of {} failed, so its contests have no outcome unless it \
+                 attests again before the dice.",
+                    place.label()
+                )
+            },
+        ));
         warnings.extend(
-            self.state.sampling.as_ref().map(|_| "This replaces the plan, and voids any seed contributions.".into()),
+            self.state
+                .sampling
+                .as_ref()
+                .map(|_| "This replaces the plan, and voids any seed contributions.".into()),
         );
         proposal.warnings = warnings;
         Ok(proposal)

@@ -11,7 +11,9 @@ use crate::election::{Contest, Tally, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::files::SaltSecret;
 use crate::import::{self, Canvass, Inputs, Tabulated};
-use crate::log::action::{Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest, Why};
+use crate::log::action::{
+    Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest, Why,
+};
 use crate::log::{Digest, PublicKey};
 use crate::store::disk;
 use crate::text::{counted, fold, shell_word};
@@ -54,7 +56,8 @@ impl Office {
 
         let storage = secrets::storage_file(&canvass.storage)?;
         publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
-        let (check, given_away) = (publish.secret_check, omitted_in_vain(&publish, &shared));
+        let check = publish.secret_check;
+        let given_away = omitted_in_vain(&publish, &shared);
         let mut proposal = self.propose(by, Action::Publish(Box::new(publish)))?;
         proposal.secrets = vec![
             (secrets::salts_name(&check), Zeroizing::new(secret.expose().to_vec())),
@@ -64,19 +67,26 @@ impl Office {
         proposal.warnings = canvass.warnings;
         proposal.warnings.extend(given_away);
         proposal.warnings.extend(canvass.contests.iter().filter_map(on_nearly_every_card));
-        proposal.warnings.extend(exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")));
-        proposal
-            .warnings
-            .extend(self.state.sampling.as_ref().map(|_| "This voids the plan and any seed contributions.".into()));
+        proposal.warnings.extend(
+            exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")),
+        );
+        proposal.warnings.extend(
+            self.state
+                .sampling
+                .as_ref()
+                .map(|_| "This voids the plan and any seed contributions.".into()),
+        );
         Ok(proposal)
     }
 
-    /// The state's contests that a jurisdiction has a part in, and those that it should have none in.
+    /// The state's contests that a jurisdiction has a part in, and those that it should have none
+    /// in.
     fn shared_with(&self, jurisdiction: Option<&str>) -> Result<Vec<SharedContest>> {
         let Some(name) = jurisdiction else { return Ok(Vec::new()) };
         let Some((_, results)) = &self.state.results else {
             bail!(
-                "the state has not given its results, to which {name}'s names are matched. Get a newer export once it has run `soba results`."
+                "the state has not given its results, to which {name}'s names are matched. Get a \
+                 newer export once it has run `soba results`."
             )
         };
         Ok(results
@@ -87,33 +97,52 @@ impl Office {
             .collect())
     }
 
-    /// Each contest that fails the privacy test, by itself or by its difference from an earlier publication.
+    /// Each contest that fails the privacy test, by itself or by its difference from an earlier
+    /// publication.
     fn exposures(&self, jurisdiction: Option<&str>, canvass: &Canvass) -> Vec<(String, String)> {
-        let earlier =
-            self.state.publications.iter().filter(|publication| publication.jurisdiction.as_deref() == jurisdiction);
+        let earlier = self
+            .state
+            .publications
+            .iter()
+            .filter(|publication| publication.jurisdiction.as_deref() == jurisdiction);
         let pieces: Vec<_> = earlier
-            .flat_map(|p| p.facts.pieces.iter().map(|piece| (p.line, fold(&piece.contest.name), piece)))
+            .flat_map(|p| {
+                p.facts.pieces.iter().map(|piece| (p.line, fold(&piece.contest.name), piece))
+            })
             .collect();
         let exposure = |new: &Tabulated| {
             let name = fold(&new.contest.name);
-            let changed = pieces.iter().filter(|(_, earlier, _)| *earlier == name).find_map(|(line, _, old)| {
-                let exposure = difference((&old.contest, &old.tally), (&new.contest, &new.tally))?;
-                Some(format!("it differs from the publication of event {line} by {exposure}"))
-            });
+            let changed = pieces.iter().filter(|(_, earlier, _)| *earlier == name).find_map(
+                |(line, _, old)| {
+                    let exposure =
+                        difference((&old.contest, &old.tally), (&new.contest, &new.tally))?;
+                    Some(format!("it differs from the publication of event {line} by {exposure}"))
+                },
+            );
             privacy::test_tally(&new.tally).map(|exposure| format!("it has {exposure}")).or(changed)
         };
-        canvass.contests.iter().filter_map(|new| Some((new.contest.name.clone(), exposure(new)?))).collect()
+        canvass
+            .contests
+            .iter()
+            .filter_map(|new| Some((new.contest.name.clone(), exposure(new)?)))
+            .collect()
     }
 
     /// Gives the state's results, which name the jurisdictions of each shared contest.
     pub fn results(&self, by: &PublicKey, inputs: &Inputs) -> Result<Proposal> {
         self.propose(by, Action::Results(Results { contests: Vec::new() }))?;
-        let names: Vec<String> = self.state.jurisdictions.iter().filter_map(|place| place.name.clone()).collect();
-        let mut proposal =
-            self.propose(by, Action::Results(Results { contests: import::shared_results(inputs, &names)? }))?;
-        proposal
-            .warnings
-            .extend(self.state.sampling.as_ref().map(|_| "This voids the plan and any seed contributions.".into()));
+        let names: Vec<String> =
+            self.state.jurisdictions.iter().filter_map(|place| place.name.clone()).collect();
+        let mut proposal = self.propose(
+            by,
+            Action::Results(Results { contests: import::shared_results(inputs, &names)? }),
+        )?;
+        proposal.warnings.extend(
+            self.state
+                .sampling
+                .as_ref()
+                .map(|_| "This voids the plan and any seed contributions.".into()),
+        );
         Ok(proposal)
     }
 }
@@ -123,7 +152,8 @@ fn difference(old: (&Contest, &Tally), new: (&Contest, &Tally)) -> Option<privac
     let mut change = BTreeMap::<String, i64>::new();
     for (sign, (contest, tally)) in [(-1, old), (1, new)] {
         for (selection, cards) in tally.iter() {
-            *change.entry(fold(&contest.describe(selection))).or_default() += sign * i64::from(cards);
+            *change.entry(fold(&contest.describe(selection))).or_default() +=
+                sign * i64::from(cards);
         }
     }
     [1, -1].into_iter().find_map(|sign| {
@@ -132,12 +162,15 @@ fn difference(old: (&Contest, &Tally), new: (&Contest, &Tally)) -> Option<privac
     })
 }
 
-/// Where a card holds several choices, selections can differ enough to pass the privacy test and still share one.
+/// Where a card holds several choices, selections can differ enough to pass the privacy test and
+/// still share one.
 fn on_nearly_every_card(Tabulated { contest, tally, .. }: &Tabulated) -> Option<String> {
     let (most, name) = tally.votes(contest).into_iter().zip(&contest.choices).max()?;
-    let exposure = privacy::test(tally.cards(), [most]).filter(|_| privacy::test_tally(tally).is_none())?;
+    let exposure =
+        privacy::test(tally.cards(), [most]).filter(|_| privacy::test_tally(tally).is_none())?;
     Some(format!(
-        "Nearly every card in \"{}\" has a vote for {name} ({exposure}), so that vote is not hidden.",
+        "Nearly every card in \"{}\" has a vote for {name} ({exposure}), so that vote is not \
+         hidden.",
         contest.name
     ))
 }
@@ -147,8 +180,9 @@ fn omitted_in_vain(publish: &Publish, shared: &[SharedContest]) -> Vec<String> {
     let omitted = publish.omitted.iter().filter(|omitted| omitted.why == Why::Privacy);
     let warning = |name| {
         format!(
-            "Omitting \"{name}\" hides your totals ONLY IF another jurisdiction omits it too: anyone can subtract the published \
-             pieces from the state's totals. Tell the state now, before the others publish."
+            "Omitting \"{name}\" hides your totals ONLY IF another jurisdiction omits it too: \
+             anyone can subtract the published pieces from the state's totals. Tell the state \
+             now, before the others publish."
         )
     };
     omitted
@@ -158,20 +192,29 @@ fn omitted_in_vain(publish: &Publish, shared: &[SharedContest]) -> Vec<String> {
         .collect()
 }
 
-fn refuse_unaccepted(canvass: &Canvass, exposures: &[(String, String)], options: &PublishOptions) -> Result<()> {
+fn refuse_unaccepted(
+    canvass: &Canvass,
+    exposures: &[(String, String)],
+    options: &PublishOptions,
+) -> Result<()> {
     let missing = canvass.rows.without_cvr();
     ensure!(
         missing == 0 || options.accept_missing_cvrs.is_some(),
-        "the manifest has {} without a CVR. `soba inspect` shows the batches. Correct the files or, to score each such card \
-         as not found, give --accept-missing-cvrs REASON.",
+        "the manifest has {} without a CVR. `soba inspect` shows the batches. Correct the files \
+         or, to score each such card as not found, give --accept-missing-cvrs REASON.",
         counted(missing, "card")
     );
     if !exposures.is_empty() && options.accept_privacy_risk.is_none() {
-        let reasons: String = exposures.iter().map(|(name, why)| format!("\n  \"{name}\": {why}")).collect();
-        let omit: Vec<_> = exposures.iter().map(|(name, _)| format!("--omit-contest {}", shell_word(name))).collect();
+        let reasons: String =
+            exposures.iter().map(|(name, why)| format!("\n  \"{name}\": {why}")).collect();
+        let omit: Vec<_> = exposures
+            .iter()
+            .map(|(name, _)| format!("--omit-contest {}", shell_word(name)))
+            .collect();
         bail!(
-            "publishing would expose votes, since the style file names the cards of each contest:{reasons}\n\
-             Leave these out with {}\nor publish them all the same with --accept-privacy-risk REASON.",
+            "publishing would expose votes, since the style file names the cards of each \
+             contest:{reasons}\nLeave these out with {}\nor publish them all the same with \
+             --accept-privacy-risk REASON.",
             omit.join(" ")
         );
     }
@@ -185,12 +228,15 @@ fn describe(canvass: &Canvass, secret: &SaltSecret, options: &PublishOptions) ->
         let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
         Piece { contest: contest.clone(), reported: reported.clone(), tally: tally.clone(), file }
     };
-    let (rows, reason) = (canvass.rows.without_cvr(), options.accept_missing_cvrs.as_deref());
+    let rows = canvass.rows.without_cvr();
+    let reason = options.accept_missing_cvrs.as_deref();
     Publish {
         rows: canvass.rows.len(),
         style: unwritten(format!("{folder}/styles.csv")),
         manifest: canvass.manifest.clone(),
-        missing_cvrs: reason.filter(|_| rows > 0).map(|reason| MissingCvrs { rows, reason: reason.trim().into() }),
+        missing_cvrs: reason
+            .filter(|_| rows > 0)
+            .map(|reason| MissingCvrs { rows, reason: reason.trim().into() }),
         pieces: (1..).zip(&canvass.contests).map(piece).collect(),
         omitted: canvass.omitted.clone(),
         mapping: canvass.mapping.clone(),

@@ -14,7 +14,8 @@ use crate::import::Storage;
 use crate::import::source::natural_order;
 use crate::store::disk;
 
-/// Goes before each id in a readings sheet, so that no spreadsheet takes the id for a date or a number.
+/// Goes before each id in a readings sheet, so that no spreadsheet takes the id for a date or a
+/// number.
 pub const SHEET_PREFIX: &str = "card:";
 
 /// A card that awaits a reading. A part of its place that is not known is empty.
@@ -62,8 +63,12 @@ impl<'a> Locator<'a> {
                 new.insert(self.office.storage(card.jurisdiction)?.unwrap_or_default())
             }
         };
-        let (drawn, jurisdiction) = (&card.drawn, self.office.state.jurisdiction(card.jurisdiction).name.clone());
-        let own_id = drawn.ballot_id.strip_prefix(&id_prefix(jurisdiction.as_deref())).unwrap_or(&drawn.ballot_id);
+        let drawn = &card.drawn;
+        let jurisdiction = self.office.state.jurisdiction(card.jurisdiction).name.clone();
+        let own_id = drawn
+            .ballot_id
+            .strip_prefix(&id_prefix(jurisdiction.as_deref()))
+            .unwrap_or(&drawn.ballot_id);
         let found = storage.locate(own_id, &drawn.place);
         Ok(PullCard {
             ballot_id: drawn.ballot_id.clone(),
@@ -120,14 +125,20 @@ impl Office {
         let Export::Folders(roots) = self.files() else { return Ok(()) };
         ensure!(
             !roots.iter().any(|root| disk::is_inside(path, root)),
-            "{} is among the public files, and storage places are never published. Choose another place.",
+            "{} is among the public files, and storage places are never published. Choose another \
+             place.",
             path.display()
         );
         Ok(())
     }
 
     /// The pull list, or only the part of it that goes to `board`.
-    pub(crate) fn share(&self, place: Option<&str>, boards: Option<u16>, board: Option<u16>) -> Result<Vec<PullCard>> {
+    pub(crate) fn share(
+        &self,
+        place: Option<&str>,
+        boards: Option<u16>,
+        board: Option<u16>,
+    ) -> Result<Vec<PullCard>> {
         let mut cards = self.pull_list(place, boards)?;
         if let (Some(board), Some(boards)) = (board, boards) {
             ensure!((1..=boards).contains(&board), "there is no board {board} among {boards}");
@@ -136,33 +147,48 @@ impl Office {
         Ok(cards)
     }
 
-    /// The drawn cards that await a reading, by container, batch and position. With `boards`, each jurisdiction's cards
-    /// are split among that many boards, and no container is.
-    pub fn pull_list(&self, jurisdiction: Option<&str>, boards: Option<u16>) -> Result<Vec<PullCard>> {
+    /// The drawn cards that await a reading, by container, batch and position. With `boards`, each
+    /// jurisdiction's cards are split among that many boards, and no container is.
+    pub fn pull_list(
+        &self,
+        jurisdiction: Option<&str>,
+        boards: Option<u16>,
+    ) -> Result<Vec<PullCard>> {
         ensure!(boards != Some(0), "the cards cannot be split among 0 boards");
         let only = jurisdiction.map(|name| self.jurisdiction_called(name)).transpose()?;
-        let (mut awaited, mut locator) = (self.state.awaited(), Locator::new(self));
+        let mut awaited = self.state.awaited();
+        let mut locator = Locator::new(self);
         awaited.retain(|(card, _)| only.is_none_or(|only| card.jurisdiction == only));
-        let mut cards =
-            awaited.iter().map(|(card, contests)| locator.locate(card, contests)).collect::<Result<Vec<_>>>()?;
+        let mut cards = awaited
+            .iter()
+            .map(|(card, contests)| locator.locate(card, contests))
+            .collect::<Result<Vec<_>>>()?;
 
-        let since =
-            awaited.iter().flat_map(|(card, contests)| contests.iter().filter_map(|audited| card.asked(audited))).min();
+        let since = awaited
+            .iter()
+            .flat_map(|(card, contests)| contests.iter().filter_map(|audited| card.asked(audited)))
+            .min();
         if let (Some(boards), Some(since), Some(sampling)) = (boards, since, &self.state.sampling) {
-            // The split is of the whole round, so that it does not shift as boards hand in their readings.
-            let round = sampling.cards.values().filter(|card| card.samples.values().any(|&line| line >= since));
+            // The split is of the whole round, so that it does not shift as boards hand in their
+            // readings.
+            let round = sampling
+                .cards
+                .values()
+                .filter(|card| card.samples.values().any(|&line| line >= since));
             let mut sizes = BTreeMap::<_, usize>::new();
-            for card in
-                round.filter(|card| card.drawn.pieces.is_some() && only.is_none_or(|only| card.jurisdiction == only))
-            {
+            for card in round.filter(|card| {
+                card.drawn.pieces.is_some() && only.is_none_or(|only| card.jurisdiction == only)
+            }) {
                 *sizes.entry(locator.locate(card, &[])?.unit()).or_default() += 1;
             }
             let mut units: Vec<_> = sizes.into_iter().collect();
             units.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
-            let (mut loads, mut given) = (HashMap::new(), HashMap::new());
+            let mut loads = HashMap::new();
+            let mut given = HashMap::new();
             for (unit, size) in units {
                 let loads = loads.entry(unit.0.clone()).or_insert_with(|| vec![0; boards.into()]);
-                if let Some((board, load)) = (1..=boards).zip(loads).min_by_key(|(_, load)| **load) {
+                if let Some((board, load)) = (1..=boards).zip(loads).min_by_key(|(_, load)| **load)
+                {
                     *load += size;
                     given.insert(unit, board);
                 }

@@ -35,7 +35,9 @@ enum Cell {
 fn cell(typed: &str, contest: &Contest) -> Result<Cell, Problem> {
     let wanted = fold(typed);
     let exact = contest.numbers().find(|&choice| contest.name_of(choice) == typed);
-    if let Some(choice) = exact.or_else(|| contest.numbers().find(|&choice| fold(contest.name_of(choice)) == wanted)) {
+    if let Some(choice) =
+        exact.or_else(|| contest.numbers().find(|&choice| fold(contest.name_of(choice)) == wanted))
+    {
         return Ok(Cell::Mark(choice));
     }
     Ok(match &*wanted {
@@ -45,9 +47,15 @@ fn cell(typed: &str, contest: &Contest) -> Result<Cell, Problem> {
         "(on ballot)" | "(on card)" | "(on this card)" => Cell::Whole(Seen::OnCard),
         "(no consensus)" => Cell::Whole(Seen::NoConsensus),
         "write in" | "writein" | "write_in" => Cell::Mark(contest.write_in()),
-        "" => return Err(("The choice is empty; write (blank) for no vote", format!("in \"{}\"", contest.name))),
+        "" => {
+            return Err((
+                "The choice is empty; write (blank) for no vote",
+                format!("in \"{}\"", contest.name),
+            ));
+        }
         _ => {
-            let words = ["(blank)", "(overvote)", "(not on ballot)", "(no consensus)", "(not found)"];
+            let words =
+                ["(blank)", "(overvote)", "(not on ballot)", "(no consensus)", "(not found)"];
             let hint = did_you_mean(typed, contest.choices.iter().map(String::as_str).chain(words));
             return Err((
                 "The contest has no such choice; for anyone else, write Write-in",
@@ -67,16 +75,24 @@ fn seen_in(row: &ReadingRow, contest: &Contest) -> Result<Seen, Problem> {
         (Cell::Whole(seen), None) => seen,
         (Cell::Mark(choice), None) => Seen::Marks(Marks::Votes(vec![choice])),
         (Cell::Mark(choice), Some(rank @ 1..)) => at_rank(rank, vec![choice]),
-        (Cell::Whole(Seen::Marks(Marks::Overvote)), Some(rank @ 1..)) => at_rank(rank, vec![Marks::OVERVOTED_RANK]),
+        (Cell::Whole(Seen::Marks(Marks::Overvote)), Some(rank @ 1..)) => {
+            at_rank(rank, vec![Marks::OVERVOTED_RANK])
+        }
         (Cell::Whole(Seen::Marks(_)), Some(rank @ 1..)) => at_rank(rank, Vec::new()),
         // A sheet has a row for each rank, even of a contest that is not on the card.
         (Cell::Whole(seen), Some(1..)) if contest.is_ranked() => seen,
-        (_, Some(rank)) => return Err(("The rank does not fit", format!("{} cannot have rank {rank}", row.choice))),
+        (_, Some(rank)) => {
+            return Err((
+                "The rank does not fit",
+                format!("{} cannot have rank {rank}", row.choice),
+            ));
+        }
     };
     match &seen {
-        Seen::Marks(marks) => {
-            marks.validate(contest).map(|()| seen.clone()).map_err(|error| ("The rank does not fit", error.to_string()))
-        }
+        Seen::Marks(marks) => marks
+            .validate(contest)
+            .map(|()| seen.clone())
+            .map_err(|error| ("The rank does not fit", error.to_string())),
         _ => Ok(seen),
     }
 }
@@ -84,7 +100,9 @@ fn seen_in(row: &ReadingRow, contest: &Contest) -> Result<Seen, Problem> {
 /// Two rows of one contest as one answer, unless they contradict each other.
 fn join(earlier: &mut Seen, later: Seen) -> bool {
     match (earlier, later) {
-        (Seen::Marks(Marks::Votes(all)), Seen::Marks(Marks::Votes(more))) if !all.is_empty() && !more.is_empty() => {
+        (Seen::Marks(Marks::Votes(all)), Seen::Marks(Marks::Votes(more)))
+            if !all.is_empty() && !more.is_empty() =>
+        {
             all.extend(more)
         }
         (Seen::Marks(Marks::Ranks(all)), Seen::Marks(Marks::Ranks(more))) => {
@@ -114,7 +132,8 @@ struct Reader<'a> {
     options: &'a ReadOptions,
     own: JurisdictionId,
     unfinished: Vec<&'a Audited>,
-    /// The cards by their ids, and by the other ways in which an id may be written. Nothing if two share one.
+    /// The cards by their ids, and by the other ways in which an id may be written. Nothing if two
+    /// share one.
     cards: HashMap<String, Option<&'a Card>>,
     /// The published contests by their folded names, each with its place in the plan if it has one.
     contests: HashMap<String, Option<&'a Audited>>,
@@ -125,20 +144,27 @@ struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     fn new(office: &'a Office, by: &PublicKey, options: &'a ReadOptions) -> Result<Self> {
-        let (state, own) = (&office.state, office.state.jurisdiction_of(office.party(by)?)?);
-        let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty()) else {
+        let state = &office.state;
+        let own = office.state.jurisdiction_of(office.party(by)?)?;
+        let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty())
+        else {
             bail!("no card has been drawn. {}", office.too_early())
         };
-        let (mut cards, mut locator) = (HashMap::new(), Locator::new(office));
+        let mut cards = HashMap::new();
+        let mut locator = Locator::new(office);
         let prefix = id_prefix(state.jurisdiction(own).name.as_deref());
         for card in sampling.cards.values().filter(|card| card.jurisdiction == own) {
-            let (id, printed) = (&card.drawn.ballot_id, locator.locate(card, &[])?.printed_id);
-            for name in [Some(&**id), id.strip_prefix(&prefix), printed.as_deref()].into_iter().flatten() {
+            let id = &card.drawn.ballot_id;
+            let printed = locator.locate(card, &[])?.printed_id;
+            for name in
+                [Some(&**id), id.strip_prefix(&prefix), printed.as_deref()].into_iter().flatten()
+            {
                 let known = cards.entry(fold(name)).or_insert(Some(card));
                 known.take_if(|known| known.drawn.row != card.drawn.row);
             }
         }
-        cards.extend(sampling.cards.values().map(|card| (card.drawn.ballot_id.clone(), Some(card))));
+        cards
+            .extend(sampling.cards.values().map(|card| (card.drawn.ballot_id.clone(), Some(card))));
         let omitted = state
             .jurisdiction(own)
             .facts()
@@ -173,7 +199,8 @@ impl<'a> Reader<'a> {
             // Ids run in sequence, so suggesting a near one would move a reading to another card.
             let damage = import::spreadsheet_damage(typed);
             let hint = damage.map(|cause| format!(". {cause}: format the column as text, and type the id again."));
-            let kind = "No drawn card has this id. Check it on `soba pull-list`; `soba draw --size N` draws more";
+            let kind = "No drawn card has this id. Check it on `soba pull-list`; `soba draw --size N` \
+                 draws more";
             (kind, format!("\"{typed}\"{}", hint.unwrap_or_default()))
         })
     }
@@ -181,7 +208,10 @@ impl<'a> Reader<'a> {
     fn take(&mut self, row: &ReadingRow, card: &Card, sheet: &mut Sheet) -> Result<(), Problem> {
         if card.jurisdiction != self.own {
             let theirs = self.office.state.jurisdiction(card.jurisdiction).label();
-            return Err(("The card is another jurisdiction's", format!("card {} belongs to {theirs}", row.ballot_id)));
+            return Err((
+                "The card is another jurisdiction's",
+                format!("card {} belongs to {theirs}", row.ballot_id),
+            ));
         }
         sheet.original |= row.original;
         if fold(&row.choice) == "(not found)" {
@@ -190,8 +220,12 @@ impl<'a> Reader<'a> {
         }
         sheet.has_marks = true;
         let exact = self.sampling.contest_named(&row.contest).map(Some);
-        let Some(audited) = exact.or_else(|| self.contests.get(&fold(&row.contest)).copied()) else {
-            let hint = did_you_mean(&row.contest, self.office.state.races().iter().map(|race| &*race.name));
+        let Some(audited) = exact.or_else(|| self.contests.get(&fold(&row.contest)).copied())
+        else {
+            let hint = did_you_mean(
+                &row.contest,
+                self.office.state.races().iter().map(|race| &*race.name),
+            );
             return Err(("No contest has this name", format!("\"{}\".{hint}", row.contest)));
         };
         // Recording a vote that the audit does not need would expose it for nothing.
@@ -203,13 +237,17 @@ impl<'a> Reader<'a> {
             self.unasked += 1;
             return Ok(());
         };
-        let seen = match (seen_in(row, &audited.race.contest)?, audited.race.is_private_in(self.own)) {
+        let seen = match (
+            seen_in(row, &audited.race.contest)?,
+            audited.race.is_private_in(self.own),
+        ) {
             (Seen::Marks(_), true) => {
                 self.private += 1;
                 Seen::OnCard
             }
             (Seen::OnCard, false) => {
-                let kind = "(on ballot) is only for a contest omitted for privacy; give the marks, or (blank)";
+                let kind = "(on ballot) is only for a contest omitted for privacy; give the marks, or \
+                     (blank)";
                 return Err((kind, format!("card {}, \"{}\"", row.ballot_id, row.contest)));
             }
             (seen, _) => seen,
@@ -250,7 +288,8 @@ impl<'a> Reader<'a> {
         let mut lacking = self.due(card, sheet.not_found);
         lacking.retain(|audited| !sheet.answers.contains_key(&audited.number));
         if !lacking.is_empty() && !sheet.not_found && !self.options.rest_not_on_ballot {
-            let kind = "A contest has no row; add one with (not on ballot) or, if that is so of them all, give --rest-not-on-ballot";
+            let kind = "A contest has no row; add one with (not on ballot) or, if that is so of them \
+                 all, give --rest-not-on-ballot";
             return Err((
                 kind,
                 format!(
@@ -262,9 +301,13 @@ impl<'a> Reader<'a> {
         let seen = if sheet.not_found { Seen::NotFound } else { Seen::NotOnCard };
         sheet.answers.extend(lacking.iter().map(|audited| (audited.number, seen.clone())));
         if sheet.answers.is_empty() {
-            return Err(("No row is for a contest that the card awaits; see `soba pull-list`", format!("card {id}")));
+            return Err((
+                "No row is for a contest that the card awaits; see `soba pull-list`",
+                format!("card {id}"),
+            ));
         }
-        let answers = sheet.answers.into_iter().map(|(contest, seen)| Answer { contest, seen }).collect();
+        let answers =
+            sheet.answers.into_iter().map(|(contest, seen)| Answer { contest, seen }).collect();
         Ok(CardReading { row: card.drawn.row, original: sheet.original, answers })
     }
 }
@@ -273,7 +316,8 @@ impl Office {
     /// Takes a board's readings from a file in the marks format. One bad row refuses them all.
     pub fn read(&self, by: &PublicKey, path: &Path, options: &ReadOptions) -> Result<Proposal> {
         self.check_may_read(by)?;
-        let (mut reader, mut problems) = (Reader::new(self, by, options)?, Problems::default());
+        let mut reader = Reader::new(self, by, options)?;
+        let mut problems = Problems::default();
         let mut sheets = BTreeMap::<Row, (&Card, Sheet)>::new();
         let mut undrawn = HashSet::new();
         for row in import::read_readings(path)? {
@@ -281,8 +325,9 @@ impl Office {
                 continue;
             }
             let taken = reader.card(&row.ballot_id).and_then(|card| {
-                let (_, sheet) =
-                    sheets.entry(card.drawn.row).or_insert((card, Sheet { line: row.line, ..Sheet::default() }));
+                let (_, sheet) = sheets
+                    .entry(card.drawn.row)
+                    .or_insert((card, Sheet { line: row.line, ..Sheet::default() }));
                 reader.take(&row, card, sheet).inspect_err(|_| sheet.spoiled = true)
             });
             taken.unwrap_or_else(|(kind, detail)| problems.add(kind, row.line, detail));
@@ -290,13 +335,19 @@ impl Office {
         let mut cards = Vec::new();
         for (card, sheet) in sheets.into_values().filter(|(_, sheet)| !sheet.spoiled) {
             let line = sheet.line;
-            cards.extend(reader.finish(card, sheet).map_err(|(kind, detail)| problems.add(kind, line, detail)));
+            cards.extend(
+                reader
+                    .finish(card, sheet)
+                    .map_err(|(kind, detail)| problems.add(kind, line, detail)),
+            );
         }
         problems.finish(path)?;
         ensure!(!cards.is_empty(), "{} holds no readings", path.display());
         let mut proposal = self.readings(by, cards, options.amend.as_deref())?;
-        let left_out =
-            format!("Left out, and not recorded: {} for contests that were not asked.", counted(reader.unasked, "row"));
+        let left_out = format!(
+            "Left out, and not recorded: {} for contests that were not asked.",
+            counted(reader.unasked, "row")
+        );
         proposal.warnings.extend((reader.unasked > 0).then_some(left_out));
         let private = format!(
             "Recorded only as (on ballot): {} for contests omitted for privacy.",
@@ -308,7 +359,8 @@ impl Office {
 
     /// Refuses anyone but a board, before they have gone to any trouble.
     pub(crate) fn check_may_read(&self, by: &PublicKey) -> Result<()> {
-        self.state.check_role(self.party(by)?, &Action::Read(Read { cards: Vec::new(), amends: None }))?;
+        self.state
+            .check_role(self.party(by)?, &Action::Read(Read { cards: Vec::new(), amends: None }))?;
         Ok(self.state.check_open()?)
     }
 
@@ -319,6 +371,9 @@ impl Office {
         amend: Option<&str>,
     ) -> Result<Proposal> {
         cards.sort_by_key(|card| card.row);
-        self.propose(by, Action::Read(Read { cards, amends: amend.map(|reason| reason.trim().into()) }))
+        self.propose(
+            by,
+            Action::Read(Read { cards, amends: amend.map(|reason| reason.trim().into()) }),
+        )
     }
 }

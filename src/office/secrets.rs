@@ -46,11 +46,16 @@ pub fn storage_file(storage: &Storage) -> Result<Vec<u8>> {
 pub fn secret_in(home: &Path, publish: &Publish) -> Result<Option<SaltSecret>> {
     let name = salts_name(&publish.secret_check);
     let Some(bytes) = private::read(home, &name)? else { return Ok(None) };
-    let secret =
-        bytes.as_slice().try_into().ok().map(SaltSecret::new).filter(|secret| secret.check() == publish.secret_check);
+    let secret = bytes
+        .as_slice()
+        .try_into()
+        .ok()
+        .map(SaltSecret::new)
+        .filter(|secret| secret.check() == publish.secret_check);
     ensure!(
         secret.is_some(),
-        "the salt secret {name} in {} does not match the publication. Bring it back with `soba restore`.",
+        "the salt secret {name} in {} does not match the publication. Bring it back with `soba \
+         restore`.",
         home.display()
     );
     Ok(secret)
@@ -62,7 +67,10 @@ impl Office {
         match (&self.home, self.store()) {
             (Some(home), _) => Ok(home),
             (None, Ok(store)) if !self.state.is_statewide() => Ok(store.dir()),
-            _ => bail!("the salts stay with the office that holds the cards. Name its own folder with --office DIR."),
+            _ => bail!(
+                "the salts stay with the office that holds the cards. Name its own folder with \
+                 --office DIR."
+            ),
         }
     }
 
@@ -72,7 +80,8 @@ impl Office {
         };
         secret_in(home, publish)?.ok_or_else(|| {
             Error::new(format!(
-                "{} has no salt secret for the publication of {}. Bring it back with `soba restore`.",
+                "{} has no salt secret for the publication of {}. Bring it back with `soba \
+                 restore`.",
                 home.display(),
                 place.label()
             ))
@@ -87,7 +96,8 @@ impl Office {
 
     /// Where a jurisdiction's cards are kept, if that is known here.
     pub(crate) fn storage(&self, id: JurisdictionId) -> Result<Option<Storage>> {
-        let (Ok(home), Some(publish)) = (self.home_or_own(), self.state.jurisdiction(id).facts()) else {
+        let (Ok(home), Some(publish)) = (self.home_or_own(), self.state.jurisdiction(id).facts())
+        else {
             return Ok(None);
         };
         let name = storage_name(&publish.secret_check);
@@ -96,7 +106,8 @@ impl Office {
         match serde_json::from_slice(&bytes).ok().filter(|_| bound) {
             Some(StorageFile { storage, .. }) => Ok(Some(storage)),
             None => bail!(
-                "{name} in {} is not the file that was published with. Bring it back with `soba restore`.",
+                "{name} in {} is not the file that was published with. Bring it back with `soba \
+                 restore`.",
                 home.display()
             ),
         }
@@ -114,7 +125,8 @@ impl Office {
         Ok(())
     }
 
-    /// Writes the paper's lookup file, for retention. It opens every vote. The result is its number of lines.
+    /// Writes the paper's lookup file, for retention. It opens every vote. The result is its number
+    /// of lines.
     pub fn write_lookup(&self, path: &Path) -> Result<u64> {
         self.check_not_public(path)?;
         ensure!(
@@ -124,15 +136,21 @@ impl Office {
         );
         let id = self.own_jurisdictions().first().copied().unwrap_or(JurisdictionId(0));
         let place = self.state.jurisdiction(id);
-        let (secret, Some(publish)) = (self.secret(place)?, place.facts()) else { bail!("nothing has been published") };
+        let (secret, Some(publish)) = (self.secret(place)?, place.facts()) else {
+            bail!("nothing has been published")
+        };
         let numbered = (1..).map(crate::log::action::PieceNumber).zip(&publish.pieces);
-        let mut pieces: Vec<_> = numbered.map(|(number, piece)| (secret.salts(number), &piece.contest.name)).collect();
+        let mut pieces: Vec<_> =
+            numbered.map(|(number, piece)| (secret.salts(number), &piece.contest.name)).collect();
 
         let partial = Partial::beside(path)?;
-        let (mut file, mut block, mut lines) = (Output::create(partial.path(), true)?, String::from(LOOKUP_HEADER), 0);
+        let mut file = Output::create(partial.path(), true)?;
+        let mut block = String::from(LOOKUP_HEADER);
+        let mut lines = 0;
         style::scan(Hashed::open(&self.files(), &publish.style)?, |row, card| {
             for piece in card.pieces.unwrap_or_default() {
-                let (salts, contest) = pieces.get_mut(usize::from(piece.0) - 1).ok_or("there is no such contest")?;
+                let (salts, contest) =
+                    pieces.get_mut(usize::from(piece.0) - 1).ok_or("there is no such contest")?;
                 let salt = salts.of(row);
                 block += &csv_line([
                     &*Commitment::new(&card.ballot_id, &salt).to_string(),
@@ -143,7 +161,8 @@ impl Office {
                 lines += 1;
             }
             if block.len() >= 1 << 20 {
-                file.put(std::mem::take(&mut block).as_bytes()).map_err(|error| error.to_string())?;
+                file.put(std::mem::take(&mut block).as_bytes())
+                    .map_err(|error| error.to_string())?;
             }
             Ok(())
         })?;

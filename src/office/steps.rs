@@ -11,11 +11,15 @@ use crate::text;
 impl Office {
     /// Adds any text to the seed. Only its SHA-256 is recorded.
     pub fn contribute(&self, by: &PublicKey, text: &str) -> Result<Proposal> {
-        ensure!(!text.is_empty(), "the contribution is empty. Type anything that nobody could have foreseen.");
+        ensure!(
+            !text.is_empty(),
+            "the contribution is empty. Type anything that nobody could have foreseen."
+        );
         self.propose(by, Action::Contribute(Contribute { digest: Digest::of(text) }))
     }
 
-    /// Enters the public dice, which freezes the audit. Spaces and dashes between the digits do not matter.
+    /// Enters the public dice, which freezes the audit. Spaces and dashes between the digits do not
+    /// matter.
     pub fn dice(&self, by: &PublicKey, digits: &str) -> Result<Proposal> {
         self.propose(by, Action::Dice(Dice { digits: text::digits(digits) }))
     }
@@ -33,8 +37,11 @@ impl Office {
         refused: Option<SignedEvent>,
     ) -> Result<Proposal> {
         let attached = self.attach(attachments)?;
-        let note =
-            Note { text: text.trim().into(), attachments: attached.files.clone(), refused: refused.map(Box::new) };
+        let note = Note {
+            text: text.trim().into(),
+            attachments: attached.files.clone(),
+            refused: refused.map(Box::new),
+        };
         Ok(attached.onto(self.propose(by, Action::Note(note))?))
     }
 

@@ -16,18 +16,21 @@ use crate::replay::files::{self, Wanted};
 use crate::store::disk;
 use crate::text::listed;
 
-/// Puts each signer's events in the order in which they were signed, whatever the order of the files.
+/// Puts each signer's events in the order in which they were signed, whatever the order of the
+/// files.
 fn in_signing_order(mut given: Vec<(&Path, SignedEvent)>) -> Vec<(&Path, SignedEvent)> {
     let mut ordered = Vec::new();
     while !given.is_empty() {
         let waiting: HashSet<_> = given.iter().map(|(_, signed)| signed.event.id()).collect();
-        ordered
-            .extend(given.extract_if(.., |(_, signed)| signed.event.previous.is_none_or(|id| !waiting.contains(&id))));
+        ordered.extend(given.extract_if(.., |(_, signed)| {
+            signed.event.previous.is_none_or(|id| !waiting.contains(&id))
+        }));
     }
     ordered
 }
 
-/// What some events claim of the published files. The rest of a large state's need not be read again.
+/// What some events claim of the published files. The rest of a large state's need not be read
+/// again.
 #[derive(Default)]
 struct Claims {
     by: BTreeSet<String>,
@@ -57,29 +60,48 @@ impl Claims {
 }
 
 impl Office {
-    /// Appends files that `--sign-only` wrote: all of them, or none. The result says what each recorded.
+    /// Appends files that `--sign-only` wrote: all of them, or none. The result says what each
+    /// recorded.
     pub fn submit(&mut self, paths: &[&Path]) -> Result<Vec<String>> {
-        let given = in_signing_order(paths.iter().map(|&path| Ok((path, load_signed(path)?))).collect::<Result<_>>()?);
+        let given = in_signing_order(
+            paths.iter().map(|&path| Ok((path, load_signed(path)?))).collect::<Result<_>>()?,
+        );
         let parcel = Parcel::Staged(self.store()?.stage()?);
-        let (mut summaries, mut claims) = (Vec::new(), Claims::default());
+        let mut summaries = Vec::new();
+        let mut claims = Claims::default();
         for (path, signed) in &given {
-            let author =
-                self.state.author_of(signed).map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
-            let (who, action) = (author.jurisdiction.as_ref().unwrap_or(&author.name), &signed.event.action);
+            let author = self
+                .state
+                .author_of(signed)
+                .map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
+            let who = author.jurisdiction.as_ref().unwrap_or(&author.name);
+            let action = &signed.event.action;
             self.take_files(&parcel, path, action).map_err(|error| {
-                Error::new(format!("the files from {who} in {} are refused: {error}", folder_beside(path).display()))
+                Error::new(format!(
+                    "the files from {who} in {} are refused: {error}",
+                    folder_beside(path).display()
+                ))
             })?;
             claims.add(who, self.state.jurisdiction_of(author).ok(), action);
             summaries.push(format!("{} {}", author.name, self.state.describe(action)));
         }
         // What an event claims of the files must be so, or replay would refuse the whole log.
         let verify = |office: &Self, staging: Option<&crate::store::Staging>| {
-            let roots =
-                staging.map(|staging| staging.root().to_owned()).into_iter().chain([office.store()?.public_dir()]);
-            let (export, wanted) = (Export::Folders(roots.collect()), |place| claims.wanted(place));
-            files::check_current(&export, &office.state, wanted, &mut Examined::default()).map_err(|stop| {
-                Error::new(format!("what {} handed in is refused: {}", listed(&claims.by), Error::from(stop)))
-            })
+            let roots = staging
+                .map(|staging| staging.root().to_owned())
+                .into_iter()
+                .chain([office.store()?.public_dir()]);
+            let export = Export::Folders(roots.collect());
+            let wanted = |place| claims.wanted(place);
+            files::check_current(&export, &office.state, wanted, &mut Examined::default()).map_err(
+                |stop| {
+                    Error::new(format!(
+                        "what {} handed in is refused: {}",
+                        listed(&claims.by),
+                        Error::from(stop)
+                    ))
+                },
+            )
         };
         self.append_signed(
             given.into_iter().map(|(_, signed)| signed).collect(),
@@ -92,7 +114,10 @@ impl Office {
     fn take_files(&self, parcel: &Parcel, signed: &Path, action: &Action) -> Result<()> {
         let folder = folder_beside(signed);
         for file in action.files() {
-            ensure!(folder.is_dir(), "that folder is missing. It is handed in whole, beside the signed file.");
+            ensure!(
+                folder.is_dir(),
+                "that folder is missing. It is handed in whole, beside the signed file."
+            );
             let path = disk::join_inside(&folder, &file.path)?;
             parcel.copy(&Export::Folders(vec![folder.clone()]), file)?;
             if !matches!(action, Action::Publish(_)) {

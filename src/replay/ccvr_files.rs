@@ -1,6 +1,7 @@
 //! Checks 19, 20 and 22: the CCVR files, all read side by side and each once.
 //!
-//! The files are sorted, so a commitment can repeat only within one slice of the range. One slice is held at a time.
+//! The files are sorted, so a commitment can repeat only within one slice of the range. One slice
+//! is held at a time.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Mutex, PoisonError};
@@ -25,7 +26,8 @@ pub struct Claimed<'a> {
 
 impl<'a> Claimed<'a> {
     fn scanner(&self, export: &Export) -> Result<Scanner<'a>, Stop> {
-        let file = Hashed::open(export, &self.piece.file).map_err(|fault| Stop::in_file(Check::CcvrFiles, fault))?;
+        let file = Hashed::open(export, &self.piece.file)
+            .map_err(|fault| Stop::in_file(Check::CcvrFiles, fault))?;
         Ok(Scanner::new(file, &self.piece.tally, self.openings.iter().map(|opening| opening.1)))
     }
 
@@ -37,7 +39,11 @@ impl<'a> Claimed<'a> {
         for &(id, commitment, stated) in &self.openings {
             let actual = found.get(&commitment.hex()).copied();
             if actual != stated {
-                let message = format!("the salt of card {id} leads to {}; the log says {}", say(actual), say(stated));
+                let message = format!(
+                    "the salt of card {id} leads to {}; the log says {}",
+                    say(actual),
+                    say(stated)
+                );
                 return Err(Check::Openings.fails(message).at(&self.piece.file.path).into());
             }
         }
@@ -46,14 +52,21 @@ impl<'a> Claimed<'a> {
 }
 
 pub fn check(export: &Export, pieces: &[Claimed]) -> Result<(), Stop> {
-    let mut scanners: Vec<Result<Scanner, Stop>> = pieces.iter().map(|claimed| claimed.scanner(export)).collect();
-    // Many files make small reads of each costly, so they get larger slices. The files' real sizes bound the count.
+    let mut scanners: Vec<Result<Scanner, Stop>> =
+        pieces.iter().map(|claimed| claimed.scanner(export)).collect();
+    // Many files make small reads of each costly, so they get larger slices. The files' real sizes
+    // bound the count.
     let per_slice = (pieces.len() as u64 * 1024).clamp(1 << 20, 1 << 22);
-    let votes: u64 =
-        pieces.iter().zip(&scanners).filter(|(_, scanner)| scanner.is_ok()).map(|(c, _)| c.piece.file.bytes / 66).sum();
+    let votes: u64 = pieces
+        .iter()
+        .zip(&scanners)
+        .filter(|(_, scanner)| scanner.is_ok())
+        .map(|(c, _)| c.piece.file.bytes / 66)
+        .sum();
     let hashes = Hashes::default();
-    let mut workers: Vec<_> =
-        (0..rayon::current_num_threads()).map(|_| Mutex::new((vec![0; BUFFER], hashes.clone()))).collect();
+    let mut workers: Vec<_> = (0..rayon::current_num_threads())
+        .map(|_| Mutex::new((vec![0; BUFFER], hashes.clone())))
+        .collect();
     let mut suspects = HashSet::new();
 
     for slice in Slice::cut(votes.div_ceil(per_slice).min(1 << 16) as u32) {
@@ -61,12 +74,16 @@ pub fn check(export: &Export, pieces: &[Claimed]) -> Result<(), Stop> {
             let Ok(scanner) = state else { return };
             let worker = &workers[rayon::current_thread_index().unwrap_or(0) % workers.len()];
             let (buffer, hashes) = &mut *worker.lock().unwrap_or_else(PoisonError::into_inner);
-            if let Err(fault) = scanner.advance(slice, buffer, |hex| hashes.add(hashes.hash_hex(hex))) {
+            if let Err(fault) =
+                scanner.advance(slice, buffer, |hex| hashes.add(hashes.hash_hex(hex)))
+            {
                 *state = Err(Stop::in_file(Check::CcvrFiles, fault));
             }
         });
-        let mut sets: Vec<_> =
-            workers.iter_mut().map(|worker| &mut worker.get_mut().unwrap_or_else(PoisonError::into_inner).1).collect();
+        let mut sets: Vec<_> = workers
+            .iter_mut()
+            .map(|worker| &mut worker.get_mut().unwrap_or_else(PoisonError::into_inner).1)
+            .collect();
         suspects.extend(Hashes::drain_repeats(&mut sets));
     }
     let finished = pieces.iter().zip(scanners).map(|(claimed, scanner)| claimed.finish(scanner?));
@@ -74,13 +91,22 @@ pub fn check(export: &Export, pieces: &[Claimed]) -> Result<(), Stop> {
 }
 
 /// Reads the files again to tell a repeated commitment from two that only hash alike.
-fn check_suspects(export: &Export, pieces: &[Claimed], hashes: &Hashes, suspects: &HashSet<u64>) -> Result<(), Stop> {
-    let (mut first, mut buffer) = (HashMap::<Hex, &str>::new(), vec![0; BUFFER]);
+fn check_suspects(
+    export: &Export,
+    pieces: &[Claimed],
+    hashes: &Hashes,
+    suspects: &HashSet<u64>,
+) -> Result<(), Stop> {
+    let mut first = HashMap::<Hex, &str>::new();
+    let mut buffer = vec![0; BUFFER];
     for claimed in pieces.iter().filter(|_| !suspects.is_empty()) {
-        let (path, mut repeat) = (&*claimed.piece.file.path, None);
+        let path = &*claimed.piece.file.path;
+        let mut repeat = None;
         let visit = |hex: &Hex| {
             if repeat.is_none() && suspects.contains(&hashes.hash_hex(hex)) {
-                repeat = first.insert(*hex, path).map(|earlier| (String::from_utf8_lossy(hex).into_owned(), earlier));
+                repeat = first
+                    .insert(*hex, path)
+                    .map(|earlier| (String::from_utf8_lossy(hex).into_owned(), earlier));
             }
         };
         claimed

@@ -17,15 +17,21 @@ pub(super) fn first_stop(results: impl IntoIterator<Item = Result<(), Stop>>) ->
 }
 
 pub fn check(export: &Export, state: &State, examined: &mut Examined) -> Result<(), Stop> {
-    let current: HashSet<u32> =
-        state.jurisdictions.iter().filter_map(|place| Some(place.publication.as_ref()?.line)).collect();
+    let current: HashSet<u32> = state
+        .jurisdictions
+        .iter()
+        .filter_map(|place| Some(place.publication.as_ref()?.line))
+        .collect();
     // A replaced publication stays on record, and must hold by itself.
-    let replaced = state.publications.iter().filter(|publication| !current.contains(&publication.line));
-    let mut results =
-        vec![check_current(export, state, |_| Wanted::ALL, examined), check_exhibits(export, &state.exhibits)];
-    results.extend(
-        replaced.map(|publication| check_together(export, vec![(publication, None)], claims(publication).collect())),
-    );
+    let replaced =
+        state.publications.iter().filter(|publication| !current.contains(&publication.line));
+    let mut results = vec![
+        check_current(export, state, |_| Wanted::ALL, examined),
+        check_exhibits(export, &state.exhibits),
+    ];
+    results.extend(replaced.map(|publication| {
+        check_together(export, vec![(publication, None)], claims(publication).collect())
+    }));
 
     examined.add(Check::Files, state.exhibits.len());
     for facts in state.publications.iter().map(|publication| &publication.facts) {
@@ -40,7 +46,8 @@ pub fn check(export: &Export, state: &State, examined: &mut Examined) -> Result<
 
 fn check_exhibits(export: &Export, exhibits: &[FileRef]) -> Result<(), Stop> {
     let mut seen = HashSet::new();
-    let mut distinct = exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
+    let mut distinct =
+        exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
     distinct
         .try_for_each(|file| Hashed::open(export, file)?.finish())
         .map_err(|fault| Stop::in_file(Check::Files, fault))
@@ -64,21 +71,26 @@ pub fn check_current(
     wanted: impl Fn(JurisdictionId) -> Wanted,
     examined: &mut Examined,
 ) -> Result<(), Stop> {
-    let (mut styles, mut pieces, mut rows_before) = (Vec::new(), BTreeMap::new(), 0);
+    let mut styles = Vec::new();
+    let mut pieces = BTreeMap::new();
+    let mut rows_before = 0;
     for (jurisdiction, place) in (0..).map(JurisdictionId).zip(&state.jurisdictions) {
         let Some(publication) = &place.publication else { continue };
         let Wanted { style, ccvrs } = wanted(jurisdiction);
-        let draws = state.sampling.as_ref().map(|sampling| Draws { sampling, jurisdiction, rows_before });
+        let draws =
+            state.sampling.as_ref().map(|sampling| Draws { sampling, jurisdiction, rows_before });
         styles.extend(style.then_some((publication, draws)));
         let claimed = claims(publication).filter(|_| ccvrs);
-        pieces.extend((1..).zip(claimed).map(|(number, claimed)| ((jurisdiction, number), claimed)));
+        pieces
+            .extend((1..).zip(claimed).map(|(number, claimed)| ((jurisdiction, number), claimed)));
         rows_before += place.rows();
     }
     if let Some(sampling) = &state.sampling {
         add_openings(sampling, &mut pieces);
         examined.add(Check::DrawnCards, sampling.cards.len());
     }
-    examined.add(Check::Openings, pieces.values().map(|claimed| claimed.openings.len()).sum::<usize>());
+    examined
+        .add(Check::Openings, pieces.values().map(|claimed| claimed.openings.len()).sum::<usize>());
     check_together(export, styles, pieces.into_values().collect())
 }
 
@@ -86,12 +98,17 @@ fn claims(publication: &Publication) -> impl Iterator<Item = Claimed<'_>> {
     publication.facts.pieces.iter().map(|piece| Claimed { piece, openings: Vec::new() })
 }
 
-fn add_openings<'a>(sampling: &'a Sampling, pieces: &mut BTreeMap<(JurisdictionId, u16), Claimed<'a>>) {
+fn add_openings<'a>(
+    sampling: &'a Sampling,
+    pieces: &mut BTreeMap<(JurisdictionId, u16), Claimed<'a>>,
+) {
     for card in sampling.cards.values() {
         for (&number, slot) in &card.slots {
-            let piece = sampling.contest(number).ok().and_then(|audited| card.listed(&audited.race));
+            let piece =
+                sampling.contest(number).ok().and_then(|audited| card.listed(&audited.race));
             let claimed = piece.and_then(|piece| pieces.get_mut(&(card.jurisdiction, piece.0)));
-            if let (Some(Shown::Opened { salt, selection }), Some(claimed)) = (&slot.shown, claimed) {
+            if let (Some(Shown::Opened { salt, selection }), Some(claimed)) = (&slot.shown, claimed)
+            {
                 let id = &*card.drawn.ballot_id;
                 claimed.openings.push((id, Commitment::new(id, salt), selection.as_ref()));
             }
@@ -105,7 +122,12 @@ fn check_together(
     pieces: Vec<Claimed>,
 ) -> Result<(), Stop> {
     let (styles, ccvrs): (Vec<_>, _) = rayon::join(
-        || styles.into_par_iter().map(|(publication, draws)| style_file::check(export, publication, draws)).collect(),
+        || {
+            styles
+                .into_par_iter()
+                .map(|(publication, draws)| style_file::check(export, publication, draws))
+                .collect()
+        },
         || ccvr_files::check(export, &pieces),
     );
     first_stop(styles.into_iter().chain([ccvrs]))

@@ -11,7 +11,8 @@ use crate::error::Error;
 use crate::files::{Export, Unreadable};
 use crate::log::action::Action;
 use crate::log::{
-    Checkpoint, Digest, Entry, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, Tree,
+    Checkpoint, Digest, Entry, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES,
+    MAX_LOG_BYTES, Tree,
 };
 
 use crate::text::thousands;
@@ -35,11 +36,14 @@ pub struct Log {
 impl Log {
     /// Verifies and folds the lines, up to event `last` if that is given.
     pub fn read(&mut self, export: &Export, last: Option<u32>) -> Result<(), Stop> {
-        let reader = open_within_limits(export).map_err(|unreadable| Stop::unreadable(Check::Lines, unreadable))?;
-        let (mut reader, mut hash) = (BufReader::with_capacity(BATCH_BYTES, reader), Sha256::new());
+        let reader = open_within_limits(export)
+            .map_err(|unreadable| Stop::unreadable(Check::Lines, unreadable))?;
+        let mut reader = BufReader::with_capacity(BATCH_BYTES, reader);
+        let mut hash = Sha256::new();
         loop {
-            let batch = next_batch(&mut reader)
-                .map_err(|error| Stop::unreadable(Check::Lines, Unreadable::from_io(LOG, &error)))?;
+            let batch = next_batch(&mut reader).map_err(|error| {
+                Stop::unreadable(Check::Lines, Unreadable::from_io(LOG, &error))
+            })?;
             if batch.is_empty() {
                 self.digest = Some(Digest(hash.finalize().into()));
                 return Ok(());
@@ -60,24 +64,30 @@ impl Log {
         let place = || format!("{LOG}, line {} (event {index})", index + 1);
         let (entry, leaf) = match verified {
             Ok(verified) => verified,
-            Err(fault @ LineFault::Form(_)) => return Err(Check::Lines.fails(fault).at(place()).into()),
-            Err(fault @ LineFault::Signature(_)) => return Err(Check::Signatures.fails(fault).at(place()).into()),
+            Err(fault @ LineFault::Form(_)) => {
+                return Err(Check::Lines.fails(fault).at(place()).into());
+            }
+            Err(fault @ LineFault::Signature(_)) => {
+                return Err(Check::Signatures.fails(fault).at(place()).into());
+            }
             // Otherwise any stranger could pass off tampering as a newer format.
             Err(LineFault::Newer(version, keys))
-                if self
-                    .state
-                    .as_ref()
-                    .is_some_and(|state| keys.iter().any(|key| state.parties.owner(key).is_none())) =>
+                if self.state.as_ref().is_some_and(|state| {
+                    keys.iter().any(|key| state.parties.owner(key).is_none())
+                }) =>
             {
-                let message =
-                    format!("it claims the newer format version {version}, but a key that signed it is not enrolled");
+                let message = format!(
+                    "it claims the newer format version {version}, but a key that signed it is \
+                     not enrolled"
+                );
                 return Err(Check::Lines.fails(message).at(place()).into());
             }
             Err(fault @ LineFault::Newer(..)) => {
                 return Err(Stop::CannotRun(Error::new(format!("{}: {fault}", place()))));
             }
         };
-        let state = State::follow(&mut self.state, &entry).map_err(|failure| failure.at(place()))?;
+        let state =
+            State::follow(&mut self.state, &entry).map_err(|failure| failure.at(place()))?;
         self.history.push(state.tell(&entry.line));
         self.tree.push(leaf);
 
@@ -98,18 +108,28 @@ impl Log {
         Ok(())
     }
 
-    /// The export's own checkpoint must be exactly what the ledger key signs for exactly these lines.
+    /// The export's own checkpoint must be exactly what the ledger key signs for exactly these
+    /// lines.
     pub fn check_checkpoint(&mut self, export: &Export) -> Result<(), Stop> {
-        let Some(state) = &self.state else { return Err(Check::Lines.fails(format!("{LOG} is empty")).into()) };
+        let Some(state) = &self.state else {
+            return Err(Check::Lines.fails(format!("{LOG} is empty")).into());
+        };
         let fails = |message: String| Err(Check::Checkpoint.fails(message).at("checkpoint").into());
         let bytes = export
             .read("checkpoint", MAX_CHECKPOINT_BYTES)
             .map_err(|unreadable| Stop::unreadable(Check::Checkpoint, unreadable))?;
-        let checkpoint = Checkpoint::parse(&bytes).map_err(|error| Check::Checkpoint.fails(error).at("checkpoint"))?;
-        let (lines, own) = (self.tree.len(), checkpoint.origin == Checkpoint::origin_of(&state.id()));
-        if !own || checkpoint.signature_lines() != 1 || !checkpoint.is_signed_by(&state.init.ledger_key) {
+        let checkpoint = Checkpoint::parse(&bytes)
+            .map_err(|error| Check::Checkpoint.fails(error).at("checkpoint"))?;
+        let lines = self.tree.len();
+        let own = checkpoint.origin == Checkpoint::origin_of(&state.id());
+        if !own
+            || checkpoint.signature_lines() != 1
+            || !checkpoint.is_signed_by(&state.init.ledger_key)
+        {
             return fails(
-                "expected this audit's origin, and one signature: the ledger key's that the first event names".into(),
+                "expected this audit's origin, and one signature: the ledger key's that the first \
+                 event names"
+                    .into(),
             );
         }
         if checkpoint.size != lines {
@@ -119,7 +139,9 @@ impl Log {
             ));
         }
         if self.tree.root_at(lines) != Some(checkpoint.root) {
-            return fails("its root is not that of the log's lines. A line has been changed.".into());
+            return fails(
+                "its root is not that of the log's lines. A line has been changed.".into(),
+            );
         }
         self.examined.add(Check::Checkpoint, 1);
         self.checkpoint = Some(checkpoint);
@@ -131,13 +153,21 @@ impl Log {
 fn open_within_limits(export: &Export) -> Result<impl Read, Unreadable> {
     let (mut reader, size) = export.open(LOG)?;
     if size == 0 || size > MAX_LOG_BYTES {
-        return Err(Unreadable::Bad(format!("{LOG} has {size} bytes; expected 1 to {MAX_LOG_BYTES}")));
+        return Err(Unreadable::Bad(format!(
+            "{LOG} has {size} bytes; expected 1 to {MAX_LOG_BYTES}"
+        )));
     }
-    let (mut lines, mut block) = (0, vec![0; BATCH_BYTES]);
-    while let read @ 1.. = reader.read(&mut block).map_err(|error| Unreadable::from_io(LOG, &error))? {
+    let mut lines = 0;
+    let mut block = vec![0; BATCH_BYTES];
+    while let read @ 1.. =
+        reader.read(&mut block).map_err(|error| Unreadable::from_io(LOG, &error))?
+    {
         lines += memchr::memchr_iter(b'\n', &block[..read]).count();
         if lines > MAX_LINES {
-            return Err(Unreadable::Bad(format!("{LOG} passes the limit of {} lines", thousands(MAX_LINES))));
+            return Err(Unreadable::Bad(format!(
+                "{LOG} passes the limit of {} lines",
+                thousands(MAX_LINES)
+            )));
         }
     }
     Ok(export.open(LOG)?.0)
@@ -145,7 +175,8 @@ fn open_within_limits(export: &Export) -> Result<impl Read, Unreadable> {
 
 /// The next lines, each with its LF. One that is too long is cut just past the limit.
 fn next_batch(reader: &mut impl BufRead) -> std::io::Result<Vec<Vec<u8>>> {
-    let (mut batch, mut bytes) = (Vec::new(), 0);
+    let mut batch = Vec::new();
+    let mut bytes = 0;
     while bytes < BATCH_BYTES && batch.len() < 4096 {
         let mut line = Vec::new();
         match reader.take(MAX_LINE_BYTES as u64 + 1).read_until(b'\n', &mut line)? {
@@ -160,9 +191,10 @@ fn next_batch(reader: &mut impl BufRead) -> std::io::Result<Vec<Vec<u8>>> {
 fn verify(line: &[u8]) -> Result<(Entry, Digest), LineFault> {
     match line.strip_suffix(b"\n") {
         Some(line) => Ok((Entry::verified(line)?, Tree::leaf_hash(line))),
-        None if line.len() > MAX_LINE_BYTES => {
-            Err(LineFault::Form(format!("it is longer than the limit of {} MiB", MAX_LINE_BYTES >> 20)))
-        }
+        None if line.len() > MAX_LINE_BYTES => Err(LineFault::Form(format!(
+            "it is longer than the limit of {} MiB",
+            MAX_LINE_BYTES >> 20
+        ))),
         None => Err(LineFault::Form("it does not end in LF; the file has been cut off".into())),
     }
 }

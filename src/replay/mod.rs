@@ -1,5 +1,5 @@
-//! Checks an export from its bytes alone: the chain, the signatures, the rules, and every fact that the events claim
-//! about the files.
+//! Checks an export from its bytes alone: the chain, the signatures, the rules, and every fact that
+//! the events claim about the files.
 
 mod ccvr_files;
 mod evidence;
@@ -41,7 +41,8 @@ pub struct Replay {
     pub not_established: Vec<String>,
     /// The event as of which the status is given, if not the last.
     pub at: Option<u32>,
-    /// The state behind `status`; in an invalid export, the state as far as the log could be followed.
+    /// The state behind `status`; in an invalid export, the state as far as the log could be
+    /// followed.
     #[serde(skip)]
     pub(crate) state: Option<State>,
     #[serde(skip)]
@@ -144,8 +145,8 @@ impl Examined {
     }
 }
 
-/// Checks the export at `path`, a folder or a zip. An invalid export is a result; an error means that the check could
-/// not be made.
+/// Checks the export at `path`, a folder or a zip. An invalid export is a result; an error means
+/// that the check could not be made.
 pub fn replay(path: &Path, evidence: &Evidence) -> Result<Replay> {
     replay_to(path, evidence, None)
 }
@@ -157,18 +158,21 @@ pub fn replay_at(path: &Path, evidence: &Evidence, at: u32) -> Result<Replay> {
 
 fn replay_to(path: &Path, evidence: &Evidence, at: Option<u32>) -> Result<Replay> {
     let export = Export::at(path)?;
-    let (mut log, mut findings) = (log::Log::default(), evidence::Findings::default());
-    let checked = log.read(&export, None).and_then(|()| log.check_checkpoint(&export)).and_then(|()| {
-        let Some(state) = &log.state else { return Ok(()) };
-        files::check(&export, state, &mut log.examined)?;
-        findings.weigh(evidence, state, &log.tree, log.checkpoint.as_ref(), &mut log.examined)
-    });
+    let mut log = log::Log::default();
+    let mut findings = evidence::Findings::default();
+    let checked =
+        log.read(&export, None).and_then(|()| log.check_checkpoint(&export)).and_then(|()| {
+            let Some(state) = &log.state else { return Ok(()) };
+            files::check(&export, state, &mut log.examined)?;
+            findings.weigh(evidence, state, &log.tree, log.checkpoint.as_ref(), &mut log.examined)
+        });
     let failure = match checked {
         Ok(()) => None,
         Err(Stop::Invalid(failure)) => Some(failure),
         Err(Stop::CannotRun(error)) => return Err(error),
     };
-    let (valid, checks) = (failure.is_none(), results(&log.examined, failure));
+    let valid = failure.is_none();
+    let checks = results(&log.examined, failure);
     let signers = log.state.as_ref().map(|state| evidence.signers(state)).unwrap_or_default();
     let log::Log { mut state, mut history, digest, checkpoint, .. } = log;
     if let Some(at) = at.filter(|_| valid) {
@@ -181,8 +185,8 @@ fn replay_to(path: &Path, evidence: &Evidence, at: Option<u32>) -> Result<Replay
         earlier.read(&export, Some(at))?;
         (state, history) = (earlier.state, earlier.history);
     }
-    let (status, evidence::Findings { established, not_established }) =
-        (state.as_ref().filter(|_| valid).map(State::status), findings);
+    let status = state.as_ref().filter(|_| valid).map(State::status);
+    let evidence::Findings { established, not_established } = findings;
     let at = at.filter(|_| valid);
     Ok(Replay {
         valid,
@@ -203,8 +207,12 @@ fn results(examined: &Examined, failure: Option<Failure>) -> Vec<CheckResult> {
     let result = |&check: &Check| {
         // The checks of the log go line by line together, so a failure of one cuts them all short.
         let (result, message) = match &failure {
-            Some(failure) if failure.check == check => (CheckOutcome::Failed, Some(failure.message.clone())),
-            Some(failure) if failure.check < check.max(Check::Checkpoint) => (CheckOutcome::NotReached, None),
+            Some(failure) if failure.check == check => {
+                (CheckOutcome::Failed, Some(failure.message.clone()))
+            }
+            Some(failure) if failure.check < check.max(Check::Checkpoint) => {
+                (CheckOutcome::NotReached, None)
+            }
             _ => (CheckOutcome::Passed, None),
         };
         let examined = examined.0.get(&check).copied().unwrap_or(0);
@@ -226,8 +234,8 @@ impl Replay {
         self.checks.iter().find(|check| check.result == CheckOutcome::Failed)
     }
 
-    /// `soba-replay`'s exit code: 0 for a valid, closed and confirmed audit, 3 for any other valid log, 1 for an
-    /// invalid one.
+    /// `soba-replay`'s exit code: 0 for a valid, closed and confirmed audit, 3 for any other valid
+    /// log, 1 for an invalid one.
     pub fn exit_code(&self) -> u8 {
         match &self.status {
             Some(status) if status.closed && status.verdict == Verdict::Confirmed => 0,

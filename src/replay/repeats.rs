@@ -1,7 +1,7 @@
 //! Finds whether any of very many values occurs twice, at eight bytes a value.
 //!
-//! Values are kept as keyed hashes. Equal hashes only make a value suspect: the caller then reads the suspects again
-//! in full, so a collision can cost time but never changes the answer.
+//! Values are kept as keyed hashes. Equal hashes only make a value suspect: the caller then reads
+//! the suspects again in full, so a collision can cost time but never changes the answer.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, Hash};
@@ -22,7 +22,11 @@ pub struct Hashes {
 impl Default for Hashes {
     fn default() -> Self {
         let key = RandomState::default();
-        Self { words: std::array::from_fn(|at| key.hash_one(at)), key, piles: vec![Vec::new(); PILES] }
+        Self {
+            words: std::array::from_fn(|at| key.hash_one(at)),
+            key,
+            piles: vec![Vec::new(); PILES],
+        }
     }
 }
 
@@ -31,10 +35,12 @@ impl Hashes {
         self.key.hash_one(value) | 1
     }
 
-    /// Folds each pair of keyed words by one wide multiplication, as foldhash does, but for this one length.
+    /// Folds each pair of keyed words by one wide multiplication, as foldhash does, but for this
+    /// one length.
     #[inline]
     pub fn hash_hex(&self, hex: &[u8; 64]) -> u64 {
-        let word = |at: usize| u128::from(u64::from_le_bytes(hex.as_chunks().0[at]) ^ self.words[at]);
+        let word =
+            |at: usize| u128::from(u64::from_le_bytes(hex.as_chunks().0[at]) ^ self.words[at]);
         let product = (0..4).fold(0, |sum, pair| sum ^ (word(2 * pair) * word(2 * pair + 1)));
         (product as u64 ^ (product >> 64) as u64) | 1
     }
@@ -48,7 +54,8 @@ impl Hashes {
     pub fn drain_repeats(sets: &mut [&mut Self]) -> HashSet<u64> {
         let search = |table: &mut Vec<u64>, pile: usize| {
             let size: usize = sets.iter().map(|set| set.piles[pile].len()).sum();
-            let (mask, mut repeats) = ((4 * size).next_power_of_two() - 1, Vec::new());
+            let mask = (4 * size).next_power_of_two() - 1;
+            let mut repeats = Vec::new();
             table.clear();
             table.resize(mask + 1, 0);
             for &hash in sets.iter().flat_map(|set| &set.piles[pile]) {
@@ -63,7 +70,12 @@ impl Hashes {
             }
             repeats
         };
-        let repeats = (0..PILES).into_par_iter().with_min_len(32).map_init(Vec::new, search).flatten_iter().collect();
+        let repeats = (0..PILES)
+            .into_par_iter()
+            .with_min_len(32)
+            .map_init(Vec::new, search)
+            .flatten_iter()
+            .collect();
         sets.iter_mut().flat_map(|set| &mut set.piles).for_each(Vec::clear);
         repeats
     }

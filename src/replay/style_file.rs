@@ -20,12 +20,14 @@ pub struct Draws<'a> {
 
 pub fn check(export: &Export, publication: &Publication, draws: Option<Draws>) -> Result<(), Stop> {
     let facts = &*publication.facts;
-    let (path, prefix) = (&facts.style.path, id_prefix(publication.jurisdiction.as_deref()));
-    let mut places = facts
-        .manifest
-        .as_ref()
-        .map(|batches| batches.iter().flat_map(|batch| (1..=batch.cards).map(move |at| (batch, at))));
-    let (mut listing, mut without_cvr, mut hashes) = (vec![0_u64; facts.pieces.len()], 0, Hashes::default());
+    let path = &facts.style.path;
+    let prefix = id_prefix(publication.jurisdiction.as_deref());
+    let mut places = facts.manifest.as_ref().map(|batches| {
+        batches.iter().flat_map(|batch| (1..=batch.cards).map(move |at| (batch, at)))
+    });
+    let mut listing = vec![0_u64; facts.pieces.len()];
+    let mut without_cvr = 0;
+    let mut hashes = Hashes::default();
     let mut sample = draws.and_then(|draws| Sample::new(draws, facts.rows));
 
     let rows = scan(export, facts, |number, row| {
@@ -36,9 +38,13 @@ pub fn check(export: &Export, publication: &Publication, draws: Option<Draws>) -
             return Err(format!("expected an id that begins with \"{prefix}\""));
         }
         if let Some((batch, at)) = places.as_mut().and_then(Iterator::next)
-            && (&*row.tabulator, &*row.batch, row.position) != (&batch.tabulator, &batch.batch, Some(at))
+            && (&*row.tabulator, &*row.batch, row.position)
+                != (&batch.tabulator, &batch.batch, Some(at))
         {
-            return Err(format!("expected position {at} of batch {}, as the manifest has it", batch.label()));
+            return Err(format!(
+                "expected position {at} of batch {}, as the manifest has it",
+                batch.label()
+            ));
         }
         identities(facts, row).for_each(|identity| hashes.add(hashes.hash(identity)));
         without_cvr += u32::from(row.pieces.is_none());
@@ -51,10 +57,12 @@ pub fn check(export: &Export, publication: &Publication, draws: Option<Draws>) -
         Ok(())
     })?;
 
-    let differs = |what: &str, found: u64, stated: u64| match found == stated {
-        true => Ok(()),
-        false => Err(Check::StyleFiles.fails(format!("{path} has {found} {what}; the log says {stated}"))),
-    };
+    let differs =
+        |what: &str, found: u64, stated: u64| match found == stated {
+            true => Ok(()),
+            false => Err(Check::StyleFiles
+                .fails(format!("{path} has {found} {what}; the log says {stated}"))),
+        };
     differs("rows", rows.into(), facts.rows.into())?;
     differs(
         "rows without a CVR",
@@ -77,23 +85,33 @@ fn scan(
     facts: &Publish,
     visit: impl FnMut(Row, &StyleRow) -> Result<(), String>,
 ) -> Result<u32, Stop> {
-    let file = Hashed::open(export, &facts.style).map_err(|fault| Stop::in_file(Check::StyleFiles, fault))?;
+    let file = Hashed::open(export, &facts.style)
+        .map_err(|fault| Stop::in_file(Check::StyleFiles, fault))?;
     style::scan(file, visit).map_err(|fault| Stop::in_file(Check::StyleFiles, fault))
 }
 
-/// What must be a row's own: its id, and its place if that is known and no manifest already makes it so.
-fn identities<'a>(facts: &Publish, row: &'a StyleRow) -> impl Iterator<Item = (&'a str, &'a str, u32)> + use<'a> {
+/// What must be a row's own: its id, and its place if that is known and no manifest already makes
+/// it so.
+fn identities<'a>(
+    facts: &Publish,
+    row: &'a StyleRow,
+) -> impl Iterator<Item = (&'a str, &'a str, u32)> + use<'a> {
     let position = row.position.filter(|_| facts.manifest.is_none() && !row.batch.is_empty());
-    [(&*row.ballot_id, "", 0)].into_iter().chain(position.map(|at| (&*row.tabulator, &*row.batch, at)))
+    [(&*row.ballot_id, "", 0)]
+        .into_iter()
+        .chain(position.map(|at| (&*row.tabulator, &*row.batch, at)))
 }
 
 fn check_repeats(export: &Export, facts: &Publish, hashes: &mut Hashes) -> Result<(), Stop> {
-    let (suspects, mut first) = (Hashes::drain_repeats(&mut [hashes]), HashMap::new());
+    let suspects = Hashes::drain_repeats(&mut [hashes]);
+    let mut first = HashMap::new();
     if suspects.is_empty() {
         return Ok(());
     }
     let visit = |number: Row, row: &StyleRow| {
-        for (a, b, at) in identities(facts, row).filter(|identity| suspects.contains(&hashes.hash(identity))) {
+        for (a, b, at) in
+            identities(facts, row).filter(|identity| suspects.contains(&hashes.hash(identity)))
+        {
             if let Some(earlier) = first.insert((a.to_owned(), b.to_owned(), at), number) {
                 return Err(format!("row {earlier} has the same id or place (the paper's step 5)"));
             }
@@ -103,14 +121,16 @@ fn check_repeats(export: &Export, facts: &Publish, hashes: &mut Hashes) -> Resul
     scan(export, facts, visit).map(drop)
 }
 
-/// Compares the drawn cards with their rows and, under `per-contest`, looks for a row that was passed over.
+/// Compares the drawn cards with their rows and, under `per-contest`, looks for a row that was
+/// passed over.
 struct Sample<'a> {
     draws: Draws<'a>,
     /// The rows still to meet, last first.
     drawn: Vec<Row>,
     stream: Stream,
     populations: Populations,
-    /// Each sampled contest with the ticket of its last draw, and its draws here that are still to meet.
+    /// Each sampled contest with the ticket of its last draw, and its draws here that are still to
+    /// meet.
     contests: Vec<(&'a Audited, (Ticket, Row), HashSet<Row>)>,
     /// No row with a later ticket concerns any contest.
     latest: Option<(Ticket, Row)>,
@@ -119,8 +139,10 @@ struct Sample<'a> {
 
 impl<'a> Sample<'a> {
     fn new(draws: Draws<'a>, rows: u32) -> Option<Self> {
-        let (sampling, own) = (draws.sampling, Row(draws.rows_before + 1)..=Row(draws.rows_before + rows));
-        let (mut stream, mut contests) = (sampling.stream()?, Vec::new());
+        let sampling = draws.sampling;
+        let own = Row(draws.rows_before + 1)..=Row(draws.rows_before + rows);
+        let mut stream = sampling.stream()?;
+        let mut contests = Vec::new();
         for audited in &sampling.audited {
             let drawn = sampling.drawn(Some(audited.number));
             if let Some(&last) = drawn.last() {
@@ -131,10 +153,12 @@ impl<'a> Sample<'a> {
                 ));
             }
         }
-        let populations =
-            Populations::new(draws.jurisdiction, &contests.iter().map(|contest| contest.0).collect::<Vec<_>>());
-        let (drawn, latest) =
-            (sampling.cards.range(own).rev().map(|(&row, _)| row).collect(), contests.iter().map(|c| c.1).max());
+        let populations = Populations::new(
+            draws.jurisdiction,
+            &contests.iter().map(|contest| contest.0).collect::<Vec<_>>(),
+        );
+        let drawn = sampling.cards.range(own).rev().map(|(&row, _)| row).collect();
+        let latest = contests.iter().map(|c| c.1).max();
         Some(Self { draws, drawn, stream, populations, contests, latest, failure: None })
     }
 
@@ -143,8 +167,10 @@ impl<'a> Sample<'a> {
         if self.drawn.pop_if(|next| *next == row).is_some()
             && self.draws.sampling.card(row).is_ok_and(|card| card.drawn != found.drawn(row))
         {
-            self.failure
-                .get_or_insert(format!("line {} is not the card that the draw of row {row} describes", number.0 + 1));
+            self.failure.get_or_insert(format!(
+                "line {} is not the card that the draw of row {row} describes",
+                number.0 + 1
+            ));
         }
         let Some(latest) = self.latest else { return };
         let ticket = self.stream.ticket(row);

@@ -19,16 +19,26 @@ the chain of events, applied the audit's rules to each event, compared the files
 with what the events state, and worked out the draws and the verdict afresh. It
 stops at the first check that fails.";
 
-/// What `soba-replay --certificate` writes: an unsigned template in plain text, for a valid or an invalid export.
-/// `given` describes the export and each piece of outside evidence that the replay was given, one to an item.
+/// What `soba-replay --certificate` writes: an unsigned template in plain text, for a valid or an
+/// invalid export. `given` describes the export and each piece of outside evidence that the replay
+/// was given, one to an item.
 pub fn certificate(replay: &Replay, given: &[String]) -> String {
-    let blanks =
-        |labels: &[&str]| labels.iter().map(|label| format!("\n{label:<36}{BLANK}")).collect::<Vec<_>>().join("\n");
-    let checks = replay.checks.iter().map(|c| format!("{:>3}. {}: {}", c.number, c.name, words::check_result(c)));
+    let blanks = |labels: &[&str]| {
+        labels.iter().map(|label| format!("\n{label:<36}{BLANK}")).collect::<Vec<_>>().join("\n")
+    };
+    let checks = replay
+        .checks
+        .iter()
+        .map(|c| format!("{:>3}. {}: {}", c.number, c.name, words::check_result(c)));
     let parts = [
         (
             "The declarant",
-            blanks(&["Name", "Position and address", "Qualifications", "Relation to the election or parties"]),
+            blanks(&[
+                "Name",
+                "Position and address",
+                "Qualifications",
+                "Relation to the election or parties",
+            ]),
         ),
         ("What the program was given", items(given)),
         ("The record", record(replay)),
@@ -47,7 +57,8 @@ pub fn certificate(replay: &Replay, given: &[String]) -> String {
         ),
         (
             "Declaration",
-            "I ran the program named in part 4 on what part 2 lists, and it gave the\nresults in parts 3, 5 and 6.\n"
+            "I ran the program named in part 4 on what part 2 lists, and it gave the\nresults in \
+             parts 3, 5 and 6.\n"
                 .to_owned()
                 + &blanks(&["Any wording that is required of me", "Signature", "Date and place"]),
         ),
@@ -59,12 +70,17 @@ pub fn certificate(replay: &Replay, given: &[String]) -> String {
 }
 
 fn items<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
-    items.into_iter().map(|item| format!("- {}", plain(item.as_ref()))).collect::<Vec<_>>().join("\n")
+    items
+        .into_iter()
+        .map(|item| format!("- {}", plain(item.as_ref())))
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn record(replay: &Replay) -> String {
-    let digest =
-        replay.log_digest.map_or("not known, since the check stopped before its end".into(), |d| d.to_string());
+    let digest = replay
+        .log_digest
+        .map_or("not known, since the check stopped before its end".into(), |d| d.to_string());
     let mut lines = vec![format!("SHA-256 of log.jsonl: {digest}")];
     if let Some((status, state)) = replay.status.as_ref().zip(replay.state.as_ref()) {
         lines.push(format!("Title: {}", status.title));
@@ -72,35 +88,44 @@ fn record(replay: &Replay) -> String {
         lines.push(format!("Hash of event {}: {}", status.events.saturating_sub(1), status.head));
         lines.push(format!("First signer's key: {}", state.init.official.key.fingerprint()));
         let published = state.publications.iter().map(|publication| &publication.facts);
-        let files = published.flat_map(|facts| [&facts.style].into_iter().chain(facts.pieces.iter().map(|p| &p.file)));
+        let files = published.flat_map(|facts| {
+            [&facts.style].into_iter().chain(facts.pieces.iter().map(|p| &p.file))
+        });
         lines.extend(files.map(|file| format!("SHA-256 of {}: {}", file.path, file.sha256)));
     }
-    let checkpoint =
-        replay.checkpoint.as_ref().map_or("The export's checkpoint was not verified.".into(), |checkpoint| {
+    let checkpoint = replay.checkpoint.as_ref().map_or(
+        "The export's checkpoint was not verified.".into(),
+        |checkpoint| {
             let note = String::from_utf8_lossy(&checkpoint.to_bytes()).into_owned();
-            let lines: Vec<_> = note.lines().map(|line| format!("    {}", plain(line)).trim_end().to_owned()).collect();
+            let lines: Vec<_> = note
+                .lines()
+                .map(|line| format!("    {}", plain(line)).trim_end().to_owned())
+                .collect();
             format!("The export's checkpoint:\n\n{}", lines.join("\n"))
-        });
+        },
+    );
     format!("{}\n\n{checkpoint}", items(lines))
 }
 
 fn results(replay: &Replay) -> String {
     let Some(status) = &replay.status else {
-        let failure = replay
-            .failure()
-            .map(|c| format!("Check {} failed: {}", c.number, c.message.as_deref().unwrap_or_default()));
+        let failure = replay.failure().map(|c| {
+            format!("Check {} failed: {}", c.number, c.message.as_deref().unwrap_or_default())
+        });
         return format!(
             "The export is INVALID.\n\n{}",
             items(failure.iter().map(String::as_str).chain([words::INVALID]))
         );
     };
-    let standing: Vec<_> = super::text::standing(status).iter().map(|line| plain(line).into_owned()).collect();
+    let standing: Vec<_> =
+        super::text::standing(status).iter().map(|line| plain(line).into_owned()).collect();
     let established = match replay.established.is_empty() {
         true => "- Nothing.".into(),
         false => items(&replay.established),
     };
     format!(
-        "The export is valid.{}\n\n{}\n\nEstablished by outside evidence\n{established}\n\nNot established\n{}",
+        "The export is valid.{}\n\n{}\n\nEstablished by outside evidence\n{established}\n\nNot \
+         established\n{}",
         words::as_of(replay).map(|warning| format!(" {warning}")).unwrap_or_default(),
         standing.join("\n"),
         items(replay.not_established.iter().map(String::as_str).chain(words::LIMITS)),

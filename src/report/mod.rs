@@ -19,7 +19,8 @@ pub fn json(replay: &crate::replay::Replay) -> String {
     crate::text::json(replay)
 }
 
-/// Any text made safe to print: whatever would act on a terminal is spelled out, and line breaks stay.
+/// Any text made safe to print: whatever would act on a terminal is spelled out, and line breaks
+/// stay.
 pub fn plain(text: &str) -> String {
     crate::text::plain_lines(text).into_owned()
 }

@@ -5,7 +5,8 @@ use crate::audit::{Standing, Status};
 use crate::replay::{CheckOutcome, Replay};
 use crate::text::{counted, plain};
 
-/// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be established.
+/// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be
+/// established.
 pub fn text(replay: &Replay) -> String {
     let mut lines = vec!["Checks".to_owned()];
     for check in &replay.checks {
@@ -20,11 +21,17 @@ pub fn text(replay: &Replay) -> String {
     }
     lines.push(String::new());
     if let Some(failure) = replay.failure() {
-        lines.push(format!("INVALID: check {} failed. This export shows nothing about the election.", failure.number));
+        lines.push(format!(
+            "INVALID: check {} failed. This export shows nothing about the election.",
+            failure.number
+        ));
         lines.push(format!("  {}", failure.message.as_deref().unwrap_or_default()));
     }
     if let Some(status) = &replay.status {
-        let at = replay.at.map(|at| format!(" What follows is the state as of event {at}.")).unwrap_or_default();
+        let at = replay
+            .at
+            .map(|at| format!(" What follows is the state as of event {at}."))
+            .unwrap_or_default();
         lines.extend([format!("The export of \"{}\" is valid.{at}", status.title), String::new()]);
         lines.extend(standing(status));
         lines.extend(section("Established by your evidence", replay.established.clone()));
@@ -47,15 +54,23 @@ fn section(title: &str, items: Vec<String>) -> Vec<String> {
 
 /// The verdict, the contests, the scope and the remarks, as lines that have still to be made plain.
 pub fn standing(status: &Status) -> Vec<String> {
-    let mut lines = vec![format!("Verdict: {}", verdict(status)), format!("  {}", words::meaning(status))];
+    let mut lines =
+        vec![format!("Verdict: {}", verdict(status)), format!("  {}", words::meaning(status))];
     let (left_out, audited): (Vec<_>, Vec<_>) =
         status.contests.iter().partition(|contest| contest.status == Standing::NotAudited);
     for contest in audited {
-        lines.extend([String::new(), format!("{}: {}", contest.name, contest.status.to_string().to_uppercase())]);
+        lines.extend([
+            String::new(),
+            format!("{}: {}", contest.name, contest.status.to_string().to_uppercase()),
+        ]);
         lines.push(
-            format!("  {}; {}", contest.outcome.as_deref().unwrap_or_default(), words::figures(contest))
-                .trim_end_matches("; ")
-                .into(),
+            format!(
+                "  {}; {}",
+                contest.outcome.as_deref().unwrap_or_default(),
+                words::figures(contest)
+            )
+            .trim_end_matches("; ")
+            .into(),
         );
         lines.extend([format!("  {}", contest.detail), format!("  {}", words::basis(contest))]);
     }
@@ -67,7 +82,11 @@ pub fn standing(status: &Status) -> Vec<String> {
     lines.extend(section("Scope", words::scope(status)));
     lines.extend(section(
         "To note",
-        status.remarks.iter().map(|remark| format!("Event {}: {}", remark.event, remark.text)).collect(),
+        status
+            .remarks
+            .iter()
+            .map(|remark| format!("Event {}: {}", remark.event, remark.text))
+            .collect(),
     ));
     lines
 }

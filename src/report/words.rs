@@ -1,4 +1,5 @@
-//! The sentences that every form of report shares. They hold users' text as it is: the caller makes it plain.
+//! The sentences that every form of report shares. They hold users' text as it is: the caller makes
+//! it plain.
 
 use crate::audit::{ContestStatus, Reading, Standing, State, Status};
 use crate::election::Contest;
@@ -27,7 +28,11 @@ pub fn votes(margin: f64) -> String {
 
 /// What an overstatement does to a contest.
 pub fn effect(overstatement: f64) -> String {
-    let amount = format!("{} vote{}", votes(overstatement.abs()), if overstatement.abs() == 1.0 { "" } else { "s" });
+    let amount = format!(
+        "{} vote{}",
+        votes(overstatement.abs()),
+        if overstatement.abs() == 1.0 { "" } else { "s" }
+    );
     match overstatement {
         0.0 => "no margin is overstated".into(),
         0.0.. => format!("a margin is overstated by {amount}"),
@@ -36,7 +41,12 @@ pub fn effect(overstatement: f64) -> String {
 }
 
 fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String> {
-    status.contests.iter().filter(|contest| wanted(contest)).map(|contest| format!("\"{}\"", contest.name)).collect()
+    status
+        .contests
+        .iter()
+        .filter(|contest| wanted(contest))
+        .map(|contest| format!("\"{}\"", contest.name))
+        .collect()
 }
 
 /// The names, or the first few and a count.
@@ -51,26 +61,38 @@ fn some(mut names: Vec<String>) -> String {
 /// What the verdict means, for someone who has never met an audit.
 pub fn meaning(status: &Status) -> String {
     let with = |standing| named(status, |contest| contest.status == standing);
-    let (sampled, by_hand) =
-        (with(Standing::Confirmed), named(status, |c| c.status == Standing::HandCounted && !c.corrected));
+    let sampled = with(Standing::Confirmed);
+    let by_hand = named(status, |c| c.status == Standing::HandCounted && !c.corrected);
     let mut sentences = match status.verdict {
         Verdict::Confirmed => vec![],
         Verdict::Corrected => {
-            vec![format!("A hand count changed the outcome of {}.", some(named(status, |contest| contest.corrected)))]
+            vec![format!(
+                "A hand count changed the outcome of {}.",
+                some(named(status, |contest| contest.corrected))
+            )]
         }
         Verdict::HandCountRequired => {
-            vec![format!("Only a full hand count can settle {}.", some(with(Standing::HandCountRequired)))]
+            vec![format!(
+                "Only a full hand count can settle {}.",
+                some(with(Standing::HandCountRequired))
+            )]
         }
         Verdict::InProgress => vec!["The audit has not finished.".into()],
-        Verdict::NoOutcome if with(Standing::NoOutcome).is_empty() => vec!["The audit reached no outcome.".into()],
+        Verdict::NoOutcome if with(Standing::NoOutcome).is_empty() => {
+            vec!["The audit reached no outcome.".into()]
+        }
         Verdict::NoOutcome => {
-            vec![format!("The audit neither confirms nor corrects {}.", some(with(Standing::NoOutcome)))]
+            vec![format!(
+                "The audit neither confirms nor corrects {}.",
+                some(with(Standing::NoOutcome))
+            )]
         }
     };
     if let (false, Some(limit)) = (sampled.is_empty(), status.scope.total_risk_limit) {
         sentences.push(format!(
-            "A random sample of the paper ballots confirms the announced outcome of {}: had a full hand count shown another \
-             outcome, the chance of this confirmation was at most {}.",
+            "A random sample of the paper ballots confirms the announced outcome of {}: had a \
+             full hand count shown another outcome, the chance of this confirmation was at most \
+             {}.",
             some(sampled),
             percent(limit)
         ));
@@ -84,20 +106,32 @@ pub fn meaning(status: &Status) -> String {
     sentences.join(" ")
 }
 
-/// What the verdict covers and rests on. Each contest's own rule and N_c are given with the contest.
+/// What the verdict covers and rests on. Each contest's own rule and N_c are given with the
+/// contest.
 pub fn scope(status: &Status) -> Vec<String> {
-    let (scope, mut lines) = (&status.scope, Vec::new());
-    if let (Some(own), Some(total), Some(method)) = (scope.risk_limit, scope.total_risk_limit, &scope.method) {
+    let scope = &status.scope;
+    let mut lines = Vec::new();
+    if let (Some(own), Some(total), Some(method)) =
+        (scope.risk_limit, scope.total_risk_limit, &scope.method)
+    {
         let earlier = match scope.follows.len() {
             0 => String::new(),
-            n => format!(" With the {} that it follows, the risk is {}.", counted(n, "earlier audit"), percent(total)),
+            n => format!(
+                " With the {} that it follows, the risk is {}.",
+                counted(n, "earlier audit"),
+                percent(total)
+            ),
         };
         lines.push(format!("The risk limit is {}, by the method {method}.{earlier}", percent(own)));
     }
     if status.ballots > 0 {
-        let source =
-            if scope.ballots_from_manifest { "a ballot manifest" } else { "the CVRs alone, without a manifest" };
-        lines.push(format!("The count of {} comes from {source}.", counted(status.ballots, "card")));
+        let source = if scope.ballots_from_manifest {
+            "a ballot manifest"
+        } else {
+            "the CVRs alone, without a manifest"
+        };
+        lines
+            .push(format!("The count of {} comes from {source}.", counted(status.ballots, "card")));
     }
     if !scope.jurisdictions.is_empty() {
         lines.push(format!("The jurisdictions are {}.", listed(&scope.jurisdictions)));
@@ -112,9 +146,13 @@ pub fn scope(status: &Status) -> Vec<String> {
     let cases: [(Vec<String>, &str); 3] = [
         (
             named(status, |c| audited(c) && !c.totals_reported),
-            "No results were given, so SOBA's steps 1, 2 and 4 had nothing independent to compare, in",
+            "No results were given, so SOBA's steps 1, 2 and 4 had nothing independent to \
+             compare, in",
         ),
-        (named(status, |c| audited(c) && !c.cards_reported), "Only the CVRs say how many cards hold"),
+        (
+            named(status, |c| audited(c) && !c.cards_reported),
+            "Only the CVRs say how many cards hold",
+        ),
         (named(status, |c| !audited(c) && scope.method.is_some()), "The audit says nothing of"),
     ];
     lines.extend(
@@ -154,14 +192,16 @@ pub const PROGRAM: &str = concat!("soba-replay ", env!("CARGO_PKG_VERSION"));
 
 /// What follows from a failed check.
 pub const INVALID: &str = "The record cannot be relied on. It shows nothing about the election, either way: it does not \
-    confirm an outcome, and it does not show that one is wrong.";
+     confirm an outcome, and it does not show that one is wrong.";
 
 /// What no audit of this kind shows.
 pub const LIMITS: [&str; 4] = [
     "That the announced totals are exact. A sample tests who won, and not by how much.",
-    "The chance that an outcome is wrong. The risk limit bounds the chance that a wrong outcome would pass the audit.",
+    "The chance that an outcome is wrong. The risk limit bounds the chance that a wrong outcome \
+     would pass the audit.",
     "Who was entitled to vote, or what the law requires.",
-    "When each step was taken. The order of events is checked, but their times come from the office's clock.",
+    "When each step was taken. The order of events is checked, but their times come from the \
+     office's clock.",
 ];
 
 /// The verdict as a heading.
@@ -181,7 +221,10 @@ pub fn as_of(replay: &Replay) -> Option<String> {
     let last = replay.checkpoint.as_ref()?.size.saturating_sub(1);
     replay.at.map(|at| match u64::from(at) < last {
         true => {
-            format!("This is the state as of event {at}. The record goes on to event {last}, and may end otherwise.")
+            format!(
+                "This is the state as of event {at}. The record goes on to event {last}, and may \
+                 end otherwise."
+            )
         }
         false => format!("This is the state as of event {at}, the last in the record."),
     })
@@ -200,7 +243,11 @@ pub fn check_result(check: &CheckResult) -> String {
 /// What a board saw, and who it was.
 pub fn reading(state: &State, reading: &Reading, contest: &Contest) -> (String, String) {
     let original = if reading.original { ", from the voter's original" } else { "" };
-    let who = format!("read by {} in event {}{original}", state.parties.name_of(reading.board), reading.line);
+    let who = format!(
+        "read by {} in event {}{original}",
+        state.parties.name_of(reading.board),
+        reading.line
+    );
     (reading.seen.describe(contest), who)
 }
 

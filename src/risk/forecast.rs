@@ -71,21 +71,27 @@ impl Forecast {
             Test::PerContest(test) => test.bets.iter().cloned().map(Closest::One).collect(),
         };
         let needs = parts.into_iter().map(|part| (part.clone().run(risk_limit, room, || 0), part));
-        let (without_errors, closest) = needs.max_by_key(|(need, _)| need.unwrap_or(u32::MAX)).unzip();
+        let (without_errors, closest) =
+            needs.max_by_key(|(need, _)| need.unwrap_or(u32::MAX)).unzip();
         Self { closest, risk_limit, room, without_errors: without_errors.flatten() }
     }
 
-    /// The draws of many simulated runs, in ascending order. A run that does not stop takes all the room.
+    /// The draws of many simulated runs, in ascending order. A run that does not stop takes all the
+    /// room.
     fn runs(&self, rates: ErrorRates) -> Vec<u32> {
-        let (Some(closest), Some(need)) = (&self.closest, self.without_errors) else { return vec![self.room] };
+        let (Some(closest), Some(need)) = (&self.closest, self.without_errors) else {
+            return vec![self.room];
+        };
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let mut error = || {
             let u = f64::from(rng.next_u32()) / f64::from(u32::MAX);
             u8::from(u < rates.two_vote) + u8::from(u < rates.two_vote + rates.one_vote)
         };
-        let (mut runs, mut spent) = (Vec::new(), 0);
+        let mut runs = Vec::new();
+        let mut spent = 0;
         while runs.len() < 20 || runs.len() < 1000 && spent < BUDGET {
-            let draws = closest.clone().run(self.risk_limit, self.room, &mut error).unwrap_or(self.room);
+            let draws =
+                closest.clone().run(self.risk_limit, self.room, &mut error).unwrap_or(self.room);
             spent += u64::from(draws.max(need));
             runs.push(draws);
         }

@@ -23,7 +23,8 @@ pub enum Test {
 }
 
 impl Test {
-    /// Takes in the next draw: its overstatement of each assertion, in the order in which the test was given them.
+    /// Takes in the next draw: its overstatement of each assertion, in the order in which the test
+    /// was given them.
     pub fn observe(&mut self, overstatements: &[i64]) {
         match self {
             Self::SuperSimple(test) => test.observe(overstatements),

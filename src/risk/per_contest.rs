@@ -1,7 +1,8 @@
 //! One contest sampled from its own rows, without replacement.
 //!
-//! If an assertion is false, the rows not yet drawn overstate it by at least m on average, so each T_γ is a
-//! nonnegative supermartingale, and by Ville's inequality their mixture reaches 1/α with chance at most α.
+//! If an assertion is false, the rows not yet drawn overstate it by at least m on average, so each
+//! T_γ is a nonnegative supermartingale, and by Ville's inequality their mixture reaches 1/α with
+//! chance at most α.
 
 use super::product::Product;
 use crate::election::Assertion;
@@ -29,7 +30,11 @@ pub(super) struct Bet {
 }
 
 impl PerContest {
-    pub fn new<'a>(gamma: Option<f64>, rows: u32, assertions: impl IntoIterator<Item = &'a Assertion>) -> Self {
+    pub fn new<'a>(
+        gamma: Option<f64>,
+        rows: u32,
+        assertions: impl IntoIterator<Item = &'a Assertion>,
+    ) -> Self {
         let mixture = gamma.map_or(MIXTURE.to_vec(), |gamma| vec![(gamma, 1.0)]);
         let bet = |assertion: &Assertion| Bet {
             scale: assertion.claim.scale(),
@@ -61,7 +66,8 @@ impl Bet {
             return;
         }
         let scale = self.scale as f64;
-        let (votes, mean) = (d as f64 / scale, self.owed as f64 / scale / self.rows_left as f64);
+        let votes = d as f64 / scale;
+        let mean = self.owed as f64 / scale / self.rows_left as f64;
         let mut mixed = 0.0;
         for (gamma, weight, wealth) in &mut self.wealth {
             wealth.multiply((2.0 * *gamma - votes) / (2.0 * *gamma - mean));

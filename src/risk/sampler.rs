@@ -38,10 +38,13 @@ pub enum Stream {
 impl Stream {
     pub fn new(sampler: Sampler, seed: &str) -> Self {
         match sampler {
-            Sampler::ChaCha20 => {
-                Self::ChaCha20 { rng: Box::new(ChaCha20Rng::from_seed(Sha256::digest(seed).into())), next: 1 }
+            Sampler::ChaCha20 => Self::ChaCha20 {
+                rng: Box::new(ChaCha20Rng::from_seed(Sha256::digest(seed).into())),
+                next: 1,
+            },
+            Sampler::Sha256 => {
+                Self::Sha256(Box::new(Sha256::new().chain_update(seed).chain_update(",")))
             }
-            Sampler::Sha256 => Self::Sha256(Box::new(Sha256::new().chain_update(seed).chain_update(","))),
         }
     }
 
@@ -56,7 +59,8 @@ impl Stream {
                 Ticket([rng.next_u64(), 0, 0, 0])
             }
             Self::Sha256(seeded) => {
-                let digest: [u8; 32] = seeded.as_ref().clone().chain_update(j.to_string()).finalize().into();
+                let digest: [u8; 32] =
+                    seeded.as_ref().clone().chain_update(j.to_string()).finalize().into();
                 let (words, _) = digest.as_chunks::<8>();
                 Ticket(std::array::from_fn(|at| u64::from_be_bytes(words[at])))
             }
@@ -65,10 +69,13 @@ impl Stream {
 
     /// The row of draw `j` in a sample with replacement from `rows` rows.
     pub fn row(&mut self, j: u32, rows: u32) -> Row {
-        let (Ticket(x), n) = (self.number(j), u128::from(rows.max(1)));
+        let Ticket(x) = self.number(j);
+        let n = u128::from(rows.max(1));
         Row(match self {
             Self::ChaCha20 { .. } => (n * (u128::from(x[0]) + 1)).div_ceil(1 << 64),
-            Self::Sha256(_) => 1 + x.iter().fold(0, |rest, &word| (rest << 64 | u128::from(word)) % n),
+            Self::Sha256(_) => {
+                1 + x.iter().fold(0, |rest, &word| (rest << 64 | u128::from(word)) % n)
+            }
         } as u32)
     }
 

@@ -1,7 +1,7 @@
 //! The scoring table: how much one card overstates one assertion.
 //!
-//! Whatever cannot be seen takes its worst bound. Then the overstatements over all rows add up to at least the
-//! reported margin less the true one, on which the risk limit rests.
+//! Whatever cannot be seen takes its worst bound. Then the overstatements over all rows add up to
+//! at least the reported margin less the true one, on which the risk limit rests.
 
 use crate::election::{Claim, Selection};
 
@@ -9,7 +9,8 @@ use crate::election::{Claim, Selection};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Ccvr<'a> {
     Found(&'a Selection),
-    /// The style row lists the contest, but the salt is withheld or its commitment is not in the file.
+    /// The style row lists the contest, but the salt is withheld or its commitment is not in the
+    /// file.
     Unopened,
     /// The style row does not list the contest.
     Unlisted,

@@ -1,4 +1,5 @@
-//! The paper's method (steps 6 to 9): Stark's super-simple simultaneous audit, with the Kaplan-Markov P-value.
+//! The paper's method (steps 6 to 9): Stark's super-simple simultaneous audit, with the
+//! Kaplan-Markov P-value.
 
 use super::product::Product;
 use crate::election::Assertion;
@@ -48,14 +49,31 @@ pub struct SuperSimple {
 
 impl SuperSimple {
     pub fn new<'a>(design: Design, assertions: impl IntoIterator<Item = &'a Assertion>) -> Self {
-        let margins = assertions.into_iter().map(|assertion| (assertion.margin, assertion.claim.scale())).collect();
-        Self { design, margins, draws: 0, product: Product::ONE, least: None, one_vote: 0, two_vote: 0 }
+        let margins = assertions
+            .into_iter()
+            .map(|assertion| (assertion.margin, assertion.claim.scale()))
+            .collect();
+        Self {
+            design,
+            margins,
+            draws: 0,
+            product: Product::ONE,
+            least: None,
+            one_vote: 0,
+            two_vote: 0,
+        }
     }
 
     pub fn observe(&mut self, overstatements: &[i64]) {
         let pairs = || overstatements.iter().zip(&self.margins);
-        let epsilon = pairs().map(|(&d, &(margin, _))| d as f64 / margin as f64).reduce(f64::max).unwrap_or(0.0);
-        let votes = pairs().map(|(&d, &(_, scale))| u8::from(d > 0) + u8::from(d > scale)).max().unwrap_or(0);
+        let epsilon = pairs()
+            .map(|(&d, &(margin, _))| d as f64 / margin as f64)
+            .reduce(f64::max)
+            .unwrap_or(0.0);
+        let votes = pairs()
+            .map(|(&d, &(_, scale))| u8::from(d > 0) + u8::from(d > scale))
+            .max()
+            .unwrap_or(0);
         if self.draws < self.design.initial_sample {
             self.one_vote += u64::from(votes == 1);
             self.two_vote += u64::from(votes == 2);
@@ -66,7 +84,8 @@ impl SuperSimple {
     /// Multiplies P by (1 − 1/U) / (1 − εV/2γ), where 1/U = μ/2γ.
     pub(super) fn step(&mut self, epsilon_v: f64) {
         let Design { gamma, diluted_margin, initial_sample, .. } = self.design;
-        self.product.multiply((1.0 - diluted_margin / (2.0 * gamma)) / (1.0 - epsilon_v / (2.0 * gamma)));
+        self.product
+            .multiply((1.0 - diluted_margin / (2.0 * gamma)) / (1.0 - epsilon_v / (2.0 * gamma)));
         self.draws += 1;
         if self.draws >= initial_sample {
             self.least = Some(self.least.unwrap_or(1.0).min(self.current()));

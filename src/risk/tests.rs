@@ -15,19 +15,32 @@ fn cases(name: &str) -> Vec<Value> {
 
 fn assert_kaplan_markov(case: &Value, tolerance: f64) {
     let number = |key: &str| case[key].as_f64().unwrap_or(0.0);
-    let (gamma, diluted_margin) = (number("gamma"), number("diluted_margin"));
+    let gamma = number("gamma");
+    let diluted_margin = number("diluted_margin");
     let design = Design { gamma, margin: 1000.0, diluted_margin, initial_sample: 1, allowance: 0 };
     let mut test = SuperSimple::new(design, &[beats(1, 2, 1000)]);
-    let errors = [("o1", 1), ("o2", 2), ("u1", -1), ("u2", -2)].map(|(key, d)| vec![d; number(key) as usize]).concat();
-    errors.into_iter().chain(std::iter::repeat(0)).take(number("n") as usize).for_each(|d| test.observe(&[d]));
-    assert!((test.current().min(1.0) - number("p")).abs() <= tolerance, "{case}: {}", test.current());
+    let errors = [("o1", 1), ("o2", 2), ("u1", -1), ("u2", -2)]
+        .map(|(key, d)| vec![d; number(key) as usize])
+        .concat();
+    errors
+        .into_iter()
+        .chain(std::iter::repeat(0))
+        .take(number("n") as usize)
+        .for_each(|d| test.observe(&[d]));
+    assert!(
+        (test.current().min(1.0) - number("p")).abs() <= tolerance,
+        "{case}: {}",
+        test.current()
+    );
 }
 
 fn assert_rho(case: &Value) {
-    let [alpha, gamma, lambda, expected] = ["alpha", "gamma", "lambda", "rho"].map(|key| case[key].as_f64().unwrap());
+    let [alpha, gamma, lambda, expected] =
+        ["alpha", "gamma", "lambda", "rho"].map(|key| case[key].as_f64().unwrap());
     assert!((rho(alpha, gamma, lambda) - expected).abs() < 1e-12, "{case}");
     for row in case["initial"].as_array().into_iter().flatten() {
-        let design = Design::new(alpha, gamma, lambda, row["mu"].as_f64().unwrap() * 1e6, 1_000_000);
+        let design =
+            Design::new(alpha, gamma, lambda, row["mu"].as_f64().unwrap() * 1e6, 1_000_000);
         assert_eq!(
             json!([design.initial_sample, design.allowance]),
             json!([row["n0"], row["one_vote_allowed"]]),
@@ -48,8 +61,14 @@ fn assert_rivest(case: &Value) {
 #[test]
 fn published_figures_are_reproduced() {
     // Stark 2010, table 3.
-    assert_kaplan_markov(&json!({"n": 500, "diluted_margin": 0.02, "gamma": 1.01, "o1": 3, "p": 0.054}), 0.0005);
-    assert_kaplan_markov(&json!({"n": 500, "diluted_margin": 0.02, "gamma": 1.01, "o2": 1, "p": 0.698}), 0.0005);
+    assert_kaplan_markov(
+        &json!({"n": 500, "diluted_margin": 0.02, "gamma": 1.01, "o1": 3, "p": 0.054}),
+        0.0005,
+    );
+    assert_kaplan_markov(
+        &json!({"n": 500, "diluted_margin": 0.02, "gamma": 1.01, "o2": 1, "p": 0.698}),
+        0.0005,
+    );
     // rlacalc 0.4.0.
     let mixed = json!({"n": 140, "diluted_margin": 0.1, "gamma": 1.1, "o1": 2, "o2": 1, "u1": 1, "u2": 1, "p": 0.019762759940521984});
     assert_kaplan_markov(&mixed, 1e-12);
@@ -63,30 +82,41 @@ fn published_figures_are_reproduced() {
 #[test]
 #[ignore = "needs ../shared"]
 fn every_vector_is_reproduced() {
-    cases("km_p_values").iter().for_each(|case| assert_kaplan_markov(case, case["abs_tol"].as_f64().unwrap()));
+    cases("km_p_values")
+        .iter()
+        .for_each(|case| assert_kaplan_markov(case, case["abs_tol"].as_f64().unwrap()));
     cases("stark2010_table3").iter().for_each(|case| assert_kaplan_markov(case, 0.001));
     cases("rho").iter().for_each(assert_rho);
     cases("rivest_sampler").iter().for_each(assert_rivest);
     for case in cases("three_candidates") {
         let number = |key: &str| case[key].as_f64().unwrap();
         let votes = |name: &str| case["tally"][name].as_i64().unwrap();
-        let vote =
-            |key: &str| "ABC".find(case[key].as_str().unwrap()).map(Choice::at).into_iter().collect::<Selection>();
-        let assertions = [beats(1, 2, votes("A") - votes("B")), beats(1, 3, votes("A") - votes("C"))];
-        let design = Design::new(0.05, number("gamma"), 0.2, assertions[0].votes(), number("N") as u32);
-        let errors = assertions
-            .each_ref()
-            .map(|a| overstatement(&a.claim, Ccvr::Found(&vote("ccvr")), &Paper::Read(vote("paper"))));
+        let vote = |key: &str| {
+            "ABC"
+                .find(case[key].as_str().unwrap())
+                .map(Choice::at)
+                .into_iter()
+                .collect::<Selection>()
+        };
+        let assertions =
+            [beats(1, 2, votes("A") - votes("B")), beats(1, 3, votes("A") - votes("C"))];
+        let design =
+            Design::new(0.05, number("gamma"), 0.2, assertions[0].votes(), number("N") as u32);
+        let errors = assertions.each_ref().map(|a| {
+            overstatement(&a.claim, Ccvr::Found(&vote("ccvr")), &Paper::Read(vote("paper")))
+        });
         let mut test = SuperSimple::new(design, &assertions);
-        (0..number("n") as u32)
-            .for_each(|j| test.observe(if f64::from(j) < number("discrepant_draws") { &errors } else { &[0, 0] }));
+        (0..number("n") as u32).for_each(|j| {
+            test.observe(if f64::from(j) < number("discrepant_draws") { &errors } else { &[0, 0] })
+        });
         assert!((test.current().min(1.0) - number("p_soba_exact")).abs() < 1e-12, "{case}");
     }
 }
 
 #[test]
 fn chacha20_rows_follow_openssl() {
-    // `openssl enc -chacha20` of zeros, keyed by SHA-256("1") with a zero nonce; rows are ⌈1000(x+1)/2⁶⁴⌉.
+    // `openssl enc -chacha20` of zeros, keyed by SHA-256("1") with a zero nonce; rows are
+    // ⌈1000(x+1)/2⁶⁴⌉.
     let mut stream = Stream::new(Sampler::ChaCha20, "1");
     assert_eq!([1, 2, 40, 3].map(|j| stream.row(j, 1000).0), [965, 72, 523, 369]);
 }
@@ -103,7 +133,8 @@ fn no_p_value_comes_before_the_initial_sample() {
 
 #[test]
 fn per_contest_follows_its_formula_until_the_rows_left_cannot_matter() {
-    // γ = 2, V = 5, N_c = 5: T = 4/(4 − 1), then × (4 − 1)/(4 − 5/4); then 4 > 2 × 1 after the fourth draw.
+    // γ = 2, V = 5, N_c = 5: T = 4/(4 − 1), then × (4 − 1)/(4 − 5/4); then 4 > 2 × 1 after the
+    // fourth draw.
     let mut test = PerContest::new(Some(2.0), 5, &[beats(1, 2, 5)]);
     let p = [0, 1, 0, 0].map(|d| {
         test.observe(&[d]);
@@ -114,31 +145,38 @@ fn per_contest_follows_its_formula_until_the_rows_left_cannot_matter() {
 }
 
 fn any_claim() -> impl Strategy<Value = Claim> {
-    let (winner, loser) = (Choice(1), Choice(2));
-    let threshold = (1..20_u8, any::<bool>()).prop_map(move |(part, met): (u8, bool)| Claim::Threshold {
-        choice: winner,
-        threshold: format!("{part}/20").parse::<Share>().unwrap(),
-        met,
-    });
+    let winner = Choice(1);
+    let loser = Choice(2);
+    let threshold =
+        (1..20_u8, any::<bool>()).prop_map(move |(part, met): (u8, bool)| Claim::Threshold {
+            choice: winner,
+            threshold: format!("{part}/20").parse::<Share>().unwrap(),
+            met,
+        });
     prop_oneof![
         Just(Claim::Beats { winner, loser }),
         Just(Claim::NotEliminatedBefore { winner, loser }),
-        Just(Claim::NotEliminatedNext { winner, loser, continuing: vec![winner, loser, Choice(3)] }),
+        Just(Claim::NotEliminatedNext {
+            winner,
+            loser,
+            continuing: vec![winner, loser, Choice(3)]
+        }),
         threshold,
     ]
 }
 
 fn any_selection() -> impl Strategy<Value = Selection> {
     let ranking = Just(vec![1, 2, 3, 4]).prop_shuffle();
-    (ranking, 0..4_usize).prop_map(|(ranking, length)| ranking[..length].iter().copied().map(Choice).collect())
+    (ranking, 0..4_usize)
+        .prop_map(|(ranking, length)| ranking[..length].iter().copied().map(Choice).collect())
 }
 
 proptest! {
     #![proptest_config(seeded(3000))]
 
-    /// The office lists the contest on any rows that it likes, publishes as many CCVRs, and commits each to any row or
-    /// to none: so there are orphans and multiples. It opens whichever CCVR suits it best, or withholds. Any card may be
-    /// lost or disputed.
+    /// The office lists the contest on any rows that it likes, publishes as many CCVRs, and commits
+    /// each to any row or to none: so there are orphans and multiples. It opens whichever CCVR
+    /// suits it best, or withholds. Any card may be lost or disputed.
     #[test]
     fn overstatements_cover_the_error_in_the_margin(
         claim in any_claim(),

@@ -15,7 +15,8 @@ use super::folder::{FILES, PRIVATE, PUBLIC};
 use crate::error::{Error, IoContext as _, Result, ensure};
 use crate::text::plain;
 
-/// scrypt's log₂ N, which takes 256 MiB. It is fixed, so that a slow machine can open what a fast one wrote.
+/// scrypt's log₂ N, which takes 256 MiB. It is fixed, so that a slow machine can open what a fast
+/// one wrote.
 const WORK_FACTOR: u8 = if cfg!(test) { 8 } else { 18 };
 const MAX_WORK_FACTOR: u8 = 20;
 
@@ -24,7 +25,8 @@ pub fn write(dir: &Path, out: &Path, passphrase: &str) -> Result<()> {
     ensure!(!passphrase.is_empty(), "a backup opens every vote, so it needs a passphrase.");
     ensure!(
         !disk::is_inside(out, &dir.join(PUBLIC)),
-        "{} is under {PUBLIC}/, which is given to everyone. A backup opens every vote: put it on another disk.",
+        "{} is under {PUBLIC}/, which is given to everyone. A backup opens every vote: put it on \
+         another disk.",
         out.display()
     );
     ensure!(
@@ -33,11 +35,20 @@ pub fn write(dir: &Path, out: &Path, passphrase: &str) -> Result<()> {
         out.display()
     );
     disk::refuse_existing(out)?;
-    ensure!(dir.join(PRIVATE).is_dir(), "{} has no {PRIVATE}/ folder to back up. Check --audit.", dir.display());
+    ensure!(
+        dir.join(PRIVATE).is_dir(),
+        "{} has no {PRIVATE}/ folder to back up. Check --audit.",
+        dir.display()
+    );
     let mut names = Vec::new();
     for part in [PRIVATE, PUBLIC] {
         let files = disk::files_under(&dir.join(part))?;
-        names.extend(files.iter().filter(|name| !disk::is_partial(name)).map(|name| format!("{part}/{name}")));
+        names.extend(
+            files
+                .iter()
+                .filter(|name| !disk::is_partial(name))
+                .map(|name| format!("{part}/{name}")),
+        );
     }
 
     let mut recipient = scrypt::Recipient::new(passphrase.into());
@@ -48,11 +59,16 @@ pub fn write(dir: &Path, out: &Path, passphrase: &str) -> Result<()> {
     let output = Output::create(partial.path(), true).map_err(|error| partial.explain(&error))?;
     // age drops the cause of an error in writing its header, so the header only reaches a buffer.
     let mut sealed = encryptor.wrap_output(BufWriter::new(output)).or_cannot("write", out)?;
-    let options = SimpleFileOptions::default().compression_method(CompressionMethod::Stored).unix_permissions(0o600);
+    let options = SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Stored)
+        .unix_permissions(0o600);
     copy::into_zip(&mut sealed, out, options, |add| {
-        names.iter().try_for_each(|name| add(name, Source::file(&disk::join_inside(dir, name)?)?).map(drop))
+        names
+            .iter()
+            .try_for_each(|name| add(name, Source::file(&disk::join_inside(dir, name)?)?).map(drop))
     })?;
-    let output = sealed.finish().and_then(|buffered| Ok(buffered.into_inner()?)).or_cannot("write", out)?;
+    let output =
+        sealed.finish().and_then(|buffered| Ok(buffered.into_inner()?)).or_cannot("write", out)?;
     output.sync().map_err(|error| partial.explain(&error))?;
     partial.place_new()
 }
@@ -61,19 +77,26 @@ pub fn write(dir: &Path, out: &Path, passphrase: &str) -> Result<()> {
 pub fn unpack(file: &Path, passphrase: &str, into: &Path) -> Result<()> {
     let partial = Partial::for_folder(into)?;
     let shown = file.display();
-    let damaged = || Error::new(format!("{shown} is damaged or cut short. Use another copy of the backup."));
+    let damaged =
+        || Error::new(format!("{shown} is damaged or cut short. Use another copy of the backup."));
     let mut identity = scrypt::Identity::new(passphrase.into());
     identity.set_max_work_factor(MAX_WORK_FACTOR);
     ensure!(!file.is_dir(), "{shown} is a folder; expected the file that `soba backup` wrote.");
     let opened = Decryptor::new_buffered(BufReader::new(File::open(file).or_cannot("read", file)?))
         .ok()
         .filter(Decryptor::is_scrypt)
-        .ok_or_else(|| Error::new(format!("{shown} is not a file that `soba backup` wrote, or its start is damaged.")))?
+        .ok_or_else(|| {
+            Error::new(format!(
+                "{shown} is not a file that `soba backup` wrote, or its start is damaged."
+            ))
+        })?
         .decrypt(iter::once(&identity as _))
         .map_err(|error| match error {
-            DecryptError::DecryptionFailed | DecryptError::KeyDecryptionFailed | DecryptError::NoMatchingKeys => {
-                Error::new(format!("that is the wrong passphrase for {shown}. Check Caps Lock and try again."))
-            }
+            DecryptError::DecryptionFailed
+            | DecryptError::KeyDecryptionFailed
+            | DecryptError::NoMatchingKeys => Error::new(format!(
+                "that is the wrong passphrase for {shown}. Check Caps Lock and try again."
+            )),
             _ => damaged(),
         })?;
     let mut archive = ZipArchive::new(opened).map_err(|_| damaged())?;
@@ -97,7 +120,11 @@ pub fn unpack(file: &Path, passphrase: &str, into: &Path) -> Result<()> {
             let source = Source { reader: Box::new(Authentic(entry)), bytes, path: file };
             copy::into_folder(root, &name, source, part == Some(PRIVATE))?;
         }
-        if root.join(PUBLIC).is_dir() { disk::create_dirs(&root.join(PUBLIC).join(FILES), false) } else { Ok(()) }
+        if root.join(PUBLIC).is_dir() {
+            disk::create_dirs(&root.join(PUBLIC).join(FILES), false)
+        } else {
+            Ok(())
+        }
     };
     extract().map_err(|error| partial.explain(&error))?;
     partial.place_folder()
@@ -109,7 +136,9 @@ struct Authentic<R>(R);
 impl<R: io::Read> io::Read for Authentic<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.0.read(buffer).map_err(|error| match error.kind() {
-            io::ErrorKind::InvalidData => io::Error::other("it is damaged. Use another copy of the backup."),
+            io::ErrorKind::InvalidData => {
+                io::Error::other("it is damaged. Use another copy of the backup.")
+            }
             _ => error,
         })
     }

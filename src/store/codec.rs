@@ -42,7 +42,10 @@ pub fn records(index: u32, line: &[u8]) -> impl Iterator<Item = (u32, u32, Recor
 
 pub fn encode(index: u32, line: &[u8]) -> impl Iterator<Item = bincode::Result<(Key, Vec<u8>)>> {
     records(index, line).map(|(index, number, record)| {
-        Ok(((u64::from(index) << 32 | u64::from(number)).to_be_bytes(), options().serialize(&record)?))
+        Ok((
+            (u64::from(index) << 32 | u64::from(number)).to_be_bytes(),
+            options().serialize(&record)?,
+        ))
     })
 }
 
@@ -60,10 +63,18 @@ mod tests {
     #[test]
     fn a_record_has_one_fixed_form() {
         let (key, value) = encode(258, b"ab").next().unwrap().unwrap();
-        assert_eq!((key, &value[..]), ([0, 0, 1, 2, 0, 0, 0, 0], &b"\x01\x01\0\0\0\0\0\0\0\x02ab"[..]));
-        assert_eq!(decode(&key, &value), Some((258, 0, Record { version: 1, last: true, part: b"ab" })));
+        assert_eq!(
+            (key, &value[..]),
+            ([0, 0, 1, 2, 0, 0, 0, 0], &b"\x01\x01\0\0\0\0\0\0\0\x02ab"[..])
+        );
+        assert_eq!(
+            decode(&key, &value),
+            Some((258, 0, Record { version: 1, last: true, part: b"ab" }))
+        );
         let huge = b"\x01\x01\xff\xff\xff\xff\xff\xff\xff\xffab".to_vec();
-        for bad in [[&value[..], b"c"].concat(), [&[2], &value[1..]].concat(), value[..11].into(), huge] {
+        for bad in
+            [[&value[..], b"c"].concat(), [&[2], &value[1..]].concat(), value[..11].into(), huge]
+        {
             assert_eq!(decode(&key, &bad), None);
         }
     }

@@ -29,7 +29,11 @@ impl<'a> Source<'a> {
     pub fn file(path: &'a Path) -> Result<Self> {
         let found = path.metadata().or_cannot("read", path)?;
         ensure!(found.is_file(), "{} is not an ordinary file.", path.display());
-        Ok(Self { reader: Box::new(File::open(path).or_cannot("read", path)?), bytes: found.len(), path })
+        Ok(Self {
+            reader: Box::new(File::open(path).or_cannot("read", path)?),
+            bytes: found.len(),
+            path,
+        })
     }
 
     pub fn memory(bytes: &'a [u8]) -> Self {
@@ -38,15 +42,21 @@ impl<'a> Source<'a> {
 
     /// Hands over at most the stated number of bytes, and gives their digest.
     fn pour(self, mut put: impl FnMut(&[u8]) -> Result<()>) -> Result<Digest> {
-        let (mut reader, mut hash) = (self.reader.take(self.bytes.saturating_add(1)), Sha256::new());
-        let mut buffer = zeroize::Zeroizing::new(vec![0; self.bytes.clamp(1, CHUNK_BYTES as u64) as usize]);
+        let mut reader = self.reader.take(self.bytes.saturating_add(1));
+        let mut hash = Sha256::new();
+        let mut buffer =
+            zeroize::Zeroizing::new(vec![0; self.bytes.clamp(1, CHUNK_BYTES as u64) as usize]);
         loop {
             let chunk = match reader.read(&mut buffer) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => continue,
                 read => buffer.get(..read.or_cannot("read", self.path)?).unwrap_or_default(),
             };
             if chunk.is_empty() {
-                ensure!(reader.limit() == 1, "{} changed its length while it was read.", self.path.display());
+                ensure!(
+                    reader.limit() == 1,
+                    "{} changed its length while it was read.",
+                    self.path.display()
+                );
                 return Ok(Digest(hash.finalize().into()));
             }
             hash.update(chunk);
@@ -80,23 +90,33 @@ pub fn into_zip(
     fill: impl FnOnce(Add) -> Result<()>,
 ) -> Result<()> {
     let failure = RefCell::new(None);
-    let check = || failure.borrow().as_ref().map_or(Ok(()), |error| Err(Error::io("write", shown, error)));
-    let mut zip = ZipWriter::new_stream(BufWriter::with_capacity(CHUNK_BYTES, Latch { output, failure: &failure }));
+    let check =
+        || failure.borrow().as_ref().map_or(Ok(()), |error| Err(Error::io("write", shown, error)));
+    let mut zip = ZipWriter::new_stream(BufWriter::with_capacity(
+        CHUNK_BYTES,
+        Latch { output, failure: &failure },
+    ));
     fill(&mut |name, source| {
         let options = options.large_file(source.bytes >= ZIP64_FROM_BYTES);
         zip.start_file(name, options).map_err(io::Error::from).or_cannot("write", shown)?;
         source.pour(|chunk| zip.write_all(chunk).or_cannot("write", shown).and_then(|()| check()))
     })?;
-    zip.finish().map_err(io::Error::from).and_then(|end| end.into_inner().flush()).or_cannot("write", shown)?;
+    zip.finish()
+        .map_err(io::Error::from)
+        .and_then(|end| end.into_inner().flush())
+        .or_cannot("write", shown)?;
     check()
 }
 
 /// Hex digits are most of an export, and have no repeats for a slower level to find.
 pub fn deflated() -> SimpleFileOptions {
-    SimpleFileOptions::default().compression_method(CompressionMethod::Deflated).compression_level(Some(2))
+    SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Deflated)
+        .compression_level(Some(2))
 }
 
-/// Keeps the first error to itself. A zip writer that meets one while it is dropped prints it on the screen.
+/// Keeps the first error to itself. A zip writer that meets one while it is dropped prints it on
+/// the screen.
 struct Latch<'a, W> {
     output: W,
     failure: &'a RefCell<Option<io::Error>>,

@@ -42,7 +42,8 @@ impl Database {
         if path.join(PAGES).is_file() { unless_damaged(Self::open(path), path) } else { Ok(None) }
     }
 
-    /// Whether it holds these lines and nothing else. Every command asks, so it copies nothing and uses two threads.
+    /// Whether it holds these lines and nothing else. Every command asks, so it copies nothing and
+    /// uses two threads.
     pub fn holds_exactly(&self, lines: &Arc<Lines>) -> bool {
         let Ok(count) = u32::try_from(lines.len()) else { return false };
         let middle = codec::first_key(count / 2);
@@ -67,7 +68,8 @@ impl Database {
 
     /// Reads what can be read. Damage is not an error.
     pub fn into_contents(self) -> Result<Contents> {
-        let (lines, sound) = unless_damaged(self.run(0, |db| Ok(read_lines(db))), &self.path)?.unwrap_or_default();
+        let (lines, sound) =
+            unless_damaged(self.run(0, |db| Ok(read_lines(db))), &self.path)?.unwrap_or_default();
         Ok(Contents { lines, database: sound.then_some(self) })
     }
 
@@ -105,7 +107,8 @@ impl Database {
     fn open(path: &Path) -> io::Result<Self> {
         disk::step("open", path)?;
         wait_for_release(&path.join(PAGES));
-        let config = sled::Config::new().path(path).cache_capacity(CACHE_BYTES).flush_every_ms(None);
+        let config =
+            sled::Config::new().path(path).cache_capacity(CACHE_BYTES).flush_every_ms(None);
         let db = guarded(time_limit(path, 0), move || Ok(config.open()?))?;
         Ok(Self { db: Some(db), path: path.into() })
     }
@@ -146,7 +149,8 @@ fn time_limit(path: &Path, new_bytes: u64) -> Duration {
     PATIENCE + Duration::from_secs(stored.saturating_add(new_bytes) / SLOWEST_BYTES_A_SECOND)
 }
 
-/// sled refuses a second user at once, and its last user's threads may hold on for a moment after the audit's lock.
+/// sled refuses a second user at once, and its last user's threads may hold on for a moment after
+/// the audit's lock.
 fn wait_for_release(pages: &Path) {
     let (Ok(file), start) = (File::open(pages), Instant::now()) else { return };
     while matches!(file.try_lock(), Err(TryLockError::WouldBlock)) && start.elapsed() < PATIENCE {
@@ -157,11 +161,16 @@ fn wait_for_release(pages: &Path) {
 
 /// Gives the whole lines, and whether they are numbered from 0 with nothing missing or left over.
 fn read_lines(db: &sled::Db) -> (Lines, bool) {
-    let (mut lines, mut sound, mut expected, mut last_seen) = (Lines::default(), true, (0, 0), None);
+    let mut lines = Lines::default();
+    let mut sound = true;
+    let mut expected = (0, 0);
+    let mut last_seen = None;
     for item in db.iter() {
         let record = item.as_ref().ok().and_then(|(key, value)| codec::decode(key, value));
         let in_order = record.filter(|(index, part, _)| Some((*index, *part)) > last_seen);
-        let Some((index, part, record)) = in_order.filter(|_| lines.text().len() as u64 <= MAX_LOG_BYTES) else {
+        let Some((index, part, record)) =
+            in_order.filter(|_| lines.text().len() as u64 <= MAX_LOG_BYTES)
+        else {
             sound = false;
             break;
         };
@@ -174,7 +183,11 @@ fn read_lines(db: &sled::Db) -> (Lines, bool) {
             }
         }
         lines.push_part(record.part);
-        expected = if record.last { (index.saturating_add(1), 0) } else { (index, part.saturating_add(1)) };
+        expected = if record.last {
+            (index.saturating_add(1), 0)
+        } else {
+            (index, part.saturating_add(1))
+        };
         if record.last {
             lines.end_line();
         }

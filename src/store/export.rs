@@ -10,16 +10,22 @@ use super::{Store, staging};
 use crate::error::{Result, ensure};
 use crate::log::action::FileRef;
 
-/// Writes the log, the checkpoint, the files, `README.txt` and `SHA256SUMS` to a new folder, or to a zip if `to` ends
-/// in `.zip`. It appears whole or not at all.
+/// Writes the log, the checkpoint, the files, `README.txt` and `SHA256SUMS` to a new folder, or to
+/// a zip if `to` ends in `.zip`. It appears whole or not at all.
 pub fn write(store: &Store, files: &[&FileRef], readme: &str, to: &Path) -> Result<()> {
     store.expect_ready()?;
-    ensure!(!disk::is_inside(to, store.dir()), "{} is inside the audit folder. Name a place outside it.", to.display());
+    ensure!(
+        !disk::is_inside(to, store.dir()),
+        "{} is inside the audit folder. Name a place outside it.",
+        to.display()
+    );
     if to.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip")) {
         disk::refuse_existing(to)?;
         let partial = Partial::beside(to)?;
         let written = Output::create(partial.path(), false).and_then(|mut output| {
-            copy::into_zip(&mut output, to, copy::deflated(), |add| fill(store, files, readme, add))?;
+            copy::into_zip(&mut output, to, copy::deflated(), |add| {
+                fill(store, files, readme, add)
+            })?;
             output.sync()
         });
         written.map_err(|error| partial.explain(&error))?;
@@ -28,15 +34,22 @@ pub fn write(store: &Store, files: &[&FileRef], readme: &str, to: &Path) -> Resu
         let partial = Partial::for_folder(to)?;
         let root = partial.path();
         disk::create_dirs(&root.join(FILES), false)
-            .and_then(|()| fill(store, files, readme, &mut |name, source| copy::into_folder(root, name, source, false)))
+            .and_then(|()| {
+                fill(store, files, readme, &mut |name, source| {
+                    copy::into_folder(root, name, source, false)
+                })
+            })
             .map_err(|error| partial.explain(&error))?;
         partial.place_folder()
     }
 }
 
 fn fill(store: &Store, files: &[&FileRef], readme: &str, add: Add) -> Result<()> {
-    let (mut written, checkpoint) = (BTreeMap::new(), store.checkpoint().to_bytes());
-    for (name, bytes) in [("README.txt", readme.as_bytes()), (LOG, store.lines.text()), (CHECKPOINT, &checkpoint)] {
+    let mut written = BTreeMap::new();
+    let checkpoint = store.checkpoint().to_bytes();
+    for (name, bytes) in
+        [("README.txt", readme.as_bytes()), (LOG, store.lines.text()), (CHECKPOINT, &checkpoint)]
+    {
         written.insert(name, (add(name, Source::memory(bytes))?, bytes.len() as u64));
     }
     for file in files {
@@ -54,6 +67,7 @@ fn fill(store: &Store, files: &[&FileRef], readme: &str, add: Add) -> Result<()>
             path.display()
         );
     }
-    let sums: String = written.iter().map(|(name, (digest, _))| format!("{digest}  {name}\n")).collect();
+    let sums: String =
+        written.iter().map(|(name, (digest, _))| format!("{digest}  {name}\n")).collect();
     add("SHA256SUMS", Source::memory(sums.as_bytes())).map(drop)
 }

@@ -63,8 +63,11 @@ impl Folder {
     pub fn aside(&self, name: &str) -> Result<PathBuf> {
         let damaged = self.0.join("damaged");
         disk::create_dirs(&damaged, false)?;
-        let numbers = disk::names_in(&damaged)?.into_iter().filter_map(|name| name.split_once('-')?.0.parse().ok());
-        Ok(damaged.join(format!("{}-{name}", numbers.max().map_or(1, |last: u32| u64::from(last) + 1))))
+        let numbers = disk::names_in(&damaged)?
+            .into_iter()
+            .filter_map(|name| name.split_once('-')?.0.parse().ok());
+        Ok(damaged
+            .join(format!("{}-{name}", numbers.max().map_or(1, |last: u32| u64::from(last) + 1))))
     }
 
     fn holds_audit(&self) -> bool {
@@ -76,28 +79,41 @@ impl Folder {
             return Ok(());
         }
         let dir = self.0.display();
-        let zip = self.0.is_file() && self.0.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
+        let zip = self.0.is_file()
+            && self.0.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zip"));
         ensure!(
             !zip && !self.0.join(LOG).exists(),
-            "{dir} is an export, not an audit folder. Check it with `soba-replay`, or give --audit the folder that \
-             holds ledger, private and public."
+            "{dir} is an export, not an audit folder. Check it with `soba-replay`, or give \
+             --audit the folder that holds ledger, private and public."
         );
-        ensure!(self.0.exists(), "there is no folder {dir}. Check --audit, or start an audit with `soba init`.");
+        ensure!(
+            self.0.exists(),
+            "there is no folder {dir}. Check --audit, or start an audit with `soba init`."
+        );
         bail!("{dir} holds no audit. Check --audit, or start an audit with `soba init`.")
     }
 
     /// Accepts only what a creation that was cut off can leave.
     pub fn expect_unused(&self) -> Result<()> {
         let dir = self.0.display();
-        ensure!(!self.holds_audit(), "{dir} already holds an audit. Name a new folder for a new one.");
+        ensure!(
+            !self.holds_audit(),
+            "{dir} already holds an audit. Name a new folder for a new one."
+        );
         ensure!(!self.0.is_file(), "{dir} is a file. Name a new folder for the audit.");
         for name in disk::names_in(&self.0)? {
             let ours = match name.as_str() {
                 LOCK => true,
-                STAGING => disk::names_in(&self.staging())?.iter().all(|name| staging::is_left_by_creation(name)),
+                STAGING => disk::names_in(&self.staging())?
+                    .iter()
+                    .all(|name| staging::is_left_by_creation(name)),
                 name => LITTER.contains(&name),
             };
-            ensure!(ours, "{dir} is not empty: it holds \"{}\". Name a new folder for the audit.", plain(&name));
+            ensure!(
+                ours,
+                "{dir} is not empty: it holds \"{}\". Name a new folder for the audit.",
+                plain(&name)
+            );
         }
         Ok(())
     }
@@ -111,7 +127,10 @@ impl Folder {
             Err(TryLockError::Error(error)) => Err(error),
             Err(TryLockError::WouldBlock) => {
                 let (_waiting, ended) = mpsc::channel::<()>();
-                let message = format!("Waiting for another soba command to finish with {} ...", self.0.display());
+                let message = format!(
+                    "Waiting for another soba command to finish with {} ...",
+                    self.0.display()
+                );
                 let _ = thread::Builder::new().spawn(move || {
                     if ended.recv_timeout(QUIET_WAIT) == Err(RecvTimeoutError::Timeout) {
                         let _ = writeln!(io::stderr(), "{message}");

@@ -17,7 +17,9 @@ pub fn guarded<T: Send + 'static>(
 ) -> io::Result<T> {
     hush_sled();
     let (done, result) = mpsc::channel();
-    thread::Builder::new().name(format!("{THREAD_PREFIX}guard")).spawn(move || drop(done.send(work())))?;
+    thread::Builder::new()
+        .name(format!("{THREAD_PREFIX}guard"))
+        .spawn(move || drop(done.send(work())))?;
     result.recv_timeout(limit).map_err(|error| match error {
         RecvTimeoutError::Timeout => io::Error::other("the database did not answer"),
         RecvTimeoutError::Disconnected => io::Error::other("the database failed"),
@@ -25,9 +27,13 @@ pub fn guarded<T: Send + 'static>(
 }
 
 /// Does two things at once.
-pub fn both<A: Send, B>(first: impl FnOnce() -> A + Send, second: impl FnOnce() -> B) -> io::Result<(A, B)> {
+pub fn both<A: Send, B>(
+    first: impl FnOnce() -> A + Send,
+    second: impl FnOnce() -> B,
+) -> io::Result<(A, B)> {
     thread::scope(|scope| {
-        let (first, second) = (thread::Builder::new().spawn_scoped(scope, first)?, second());
+        let first = thread::Builder::new().spawn_scoped(scope, first)?;
+        let second = second();
         Ok((first.join().map_err(|_| io::Error::other("a thread failed"))?, second))
     })
 }

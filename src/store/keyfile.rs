@@ -24,7 +24,10 @@ pub fn generate(path: &Path, passphrase: Option<&str>) -> Result<PublicKey> {
 
     let seed = Zeroizing::new(disk::random::<32>()?);
     let public = SigningKey::from_seed(&seed).public();
-    let pair = Ed25519Keypair { public: Ed25519PublicKey(public.0), private: Ed25519PrivateKey::from_bytes(&seed) };
+    let pair = Ed25519Keypair {
+        public: Ed25519PublicKey(public.0),
+        private: Ed25519PrivateKey::from_bytes(&seed),
+    };
     let key = PrivateKey::from(pair);
     let text = match passphrase.filter(|passphrase| !passphrase.is_empty()) {
         Some(passphrase) => key.encrypt(&mut ssh_key::getrandom::SysRng, passphrase),
@@ -40,23 +43,37 @@ pub fn generate(path: &Path, passphrase: Option<&str>) -> Result<PublicKey> {
 }
 
 /// Reads a private key. `passphrase` is called only if the key has one.
-pub fn load(path: &Path, passphrase: &mut dyn FnMut() -> Result<Zeroizing<String>>) -> Result<SigningKey> {
-    let (text, shown) = (read_text(path)?, path.display());
+pub fn load(
+    path: &Path,
+    passphrase: &mut dyn FnMut() -> Result<Zeroizing<String>>,
+) -> Result<SigningKey> {
+    let text = read_text(path)?;
+    let shown = path.display();
     ensure!(
         !["ssh-", "ecdsa-", "sk-"].iter().any(|kind| text.starts_with(kind)),
-        "{shown} is a public key, which cannot sign. Give the private key: the same name without .pub."
+        "{shown} is a public key, which cannot sign. Give the private key: the same name without \
+         .pub."
     );
     ensure!(
         text.starts_with("-----BEGIN OPENSSH PRIVATE KEY-----"),
         "{shown} is not a private key in OpenSSH's format. {MAKE_ONE}"
     );
-    let damaged = || Error::new(format!("{shown} is damaged, or is not an Ed25519 key. Use another copy of it."));
+    let damaged = || {
+        Error::new(format!("{shown} is damaged, or is not an Ed25519 key. Use another copy of it."))
+    };
     let mut key = PrivateKey::from_openssh(text.as_bytes()).map_err(|_| damaged())?;
     let Some(&Ed25519PublicKey(public)) = key.public_key().key_data().ed25519() else {
-        bail!("{shown} is a key of type {}; expected Ed25519. {MAKE_ONE}", crate::text::plain(key.algorithm().as_str()))
+        bail!(
+            "{shown} is a key of type {}; expected Ed25519. {MAKE_ONE}",
+            crate::text::plain(key.algorithm().as_str())
+        )
     };
     if key.is_encrypted() {
-        let wrong = |_| Error::new(format!("that is the wrong passphrase for {shown}. Check Caps Lock and try again."));
+        let wrong = |_| {
+            Error::new(format!(
+                "that is the wrong passphrase for {shown}. Check Caps Lock and try again."
+            ))
+        };
         key = key.decrypt(passphrase()?.as_bytes()).map_err(wrong)?;
     }
     let key = key.key_data().ed25519().map(|pair| SigningKey::from_seed(pair.private.as_ref()));
@@ -65,14 +82,22 @@ pub fn load(path: &Path, passphrase: &mut dyn FnMut() -> Result<Zeroizing<String
 
 /// Reads a `.pub` file.
 pub fn load_public(path: &Path) -> Result<PublicKey> {
-    PublicKey::from_openssh(&read_text(path)?).map_err(|error| Error::new(format!("{}: {error}.", path.display())))
+    PublicKey::from_openssh(&read_text(path)?)
+        .map_err(|error| Error::new(format!("{}: {error}.", path.display())))
 }
 
-/// Undoes what mail, editors and PowerShell do: UTF-16, a byte order mark, CR LF, and space around the lines.
+/// Undoes what mail, editors and PowerShell do: UTF-16, a byte order mark, CR LF, and space around
+/// the lines.
 fn read_text(path: &Path) -> Result<Zeroizing<String>> {
     let bytes = Zeroizing::new(disk::read_limited(path, MAX_KEY_FILE_BYTES)?);
     let decoded = Zeroizing::new(encoding_rs::UTF_8.decode(&bytes).0.into_owned());
     let mut text = Zeroizing::new(String::with_capacity(decoded.len() + 1));
-    text.extend(decoded.lines().map(str::trim).filter(|line| !line.is_empty()).flat_map(|line| [line, "\n"]));
+    text.extend(
+        decoded
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty())
+            .flat_map(|line| [line, "\n"]),
+    );
     Ok(text)
 }

@@ -1,4 +1,5 @@
-//! The audit folder: two copies of the log, a lock, and recovery. It deals in lines, and knows no audit rule.
+//! The audit folder: two copies of the log, a lock, and recovery. It deals in lines, and knows no
+//! audit rule.
 //!
 //! `docs/storage.md` gives the order of writes.
 
@@ -32,7 +33,9 @@ use staging::Pending;
 pub use staging::{StagedFile, Staging};
 
 use crate::error::{Error, IoContext as _, Result, bail, ensure};
-use crate::log::{Checkpoint, Digest, Entry, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree};
+use crate::log::{
+    Checkpoint, Digest, Entry, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree,
+};
 use crate::text::thousands;
 
 /// An open audit folder. It holds the lock until it is dropped.
@@ -51,10 +54,12 @@ pub struct Store {
 }
 
 impl Store {
-    /// Starts an audit in a new or empty folder. If cut off, it leaves a whole audit or room for another try.
+    /// Starts an audit in a new or empty folder. If cut off, it leaves a whole audit or room for
+    /// another try.
     pub fn create(dir: &Path, ledger: &SigningKey, first_line: &[u8]) -> Result<Self> {
         let identity = Entry::verified(first_line).ok().as_ref().and_then(Identity::of);
-        let Some(identity) = identity.filter(|identity| identity.ledger_key == ledger.public()) else {
+        let Some(identity) = identity.filter(|identity| identity.ledger_key == ledger.public())
+        else {
             bail!("the first line does not start an audit under this ledger key.")
         };
         let folder = Folder(dir.into());
@@ -74,15 +79,18 @@ impl Store {
         disk::write_synced(&public.path().join(LOG), &[first_line, b"\n"].concat(), false)?;
         disk::write_synced(&public.path().join(CHECKPOINT), &checkpoint.to_bytes(), false)?;
         disk::sync_dir(public.path())?;
-        // With this rename the audit exists. Recovery puts the key in place and builds the database.
+        // With this rename the audit exists. Recovery puts the key in place and builds the
+        // database.
         disk::rename(public.path(), &folder.public())?;
-        let store = disk::sync_dir(dir).and_then(|()| recover::open(folder, lock)).map_err(recorded)?;
+        let store =
+            disk::sync_dir(dir).and_then(|()| recover::open(folder, lock)).map_err(recorded)?;
         Ok(Self { notices: Vec::new(), ..store })
     }
 
     /// Waits for the lock, compares the two copies, and repairs what can be repaired.
     ///
-    /// Every line is then covered by the store's own checkpoint, or has passed the checks of signatures and chain.
+    /// Every line is then covered by the store's own checkpoint, or has passed the checks of
+    /// signatures and chain.
     pub fn open(dir: &Path) -> Result<Self> {
         let folder = Folder(dir.into());
         folder.expect_audit()?;
@@ -128,16 +136,20 @@ impl Store {
 
     /// Records lines, given without their LFs, together with what was staged for them: all or none.
     ///
-    /// After an error, [`Self::len`] has grown if they are recorded all the same, and the message says so.
+    /// After an error, [`Self::len`] has grown if they are recorded all the same, and the message
+    /// says so.
     pub fn append_all(&mut self, lines: Vec<Vec<u8>>, staged: Option<Staging>) -> Result<()> {
         self.expect_ready()?;
         let Some(last) = lines.last() else { return Ok(()) };
         check_limits(self.len(), self.lines.text().len() as u64, &lines)?;
         let ledger = private::ledger_key(self.dir(), &self.identity)?;
         let first = self.len();
-        // Several lines need a pending folder even without files: it tells recovery that they belong together.
+        // Several lines need a pending folder even without files: it tells recovery that they
+        // belong together.
         let staged = if staged.is_none() && lines.len() > 1 { Some(self.stage()?) } else { staged };
-        let bind = |staged: Staging| staged.bind(&self.folder, first..first + lines.len(), Digest::of(last));
+        let bind = |staged: Staging| {
+            staged.bind(&self.folder, first..first + lines.len(), Digest::of(last))
+        };
         let pending = staged.map(bind).transpose()?;
 
         self.write_log(&lines, pending.as_ref())?;
@@ -149,7 +161,9 @@ impl Store {
 
     /// The step that records the lines.
     fn write_log(&mut self, lines: &[Vec<u8>], pending: Option<&Pending>) -> Result<()> {
-        let (path, first, length) = (self.folder.log(), self.len(), self.lines.text().len() as u64);
+        let path = self.folder.log();
+        let first = self.len();
+        let length = self.lines.text().len() as u64;
         lines.iter().for_each(|line| self.lines.push(line));
         let mut touched = false;
         let written = Output::append_to(&path).and_then(|mut log| {
@@ -164,7 +178,10 @@ impl Store {
         self.lines.truncate(first);
         if touched && disk::truncate(&path, length).is_err() {
             self.ready = false;
-            bail!("{error}\nThe event may have reached the log. Look at `soba log` before you repeat the command.");
+            bail!(
+                "{error}\nThe event may have reached the log. Look at `soba log` before you \
+                 repeat the command."
+            );
         }
         // If this fails, the next opening does it.
         let _ = pending.map(Pending::discard);
@@ -172,7 +189,12 @@ impl Store {
     }
 
     /// The steps that recovery can repeat from the log.
-    fn complete(&mut self, first: usize, pending: Option<&Pending>, ledger: &SigningKey) -> Result<()> {
+    fn complete(
+        &mut self,
+        first: usize,
+        pending: Option<&Pending>,
+        ledger: &SigningKey,
+    ) -> Result<()> {
         self.checkpoint = sign(&self.identity, &self.tree, ledger)?;
         if let Some(pending) = pending {
             pending.move_into_place(&self.folder)?;
@@ -183,14 +205,21 @@ impl Store {
     }
 
     fn expect_ready(&self) -> Result<()> {
-        ensure!(self.ready, "an earlier write to {} failed. Run `soba status` to repair it.", self.dir().display());
+        ensure!(
+            self.ready,
+            "an earlier write to {} failed. Run `soba status` to repair it.",
+            self.dir().display()
+        );
         Ok(())
     }
 }
 
 impl std::fmt::Debug for Store {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Store").field("dir", &self.dir()).field("lines", &self.len()).finish_non_exhaustive()
+        f.debug_struct("Store")
+            .field("dir", &self.dir())
+            .field("lines", &self.len())
+            .finish_non_exhaustive()
     }
 }
 
@@ -201,8 +230,8 @@ fn sign(identity: &Identity, tree: &Tree, ledger: &SigningKey) -> Result<Checkpo
 
 fn recorded(error: Error) -> Error {
     Error::new(format!(
-        "the event is recorded and must not be repeated, but a later step failed: {error}\nOnce that is put right, \
-         `soba status` completes it."
+        "the event is recorded and must not be repeated, but a later step failed: {error}\nOnce \
+         that is put right, `soba status` completes it."
     ))
 }
 
@@ -214,7 +243,10 @@ fn check_limits(count: usize, bytes: u64, lines: &[Vec<u8>]) -> Result<()> {
             "the event is larger than the limit of {} MiB. Hand it in as smaller parts.",
             MAX_LINE_BYTES >> 20
         );
-        ensure!(!line.is_empty() && memchr::memchr(b'\n', line).is_none(), "an event must be exactly one line.");
+        ensure!(
+            !line.is_empty() && memchr::memchr(b'\n', line).is_none(),
+            "an event must be exactly one line."
+        );
     }
     let added: u64 = lines.iter().map(|line| line.len() as u64 + 1).sum();
     ensure!(

@@ -17,10 +17,13 @@ mod system {
         if private { DirBuilder::new().mode(0o700).create(path) } else { fs::create_dir(path) }
     }
 
-    /// Makes the folder's entries durable. Some file systems, and folders that cannot be listed, offer no way to.
+    /// Makes the folder's entries durable. Some file systems, and folders that cannot be listed,
+    /// offer no way to.
     pub fn sync_dir(path: &Path) -> io::Result<()> {
         File::open(path).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
-            ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied => Ok(()),
+            ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied => {
+                Ok(())
+            }
             _ => Err(error),
         })
     }
@@ -50,7 +53,8 @@ mod system {
 
     /// Makes the folder's entries durable, where the file system offers a way to.
     pub fn sync_dir(path: &Path) -> io::Result<()> {
-        let folder = OpenOptions::new().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path);
+        let folder =
+            OpenOptions::new().write(true).custom_flags(FILE_FLAG_BACKUP_SEMANTICS).open(path);
         folder.and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
             ErrorKind::StorageFull | ErrorKind::NotFound => Err(error),
             _ => Ok(()),
@@ -63,6 +67,8 @@ mod system {
         let port = stem.strip_prefix("COM").or(stem.strip_prefix("LPT"));
         name.ends_with(['.', ' '])
             || ["CON", "PRN", "AUX", "NUL", "CONIN$", "CONOUT$"].contains(&stem.as_str())
-            || port.is_some_and(|number| number.chars().count() == 1 && number.chars().all(char::is_numeric))
+            || port.is_some_and(|number| {
+                number.chars().count() == 1 && number.chars().all(char::is_numeric)
+            })
     }
 }

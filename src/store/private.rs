@@ -30,13 +30,15 @@ pub(super) fn path_of(dir: &Path, name: &str) -> Result<PathBuf> {
     disk::join_inside(&dir.join(PRIVATE), name)
 }
 
-/// It is read only when a checkpoint is to be signed, so an audit whose secrets are gone can still be exported.
+/// It is read only when a checkpoint is to be signed, so an audit whose secrets are gone can still
+/// be exported.
 pub(super) fn ledger_key(dir: &Path, identity: &Identity) -> Result<SigningKey> {
-    let key = read(dir, LEDGER_KEY)?.and_then(|seed| Some(SigningKey::from_seed(seed.as_slice().try_into().ok()?)));
+    let key = read(dir, LEDGER_KEY)?
+        .and_then(|seed| Some(SigningKey::from_seed(seed.as_slice().try_into().ok()?)));
     key.filter(|key| key.public() == identity.ledger_key).ok_or_else(|| {
         Error::new(format!(
-            "{} is missing, damaged or another audit's, so no checkpoint can be signed. Bring the audit back from a \
-             backup with `soba restore`.",
+            "{} is missing, damaged or another audit's, so no checkpoint can be signed. Bring the \
+             audit back from a backup with `soba restore`.",
             dir.join(PRIVATE).join(LEDGER_KEY).display()
         ))
     })

@@ -9,7 +9,7 @@ use crate::log::{Checkpoint, Digest, Entry, LineFault, PublicKey, Tree};
 use crate::text::counted;
 
 const WAY_OUT: &str = "Keep this folder as it is, and bring the audit back from a backup and the newest export with \
-                       `soba restore`.";
+     `soba restore`.";
 
 /// What an audit's first line fixes.
 #[derive(Debug, Clone, Copy)]
@@ -21,20 +21,24 @@ pub struct Identity {
 impl Identity {
     pub fn of(first: &Entry) -> Option<Self> {
         match (&first.line.event.action, first.line.index, first.line.prev) {
-            (Action::Init(init), 0, None) => Some(Self { audit: first.hash, ledger_key: init.ledger_key }),
+            (Action::Init(init), 0, None) => {
+                Some(Self { audit: first.hash, ledger_key: init.ledger_key })
+            }
             _ => None,
         }
     }
 
     fn signed(&self, checkpoint: &Checkpoint) -> bool {
-        checkpoint.origin == Checkpoint::origin_of(&self.audit) && checkpoint.is_signed_by(&self.ledger_key)
+        checkpoint.origin == Checkpoint::origin_of(&self.audit)
+            && checkpoint.is_signed_by(&self.ledger_key)
     }
 }
 
 /// Whose log this is, if the checkpoint is that audit's own and covers the start of this copy.
 pub fn vouches(checkpoint: &Checkpoint, copy: &Lines, tree: &Tree) -> Option<Identity> {
     let identity = Identity::of(&Entry::vouched_for(copy.get(0)?).ok()?)?;
-    (identity.signed(checkpoint) && tree.root_at(checkpoint.size) == Some(checkpoint.root)).then_some(identity)
+    (identity.signed(checkpoint) && tree.root_at(checkpoint.size) == Some(checkpoint.root))
+        .then_some(identity)
 }
 
 pub struct History {
@@ -44,8 +48,14 @@ pub struct History {
     pub covered: Option<usize>,
 }
 
-/// The longest chain that the copies hold between them. Lines that the checkpoint vouches for are not verified again.
-pub fn reconcile(log: &Lines, log_tree: &Tree, database: &Lines, checkpoint: Option<&Checkpoint>) -> Result<History> {
+/// The longest chain that the copies hold between them. Lines that the checkpoint vouches for are
+/// not verified again.
+pub fn reconcile(
+    log: &Lines,
+    log_tree: &Tree,
+    database: &Lines,
+    checkpoint: Option<&Checkpoint>,
+) -> Result<History> {
     let vouched = checkpoint.and_then(|checkpoint| {
         let copy = vouches(checkpoint, log, log_tree)
             .map(|_| log)
@@ -61,7 +71,10 @@ pub fn reconcile(log: &Lines, log_tree: &Tree, database: &Lines, checkpoint: Opt
 
     let first = lines.get(0).and_then(|line| Entry::vouched_for(line).ok());
     let Some(identity) = first.as_ref().and_then(Identity::of) else {
-        bail!("the first event is damaged or missing in both public/log.jsonl and the database. {WAY_OUT}")
+        bail!(
+            "the first event is damaged or missing in both public/log.jsonl and the database. \
+             {WAY_OUT}"
+        )
     };
     let held = counted(lines.len(), "sound event");
     let Some(checkpoint) = checkpoint.filter(|checkpoint| identity.signed(checkpoint)) else {
@@ -73,20 +86,25 @@ pub fn reconcile(log: &Lines, log_tree: &Tree, database: &Lines, checkpoint: Opt
     };
     let Some(root) = lines.tree().root_at(checkpoint.size) else {
         bail!(
-            "events have been lost: the checkpoint covers {}, but public/log.jsonl and the database hold only {held} \
-             between them. {WAY_OUT}",
+            "events have been lost: the checkpoint covers {}, but public/log.jsonl and the \
+             database hold only {held} between them. {WAY_OUT}",
             checkpoint.size
         )
     };
-    ensure!(root == checkpoint.root, "the events in this folder are not those that its checkpoint covers. {WAY_OUT}");
+    ensure!(
+        root == checkpoint.root,
+        "the events in this folder are not those that its checkpoint covers. {WAY_OUT}"
+    );
     Ok(History { identity, lines, covered: usize::try_from(checkpoint.size).ok() })
 }
 
-/// The different lines that claim each index. Places in a file would not do, since damage can make or remove an LF.
+/// The different lines that claim each index. Places in a file would not do, since damage can make
+/// or remove an LF.
 struct Versions<'a>(BTreeMap<usize, Vec<&'a [u8]>>);
 
 impl<'a> Versions<'a> {
-    /// The database's come first: it has checksums, while a line's time can change without spoiling its signatures.
+    /// The database's come first: it has checksums, while a line's time can change without spoiling
+    /// its signatures.
     fn of(log: &'a Lines, database: &'a Lines) -> Self {
         let mut versions = BTreeMap::<_, Vec<_>>::new();
         for line in database.iter().chain(log.iter()).chain([log.tail()]) {
@@ -108,14 +126,17 @@ impl<'a> Versions<'a> {
         }
         let prev = index.checked_sub(1).and_then(|last| before.get(last)).map(Digest::of);
         let sound = self.following(index, prev)?;
-        let Some(chosen) = vouched.or(sound.first().map(|(line, _)| *line)) else { return Ok(None) };
+        let Some(chosen) = vouched.or(sound.first().map(|(line, _)| *line)) else {
+            return Ok(None);
+        };
         for (_, rival) in sound.iter().filter(|(line, _)| *line != chosen) {
             // The same event under another time is damage, unless a history was built on it.
             let same_event = Entry::vouched_for(chosen).is_ok_and(|chosen| chosen.id == rival.id);
             ensure!(
                 same_event && self.following(index + 1, Some(rival.hash))?.is_empty(),
-                "the two copies of the record have diverged: public/log.jsonl and the database hold different signed \
-                 histories from line {} on. Files of two audit folders may have been mixed. {WAY_OUT}",
+                "the two copies of the record have diverged: public/log.jsonl and the database \
+                 hold different signed histories from line {} on. Files of two audit folders may \
+                 have been mixed. {WAY_OUT}",
                 index + 1
             );
         }
@@ -130,7 +151,9 @@ impl<'a> Versions<'a> {
     fn following(&self, index: usize, prev: Option<Digest>) -> Result<Vec<(&'a [u8], Entry)>> {
         let check = |line| match Entry::verified(line) {
             Ok(entry) if entry.line.prev == prev => Some(Ok((line, entry))),
-            Err(newer @ LineFault::Newer(..)) => Some(Err(Error::new(format!("line {}: {newer}", index + 1)))),
+            Err(newer @ LineFault::Newer(..)) => {
+                Some(Err(Error::new(format!("line {}: {newer}", index + 1))))
+            }
             _ => None,
         };
         self.at(index).filter_map(check).collect()

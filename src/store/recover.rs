@@ -1,4 +1,5 @@
-//! Opening: compares the two copies and the checkpoint, and repairs what a crash or a bad disk left.
+//! Opening: compares the two copies and the checkpoint, and repairs what a crash or a bad disk
+//! left.
 
 use std::fs::File;
 use std::sync::Arc;
@@ -24,13 +25,19 @@ struct Found {
 }
 
 pub fn open(folder: Folder, lock: File) -> Result<Store> {
-    let (database, text) =
-        both(|| Database::find(&folder.ledger()), || disk::read_if_present(&folder.log(), MAX_LOG_BYTES))
-            .or_cannot("read", &folder.0)?;
+    let (database, text) = both(
+        || Database::find(&folder.ledger()),
+        || disk::read_if_present(&folder.log(), MAX_LOG_BYTES),
+    )
+    .or_cannot("read", &folder.0)?;
     // Twice the limit leaves room for LFs made by damage.
-    let (database, log) = (database?, Arc::new(Lines::from_text(text?.unwrap_or_default(), 2 * MAX_LINES)));
-    let (agree, tree) = both(|| database.as_ref().is_some_and(|database| database.holds_exactly(&log)), || log.tree())
-        .or_cannot("read", &folder.0)?;
+    let database = database?;
+    let log = Arc::new(Lines::from_text(text?.unwrap_or_default(), 2 * MAX_LINES));
+    let (agree, tree) = both(
+        || database.as_ref().is_some_and(|database| database.holds_exactly(&log)),
+        || log.tree(),
+    )
+    .or_cannot("read", &folder.0)?;
     let lines = Arc::unwrap_or_clone(log);
     let checkpoint = disk::read_limited(&folder.checkpoint(), MAX_CHECKPOINT_BYTES as u64);
     let checkpoint = checkpoint.and_then(|bytes| Checkpoint::parse(&bytes)).ok();
@@ -38,10 +45,22 @@ pub fn open(folder: Folder, lock: File) -> Result<Store> {
 
     let quiet = agree && lines.tail().is_empty() && pending.is_empty();
     let current = checkpoint.as_ref().filter(|checkpoint| quiet && checkpoint.size == tree.len());
-    let store = match (current.and_then(|checkpoint| vouches(checkpoint, &lines, &tree)), checkpoint, database) {
-        (Some(identity), Some(checkpoint), Some(database)) => {
-            Store { folder, identity, lines, tree, checkpoint, notices: Vec::new(), ready: true, database, _lock: lock }
-        }
+    let store = match (
+        current.and_then(|checkpoint| vouches(checkpoint, &lines, &tree)),
+        checkpoint,
+        database,
+    ) {
+        (Some(identity), Some(checkpoint), Some(database)) => Store {
+            folder,
+            identity,
+            lines,
+            tree,
+            checkpoint,
+            notices: Vec::new(),
+            ready: true,
+            database,
+            _lock: lock,
+        },
         (_, checkpoint, database) => {
             let stored = database.map(Database::into_contents).transpose()?.unwrap_or_default();
             repair(folder, lock, Found { log: lines, log_tree: tree, stored, checkpoint, pending })?
@@ -52,10 +71,12 @@ pub fn open(folder: Folder, lock: File) -> Result<Store> {
     Ok(store)
 }
 
-/// Decides first, and then writes in the order of an append, so that it can itself be cut off at any point.
+/// Decides first, and then writes in the order of an append, so that it can itself be cut off at
+/// any point.
 fn repair(folder: Folder, lock: File, found: Found) -> Result<Store> {
     let Found { log, log_tree, stored, checkpoint, pending } = found;
-    let History { identity, mut lines, covered } = reconcile(&log, &log_tree, &stored.lines, checkpoint.as_ref())?;
+    let History { identity, mut lines, covered } =
+        reconcile(&log, &log_tree, &stored.lines, checkpoint.as_ref())?;
     // Lines reach the database and the checkpoint only after their whole append is in the log.
     let settled = stored.lines.len().max(covered.unwrap_or(1));
     for cut_off in &pending {
@@ -86,20 +107,35 @@ fn repair(folder: Folder, lock: File, found: Found) -> Result<Store> {
     let events = counted(lines.len(), "event");
     if covered.is_none() {
         notices.push(format!(
-            "The checkpoint was missing or damaged, and has been signed again over the log's {events}. Check that \
-             your newest export holds no more."
+            "The checkpoint was missing or damaged, and has been signed again over the log's \
+             {events}. Check that your newest export holds no more."
         ));
     }
     if completed {
         notices.push(format!(
-            "An earlier command was cut off after its event was recorded, and has now been completed: do not repeat \
-             it. The log holds {events}."
+            "An earlier command was cut off after its event was recorded, and has now been \
+             completed: do not repeat it. The log holds {events}."
         ));
     }
-    Ok(Store { folder, identity, lines, tree, checkpoint, notices, ready: true, database, _lock: lock })
+    Ok(Store {
+        folder,
+        identity,
+        lines,
+        tree,
+        checkpoint,
+        notices,
+        ready: true,
+        database,
+        _lock: lock,
+    })
 }
 
-fn restore_log(folder: &Folder, log: &Lines, lines: &Lines, covered: Option<usize>) -> Result<Option<String>> {
+fn restore_log(
+    folder: &Folder,
+    log: &Lines,
+    lines: &Lines,
+    covered: Option<usize>,
+) -> Result<Option<String>> {
     let path = folder.log();
     if log.text() == lines.text() {
         // A killed command may have written its line without syncing it.
@@ -108,14 +144,17 @@ fn restore_log(folder: &Folder, log: &Lines, lines: &Lines, covered: Option<usiz
     }
     if log.text().starts_with(lines.text()) && log.len() == lines.len() && covered.is_some() {
         disk::truncate(&path, lines.text().len() as u64)?;
-        return Ok(Some("An earlier command was cut off before its event was recorded. Run it again.".into()));
+        return Ok(Some(
+            "An earlier command was cut off before its event was recorded. Run it again.".into(),
+        ));
     }
     let mut notice = format!("public/{LOG} was short or missing, and has been restored.");
     if !lines.text().starts_with(log.text()) {
         let aside = folder.aside(LOG)?;
         disk::write_new(&aside, log.text(), false)?;
         notice = format!(
-            "public/{LOG} was damaged or half written, and has been restored. The old file is kept as {}.",
+            "public/{LOG} was damaged or half written, and has been restored. The old file is \
+             kept as {}.",
             aside.display()
         );
     }
@@ -131,7 +170,8 @@ fn restore_database(
     covered: Option<usize>,
     notices: &mut Vec<String>,
 ) -> Result<Database> {
-    let (path, held) = (folder.ledger(), stored.lines.len());
+    let path = folder.ledger();
+    let held = stored.lines.len();
     // One that is short of the checkpoint has lost rows, and is not trusted with more.
     let sound = held >= covered.unwrap_or(0) && lines.text().starts_with(stored.lines.text());
     if let Some(database) = stored.database.filter(|_| sound)
@@ -144,7 +184,8 @@ fn restore_database(
         let aside = folder.aside("ledger")?;
         disk::rename(&path, &aside)?;
         notice = format!(
-            "The database was damaged, and has been rebuilt from public/{LOG}. The old one is kept as {}.",
+            "The database was damaged, and has been rebuilt from public/{LOG}. The old one is \
+             kept as {}.",
             aside.display()
         );
     }

@@ -62,15 +62,29 @@ impl Staging {
         &self.public
     }
 
-    /// Names the folder after the lines that it belongs to. From here on, the log decides what becomes of it.
-    pub(super) fn bind(self, folder: &Folder, lines: Range<usize>, last: Digest) -> Result<Pending> {
-        ensure!(self.unfinished.load(Ordering::SeqCst) == 0, "a file was not written to its end. Nothing is recorded.");
-        ensure!(self.dir.path().starts_with(folder.staging()), "the files were prepared for another audit folder.");
+    /// Names the folder after the lines that it belongs to. From here on, the log decides what
+    /// becomes of it.
+    pub(super) fn bind(
+        self,
+        folder: &Folder,
+        lines: Range<usize>,
+        last: Digest,
+    ) -> Result<Pending> {
+        ensure!(
+            self.unfinished.load(Ordering::SeqCst) == 0,
+            "a file was not written to its end. Nothing is recorded."
+        );
+        ensure!(
+            self.dir.path().starts_with(folder.staging()),
+            "the files were prepared for another audit folder."
+        );
         for name in disk::files_under(self.dir.path())? {
-            let (staged, place) = (self.dir.path().join(&name), folder.0.join(&name));
+            let staged = self.dir.path().join(&name);
+            let place = folder.0.join(&name);
             ensure!(
                 !disk::exists(&place) || copy::digest_of(&place)? == copy::digest_of(&staged)?,
-                "{} already exists with other contents, and is never overwritten. Nothing is recorded.",
+                "{} already exists with other contents, and is never overwritten. Nothing is \
+                 recorded.",
                 place.display()
             );
         }
@@ -102,7 +116,8 @@ impl Write for StagedFile {
     }
 }
 
-/// The files of an append that has begun. Its folder is named `FIRST-END-HASH`, which one rename writes whole.
+/// The files of an append that has begun. Its folder is named `FIRST-END-HASH`, which one rename
+/// writes whole.
 #[derive(Debug)]
 pub(super) struct Pending {
     dir: PathBuf,
@@ -114,17 +129,25 @@ pub(super) struct Pending {
 impl Pending {
     pub fn all(folder: &Folder) -> Result<Vec<Self>> {
         let staging = folder.staging();
-        Ok(disk::names_in(&staging)?.iter().filter_map(|name| Self::named(&staging, name)).collect())
+        Ok(disk::names_in(&staging)?
+            .iter()
+            .filter_map(|name| Self::named(&staging, name))
+            .collect())
     }
 
     fn named(staging: &Path, name: &str) -> Option<Self> {
         let (first, rest) = name.split_once('-')?;
         let (end, last) = rest.split_once('-')?;
-        Some(Self { dir: staging.join(name), lines: first.parse().ok()?..end.parse().ok()?, last: last.parse().ok()? })
+        Some(Self {
+            dir: staging.join(name),
+            lines: first.parse().ok()?..end.parse().ok()?,
+            last: last.parse().ok()?,
+        })
     }
 
     pub fn is_recorded_in(&self, lines: &Lines) -> bool {
-        self.lines.end.checked_sub(1).and_then(|index| lines.get(index)).map(Digest::of) == Some(self.last)
+        self.lines.end.checked_sub(1).and_then(|index| lines.get(index)).map(Digest::of)
+            == Some(self.last)
     }
 
     /// It can be repeated after being cut off.
@@ -154,11 +177,15 @@ pub(super) fn public_file(root: &Path, public_path: &str) -> Result<PathBuf> {
 }
 
 pub(super) fn is_left_by_creation(name: &str) -> bool {
-    disk::is_partial(name) || Pending::named(Path::new(""), name).is_some_and(|pending| pending.lines.start == 0)
+    disk::is_partial(name)
+        || Pending::named(Path::new(""), name).is_some_and(|pending| pending.lines.start == 0)
 }
 
 /// Removes what a killed command left half written in a folder.
 pub(super) fn remove_partials(folder: &Path) -> Result<()> {
     let names = disk::names_in(folder)?;
-    names.iter().filter(|name| disk::is_partial(name)).try_for_each(|name| disk::remove(&folder.join(name)))
+    names
+        .iter()
+        .filter(|name| disk::is_partial(name))
+        .try_for_each(|name| disk::remove(&folder.join(name)))
 }

@@ -14,7 +14,8 @@ pub fn shared() -> PathBuf {
 }
 
 pub fn vectors(name: &str) -> serde_json::Value {
-    serde_json::from_slice(&std::fs::read(shared().join(format!("vectors/{name}.json"))).unwrap()).unwrap()
+    serde_json::from_slice(&std::fs::read(shared().join(format!("vectors/{name}.json"))).unwrap())
+        .unwrap()
 }
 
 pub fn seeded(cases: u32) -> Config {
@@ -23,7 +24,12 @@ pub fn seeded(cases: u32) -> Config {
 
 /// An instant runoff among A, B, C and so on.
 pub fn ranked(candidates: usize) -> Contest {
-    let rules = RankRules { ranks: 8, overvote: OnFault::Exhaust, skips_allowed: None, repeat: OnFault::Skip };
+    let rules = RankRules {
+        ranks: 8,
+        overvote: OnFault::Exhaust,
+        skips_allowed: None,
+        repeat: OnFault::Skip,
+    };
     let choices = ('A'..='Z').take(candidates).map(String::from).chain([WRITE_IN.into()]).collect();
     Contest { name: "Mayor".into(), choices, rule: Rule::InstantRunoff(rules) }
 }

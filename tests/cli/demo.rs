@@ -6,7 +6,8 @@ fn the_demo_can_be_run_twice_and_its_export_replays_as_a_folder_and_a_zip() {
     scratch.soba("demo");
     assert!(scratch.soba("demo").out.contains("Verdict: confirmed (closed)"));
     scratch.soba("--audit soba-demo/audit export export.zip");
-    let (folder, zip) = (scratch.replay("soba-demo/export"), scratch.replay("export.zip"));
+    let folder = scratch.replay("soba-demo/export");
+    let zip = scratch.replay("export.zip");
     assert_eq!((folder.0, &folder.1), (0, &zip.1));
 
     let before_the_draw = scratch.run(REPLAY, &["export.zip", "--at", "7"]);
@@ -21,7 +22,10 @@ fn a_wrong_outcome_is_corrected_in_one_county_and_in_a_state() {
     for jurisdictions in [1, 3] {
         scratch.soba(&format!("demo --wrong-outcome --jurisdictions {jurisdictions}"));
         let (code, found) = scratch.replay("soba-demo/export");
-        assert_eq!((code, &found["verdict"], &found["closed"]), (3, &"corrected".into(), &true.into()));
+        assert_eq!(
+            (code, &found["verdict"], &found["closed"]),
+            (3, &"corrected".into(), &true.into())
+        );
         assert_eq!(found["contests"][0]["winners"][0], "Alder");
     }
 }
@@ -31,9 +35,16 @@ fn a_state_of_three_keeps_a_folder_for_each() {
     let scratch = Scratch::new();
     scratch.soba("demo --jurisdictions 3");
     let (code, found) = scratch.replay("soba-demo/export");
-    assert_eq!((code, &found["scope"]["jurisdictions"]), (0, &serde_json::json!(["North", "East", "South"])));
+    assert_eq!(
+        (code, &found["scope"]["jurisdictions"]),
+        (0, &serde_json::json!(["North", "East", "South"]))
+    );
     assert!(
-        ["north", "east", "south"].iter().all(|name| scratch.path("soba-demo").join(name).join("private").is_dir())
+        ["north", "east", "south"].iter().all(|name| scratch
+            .path("soba-demo")
+            .join(name)
+            .join("private")
+            .is_dir())
     );
 }
 

@@ -28,10 +28,20 @@ fn a_key_has_a_passphrase_by_default_and_a_script_is_never_asked_for_it() {
     std::fs::write(scratch.path("wrong"), "three more words\n").unwrap();
     scratch.soba("keygen clerk --passphrase-file right");
     scratch.refuses("--key clerk init --title T --name Clerk", "SOBA_PASSPHRASE");
-    scratch.refuses("--key clerk init --title T --name Clerk --passphrase-file wrong", "passphrase");
+    scratch
+        .refuses("--key clerk init --title T --name Clerk --passphrase-file wrong", "passphrase");
     assert!(!scratch.path("audit").exists());
     let init = ["--key", "clerk", "init", "--title", "T", "--name", "Clerk"];
-    assert!(scratch.command(SOBA).args(init).env("SOBA_PASSPHRASE", "two words").output().unwrap().status.success());
+    assert!(
+        scratch
+            .command(SOBA)
+            .args(init)
+            .env("SOBA_PASSPHRASE", "two words")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
 }
 
 #[test]
@@ -40,8 +50,12 @@ fn users_text_cannot_act_on_a_terminal() {
     let noted = scratch.soba("--key clerk note a\u{1b}[2Jb\u{202e}c\u{9b}\nVerdict:");
     scratch.soba("export export");
     let log = scratch.soba("log").out;
-    assert!(log.contains("a<U+001B>[2Jb<U+202E>c<U+009B><U+000A>Verdict:") && log.lines().count() == 2);
-    for text in [noted.out, noted.err, scratch.soba("--json log").out, scratch.run(REPLAY, &["export"]).out] {
+    assert!(
+        log.contains("a<U+001B>[2Jb<U+202E>c<U+009B><U+000A>Verdict:") && log.lines().count() == 2
+    );
+    for text in
+        [noted.out, noted.err, scratch.soba("--json log").out, scratch.run(REPLAY, &["export"]).out]
+    {
         assert!(!text.contains(['\u{1b}', '\u{202e}', '\u{9b}']), "{text:?}");
     }
 }
@@ -52,7 +66,13 @@ fn a_closed_pipe_ends_quietly() {
     for args in [&["log"][..], &["completions", "bash"]] {
         let (reader, writer) = std::io::pipe().unwrap();
         drop(reader);
-        let output = scratch.command(SOBA).args(args).stdout(writer).stderr(Stdio::piped()).output().unwrap();
+        let output = scratch
+            .command(SOBA)
+            .args(args)
+            .stdout(writer)
+            .stderr(Stdio::piped())
+            .output()
+            .unwrap();
         assert!(output.status.success() && output.stderr.is_empty());
     }
 }
@@ -61,5 +81,9 @@ fn a_closed_pipe_ends_quietly() {
 fn man_pages_cover_the_subcommands() {
     let scratch = Scratch::new();
     scratch.soba("man pages");
-    assert!(std::fs::read_to_string(scratch.path("pages/soba-hand-count-enter.1")).unwrap().contains("no\\-vote"));
+    assert!(
+        std::fs::read_to_string(scratch.path("pages/soba-hand-count-enter.1"))
+            .unwrap()
+            .contains("no\\-vote")
+    );
 }

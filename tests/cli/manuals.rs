@@ -7,14 +7,15 @@ use std::path::Path;
 use crate::scratch::{SOBA, Scratch};
 
 /// `cargo run` stands for the program that is already built, and `cargo test` is what is running.
-const CARGO: &str =
-    r#"cargo() { case "$*" in test) ;; "run --release -- "*) shift 3; soba "$@";; *) return 1;; esac; }"#;
+const CARGO: &str = r#"cargo() { case "$*" in test) ;; "run --release -- "*) shift 3; soba "$@";; *) return 1;; esac; }"#;
 
 fn run(page: &str) -> Scratch {
     let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
-    let script: String = text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
+    let script: String =
+        text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     assert!(script.lines().count() > 1, "{page} has no commands");
-    let (scratch, programs) = (Scratch::new(), Path::new(SOBA).parent().unwrap());
+    let scratch = Scratch::new();
+    let programs = Path::new(SOBA).parent().unwrap();
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
     let mut shell = scratch.command("sh");
     let output = shell
@@ -46,17 +47,24 @@ fn states() {
     // The slips that a county makes.
     std::fs::write(scratch.path("words"), "words").unwrap();
     scratch.refuses("--audit state-3.zip --office nroth pull-list", "no folder nroth");
-    scratch.refuses("--audit lost restore north.backup --passphrase-file words", "a jurisdiction's own folder");
-    scratch.refuses("--audit lost --office again restore north.backup --passphrase-file words", "latest export");
-    let early =
-        "--audit state-2.zip --key north-board --passphrase-file words --sign-only early.json read --file x.csv";
+    scratch.refuses(
+        "--audit lost restore north.backup --passphrase-file words",
+        "a jurisdiction's own folder",
+    );
+    scratch.refuses(
+        "--audit lost --office again restore north.backup --passphrase-file words",
+        "latest export",
+    );
+    let early = "--audit state-2.zip --key north-board --passphrase-file words --sign-only early.json \
+         read --file x.csv";
     scratch.refuses(early, "This export may be old");
     assert!(scratch.soba("--audit state-3.zip status").out.contains("--sign-only FILE read"));
 
     scratch.soba("--audit state-3.zip --office north pull-list --csv a --html b --sheet c");
     for list in ["a", "b", "c"] {
         let note = format!(
-            "--audit state-3.zip --key north-board --passphrase-file words --sign-only n.json note See --attach {list}"
+            "--audit state-3.zip --key north-board --passphrase-file words --sign-only n.json \
+             note See --attach {list}"
         );
         scratch.refuses(&note, "a pull list");
     }

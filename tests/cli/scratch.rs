@@ -35,7 +35,11 @@ impl Scratch {
     pub fn run(&self, program: &str, args: &[&str]) -> Ran {
         let output = self.command(program).args(args).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Ran { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+        Ran {
+            code: output.status.code().unwrap(),
+            out: text(output.stdout),
+            err: text(output.stderr),
+        }
     }
 
     /// Runs `soba`, which must succeed. Arguments are split at spaces.

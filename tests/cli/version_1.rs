@@ -6,20 +6,30 @@ use crate::scratch::Scratch;
 
 fn fixtures(name: &str) -> Scratch {
     let scratch = Scratch::new();
-    let zip = std::fs::File::open(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1").join(name)).unwrap();
+    let zip = std::fs::File::open(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1").join(name),
+    )
+    .unwrap();
     zip::ZipArchive::new(zip).unwrap().extract(scratch.path("")).unwrap();
     scratch
 }
 
 /// What `tools/verify.py` made of each contest when the fixture was written.
 fn assert_as_recorded(found: &serde_json::Value, recorded: &Path) {
-    let recorded: serde_json::Value = serde_json::from_slice(&std::fs::read(recorded).unwrap()).unwrap();
-    ["head", "events", "closed", "verdict"].iter().for_each(|key| assert_eq!(found[key], recorded[key], "{key}"));
+    let recorded: serde_json::Value =
+        serde_json::from_slice(&std::fs::read(recorded).unwrap()).unwrap();
+    ["head", "events", "closed", "verdict"]
+        .iter()
+        .for_each(|key| assert_eq!(found[key], recorded[key], "{key}"));
     let [found, recorded] = [found, &recorded].map(|status| status["contests"].as_array().unwrap());
     assert_eq!(found.len(), recorded.len());
     for (found, recorded) in found.iter().zip(recorded) {
-        ["name", "winners", "draws", "status"].iter().for_each(|key| assert_eq!(found[key], recorded[key], "{key}"));
-        ["margin", "p_value"].iter().for_each(|key| assert_eq!(found[key].as_f64(), recorded[key].as_f64(), "{key}"));
+        ["name", "winners", "draws", "status"]
+            .iter()
+            .for_each(|key| assert_eq!(found[key], recorded[key], "{key}"));
+        ["margin", "p_value"]
+            .iter()
+            .for_each(|key| assert_eq!(found[key].as_f64(), recorded[key].as_f64(), "{key}"));
     }
 }
 
@@ -27,14 +37,18 @@ fn assert_as_recorded(found: &serde_json::Value, recorded: &Path) {
 fn an_export_with_every_kind_of_event_replays() {
     let scratch = fixtures("records.zip");
     let log = std::fs::read_to_string(scratch.path("export/log.jsonl")).unwrap();
-    let kinds = "init enroll revoke results publish attest plan contribute dice draw read reveal order-count totals end-count note close";
-    kinds.split(' ').for_each(|kind| assert!(log.contains(&format!("\"action\":{{\"{kind}\"")), "{kind}"));
+    let kinds = "init enroll revoke results publish attest plan contribute dice draw read reveal \
+         order-count totals end-count note close";
+    kinds
+        .split(' ')
+        .for_each(|kind| assert!(log.contains(&format!("\"action\":{{\"{kind}\"")), "{kind}"));
     let (code, found) = scratch.replay("export");
     assert_eq!(code, 0);
     assert_as_recorded(&found, &scratch.path("export.json"));
 }
 
-/// Between them these reach every situation that `test_agreement.py` lists, and the counts of `test_hand_counts.py`.
+/// Between them these reach every situation that `test_agreement.py` lists, and the counts of
+/// `test_hand_counts.py`.
 #[test]
 fn exports_with_faults_counts_and_every_ending_keep_their_verdicts() {
     let scratch = fixtures("exports.zip");
@@ -56,13 +70,18 @@ fn an_audit_folder_opens_from_either_copy_and_goes_on_to_its_close() {
         lost.iter().for_each(|name| std::fs::remove_file(scratch.path(name)).unwrap());
         let status = scratch.soba("--json status");
         assert_eq!(status.err.contains("Note:"), lost.is_some(), "{}", status.err);
-        assert_as_recorded(&serde_json::from_str(&status.out).unwrap(), &scratch.path("audit.json"));
+        assert_as_recorded(
+            &serde_json::from_str(&status.out).unwrap(),
+            &scratch.path("audit.json"),
+        );
         assert!(scratch.soba("pull-list").out.contains("Vault"));
         scratch.soba("--key board read --file readings.csv");
         scratch.soba("--key clerk reveal");
         scratch.soba("--key clerk close");
         assert_eq!(scratch.replay("audit").0, 0);
-        assert!(std::fs::read(scratch.path("audit/public/log.jsonl")).unwrap().starts_with(&signed));
+        assert!(
+            std::fs::read(scratch.path("audit/public/log.jsonl")).unwrap().starts_with(&signed)
+        );
     }
 }
 

@@ -9,7 +9,8 @@ use clap::Parser;
 use formats::Format;
 use formats::election::{Election, Shape};
 
-/// Writes a made-up election, and prints the arguments that give it to `soba inspect` or `soba publish`.
+/// Writes a made-up election, and prints the arguments that give it to `soba inspect` or `soba
+/// publish`.
 #[derive(Parser)]
 #[command(name = "makeup")]
 struct Arguments {
@@ -25,8 +26,12 @@ fn main() -> ExitCode {
     let Arguments { format, out_dir, shape } = Arguments::parse();
     match formats::write(&Election::new(shape), format, &out_dir) {
         Ok(files) => {
-            let word = |path: PathBuf| format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"));
-            let table = files.ballots_table.map(|path| format!(" --ballots-table {}", word(path))).unwrap_or_default();
+            let word =
+                |path: PathBuf| format!("'{}'", path.to_string_lossy().replace('\'', r"'\''"));
+            let table = files
+                .ballots_table
+                .map(|path| format!(" --ballots-table {}", word(path)))
+                .unwrap_or_default();
             println!(
                 "{}{table} --manifest {} --results {}",
                 word(files.cvrs),

@@ -67,17 +67,23 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    let read = std::fs::File::open(path).and_then(|file| file.take(MAX_EVIDENCE_BYTES).read_to_end(&mut bytes));
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_EVIDENCE_BYTES).read_to_end(&mut bytes));
     read.map_err(|error| format!("cannot read {}: {error}", path.display()))?;
     Ok(bytes)
 }
 
 /// The evidence, and each piece of it in words.
 fn evidence(args: &Args) -> Result<(Evidence, Vec<String>)> {
-    let (mut evidence, mut given) = (Evidence::default(), Vec::new());
+    let mut evidence = Evidence::default();
+    let mut given = Vec::new();
     let mut take = |kind: &str, path: &Path| {
         let bytes = read(path)?;
-        given.push(format!("{kind}: {}, with the SHA-256 {}", path.display(), hex::encode(Sha256::digest(&bytes))));
+        given.push(format!(
+            "{kind}: {}, with the SHA-256 {}",
+            path.display(),
+            hex::encode(Sha256::digest(&bytes))
+        ));
         Result::Ok(bytes)
     };
     for path in &args.trust {
@@ -101,7 +107,9 @@ fn evidence(args: &Args) -> Result<(Evidence, Vec<String>)> {
 }
 
 fn digest(path: &Path) -> io::Result<String> {
-    let (mut file, mut hash, mut block) = (std::fs::File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+    let mut file = std::fs::File::open(path)?;
+    let mut hash = Sha256::new();
+    let mut block = vec![0; 1 << 16];
     loop {
         match file.read(&mut block)? {
             0 => return Ok(hex::encode(hash.finalize())),
@@ -112,10 +120,12 @@ fn digest(path: &Path) -> io::Result<String> {
 
 /// The export by its digests, which name it even if the replay stopped at its first line.
 fn export(path: &Path) -> Result<Vec<String>> {
-    let inside = ["log.jsonl", "checkpoint", "public/log.jsonl", "public/checkpoint"].map(|name| path.join(name));
+    let inside = ["log.jsonl", "checkpoint", "public/log.jsonl", "public/checkpoint"]
+        .map(|name| path.join(name));
     let mut lines = vec![format!("The export: {}", path.display())];
     for file in inside.iter().map(PathBuf::as_path).chain([path]).filter(|file| file.is_file()) {
-        let digest = digest(file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
+        let digest =
+            digest(file).map_err(|error| format!("cannot read {}: {error}", file.display()))?;
         lines.push(format!("SHA-256 of {}: {digest}", file.display()));
     }
     Ok(lines)
@@ -123,8 +133,11 @@ fn export(path: &Path) -> Result<Vec<String>> {
 
 fn run(args: &Args) -> Result<u8> {
     let inputs: Vec<_> = args.trust.iter().chain(&args.checkpoint).chain(&args.signed).collect();
-    let output = |path: &Option<PathBuf>| path.as_ref().map(|path| Output::at(path, &args.path, &inputs)).transpose();
-    let (page, form) = (output(&args.report)?, output(&args.certificate)?);
+    let output = |path: &Option<PathBuf>| {
+        path.as_ref().map(|path| Output::at(path, &args.path, &inputs)).transpose()
+    };
+    let page = output(&args.report)?;
+    let form = output(&args.certificate)?;
     if page.is_some() && page == form {
         return Err("--report and --certificate name the same file. Give each its own.".into());
     }
@@ -145,7 +158,9 @@ fn run(args: &Args) -> Result<u8> {
         form.write(&report::certificate(&replay, &[export(&args.path)?, given].concat()))?;
     }
     match io::stdout().write_all(output.as_bytes()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(format!("cannot print: {error}").into()),
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(format!("cannot print: {error}").into())
+        }
         _ => Ok(replay.exit_code()),
     }
 }

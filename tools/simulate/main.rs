@@ -12,15 +12,17 @@ use clap::{Parser, ValueEnum};
 use population::{Method, Population, RISK_LIMIT};
 use rayon::prelude::*;
 
-/// The Kelly bettor's mean draws at a 2% margin, without errors and with 0.1% one-vote errors, from running
-/// pbstark/SHANGRLA at 9d5db92edf1b.
+/// The Kelly bettor's mean draws at a 2% margin, without errors and with 0.1% one-vote errors, from
+/// running pbstark/SHANGRLA at 9d5db92edf1b.
 const KELLY: [(f64, f64); 2] = [(0.0, 298.0), (0.001, 319.1)];
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Measure {
-    /// How often a wrong outcome is confirmed; fails if that passes the risk limit by three standard errors
+    /// How often a wrong outcome is confirmed; fails if that passes the risk limit by three
+    /// standard errors
     Risk,
-    /// The mean draws for a right outcome; fails if per-contest needs 10% more than the Kelly bettor at a 2% margin
+    /// The mean draws for a right outcome; fails if per-contest needs 10% more than the Kelly
+    /// bettor at a 2% margin
     Draws,
 }
 
@@ -40,11 +42,13 @@ impl Args {
     }
 
     fn risk(&self) -> soba_audit::Result<bool> {
-        let (runs, mut holds) = (f64::from(self.runs), true);
+        let runs = f64::from(self.runs);
+        let mut holds = true;
         let most = RISK_LIMIT + 3.0 * (RISK_LIMIT * (1.0 - RISK_LIMIT) / runs).sqrt();
         println!("| True tie, hidden by | super-simple | per-contest |\n|---|--:|--:|");
         for (name, population) in scenarios::ties()? {
-            let rates = Method::BOTH.map(|method| self.run(&population, method).iter().flatten().count() as f64 / runs);
+            let rates = Method::BOTH
+                .map(|method| self.run(&population, method).iter().flatten().count() as f64 / runs);
             println!("| {name} | {:.2}% | {:.2}% |", 100.0 * rates[0], 100.0 * rates[1]);
             holds &= rates.iter().all(|&rate| rate <= most);
         }
@@ -53,7 +57,10 @@ impl Args {
 
     fn draws(&self) -> soba_audit::Result<bool> {
         let mut holds = true;
-        println!("| One-vote errors | Two-vote errors | Margin | super-simple | per-contest |\n|--:|--:|--:|--:|--:|");
+        println!(
+            "| One-vote errors | Two-vote errors | Margin | super-simple | per-contest \
+             |\n|--:|--:|--:|--:|--:|"
+        );
         for (one, two) in [(0.0, 0.0), (0.001, 0.0), (0.001, 0.0001)] {
             for margin in [0.005, 0.01, 0.02, 0.05, 0.1] {
                 let population = scenarios::two_candidates(margin, one, two)?;
@@ -64,10 +71,17 @@ impl Args {
                         .map(|draws| f64::from(draws.unwrap_or(population.cards)))
                         .sum::<f64>()
                 };
-                let [simple, each] = Method::BOTH.map(|method| total(method) / f64::from(self.runs));
-                println!("| {}% | {}% | {}% | {simple:.0} | {each:.0} |", 100.0 * one, 100.0 * two, 100.0 * margin);
-                holds &=
-                    KELLY.iter().all(|&(rate, kelly)| (margin, one, two) != (0.02, rate, 0.0) || each <= 1.1 * kelly);
+                let [simple, each] =
+                    Method::BOTH.map(|method| total(method) / f64::from(self.runs));
+                println!(
+                    "| {}% | {}% | {}% | {simple:.0} | {each:.0} |",
+                    100.0 * one,
+                    100.0 * two,
+                    100.0 * margin
+                );
+                holds &= KELLY.iter().all(|&(rate, kelly)| {
+                    (margin, one, two) != (0.02, rate, 0.0) || each <= 1.1 * kelly
+                });
             }
         }
         Ok(holds)

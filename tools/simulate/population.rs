@@ -3,8 +3,8 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 use soba_audit::internals::{
-    Assertion, Ccvr, Contest, Design, Outcome, Paper, PerContest, Selection, SuperSimple, Tally, Test, overstatement,
-    runoff,
+    Assertion, Ccvr, Contest, Design, Outcome, Paper, PerContest, Selection, SuperSimple, Tally,
+    Test, overstatement, runoff,
 };
 
 pub const RISK_LIMIT: f64 = 0.05;
@@ -37,14 +37,19 @@ pub struct Population {
 
 impl Population {
     pub fn new(contest: &Contest, groups: &[Group]) -> Self {
-        let tally: Tally = groups.iter().map(|group| (group.published.clone(), group.rows)).collect();
+        let tally: Tally =
+            groups.iter().map(|group| (group.published.clone(), group.rows)).collect();
         let outcome = Outcome::of_tally(contest, &tally);
         let claims = match outcome.winners[..] {
-            [winner] if contest.is_ranked() => runoff::search(contest, &tally, winner).unwrap_or_default(),
+            [winner] if contest.is_ranked() => {
+                runoff::search(contest, &tally, winner).unwrap_or_default()
+            }
             _ => outcome.claims(contest),
         };
-        let assertions: Vec<_> =
-            claims.into_iter().map(|claim| Assertion { margin: claim.margin(&tally), claim }).collect();
+        let assertions: Vec<_> = claims
+            .into_iter()
+            .map(|claim| Assertion { margin: claim.margin(&tally), claim })
+            .collect();
         assert!(
             !assertions.is_empty() && assertions.iter().all(|a| a.margin > 0),
             "the published votes must show a clear winner"
@@ -53,18 +58,29 @@ impl Population {
             let ccvr = if group.opened { Ccvr::Found(&group.published) } else { Ccvr::Unopened };
             (
                 group.rows,
-                assertions.iter().map(|assertion| overstatement(&assertion.claim, ccvr, &group.paper)).collect(),
+                assertions
+                    .iter()
+                    .map(|assertion| overstatement(&assertion.claim, ccvr, &group.paper))
+                    .collect(),
             )
         };
-        Self { cards: tally.cards() as u32, groups: groups.iter().map(errors).collect(), assertions }
+        Self {
+            cards: tally.cards() as u32,
+            groups: groups.iter().map(errors).collect(),
+            assertions,
+        }
     }
 
-    /// The draws after which the audit confirms, if it does before N. Each method has its default parameters.
+    /// The draws after which the audit confirms, if it does before N. Each method has its default
+    /// parameters.
     pub fn audit(&self, method: Method, seed: u64, run: u32) -> Option<u32> {
         let mut test = match method {
-            Method::PerContest => Test::PerContest(PerContest::new(None, self.cards, &self.assertions)),
+            Method::PerContest => {
+                Test::PerContest(PerContest::new(None, self.cards, &self.assertions))
+            }
             Method::SuperSimple => {
-                let margin = self.assertions.iter().map(Assertion::votes).fold(f64::INFINITY, f64::min);
+                let margin =
+                    self.assertions.iter().map(Assertion::votes).fold(f64::INFINITY, f64::min);
                 Test::SuperSimple(SuperSimple::new(
                     Design::new(RISK_LIMIT, 1.01, 0.2, margin, self.cards),
                     &self.assertions,
@@ -73,11 +89,14 @@ impl Population {
         };
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         rng.set_stream(run.into());
-        let (mut left, mut total): (Vec<u32>, _) = (self.groups.iter().map(|group| group.0).collect(), self.cards);
+        let mut left: Vec<u32> = self.groups.iter().map(|group| group.0).collect();
+        let mut total = self.cards;
         (1..=self.cards).find(|_| {
             let mut row = ((u128::from(rng.next_u64()) * u128::from(total)) >> 64) as u32;
-            let group =
-                left.iter().position(|&rows| row.checked_sub(rows).map(|rest| row = rest).is_none()).unwrap_or(0);
+            let group = left
+                .iter()
+                .position(|&rows| row.checked_sub(rows).map(|rest| row = rest).is_none())
+                .unwrap_or(0);
             if method == Method::PerContest {
                 (left[group], total) = (left[group] - 1, total - 1);
             }

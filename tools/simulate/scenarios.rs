@@ -1,4 +1,5 @@
-//! The elections that are simulated. Selections are written as in a CCVR file, so `1` is a vote for A.
+//! The elections that are simulated. Selections are written as in a CCVR file, so `1` is a vote for
+//! A.
 
 use soba_audit::Result;
 use soba_audit::internals::{Choice, Contest, OnFault, Paper, RankRules, Rule};
@@ -9,10 +10,14 @@ const ONE_SEAT: Rule = Rule::Plurality { vote_for: 1, seats: 1 };
 /// In place of the paper's marks: the card cannot be found.
 const LOST: &str = "lost";
 
-/// `groups` are (rows, published, on the paper). A `?` after the published selection means that it is never opened.
+/// `groups` are (rows, published, on the paper). A `?` after the published selection means that it
+/// is never opened.
 fn population(rule: Rule, groups: &[(u32, &str, &str)]) -> Result<Population> {
-    let contest =
-        Contest { name: "Contest".into(), choices: ["A", "B", "C", "Write-in"].map(String::from).into(), rule };
+    let contest = Contest {
+        name: "Contest".into(),
+        choices: ["A", "B", "C", "Write-in"].map(String::from).into(),
+        rule,
+    };
     let group = |&(rows, published, paper): &(u32, &str, &str)| {
         let paper = if paper == LOST { Paper::NotFound } else { Paper::Read(paper.parse()?) };
         Ok(Group {
@@ -35,15 +40,37 @@ pub fn ties() -> Result<Vec<(&'static str, Population)>> {
         repeat: OnFault::Skip,
     });
     Ok(vec![
-        ("flipped votes", population(ONE_SEAT, &[(500, "1", "1"), (50, "1", "2"), (450, "2", "2")])?),
-        ("one-vote errors", population(ONE_SEAT, &[(450, "1", "1"), (100, "1", ""), (450, "2", "2")])?),
-        // C's votes are published for B under ids that match no card, which the paper's own rule would not catch.
-        ("orphans", population(ONE_SEAT, &[(400, "1", "1"), (200, "2", "2"), (100, "2?", "3"), (300, "3", "3")])?),
-        ("missing cards", population(ONE_SEAT, &[(500, "1", "1"), (50, "1", LOST), (450, "2", "2")])?),
-        ("withheld salts", population(ONE_SEAT, &[(500, "1", "1"), (50, "1?", "2"), (450, "2", "2")])?),
+        (
+            "flipped votes",
+            population(ONE_SEAT, &[(500, "1", "1"), (50, "1", "2"), (450, "2", "2")])?,
+        ),
+        (
+            "one-vote errors",
+            population(ONE_SEAT, &[(450, "1", "1"), (100, "1", ""), (450, "2", "2")])?,
+        ),
+        // C's votes are published for B under ids that match no card, which the paper's own rule
+        // would not catch.
+        (
+            "orphans",
+            population(
+                ONE_SEAT,
+                &[(400, "1", "1"), (200, "2", "2"), (100, "2?", "3"), (300, "3", "3")],
+            )?,
+        ),
+        (
+            "missing cards",
+            population(ONE_SEAT, &[(500, "1", "1"), (50, "1", LOST), (450, "2", "2")])?,
+        ),
+        (
+            "withheld salts",
+            population(ONE_SEAT, &[(500, "1", "1"), (50, "1?", "2"), (450, "2", "2")])?,
+        ),
         (
             "a third candidate's votes",
-            population(ONE_SEAT, &[(400, "1", "1"), (200, "2", "2"), (100, "2", "3"), (300, "3", "3")])?,
+            population(
+                ONE_SEAT,
+                &[(400, "1", "1"), (200, "2", "2"), (100, "2", "3"), (300, "3", "3")],
+            )?,
         ),
         (
             "flips for a second seat",
@@ -59,14 +86,20 @@ pub fn ties() -> Result<Vec<(&'static str, Population)>> {
         // A and C tie in the first round, and if A goes out, B wins.
         (
             "flips in a runoff's first round",
-            population(runoff, &[(300, "1|2", "1|2"), (50, "1|2", "3|1"), (400, "2", "2"), (250, "3|1", "3|1")])?,
+            population(
+                runoff,
+                &[(300, "1|2", "1|2"), (50, "1|2", "3|1"), (400, "2", "2"), (250, "3|1", "3|1")],
+            )?,
         ),
     ])
 }
 
 /// 100,000 cards, with the given shares of them overstating A's margin by one vote and by two.
 pub fn two_candidates(margin: f64, one_vote: f64, two_vote: f64) -> Result<Population> {
-    let [a, b, blank, flipped] =
-        [(1.0 + margin) / 2.0, (1.0 - margin) / 2.0, one_vote, two_vote].map(|share| (share * 1e5).round() as u32);
-    population(ONE_SEAT, &[(a - blank - flipped, "1", "1"), (blank, "1", ""), (flipped, "1", "2"), (b, "2", "2")])
+    let [a, b, blank, flipped] = [(1.0 + margin) / 2.0, (1.0 - margin) / 2.0, one_vote, two_vote]
+        .map(|share| (share * 1e5).round() as u32);
+    population(
+        ONE_SEAT,
+        &[(a - blank - flipped, "1", "1"), (blank, "1", ""), (flipped, "1", "2"), (b, "2", "2")],
+    )
 }

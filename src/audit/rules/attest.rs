@@ -8,22 +8,31 @@ use crate::log::action::{Accounting, Attest};
 /// The ways in which the figures given do not add up, for a publication of `rows` cards.
 pub fn accounting_gaps(figures: &Accounting, rows: u32) -> Vec<String> {
     let wide = |figure: Option<u32>| figure.map(u64::from);
-    let (cast, mut gaps) = (u64::from(figures.cards_cast.unwrap_or(rows)), Vec::new());
+    let cast = u64::from(figures.cards_cast.unwrap_or(rows));
+    let mut gaps = Vec::new();
     if cast != u64::from(rows) {
         gaps.push(format!("{cast} cards were cast, but {rows} are published"));
     }
-    let (spoiled, unused) = (wide(figures.cards_spoiled).unwrap_or(0), wide(figures.cards_unused).unwrap_or(0));
-    if let Some(issued) = wide(figures.cards_issued).filter(|&issued| issued != cast + spoiled + unused) {
+    let spoiled = wide(figures.cards_spoiled).unwrap_or(0);
+    let unused = wide(figures.cards_unused).unwrap_or(0);
+    if let Some(issued) =
+        wide(figures.cards_issued).filter(|&issued| issued != cast + spoiled + unused)
+    {
         gaps.push(format!(
-            "{issued} cards were issued, but {cast} cast + {spoiled} spoiled + {unused} unused = {}",
+            "{issued} cards were issued, but {cast} cast + {spoiled} spoiled + {unused} unused = \
+             {}",
             cast + spoiled + unused
         ));
     }
     let each = wide(figures.cards_per_voter).unwrap_or(1);
     if let Some(voters) = wide(figures.voters).filter(|voters| voters * each != cast) {
-        gaps.push(format!("{voters} voters × {each} = {} cards, but {cast} were cast", voters * each));
+        gaps.push(format!(
+            "{voters} voters × {each} = {} cards, but {cast} were cast",
+            voters * each
+        ));
     }
-    let [checked, intact] = [figures.seals_checked, figures.seals_intact].map(|seals| seals.unwrap_or(0));
+    let [checked, intact] =
+        [figures.seals_checked, figures.seals_intact].map(|seals| seals.unwrap_or(0));
     if checked != intact {
         gaps.push(format!("{checked} seals were checked, and {intact} were intact"));
     }
@@ -34,7 +43,11 @@ pub fn check(case: &Case, attest: &Attest) -> Result<()> {
     let (_, place) = case.jurisdiction()?;
     match &place.publication {
         Some(publication) => case.has_seen(publication.line, "the publication")?,
-        None => ensure!(!attest.passed, "{} has published nothing to attest. Run `soba publish` first.", place.label()),
+        None => ensure!(
+            !attest.passed,
+            "{} has published nothing to attest. Run `soba publish` first.",
+            place.label()
+        ),
     }
     check_reason("the statement", [&attest.statement])?;
     check_reason("the explanation", &attest.explanation)?;
@@ -55,20 +68,30 @@ pub fn check(case: &Case, attest: &Attest) -> Result<()> {
 }
 
 pub fn record(state: &mut State, id: JurisdictionId, attest: &Attest) {
-    let (line, place) = (state.lines(), state.jurisdiction(id));
-    let (who, gaps) = (place.label().to_owned(), accounting_gaps(&attest.accounting, place.rows()));
+    let line = state.lines();
+    let place = state.jurisdiction(id);
+    let who = place.label().to_owned();
+    let gaps = accounting_gaps(&attest.accounting, place.rows());
     if !attest.passed {
         state.remark(
             RemarkKind::FailedAttestation,
             format!("the compliance audit of {who} FAILED: {}", attest.statement),
         );
     } else if place.failed() {
-        state.remark(RemarkKind::Replacement, format!("{who} passed a compliance audit that it had failed"));
+        state.remark(
+            RemarkKind::Replacement,
+            format!("{who} passed a compliance audit that it had failed"),
+        );
     }
-    if let Some(explanation) = attest.explanation.as_ref().filter(|_| attest.passed && !gaps.is_empty()) {
+    if let Some(explanation) =
+        attest.explanation.as_ref().filter(|_| attest.passed && !gaps.is_empty())
+    {
         state.remark(
             RemarkKind::AcceptedRisk,
-            format!("{who} passed its compliance audit although {}: {explanation}", gaps.join("; ")),
+            format!(
+                "{who} passed its compliance audit although {}: {explanation}",
+                gaps.join("; ")
+            ),
         );
     }
     if let Some(place) = state.jurisdictions.get_mut(id.0) {

@@ -13,12 +13,16 @@ use crate::text::{counted, listed, shell_word};
 
 pub fn check_order(case: &Case, OrderCount { contest, reason }: &OrderCount) -> Result<()> {
     case.state.race(contest)?;
-    ensure!(!case.state.counts.contains_key(contest), "a hand count of \"{contest}\" has already been ordered");
+    ensure!(
+        !case.state.counts.contains_key(contest),
+        "a hand count of \"{contest}\" has already been ordered"
+    );
     check_reason("the reason", [reason])
 }
 
 pub fn record_order(state: &mut State, OrderCount { contest, reason }: &OrderCount) {
-    let count = HandCount { line: state.lines(), reason: reason.clone(), ended: None, rounds: Vec::new() };
+    let count =
+        HandCount { line: state.lines(), reason: reason.clone(), ended: None, rounds: Vec::new() };
     state.counts.insert(contest.clone(), count);
     state.sampling.iter_mut().for_each(|sampling| sampling.rescore());
 }
@@ -27,7 +31,8 @@ fn open_count<'a>(case: &Case<'a>, name: &str) -> Result<(&'a Race, &'a HandCoun
     let race = case.state.race(name)?;
     let Some(count) = case.state.counts.get(name) else {
         bail!(
-            "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count order {}` first.",
+            "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count \
+             order {}` first.",
             shell_word(name)
         )
     };
@@ -37,7 +42,8 @@ fn open_count<'a>(case: &Case<'a>, name: &str) -> Result<(&'a Race, &'a HandCoun
 }
 
 pub fn check_totals(case: &Case, totals: &Totals) -> Result<()> {
-    let ((race, count), (id, place)) = (open_count(case, &totals.contest)?, case.jurisdiction()?);
+    let (race, count) = open_count(case, &totals.contest)?;
+    let (id, place) = case.jurisdiction()?;
     ensure!(race.is_asked_in(id), "{} has no part in \"{}\"", place.label(), race.name);
     // Choices are entered by number, so the board must have seen what numbers them.
     let numbered = place
@@ -65,12 +71,21 @@ fn continuing<T>(votes: &[Option<T>]) -> Vec<bool> {
 }
 
 /// The round that the totals join, unless they begin one.
-fn check_round<'a>(state: &State, race: &Race, count: &'a HandCount, totals: &Totals) -> Result<Option<&'a Round>> {
-    let (number, latest) = (usize::from(totals.round), count.rounds.len());
+fn check_round<'a>(
+    state: &State,
+    race: &Race,
+    count: &'a HandCount,
+    totals: &Totals,
+) -> Result<Option<&'a Round>> {
+    let number = usize::from(totals.round);
+    let latest = count.rounds.len();
     match count.rounds.last() {
         None => {
             ensure!(number == 1, "the count begins with round 1");
-            ensure!(totals.votes.iter().all(Option::is_some), "round 1 needs a total for every choice");
+            ensure!(
+                totals.votes.iter().all(Option::is_some),
+                "round 1 needs a total for every choice"
+            );
             Ok(None)
         }
         Some(round) if number == latest => {
@@ -81,7 +96,10 @@ fn check_round<'a>(state: &State, race: &Race, count: &'a HandCount, totals: &To
             Ok(Some(round))
         }
         Some(round) => {
-            ensure!(number == latest + 1, "the count is in round {latest}, so round {number} cannot be entered");
+            ensure!(
+                number == latest + 1,
+                "the count is in round {latest}, so round {number} cannot be entered"
+            );
             ensure!(
                 state.settled(race) == Some(Settled::NeedsRound),
                 "round {latest} is not complete, or has already settled the winner"
@@ -93,7 +111,8 @@ fn check_round<'a>(state: &State, race: &Race, count: &'a HandCount, totals: &To
 
 /// Checks who goes out between two rounds, and gives the choice if it lost a tie.
 fn elimination(before: &Round, totals: &Totals) -> Result<Option<Choice>> {
-    let (mut out, mut stay) = (Vec::new(), Vec::new());
+    let mut out = Vec::new();
+    let mut stay = Vec::new();
     for (at, (earlier, now)) in before.votes.iter().zip(&totals.votes).enumerate() {
         match (*earlier, now) {
             (Some(votes), None) => out.push((Choice::at(at), votes)),
@@ -102,13 +121,17 @@ fn elimination(before: &Round, totals: &Totals) -> Result<Option<Choice>> {
             (None, None) => {}
         }
     }
-    let (gone, lowest) = (out.iter().map(|(_, votes)| votes).sum::<u64>(), stay.into_iter().min().unwrap_or(0));
+    let gone = out.iter().map(|(_, votes)| votes).sum::<u64>();
+    let lowest = stay.into_iter().min().unwrap_or(0);
     ensure!(totals.votes.iter().any(Option::is_some), "someone must continue");
     match out[..] {
         [_, ..] if gone < lowest => Ok(None),
         [(choice, _)] if gone == lowest => Ok(Some(choice)),
         [] => bail!("a new round must eliminate someone"),
-        _ => bail!("those eliminated had {gone} votes together, and someone who continues had only {lowest}"),
+        _ => bail!(
+            "those eliminated had {gone} votes together, and someone who continues had only \
+             {lowest}"
+        ),
     }
 }
 
@@ -126,19 +149,26 @@ fn check_batches(case: &Case, id: JurisdictionId, round: &Round, totals: &Totals
             counted(totals.cards, "card")
         );
     }
-    let entered = totals
-        .batches
-        .iter()
-        .find_map(|batch| Some((batch, round.entries.get(*round.batches.get(&(id, batch.clone()))?)?)));
+    let entered = totals.batches.iter().find_map(|batch| {
+        Some((batch, round.entries.get(*round.batches.get(&(id, batch.clone()))?)?))
+    });
     match (entered, &totals.amends) {
         (None, None) => Ok(()),
-        (None, Some(_)) => bail!("these batches have no totals to amend. Enter them without --amend."),
+        (None, Some(_)) => {
+            bail!("these batches have no totals to amend. Enter them without --amend.")
+        }
         (Some((batch, _)), None) => {
-            bail!("batch {batch} has already been counted. To correct its totals, use --amend REASON.")
+            bail!(
+                "batch {batch} has already been counted. To correct its totals, use --amend REASON."
+            )
         }
         (Some((_, earlier)), Some(_)) => {
             let same = earlier.batches.iter().collect::<HashSet<_>>() == named;
-            ensure!(same, "an amendment must cover the same pool of batches: {}", listed(&earlier.batches));
+            ensure!(
+                same,
+                "an amendment must cover the same pool of batches: {}",
+                listed(&earlier.batches)
+            );
             Ok(())
         }
     }
@@ -146,25 +176,45 @@ fn check_batches(case: &Case, id: JurisdictionId, round: &Round, totals: &Totals
 
 fn check_write_ins(race: &Race, round: &Round, totals: &Totals) -> Result<()> {
     let plurality = matches!(race.contest.rule, Rule::Plurality { .. });
-    ensure!(plurality || totals.write_ins.is_empty(), "write-ins are counted by name only where most votes win");
+    ensure!(
+        plurality || totals.write_ins.is_empty(),
+        "write-ins are counted by name only where most votes win"
+    );
     ensure!(
         totals.write_ins.is_sorted_by(|a, b| a.name < b.name),
         "write-ins must be in the order of their names, each once"
     );
-    let new = totals.write_ins.iter().filter(|write_in| !round.write_ins.contains_key(&write_in.name)).count();
-    ensure!(round.write_ins.len() + new <= MAX_CHOICES, "the limit is {MAX_CHOICES} write-ins counted by name");
+    let new = totals
+        .write_ins
+        .iter()
+        .filter(|write_in| !round.write_ins.contains_key(&write_in.name))
+        .count();
+    ensure!(
+        round.write_ins.len() + new <= MAX_CHOICES,
+        "the limit is {MAX_CHOICES} write-ins counted by name"
+    );
     for write_in in &totals.write_ins {
         check_name("a write-in's name", &write_in.name)?;
-        ensure!(!race.contest.choices.contains(&write_in.name), "{} is a listed choice, not a write-in", write_in.name);
+        ensure!(
+            !race.contest.choices.contains(&write_in.name),
+            "{} is a listed choice, not a write-in",
+            write_in.name
+        );
     }
     Ok(())
 }
 
 fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
     let votes: Vec<u64> = totals.all_votes().collect();
-    let (cards, no_vote, sum) = (u64::from(totals.cards), u64::from(totals.no_vote), votes.iter().sum::<u64>());
-    let (valid, each) = (cards.saturating_sub(no_vote), race.contest.vote_for() as u64);
-    if no_vote > cards || !(valid..=valid * each).contains(&sum) || votes.iter().any(|&votes| votes > valid) {
+    let cards = u64::from(totals.cards);
+    let no_vote = u64::from(totals.no_vote);
+    let sum = votes.iter().sum::<u64>();
+    let valid = cards.saturating_sub(no_vote);
+    let each = race.contest.vote_for() as u64;
+    if no_vote > cards
+        || !(valid..=valid * each).contains(&sum)
+        || votes.iter().any(|&votes| votes > valid)
+    {
         let terms = votes.iter().map(u64::to_string).collect::<Vec<_>>().join(" + ");
         let expected = if each == 1 {
             valid.to_string()
@@ -172,12 +222,14 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
             format!("{valid} to {}, and at most {valid} for one choice", valid * each)
         };
         bail!(
-            "the totals do not add up: {terms} = {sum} votes, but {cards} cards less {no_vote} with no vote should give {expected}. Count again."
+            "the totals do not add up: {terms} = {sum} votes, but {cards} cards less {no_vote} \
+             with no vote should give {expected}. Count again."
         );
     }
     if let Some(exposure) = totals.exposure().filter(|_| totals.privacy_risk.is_none()) {
         bail!(
-            "these totals would expose votes: {exposure}. Pool them with more batches or, if none is left, use --accept-privacy-risk REASON."
+            "these totals would expose votes: {exposure}. Pool them with more batches or, if none \
+             is left, use --accept-privacy-risk REASON."
         );
     }
     Ok(())
@@ -186,7 +238,11 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
 /// The outcome on which a count has settled, in words.
 fn settled_on(state: &State, name: &str) -> Option<String> {
     let counted = state.counted(state.race(name).ok()?)?;
-    if let Settled::Outcome(outcome) = counted.settled { Some(outcome.describe(&counted.contest)) } else { None }
+    if let Settled::Outcome(outcome) = counted.settled {
+        Some(outcome.describe(&counted.contest))
+    } else {
+        None
+    }
 }
 
 pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, totals: &Totals) {
@@ -196,7 +252,8 @@ pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, tota
     let Some(count) = state.counts.get_mut(name) else { return };
     let mut lost_tie = None;
     if usize::from(totals.round) > count.rounds.len() {
-        lost_tie = count.rounds.last().and_then(|before| elimination(before, totals).ok()).flatten();
+        lost_tie =
+            count.rounds.last().and_then(|before| elimination(before, totals).ok()).flatten();
         count.rounds.push(Round::default());
     }
     count.rounds.last_mut().into_iter().for_each(|round| round.enter(id, totals, held));
@@ -209,9 +266,11 @@ pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, tota
     }
     if let Some(reason) = &totals.amends {
         let overturned = before.filter(|before| Some(before) != settled_on(state, name).as_ref());
-        let effect =
-            overturned.map(|before| format!(", WHICH OVERTURNS the count's result that {before}")).unwrap_or_default();
-        let (who, batches) = (state.parties.name_of(board), listed(&totals.batches));
+        let effect = overturned
+            .map(|before| format!(", WHICH OVERTURNS the count's result that {before}"))
+            .unwrap_or_default();
+        let who = state.parties.name_of(board);
+        let batches = listed(&totals.batches);
         state.remark(
             RemarkKind::Amendment,
             format!("{who} replaced the totals of \"{name}\" in {batches}{effect}: {reason}"),

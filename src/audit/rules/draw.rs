@@ -1,4 +1,5 @@
-//! Draws. What only the style file can show, that no row with an earlier ticket was passed over, is left to replay.
+//! Draws. What only the style file can show, that no row with an earlier ticket was passed over, is
+//! left to replay.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,18 +14,24 @@ const MAX_ROUNDS: u32 = 10_000;
 const MAX_DRAWS: usize = 5_000_000;
 
 pub fn check(case: &Case, draw: &Draw) -> Result<()> {
-    let (state, sampling) = (case.state, case.sampling()?);
+    let state = case.state;
+    let sampling = case.sampling()?;
     let (Some((dice, _)), Some(mut stream)) = (&sampling.dice, sampling.stream()) else {
         bail!("the dice have not been rolled. Run `soba seed dice DIGITS` first.")
     };
     case.has_seen(*dice, "the dice")?;
-    let draws: usize =
-        sampling.samples.values().chain(draw.samples.iter().map(|sample| &sample.rows)).map(Vec::len).sum();
+    let draws: usize = sampling
+        .samples
+        .values()
+        .chain(draw.samples.iter().map(|sample| &sample.rows))
+        .map(Vec::len)
+        .sum();
     ensure!(
         sampling.rounds < MAX_ROUNDS && draws <= MAX_DRAWS,
         "the limit is {MAX_ROUNDS} rounds and {MAX_DRAWS} draws"
     );
-    let ordered = !draw.samples.is_empty() && draw.samples.is_sorted_by(|a, b| a.contest < b.contest);
+    let ordered =
+        !draw.samples.is_empty() && draw.samples.is_sorted_by(|a, b| a.contest < b.contest);
     ensure!(ordered, "it must extend at least one sample, each once and in order");
 
     let rows = draw.samples.iter().flat_map(|sample| &sample.rows);
@@ -41,14 +48,17 @@ pub fn check(case: &Case, draw: &Draw) -> Result<()> {
             state.sample_standing(*contest) == Some(Standing::InProgress),
             "it draws for a sample that is not in progress"
         );
-        let (drawn, most) = (sampling.drawn(*contest), sampling.most_draws(*contest));
+        let drawn = sampling.drawn(*contest);
+        let most = sampling.most_draws(*contest);
         ensure!(
             !rows.is_empty() && drawn.len() + rows.len() <= most as usize,
             "a sample takes at least 1 draw a round, and {most} in all"
         );
         match contest {
             None => check_rows(&mut stream, sampling.rows, drawn.len() as u32, rows)?,
-            Some(number) => check_tickets(state, sampling, &mut stream, *number, rows, &draw.cards)?,
+            Some(number) => {
+                check_tickets(state, sampling, &mut stream, *number, rows, &draw.cards)?
+            }
         }
     }
     Ok(())
@@ -81,7 +91,8 @@ fn check_tickets(
             Err(_) => &sampling.card(row)?.drawn,
         };
         let piece = state.jurisdiction_of_row(row).and_then(|place| race.piece(place));
-        let holds = piece.is_some_and(|piece| card.pieces.as_ref().is_none_or(|pieces| pieces.contains(&piece)));
+        let holds = piece
+            .is_some_and(|piece| card.pieces.as_ref().is_none_or(|pieces| pieces.contains(&piece)));
         ensure!(holds, "row {row} does not hold \"{}\"", race.name);
     }
     Ok(())

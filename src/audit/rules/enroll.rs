@@ -19,23 +19,33 @@ pub fn check_init(line: &Line) -> Result<(&Init, Enroll)> {
         init.official.key.is_sound() && init.ledger_key.is_sound(),
         "a key is weak or malformed; make one with `soba keygen`"
     );
-    let own =
-        line.event.author == PartyId(1) && line.signatures.iter().all(|signature| signature.key == init.official.key);
+    let own = line.event.author == PartyId(1)
+        && line.signatures.iter().all(|signature| signature.key == init.official.key);
     ensure!(own, "the first event must be signed by the official whom it names, as party 1");
-    let limits =
-        init.follows.iter().all(|earlier| Decimal::ZERO < earlier.risk_limit && earlier.risk_limit < Decimal::ONE);
+    let limits = init
+        .follows
+        .iter()
+        .all(|earlier| Decimal::ZERO < earlier.risk_limit && earlier.risk_limit < Decimal::ONE);
     ensure!(limits, "an earlier audit's risk limit must lie between 0 and 1");
-    let (name, members) = (init.official.name.clone(), vec![init.official.clone()]);
+    let name = init.official.name.clone();
+    let members = vec![init.official.clone()];
     Ok((init, Enroll { name, role: Role::Official, jurisdiction: None, members, quorum: 1 }))
 }
 
 pub fn check(case: &Case, enroll: &Enroll) -> Result<()> {
-    let (Enroll { name, role, members, quorum, .. }, parties) = (enroll, &case.state.parties);
+    let Enroll { name, role, members, quorum, .. } = enroll;
+    let parties = &case.state.parties;
     check_name("the name", name)?;
     ensure!(!parties.has_name(name), "\"{name}\" is already enrolled. Choose another name.");
-    ensure!(parties.all().len() < MAX_PARTIES, "the limit of {MAX_PARTIES} parties has been reached");
+    ensure!(
+        parties.all().len() < MAX_PARTIES,
+        "the limit of {MAX_PARTIES} parties has been reached"
+    );
     let most = if *role == Role::Board { MAX_SIGNATURES } else { 1 };
-    ensure!((1..=most).contains(&members.len()), "a board has 1 to {MAX_SIGNATURES} keys, and anyone else has one");
+    ensure!(
+        (1..=most).contains(&members.len()),
+        "a board has 1 to {MAX_SIGNATURES} keys, and anyone else has one"
+    );
     ensure!(
         (1..=members.len()).contains(&usize::from(*quorum)),
         "the quorum is {quorum}; it must be 1 to {}",
@@ -44,18 +54,29 @@ pub fn check(case: &Case, enroll: &Enroll) -> Result<()> {
     for (at, member) in members.iter().enumerate() {
         let fingerprint = member.key.fingerprint();
         check_name("a member's name", &member.name)?;
-        ensure!(member.key.is_sound(), "key {fingerprint} is weak or malformed; make one with `soba keygen`");
-        ensure!(members[..at].iter().all(|other| other.key != member.key), "key {fingerprint} is given twice");
+        ensure!(
+            member.key.is_sound(),
+            "key {fingerprint} is weak or malformed; make one with `soba keygen`"
+        );
+        ensure!(
+            members[..at].iter().all(|other| other.key != member.key),
+            "key {fingerprint} is given twice"
+        );
         ensure!(
             member.key != case.state.init.ledger_key,
             "key {fingerprint} is the ledger's own, and cannot be enrolled"
         );
         if let Some(owner) = parties.owner(&member.key) {
-            bail!("key {fingerprint} is already enrolled for {}. A key has one role: make another.", owner.name);
+            bail!(
+                "key {fingerprint} is already enrolled for {}. A key has one role: make another.",
+                owner.name
+            );
         }
     }
     match &enroll.jurisdiction {
-        Some(place) if case.state.jurisdiction_named(Some(place)).is_none() => check_new_jurisdiction(case, place),
+        Some(place) if case.state.jurisdiction_named(Some(place)).is_none() => {
+            check_new_jurisdiction(case, place)
+        }
         _ => Ok(()),
     }
 }
@@ -63,8 +84,12 @@ pub fn check(case: &Case, enroll: &Enroll) -> Result<()> {
 fn check_new_jurisdiction(case: &Case, name: &str) -> Result<()> {
     let state = case.state;
     case.before_dice(&format!("the list of jurisdictions, which lacks \"{name}\","))?;
-    let plain = (1..=50).contains(&name.len()) && !name.contains(|c: char| c == ':' || c.is_ascii_control());
-    ensure!(plain, "a jurisdiction's name begins its ballot ids, so it must be 1 to 50 bytes, with no colon");
+    let plain = (1..=50).contains(&name.len())
+        && !name.contains(|c: char| c == ':' || c.is_ascii_control());
+    ensure!(
+        plain,
+        "a jurisdiction's name begins its ballot ids, so it must be 1 to 50 bytes, with no colon"
+    );
     ensure!(
         state.is_statewide() || state.publications.is_empty(),
         "this audit has been published as one jurisdiction, so it cannot take in others"
@@ -77,30 +102,45 @@ fn check_new_jurisdiction(case: &Case, name: &str) -> Result<()> {
 }
 
 pub fn record(state: &mut State, enroll: &Enroll) {
-    if enroll.jurisdiction.is_some() && state.jurisdiction_named(enroll.jurisdiction.as_deref()).is_none() {
+    if enroll.jurisdiction.is_some()
+        && state.jurisdiction_named(enroll.jurisdiction.as_deref()).is_none()
+    {
         state.jurisdictions.retain(|place| place.name.is_some());
-        state.jurisdictions.push(Jurisdiction { name: enroll.jurisdiction.clone(), ..Jurisdiction::default() });
+        state
+            .jurisdictions
+            .push(Jurisdiction { name: enroll.jurisdiction.clone(), ..Jurisdiction::default() });
     }
     if state.dice_rolled() || !state.counts.is_empty() {
         let after = if state.dice_rolled() { "the dice" } else { "a hand count was ordered" };
-        state.remark(RemarkKind::Key, format!("{} was enrolled as {} after {after}", enroll.name, enroll.role));
+        state.remark(
+            RemarkKind::Key,
+            format!("{} was enrolled as {} after {after}", enroll.name, enroll.role),
+        );
     }
     state.parties.enroll(enroll);
 }
 
 pub fn check_revoke(case: &Case, Revoke { key, reason }: &Revoke) -> Result<()> {
-    let (parties, fingerprint) = (&case.state.parties, key.fingerprint());
+    let parties = &case.state.parties;
+    let fingerprint = key.fingerprint();
     check_reason("the reason", [reason])?;
     ensure!(parties.owner(key).is_some(), "key {fingerprint} is not enrolled");
     ensure!(!parties.is_revoked(key), "key {fingerprint} has already been revoked");
-    let mut central = parties.all().iter().filter(|party| party.role == Role::Official && party.jurisdiction.is_none());
-    let another = !case.author.has(key) || central.any(|party| !party.has(key) && parties.can_sign(party));
+    let mut central = parties
+        .all()
+        .iter()
+        .filter(|party| party.role == Role::Official && party.jurisdiction.is_none());
+    let another =
+        !case.author.has(key) || central.any(|party| !party.has(key) && parties.can_sign(party));
     ensure!(another, "the last official cannot be revoked. Enroll another first.");
     Ok(())
 }
 
 pub fn record_revoke(state: &mut State, Revoke { key, reason }: &Revoke) {
     let owner = state.parties.owner(key).map_or("", |party| &party.name);
-    state.remark(RemarkKind::Key, format!("key {} of {owner} was revoked: {reason}", key.fingerprint()));
+    state.remark(
+        RemarkKind::Key,
+        format!("key {} of {owner} was revoked: {reason}", key.fingerprint()),
+    );
     state.parties.revoke(*key);
 }

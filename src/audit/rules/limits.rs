@@ -1,4 +1,5 @@
-//! Limits on what a short log can make a verifier compute. Each is tested before the computing is done.
+//! Limits on what a short log can make a verifier compute. Each is tested before the computing is
+//! done.
 
 use crate::audit::{SampleId, Sampling, State};
 use crate::error::{Result, ensure};
@@ -33,9 +34,12 @@ impl Spent {
                 self.restarts += 1;
                 self.work += plan_work(state, plan);
             }
-            Action::Draw(draw) => self.work += state.sampling.as_ref().map_or(0, |sampling| draw_work(sampling, draw)),
+            Action::Draw(draw) => {
+                self.work += state.sampling.as_ref().map_or(0, |sampling| draw_work(sampling, draw))
+            }
             Action::Note(note) => {
-                self.costly_refusals += u32::from(note.refused.as_ref().is_some_and(|it| !is_cheap(&it.event.action)));
+                self.costly_refusals +=
+                    u32::from(note.refused.as_ref().is_some_and(|it| !is_cheap(&it.event.action)));
             }
             _ => {}
         }
@@ -43,10 +47,14 @@ impl Spent {
     }
 
     pub fn check(self) -> Result<()> {
-        ensure!(self.restarts <= MAX_RESTARTS, "the limit of {MAX_RESTARTS} plans and results has been reached");
+        ensure!(
+            self.restarts <= MAX_RESTARTS,
+            "the limit of {MAX_RESTARTS} plans and results has been reached"
+        );
         ensure!(
             self.late_publications <= MAX_LATE_PUBLICATIONS,
-            "the limit of {MAX_LATE_PUBLICATIONS} publications after an order to count by hand has been reached"
+            "the limit of {MAX_LATE_PUBLICATIONS} publications after an order to count by hand \
+             has been reached"
         );
         ensure!(
             self.costly_refusals <= MAX_COSTLY_REFUSALS,
@@ -54,7 +62,8 @@ impl Spent {
         );
         ensure!(
             self.work <= MAX_WORK,
-            "checking the audit would pass the limit of {} scores. Plan fewer contests, draw fewer cards, or count by hand.",
+            "checking the audit would pass the limit of {} scores. Plan fewer contests, draw \
+             fewer cards, or count by hand.",
             thousands(MAX_WORK)
         );
         Ok(())
@@ -64,13 +73,19 @@ impl Spent {
 fn is_cheap(action: &Action) -> bool {
     matches!(
         action,
-        Action::Attest(_) | Action::Contribute(_) | Action::Read(_) | Action::Reveal(_) | Action::Totals(_)
+        Action::Attest(_)
+            | Action::Contribute(_)
+            | Action::Read(_)
+            | Action::Reveal(_)
+            | Action::Totals(_)
     )
 }
 
 /// Never far past the limit, so that it can be added to what has been spent.
 fn total(products: impl Iterator<Item = (usize, usize)>) -> u64 {
-    products.fold(0_u64, |sum, (a, b)| sum.saturating_add((a as u64).saturating_mul(b as u64))).min(MAX_WORK + 1)
+    products
+        .fold(0_u64, |sum, (a, b)| sum.saturating_add((a as u64).saturating_mul(b as u64)))
+        .min(MAX_WORK + 1)
 }
 
 fn plan_work(state: &State, plan: &Plan) -> u64 {
@@ -83,8 +98,12 @@ fn plan_work(state: &State, plan: &Plan) -> u64 {
 fn draw_work(sampling: &Sampling, draw: &Draw) -> u64 {
     let all: usize = sampling.audited.iter().map(|audited| audited.assertions.len()).sum();
     let assertions = |sample: SampleId| {
-        sample.map_or(all, |number| sampling.contest(number).map_or(0, |audited| audited.assertions.len()))
+        sample.map_or(all, |number| {
+            sampling.contest(number).map_or(0, |audited| audited.assertions.len())
+        })
     };
-    let rows = |sample: &crate::log::action::Sample| sampling.drawn(sample.contest).len() + sample.rows.len();
+    let rows = |sample: &crate::log::action::Sample| {
+        sampling.drawn(sample.contest).len() + sample.rows.len()
+    };
     total(draw.samples.iter().map(|sample| (assertions(sample.contest), rows(sample))))
 }

@@ -43,7 +43,8 @@ impl<'a> Case<'a> {
     fn has_seen(&self, line: u32, what: &str) -> Result<()> {
         ensure!(
             self.basis >= line,
-            "it was signed without sight of {what} (event {line}). Sign it again against a newer export."
+            "it was signed without sight of {what} (event {line}). Sign it again against a newer \
+             export."
         );
         Ok(())
     }
@@ -51,7 +52,8 @@ impl<'a> Case<'a> {
     fn before_dice(&self, what: &str) -> Result<()> {
         ensure!(
             !self.state.dice_rolled(),
-            "the dice have been rolled, so {what} can no longer change. `soba status` gives the next step."
+            "the dice have been rolled, so {what} can no longer change. `soba status` gives the \
+             next step."
         );
         Ok(())
     }
@@ -69,8 +71,10 @@ impl<'a> Case<'a> {
 
     /// Refuses another jurisdiction's card.
     fn holds(&self, card: &super::Card) -> Result<()> {
-        let (own, theirs) = (self.jurisdiction()?, self.state.jurisdiction(card.jurisdiction).label());
-        let (id, name) = (&card.drawn.ballot_id, &self.author.name);
+        let own = self.jurisdiction()?;
+        let theirs = self.state.jurisdiction(card.jurisdiction).label();
+        let id = &card.drawn.ballot_id;
+        let name = &self.author.name;
         ensure!(
             own.0 == card.jurisdiction,
             "card {id} belongs to {theirs}, and {name} acts only for {}",
@@ -81,31 +85,49 @@ impl<'a> Case<'a> {
 }
 
 fn check_name(what: &str, name: &str) -> Result<()> {
-    ensure!((1..=MAX_NAME_BYTES).contains(&name.len()), "{what} must be 1 to {MAX_NAME_BYTES} bytes long");
+    ensure!(
+        (1..=MAX_NAME_BYTES).contains(&name.len()),
+        "{what} must be 1 to {MAX_NAME_BYTES} bytes long"
+    );
     Ok(())
 }
 
 fn check_reason<'a>(what: &str, text: impl IntoIterator<Item = &'a String>) -> Result<()> {
-    ensure!(text.into_iter().all(|text| !text.is_empty()), "{what} is empty. Say it in a few words.");
+    ensure!(
+        text.into_iter().all(|text| !text.is_empty()),
+        "{what} is empty. Say it in a few words."
+    );
     Ok(())
 }
 
 /// A path that cannot lead out of an export, on any system.
 fn check_path(path: &str) -> Result<()> {
     let plain = |part: &str| {
-        let allowed = part.bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'_'));
+        let allowed =
+            part.bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'_'));
         allowed && !part.is_empty() && !part.starts_with('.') && !part.ends_with('.')
     };
     let fits = path.len() <= 200 && path.starts_with("files/") && path.split('/').all(plain);
-    ensure!(fits, "the path \"{path}\" is not allowed; expected a plain lowercase name under files/");
+    ensure!(
+        fits,
+        "the path \"{path}\" is not allowed; expected a plain lowercase name under files/"
+    );
     Ok(())
 }
 
 fn check_exhibits(files: &[FileRef]) -> Result<()> {
-    ensure!(files.len() <= MAX_EXHIBITS, "{} attached; the limit is {MAX_EXHIBITS}", counted(files.len(), "file"));
+    ensure!(
+        files.len() <= MAX_EXHIBITS,
+        "{} attached; the limit is {MAX_EXHIBITS}",
+        counted(files.len(), "file")
+    );
     for file in files {
         check_path(&file.path)?;
-        ensure!(file.bytes <= MAX_EXHIBIT_BYTES, "{} is larger than the limit of 1 GiB for an attachment", file.path);
+        ensure!(
+            file.bytes <= MAX_EXHIBIT_BYTES,
+            "{} is larger than the limit of 1 GiB for an attachment",
+            file.path
+        );
     }
     Ok(())
 }
@@ -141,12 +163,13 @@ impl State {
     /// The state after the first line.
     pub fn start(entry: &Entry) -> Result<Self, Failure> {
         check_chain(&entry.line, 0, None)?;
-        let (init, official) = enroll::check_init(&entry.line).map_err(|error| Check::Authority.fails(error))?;
+        let (init, official) =
+            enroll::check_init(&entry.line).map_err(|error| Check::Authority.fails(error))?;
         let Event { audit, basis, previous, author, .. } = entry.line.event;
         if audit.is_some() || basis.is_some() || previous.is_some() {
-            return Err(
-                Check::Basis.fails("the first event names an audit, a basis or a previous event; expected none")
-            );
+            return Err(Check::Basis.fails(
+                "the first event names an audit, a basis or a previous event; expected none",
+            ));
         }
         let mut parties = Parties::default();
         parties.enroll(&official);
@@ -184,15 +207,23 @@ impl State {
 
     /// Whether the rules would accept the event next.
     pub fn check(&self, event: &Event, signatures: &[KeySignature]) -> Result<(), Failure> {
-        let author = signer::check_keys(self, event, signatures).map_err(|error| Check::Authority.fails(error))?;
+        let author = signer::check_keys(self, event, signatures)
+            .map_err(|error| Check::Authority.fails(error))?;
         signer::check_role(author, &event.action).map_err(|error| Check::Authority.fails(error))?;
-        let basis = signer::check_basis(self, author, event).map_err(|error| Check::Basis.fails(error))?;
+        let basis =
+            signer::check_basis(self, author, event).map_err(|error| Check::Basis.fails(error))?;
         self.check_action(&Case { state: self, author, basis }, &event.action)
     }
 
-    /// Whether the rules would accept the action next, once `author` has signed it with sight of line `basis`.
+    /// Whether the rules would accept the action next, once `author` has signed it with sight of
+    /// line `basis`.
     #[cfg(feature = "official")]
-    pub fn check_unsigned(&self, author: &Party, basis: u32, action: &Action) -> Result<(), Failure> {
+    pub fn check_unsigned(
+        &self,
+        author: &Party,
+        basis: u32,
+        action: &Action,
+    ) -> Result<(), Failure> {
         self.check_role(author, action)?;
         self.check_action(&Case { state: self, author, basis }, action)
     }
@@ -205,12 +236,14 @@ impl State {
         publish::check_time(&Case { state: self, author, basis }).map(drop)
     }
 
-    /// Goes on as if the event had been appended or, if the rules refuse it, put on record as refused. This is for a
-    /// signer's own copy, which lacks what they have yet to hand in.
+    /// Goes on as if the event had been appended or, if the rules refuse it, put on record as
+    /// refused. This is for a signer's own copy, which lacks what they have yet to hand in.
     #[cfg(feature = "official")]
     pub fn suppose(&mut self, event: &Event) {
         let author = self.parties.get(event.author).zip(event.basis);
-        if author.is_some_and(|(author, basis)| self.check_unsigned(author, basis.index, &event.action).is_ok()) {
+        if author.is_some_and(|(author, basis)| {
+            self.check_unsigned(author, basis.index, &event.action).is_ok()
+        }) {
             self.record(event);
         }
         self.parties.signed(event.author, event.id());
@@ -227,7 +260,8 @@ impl State {
     pub fn check_open(&self) -> Result<(), Failure> {
         match self.ending {
             Some(_) => Err(Check::Ending.fails(
-                "the audit has ended, and nothing may follow. A new audit can follow it: see `soba init --help`.",
+                "the audit has ended, and nothing may follow. A new audit can follow it: see \
+                 `soba init --help`.",
             )),
             None => Ok(()),
         }
@@ -237,7 +271,9 @@ impl State {
         self.check_open()?;
         self.spent.after(self, action).check().map_err(|error| Check::of(action).fails(error))?;
         let checked = match action {
-            Action::Init(_) => Err(Error::new("the audit has already begun; expected only one init")),
+            Action::Init(_) => {
+                Err(Error::new("the audit has already begun; expected only one init"))
+            }
             Action::Enroll(enroll) => enroll::check(case, enroll),
             Action::Revoke(revoke) => enroll::check_revoke(case, revoke),
             Action::Results(results) => publish::check_results(case, results),
@@ -267,7 +303,10 @@ impl State {
                 self.next().command
             );
         }
-        ensure!(claimed == verdict, "it closes the audit as {claimed}, but the log gives {verdict}");
+        ensure!(
+            claimed == verdict,
+            "it closes the audit as {claimed}, but the log gives {verdict}"
+        );
         Ok(())
     }
 
@@ -276,7 +315,8 @@ impl State {
         if !matches!(event.action, Action::Publish(_)) {
             self.exhibits.extend(event.action.files().into_iter().cloned());
         }
-        let author = self.parties.get(event.author).and_then(|party| self.jurisdiction_of(party).ok());
+        let author =
+            self.parties.get(event.author).and_then(|party| self.jurisdiction_of(party).ok());
         match (&event.action, author) {
             (Action::Enroll(enroll), _) => enroll::record(self, enroll),
             (Action::Revoke(revoke), _) => enroll::record_revoke(self, revoke),
@@ -290,25 +330,33 @@ impl State {
             (Action::Read(read), _) => read::record(self, event.author, read),
             (Action::Reveal(reveal), _) => reveal::record(self, reveal),
             (Action::OrderCount(order), _) => count::record_order(self, order),
-            (Action::Totals(totals), Some(place)) => count::record_totals(self, event.author, place, totals),
+            (Action::Totals(totals), Some(place)) => {
+                count::record_totals(self, event.author, place, totals)
+            }
             (Action::EndCount(end), _) => count::record_end(self, end),
             (Action::Note(note), _) => note::record(self, note),
             (Action::Close(_), _) => self.ending = Some(Ending::Closed),
-            (Action::Abandon(abandon), _) => self.ending = Some(Ending::Abandoned(abandon.reason.clone())),
+            (Action::Abandon(abandon), _) => {
+                self.ending = Some(Ending::Abandoned(abandon.reason.clone()))
+            }
             // Refused by `check`.
-            (Action::Init(_), _) | (Action::Publish(_) | Action::Attest(_) | Action::Totals(_), None) => {}
+            (Action::Init(_), _)
+            | (Action::Publish(_) | Action::Attest(_) | Action::Totals(_), None) => {}
         }
     }
 }
 
 fn check_chain(line: &Line, index: u32, prev: Option<crate::log::Digest>) -> Result<(), Failure> {
     if line.index != index {
-        return Err(Check::Chain
-            .fails(format!("its index is {}; expected {index}. A line is missing, added or moved.", line.index)));
+        return Err(Check::Chain.fails(format!(
+            "its index is {}; expected {index}. A line is missing, added or moved.",
+            line.index
+        )));
     }
     if line.prev != prev {
         let expected = prev.map_or("null".into(), |hash| hash.to_string());
-        return Err(Check::Chain.fails(format!("it does not name the hash of the line before; expected {expected}")));
+        return Err(Check::Chain
+            .fails(format!("it does not name the hash of the line before; expected {expected}")));
     }
     Ok(())
 }

@@ -9,7 +9,8 @@ use crate::log::{FORMAT_VERSION, SignedEvent};
 use crate::text::counted;
 
 impl State {
-    /// The author of an event that was signed for this audit by a quorum, whether or not the rules accept it.
+    /// The author of an event that was signed for this audit by a quorum, whether or not the rules
+    /// accept it.
     pub fn author_of(&self, signed: &SignedEvent) -> Result<&Party> {
         let ours = signed.event.version == FORMAT_VERSION && signed.event.audit == Some(self.id());
         ensure!(ours, "that event was signed for another audit");
@@ -24,8 +25,15 @@ pub fn check(case: &Case, note: &Note) -> Result<()> {
     let Some(refused) = &note.refused else { return Ok(()) };
     // Needing the quorum keeps the office from making a reading "refused" by stripping a signature.
     let author = case.state.author_of(refused)?;
-    ensure!(author.id != case.author.id, "a refused event must be put on record by someone other than its author");
-    ensure!(refused.event.previous == author.last, "that event is not the next that {} signed", author.name);
+    ensure!(
+        author.id != case.author.id,
+        "a refused event must be put on record by someone other than its author"
+    );
+    ensure!(
+        refused.event.previous == author.last,
+        "that event is not the next that {} signed",
+        author.name
+    );
     ensure!(
         case.state.check(&refused.event, &refused.signatures).is_err(),
         "the rules accept that event, so it must be submitted"
@@ -35,11 +43,15 @@ pub fn check(case: &Case, note: &Note) -> Result<()> {
 
 pub fn record(state: &mut State, note: &Note) {
     let Some(SignedEvent { event, signatures }) = note.refused.as_deref() else { return };
-    let why = state.check(event, signatures).err().map(|failure| failure.message).unwrap_or_default();
+    let why =
+        state.check(event, signatures).err().map(|failure| failure.message).unwrap_or_default();
     let effect = match &event.action {
         Action::Read(read) => match read::record_turned_down(state, event.author, read) {
             0 => "does not count".into(),
-            kept => format!("its {} can count only against the announced outcome", counted(kept, "answer")),
+            kept => format!(
+                "its {} can count only against the announced outcome",
+                counted(kept, "answer")
+            ),
         },
         Action::Attest(attest) if !attest.passed => {
             "does not count, although it says that the compliance audit FAILED".into()
@@ -49,8 +61,12 @@ pub fn record(state: &mut State, note: &Note) {
         }
         _ => "does not count".into(),
     };
-    let (author, kind) = (state.parties.name_of(event.author), event.action.noun());
-    state.remark(RemarkKind::RefusedEvent, format!("{kind} signed by {author} was turned down, and {effect}: {why}"));
+    let author = state.parties.name_of(event.author);
+    let kind = event.action.noun();
+    state.remark(
+        RemarkKind::RefusedEvent,
+        format!("{kind} signed by {author} was turned down, and {effect}: {why}"),
+    );
     state.parties.signed(event.author, event.id());
     state.events.insert(event.id(), (state.lines(), true));
 }

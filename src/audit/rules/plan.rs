@@ -15,11 +15,15 @@ const MAX_ASSERTIONS: usize = 100_000;
 
 /// Every publication has been attested, and at least one has passed.
 pub fn check_attested(case: &Case) -> Result<()> {
-    let published: Vec<_> = case.state.jurisdictions.iter().filter(|place| place.publication.is_some()).collect();
+    let published: Vec<_> =
+        case.state.jurisdictions.iter().filter(|place| place.publication.is_some()).collect();
     ensure!(!published.is_empty(), "nothing has been published. Run `soba publish` first.");
     for place in &published {
         let Some((line, _)) = place.attestation else {
-            bail!("{} has not attested its current publication. Run `soba attest` first.", place.label())
+            bail!(
+                "{} has not attested its current publication. Run `soba attest` first.",
+                place.label()
+            )
         };
         case.has_seen(line, "the attestation")?;
     }
@@ -36,7 +40,10 @@ pub fn check(case: &Case, plan: &Plan) -> Result<()> {
     match &case.state.results {
         Some((line, _)) => case.has_seen(*line, "the state's results")?,
         None => {
-            ensure!(!case.state.is_statewide(), "the state has not given its results. Run `soba results FILE` first.")
+            ensure!(
+                !case.state.is_statewide(),
+                "the state has not given its results. Run `soba results FILE` first."
+            )
         }
     }
     case.state.sampling_under(plan).map(drop)
@@ -56,7 +63,8 @@ fn check_parameters(plan: &Plan) -> Result<()> {
     if let Some(gamma) = gamma {
         ensure!(
             gamma > Decimal::ONE,
-            "gamma is {gamma}; it must be above 1, or one wrong card could keep the audit from ever stopping"
+            "gamma is {gamma}; it must be above 1, or one wrong card could keep the audit from \
+             ever stopping"
         );
     }
     if let Method::SuperSimple { gamma, lambda } = plan.method {
@@ -81,31 +89,48 @@ impl State {
             (1..=MAX_PLANNED).contains(&plan.contests.len()),
             "a plan has 1 to {MAX_PLANNED} contests. Name them with --contest."
         );
-        let (mut audited, mut by_name, mut assertions) = (Vec::new(), HashMap::new(), 0);
+        let mut audited = Vec::new();
+        let mut by_name = HashMap::new();
+        let mut assertions = 0;
         let mut prover = runoff::Prover::default();
         for (number, planned) in (1..).map(PlanNumber).zip(&plan.contests) {
-            let (name, race) = (&planned.name, self.race(&planned.name)?);
-            ensure!(by_name.insert(name.clone(), number).is_none(), "the plan names \"{name}\" twice");
+            let name = &planned.name;
+            let race = self.race(&planned.name)?;
+            ensure!(
+                by_name.insert(name.clone(), number).is_none(),
+                "the plan names \"{name}\" twice"
+            );
             let contest = Audited::new(number, race, &planned.assertions, &mut prover)?;
             assertions += contest.assertions.len();
-            ensure!(assertions <= MAX_ASSERTIONS, "the plan has more than the limit of {MAX_ASSERTIONS} assertions");
+            ensure!(
+                assertions <= MAX_ASSERTIONS,
+                "the plan has more than the limit of {MAX_ASSERTIONS} assertions"
+            );
             ensure!(
                 contest.obstacle.is_some()
                     || race.cards_are_reported()
                     || !matches!(plan.method, Method::PerContest { trust_cvr_counts: false, .. }),
-                "only the CVRs say how many cards hold \"{name}\", and per-contest never sees a card that they leave out. \
-                 Publish results with a `ballots` column, or accept this on the record with --trust-cvr-counts."
+                "only the CVRs say how many cards hold \"{name}\", and per-contest never sees a \
+                 card that they leave out. Publish results with a `ballots` column, or accept \
+                 this on the record with --trust-cvr-counts."
             );
             audited.push(contest);
         }
-        let margins = audited.iter().filter(|contest| contest.obstacle.is_none()).filter_map(Audited::margin);
+        let margins =
+            audited.iter().filter(|contest| contest.obstacle.is_none()).filter_map(Audited::margin);
         let design = match (plan.method, margins.reduce(f64::min)) {
-            (Method::SuperSimple { gamma, lambda }, Some(margin)) => {
-                Some(Design::new(plan.risk_limit.value(), gamma.value(), lambda.value(), margin, self.rows()))
-            }
+            (Method::SuperSimple { gamma, lambda }, Some(margin)) => Some(Design::new(
+                plan.risk_limit.value(),
+                gamma.value(),
+                lambda.value(),
+                margin,
+                self.rows(),
+            )),
             _ => None,
         };
-        if design.is_some_and(|design| design.initial_sample > plan.max_draws.unwrap_or(self.rows()).into()) {
+        if design.is_some_and(|design| {
+            design.initial_sample > plan.max_draws.unwrap_or(self.rows()).into()
+        }) {
             for contest in &mut audited {
                 contest.obstacle.get_or_insert(Obstacle::SampleTooLarge);
             }
@@ -138,7 +163,11 @@ impl Audited {
         let assertions = if race.contest.is_ranked() {
             runoff_assertions(race, recorded, prover)?
         } else {
-            ensure!(recorded.is_empty(), "\"{}\" is not ranked, so the plan may give it no assertions", race.name);
+            ensure!(
+                recorded.is_empty(),
+                "\"{}\" is not ranked, so the plan may give it no assertions",
+                race.name
+            );
             plain_assertions(race)
         };
         let obstacles = [
@@ -147,9 +176,17 @@ impl Audited {
             (assertions.is_empty(), Obstacle::NoAssertions),
             (assertions.iter().any(|assertion| assertion.margin <= 0), Obstacle::OmittedCards),
         ];
-        let obstacle =
-            race.obstacle.clone().or(obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, obstacle)| obstacle));
-        Ok(Self { number, race: Arc::clone(race), assertions, obstacle, marked_in: Default::default() })
+        let obstacle = race
+            .obstacle
+            .clone()
+            .or(obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, obstacle)| obstacle));
+        Ok(Self {
+            number,
+            race: Arc::clone(race),
+            assertions,
+            obstacle,
+            marked_in: Default::default(),
+        })
     }
 
     /// The margin that a plan would find, where that needs no search.
@@ -162,7 +199,10 @@ impl Audited {
 
 /// Counts every card omitted for privacy against the claim.
 fn assertion(race: &Race, claim: Claim, margin: i64) -> Assertion {
-    Assertion { margin: margin.saturating_add(claim.lo().saturating_mul(race.omitted_cards() as i64)), claim }
+    Assertion {
+        margin: margin.saturating_add(claim.lo().saturating_mul(race.omitted_cards() as i64)),
+        claim,
+    }
 }
 
 /// A tie has no assertions that could hold, so it gets the one that fails, with its margin of 0.
@@ -172,13 +212,23 @@ fn plain_assertions(race: &Race) -> Vec<Assertion> {
         [winner, loser, ..] => vec![Claim::Beats { winner, loser }],
         _ => race.outcome.claims(&race.contest),
     };
-    let with_margin = |claim: Claim| Some(assertion(race, claim.clone(), claim.margin_of_votes(&votes)? as i64));
+    let with_margin =
+        |claim: Claim| Some(assertion(race, claim.clone(), claim.margin_of_votes(&votes)? as i64));
     claims.into_iter().filter_map(with_margin).collect()
 }
 
-fn runoff_assertions(race: &Race, recorded: &[RunoffAssertion], prover: &mut runoff::Prover) -> Result<Vec<Assertion>> {
-    let (name, contest, mut assertions) = (&race.name, &race.contest, Vec::new());
-    ensure!(recorded.len() <= MAX_ASSERTIONS, "the plan has more than the limit of {MAX_ASSERTIONS} assertions");
+fn runoff_assertions(
+    race: &Race,
+    recorded: &[RunoffAssertion],
+    prover: &mut runoff::Prover,
+) -> Result<Vec<Assertion>> {
+    let name = &race.name;
+    let contest = &race.contest;
+    let mut assertions = Vec::new();
+    ensure!(
+        recorded.len() <= MAX_ASSERTIONS,
+        "the plan has more than the limit of {MAX_ASSERTIONS} assertions"
+    );
     for stated in recorded {
         let RunoffAssertion { winner, loser, continuing } = stated;
         let among = continuing.as_ref().is_none_or(|left| {
@@ -191,24 +241,40 @@ fn runoff_assertions(race: &Race, recorded: &[RunoffAssertion], prover: &mut run
             among && winner != loser && contest.has(*winner) && contest.has(*loser),
             "an assertion for \"{name}\" is malformed"
         );
-        let (claim, margin) = (stated.claim(), stated.claim().margin(&race.tally));
-        ensure!(margin > 0, "in \"{name}\", the CCVRs do not show that {}", claim.describe(contest));
+        let claim = stated.claim();
+        let margin = stated.claim().margin(&race.tally);
+        ensure!(
+            margin > 0,
+            "in \"{name}\", the CCVRs do not show that {}",
+            claim.describe(contest)
+        );
         assertions.push(assertion(race, claim, margin));
     }
     if let (Some(&winner), false) = (race.outcome.winners.first(), recorded.is_empty()) {
-        prover.prove(contest, winner, &recorded.iter().map(RunoffAssertion::claim).collect::<Vec<_>>())?;
+        prover.prove(
+            contest,
+            winner,
+            &recorded.iter().map(RunoffAssertion::claim).collect::<Vec<_>>(),
+        )?;
     }
     Ok(assertions)
 }
 
 pub fn record(state: &mut State, plan: &Plan) {
     if let Some(earlier) = &state.sampling {
-        let voided = if earlier.contributions.is_empty() { "" } else { ", and its seed contributions were voided" };
+        let voided = if earlier.contributions.is_empty() {
+            ""
+        } else {
+            ", and its seed contributions were voided"
+        };
         let text = format!("the plan of event {} was replaced{voided}", earlier.line);
         state.remark(RemarkKind::Replacement, text);
     }
     if let Method::PerContest { trust_cvr_counts: true, .. } = plan.method {
-        state.remark(RemarkKind::AcceptedRisk, "the plan trusts the CVRs for which cards hold each contest".into());
+        state.remark(
+            RemarkKind::AcceptedRisk,
+            "the plan trusts the CVRs for which cards hold each contest".into(),
+        );
     }
     state.sampling = state.sampling_under(plan).ok();
 }

@@ -25,13 +25,17 @@ pub fn check_time<'a>(case: &Case<'a>) -> Result<(JurisdictionId, &'a Jurisdicti
     let (id, place) = case.jurisdiction()?;
     case.before_dice("the published files")?;
     if let Some(earlier) = &place.publication {
-        case.has_seen(earlier.line, &format!("the publication that {} has already handed in", place.label()))?;
+        case.has_seen(
+            earlier.line,
+            &format!("the publication that {} has already handed in", place.label()),
+        )?;
     }
     Ok((id, place))
 }
 
 pub fn check(case: &Case, publish: &Publish) -> Result<()> {
-    let (state, (id, place)) = (case.state, check_time(case)?);
+    let state = case.state;
+    let (id, place) = check_time(case)?;
     ensure!(
         state.publications.len() < MAX_PUBLICATIONS,
         "the limit of {MAX_PUBLICATIONS} publications has been reached"
@@ -56,13 +60,20 @@ pub fn check(case: &Case, publish: &Publish) -> Result<()> {
     for FileRef { path, .. } in publish.files() {
         check_path(path)?;
         // Otherwise one large file could be given many times over, and be read each time.
-        ensure!(paths.insert(path) && !state.paths.contains(path), "the file {path} is published twice");
+        ensure!(
+            paths.insert(path) && !state.paths.contains(path),
+            "the file {path} is published twice"
+        );
     }
     for piece in &publish.pieces {
         check_piece(piece, publish.rows - missing, missing, publish.privacy_risk.is_some())?;
     }
     for omitted in &publish.omitted {
-        ensure!(omitted.cards <= publish.rows - missing, "\"{}\" is on more cards than have CVRs", omitted.name);
+        ensure!(
+            omitted.cards <= publish.rows - missing,
+            "\"{}\" is on more cards than have CVRs",
+            omitted.name
+        );
     }
     if !state.counts.is_empty() {
         let mut places = state.jurisdictions.clone();
@@ -81,7 +92,10 @@ fn check_distinct<'a>(names: impl Iterator<Item = &'a String>) -> Result<()> {
     for name in names {
         check_name("a contest's name", name)?;
         ensure!(seen.insert(name), "the contest \"{name}\" appears twice");
-        ensure!(seen.len() <= MAX_CONTESTS, "it has more than the limit of {MAX_CONTESTS} contests");
+        ensure!(
+            seen.len() <= MAX_CONTESTS,
+            "it has more than the limit of {MAX_CONTESTS} contests"
+        );
     }
     Ok(())
 }
@@ -112,47 +126,65 @@ fn check_manifest(publish: &Publish) -> Result<()> {
 }
 
 fn check_piece(piece: &Piece, with_cvr: u32, without_cvr: u32, risk_accepted: bool) -> Result<()> {
-    let (name, cards) = (&piece.contest.name, piece.tally.cards());
+    let name = &piece.contest.name;
+    let cards = piece.tally.cards();
     check_contest(&piece.contest)?;
     ensure!(
         piece.tally.fits(&piece.contest),
         "the tally of \"{name}\" is out of order, or holds a selection that no card could"
     );
-    ensure!(cards <= with_cvr.into(), "\"{name}\" has {cards} CCVRs, but only {with_cvr} cards have CVRs");
+    ensure!(
+        cards <= with_cvr.into(),
+        "\"{name}\" has {cards} CCVRs, but only {with_cvr} cards have CVRs"
+    );
     if let Some(reported) = &piece.reported {
         piece.contest.validate_reported(reported)?;
-        if let Some(ballots) =
-            reported.ballots.filter(|&n| !(cards..=cards + u64::from(without_cvr)).contains(&n.into()))
+        if let Some(ballots) = reported
+            .ballots
+            .filter(|&n| !(cards..=cards + u64::from(without_cvr)).contains(&n.into()))
         {
             bail!(
-                "\"{name}\" has {cards} CCVRs, but the results report {ballots} cards (the paper's step 1). Correct one of them."
+                "\"{name}\" has {cards} CCVRs, but the results report {ballots} cards (the \
+                 paper's step 1). Correct one of them."
             );
         }
     }
     if let Some(exposure) = privacy::test_tally(&piece.tally).filter(|_| !risk_accepted) {
         let name = shell_word(name);
         bail!(
-            "publishing {name} would expose votes: {exposure}. Use --omit-contest {name} or --accept-privacy-risk REASON."
+            "publishing {name} would expose votes: {exposure}. Use --omit-contest {name} or \
+             --accept-privacy-risk REASON."
         );
     }
     Ok(())
 }
 
-/// An order for a hand count cannot be withdrawn, not even by publishing again. Nor can the ground of its totals shift, though a
-/// jurisdiction that has yet to count can still publish.
-fn keeps_hand_counts(state: &State, races: &Races, publisher: Option<(JurisdictionId, &Publish)>) -> Result<()> {
+/// An order for a hand count cannot be withdrawn, not even by publishing again. Nor can the ground
+/// of its totals shift, though a jurisdiction that has yet to count can still publish.
+fn keeps_hand_counts(
+    state: &State,
+    races: &Races,
+    publisher: Option<(JurisdictionId, &Publish)>,
+) -> Result<()> {
     for (name, count) in &state.counts {
         let (before, Some(after)) = (state.race(name)?, races.named(name)) else {
             bail!("a hand count of \"{name}\" has been ordered, so that contest must stay")
         };
         let entered = |id| count.entrants().any(|entrant| entrant == id);
-        let free = publisher.map(|(id, _)| id).filter(|&id| count.rounds.len() == 1 && !entered(id));
+        let free =
+            publisher.map(|(id, _)| id).filter(|&id| count.rounds.len() == 1 && !entered(id));
         let cards = |race: &Race| -> Vec<_> {
-            race.parts.iter().map(|part| (part.jurisdiction, part.cards)).filter(|part| Some(part.0) != free).collect()
+            race.parts
+                .iter()
+                .map(|part| (part.jurisdiction, part.cards))
+                .filter(|part| Some(part.0) != free)
+                .collect()
         };
         let moves_batches = publisher.is_some_and(|(id, publish)| {
             let manifest = state.jurisdiction(id).facts().and_then(|facts| facts.manifest.as_ref());
-            free.is_none() && (entered(id) || before.part(id).is_some()) && manifest != publish.manifest.as_ref()
+            free.is_none()
+                && (entered(id) || before.part(id).is_some())
+                && manifest != publish.manifest.as_ref()
         });
         let same = before.contest == after.contest
             && cards(before) == cards(after)
@@ -175,12 +207,16 @@ fn replace(places: &mut [Jurisdiction], id: JurisdictionId, line: u32, publish: 
 fn start_afresh(state: &mut State) {
     state.races = OnceLock::new();
     if state.sampling.take().is_some() {
-        state.remark(RemarkKind::Replacement, "the plan and any seed contributions were voided".into());
+        state.remark(
+            RemarkKind::Replacement,
+            "the plan and any seed contributions were voided".into(),
+        );
     }
 }
 
 pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
-    let (line, who) = (state.lines(), state.jurisdiction(id).label().to_owned());
+    let line = state.lines();
+    let who = state.jurisdiction(id).label().to_owned();
     let failed = state.jurisdiction(id).failed();
     if let Some(earlier) = &state.jurisdiction(id).publication {
         let failed = if failed { ", whose compliance audit had failed" } else { "" };
@@ -189,7 +225,10 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
             format!("{who} replaced its publication of event {}{failed}", earlier.line),
         );
     } else if failed {
-        state.remark(RemarkKind::Replacement, format!("{who} published after failing its compliance audit"));
+        state.remark(
+            RemarkKind::Replacement,
+            format!("{who} published after failing its compliance audit"),
+        );
     }
     replace(&mut state.jurisdictions, id, line, publish);
     state.publications.extend(state.jurisdiction(id).publication.clone());
@@ -205,14 +244,21 @@ fn remark_on(state: &mut State, who: &str, publish: &Publish) {
     if let Some((one, other)) =
         labels.find_map(|label| Some((spellings.insert(caseless(&label), label.clone())?, label)))
     {
-        state.remark(RemarkKind::AlikeBatches, format!("the manifest of {who} has both \"{one}\" and \"{other}\""));
+        state.remark(
+            RemarkKind::AlikeBatches,
+            format!("the manifest of {who} has both \"{one}\" and \"{other}\""),
+        );
     }
     if let Some(reason) = &publish.privacy_risk {
-        state.remark(RemarkKind::AcceptedRisk, format!("{who} published totals that fail the privacy test: {reason}"));
+        state.remark(
+            RemarkKind::AcceptedRisk,
+            format!("{who} published totals that fail the privacy test: {reason}"),
+        );
     }
     if let Some(digest) = &publish.aliases {
         let text = format!(
-            "{who} published aliases, so only its private list, whose SHA-256 is {digest}, says which card each row is"
+            "{who} published aliases, so only its private list, whose SHA-256 is {digest}, says \
+             which card each row is"
         );
         state.remark(RemarkKind::AcceptedRisk, text);
     }
@@ -231,9 +277,14 @@ fn remark_on(state: &mut State, who: &str, publish: &Publish) {
         );
     }
     for renaming in &publish.mapping {
-        let within =
-            renaming.contest.as_ref().map_or("the contest".into(), |contest| format!("in \"{contest}\", the choice"));
-        let text = format!("{within} \"{}\" in the CVRs of {who} was taken as \"{}\"", renaming.cvr, renaming.reported);
+        let within = renaming
+            .contest
+            .as_ref()
+            .map_or("the contest".into(), |contest| format!("in \"{contest}\", the choice"));
+        let text = format!(
+            "{within} \"{}\" in the CVRs of {who} was taken as \"{}\"",
+            renaming.cvr, renaming.reported
+        );
         state.remark(RemarkKind::NameMapping, text);
     }
 }
@@ -241,11 +292,15 @@ fn remark_on(state: &mut State, who: &str, publish: &Publish) {
 pub fn check_results(case: &Case, results: &Results) -> Result<()> {
     let state = case.state;
     case.before_dice("the results")?;
-    ensure!(state.is_statewide(), "this audit has one jurisdiction, whose results go to `soba publish --results`");
+    ensure!(
+        state.is_statewide(),
+        "this audit has one jurisdiction, whose results go to `soba publish --results`"
+    );
     check_distinct(results.contests.iter().map(|shared| &shared.contest.name))?;
     let enrolled: HashSet<&str> = state.jurisdictions.iter().map(Jurisdiction::label).collect();
     for shared in &results.contests {
-        let (name, mut seen) = (&shared.contest.name, HashSet::new());
+        let name = &shared.contest.name;
+        let mut seen = HashSet::new();
         check_contest(&shared.contest)?;
         shared.contest.validate_reported(&shared.reported)?;
         ensure!(!shared.parts.is_empty(), "\"{name}\" names no jurisdiction");
@@ -265,7 +320,10 @@ pub fn check_results(case: &Case, results: &Results) -> Result<()> {
 
 pub fn record_results(state: &mut State, results: &Results) {
     if let Some((earlier, _)) = state.results.replace((state.lines(), results.clone())) {
-        state.remark(RemarkKind::Replacement, format!("the state replaced its results of event {earlier}"));
+        state.remark(
+            RemarkKind::Replacement,
+            format!("the state replaced its results of event {earlier}"),
+        );
     }
     start_afresh(state);
 }

@@ -15,9 +15,13 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
     let sampling = case.sampling()?;
     check_reason("the reason for amending", &read.amends)?;
     let ordered = !read.cards.is_empty() && read.cards.is_sorted_by(|a, b| a.row < b.row);
-    ensure!(ordered, "a reading must cover at least one card, each once and in the order of their rows");
+    ensure!(
+        ordered,
+        "a reading must cover at least one card, each once and in the order of their rows"
+    );
     for reading in &read.cards {
-        let (card, answers) = (sampling.card(reading.row)?, &reading.answers);
+        let card = sampling.card(reading.row)?;
+        let answers = &reading.answers;
         let id = &card.drawn.ballot_id;
         case.holds(card)?;
         let ordered = !answers.is_empty() && answers.is_sorted_by(|a, b| a.contest < b.contest);
@@ -27,30 +31,43 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
         for Answer { contest, seen } in answers {
             let audited = sampling.contest(*contest)?;
             let name = &audited.race.name;
-            let Some(drawn) = card.asked(audited) else { bail!("card {id} was not drawn to be read in \"{name}\"") };
+            let Some(drawn) = card.asked(audited) else {
+                bail!("card {id} was not drawn to be read in \"{name}\"")
+            };
             case.has_seen(drawn, &format!("the draw of card {id}"))?;
             check_seen(card, &audited.race, seen)?;
             let earlier = card.slots.get(contest).map_or(&[][..], |slot| &slot.readings);
             match (earlier.last(), &read.amends) {
                 (None, None) => {}
-                (None, Some(_)) => bail!("card {id} has no reading in \"{name}\" to amend. Enter it without --amend."),
+                (None, Some(_)) => bail!(
+                    "card {id} has no reading in \"{name}\" to amend. Enter it without --amend."
+                ),
                 (Some(last), None) => bail!(
-                    "card {id} was read in \"{name}\" at event {}. To correct that, use --amend REASON.",
+                    "card {id} was read in \"{name}\" at event {}. To correct that, use --amend \
+                     REASON.",
                     last.line
                 ),
-                (Some(last), Some(_)) => case.has_seen(last.line, &format!("the reading of card {id}"))?,
+                (Some(last), Some(_)) => {
+                    case.has_seen(last.line, &format!("the reading of card {id}"))?
+                }
             }
-            ensure!(earlier.len() < MAX_READINGS, "card {id} has reached the limit of {MAX_READINGS} readings");
+            ensure!(
+                earlier.len() < MAX_READINGS,
+                "card {id} has reached the limit of {MAX_READINGS} readings"
+            );
         }
     }
     Ok(())
 }
 
 fn check_seen(card: &Card, race: &Race, seen: &Seen) -> Result<()> {
-    let (id, name) = (&card.drawn.ballot_id, &race.name);
+    let id = &card.drawn.ballot_id;
+    let name = &race.name;
     match (seen, race.is_private_in(card.jurisdiction)) {
         (Seen::Marks(_), true) => {
-            bail!("\"{name}\" is omitted for privacy, so the marks on card {id} must not be recorded")
+            bail!(
+                "\"{name}\" is omitted for privacy, so the marks on card {id} must not be recorded"
+            )
         }
         (Seen::OnCard, false) => bail!("card {id} holds \"{name}\", so its marks must be read"),
         (Seen::Marks(marks), false) => marks.validate(&race.contest),
@@ -73,44 +90,74 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
     let Some(sampling) = &mut state.sampling else { return };
     for reading in &read.cards {
         for Answer { contest, seen } in &reading.answers {
-            let paper = sampling.contest(*contest).map(|audited| paper(seen, &audited.race.contest));
-            let (Ok(paper), Some(card)) = (paper, sampling.cards.get_mut(&reading.row)) else { continue };
+            let paper =
+                sampling.contest(*contest).map(|audited| paper(seen, &audited.race.contest));
+            let (Ok(paper), Some(card)) = (paper, sampling.cards.get_mut(&reading.row)) else {
+                continue;
+            };
             let slot = card.slots.entry(*contest).or_default();
             // Until its CCVR is known, nobody can choose to "find" only the cards that would match.
             if slot.shown.is_none() && slot.is_missing() {
                 slot.readings.clear();
             }
-            slot.readings.push(Reading { line, board, seen: seen.clone(), paper, original: reading.original });
+            slot.readings.push(Reading {
+                line,
+                board,
+                seen: seen.clone(),
+                paper,
+                original: reading.original,
+            });
             sampling.saw(reading.row, *contest, seen);
         }
     }
     if let Some(reason) = &read.amends {
         sampling.rescore();
         let ids = listed(
-            read.cards.iter().filter_map(|reading| sampling.cards.get(&reading.row)).map(|card| &card.drawn.ballot_id),
+            read.cards
+                .iter()
+                .filter_map(|reading| sampling.cards.get(&reading.row))
+                .map(|card| &card.drawn.ballot_id),
         );
-        state.remark(RemarkKind::Amendment, format!("{} read {ids} again: {reason}", state.parties.name_of(board)));
+        state.remark(
+            RemarkKind::Amendment,
+            format!("{} read {ids} again: {reason}", state.parties.name_of(board)),
+        );
     }
 }
 
-/// Keeps what a board saw in an event that was turned down. Otherwise the office could have one of its cards read first,
-/// and so have all the mismatches in it read again. The result is how many answers count.
+/// Keeps what a board saw in an event that was turned down. Otherwise the office could have one of
+/// its cards read first, and so have all the mismatches in it read again. The result is how many
+/// answers count.
 pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usize {
     let party = state.parties.get(board).filter(|party| party.role == Role::Board);
-    let (line, place, mut kept) = (state.lines(), party.and_then(|party| state.jurisdiction_of(party).ok()), 0);
+    let line = state.lines();
+    let place = party.and_then(|party| state.jurisdiction_of(party).ok());
+    let mut kept = 0;
     let Some(sampling) = &mut state.sampling else { return 0 };
     for reading in &read.cards {
-        for Answer { contest, seen } in reading.answers.iter().filter(|answer| answer.seen != Seen::NotFound) {
-            let (Ok(card), Ok(audited)) = (sampling.card(reading.row), sampling.contest(*contest)) else { continue };
+        for Answer { contest, seen } in
+            reading.answers.iter().filter(|answer| answer.seen != Seen::NotFound)
+        {
+            let (Ok(card), Ok(audited)) = (sampling.card(reading.row), sampling.contest(*contest))
+            else {
+                continue;
+            };
             let fits = Some(card.jurisdiction) == place
                 && card.asked(audited).is_some()
                 && check_seen(card, &audited.race, seen).is_ok();
             let earlier = card.turned_down.get(contest).map_or(0, Vec::len);
             // No answer is worse than this one, so it stands for all that follow.
             let seen = if earlier + 1 < MAX_READINGS { seen.clone() } else { Seen::NoConsensus };
-            let new =
-                Reading { line, board, paper: paper(&seen, &audited.race.contest), seen, original: reading.original };
-            if let Some(card) = sampling.cards.get_mut(&reading.row).filter(|_| fits && earlier < MAX_READINGS) {
+            let new = Reading {
+                line,
+                board,
+                paper: paper(&seen, &audited.race.contest),
+                seen,
+                original: reading.original,
+            };
+            if let Some(card) =
+                sampling.cards.get_mut(&reading.row).filter(|_| fits && earlier < MAX_READINGS)
+            {
                 let seen = new.seen.clone();
                 card.turned_down.entry(*contest).or_default().push(new);
                 sampling.saw(reading.row, *contest, &seen);

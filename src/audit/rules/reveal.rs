@@ -1,4 +1,5 @@
-//! Opening commitments. Whether a salt leads to the stated selection is for replay, which has the files.
+//! Opening commitments. Whether a salt leads to the stated selection is for replay, which has the
+//! files.
 
 use super::Case;
 use crate::audit::{RemarkKind, State};
@@ -8,13 +9,20 @@ use crate::log::action::{Opening, Reveal, Shown};
 pub fn check(case: &Case, reveal: &Reveal) -> Result<()> {
     let sampling = case.sampling()?;
     let ordered = !reveal.cards.is_empty() && reveal.cards.is_sorted_by(|a, b| a.row < b.row);
-    ensure!(ordered, "a reveal must cover at least one card, each once and in the order of their rows");
+    ensure!(
+        ordered,
+        "a reveal must cover at least one card, each once and in the order of their rows"
+    );
     for opened in &reveal.cards {
         let card = sampling.card(opened.row)?;
         let id = &card.drawn.ballot_id;
         case.holds(card)?;
-        let ordered = !opened.openings.is_empty() && opened.openings.is_sorted_by(|a, b| a.contest < b.contest);
-        ensure!(ordered, "card {id} must have at least one opening, each contest once and in order");
+        let ordered = !opened.openings.is_empty()
+            && opened.openings.is_sorted_by(|a, b| a.contest < b.contest);
+        ensure!(
+            ordered,
+            "card {id} must have at least one opening, each contest once and in order"
+        );
         for Opening { contest, shown } in &opened.openings {
             let race = &sampling.contest(*contest)?.race;
             let name = &race.name;
@@ -27,13 +35,22 @@ pub fn check(case: &Case, reveal: &Reveal) -> Result<()> {
                 &format!("the reading of card {id}"),
             )?;
             match (card.listed(race), shown) {
-                (None, Shown::Unlisted) | (Some(_), Shown::Withheld | Shown::Opened { selection: None, .. }) => {}
-                (None, _) => bail!("the style row of card {id} does not list \"{name}\", so no salt is accepted"),
+                (None, Shown::Unlisted)
+                | (Some(_), Shown::Withheld | Shown::Opened { selection: None, .. }) => {}
+                (None, _) => bail!(
+                    "the style row of card {id} does not list \"{name}\", so no salt is accepted"
+                ),
                 (Some(_), Shown::Unlisted) => {
-                    bail!("the style row of card {id} lists \"{name}\"; expected a salt, or that it is withheld")
+                    bail!(
+                        "the style row of card {id} lists \"{name}\"; expected a salt, or that it \
+                         is withheld"
+                    )
                 }
                 (Some(_), Shown::Opened { selection: Some(selection), .. }) => {
-                    ensure!(race.contest.admits(selection), "no CCVR of \"{name}\" can hold the selection {selection}");
+                    ensure!(
+                        race.contest.admits(selection),
+                        "no CCVR of \"{name}\" can hold the selection {selection}"
+                    );
                 }
             }
         }
@@ -43,7 +60,9 @@ pub fn check(case: &Case, reveal: &Reveal) -> Result<()> {
 
 pub fn record(state: &mut State, reveal: &Reveal) {
     for opened in &reveal.cards {
-        let Some(card) = state.sampling.as_mut().and_then(|sampling| sampling.cards.get_mut(&opened.row)) else {
+        let Some(card) =
+            state.sampling.as_mut().and_then(|sampling| sampling.cards.get_mut(&opened.row))
+        else {
             continue;
         };
         for Opening { contest, shown } in &opened.openings {
@@ -56,7 +75,11 @@ pub fn record(state: &mut State, reveal: &Reveal) {
                 format!("a salt of card {id} was withheld, which counts as the worst case"),
             );
         }
-        if opened.openings.iter().any(|opening| matches!(opening.shown, Shown::Opened { selection: None, .. })) {
+        if opened
+            .openings
+            .iter()
+            .any(|opening| matches!(opening.shown, Shown::Opened { selection: None, .. }))
+        {
             state.remark(
                 RemarkKind::WithheldSalt,
                 format!("a salt of card {id} opens no CCVR, which counts as the worst case"),

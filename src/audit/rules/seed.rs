@@ -31,7 +31,10 @@ pub fn check_dice(case: &Case, Dice { digits }: &Dice) -> Result<()> {
     let sampling = case.sampling()?;
     case.before_dice("the seed")?;
     check_attested(case)?;
-    ensure!(digits.bytes().all(|b| b.is_ascii_digit()), "the dice must be the digits 0 to 9, and nothing else");
+    ensure!(
+        digits.bytes().all(|b| b.is_ascii_digit()),
+        "the dice must be the digits 0 to 9, and nothing else"
+    );
     ensure!(
         DIGITS.contains(&digits.len()),
         "the dice have {} digits; roll {} to {}",

@@ -7,7 +7,11 @@ use crate::log::{Event, KeySignature};
 use crate::text::counted;
 
 /// The author, if a quorum of its members signed and nobody else did.
-pub fn check_members<'a>(state: &'a State, event: &Event, signatures: &[KeySignature]) -> Result<&'a Party> {
+pub fn check_members<'a>(
+    state: &'a State,
+    event: &Event,
+    signatures: &[KeySignature],
+) -> Result<&'a Party> {
     let Some(author) = state.parties.get(event.author) else {
         bail!("its author, party {}, is not enrolled", event.author.0)
     };
@@ -17,17 +21,27 @@ pub fn check_members<'a>(state: &'a State, event: &Event, signatures: &[KeySigna
     }
     ensure!(
         signatures.len() >= author.quorum.into(),
-        "{name} needs {}, and this has {}. Give --key for each member, or have them run `soba sign FILE`.",
+        "{name} needs {}, and this has {}. Give --key for each member, or have them run `soba \
+         sign FILE`.",
         counted(author.quorum, "signature"),
         signatures.len()
     );
     Ok(author)
 }
 
-pub fn check_keys<'a>(state: &'a State, event: &Event, signatures: &[KeySignature]) -> Result<&'a Party> {
+pub fn check_keys<'a>(
+    state: &'a State,
+    event: &Event,
+    signatures: &[KeySignature],
+) -> Result<&'a Party> {
     let author = check_members(state, event, signatures)?;
     for KeySignature { key, .. } in signatures {
-        ensure!(!state.parties.is_revoked(key), "key {} of {} has been revoked", key.fingerprint(), author.name);
+        ensure!(
+            !state.parties.is_revoked(key),
+            "key {} of {} has been revoked",
+            key.fingerprint(),
+            author.name
+        );
     }
     Ok(author)
 }
@@ -58,25 +72,36 @@ pub fn check_role_is(author: &Party, role: Role, central: bool) -> Result<()> {
 
 /// The index of the basis, if the event continues both this log and its author's own events.
 pub fn check_basis(state: &State, author: &Party, event: &Event) -> Result<u32> {
-    ensure!(event.audit == Some(state.id()), "it was signed for another audit; expected {}", state.id());
+    ensure!(
+        event.audit == Some(state.id()),
+        "it was signed for another audit; expected {}",
+        state.id()
+    );
     let Some(basis) = event.basis.filter(|_| state.holds(event.basis)) else {
         bail!(
-            "it was signed against a history that this log does not hold. Compare checkpoints: one copy is stale or forked."
+            "it was signed against a history that this log does not hold. Compare checkpoints: \
+             one copy is stale or forked."
         )
     };
     if event.previous != author.last {
-        let who =
-            author.jurisdiction.as_ref().map_or(author.name.clone(), |place| format!("{} of {place}", author.name));
+        let who = author
+            .jurisdiction
+            .as_ref()
+            .map_or(author.name.clone(), |place| format!("{} of {place}", author.name));
         if let Some((line, _)) = state.events.get(&event.id()) {
             bail!("this event by {who} is already in the log, as event {line}");
         }
         if event.previous.is_some_and(|id| !state.events.contains_key(&id)) {
             bail!(
-                "it follows an event by {who} that is not in the log. Submit that one first or, if the rules turn it down, \
-                 record it with `soba --key OFFICIAL_KEY note TEXT --refused FILE`."
+                "it follows an event by {who} that is not in the log. Submit that one first or, \
+                 if the rules turn it down, record it with `soba --key OFFICIAL_KEY note TEXT \
+                 --refused FILE`."
             );
         }
-        bail!("{who} has signed another event since the one that this follows. Sign it again against a newer export.");
+        bail!(
+            "{who} has signed another event since the one that this follows. Sign it again \
+             against a newer export."
+        );
     }
     Ok(basis.index)
 }

@@ -87,7 +87,8 @@ pub struct Rates {
 
 impl Rates {
     pub fn get(&self) -> Result<ErrorRates> {
-        let (one_vote, two_vote) = (self.one_vote_rate.value(), self.two_vote_rate.value());
+        let one_vote = self.one_vote_rate.value();
+        let two_vote = self.two_vote_rate.value();
         ensure!(
             one_vote + two_vote < 1.0,
             "the error rates are shares of the cards, such as 0.001, and must add up to less than 1"
@@ -119,7 +120,8 @@ pub struct Plan {
     trust_cvr_counts: bool,
     #[arg(long, default_value = "chacha20")]
     sampler: SamplerName,
-    /// Above 1; a larger one costs more cards and forgives more errors [default: 1.01; for per-contest, a mixture]
+    /// Above 1; a larger one costs more cards and forgives more errors [default: 1.01; for
+    /// per-contest, a mixture]
     #[arg(long, value_name = "G")]
     gamma: Option<Decimal>,
     /// For super-simple: the tolerance for one-vote errors in the first sample [default: 0.2]
@@ -135,9 +137,16 @@ pub struct Plan {
 impl Plan {
     pub fn options(&self) -> PlanOptions {
         let Self { risk_limit, gamma, lambda, max_draws, trust_cvr_counts, .. } = *self;
-        let method =
-            if let Method::PerContest = self.method { MethodName::PerContest } else { MethodName::SuperSimple };
-        let sampler = if let SamplerName::Sha256 = self.sampler { Sampler::Sha256 } else { Sampler::ChaCha20 };
+        let method = if let Method::PerContest = self.method {
+            MethodName::PerContest
+        } else {
+            MethodName::SuperSimple
+        };
+        let sampler = if let SamplerName::Sha256 = self.sampler {
+            Sampler::Sha256
+        } else {
+            Sampler::ChaCha20
+        };
         PlanOptions {
             risk_limit,
             contests: self.contest.clone(),
@@ -154,9 +163,12 @@ impl Plan {
 #[derive(Subcommand)]
 pub enum Seed {
     /// Add any text to the seed, before the dice; anyone enrolled may
-    #[command(after_help = "Example:\n  soba --key observer seed add \"any words that nobody could foresee\"")]
+    #[command(
+        after_help = "Example:\n  soba --key observer seed add \"any words that nobody could foresee\""
+    )]
     Add { text: String },
-    /// Enter the public dice, which freezes the audit; observers take a checkpoint BEFORE the first die is rolled
+    /// Enter the public dice, which freezes the audit; observers take a checkpoint BEFORE the first
+    /// die is rolled
     #[command(after_help = "Example:\n  soba --key clerk seed dice 27182 81828 45904 52353")]
     Dice {
         /// At least 20 digits
@@ -169,7 +181,8 @@ pub enum Seed {
 #[derive(Args)]
 #[command(after_help = "Examples:\n  soba --key clerk draw\n  soba --key clerk draw --chance 90%")]
 pub struct Draw {
-    /// This many more draws; under per-contest, for each unfinished contest [default: enough if no new error shows]
+    /// This many more draws; under per-contest, for each unfinished contest [default: enough if no
+    /// new error shows]
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub size: Option<u32>,
     /// Enough to finish in this round with this chance, at the error rates given
@@ -217,7 +230,8 @@ pub struct Read {
     /// A CSV with ballot_id, contest and choice, and optionally rank and original
     #[arg(long, value_name = "FILE")]
     pub file: Option<PathBuf>,
-    /// Read cards again. The worse reading counts, except that a card found before it is opened counts as read
+    /// Read cards again. The worse reading counts, except that a card found before it is opened
+    /// counts as read
     #[arg(long, value_name = "REASON")]
     pub amend: Option<String>,
     /// Take a contest that has no row for a card as not on that card
@@ -233,7 +247,9 @@ pub struct Read {
 
 /// Open the commitments of the cards that have been read, and score them
 #[derive(Args)]
-#[command(after_help = "Examples:\n  soba --key clerk reveal\n  soba --key clerk reveal --include-missing")]
+#[command(
+    after_help = "Examples:\n  soba --key clerk reveal\n  soba --key clerk reveal --include-missing"
+)]
 pub struct Reveal {
     /// Open cards that were not found, too; each then counts as the worst case for good
     #[arg(long)]
@@ -247,7 +263,8 @@ pub struct Reveal {
 pub enum Count {
     /// Send a contest to a hand count; the order cannot be withdrawn
     #[command(
-        after_help = "Example:\n  soba --key clerk hand-count order Mayor --reason \"The sample did not confirm it\""
+        after_help = "Example:\n  soba --key clerk hand-count order Mayor --reason \"The sample did not \
+             confirm it\""
     )]
     Order {
         contest: String,
@@ -255,8 +272,12 @@ pub enum Count {
         reason: String,
     },
     Enter(CountTotals),
-    /// End a count that cannot be completed; if the cards left could change the winner, there is no outcome
-    #[command(after_help = "Example:\n  soba --key clerk hand-count end Mayor --reason \"Batch 2/14 was destroyed\"")]
+    /// End a count that cannot be completed; if the cards left could change the winner, there is no
+    /// outcome
+    #[command(
+        after_help = "Example:\n  soba --key clerk hand-count end Mayor --reason \"Batch 2/14 was \
+             destroyed\""
+    )]
     End {
         contest: String,
         #[arg(long, value_name = "TEXT")]

@@ -23,7 +23,8 @@ struct Ranks {
     /// What a rank with several marks does [default: exhaust]
     #[arg(long, value_name = "RULE")]
     overvoted_rank: Option<Fault>,
-    /// How many skipped ranks in a row are passed over; one more ends the ballot [default: any number]
+    /// How many skipped ranks in a row are passed over; one more ends the ballot [default: any
+    /// number]
     #[arg(long, value_name = "N")]
     skips_allowed: Option<u16>,
     /// What ranking a candidate again does [default: skip]
@@ -34,8 +35,14 @@ struct Ranks {
 impl Ranks {
     fn inputs(&self) -> Inputs {
         let rule = |fault| if let Fault::Skip = fault { OnFault::Skip } else { OnFault::Exhaust };
-        let (overvoted_rank, repeated_candidate) = (self.overvoted_rank.map(rule), self.repeated_candidate.map(rule));
-        Inputs { overvoted_rank, skips_allowed: self.skips_allowed, repeated_candidate, ..Inputs::default() }
+        let overvoted_rank = self.overvoted_rank.map(rule);
+        let repeated_candidate = self.repeated_candidate.map(rule);
+        Inputs {
+            overvoted_rank,
+            skips_allowed: self.skips_allowed,
+            repeated_candidate,
+            ..Inputs::default()
+        }
     }
 }
 
@@ -86,7 +93,18 @@ impl Files {
             omit_contest: omit,
             ranks,
         } = self;
-        Inputs { cvrs, format, manifest, results, mapping, ballots_table, vote_for, aliases, omit, ..ranks.inputs() }
+        Inputs {
+            cvrs,
+            format,
+            manifest,
+            results,
+            mapping,
+            ballots_table,
+            vote_for,
+            aliases,
+            omit,
+            ..ranks.inputs()
+        }
     }
 }
 
@@ -94,7 +112,8 @@ impl Files {
 #[derive(Args)]
 #[command(
     group(ArgGroup::new("any").required(true).multiple(true).args(["cvrs", "manifest", "results"])),
-    after_help = "Examples:\n  soba inspect cvr.csv --manifest manifest.csv --results results.csv\n  soba inspect --manifest manifest.xlsx"
+    after_help = "Examples:\n  soba inspect cvr.csv --manifest manifest.csv --results results.csv\n  soba \
+         inspect --manifest manifest.xlsx"
 )]
 pub struct Inspect {
     /// Where to write suggested pairs of names, if some differ; an existing file is left alone
@@ -108,7 +127,8 @@ pub struct Inspect {
 #[derive(Args)]
 #[command(
     mut_arg("cvrs", |arg| arg.required(true)),
-    after_help = "Example:\n  soba --key clerk publish cvr.csv --manifest manifest.csv --results results.csv"
+    after_help = "Example:\n  soba --key clerk publish cvr.csv --manifest manifest.csv --results \
+         results.csv"
 )]
 pub struct Publish {
     /// Publish although some cards of the manifest have no CVR; each counts as not found

@@ -6,7 +6,9 @@ mod record;
 
 use std::path::PathBuf;
 
-pub use audit::{Attest, AttestResult, Count, CountTotals, Draw, Plan, PullList, Read, Reveal, Seed};
+pub use audit::{
+    Attest, AttestResult, Count, CountTotals, Draw, Plan, PullList, Read, Reveal, Seed,
+};
 use clap::{Args, Parser, Subcommand};
 pub use inputs::{Inspect, Publish, Results};
 pub use record::{Enroll, Init, Note, Receipt, Restore};
@@ -59,7 +61,8 @@ pub struct Global {
 pub enum Command {
     /// Make up a small election and audit it, explaining each step
     #[command(
-        after_help = "Examples:\n  soba demo\n  soba demo --wrong-outcome\n  soba demo state-demo --jurisdictions 3"
+        after_help = "Examples:\n  soba demo\n  soba demo --wrong-outcome\n  soba demo state-demo \
+             --jurisdictions 3"
     )]
     Demo {
         /// Where to put it; an earlier demo there is replaced
@@ -83,7 +86,9 @@ pub enum Command {
     Init(Init),
     Enroll(Enroll),
     /// End the use of a lost or stolen key; what it signed before stands
-    #[command(after_help = "Example:\n  soba --key clerk revoke board1.pub --reason \"The laptop was lost\"")]
+    #[command(
+        after_help = "Example:\n  soba --key clerk revoke board1.pub --reason \"The laptop was lost\""
+    )]
     Revoke {
         /// Its .pub file, its fingerprint, or its holder's name
         #[arg(value_name = "KEY")]
@@ -99,7 +104,8 @@ pub enum Command {
     /// Make the seed from which the cards are drawn
     #[command(
         subcommand,
-        after_help = "Examples:\n  soba --key observer seed add \"any words\"\n  soba --key clerk seed dice 27182818284590452353"
+        after_help = "Examples:\n  soba --key observer seed add \"any words\"\n  soba --key clerk seed \
+             dice 27182818284590452353"
     )]
     Seed(Seed),
     Draw(Draw),
@@ -109,7 +115,8 @@ pub enum Command {
     /// Order a hand count, enter its totals, or end it short
     #[command(
         subcommand,
-        after_help = "Examples:\n  soba --key clerk hand-count order Mayor --reason \"Too close\"\n  soba --key board1 hand-count enter Mayor"
+        after_help = "Examples:\n  soba --key clerk hand-count order Mayor --reason \"Too close\"\n  soba \
+             --key board1 hand-count enter Mayor"
     )]
     HandCount(Count),
     Note(Note),
@@ -117,7 +124,9 @@ pub enum Command {
     #[command(after_help = "Example:\n  soba --key clerk close")]
     Close,
     /// End the audit without an outcome
-    #[command(after_help = "Example:\n  soba --key clerk abandon --reason \"A court ordered a recount\"")]
+    #[command(
+        after_help = "Example:\n  soba --key clerk abandon --reason \"A court ordered a recount\""
+    )]
     Abandon {
         #[arg(long, value_name = "TEXT")]
         reason: String,
@@ -155,7 +164,9 @@ pub enum Command {
     },
     Restore(Restore),
     /// Add your signature to a file that another member of your board has signed
-    #[command(after_help = "Example:\n  soba --audit audit-export.zip --key member2 sign round1.json")]
+    #[command(
+        after_help = "Example:\n  soba --audit audit-export.zip --key member2 sign round1.json"
+    )]
     Sign {
         file: PathBuf,
     },
@@ -166,7 +177,9 @@ pub enum Command {
         files: Vec<PathBuf>,
     },
     /// Cosign the checkpoint of an export, if it extends the last one that you cosigned
-    #[command(after_help = "Example:\n  soba --audit audit-export.zip --key observer witness day1.checkpoint")]
+    #[command(
+        after_help = "Example:\n  soba --audit audit-export.zip --key observer witness day1.checkpoint"
+    )]
     Witness {
         /// Where to write the cosigned checkpoint
         file: PathBuf,
@@ -176,7 +189,9 @@ pub enum Command {
     },
     Receipt(Receipt),
     /// Print a script that completes soba's commands in a shell
-    #[command(after_help = "Example:\n  soba completions bash > ~/.local/share/bash-completion/completions/soba")]
+    #[command(
+        after_help = "Example:\n  soba completions bash > ~/.local/share/bash-completion/completions/soba"
+    )]
     Completions {
         shell: clap_complete::Shell,
     },
@@ -189,7 +204,9 @@ pub enum Command {
 
 /// Reads `NAME=NUMBER`.
 fn named_number<N: std::str::FromStr>(text: &str) -> Result<(String, N), String> {
-    let parsed = text.rsplit_once('=').and_then(|(name, number)| Some((name.trim().to_owned(), count(number).ok()?)));
+    let parsed = text
+        .rsplit_once('=')
+        .and_then(|(name, number)| Some((name.trim().to_owned(), count(number).ok()?)));
     parsed.ok_or_else(|| "expected a name, then =, then a whole number, such as \"Yes=120\"".into())
 }
 

@@ -10,7 +10,8 @@ use crate::log::action::Role;
 /// Begin an audit; the signer is its first official
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  soba --key clerk init --title \"General election, November 2026\" --name \"County clerk\""
+    after_help = "Example:\n  soba --key clerk init --title \"General election, November 2026\" --name \
+         \"County clerk\""
 )]
 pub struct Init {
     /// The election

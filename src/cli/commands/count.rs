@@ -7,9 +7,20 @@ use crate::error::Result;
 use crate::office::CountEntry;
 
 pub fn enter(context: &Context, args: CountTotals) -> Result<()> {
-    let (Some(cards), Some(no_vote)) = (args.cards, args.no_vote) else { return guided::count(context, &args) };
-    let CountTotals { contest, batch, remaining_batches, votes, write_in, round, amend, accept_privacy_risk, .. } =
-        args;
+    let (Some(cards), Some(no_vote)) = (args.cards, args.no_vote) else {
+        return guided::count(context, &args);
+    };
+    let CountTotals {
+        contest,
+        batch,
+        remaining_batches,
+        votes,
+        write_in,
+        round,
+        amend,
+        accept_privacy_risk,
+        ..
+    } = args;
     let entry = CountEntry {
         contest,
         batches: batch,

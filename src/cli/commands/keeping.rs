@@ -12,15 +12,23 @@ use crate::text::{counted, shell_word};
 
 pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
     let office = context.open()?;
-    let (note, events) = (office.checkpoint(), office.state.lines());
+    let note = office.checkpoint();
+    let events = office.state.lines();
     match out {
         Some(path) => {
             disk::write_new(path, &note, false)?;
-            context.wrote(path, format!("Wrote the checkpoint of {} to {}", counted(events, "event"), path.display()))
+            context.wrote(
+                path,
+                format!(
+                    "Wrote the checkpoint of {} to {}",
+                    counted(events, "event"),
+                    path.display()
+                ),
+            )
         }
-        None if context.global.json => {
-            context.json(&serde_json::json!({ "events": events, "checkpoint": String::from_utf8_lossy(&note) }))
-        }
+        None if context.global.json => context.json(
+            &serde_json::json!({ "events": events, "checkpoint": String::from_utf8_lossy(&note) }),
+        ),
         None => terminal::raw(&note),
     }
 }
@@ -29,7 +37,10 @@ pub fn export(context: &Context, path: &Path) -> Result<()> {
     context.open()?.export(path)?;
     context.wrote(
         path,
-        format!("Wrote the export. Anyone can check it with: soba-replay {}", shell_word(&path.to_string_lossy())),
+        format!(
+            "Wrote the export. Anyone can check it with: soba-replay {}",
+            shell_word(&path.to_string_lossy())
+        ),
     )
 }
 
@@ -53,7 +64,8 @@ pub fn backup(context: &Context, file: &Path) -> Result<()> {
     context.wrote(
         file,
         format!(
-            "Wrote {}. With its passphrase it opens every vote: keep the two apart, and off this machine.",
+            "Wrote {}. With its passphrase it opens every vote: keep the two apart, and off this \
+             machine.",
             file.display()
         ),
     )
@@ -65,13 +77,18 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
         (Some(file), Some(folder), _) => {
             ensure!(
                 disk::exists(into),
-                "the secret is checked against the log, so give the state's latest export with --audit"
+                "the secret is checked against the log, so give the state's latest export with \
+                 --audit"
             );
             context.open()?.restore_secrets(file, &context.passphrase(file)?, folder)?;
-            return context
-                .wrote(folder, format!("Restored {}. Its salt secret matches the publication.", folder.display()));
+            return context.wrote(
+                folder,
+                format!("Restored {}. Its salt secret matches the publication.", folder.display()),
+            );
         }
-        (Some(file), None, newer) => Office::restore(file, &context.passphrase(file)?, into, newer.as_deref())?,
+        (Some(file), None, newer) => {
+            Office::restore(file, &context.passphrase(file)?, into, newer.as_deref())?
+        }
         (None, _, newer) => {
             let mut office = context.open()?;
             newer.iter().try_for_each(|newer| office.catch_up(newer).map(drop))?;
@@ -83,8 +100,16 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
         None => "Compare with the latest export first: soba restore --catch-up EXPORT",
     };
     terminal::warn(&format!(
-        "If any event came after these, appending to this copy FORKS THE LOG, and observers' checkpoints will prove it. {check}"
+        "If any event came after these, appending to this copy FORKS THE LOG, and observers' \
+         checkpoints will prove it. {check}"
     ));
-    let secret = if office.own_jurisdictions().is_empty() { "" } else { " The salt secret matches the publication." };
-    context.wrote(into, format!("{} holds {}.{secret}", into.display(), counted(office.state.lines(), "event")))
+    let secret = if office.own_jurisdictions().is_empty() {
+        ""
+    } else {
+        " The salt secret matches the publication."
+    };
+    context.wrote(
+        into,
+        format!("{} holds {}.{secret}", into.display(), counted(office.state.lines(), "event")),
+    )
 }

@@ -26,7 +26,9 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         "this command makes no event to hand in. Leave out --sign-only."
     );
     match command {
-        Command::Demo { dir, wrong_outcome, jurisdictions } => demo::run(&dir, wrong_outcome, jurisdictions),
+        Command::Demo { dir, wrong_outcome, jurisdictions } => {
+            demo::run(&dir, wrong_outcome, jurisdictions)
+        }
         Command::Keygen { file, no_passphrase } => parties::keygen(context, &file, no_passphrase),
         Command::Init(args) => parties::init(context, &args),
         Command::Enroll(args) => parties::enroll(context, args),
@@ -36,7 +38,9 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Publish(args) => publish::publish(context, args),
         Command::Attest(args) => publish::attest(context, args),
         Command::Plan(args) => plan::plan(context, &args),
-        Command::Seed(Seed::Add { text }) => context.step(|office, by| office.contribute(by, &text)),
+        Command::Seed(Seed::Add { text }) => {
+            context.step(|office, by| office.contribute(by, &text))
+        }
         Command::Seed(Seed::Dice { digits }) => sample::dice(context, &digits.concat()),
         Command::Draw(args) => sample::draw(context, &args),
         Command::PullList(args) => pull_list::pull_list(context, &args),
@@ -50,7 +54,8 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
             context.step(|office, by| office.end_count(by, &contest, &reason))
         }
         Command::Note(args) => {
-            let (attachments, refused) = (paths(&args.attach), args.refused.as_deref().map(load_signed).transpose()?);
+            let attachments = paths(&args.attach);
+            let refused = args.refused.as_deref().map(load_signed).transpose()?;
             context.step(|office, by| office.note_with(by, &args.text, &attachments, refused))
         }
         Command::Close => context.step(|office, by| office.close(by)),
@@ -88,10 +93,18 @@ fn paths(paths: &[PathBuf]) -> Vec<&std::path::Path> {
 /// Whether the command makes an event that could be handed in.
 fn signs(command: &Command) -> bool {
     use Command::{
-        Abandon, Attest, Close, Draw, Enroll, HandCount, Note, Plan, Publish, Read, Results, Reveal, Revoke,
+        Abandon, Attest, Close, Draw, Enroll, HandCount, Note, Plan, Publish, Read, Results,
+        Reveal, Revoke,
     };
     matches!(
         command,
-        Enroll(_) | Revoke { .. } | Results(_) | Publish(_) | Attest(_) | Plan(_) | Command::Seed(_) | Draw(_)
+        Enroll(_)
+            | Revoke { .. }
+            | Results(_)
+            | Publish(_)
+            | Attest(_)
+            | Plan(_)
+            | Command::Seed(_)
+            | Draw(_)
     ) || matches!(command, Read(_) | Reveal(_) | HandCount(_) | Note(_) | Close | Abandon { .. })
 }

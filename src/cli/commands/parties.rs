@@ -18,7 +18,8 @@ pub fn keygen(context: &Context, file: &Path, no_passphrase: bool) -> Result<()>
     context.wrote(
         file,
         format!(
-            "Wrote {name}, which stays with you, and {name}.pub, which anyone may have. Its fingerprint is {}",
+            "Wrote {name}, which stays with you, and {name}.pub, which anyone may have. Its \
+             fingerprint is {}",
             key.fingerprint()
         ),
     )
@@ -26,29 +27,56 @@ pub fn keygen(context: &Context, file: &Path, no_passphrase: bool) -> Result<()>
 
 pub fn init(context: &Context, args: &Init) -> Result<()> {
     let key = &first(context.keys()?)?.key;
-    let office = Office::init(context.audit_path(), &args.title, &args.name, key, &super::paths(&args.follows))?;
-    let summary = format!("{} began the audit \"{}\" in {}", args.name, args.title, context.audit_path().display());
+    let office = Office::init(
+        context.audit_path(),
+        &args.title,
+        &args.name,
+        key,
+        &super::paths(&args.follows),
+    )?;
+    let summary = format!(
+        "{} began the audit \"{}\" in {}",
+        args.name,
+        args.title,
+        context.audit_path().display()
+    );
     terminal::warn("Enroll each board and observer with `soba enroll`, best before the dice.");
-    context.report(&office, &Recorded { event: Some(0), summary, next: office.state.next().command }, Vec::new())
+    context.report(
+        &office,
+        &Recorded { event: Some(0), summary, next: office.state.next().command },
+        Vec::new(),
+    )
 }
 
 pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
     let Enroll { keys, role, name, member, quorum, jurisdiction } = args;
-    ensure!(member.is_empty() || member.len() == keys.len(), "give --member once for each key, in the same order");
+    ensure!(
+        member.is_empty() || member.len() == keys.len(),
+        "give --member once for each key, in the same order"
+    );
     let unnamed = |path: &Path| {
-        if keys.len() == 1 { name.clone() } else { path.file_stem().unwrap_or_default().to_string_lossy().into_owned() }
+        if keys.len() == 1 {
+            name.clone()
+        } else {
+            path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+        }
     };
     let load = |(at, path): (usize, &std::path::PathBuf)| {
         Ok((member.get(at).cloned().unwrap_or_else(|| unnamed(path)), keyfile::load_public(path)?))
     };
     let members = keys.iter().enumerate().map(load).collect::<Result<_>>()?;
-    context.step(|office, by| office.enroll(by, &Enrolment { name, role, members, quorum, jurisdiction }))
+    context.step(|office, by| {
+        office.enroll(by, &Enrolment { name, role, members, quorum, jurisdiction })
+    })
 }
 
 pub fn revoke(context: &Context, who: &str, reason: &str) -> Result<()> {
     context.step(|office, by| {
-        let key =
-            if Path::new(who).is_file() { keyfile::load_public(Path::new(who))? } else { office.key_called(who)? };
+        let key = if Path::new(who).is_file() {
+            keyfile::load_public(Path::new(who))?
+        } else {
+            office.key_called(who)?
+        };
         office.revoke(by, key, reason)
     })
 }

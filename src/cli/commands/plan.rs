@@ -11,13 +11,15 @@ use crate::report::words;
 use crate::text::thousands;
 
 pub fn plan(context: &Context, args: &Plan) -> Result<()> {
-    let (options, rates) = (args.options(), args.rates.get()?);
+    let options = args.options();
+    let rates = args.rates.get()?;
     if args.dry_run {
         let office = context.open()?;
         let (plan, warnings) = office.draft_plan(&options)?;
         warnings.iter().for_each(|warning| terminal::warn(warning));
         let estimate = office.estimate(&options, &plan, rates)?;
-        return context.show(&estimate, || [costs(&estimate), vec!["Nothing was signed.".into()]].concat());
+        return context
+            .show(&estimate, || [costs(&estimate), vec!["Nothing was signed.".into()]].concat());
     }
     let (mut office, by) = context.open_to_sign()?;
     let proposal = office.plan(&by, &options)?;
@@ -33,7 +35,9 @@ pub fn plan(context: &Context, args: &Plan) -> Result<()> {
 
 fn costs(estimate: &Estimate) -> Vec<String> {
     let cards = |cards: Option<Cards>| {
-        cards.map_or("-".into(), |n| format!("{} ({})", thousands(n.without_errors), thousands(n.with_errors)))
+        cards.map_or("-".into(), |n| {
+            format!("{} ({})", thousands(n.without_errors), thousands(n.with_errors))
+        })
     };
     let row = |contest: &ContestCost| {
         let margin = contest.margin.map_or("-".into(), words::votes);
@@ -45,7 +49,8 @@ fn costs(estimate: &Estimate) -> Vec<String> {
             cards(contest.per_contest),
         ]
     };
-    let header = ["Contest", "Cards", "Margin", "super-simple", "per-contest"].map(String::from).to_vec();
+    let header =
+        ["Contest", "Cards", "Margin", "super-simple", "per-contest"].map(String::from).to_vec();
     let total = vec![
         "Distinct cards in all".into(),
         String::new(),
@@ -53,20 +58,32 @@ fn costs(estimate: &Estimate) -> Vec<String> {
         cards(estimate.super_simple),
         cards(estimate.per_contest),
     ];
-    let mut lines =
-        table(&[header].into_iter().chain(estimate.contests.iter().map(row)).chain([total]).collect::<Vec<_>>());
+    let mut lines = table(
+        &[header]
+            .into_iter()
+            .chain(estimate.contests.iter().map(row))
+            .chain([total])
+            .collect::<Vec<_>>(),
+    );
     let [one, two] = [estimate.one_vote_rate, estimate.two_vote_rate].map(words::percent);
     lines.push(String::new());
     lines.push(format!(
-        "Draws with no errors and, in brackets, on average with {one} one-vote and {two} two-vote errors."
+        "Draws with no errors and, in brackets, on average with {one} one-vote and {two} two-vote \
+         errors."
     ));
     for contest in &estimate.contests {
-        let (name, method) = (&contest.name, &estimate.method);
+        let name = &contest.name;
+        let method = &estimate.method;
         lines.extend(
-            contest.hand_count.as_ref().map(|why| format!("Under {method}, \"{name}\" needs a hand count: {why}.")),
+            contest
+                .hand_count
+                .as_ref()
+                .map(|why| format!("Under {method}, \"{name}\" needs a hand count: {why}.")),
         );
         lines.extend(
-            contest.cheaper_by_hand.then(|| format!("Under {method}, \"{name}\" would be cheaper to count by hand.")),
+            contest
+                .cheaper_by_hand
+                .then(|| format!("Under {method}, \"{name}\" would be cheaper to count by hand.")),
         );
     }
     lines.push(estimate.advice.clone());

@@ -9,35 +9,50 @@ use crate::office::{Accounting, Attestation, PublishOptions};
 use crate::store::disk;
 
 pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
-    let (mut inputs, file) = (args.files.inputs(), args.write_mapping);
+    let mut inputs = args.files.inputs();
+    let file = args.write_mapping;
     let inspection = import::inspect(&inputs)?;
     if let Some(mapping) = inspection.suggested_mapping() {
         if disk::exists(&file) {
             terminal::warn(&format!(
-                "Some names differ, and {} was left as it is. For fresh suggestions, give --write-mapping FILE.",
+                "Some names differ, and {} was left as it is. For fresh suggestions, give \
+                 --write-mapping FILE.",
                 file.display()
             ));
         } else {
             disk::write_new(&file, mapping.as_bytes(), false)?;
             terminal::warn(&format!(
-                "Some names differ. Open {0}, confirm each pair, and inspect again with --mapping {0}",
+                "Some names differ. Open {0}, confirm each pair, and inspect again with --mapping \
+                 {0}",
                 file.display()
             ));
             inputs.mapping = Some(file);
         }
     }
     let command = inspection.publish_command(&inputs).map(|command| {
-        [String::new(), "To publish, add --key and your key file to this:".into(), format!("  {command}")]
+        [
+            String::new(),
+            "To publish, add --key and your key file to this:".into(),
+            format!("  {command}"),
+        ]
     });
     context.show(&inspection, || {
-        inspection.to_string().lines().map(String::from).chain(command.into_iter().flatten()).collect()
+        inspection
+            .to_string()
+            .lines()
+            .map(String::from)
+            .chain(command.into_iter().flatten())
+            .collect()
     })
 }
 
 pub fn publish(context: &Context, args: Publish) -> Result<()> {
     let Publish { files, accept_missing_cvrs, accept_privacy_risk } = args;
     context.step(|office, by| {
-        office.publish(by, &PublishOptions { inputs: files.inputs(), accept_missing_cvrs, accept_privacy_risk })
+        office.publish(
+            by,
+            &PublishOptions { inputs: files.inputs(), accept_missing_cvrs, accept_privacy_risk },
+        )
     })
 }
 

@@ -14,12 +14,16 @@ pub fn dice(context: &Context, typed: &str) -> Result<()> {
     context.step(|office, by| {
         let mut proposal = office.dice(by, &digits)?;
         while context.asks() {
-            let again = text::digits(&terminal::ask("Type the dice again, reading from the dice themselves:")?);
+            let again = text::digits(&terminal::ask(
+                "Type the dice again, reading from the dice themselves:",
+            )?);
             if again == digits {
                 break;
             }
             let at = again.chars().zip(digits.chars()).take_while(|(a, b)| a == b).count() + 1;
-            terminal::say(&format!("That differs from the last entry at digit {at}. Two entries in a row must agree."));
+            terminal::say(&format!(
+                "That differs from the last entry at digit {at}. Two entries in a row must agree."
+            ));
             match office.dice(by, &again) {
                 Ok(retyped) => (proposal, digits) = (retyped, again),
                 Err(error) => terminal::say(&error.to_string()),
@@ -43,10 +47,15 @@ pub fn read(context: &Context, args: Read) -> Result<()> {
     context.board_step(|office, by| {
         if Draft::is_pending(context.keys()?, &office.state.id()) {
             terminal::warn(
-                "This board also has a draft that it has not signed. `soba read` without --file resumes it.",
+                "This board also has a draft that it has not signed. `soba read` without --file \
+                 resumes it.",
             );
         }
-        office.read(by, &file, &ReadOptions { amend: args.amend, rest_not_on_ballot: args.rest_not_on_ballot })
+        office.read(
+            by,
+            &file,
+            &ReadOptions { amend: args.amend, rest_not_on_ballot: args.rest_not_on_ballot },
+        )
     })
 }
 

@@ -24,30 +24,56 @@ pub fn status(context: &Context) -> Result<()> {
         ];
         lines.extend(report::standing(&status));
         let waiting = office.state.next().waiting;
-        lines.extend((!waiting.is_empty()).then(|| [String::new(), "Waiting for".into()]).into_iter().flatten());
-        lines.extend(waiting.iter().map(|waiting| format!("  - {}", who_owes(&office.state, waiting))));
-        [lines, vec![String::new(), format!("In short: {}.", report::verdict(&status))], context.next_step(&office)]
-            .concat()
+        lines.extend(
+            (!waiting.is_empty())
+                .then(|| [String::new(), "Waiting for".into()])
+                .into_iter()
+                .flatten(),
+        );
+        lines.extend(
+            waiting.iter().map(|waiting| format!("  - {}", who_owes(&office.state, waiting))),
+        );
+        [
+            lines,
+            vec![String::new(), format!("In short: {}.", report::verdict(&status))],
+            context.next_step(&office),
+        ]
+        .concat()
     })
 }
 
 fn who_owes(state: &State, Waiting { jurisdiction, role, work }: &Waiting) -> String {
     let place = &state.jurisdiction(*jurisdiction).name;
-    let able = state
-        .parties
-        .all()
-        .iter()
-        .filter(|party| party.role == *role && party.jurisdiction == *place && state.parties.can_sign(party));
+    let able = state.parties.all().iter().filter(|party| {
+        party.role == *role && party.jurisdiction == *place && state.parties.can_sign(party)
+    });
     let names = listed(able.map(|party| &party.name));
-    let names = if names.is_empty() { format!("no {role} is enrolled yet: see `soba enroll`") } else { names };
-    format!("{}{work} ({names})", place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default())
+    let names = if names.is_empty() {
+        format!("no {role} is enrolled yet: see `soba enroll`")
+    } else {
+        names
+    };
+    format!(
+        "{}{work} ({names})",
+        place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default()
+    )
 }
 
 /// Each audited contest in one line.
 pub fn progress(office: &Office) -> Vec<String> {
-    let audited = office.status().contests.into_iter().filter(|contest| contest.status != Standing::NotAudited);
-    let rows = audited
-        .map(|c| vec![c.name, c.status.to_string(), thousands(c.draws), c.p_value.map_or("-".into(), words::p_value)]);
+    let audited = office
+        .status()
+        .contests
+        .into_iter()
+        .filter(|contest| contest.status != Standing::NotAudited);
+    let rows = audited.map(|c| {
+        vec![
+            c.name,
+            c.status.to_string(),
+            thousands(c.draws),
+            c.p_value.map_or("-".into(), words::p_value),
+        ]
+    });
     let header = ["Contest", "Status", "Draws", "P-value"].map(String::from).to_vec();
     [vec![String::new()], table(&[header].into_iter().chain(rows).collect::<Vec<_>>())].concat()
 }
@@ -55,8 +81,11 @@ pub fn progress(office: &Office) -> Vec<String> {
 pub fn log(context: &Context) -> Result<()> {
     let history = context.open()?.history()?;
     let sentence = |step: &crate::audit::Step| {
-        let members =
-            if step.signers == [step.author.clone()] { String::new() } else { format!(" ({})", listed(&step.signers)) };
+        let members = if step.signers == [step.author.clone()] {
+            String::new()
+        } else {
+            format!(" ({})", listed(&step.signers))
+        };
         format!("{:>4}  {}  {}{members} {}", step.event, step.time, step.author, step.did)
     };
     context.show(&history, || history.iter().map(sentence).collect())
@@ -81,7 +110,10 @@ pub fn discrepancy_lines(all: &[Costed]) -> Vec<String> {
             format!("    {}{cost}", words::effect(found.overstatement)),
         ]
     });
-    let heading =
-        if all.is_empty() { "No opened card differs from its published votes." } else { "Discrepancies so far:" };
+    let heading = if all.is_empty() {
+        "No opened card differs from its published votes."
+    } else {
+        "Discrepancies so far:"
+    };
     [heading.to_owned()].into_iter().chain(lines).collect()
 }

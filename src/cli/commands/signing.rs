@@ -13,16 +13,23 @@ use crate::store::disk;
 use crate::text::{counted, listed, plain};
 
 pub fn sign(context: &Context, file: &Path) -> Result<()> {
-    let (signed, keys, mut office) = (load_signed(file)?, context.keys()?, context.open()?);
-    let (state, event) = (&office.state, &signed.event);
+    let signed = load_signed(file)?;
+    let keys = context.keys()?;
+    let mut office = context.open()?;
+    let state = &office.state;
+    let event = &signed.event;
     ensure!(
         state.holds(event.basis),
         "{} was signed against events that this copy of the log lacks. Get a newer export.",
         file.display()
     );
-    let summary = format!("{} {}", state.parties.name_of(event.author), state.describe(&event.action));
+    let summary =
+        format!("{} {}", state.parties.name_of(event.author), state.describe(&event.action));
     terminal::say(&plain(&summary));
-    state.particulars(&event.action).iter().for_each(|line| terminal::say(&format!("  {}", plain(line))));
+    state
+        .particulars(&event.action)
+        .iter()
+        .for_each(|line| terminal::say(&format!("  {}", plain(line))));
     if context.asks() {
         drop(office);
         terminal::confirm("Is that what you saw, and do you sign it?")?;
@@ -37,7 +44,11 @@ pub fn submit(context: &Context, files: &[&Path]) -> Result<()> {
     let summary = office.submit(files)?.join("; ");
     context.report(
         &office,
-        &Recorded { event: Some(office.state.head().index), summary, next: office.state.next().command },
+        &Recorded {
+            event: Some(office.state.head().index),
+            summary,
+            next: office.state.next().command,
+        },
         Vec::new(),
     )
 }
@@ -48,8 +59,12 @@ pub fn witness(context: &Context, file: &Path, name: Option<&str>) -> Result<()>
     let office = context.open()?;
     let checkpoint = office.witness(key, name)?;
     disk::write_new(file, &checkpoint.to_bytes(), false)?;
-    let (events, title) = (counted(checkpoint.size, "event"), &office.state.init.title);
-    context.wrote(file, format!("Cosigned {events} of \"{title}\" ({}) into {}", checkpoint.origin, file.display()))
+    let events = counted(checkpoint.size, "event");
+    let title = &office.state.init.title;
+    context.wrote(
+        file,
+        format!("Cosigned {events} of \"{title}\" ({}) into {}", checkpoint.origin, file.display()),
+    )
 }
 
 pub fn receipt(context: &Context, args: &args::Receipt) -> Result<()> {
@@ -61,18 +76,28 @@ pub fn receipt(context: &Context, args: &args::Receipt) -> Result<()> {
         .then(|| Ok::<_, Error>(first(context.keys()?)?.key.public()))
         .transpose()?;
     let office = context.open()?;
-    let id = signed.map(|signed| signed.event.id()).or(key.and_then(|key| office.state.parties.owner(&key)?.last));
+    let id = signed
+        .map(|signed| signed.event.id())
+        .or(key.and_then(|key| office.state.parties.owner(&key)?.last));
     let Some(event) = args.event.or_else(|| Some(office.state.events.get(&id?)?.0)) else {
-        bail!("this log holds no such event. It may not have been submitted yet, or this copy may be stale.")
+        bail!(
+            "this log holds no such event. It may not have been submitted yet, or this copy may \
+             be stale."
+        )
     };
     disk::write_new(&args.file, &office.receipt(event)?, false)?;
-    context.wrote(&args.file, format!("Wrote the receipt for event {event} to {}", args.file.display()))
+    context.wrote(
+        &args.file,
+        format!("Wrote the receipt for event {event} to {}", args.file.display()),
+    )
 }
 
 fn check_receipt(context: &Context, file: &Path, signed: Option<&SignedEvent>) -> Result<()> {
-    let proven =
-        Receipt::parse(&disk::read_limited(file, MAX_RECEIPT_BYTES as u64)?).and_then(|receipt| receipt.verify());
-    let proven = proven.map_err(|error| Error::new(format!("{} is not a valid receipt: {error}", file.display())))?;
+    let proven = Receipt::parse(&disk::read_limited(file, MAX_RECEIPT_BYTES as u64)?)
+        .and_then(|receipt| receipt.verify());
+    let proven = proven.map_err(|error| {
+        Error::new(format!("{} is not a valid receipt: {error}", file.display()))
+    })?;
     let (line, Action::Init(init)) = (&proven.entry.line, &proven.first.line.event.action) else {
         bail!("{} names no audit", file.display())
     };
@@ -89,7 +114,8 @@ fn check_receipt(context: &Context, file: &Path, signed: Option<&SignedEvent>) -
     context.wrote(
         file,
         format!(
-            "The receipt holds: {}, signed by {keys}, is event {} of the {} in \"{}\", which {} began with key {}",
+            "The receipt holds: {}, signed by {keys}, is event {} of the {} in \"{}\", which {} \
+             began with key {}",
             line.event.action.noun(),
             line.index,
             proven.checkpoint.size,

@@ -40,7 +40,8 @@ pub fn sign(
 }
 
 impl County {
-    /// Signs as this county does: in the log if it is its own, or else against the state's public files, and hands in.
+    /// Signs as this county does: in the log if it is its own, or else against the state's public
+    /// files, and hands in.
     pub fn sign(
         &self,
         keeper: &mut Office,
@@ -52,7 +53,8 @@ impl County {
             return sign(keeper, key, operation);
         }
         self.handed_in.set(self.handed_in.get() + 1);
-        let (outbox, keys) = (self.folder.join("handed-in"), std::slice::from_ref(key));
+        let outbox = self.folder.join("handed-in");
+        let keys = std::slice::from_ref(key);
         let file = outbox.join(format!("{:03}.json", self.handed_in.get()));
         disk::create_dirs(&outbox, false)?;
         let mut copy = Office::open_any(public)?;

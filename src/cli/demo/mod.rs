@@ -14,7 +14,9 @@ use crate::election::Decimal;
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Role, Verdict};
 use crate::office::elsewhere::KeyFile;
-use crate::office::{Accounting, Attestation, Enrolment, Inputs, Office, PlanOptions, PublishOptions, RoundSize};
+use crate::office::{
+    Accounting, Attestation, Enrolment, Inputs, Office, PlanOptions, PublishOptions, RoundSize,
+};
 use crate::replay::{Evidence, replay};
 use crate::report::{self, words};
 use crate::store::disk;
@@ -23,7 +25,8 @@ use crate::text::{counted, shell_word, thousands};
 /// Marks a folder as the demo's own, which it may replace.
 const MARKER: &str = ".soba-demo";
 const CARDS: usize = 3000;
-const COUNTIES: [&str; 9] = ["North", "East", "South", "West", "Lake", "Hill", "River", "Forest", "Coast"];
+const COUNTIES: [&str; 9] =
+    ["North", "East", "South", "West", "Lake", "Hill", "River", "Forest", "Coast"];
 /// A real audit rolls these in public. Fixed ones make every run of the demo tell the same story.
 const DICE: &str = "27182818284590452353";
 
@@ -74,7 +77,8 @@ fn clear(dir: &Path) -> Result<()> {
         "state",
         MARKER,
     ];
-    let made: Vec<String> = ours.into_iter().map(String::from).chain(COUNTIES.map(str::to_lowercase)).collect();
+    let made: Vec<String> =
+        ours.into_iter().map(String::from).chain(COUNTIES.map(str::to_lowercase)).collect();
     let found = if disk::exists(dir) { disk::names_in(dir)? } else { Vec::new() };
     let is_demo = found.iter().any(|name| name == MARKER);
     ensure!(
@@ -82,7 +86,10 @@ fn clear(dir: &Path) -> Result<()> {
         "{} holds files that are not the demo's. Name a new folder.",
         dir.display()
     );
-    found.iter().filter(|name| made.contains(name)).try_for_each(|name| disk::remove(&dir.join(name)))?;
+    found
+        .iter()
+        .filter(|name| made.contains(name))
+        .try_for_each(|name| disk::remove(&dir.join(name)))?;
     disk::create_dirs(dir, false)?;
     disk::write_new(
         &dir.join(MARKER),
@@ -95,7 +102,8 @@ impl Demo {
     fn begin(dir: &Path, wrong_outcome: bool, jurisdictions: usize) -> Result<Self> {
         let several = jurisdictions > 1;
         let home = if several { dir.join("state") } else { dir.to_owned() };
-        let (official, mut counties) = (new_key(&home, "official")?, Vec::new());
+        let official = new_key(&home, "official")?;
+        let mut counties = Vec::new();
         for (at, name) in COUNTIES.into_iter().take(jurisdictions).enumerate() {
             let folder = if several { dir.join(name.to_lowercase()) } else { dir.to_owned() };
             // In a state, the fault lies in as few counties as can change the outcome.
@@ -104,8 +112,8 @@ impl Demo {
             } else {
                 0
             };
-            let (clerk, board) =
-                (if several { new_key(&folder, "clerk")? } else { official.clone() }, new_key(&folder, "board")?);
+            let clerk = if several { new_key(&folder, "clerk")? } else { official.clone() };
+            let board = new_key(&folder, "board")?;
             let paper = Paper::new(at as u64, CARDS, stolen);
             paper.write(&folder)?;
             counties.push(County {
@@ -126,28 +134,36 @@ impl Demo {
         tell(
             "A made-up election",
             &format!(
-                "{} paper cards hold a race for mayor, two council seats, and a bond that needs two thirds. The scanner misread {misread} \
-             of them: {harm}. Nobody knows that yet. The audit finds out from a small sample, and keeps the other votes secret.",
+                "{} paper cards hold a race for mayor, two council seats, and a bond that needs \
+                 two thirds. The scanner misread {misread} of them: {harm}. Nobody knows that \
+                 yet. The audit finds out from a small sample, and keeps the other votes secret.",
                 thousands(CARDS * jurisdictions)
             ),
         )?;
 
         tell(
             "1. Enroll",
-            "Every step is signed and chained to the one before, so nothing can later be changed or dropped unseen.",
+            "Every step is signed and chained to the one before, so nothing can later be changed \
+             or dropped unseen.",
         )?;
         let name = if several { "State election office" } else { "Election office" };
-        let mut office = Office::init(&home.join("audit"), "Demonstration election", name, &official.key, &[])?;
+        let mut office =
+            Office::init(&home.join("audit"), "Demonstration election", name, &official.key, &[])?;
         for county in &counties {
-            let clerk = county.name.as_ref().map(|name| (format!("{name} clerk"), Role::Official, &county.clerk));
+            let clerk = county
+                .name
+                .as_ref()
+                .map(|name| (format!("{name} clerk"), Role::Official, &county.clerk));
             let board = (
                 county.name.as_ref().map_or("Audit board".into(), |name| format!("{name} board")),
                 Role::Board,
                 &county.board,
             );
             for (name, role, key) in clerk.into_iter().chain([board]) {
-                let enrolment =
-                    Enrolment { jurisdiction: county.name.clone(), ..Enrolment::new(&name, role, key.key.public()) };
+                let enrolment = Enrolment {
+                    jurisdiction: county.name.clone(),
+                    ..Enrolment::new(&name, role, key.key.public())
+                };
                 did(sign(&mut office, &official, |office, by| office.enroll(by, &enrolment)))?;
             }
         }
@@ -161,23 +177,29 @@ impl Demo {
     fn publish(&mut self) -> Result<()> {
         tell(
             "2. Publish",
-            "Each contest's votes are published apart, under shrouded ids. Anyone can add them up, and nobody can tell \
-             whose they are. The office is now bound to them. It also attests that the paper is complete and was kept safe.",
+            "Each contest's votes are published apart, under shrouded ids. Anyone can add them \
+             up, and nobody can tell whose they are. The office is now bound to them. It also \
+             attests that the paper is complete and was kept safe.",
         )?;
         if self.counties.len() > 1 {
-            let rows: String =
-                self.counties.iter().map(|county| county.paper.results(county.name.as_deref())).collect();
+            let rows: String = self
+                .counties
+                .iter()
+                .map(|county| county.paper.results(county.name.as_deref()))
+                .collect();
             let file = self.home.join("results.csv");
             disk::write_new(
                 &file,
-                format!("contest,choice,votes,ballots,vote_for,threshold,jurisdiction\n{rows}").as_bytes(),
+                format!("contest,choice,votes,ballots,vote_for,threshold,jurisdiction\n{rows}")
+                    .as_bytes(),
                 false,
             )?;
             did(sign(&mut self.office, &self.official, |office, by| {
                 office.results(by, &Inputs { results: Some(file), ..Inputs::default() })
             }))?;
             terminal::lines([
-                "   Each county signs in its own folder, and hands in only public files. Its CVRs and salts stay with it.",
+                "   Each county signs in its own folder, and hands in only public files. Its CVRs \
+                 and salts stay with it.",
             ])?;
         }
         let public = self.public();
@@ -192,15 +214,20 @@ impl Demo {
             did(county.sign(&mut self.office, &public, &county.clerk, |office, by| {
                 office.publish(by, &PublishOptions { inputs, ..Default::default() })
             }))?;
-            let accounting =
-                Accounting { cards_cast: Some(CARDS as u32), voters: Some(CARDS as u32), ..Accounting::default() };
+            let accounting = Accounting {
+                cards_cast: Some(CARDS as u32),
+                voters: Some(CARDS as u32),
+                ..Accounting::default()
+            };
             let attestation = Attestation {
                 passed: true,
                 statement: "The cards match the voters signed in.".into(),
                 accounting,
                 ..Default::default()
             };
-            did(county.sign(&mut self.office, &public, &county.clerk, |office, by| office.attest(by, &attestation)))?;
+            did(county.sign(&mut self.office, &public, &county.clerk, |office, by| {
+                office.attest(by, &attestation)
+            }))?;
         }
         Ok(())
     }
@@ -208,8 +235,9 @@ impl Demo {
     fn seed(&mut self) -> Result<()> {
         tell(
             "3. Plan, and roll the dice",
-            "The plan promises that a wrong outcome has at most a 5% chance of passing. An observer adds to \
-             the seed and keeps a checkpoint. Only then are the dice rolled, so nobody can steer which cards are drawn.",
+            "The plan promises that a wrong outcome has at most a 5% chance of passing. An \
+             observer adds to the seed and keeps a checkpoint. Only then are the dice rolled, so \
+             nobody can steer which cards are drawn.",
         )?;
         let observer = new_key(&self.dir, "observer")?;
         let enrolment = Enrolment::new("Observer", Role::Observer, observer.key.public());
@@ -226,13 +254,17 @@ impl Demo {
     fn sample(&mut self) -> Result<()> {
         tell(
             "4. Draw, read, reveal",
-            "A board reads each drawn card without seeing its record. Then the office opens that card's shrouded \
-             ids, and no others. Each match lowers the P-value, and each error in the winner's favour raises it. At 0.05 the audit stops.",
+            "A board reads each drawn card without seeing its record. Then the office opens that \
+             card's shrouded ids, and no others. Each match lowers the P-value, and each error in \
+             the winner's favour raises it. At 0.05 the audit stops.",
         )?;
-        let (public, mut round) = (self.public(), 0);
+        let public = self.public();
+        let mut round = 0;
         while self.office.state.verdict() == Verdict::InProgress {
             round += 1;
-            did(sign(&mut self.office, &self.official, |office, by| office.draw(by, RoundSize::Enough)))?;
+            did(sign(&mut self.office, &self.official, |office, by| {
+                office.draw(by, RoundSize::Enough)
+            }))?;
             for county in &self.counties {
                 let pulled = self.office.pull_list(county.name.as_deref(), None)?;
                 if pulled.is_empty() {
@@ -264,13 +296,20 @@ impl Demo {
     }
 
     fn count_by_hand(&mut self) -> Result<()> {
-        if self.office.status().contests.iter().all(|contest| contest.status != Standing::HandCountRequired) {
+        if self
+            .office
+            .status()
+            .contests
+            .iter()
+            .all(|contest| contest.status != Standing::HandCountRequired)
+        {
             return Ok(());
         }
         tell(
             "5. Count by hand",
-            "The sample could not confirm the result, and every error was in the race for mayor. So all its cards are \
-             counted, and that count replaces the scanner's. The sample stands for the other contests.",
+            "The sample could not confirm the result, and every error was in the race for mayor. \
+             So all its cards are counted, and that count replaces the scanner's. The sample \
+             stands for the other contests.",
         )?;
         did(sign(&mut self.office, &self.official, |office, by| {
             office.order_count(by, MAYOR, "The sample did not confirm it")
@@ -289,18 +328,24 @@ impl Demo {
     fn close(mut self) -> Result<()> {
         tell(
             "Close, export, and replay",
-            "The export holds only public files. From them alone, a stranger checks every signature, \
-             repeats every draw, and works out the verdict afresh. Here is what the observer finds.",
+            "The export holds only public files. From them alone, a stranger checks every \
+             signature, repeats every draw, and works out the verdict afresh. Here is what the \
+             observer finds.",
         )?;
         did(sign(&mut self.office, &self.official, |office, by| office.close(by)))?;
-        let (export, kept, mut evidence) = (self.dir.join("export"), self.dir.join("before-dice"), Evidence::default());
+        let export = self.dir.join("export");
+        let kept = self.dir.join("before-dice");
+        let mut evidence = Evidence::default();
         self.office.export(&export)?;
         evidence.trust(self.official.key.public());
         evidence.checkpoint("before-dice", &disk::read_limited(&kept, 1 << 20)?)?;
         evidence.dice(DICE)?;
         let replayed = replay(&export, &evidence)?;
         terminal::raw(format!("\n{}", report::text(&replayed)).as_bytes())?;
-        replayed.valid.then_some(()).ok_or_else(|| Error::new("the demo's export did not replay"))?;
+        replayed
+            .valid
+            .then_some(())
+            .ok_or_else(|| Error::new("the demo's export did not replay"))?;
 
         let [export, kept, key, audit, page] = [
             export,
@@ -317,7 +362,10 @@ impl Demo {
         terminal::lines([
             String::new(),
             "Try next:".into(),
-            format!("  {replay} {export} --trust {key} --checkpoint {kept} --dice {DICE} --report {page}"),
+            format!(
+                "  {replay} {export} --trust {key} --checkpoint {kept} --dice {DICE} --report \
+                 {page}"
+            ),
             format!("  {soba} --audit {audit} log"),
             format!("  {soba} --audit {audit} discrepancies"),
             format!("  {soba} demo --wrong-outcome"),

@@ -36,7 +36,13 @@ const CONTESTS: [Contest; 3] = [
         on_cards: 80,
         vote_for: 2,
         threshold: "",
-        marks: &[(&["Elm", "Fir"], 48), (&["Elm"], 10), (&["Fir", "Ginkgo"], 14), (&["Ginkgo", "Hazel"], 22), (&[], 6)],
+        marks: &[
+            (&["Elm", "Fir"], 48),
+            (&["Elm"], 10),
+            (&["Fir", "Ginkgo"], 14),
+            (&["Ginkgo", "Hazel"], 22),
+            (&[], 6),
+        ],
     },
     Contest {
         name: "School bond",
@@ -76,19 +82,27 @@ fn votes_for(cards: &[Votes], contest: usize, choice: &str) -> usize {
 
 /// The rows of the marks format for one contest of one card.
 fn rows(lead: &[&str], contest: &Contest, marks: Option<&[&str]>) -> String {
-    let marks = marks.map_or(&["(not on ballot)"][..], |marks| if marks.is_empty() { &["(blank)"] } else { marks });
+    let marks =
+        marks.map_or(
+            &["(not on ballot)"][..],
+            |marks| if marks.is_empty() { &["(blank)"] } else { marks },
+        );
     marks.iter().map(|mark| csv_line(lead.iter().chain([&contest.name, mark]))).collect()
 }
 
 impl Paper {
-    /// The scanner takes one blank in five for a vote for Alder, and gives `stolen` percent of Alder's votes to Birch.
+    /// The scanner takes one blank in five for a vote for Alder, and gives `stolen` percent of
+    /// Alder's votes to Birch.
     pub fn new(seed: u64, cards: usize, stolen: u32) -> Self {
         let mut rng = ChaCha20Rng::seed_from_u64(seed);
         let mut percent = || rng.next_u32() % 100;
         let mut vote = |contest: &Contest| {
-            let (held, mut left) = (percent() < contest.on_cards, percent());
-            let found =
-                contest.marks.iter().find(|(_, share)| left.checked_sub(*share).map(|rest| left = rest).is_none());
+            let held = percent() < contest.on_cards;
+            let mut left = percent();
+            let found = contest
+                .marks
+                .iter()
+                .find(|(_, share)| left.checked_sub(*share).map(|rest| left = rest).is_none());
             found.map(|(marks, _)| *marks).filter(|_| held)
         };
         let marked: Vec<Votes> = (0..cards).map(|_| CONTESTS.each_ref().map(&mut vote)).collect();
@@ -113,29 +127,42 @@ impl Paper {
 
     /// Writes `cvr.csv`, `manifest.csv` and `results.csv`.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let mut cvrs = csv_line(["ballot_id", "tabulator", "batch", "position", "contest", "choice"]);
+        let mut cvrs =
+            csv_line(["ballot_id", "tabulator", "batch", "position", "contest", "choice"]);
         for (at, card) in self.scanned.iter().enumerate() {
-            let lead = [id(at), "1".into(), (at / BATCH_SIZE + 1).to_string(), (at % BATCH_SIZE + 1).to_string()];
+            let lead = [
+                id(at),
+                "1".into(),
+                (at / BATCH_SIZE + 1).to_string(),
+                (at % BATCH_SIZE + 1).to_string(),
+            ];
             let held = CONTESTS.iter().zip(card).filter(|(_, marks)| marks.is_some());
-            cvrs.extend(held.map(|(contest, marks)| rows(&lead.each_ref().map(String::as_str), contest, *marks)));
+            cvrs.extend(held.map(|(contest, marks)| {
+                rows(&lead.each_ref().map(String::as_str), contest, *marks)
+            }));
         }
-        let batches =
-            (1..=self.cards() / BATCH_SIZE).map(|batch| format!("Box {},1,{batch},{BATCH_SIZE}\n", batch.div_ceil(5)));
-        let manifest =
-            String::from("Container,Tabulator,Batch Name,Number of Ballots\n") + &batches.collect::<String>();
-        let results = String::from("contest,choice,votes,ballots,vote_for,threshold\n") + &self.results(None);
+        let batches = (1..=self.cards() / BATCH_SIZE)
+            .map(|batch| format!("Box {},1,{batch},{BATCH_SIZE}\n", batch.div_ceil(5)));
+        let manifest = String::from("Container,Tabulator,Batch Name,Number of Ballots\n")
+            + &batches.collect::<String>();
+        let results =
+            String::from("contest,choice,votes,ballots,vote_for,threshold\n") + &self.results(None);
         let files = [("cvr.csv", cvrs), ("manifest.csv", manifest), ("results.csv", results)];
-        files.iter().try_for_each(|(name, text)| disk::write_new(&folder.join(name), text.as_bytes(), false))
+        files.iter().try_for_each(|(name, text)| {
+            disk::write_new(&folder.join(name), text.as_bytes(), false)
+        })
     }
 
-    /// The scanner's totals as rows of a results file, with a last column for the jurisdiction if one is given.
+    /// The scanner's totals as rows of a results file, with a last column for the jurisdiction if
+    /// one is given.
     pub fn results(&self, jurisdiction: Option<&str>) -> String {
         let mut text = String::new();
         for (at, contest) in CONTESTS.iter().enumerate() {
             let ballots = self.scanned.iter().filter(|card| card[at].is_some()).count();
             for (place, choice) in choices(contest).into_iter().enumerate() {
                 let numbers =
-                    [votes_for(&self.scanned, at, choice), ballots, contest.vote_for.into()].map(|n| n.to_string());
+                    [votes_for(&self.scanned, at, choice), ballots, contest.vote_for.into()]
+                        .map(|n| n.to_string());
                 let threshold = if place == 0 { contest.threshold } else { "" };
                 text += &csv_line(
                     [contest.name, choice, &numbers[0], &numbers[1], &numbers[2], threshold]
@@ -151,8 +178,9 @@ impl Paper {
     pub fn read(&self, pulled: &[PullCard]) -> String {
         let mut text = csv_line(["ballot_id", "contest", "choice"]);
         for card in pulled {
-            let at =
-                (card.batch.parse::<usize>().unwrap_or(1) - 1) * BATCH_SIZE + card.position.unwrap_or(1) as usize - 1;
+            let at = (card.batch.parse::<usize>().unwrap_or(1) - 1) * BATCH_SIZE
+                + card.position.unwrap_or(1) as usize
+                - 1;
             let asked = CONTESTS
                 .iter()
                 .zip(self.marked[at])
@@ -169,8 +197,16 @@ impl Paper {
             .into_iter()
             .map(|choice| (choice.to_owned(), votes_for(cards, 0, choice) as u32))
             .collect();
-        let (cards, batches) = (cards.len() as u32, batches.map(|batch| format!("1/{}", batch + 1)).collect());
+        let cards = cards.len() as u32;
+        let batches = batches.map(|batch| format!("1/{}", batch + 1)).collect();
         let no_vote = cards - votes.iter().map(|(_, votes)| votes).sum::<u32>();
-        crate::office::CountEntry { contest: MAYOR.into(), batches, cards, votes, no_vote, ..Default::default() }
+        crate::office::CountEntry {
+            contest: MAYOR.into(),
+            batches,
+            cards,
+            votes,
+            no_vote,
+            ..Default::default()
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! What a board's typing means.
 //!
-//! The short answers are signs on the number pad and not letters, since `n` could as well be a vote for No.
+//! The short answers are signs on the number pad and not letters, since `n` could as well be a vote
+//! for No.
 
 use super::Parsed;
 use crate::election::{Choice, Contest};
@@ -62,9 +63,10 @@ pub fn parse(typed: &str, contest: &Contest) -> Parsed<Typed> {
         if words.contains(&wanted.trim_matches(['(', ')'])) {
             return match containing(&wanted, contest).first() {
                 None => Ok(meaning),
-                Some(&choice) => {
-                    Err(format!("That could mean {}. Type its number, or else {sign}", entry(choice, contest)))
-                }
+                Some(&choice) => Err(format!(
+                    "That could mean {}. Type its number, or else {sign}",
+                    entry(choice, contest)
+                )),
             };
         }
     }
@@ -89,8 +91,15 @@ fn parts<'a>(wanted: &'a str, contest: &Contest) -> Vec<&'a str> {
     if contest.choices.iter().any(|name| fold(name) == wanted) {
         return vec![wanted];
     }
-    let numbers = |part: &'a str| if part.split(' ').all(is_number) { part.split(' ').collect() } else { vec![part] };
-    wanted.split([',', '+']).map(str::trim).filter(|part| !part.is_empty()).flat_map(numbers).collect()
+    let numbers = |part: &'a str| {
+        if part.split(' ').all(is_number) { part.split(' ').collect() } else { vec![part] }
+    };
+    wanted
+        .split([',', '+'])
+        .map(str::trim)
+        .filter(|part| !part.is_empty())
+        .flat_map(numbers)
+        .collect()
 }
 
 fn containing(part: &str, contest: &Contest) -> Vec<Choice> {
@@ -105,9 +114,15 @@ fn entry(choice: Choice, contest: &Contest) -> String {
 pub fn choice(typed: &str, contest: &Contest) -> Parsed<Choice> {
     let part = fold(typed);
     let mut found = containing(&part, contest);
-    let named: Vec<_> = found.iter().copied().filter(|&choice| fold(contest.name_of(choice)) == part).collect();
+    let named: Vec<_> =
+        found.iter().copied().filter(|&choice| fold(contest.name_of(choice)) == part).collect();
     if is_number(&part) {
-        let number = part.trim_start_matches('#').parse().ok().map(Choice).filter(|&choice| contest.has(choice));
+        let number = part
+            .trim_start_matches('#')
+            .parse()
+            .ok()
+            .map(Choice)
+            .filter(|&choice| contest.has(choice));
         return match (number, named.first()) {
             (Some(number), Some(&name)) if number != name => Err(format!(
                 "That is both a number and a name. Type #{} for {}, or #{} for {part}.",
@@ -116,7 +131,10 @@ pub fn choice(typed: &str, contest: &Contest) -> Parsed<Choice> {
                 name.0
             )),
             (Some(choice), _) | (None, Some(&choice)) => Ok(choice),
-            (None, None) => Err(format!("There is no choice {part}: they run from 1 to {}.", contest.choices.len())),
+            (None, None) => Err(format!(
+                "There is no choice {part}: they run from 1 to {}.",
+                contest.choices.len()
+            )),
         };
     }
     if !named.is_empty() {
@@ -128,8 +146,13 @@ pub fn choice(typed: &str, contest: &Contest) -> Parsed<Choice> {
     }
     match found[..] {
         [only] => Ok(only),
-        [] => Err(format!("No choice has \"{part}\" in its name. For anyone else, pick Write-in. ? gives help.")),
-        _ => Err(format!("That fits {}. Type the number.", listed(found.iter().map(|&choice| entry(choice, contest))))),
+        [] => Err(format!(
+            "No choice has \"{part}\" in its name. For anyone else, pick Write-in. ? gives help."
+        )),
+        _ => Err(format!(
+            "That fits {}. Type the number.",
+            listed(found.iter().map(|&choice| entry(choice, contest)))
+        )),
     }
 }
 
@@ -149,7 +172,10 @@ mod tests {
 
     fn among(names: &[&str], typed: &str) -> Parsed<Typed> {
         let choices = names.iter().chain(&["Write-in"]).map(|&name| name.into()).collect();
-        parse(typed, &Contest { name: "C".into(), choices, rule: Rule::Plurality { vote_for: 2, seats: 2 } })
+        parse(
+            typed,
+            &Contest { name: "C".into(), choices, rule: Rule::Plurality { vote_for: 2, seats: 2 } },
+        )
     }
 
     fn marks(numbers: &[u16]) -> Parsed<Typed> {
@@ -179,9 +205,23 @@ mod tests {
 
     #[test]
     fn a_slip_or_a_doubt_is_never_a_vote() {
-        for typed in
-            ["", ",", "6", "12", "99999999999", "1 0", "1 1", "1 -", "-1", "1.", "d", "ann", "cedar", "blank", "?"]
-        {
+        for typed in [
+            "",
+            ",",
+            "6",
+            "12",
+            "99999999999",
+            "1 0",
+            "1 1",
+            "1 -",
+            "-1",
+            "1.",
+            "d",
+            "ann",
+            "cedar",
+            "blank",
+            "?",
+        ] {
             assert!(among(&NAMES, typed).is_err(), "{typed}");
         }
         assert!(among(&["Yes", "No"], "n").is_err());
@@ -214,6 +254,10 @@ mod tests {
     #[test]
     fn an_id_may_be_padded_but_not_regrouped() {
         assert!(same_id("001 02 0014", "1-2-14") && same_id("ab-7", "AB-7"));
-        assert!(!same_id("12-1-4", "1-2-14") && !same_id("1-2-140", "1-2-14") && !same_id("1-2", "1-2-0"));
+        assert!(
+            !same_id("12-1-4", "1-2-14")
+                && !same_id("1-2-140", "1-2-14")
+                && !same_id("1-2", "1-2-0")
+        );
     }
 }

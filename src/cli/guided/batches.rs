@@ -9,9 +9,15 @@ use crate::text::{did_you_mean, fold, plain};
 /// The longest range of batches that no manifest vouches for.
 const LONGEST_RANGE: u32 = 10_000;
 
-/// Takes names and ranges (`1/1 to 1/9`) between commas, or `rest`. The result is the batches' names in storage.
-/// `taken` are those already in the pool. An amendment is of batches that have been counted, and anything else is not.
-pub fn parse(typed: &str, manifest: Option<&[Batch]>, taken: &[String], amending: bool) -> Parsed<Vec<String>> {
+/// Takes names and ranges (`1/1 to 1/9`) between commas, or `rest`. The result is the batches'
+/// names in storage. `taken` are those already in the pool. An amendment is of batches that have
+/// been counted, and anything else is not.
+pub fn parse(
+    typed: &str,
+    manifest: Option<&[Batch]>,
+    taken: &[String],
+    amending: bool,
+) -> Parsed<Vec<String>> {
     let typed = fold(typed);
     let names = match manifest {
         Some(manifest) => Manifest::new(manifest).pool(&typed, taken, amending)?,
@@ -42,7 +48,10 @@ fn unlisted(part: &str) -> Parsed<Vec<String>> {
         (Ok(from), Ok(to)) if from <= to && to - from < LONGEST_RANGE => {
             Ok((from..=to).map(|n| n.to_string()).collect())
         }
-        _ => Err("No manifest was published, so a range must be of plain numbers, such as 1 to 20.".into()),
+        _ => {
+            Err("No manifest was published, so a range must be of plain numbers, such as 1 to 20."
+                .into())
+        }
     }
 }
 
@@ -54,7 +63,9 @@ struct Manifest<'a> {
 
 impl<'a> Manifest<'a> {
     fn new(batches: &'a [Batch]) -> Self {
-        let spelled = |spell: fn(&Batch) -> String| batches.iter().map(move |batch| fold(&spell(batch))).zip(0..);
+        let spelled = |spell: fn(&Batch) -> String| {
+            batches.iter().map(move |batch| fold(&spell(batch))).zip(0..)
+        };
         let known = spelled(|batch| batch.name.replace('/', "-"))
             .chain(spelled(|batch| batch.label.clone()))
             .chain(spelled(|batch| batch.name.clone()));
@@ -62,8 +73,11 @@ impl<'a> Manifest<'a> {
     }
 
     fn pool(&self, typed: &str, taken: &[String], amending: bool) -> Parsed<Vec<String>> {
-        let (mut pool, mut rest) = (Vec::new(), false);
-        for part in if self.known.contains_key(typed) { vec![typed] } else { parts(typed).collect() } {
+        let mut pool = Vec::new();
+        let mut rest = false;
+        for part in
+            if self.known.contains_key(typed) { vec![typed] } else { parts(typed).collect() }
+        {
             if is_rest(part) && !self.known.contains_key(part) {
                 rest = true;
             } else {
@@ -71,13 +85,16 @@ impl<'a> Manifest<'a> {
             }
         }
         if let Some(batch) = pool.iter().find(|batch| batch.counted != amending) {
-            let fault = if amending { "has no totals to amend" } else { "has already been counted" };
+            let fault =
+                if amending { "has no totals to amend" } else { "has already been counted" };
             return Err(format!("Batch {} {fault}.", plain(&batch.name)));
         }
         let mut names: Vec<_> = pool.iter().map(|batch| batch.name.clone()).collect();
         let named: HashSet<_> = pool.iter().map(|batch| &batch.name).chain(taken).collect();
-        let left =
-            self.batches.iter().filter(|batch| rest && batch.counted == amending && !named.contains(&batch.name));
+        let left = self
+            .batches
+            .iter()
+            .filter(|batch| rest && batch.counted == amending && !named.contains(&batch.name));
         names.extend(left.map(|batch| batch.name.clone()));
         Ok(names)
     }
@@ -86,14 +103,18 @@ impl<'a> Manifest<'a> {
     fn span(&self, part: &str) -> Parsed<&'a [Batch]> {
         let at = |name: &str| self.known.get(name.trim()).copied();
         let splits = [" to ", "..", "-"].into_iter().flat_map(|sign| part.match_indices(sign));
-        let ranges: Vec<_> =
-            splits.filter_map(|(cut, sign)| at(&part[..cut]).zip(at(&part[cut + sign.len()..]))).collect();
+        let ranges: Vec<_> = splits
+            .filter_map(|(cut, sign)| at(&part[..cut]).zip(at(&part[cut + sign.len()..])))
+            .collect();
         match (at(part), &ranges[..]) {
             (Some(only), _) => Ok(&self.batches[only..=only]),
             (None, &[(from, to)]) if from <= to => Ok(&self.batches[from..=to]),
             (None, []) => {
                 let hint = did_you_mean(part, self.batches.iter().map(|batch| &*batch.name));
-                Err(format!("The manifest has no batch \"{part}\".{} Put commas between batches.", plain(&hint)))
+                Err(format!(
+                    "The manifest has no batch \"{part}\".{} Put commas between batches.",
+                    plain(&hint)
+                ))
             }
             _ => Err("Write a range as FIRST to LAST, in the manifest's order.".into()),
         }
@@ -116,7 +137,8 @@ mod tests {
 
     /// Batch 1/3 has been counted.
     fn manifest() -> Vec<Batch> {
-        let batch = |name: &str| Batch { name: name.into(), label: name.into(), counted: name == "1/3" };
+        let batch =
+            |name: &str| Batch { name: name.into(), label: name.into(), counted: name == "1/3" };
         ["1/1", "1/2", "1/3", "2/1", "2/2"].map(batch).into()
     }
 
@@ -141,6 +163,9 @@ mod tests {
         }
         assert!(parse("1/1", Some(&manifest()), &["1/1".into()], false).is_err());
         assert_eq!(parse("1/3", Some(&manifest()), &[], true).unwrap(), ["1/3"]);
-        assert!(parse("rest", None, &[], false).is_err() && parse("1 to 4000000000", None, &[], false).is_err());
+        assert!(
+            parse("rest", None, &[], false).is_err()
+                && parse("1 to 4000000000", None, &[], false).is_err()
+        );
     }
 }

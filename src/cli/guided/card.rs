@@ -44,10 +44,13 @@ enum Found {
     Missing,
 }
 
-/// Where the card is. An id that the board is about to be asked for is left out, unless nothing else finds the card.
+/// Where the card is. An id that the board is about to be asked for is left out, unless nothing
+/// else finds the card.
 fn whereabouts(card: &PullCard) -> String {
     let asked = card.printed_id.as_ref().filter(|_| card.position.is_some());
-    let id = asked.is_none_or(|id| !card.ballot_id.ends_with(id)).then(|| format!("Ballot id {}", card.ballot_id));
+    let id = asked
+        .is_none_or(|id| !card.ballot_id.ends_with(id))
+        .then(|| format!("Ballot id {}", card.ballot_id));
     let printed = card.other_id().filter(|_| asked.is_none()).map(|id| format!("Printed id {id}"));
     let place = card.place().into_iter().map(|(part, name)| format!("{part} {name}"));
     place.chain(id).chain(printed).collect::<Vec<_>>().join(", ")
@@ -64,7 +67,8 @@ fn identify(card: &PullCard) -> Result<Entered<Found>> {
             (None, _) => "Type y when you hold this card",
         };
         let found = ask(question, |typed| {
-            let (word, printed) = (fold(typed), card.printed_id.as_deref());
+            let word = fold(typed);
+            let printed = card.printed_id.as_deref();
             Ok(Ok(match &*word {
                 "<" | "back" => return Ok(Err(Leave::Back)),
                 _ if printed.is_some_and(|id| same_id(typed, id)) => Found::Card,
@@ -88,8 +92,15 @@ fn identify(card: &PullCard) -> Result<Entered<Found>> {
             found => return Ok(found),
         }
     }
-    show("  Read the voter's original, not the duplicate. Without the original, the card counts as not found.");
-    Ok(Ok(if terminal::yes_or_no("Do you hold the original?")? { Found::Original } else { Found::Missing }))
+    show(
+        "  Read the voter's original, not the duplicate. Without the original, the card counts as \
+         not found.",
+    );
+    Ok(Ok(if terminal::yes_or_no("Do you hold the original?")? {
+        Found::Original
+    } else {
+        Found::Missing
+    }))
 }
 
 pub fn read(task: &Task) -> Result<Entered<CardReading>> {
@@ -107,7 +118,11 @@ pub fn read(task: &Task) -> Result<Entered<CardReading>> {
         };
         if !matches!(seen, Err(Leave::Back)) {
             return Ok(seen.map(|seen| {
-                let answers = task.contests.iter().zip(seen).map(|(&(contest, _), seen)| Answer { contest, seen });
+                let answers = task
+                    .contests
+                    .iter()
+                    .zip(seen)
+                    .map(|(&(contest, _), seen)| Answer { contest, seen });
                 CardReading {
                     row: task.card.row,
                     original: matches!(found, Found::Original),
@@ -119,7 +134,8 @@ pub fn read(task: &Task) -> Result<Entered<CardReading>> {
 }
 
 fn contests(task: &Task) -> Result<Entered<Vec<Seen>>> {
-    let (mut all, total) = (Vec::new(), task.contests.len());
+    let mut all = Vec::new();
+    let total = task.contests.len();
     while let Some((_, race)) = task.contests.get(all.len()) {
         match contest(task, race, &format!("Contest {} of {total}", all.len() + 1))? {
             Ok(Said::Seen(seen)) => all.push(seen),
@@ -138,7 +154,11 @@ pub enum Said {
 
 /// Asks for one contest, and says back what was understood.
 pub fn contest(task: &Task, race: &Race, heading: &str) -> Result<Entered<Said>> {
-    let said = if race.is_private_in(task.jurisdiction) { presence(race, heading)? } else { marks(race, heading)? };
+    let said = if race.is_private_in(task.jurisdiction) {
+        presence(race, heading)?
+    } else {
+        marks(race, heading)?
+    };
     match &said {
         Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, &race.contest))),
         Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
@@ -155,17 +175,25 @@ fn presence(race: &Race, heading: &str) -> Result<Entered<Said>> {
     ask("Is it on the card?", |typed| match (&*fold(typed), answer::parse(typed, &race.contest)) {
         ("y" | "yes", _) => Ok(Ok(Said::Seen(Seen::OnCard))),
         ("n" | "no", _) => Ok(Ok(Said::Seen(Seen::NotOnCard))),
-        (_, Err(_) | Ok(Typed::Marks(_) | Typed::Blank | Typed::RestBlank | Typed::Overvote)) => Err(HOW.trim().into()),
+        (_, Err(_) | Ok(Typed::Marks(_) | Typed::Blank | Typed::RestBlank | Typed::Overvote)) => {
+            Err(HOW.trim().into())
+        }
         (_, Ok(other)) => Ok(whole(other)),
     })
 }
 
 fn marks(race: &Race, heading: &str) -> Result<Entered<Said>> {
     let contest = &race.contest;
-    let rule = if contest.is_ranked() { "ranked".into() } else { format!("vote for {}", contest.vote_for()) };
+    let rule = if contest.is_ranked() {
+        "ranked".into()
+    } else {
+        format!("vote for {}", contest.vote_for())
+    };
     show("");
     show(format!("{heading}: {} ({rule})", race.name));
-    contest.numbers().for_each(|choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
+    contest
+        .numbers()
+        .for_each(|choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
     show("  0 blank  * overvote  / no consensus  - not on card  -- nor the rest  < back");
     match contest.rule {
         Rule::InstantRunoff(rules) => ranks(contest, rules.ranks.into()),
@@ -188,7 +216,8 @@ fn whole(typed: Typed) -> Entered<Said> {
     }))
 }
 
-/// The board enters the marks as they stand. What a skipped, repeated or overvoted rank counts for is not its concern.
+/// The board enters the marks as they stand. What a skipped, repeated or overvoted rank counts for
+/// is not its concern.
 fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
     show("  Give the choice marked at each rank, or 00 if the ranks left are blank.");
     let mut ranks = Vec::new();
@@ -200,17 +229,25 @@ fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
             Typed::RestBlank => break,
             Typed::Back if !ranks.is_empty() => _ = ranks.pop(),
             Typed::NotOnCard | Typed::RestNotOnCard if !ranks.is_empty() => {
-                show("  That would say that the contest is not on the card. For blank ranks, type 0 or 00.");
+                show(
+                    "  That would say that the contest is not on the card. For blank ranks, type \
+                     0 or 00.",
+                );
             }
             other => return Ok(whole(other)),
         }
     }
     while ranks.pop_if(|marks| marks.is_empty()).is_some() {}
-    Ok(Ok(Said::Seen(Seen::Marks(if ranks.is_empty() { Marks::BLANK } else { Marks::Ranks(ranks) }))))
+    Ok(Ok(Said::Seen(Seen::Marks(if ranks.is_empty() {
+        Marks::BLANK
+    } else {
+        Marks::Ranks(ranks)
+    }))))
 }
 
 /// What was entered. Too many marks are pointed out, since `1 2` may be a slip for `12`.
 pub fn describe(seen: &Seen, contest: &Contest) -> String {
-    let too_many = matches!(seen, Seen::Marks(Marks::Votes(marks)) if marks.len() > contest.vote_for());
+    let too_many =
+        matches!(seen, Seen::Marks(Marks::Votes(marks)) if marks.len() > contest.vote_for());
     seen.describe(contest) + if too_many { " (too many marks: an overvote)" } else { "" }
 }

@@ -40,8 +40,8 @@ struct Session<'a> {
 pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
     ensure!(
         terminal::is_interactive(),
-        "without --cards, this asks for the totals, which needs a terminal. Give them with --batch, --cards, --votes \
-         and --no-vote."
+        "without --cards, this asks for the totals, which needs a terminal. Give them with \
+         --batch, --cards, --votes and --no-vote."
     );
     let look = || {
         let (office, by) = open_for_board(context)?;
@@ -49,11 +49,19 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
     };
     let mut count = look()?;
     let due = count.round.number;
-    ensure!(args.round.is_none_or(|round| round == due), "round {due} is the one to enter. Leave out --round.");
+    ensure!(
+        args.round.is_none_or(|round| round == due),
+        "round {due} is the one to enter. Leave out --round."
+    );
     match args.amend {
-        Some(_) => ensure!(has_batches(&count, true), "no batch has totals to amend. Leave out --amend."),
+        Some(_) => {
+            ensure!(has_batches(&count, true), "no batch has totals to amend. Leave out --amend.")
+        }
         None => {
-            ensure!(has_batches(&count, false), "every batch has been counted. To correct a pool, use --amend REASON.")
+            ensure!(
+                has_batches(&count, false),
+                "every batch has been counted. To correct a pool, use --amend REASON."
+            )
         }
     }
     loop {
@@ -63,7 +71,10 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
         }
         count = look()?;
         if count.settled == Settled::NeedsNames {
-            terminal::warn("Write-ins could win. Count them by name, and enter each pool again with --amend REASON.");
+            terminal::warn(
+                "Write-ins could win. Count them by name, and enter each pool again with --amend \
+                 REASON.",
+            );
         }
         let unfinished = matches!(count.settled, Settled::NeedsCards | Settled::NeedsRound);
         let more = args.amend.is_some() || (unfinished && has_batches(&count, false));
@@ -75,7 +86,10 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
 }
 
 fn has_batches(count: &Counting, counted: bool) -> bool {
-    count.batches.as_ref().is_none_or(|batches| batches.iter().any(|batch| batch.counted == counted))
+    count
+        .batches
+        .as_ref()
+        .is_none_or(|batches| batches.iter().any(|batch| batch.counted == counted))
 }
 
 fn number(typed: &str) -> Parsed<u32> {
@@ -95,7 +109,11 @@ impl Pool {
 impl Session<'_> {
     fn run(&mut self) -> Result<()> {
         let Counting { race, round, .. } = &self.count;
-        let round = if race.contest.is_ranked() { format!(", round {}", round.number) } else { String::new() };
+        let round = if race.contest.is_ranked() {
+            format!(", round {}", round.number)
+        } else {
+            String::new()
+        };
         show("");
         show(format!("=== Hand count of {}{round} ===", race.name));
         if race.contest.is_ranked() {
@@ -129,15 +147,25 @@ impl Session<'_> {
     }
 
     fn break_tie(&mut self) -> Result<()> {
-        let (contest, round) = (&self.count.race.contest, &mut self.count.round);
+        let contest = &self.count.race.contest;
+        let round = &mut self.count.round;
         if round.tied.is_empty() {
             return Ok(());
         }
-        show("  These are tied for fewest votes. A lot, drawn as the law directs, must put one out.");
-        round.tied.iter().for_each(|&choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
+        show(
+            "  These are tied for fewest votes. A lot, drawn as the law directs, must put one out.",
+        );
+        round
+            .tied
+            .iter()
+            .for_each(|&choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
         let out = ask("Who was put out", |typed| {
             let choice = answer::choice(typed, contest)?;
-            round.tied.contains(&choice).then_some(choice).ok_or_else(|| "That choice is not in the tie.".into())
+            round
+                .tied
+                .contains(&choice)
+                .then_some(choice)
+                .ok_or_else(|| "That choice is not in the tie.".into())
         })?;
         round.continuing.retain(|&choice| choice != out);
         show(format!("  = {} is out", contest.name_of(out)));
@@ -157,16 +185,21 @@ impl Session<'_> {
             }
             Field::Votes(choice) => format!("Votes for {}", contest.name_of(*choice)),
             Field::WriteIn(name) => format!("Write-in votes for {name}"),
-            Field::NoVote if contest.is_ranked() => "Cards with no vote (blank, overvoted or exhausted)".into(),
+            Field::NoVote if contest.is_ranked() => {
+                "Cards with no vote (blank, overvoted or exhausted)".into()
+            }
             Field::NoVote => "Cards with no vote (blank or overvoted)".into(),
         }
     }
 
     fn batches(&self, taken: &[String]) -> Result<Vec<String>> {
-        let (manifest, amending) = (self.count.batches.as_deref(), self.args.amend.is_some());
+        let manifest = self.count.batches.as_deref();
+        let amending = self.args.amend.is_some();
         if let Some(manifest) = manifest {
             let taken: HashSet<_> = taken.iter().collect();
-            let open = batches::runs(manifest, |batch| batch.counted == amending && !taken.contains(&batch.name));
+            let open = batches::runs(manifest, |batch| {
+                batch.counted == amending && !taken.contains(&batch.name)
+            });
             show(format!("  {}: {open}", if amending { "Counted" } else { "Still to count" }));
         }
         let rest = if manifest.is_some() { ", or rest for all of these" } else { "" };
@@ -179,11 +212,14 @@ impl Session<'_> {
     /// Asks for some batches, and for every figure of theirs.
     fn pool(&self, taken: &[String]) -> Result<Pool> {
         let votes = self.count.round.continuing.iter().copied().map(Field::Votes);
-        let fields: Vec<_> = [Field::Cards].into_iter().chain(votes).chain([Field::NoVote]).collect();
+        let fields: Vec<_> =
+            [Field::Cards].into_iter().chain(votes).chain([Field::NoVote]).collect();
         let mut pool = Pool { batches: self.batches(taken)?, figures: Vec::new() };
         while let Some(field) = fields.get(pool.figures.len()) {
             let back = |typed: &str| ["<", "back"].contains(&&*fold(typed));
-            match ask(&self.label(field), |typed| if back(typed) { Ok(None) } else { number(typed).map(Some) })? {
+            match ask(&self.label(field), |typed| {
+                if back(typed) { Ok(None) } else { number(typed).map(Some) }
+            })? {
                 Some(figure) => pool.figures.push((field.clone(), figure)),
                 None if pool.figures.is_empty() => pool.batches = self.batches(taken)?,
                 None => _ = pool.figures.pop(),
@@ -203,8 +239,14 @@ impl Session<'_> {
                     Field::WriteIn(name) => Some(name),
                     _ => None,
                 });
-                let known = named.chain(&self.count.race.contest.choices).any(|name| fold(name) == fold(typed));
-                if known { Err("That name has its own line already.".into()) } else { Ok(typed.to_owned()) }
+                let known = named
+                    .chain(&self.count.race.contest.choices)
+                    .any(|name| fold(name) == fold(typed));
+                if known {
+                    Err("That name has its own line already.".into())
+                } else {
+                    Ok(typed.to_owned())
+                }
             })?;
             if fold(&name) == "done" {
                 return Ok(());
@@ -228,16 +270,21 @@ impl Session<'_> {
         for (field, figure) in pool.figures.iter().cloned() {
             match field {
                 Field::Cards => entry.cards = figure,
-                Field::Votes(choice) => entry.votes.push((race.contest.name_of(choice).into(), figure)),
+                Field::Votes(choice) => {
+                    entry.votes.push((race.contest.name_of(choice).into(), figure))
+                }
                 // A name that was a slip is set to 0, and is then not published.
-                Field::WriteIn(name) => entry.write_ins.extend((figure > 0).then_some((name, figure))),
+                Field::WriteIn(name) => {
+                    entry.write_ins.extend((figure > 0).then_some((name, figure)))
+                }
                 Field::NoVote => entry.no_vote = figure,
             }
         }
         entry
     }
 
-    /// Shows the pool and whatever the rules have against it. The result is the words that may answer.
+    /// Shows the pool and whatever the rules have against it. The result is the words that may
+    /// answer.
     fn review(&self, pool: &Pool) -> Result<Vec<&'static str>> {
         let (office, by) = open_for_board(self.context)?;
         let entry = self.entry(pool);
@@ -260,12 +307,18 @@ impl Session<'_> {
         for ((field, figure), number) in pool.figures.iter().zip(2..) {
             show(format!("{number:>5}  {}: {}", self.label(field), thousands(figure)));
         }
-        self.risk.iter().for_each(|reason| show(format!("       Any privacy risk is accepted, because: {reason}")));
+        self.risk.iter().for_each(|reason| {
+            show(format!("       Any privacy risk is accepted, because: {reason}"))
+        });
         warnings.iter().for_each(|warning| terminal::warn(warning));
-        fault.iter().for_each(|fault| terminal::warn(&format!("This cannot be signed yet: {fault}")));
+        fault
+            .iter()
+            .for_each(|fault| terminal::warn(&format!("This cannot be signed yet: {fault}")));
 
         let has_more = self.count.batches.as_ref().is_none_or(|manifest| {
-            manifest.iter().any(|batch| batch.counted == self.args.amend.is_some() && !named.contains(&batch.name))
+            manifest.iter().any(|batch| {
+                batch.counted == self.args.amend.is_some() && !named.contains(&batch.name)
+            })
         });
         let offers = [
             (fault.is_none(), "sign", "sign them, for good"),

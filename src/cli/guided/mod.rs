@@ -1,7 +1,8 @@
 //! Prompts that walk a board through its cards or its totals.
 //!
-//! Every question takes one line, so any terminal will do. Nothing is preselected, and an empty line answers nothing.
-//! The audit is opened only to look and to sign: its lock is never held while a person types.
+//! Every question takes one line, so any terminal will do. Nothing is preselected, and an empty
+//! line answers nothing. The audit is opened only to look and to sign: its lock is never held while
+//! a person types.
 
 mod answer;
 mod batches;
@@ -26,12 +27,16 @@ use crate::text::plain;
 /// What a line meant, or what to tell the person before asking again.
 type Parsed<T> = Result<T, String>;
 
-/// Breaks a line between words. What runs on is indented further, so that it cannot pass for a line of its own.
+/// Breaks a line between words. What runs on is indented further, so that it cannot pass for a line
+/// of its own.
 fn wrapped(line: &str, width: usize) -> Vec<String> {
     let indent = line.len() - line.trim_start_matches(' ').len();
-    let (mut lines, mut last) = (Vec::new(), String::new());
+    let mut lines = Vec::new();
+    let mut last = String::new();
     for word in plain(line).split_inclusive(' ') {
-        if !last.trim().is_empty() && measure_text_width(&last) + measure_text_width(word.trim_end()) >= width {
+        if !last.trim().is_empty()
+            && measure_text_width(&last) + measure_text_width(word.trim_end()) >= width
+        {
             lines.push(last.trim_end().to_owned());
             last = " ".repeat(indent + 4);
         }
@@ -62,7 +67,11 @@ fn open_for_board(context: &Context) -> Result<(Office, PublicKey)> {
     let (office, by) = context.open_to_sign()?;
     office.check_board(context.keys()?)?;
     if let Some(file) = &context.global.sign_only {
-        ensure!(disk::parent_of(file).is_dir(), "{} cannot be written: there is no such folder", file.display());
+        ensure!(
+            disk::parent_of(file).is_dir(),
+            "{} cannot be written: there is no such folder",
+            file.display()
+        );
     }
     Ok((office, by))
 }

@@ -39,10 +39,13 @@ struct Session<'a> {
 pub fn read(context: &Context, args: &Read) -> Result<()> {
     ensure!(
         terminal::is_interactive(),
-        "without --file, this asks card by card, which needs a terminal. Give the readings with --file FILE; \
-         `soba pull-list --sheet FILE` writes one to fill in."
+        "without --file, this asks card by card, which needs a terminal. Give the readings with \
+         --file FILE; `soba pull-list --sheet FILE` writes one to fill in."
     );
-    ensure!(args.amend.as_ref().is_none_or(|reason| !reason.trim().is_empty()), "--amend needs a reason");
+    ensure!(
+        args.amend.as_ref().is_none_or(|reason| !reason.trim().is_empty()),
+        "--amend needs a reason"
+    );
     let mut session = Session::begin(context, args)?;
     if session.queue.is_empty() && session.entered.is_empty() && session.amend.is_none() {
         return terminal::lines(["No card awaits this board. `soba status` says what comes next."]);
@@ -50,9 +53,10 @@ pub fn read(context: &Context, args: &Read) -> Result<()> {
     ensure!(!session.work.tasks.is_empty(), "no card has a reading to amend");
     session.run().map_err(|error| match session.entered.len() {
         0 => error,
-        cards => {
-            Error::new(format!("{error}\nThe draft holds {}. Run the same command to go on.", counted(cards, "card")))
-        }
+        cards => Error::new(format!(
+            "{error}\nThe draft holds {}. Run the same command to go on.",
+            counted(cards, "card")
+        )),
     })
 }
 
@@ -67,32 +71,43 @@ impl<'a> Session<'a> {
         drop(office);
         if !work.has_storage {
             terminal::warn(
-                "Containers and printed ids are known only to the office. Check each card against the office's pull \
-                 list, whose order and shares may differ from those here: `go ID` takes any card on it.",
+                "Containers and printed ids are known only to the office. Check each card against \
+                 the office's pull list, whose order and shares may differ from those here: `go \
+                 ID` takes any card on it.",
             );
         }
         let draft = Draft::open(context.keys()?, work.purpose)?;
-        let Saved { rounds, cards: entered } =
-            draft.load().inspect_err(|error| terminal::warn(&error.to_string())).unwrap_or_default();
-        // Against an older copy, the draft's cards would seem not to be needed, and would be thrown away.
+        let Saved { rounds, cards: entered } = draft
+            .load()
+            .inspect_err(|error| terminal::warn(&error.to_string()))
+            .unwrap_or_default();
+        // Against an older copy, the draft's cards would seem not to be needed, and would be thrown
+        // away.
         ensure!(
             rounds <= work.rounds,
-            "the saved draft is of round {rounds}, which this copy of the log lacks. Get a newer export."
+            "the saved draft is of round {rounds}, which this copy of the log lacks. Get a newer \
+             export."
         );
         let queue = share.iter().map(|card| card.row).collect();
-        let mut session = Self { context, amend: args.amend.as_deref(), work, queue, entered, draft };
+        let mut session =
+            Self { context, amend: args.amend.as_deref(), work, queue, entered, draft };
         session.reconcile(&[]);
         Ok(session)
     }
 
-    /// Lets go of whatever the audit no longer awaits. `ids` name the cards that have left the list.
+    /// Lets go of whatever the audit no longer awaits. `ids` name the cards that have left the
+    /// list.
     fn reconcile(&mut self, ids: &[(Row, String)]) {
-        let (tasks, before) = (&self.work.tasks, self.entered.clone());
-        let (mut gone, mut cut) = (Vec::new(), 0);
+        let tasks = &self.work.tasks;
+        let before = self.entered.clone();
+        let mut gone = Vec::new();
+        let mut cut = 0;
         self.entered.retain_mut(|reading| {
-            let (asked, answers) =
-                (tasks.get(&reading.row).map_or(&[][..], |task| &task.contests), reading.answers.len());
-            reading.answers.retain(|answer| asked.iter().any(|(contest, _)| *contest == answer.contest));
+            let asked = tasks.get(&reading.row).map_or(&[][..], |task| &task.contests);
+            let answers = reading.answers.len();
+            reading
+                .answers
+                .retain(|answer| asked.iter().any(|(contest, _)| *contest == answer.contest));
             match reading.answers.len() {
                 0 => gone.push(reading.row),
                 left => cut += answers - left,
@@ -100,7 +115,8 @@ impl<'a> Session<'a> {
             !reading.answers.is_empty()
         });
         if !gone.is_empty() {
-            let named = ids.iter().filter(|(row, _)| gone.contains(row)).map(|(_, id)| format!(" {id}"));
+            let named =
+                ids.iter().filter(|(row, _)| gone.contains(row)).map(|(_, id)| format!(" {id}"));
             terminal::warn(&format!(
                 "Left out, as read by another board meanwhile or no longer needed: {}.{}",
                 counted(gone.len(), "card"),
@@ -108,7 +124,10 @@ impl<'a> Session<'a> {
             ));
         }
         if cut > 0 {
-            terminal::warn(&format!("Left out, in contests that no longer await them: {}.", counted(cut, "answer")));
+            terminal::warn(&format!(
+                "Left out, in contests that no longer await them: {}.",
+                counted(cut, "answer")
+            ));
         }
         let entered: HashSet<_> = self.entered.iter().map(|reading| reading.row).collect();
         self.queue.retain(|row| tasks.contains_key(row) && !entered.contains(row));
@@ -119,7 +138,9 @@ impl<'a> Session<'a> {
 
     /// A full disk must not cost the board what it could still sign.
     fn save(&self) {
-        if let Err(error) = self.draft.save(&Saved { rounds: self.work.rounds, cards: self.entered.clone() }) {
+        if let Err(error) =
+            self.draft.save(&Saved { rounds: self.work.rounds, cards: self.entered.clone() })
+        {
             terminal::warn(&format!("The draft was not saved, so sign before you stop: {error}"));
         }
     }
@@ -132,14 +153,23 @@ impl<'a> Session<'a> {
         match self.amend {
             Some(reason) => {
                 show(format!("{} reads cards again, because: {reason}", self.work.board));
-                show("The worse reading counts, unless the card was missing and is not yet opened.");
+                show(
+                    "The worse reading counts, unless the card was missing and is not yet opened.",
+                );
             }
-            None => show(format!("{} has {} to read.", self.work.board, counted(self.queue.len(), "card"))),
+            None => show(format!(
+                "{} has {} to read.",
+                self.work.board,
+                counted(self.queue.len(), "card")
+            )),
         }
         show("Enter what is on the paper. Each card is saved; none counts until you sign.");
         let mut next = Next::Read;
         if !self.entered.is_empty() {
-            show(format!("Resuming a draft of {}. Check it first.", counted(self.entered.len(), "card")));
+            show(format!(
+                "Resuming a draft of {}. Check it first.",
+                counted(self.entered.len(), "card")
+            ));
             next = Next::Review;
         }
         loop {
@@ -158,16 +188,26 @@ impl<'a> Session<'a> {
         let prefix = id_prefix(self.work.jurisdiction.as_deref());
         let having = |same: &dyn Fn(&str) -> bool| -> Vec<Row> {
             let cards = self.work.tasks.values().map(|task| &task.card).filter(|card| {
-                let ids = [Some(&*card.ballot_id), card.ballot_id.strip_prefix(&prefix), card.printed_id.as_deref()];
+                let ids = [
+                    Some(&*card.ballot_id),
+                    card.ballot_id.strip_prefix(&prefix),
+                    card.printed_id.as_deref(),
+                ];
                 ids.into_iter().flatten().any(same)
             });
             cards.map(|card| card.row).collect()
         };
         match (&having(&|id| id == typed)[..], &having(&|id| same_id(typed, id))[..]) {
             ([row], _) | (_, [row]) => Ok(*row),
-            (_, []) if self.amend.is_some() => Err("No card that has been read has that id.".into()),
+            (_, []) if self.amend.is_some() => {
+                Err("No card that has been read has that id.".into())
+            }
             (_, []) => Err("No card that awaits a reading has that id.".into()),
-            _ => Err("Several cards have such an id. Type the ballot id exactly as the pull list has it.".into()),
+            _ => Err(
+                "Several cards have such an id. Type the ballot id exactly as the pull list has \
+                 it."
+                .into(),
+            ),
         }
     }
 
@@ -186,7 +226,11 @@ impl<'a> Session<'a> {
             return if self.amend.is_some() { self.which_card() } else { Ok(Next::Review) };
         };
         show("");
-        show(format!("=== Card {} of {} ===", self.entered.len() + 1, self.entered.len() + self.queue.len()));
+        show(format!(
+            "=== Card {} of {} ===",
+            self.entered.len() + 1,
+            self.entered.len() + self.queue.len()
+        ));
         match card::read(self.task(row)?)? {
             Ok(reading) => {
                 self.queue.pop_front();
@@ -212,11 +256,12 @@ impl<'a> Session<'a> {
 
     fn which_card(&mut self) -> Result<Next> {
         show("");
-        let answer = ask("Ballot id of the card to read again, or done", |typed| match &*fold(typed) {
-            "done" => Ok(Err(Next::Review)),
-            "quit" => Ok(Err(Next::Quit)),
-            _ => self.find(typed).map(Ok),
-        })?;
+        let answer =
+            ask("Ballot id of the card to read again, or done", |typed| match &*fold(typed) {
+                "done" => Ok(Err(Next::Review)),
+                "quit" => Ok(Err(Next::Quit)),
+                _ => self.find(typed).map(Ok),
+            })?;
         answer.map_or_else(Ok, |row| self.go(row))
     }
 
@@ -243,12 +288,14 @@ impl<'a> Session<'a> {
 
     /// Shows the cards from `first` that fit on the screen, and gives the index after them.
     fn show_page(&self, first: usize) -> Result<usize> {
-        let (mut room, mut end) = (terminal::height().saturating_sub(5), first);
+        let mut room = terminal::height().saturating_sub(5);
+        let mut end = first;
         show("");
         show(format!("=== Review of {} ===", counted(self.entered.len(), "card")));
         for reading in self.entered.iter().skip(first) {
             let lines = review::lines(end + 1, self.task(reading.row)?, reading);
-            let lines: Vec<_> = lines.iter().flat_map(|line| wrapped(line, terminal::width())).collect();
+            let lines: Vec<_> =
+                lines.iter().flat_map(|line| wrapped(line, terminal::width())).collect();
             if lines.len() > room && end > first {
                 break;
             }
@@ -268,8 +315,13 @@ impl<'a> Session<'a> {
             } else if self.queue.is_empty() && self.amend.is_none() {
                 ("Sign, for good?", &["sign", "quit"], "sign: sign them all".into())
             } else {
-                let left = self.amend.map_or(format!(" ({} left)", self.queue.len()), |_| String::new());
-                ("Sign, for good?", &["sign", "more", "quit"], format!("sign: sign these   more: read on{left}"))
+                let left =
+                    self.amend.map_or(format!(" ({} left)", self.queue.len()), |_| String::new());
+                (
+                    "Sign, for good?",
+                    &["sign", "more", "quit"],
+                    format!("sign: sign these   more: read on{left}"),
+                )
             };
             show(format!("  {hint}   a number: change that card   quit"));
             match ask(question, |typed| pick(typed, words, self.entered.len()))? {
@@ -294,7 +346,8 @@ impl<'a> Session<'a> {
     /// Signs against the audit as it now stands. The result is whether the board reads on.
     fn sign(&mut self) -> Result<bool> {
         let (mut office, by) = open_for_board(self.context)?;
-        let ids: Vec<_> = self.work.tasks.iter().map(|(&row, task)| (row, task.card.ballot_id.clone())).collect();
+        let ids: Vec<_> =
+            self.work.tasks.iter().map(|(&row, task)| (row, task.card.ballot_id.clone())).collect();
         self.work = office.reading(&by, self.amend.is_some())?;
         self.reconcile(&ids);
         if self.entered.is_empty() {
@@ -304,12 +357,16 @@ impl<'a> Session<'a> {
             let recorded = self.context.sign(&mut office, proposal)?;
             self.entered.clear();
             if let Err(error) = self.draft.save(&Saved::default()) {
-                terminal::warn(&format!("The readings are signed, but their draft is still there: {error}"));
+                terminal::warn(&format!(
+                    "The readings are signed, but their draft is still there: {error}"
+                ));
             }
             self.context.report(&office, &recorded, Vec::new())?;
         }
         drop(office);
         let question = format!("Go on with the {} left?", counted(self.queue.len(), "card"));
-        Ok(may_go_on(self.context) && !self.queue.is_empty() && terminal::yes_or_no(&question).unwrap_or(false))
+        Ok(may_go_on(self.context)
+            && !self.queue.is_empty()
+            && terminal::yes_or_no(&question).unwrap_or(false))
     }
 }

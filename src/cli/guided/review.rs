@@ -36,15 +36,20 @@ fn heading(task: &Task, reading: &CardReading) -> String {
 
 /// A card in a review, in which the contests that it lacks share a line.
 pub fn lines(number: usize, task: &Task, reading: &CardReading) -> Vec<String> {
-    let (mut lines, mut absent) = (vec![format!("{number:>3}. {}", heading(task, reading))], Vec::new());
+    let mut lines = vec![format!("{number:>3}. {}", heading(task, reading))];
+    let mut absent = Vec::new();
     for answer in &reading.answers {
         match (race_of(task, answer.contest), &answer.seen) {
             (None, _) | (_, Seen::NotFound) => {}
             (Some(race), Seen::NotOnCard) => absent.push(&*race.name),
-            (Some(race), seen) => lines.push(format!("       {}: {}", race.name, card::describe(seen, &race.contest))),
+            (Some(race), seen) => {
+                lines.push(format!("       {}: {}", race.name, card::describe(seen, &race.contest)))
+            }
         }
     }
-    lines.extend((!absent.is_empty()).then(|| format!("       Not on this card: {}", absent.join("; "))));
+    lines.extend(
+        (!absent.is_empty()).then(|| format!("       Not on this card: {}", absent.join("; "))),
+    );
     lines
 }
 
@@ -57,7 +62,8 @@ pub fn numbered(typed: &str, count: usize) -> Option<usize> {
 pub fn pick(typed: &str, words: &[&'static str], count: usize) -> Parsed<Picked> {
     let word = words.iter().find(|&&word| word == fold(typed)).map(|&word| Picked::Word(word));
     word.or(numbered(typed, count).map(Picked::Item)).ok_or_else(|| {
-        let numbers = if count > 0 { format!(", or a number from 1 to {count}") } else { String::new() };
+        let numbers =
+            if count > 0 { format!(", or a number from 1 to {count}") } else { String::new() };
         format!("Type one of: {}{numbers}.", words.join(", "))
     })
 }
@@ -75,7 +81,11 @@ pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
         show(heading(task, reading));
         for (answer, number) in answers.iter().zip(1..) {
             if let Some(race) = race_of(task, answer.contest) {
-                show(format!("{number:>5}  {}: {}", race.name, card::describe(&answer.seen, &race.contest)));
+                show(format!(
+                    "{number:>5}  {}: {}",
+                    race.name,
+                    card::describe(&answer.seen, &race.contest)
+                ));
             }
         }
         show("  ok: keep   a number: change that contest   again: read anew   drop: discard");
@@ -96,14 +106,18 @@ pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
 }
 
 fn change(task: &Task, mut reading: CardReading, at: usize) -> Result<card::Entered<CardReading>> {
-    let Some((race, answer)) =
-        reading.answers.get_mut(at).and_then(|answer| Some((race_of(task, answer.contest)?, answer)))
+    let Some((race, answer)) = reading
+        .answers
+        .get_mut(at)
+        .and_then(|answer| Some((race_of(task, answer.contest)?, answer)))
     else {
         return Ok(Err(Leave::Back));
     };
     match card::contest(task, race, "Contest")? {
         Ok(Said::Seen(seen)) => answer.seen = seen,
-        Ok(Said::RestNotOnCard) => reading.answers.iter_mut().skip(at).for_each(|answer| answer.seen = Seen::NotOnCard),
+        Ok(Said::RestNotOnCard) => {
+            reading.answers.iter_mut().skip(at).for_each(|answer| answer.seen = Seen::NotOnCard)
+        }
         Err(leave) => return Ok(Err(leave)),
     }
     Ok(Ok(reading))

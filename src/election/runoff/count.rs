@@ -14,8 +14,8 @@ pub fn round(contest: &Contest, tally: &Tally, continuing: &[Choice]) -> Vec<u64
     votes
 }
 
-/// Who has the fewest of a round's `votes`. Of those tied it is the highest number; if that decides the winner, no
-/// assertions can confirm it.
+/// Who has the fewest of a round's `votes`. Of those tied it is the highest number; if that decides
+/// the winner, no assertions can confirm it.
 pub fn last(votes: &[u64], continuing: &[Choice]) -> Option<Choice> {
     continuing.iter().copied().rev().min_by_key(|choice| votes.get(choice.index()))
 }

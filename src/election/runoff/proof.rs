@@ -1,7 +1,7 @@
 //! Proves that assertions leave only one winner, without repeating the search for them.
 //!
-//! An elimination order is followed backwards: from a rival left alone, candidates are put back one at a time. If the
-//! assertions block every way back to the full field, no rival can have won.
+//! An elimination order is followed backwards: from a rival left alone, candidates are put back one
+//! at a time. If the assertions block every way back to the full field, no rival can have won.
 
 use std::collections::{HashMap, HashSet};
 
@@ -37,26 +37,38 @@ impl Prover {
         }
         // A set cannot be left if it holds someone without all who must outlast them.
         let possible = |left: Set| {
-            left.iter()
-                .all(|choice| outlasted_by.get(&choice).is_none_or(|stronger| stronger.without(left) == Set::default()))
+            left.iter().all(|choice| {
+                outlasted_by
+                    .get(&choice)
+                    .is_none_or(|stronger| stronger.without(left) == Set::default())
+            })
         };
 
-        let (name, all) = (&contest.name, Set::all(contest));
+        let name = &contest.name;
+        let all = Set::all(contest);
         let mut reached = HashSet::new();
         let rivals = contest.numbers().filter(|&rival| rival != winner && possible(Set::of(rival)));
         let mut open: Vec<(Choice, Set)> = rivals.map(|rival| (rival, Set::of(rival))).collect();
         while let Some((rival, left)) = open.pop() {
-            ensure!(left != all, "the assertions for \"{name}\" do not rule out that {} won", contest.name_of(rival));
+            ensure!(
+                left != all,
+                "the assertions for \"{name}\" do not rule out that {} won",
+                contest.name_of(rival)
+            );
             for earlier in all.without(left).iter() {
                 let before = left.with(earlier);
-                if !not_next.contains(&(earlier, before)) && possible(before) && reached.insert(before) {
+                if !not_next.contains(&(earlier, before))
+                    && possible(before)
+                    && reached.insert(before)
+                {
                     open.push((rival, before));
                     self.sets += 1;
                 }
             }
             ensure!(
                 self.sets <= MAX_SETS,
-                "with \"{name}\" the proofs pass the limit of {MAX_SETS} sets of candidates. Plan fewer ranked contests."
+                "with \"{name}\" the proofs pass the limit of {MAX_SETS} sets of candidates. Plan \
+                 fewer ranked contests."
             );
         }
         Ok(())

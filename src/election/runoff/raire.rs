@@ -1,8 +1,10 @@
-//! RAIRE (Blom, Stuckey and Teague, arXiv 1903.08804): assertions whose smallest margin is as large as possible.
+//! RAIRE (Blom, Stuckey and Teague, arXiv 1903.08804): assertions whose smallest margin is as large
+//! as possible.
 //!
-//! The paper searches the suffixes of elimination orders that end in a wrong winner, always extending the one that is
-//! hardest to refute, and dives to a full order for a bound. Which assertion refutes the next step back depends only on
-//! the set of candidates in a suffix, so here the suffixes with one set share a node.
+//! The paper searches the suffixes of elimination orders that end in a wrong winner, always
+//! extending the one that is hardest to refute, and dives to a full order for a bound. Which
+//! assertion refutes the next step back depends only on the set of candidates in a suffix, so here
+//! the suffixes with one set share a node.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
@@ -29,14 +31,22 @@ impl std::fmt::Display for NoAssertions {
         match self {
             Self::Tie => write!(f, "a tie in some round could change the winner"),
             Self::Limit => {
-                write!(f, "the search for assertions reached its limit of {MAX_SETS} sets or {MAX_WORK} rankings")
+                write!(
+                    f,
+                    "the search for assertions reached its limit of {MAX_SETS} sets or {MAX_WORK} \
+                     rankings"
+                )
             }
         }
     }
 }
 
 /// Claims that exclude every winner but `winner`.
-pub fn search(contest: &Contest, tally: &Tally, winner: Choice) -> Result<Vec<Claim>, NoAssertions> {
+pub fn search(
+    contest: &Contest,
+    tally: &Tally,
+    winner: Choice,
+) -> Result<Vec<Claim>, NoAssertions> {
     let mut search = Search::new(contest, tally, winner);
     let margin = search.best_margin()?;
     if margin <= 0 { Err(NoAssertions::Tie) } else { search.claims(margin) }
@@ -54,7 +64,9 @@ struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(contest: &'a Contest, tally: &'a Tally, winner: Choice) -> Self {
-        let pairs = contest.numbers().flat_map(|w| contest.numbers().filter(move |&l| l != w).map(move |l| (w, l)));
+        let pairs = contest
+            .numbers()
+            .flat_map(|w| contest.numbers().filter(move |&l| l != w).map(move |l| (w, l)));
         let margin = |winner, loser| Claim::NotEliminatedBefore { winner, loser }.margin(tally);
         let mut outlasts: Vec<_> =
             pairs.map(|(w, l)| (margin(w, l), w, l)).filter(|(margin, ..)| *margin > 0).collect();
@@ -66,18 +78,25 @@ impl<'a> Search<'a> {
     /// The best assertion under which `left` cannot be all that is left.
     fn refute_set(&self, left: Set) -> Option<Assertion> {
         let holds = |choice| left.with(choice) == left;
-        let &(margin, winner, loser) = self.outlasts.iter().find(|&&(_, w, l)| holds(l) && !holds(w))?;
+        let &(margin, winner, loser) =
+            self.outlasts.iter().find(|&&(_, w, l)| holds(l) && !holds(w))?;
         Some(Assertion { claim: Claim::NotEliminatedBefore { winner, loser }, margin })
     }
 
     /// The best assertion under which `earlier` cannot have gone out to leave `left`.
-    fn refute_step(&mut self, left: Set, earlier: Choice) -> Result<Option<Assertion>, NoAssertions> {
+    fn refute_step(
+        &mut self,
+        left: Set,
+        earlier: Choice,
+    ) -> Result<Option<Assertion>, NoAssertions> {
         if self.rounds.len() > MAX_SETS || self.rounds.len() * self.tally.iter().len() > MAX_WORK {
             return Err(NoAssertions::Limit);
         }
         let continuing: Vec<Choice> = left.with(earlier).iter().collect();
-        let votes =
-            self.rounds.entry(left.with(earlier)).or_insert_with(|| round(self.contest, self.tally, &continuing));
+        let votes = self
+            .rounds
+            .entry(left.with(earlier))
+            .or_insert_with(|| round(self.contest, self.tally, &continuing));
         let of = |choice: Choice| votes.get(choice.index()).map_or(0, |&votes| votes as i64);
         Ok(left.iter().min_by_key(|&choice| of(choice)).map(|loser| Assertion {
             margin: of(earlier) - of(loser),
@@ -85,12 +104,17 @@ impl<'a> Search<'a> {
         }))
     }
 
-    /// The least, over all orders with a wrong winner, of the largest margin that refutes the order.
+    /// The least, over all orders with a wrong winner, of the largest margin that refutes the
+    /// order.
     fn best_margin(&mut self) -> Result<i64, NoAssertions> {
-        let margin = |assertion: Option<Assertion>| assertion.map_or(0, |assertion| assertion.margin);
+        let margin =
+            |assertion: Option<Assertion>| assertion.map_or(0, |assertion| assertion.margin);
         // Among equals the longest suffix comes first, which is the paper's dive.
-        let mut frontier: BinaryHeap<_> =
-            self.rivals.iter().map(|&left| (Reverse(margin(self.refute_set(left))), 1, left)).collect();
+        let mut frontier: BinaryHeap<_> = self
+            .rivals
+            .iter()
+            .map(|&left| (Reverse(margin(self.refute_set(left))), 1, left))
+            .collect();
         let mut expanded = HashSet::new();
         while let Some((Reverse(best), length, left)) = frontier.pop() {
             if left == self.all {
@@ -99,7 +123,9 @@ impl<'a> Search<'a> {
             if expanded.insert(left) {
                 for earlier in self.all.without(left).iter() {
                     let before = left.with(earlier);
-                    let best = best.max(margin(self.refute_step(left, earlier)?)).max(margin(self.refute_set(before)));
+                    let best = best
+                        .max(margin(self.refute_step(left, earlier)?))
+                        .max(margin(self.refute_set(before)));
                     frontier.push((Reverse(best), length + 1, before));
                 }
             }
@@ -109,8 +135,11 @@ impl<'a> Search<'a> {
 
     /// Cuts each order at its shortest suffix that an assertion of at least `margin` refutes.
     fn claims(&mut self, margin: i64) -> Result<Vec<Claim>, NoAssertions> {
-        let strong = |assertion: Option<Assertion>| assertion.filter(|assertion| assertion.margin >= margin);
-        let (mut claims, mut reached, mut open) = (Vec::new(), HashSet::new(), self.rivals.clone());
+        let strong =
+            |assertion: Option<Assertion>| assertion.filter(|assertion| assertion.margin >= margin);
+        let mut claims = Vec::new();
+        let mut reached = HashSet::new();
+        let mut open = self.rivals.clone();
         while let Some(left) = open.pop() {
             if let Some(Assertion { claim, .. }) = strong(self.refute_set(left)) {
                 if !claims.contains(&claim) {
@@ -121,7 +150,9 @@ impl<'a> Search<'a> {
             for earlier in self.all.without(left).iter() {
                 let before = left.with(earlier);
                 // One "not eliminated before" serves many sets, so it is preferred.
-                match strong(self.refute_step(left, earlier)?).filter(|_| strong(self.refute_set(before)).is_none()) {
+                match strong(self.refute_step(left, earlier)?)
+                    .filter(|_| strong(self.refute_set(before)).is_none())
+                {
                     Some(assertion) => claims.push(assertion.claim),
                     None if reached.insert(before) => open.push(before),
                     None => {}

@@ -6,7 +6,10 @@ use crate::election::{Choice, Claim, Contest, Selection, Tally};
 use crate::testing::{ranked, seeded, vectors};
 
 fn tally(groups: impl IntoIterator<Item = (u32, Vec<u16>)>) -> Tally {
-    groups.into_iter().map(|(cards, ranking)| (ranking.into_iter().map(Choice).collect::<Selection>(), cards)).collect()
+    groups
+        .into_iter()
+        .map(|(cards, ranking)| (ranking.into_iter().map(Choice).collect::<Selection>(), cards))
+        .collect()
 }
 
 fn smallest_margin(contest: &Contest, tally: &Tally) -> Result<(Choice, i64), NoAssertions> {
@@ -41,9 +44,11 @@ fn contradicts(claim: &Claim, order: &[Choice]) -> bool {
 
 /// The largest margin of any assertion that contradicts the order.
 fn best_refutation(order: &[Choice], tally: &Tally) -> i64 {
-    let pairs = (0..order.len()).flat_map(|early| (early + 1..order.len()).map(move |late| (early, late)));
+    let pairs =
+        (0..order.len()).flat_map(|early| (early + 1..order.len()).map(move |late| (early, late)));
     let claims = pairs.flat_map(|(early, late)| {
-        let (winner, loser) = (order[early], order[late]);
+        let winner = order[early];
+        let loser = order[late];
         [
             Claim::NotEliminatedBefore { winner, loser },
             Claim::NotEliminatedNext { winner, loser, continuing: order[early..].to_vec() },
@@ -79,13 +84,22 @@ proptest! {
 
 #[test]
 fn a_plans_proofs_share_one_limit_on_sets() {
-    // Nobody goes out first, so the search reaches every set of 2 to 16 of the 17 choices: 2¹⁷ − 19 of them.
+    // Nobody goes out first, so the search reaches every set of 2 to 16 of the 17 choices: 2¹⁷ − 19
+    // of them.
     let contest = ranked(16);
     let all: Vec<_> = contest.numbers().collect();
-    let not_first = |&winner| Claim::NotEliminatedNext { winner, loser: winner, continuing: all.clone() };
-    let (claims, mut prover) = (all.iter().map(not_first).collect::<Vec<_>>(), Prover::default());
+    let not_first =
+        |&winner| Claim::NotEliminatedNext { winner, loser: winner, continuing: all.clone() };
+    let claims = all.iter().map(not_first).collect::<Vec<_>>();
+    let mut prover = Prover::default();
     prover.prove(&contest, Choice(1), &claims).unwrap();
-    assert!(prover.prove(&contest, Choice(1), &claims).unwrap_err().to_string().contains("limit of 200000 sets"));
+    assert!(
+        prover
+            .prove(&contest, Choice(1), &claims)
+            .unwrap_err()
+            .to_string()
+            .contains("limit of 200000 sets")
+    );
 }
 
 #[test]
@@ -101,9 +115,19 @@ fn only_a_tie_that_could_change_the_winner_stops_the_search() {
 fn matches_raire_rs_on_every_vector() {
     for case in vectors("raire")["cases"].as_array().unwrap() {
         let votes: Vec<(u32, Vec<u16>)> = serde_json::from_value(case["votes"].clone()).unwrap();
-        let tally = tally(votes.into_iter().map(|(cards, ranking)| (cards, ranking.iter().map(|c| c + 1).collect())));
-        let (won, margin) = smallest_margin(&ranked(case["candidates"].as_u64().unwrap() as usize), &tally).unwrap();
+        let tally = tally(
+            votes
+                .into_iter()
+                .map(|(cards, ranking)| (cards, ranking.iter().map(|c| c + 1).collect())),
+        );
+        let (won, margin) =
+            smallest_margin(&ranked(case["candidates"].as_u64().unwrap() as usize), &tally)
+                .unwrap();
         assert_eq!(won.index(), case["winner"], "{}", case["source"]);
-        assert!(margin >= case["smallest_margin"].as_i64().unwrap(), "{}: {margin}", case["source"]);
+        assert!(
+            margin >= case["smallest_margin"].as_i64().unwrap(),
+            "{}: {margin}",
+            case["source"]
+        );
     }
 }

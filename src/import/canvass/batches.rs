@@ -60,7 +60,9 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
     let indexes = [Index::new(manifest, fold), Index::new(manifest, loosely)];
     let has_tabulators = manifest.iter().any(|batch| !batch.tabulator.is_empty());
     let mut found: Vec<(u32, Option<&Batch>)> = vec![(0, None); manifest.len()];
-    let (mut lines, mut differences, mut fits) = (Vec::new(), Vec::new(), true);
+    let mut lines = Vec::new();
+    let mut differences = Vec::new();
+    let mut fits = true;
     let difference = |batch: &Batch, cards, cvrs| BatchDifference {
         tabulator: batch.tabulator.clone(),
         batch: batch.batch.clone(),
@@ -78,32 +80,52 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
                 if loosely(&first.get_or_insert(batch).tabulator) == loosely(&batch.tabulator) {
                     continue;
                 }
-                findings.bar("Two tabulators have a batch of one name. Give the manifest a Tabulator column", detail());
+                findings.bar(
+                    "Two tabulators have a batch of one name. Give the manifest a Tabulator column",
+                    detail(),
+                );
             }
-            Some(None) => findings.bar("A batch of the CVRs could be more than one line of the manifest", detail()),
+            Some(None) => findings
+                .bar("A batch of the CVRs could be more than one line of the manifest", detail()),
             None if batch.batch.is_empty() => findings.bar(
-                "CVRs name no batch, so they cannot be matched with the manifest. For ES&S give --ballots-table; \
-                 otherwise ask for an export with batches, or leave out --manifest",
+                "CVRs name no batch, so they cannot be matched with the manifest. For ES&S give \
+                 --ballots-table; otherwise ask for an export with batches, or leave out \
+                 --manifest",
                 counted(batch.cards, "CVR"),
             ),
             None => {
-                findings.bar("A batch of the CVRs is not in the manifest. Correct the manifest", detail());
+                findings.bar(
+                    "A batch of the CVRs is not in the manifest. Correct the manifest",
+                    detail(),
+                );
                 differences.push(difference(batch, None, batch.cards));
             }
         }
         fits = false;
     }
-    for (batch, &(cvrs, _)) in manifest.iter().zip(&found).filter(|(batch, (cvrs, _))| batch.cards != *cvrs) {
+    for (batch, &(cvrs, _)) in
+        manifest.iter().zip(&found).filter(|(batch, (cvrs, _))| batch.cards != *cvrs)
+    {
         differences.push(difference(batch, Some(batch.cards), cvrs));
-        let damaged =
-            [&batch.tabulator, &batch.batch].into_iter().find(|name| cell::spreadsheet_damage(name).is_some());
+        let damaged = [&batch.tabulator, &batch.batch]
+            .into_iter()
+            .find(|name| cell::spreadsheet_damage(name).is_some());
         if cvrs > batch.cards {
-            let detail =
-                format!("\"{}\" has {} and {}", batch.label(), counted(cvrs, "CVR"), counted(batch.cards, "card"));
-            findings.bar("A batch has more CVRs than cards. Count it again, and look for cards scanned twice", detail);
+            let detail = format!(
+                "\"{}\" has {} and {}",
+                batch.label(),
+                counted(cvrs, "CVR"),
+                counted(batch.cards, "card")
+            );
+            findings.bar(
+                "A batch has more CVRs than cards. Count it again, and look for cards scanned \
+                 twice",
+                detail,
+            );
             fits = false;
         } else if let Some(name) = damaged.filter(|_| cvrs == 0 && !fits) {
-            let kind = "A name in the manifest matches no CVRs. Type it again, in a column formatted as text";
+            let kind = "A name in the manifest matches no CVRs. Type it again, in a column formatted as \
+                 text";
             findings.bar(kind, cell::quoted(name));
         }
     }

@@ -24,17 +24,22 @@ pub struct Listing {
 impl Listing {
     /// Takes each choice's key and name, and whether it is flagged as a write-in line.
     fn new<'a>(choices: impl Iterator<Item = (&'a str, &'a str, bool)>) -> Self {
-        let named: Vec<_> =
-            choices.map(|(key, name, flagged)| (!flagged && !is_write_in(name)).then_some((key, name))).collect();
+        let named: Vec<_> = choices
+            .map(|(key, name, flagged)| (!flagged && !is_write_in(name)).then_some((key, name)))
+            .collect();
         let mut names = distinct(named.iter().flatten().copied());
-        let (pool, mut next) = (names.len(), 0..);
-        let slots: Vec<usize> = named.iter().map(|choice| choice.and_then(|_| next.next()).unwrap_or(pool)).collect();
+        let pool = names.len();
+        let mut next = 0..;
+        let slots: Vec<usize> =
+            named.iter().map(|choice| choice.and_then(|_| next.next()).unwrap_or(pool)).collect();
         names.extend(slots.contains(&pool).then(|| WRITE_IN.to_owned()));
         Self { counts: vec![0; names.len()], names, slots }
     }
 
     pub fn of_cvrs(raw: &RawContest, patterns: &[(&[Mark], u32)]) -> Self {
-        let mut listing = Self::new(raw.choices().iter().map(|choice| (&*choice.key, &*choice.name, choice.write_in)));
+        let mut listing = Self::new(
+            raw.choices().iter().map(|choice| (&*choice.key, &*choice.name, choice.write_in)),
+        );
         for (marks, cards) in patterns {
             for choice in marks.iter().filter_map(|mark| mark.choice) {
                 listing.counts[listing.slots[usize::from(choice.0)]] += u64::from(*cards);
@@ -44,7 +49,9 @@ impl Listing {
     }
 
     pub fn of_results(totals: &ContestTotals) -> Self {
-        let mut listing = Self::new(totals.choices.iter().map(|choice| (&*choice.key, &*choice.name, choice.write_in)));
+        let mut listing = Self::new(
+            totals.choices.iter().map(|choice| (&*choice.key, &*choice.name, choice.write_in)),
+        );
         for (choice, &slot) in totals.choices.iter().zip(&listing.slots) {
             listing.counts[slot] = listing.counts[slot].saturating_add(choice.votes);
         }
@@ -56,9 +63,11 @@ impl Listing {
     }
 }
 
-/// Names in the order of their numbers, which must not depend on any card: by folded name, then `Write-in`.
+/// Names in the order of their numbers, which must not depend on any card: by folded name, then
+/// `Write-in`.
 pub fn numbered<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    let mut names: Vec<_> = names.into_iter().filter(|name| *name != WRITE_IN).map(|name| (fold(name), name)).collect();
+    let mut names: Vec<_> =
+        names.into_iter().filter(|name| *name != WRITE_IN).map(|name| (fold(name), name)).collect();
     names.sort_by(|a, b| a.0.cmp(&b.0));
     names.dedup_by(|a, b| a.0 == b.0);
     names.into_iter().map(|(_, name)| name).chain([WRITE_IN]).map(str::to_owned).collect()
@@ -86,14 +95,18 @@ pub struct Sources<'a> {
 impl Sources<'_> {
     pub fn settle(&self, findings: &mut Findings) -> Choices {
         let local = self.results.map(Listing::strs).unwrap_or_default();
-        let state: Vec<&str> = self.state.iter().flat_map(|contest| &contest.choices).map(String::as_str).collect();
+        let state: Vec<&str> =
+            self.state.iter().flat_map(|contest| &contest.choices).map(String::as_str).collect();
         let targets = [&local[..], &state[..], &[WRITE_IN]].concat();
         let names = pairing::apply(self.cvrs.names.clone(), self.mapping, &targets, findings);
         let pairs = pairing::pair(&names, &local);
         self.compare(&names, &pairs, findings);
         // Each choice's published spelling, first in the CVRs and then in the results.
-        let mut spellings: Vec<&str> =
-            names.iter().zip(&pairs).map(|(name, pair)| pair.map_or(name.get(), |at| local[at])).collect();
+        let mut spellings: Vec<&str> = names
+            .iter()
+            .zip(&pairs)
+            .map(|(name, pair)| pair.map_or(name.get(), |at| local[at]))
+            .collect();
         let mut local_spellings = local.clone();
         let list = if let Some(contest) = self.state {
             let in_state = pairing::pair(&names, &state);
@@ -112,14 +125,18 @@ impl Sources<'_> {
         let mut number = |name: &str, votes: u64| {
             numbers.get(&fold(name)).copied().unwrap_or_else(|| {
                 if votes > 0 {
-                    let kind = "A choice with votes is not in the state's results. Map it, or have the state add it";
+                    let kind = "A choice with votes is not in the state's results. Map it, or have the \
+                         state add it";
                     findings.bar(kind, format!("\"{name}\" in \"{}\"", self.contest));
                 }
                 list.len().saturating_sub(1)
             })
         };
-        let of_slot: Vec<usize> =
-            spellings.iter().zip(&self.cvrs.counts).map(|(name, &marks)| number(name, marks)).collect();
+        let of_slot: Vec<usize> = spellings
+            .iter()
+            .zip(&self.cvrs.counts)
+            .map(|(name, &marks)| number(name, marks))
+            .collect();
         let reported = self.results.map(|results| {
             let mut totals = vec![0_u64; list.len().max(1)];
             for (name, &votes) in local_spellings.iter().zip(&results.counts) {
@@ -128,7 +145,10 @@ impl Sources<'_> {
             }
             totals
         });
-        let renamed = names.iter().zip(&spellings).filter(|(name, spelling)| fold(&name.cvr) != fold(spelling));
+        let renamed = names
+            .iter()
+            .zip(&spellings)
+            .filter(|(name, spelling)| fold(&name.cvr) != fold(spelling));
         let renamings = renamed
             .map(|(name, spelling)| Renaming {
                 contest: Some(self.contest.to_owned()),
@@ -145,13 +165,15 @@ impl Sources<'_> {
         let Some(results) = self.results else { return };
         let reported = results.strs();
         let has_votes = |name: &str, votes: u64| votes > 0 && name != WRITE_IN;
-        let mut left: Vec<usize> =
-            (0..names.len()).filter(|&a| pairs[a].is_none() && has_votes(&names[a].cvr, self.cvrs.counts[a])).collect();
+        let mut left: Vec<usize> = (0..names.len())
+            .filter(|&a| pairs[a].is_none() && has_votes(&names[a].cvr, self.cvrs.counts[a]))
+            .collect();
         let mut right: Vec<usize> = (0..reported.len())
             .filter(|&b| !pairs.contains(&Some(b)) && has_votes(reported[b], results.counts[b]))
             .collect();
         let akin = |a, b| {
-            (left == [a] && right == [b]) || (self.cvrs.counts[a] > 0 && self.cvrs.counts[a] == results.counts[b])
+            (left == [a] && right == [b])
+                || (self.cvrs.counts[a] > 0 && self.cvrs.counts[a] == results.counts[b])
         };
         for (a, b) in pairing::lookalikes(names, &reported, pairs, akin) {
             pairing::suggest(Some(self.contest), &names[a].cvr, reported[b], findings);
@@ -160,8 +182,14 @@ impl Sources<'_> {
         }
         let left: Vec<&str> = left.into_iter().map(|a| names[a].get()).collect();
         let right: Vec<&str> = right.into_iter().map(|b| reported[b]).collect();
-        for (only, source) in [(left, "CVRs"), (right, "results")].iter().filter(|(only, _)| !only.is_empty()) {
-            findings.warn(format!("In \"{}\", only the {source} have votes for {}.", self.contest, some_of(only)));
+        for (only, source) in
+            [(left, "CVRs"), (right, "results")].iter().filter(|(only, _)| !only.is_empty())
+        {
+            findings.warn(format!(
+                "In \"{}\", only the {source} have votes for {}.",
+                self.contest,
+                some_of(only)
+            ));
         }
     }
 }

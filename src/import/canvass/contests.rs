@@ -48,7 +48,8 @@ struct Match<'a> {
     title: &'a str,
     results: Option<&'a ContestTotals>,
     state: Option<&'a SharedContest>,
-    /// Whether the counterparts are only suggested. They then serve to suggest names for the choices as well.
+    /// Whether the counterparts are only suggested. They then serve to suggest names for the
+    /// choices as well.
     tentative: bool,
 }
 
@@ -64,8 +65,10 @@ impl Context<'_> {
         spelling::check(&raws, &own, findings);
         let local = self.reported_names(&own);
         let local: Vec<&str> = local.iter().map(String::as_str).collect();
-        let state: Vec<&str> = self.shared.iter().map(|shared| shared.contest.name.as_str()).collect();
-        let entries: Vec<&Entry> = self.mapping.iter().filter(|entry| entry.contest.is_none()).collect();
+        let state: Vec<&str> =
+            self.shared.iter().map(|shared| shared.contest.name.as_str()).collect();
+        let entries: Vec<&Entry> =
+            self.mapping.iter().filter(|entry| entry.contest.is_none()).collect();
         let names = pairing::apply(own, &entries, &[&local[..], &state[..]].concat(), findings);
         let matches = self.matches(&raws, &names, [&local, &state], findings);
         self.check_options(&matches, &local, findings);
@@ -83,7 +86,13 @@ impl Context<'_> {
         let own: BTreeSet<String> = own.iter().map(|name| fold(name)).collect();
         distinct(self.results.unwrap_or_default().iter().map(|totals| {
             let other = totals.also_called.as_ref().filter(|other| own.contains(&fold(other)));
-            (&*totals.key, other.filter(|_| !own.contains(&fold(&totals.name))).unwrap_or(&totals.name).as_str())
+            (
+                &*totals.key,
+                other
+                    .filter(|_| !own.contains(&fold(&totals.name)))
+                    .unwrap_or(&totals.name)
+                    .as_str(),
+            )
         }))
     }
 
@@ -95,14 +104,19 @@ impl Context<'_> {
         findings: &mut Findings,
     ) -> Vec<Match<'a>> {
         let results = self.results.unwrap_or_default();
-        let own: Vec<_> = raws.iter().map(|raw| candidates(raw.choices().iter().map(|choice| &choice.name))).collect();
+        let own: Vec<_> = raws
+            .iter()
+            .map(|raw| candidates(raw.choices().iter().map(|choice| &choice.name)))
+            .collect();
         let mut tentative = vec![false; names.len()];
         let mut pair = |reported: &[&str], theirs: Vec<(BTreeSet<String>, bool)>| {
             let mut pairs = pairing::pair(names, reported);
             let only_ranked = theirs.iter().filter(|(_, ranked)| *ranked).count() == 1;
-            let is_unnamed = |a: usize, b: usize| names[a].cvr == cvr::UNNAMED && only_ranked && theirs[b].1;
+            let is_unnamed =
+                |a: usize, b: usize| names[a].cvr == cvr::UNNAMED && only_ranked && theirs[b].1;
             let akin = |a: usize, b: usize| {
-                is_unnamed(a, b) || 2 * own[a].intersection(&theirs[b].0).count() > own[a].len().max(1)
+                is_unnamed(a, b)
+                    || 2 * own[a].intersection(&theirs[b].0).count() > own[a].len().max(1)
             };
             for (a, b) in pairing::lookalikes(names, reported, &pairs, akin) {
                 pairs[a] = Some(b);
@@ -118,7 +132,9 @@ impl Context<'_> {
             local,
             results
                 .iter()
-                .map(|totals| (candidates(totals.choices.iter().map(|choice| &choice.name)), totals.ranked))
+                .map(|totals| {
+                    (candidates(totals.choices.iter().map(|choice| &choice.name)), totals.ranked)
+                })
                 .collect(),
         );
         let in_state = pair(
@@ -130,7 +146,10 @@ impl Context<'_> {
         );
         let found = |(at, name): (usize, &'a Name)| Match {
             name,
-            title: in_state[at].map(|b| state[b]).or(in_results[at].map(|b| local[b])).unwrap_or(name.get()),
+            title: in_state[at]
+                .map(|b| state[b])
+                .or(in_results[at].map(|b| local[b]))
+                .unwrap_or(name.get()),
             results: in_results[at].map(|b| &results[b]),
             state: in_state[at].map(|b| &self.shared[b]),
             tentative: tentative[at],
@@ -143,51 +162,105 @@ impl Context<'_> {
         let known: BTreeSet<String> =
             matches.iter().flat_map(|found| [fold(found.title), fold(&found.name.cvr)]).collect();
         let vote_for = self.inputs.vote_for.iter().map(|(name, _)| ("--vote-for", name));
-        let omit = self.inputs.omit.iter().filter(|name| !local.iter().any(|other| fold(other) == fold(name)));
-        let mapped = self.mapping.iter().filter_map(|entry| Some(("The mapping", entry.contest.as_ref()?)));
-        for (source, name) in vote_for.chain(omit.map(|name| ("--omit-contest", name))).chain(mapped) {
+        let omit = self
+            .inputs
+            .omit
+            .iter()
+            .filter(|name| !local.iter().any(|other| fold(other) == fold(name)));
+        let mapped =
+            self.mapping.iter().filter_map(|entry| Some(("The mapping", entry.contest.as_ref()?)));
+        for (source, name) in
+            vote_for.chain(omit.map(|name| ("--omit-contest", name))).chain(mapped)
+        {
             if !known.contains(&fold(name)) {
                 let hint = did_you_mean(name, matches.iter().map(|found| found.title));
-                findings.bar(&format!("{source} names a contest that the CVRs lack"), format!("\"{name}\".{hint}"));
+                findings.bar(
+                    &format!("{source} names a contest that the CVRs lack"),
+                    format!("\"{name}\".{hint}"),
+                );
             }
         }
         let mut titles = BTreeSet::new();
         for found in matches.iter().filter(|found| !titles.insert(fold(found.title))) {
-            findings.bar("Two contests would have one name. Correct the mapping", format!("\"{}\"", found.title));
+            findings.bar(
+                "Two contests would have one name. Correct the mapping",
+                format!("\"{}\"", found.title),
+            );
         }
     }
 
-    fn count_one(&self, mut raw: RawContest, found: &Match<'_>, contests: &mut Contests, findings: &mut Findings) {
+    fn count_one(
+        &self,
+        mut raw: RawContest,
+        found: &Match<'_>,
+        contests: &mut Contests,
+        findings: &mut Findings,
+    ) {
         let votes = std::mem::take(&mut raw.votes);
-        let (patterns, name, state) = (raw.patterns(), found.title, found.state.map(|shared| &shared.contest));
+        let patterns = raw.patterns();
+        let name = found.title;
+        let state = found.state.map(|shared| &shared.contest);
         let mapping: Vec<&Entry> = self
             .mapping
             .iter()
             .filter(|entry| entry.contest.as_ref().is_some_and(|name| found.is_called(name)))
             .collect();
-        let (cvrs, results) = (Listing::of_cvrs(&raw, &patterns), found.results.map(Listing::of_results));
+        let cvrs = Listing::of_cvrs(&raw, &patterns);
+        let results = found.results.map(Listing::of_results);
         // What is wrong with a contest that is left out bars nothing.
         let mut own = Findings::default();
-        let choices = Sources { contest: name, cvrs: &cvrs, results: results.as_ref(), state, mapping: &mapping }
-            .settle(&mut own);
-        let option = self.inputs.vote_for.iter().rev().find(|(name, _)| found.is_called(name)).map(|(_, votes)| *votes);
-        let evidence =
-            Evidence { name, raw: &raw, patterns: &patterns, choices: &choices, results: found.results, state, option };
+        let choices = Sources {
+            contest: name,
+            cvrs: &cvrs,
+            results: results.as_ref(),
+            state,
+            mapping: &mapping,
+        }
+        .settle(&mut own);
+        let option = self
+            .inputs
+            .vote_for
+            .iter()
+            .rev()
+            .find(|(name, _)| found.is_called(name))
+            .map(|(_, votes)| *votes);
+        let evidence = Evidence {
+            name,
+            raw: &raw,
+            patterns: &patterns,
+            choices: &choices,
+            results: found.results,
+            state,
+            option,
+        };
         let rule = evidence.rule(self.inputs, &mut own);
         let contest = Contest { name: name.to_owned(), choices: choices.names.clone(), rule };
         if let Err(error) = contest.validate() {
-            own.bar("A contest cannot be audited as it stands. Leave it out with --omit-contest", error.to_string());
+            own.bar(
+                "A contest cannot be audited as it stands. Leave it out with --omit-contest",
+                error.to_string(),
+            );
         }
         let mut tabulated = Tabulated::new(contest, &patterns, &choices.of_cvrs);
         tabulated.votes = votes;
-        if let Some((totals, votes)) = found.results.zip(choices.reported.as_ref()).filter(|_| !found.tentative) {
-            tabulated.reported =
-                Some(reported::compare(&tabulated, totals, votes, state.is_some(), self.without_cvr, &mut own));
+        if let Some((totals, votes)) =
+            found.results.zip(choices.reported.as_ref()).filter(|_| !found.tentative)
+        {
+            tabulated.reported = Some(reported::compare(
+                &tabulated,
+                totals,
+                votes,
+                state.is_some(),
+                self.without_cvr,
+                &mut own,
+            ));
         }
         let cards = tabulated.tally.cards() as u32;
         let no_choice = raw.choices().is_empty() && found.results.is_none() && state.is_none();
         if no_choice && cards > 0 {
-            findings.warn(format!("No file has any choice for \"{name}\", so it holds no votes and is left out."));
+            findings.warn(format!(
+                "No file has any choice for \"{name}\", so it holds no votes and is left out."
+            ));
         }
         let omitted = match () {
             () if cards == 0 || no_choice => Some(Why::NoCvrs),
@@ -203,37 +276,74 @@ impl Context<'_> {
             Some(why) => contests.omitted.push(Omitted { name: name.to_owned(), cards, why }),
         }
         if fold(name) != fold(&found.name.cvr) && !found.tentative && cards > 0 {
-            contests.renamings.push(Renaming { contest: None, cvr: found.name.cvr.clone(), reported: name.to_owned() });
+            contests.renamings.push(Renaming {
+                contest: None,
+                cvr: found.name.cvr.clone(),
+                reported: name.to_owned(),
+            });
         }
         contests.counted.push(Counted { tabulated, omitted });
     }
 
     /// Contests that only one of the files has.
-    fn note_strays(&self, matches: &[Match<'_>], local: &[&str], contests: &mut Contests, findings: &mut Findings) {
-        let paired: BTreeSet<&str> = matches.iter().filter_map(|found| Some(found.results?.key.as_str())).collect();
-        for (_, name) in
-            self.results.unwrap_or_default().iter().zip(local).filter(|(totals, _)| !paired.contains(&*totals.key))
+    fn note_strays(
+        &self,
+        matches: &[Match<'_>],
+        local: &[&str],
+        contests: &mut Contests,
+        findings: &mut Findings,
+    ) {
+        let paired: BTreeSet<&str> =
+            matches.iter().filter_map(|found| Some(found.results?.key.as_str())).collect();
+        for (_, name) in self
+            .results
+            .unwrap_or_default()
+            .iter()
+            .zip(local)
+            .filter(|(totals, _)| !paired.contains(&*totals.key))
         {
             contests.omitted.push(Omitted { name: (*name).to_owned(), cards: 0, why: Why::NoCvrs });
         }
-        let omitted =
-            |why| contests.omitted.iter().filter(|omitted| omitted.why == why).map(|omitted| &*omitted.name).collect();
-        let held = || matches.iter().zip(&contests.counted).filter(|(_, counted)| counted.omitted != Some(Why::NoCvrs));
+        let omitted = |why| {
+            contests
+                .omitted
+                .iter()
+                .filter(|omitted| omitted.why == why)
+                .map(|omitted| &*omitted.name)
+                .collect()
+        };
+        let held = || {
+            matches
+                .iter()
+                .zip(&contests.counted)
+                .filter(|(_, counted)| counted.omitted != Some(Why::NoCvrs))
+        };
         let unreported = held().filter(|(found, counted)| {
-            self.results.is_some() && found.results.is_none() && found.state.is_none() && counted.omitted.is_none()
+            self.results.is_some()
+                && found.results.is_none()
+                && found.state.is_none()
+                && counted.omitted.is_none()
         });
         let titles: BTreeSet<&str> = held().map(|(found, _)| found.title).collect();
-        let lacking = self.shared.iter().map(|shared| &*shared.contest.name).filter(|name| !titles.contains(name));
+        let lacking = self
+            .shared
+            .iter()
+            .map(|shared| &*shared.contest.name)
+            .filter(|name| !titles.contains(name));
         let notes: [(Vec<&str>, &str); 4] = [
             (omitted(Why::NoCvrs), "In the results but on no CVR, and so not audited"),
-            (omitted(Why::Unsupported), "Ranked with several seats, which is not supported, and so not audited"),
+            (
+                omitted(Why::Unsupported),
+                "Ranked with several seats, which is not supported, and so not audited",
+            ),
             (
                 unreported.map(|(found, _)| found.title).collect(),
                 "Not in the results, so totals come from the CVRs alone",
             ),
             (
                 lacking.collect(),
-                "Listed for this jurisdiction by the state but on no CVR, which bars confirming by a sample",
+                "Listed for this jurisdiction by the state but on no CVR, which bars confirming \
+                 by a sample",
             ),
         ];
         for (names, note) in notes.iter().filter(|(names, _)| !names.is_empty()) {
@@ -243,22 +353,27 @@ impl Context<'_> {
 
     /// Rules that were assumed, and selections that could mark a voter.
     fn note_rules(&self, matches: &[Match<'_>], contests: &Contests, findings: &mut Findings) {
-        let published = || matches.iter().zip(&contests.counted).filter(|(_, counted)| counted.omitted.is_none());
+        let published = || {
+            matches.iter().zip(&contests.counted).filter(|(_, counted)| counted.omitted.is_none())
+        };
         if !findings.inferred.is_empty() {
             let taken = some_of(&findings.inferred);
-            findings.warn(format!("No file states vote-for, so the marks gave {taken}. Correct any with --vote-for."));
+            findings.warn(format!(
+                "No file states vote-for, so the marks gave {taken}. Correct any with --vote-for."
+            ));
         }
         let Inputs { overvoted_rank, skips_allowed, repeated_candidate, .. } = self.inputs;
-        let own_rules = published().find_map(|(found, counted)| match &counted.tabulated.contest.rule {
-            Rule::InstantRunoff(rules) if found.state.is_none() => Some(rules),
-            _ => None,
-        });
-        if let Some(rules) =
-            own_rules.filter(|_| overvoted_rank.is_none() || skips_allowed.is_none() || repeated_candidate.is_none())
-        {
+        let own_rules =
+            published().find_map(|(found, counted)| match &counted.tabulated.contest.rule {
+                Rule::InstantRunoff(rules) if found.state.is_none() => Some(rules),
+                _ => None,
+            });
+        if let Some(rules) = own_rules.filter(|_| {
+            overvoted_rank.is_none() || skips_allowed.is_none() || repeated_candidate.is_none()
+        }) {
             findings.warn(format!(
-                "Rankings are read by these rules: {rules}. If your law differs, give --overvoted-rank, \
-                 --skips-allowed and --repeated-candidate."
+                "Rankings are read by these rules: {rules}. If your law differs, give \
+                 --overvoted-rank, --skips-allowed and --repeated-candidate."
             ));
         }
         for (found, Counted { tabulated, .. }) in published() {
@@ -266,8 +381,8 @@ impl Context<'_> {
             let what = if tabulated.contest.is_ranked() { "ranking" } else { "set of votes" };
             if unique > 0 && (tabulated.contest.is_ranked() || tabulated.contest.vote_for() > 1) {
                 findings.warn(format!(
-                    "In \"{}\", a {what} that no other card has is on {}. Shrouding does not hide such a vote from \
-                     someone who told the voter to cast it.",
+                    "In \"{}\", a {what} that no other card has is on {}. Shrouding does not hide \
+                     such a vote from someone who told the voter to cast it.",
                     found.title,
                     counted(unique, "card")
                 ));
@@ -278,7 +393,8 @@ impl Context<'_> {
 
 /// The choices that are people, by which a contest can be known under another name.
 fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<String> {
-    let is_answer =
-        |name: &String| ["yes", "no", "for", "against", "writein"].iter().any(|word| name.starts_with(word));
+    let is_answer = |name: &String| {
+        ["yes", "no", "for", "against", "writein"].iter().any(|word| name.starts_with(word))
+    };
     names.into_iter().map(|name| squeeze(name)).filter(|name| !is_answer(name)).collect()
 }

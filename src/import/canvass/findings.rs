@@ -36,6 +36,7 @@ impl Findings {
 pub fn some_of<S: AsRef<str>>(names: &[S]) -> String {
     const SHOWN: usize = 5;
     let shown = names.iter().take(SHOWN).map(|name| format!("\"{}\"", name.as_ref()));
-    let more = (names.len() > SHOWN).then(|| format!("{} more", crate::text::thousands(names.len() - SHOWN)));
+    let more = (names.len() > SHOWN)
+        .then(|| format!("{} more", crate::text::thousands(names.len() - SHOWN)));
     crate::text::listed(shown.chain(more))
 }

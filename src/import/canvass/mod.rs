@@ -45,11 +45,15 @@ pub struct Canvass {
     pub warnings: Vec<String>,
 }
 
-/// Reads the files, and refuses whatever bars publication except cards without CVRs and the privacy test.
+/// Reads the files, and refuses whatever bars publication except cards without CVRs and the privacy
+/// test.
 ///
 /// `shared` holds the state's contests that name this jurisdiction.
 pub fn canvass(inputs: &Inputs, shared: &[SharedContest]) -> Result<Canvass> {
-    ensure!(!inputs.cvrs.is_empty(), "there are no CVRs to publish. Give the voting system's export.");
+    ensure!(
+        !inputs.cvrs.is_empty(),
+        "there are no CVRs to publish. Give the voting system's export."
+    );
     let (survey, input_digest) = digest::beside(&inputs.cvrs, || Survey::new(inputs, shared))?;
     let Survey { mut rows, contests, manifest, findings, .. } = survey;
     if !findings.bars.is_empty() {
@@ -62,7 +66,8 @@ pub fn canvass(inputs: &Inputs, shared: &[SharedContest]) -> Result<Canvass> {
     let storage = Storage::new(&mut rows, containers, inputs.aliases)?;
     let published = contests.counted.into_iter().filter(|counted| counted.omitted.is_none());
     Ok(Canvass {
-        manifest: manifest.map(|_| rows.batches.iter().filter(|batch| batch.cards > 0).cloned().collect()),
+        manifest: manifest
+            .map(|_| rows.batches.iter().filter(|batch| batch.cards > 0).cloned().collect()),
         rows,
         contests: published.map(|counted| counted.tabulated).collect(),
         omitted: contests.omitted,

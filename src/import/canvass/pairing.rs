@@ -1,5 +1,5 @@
-//! Pairs the names in the CVRs with reported ones. Only case, spacing and the mapping make a pair; likeness makes a
-//! suggestion.
+//! Pairs the names in the CVRs with reported ones. Only case, spacing and the mapping make a pair;
+//! likeness makes a suggestion.
 
 use std::collections::BTreeSet;
 
@@ -12,7 +12,8 @@ use crate::import::names::{squeeze, without_id};
 use crate::log::action::Renaming;
 use crate::text::{did_you_mean, fold};
 
-/// Past this many pairs of unmatched names, only those with the same letters and digits are thought alike.
+/// Past this many pairs of unmatched names, only those with the same letters and digits are thought
+/// alike.
 const MAX_COMPARISONS: usize = 250_000;
 
 /// A name in the CVRs, and what the mapping says of it.
@@ -34,10 +35,18 @@ fn index<'a>(names: impl IntoIterator<Item = &'a str>) -> HashMap<String, usize>
     names.into_iter().map(fold).zip(0..).collect()
 }
 
-/// Applies the mapping's rows to a list of names. `reported` holds every name that a row may lead to.
-pub fn apply(cvr: Vec<String>, entries: &[&Entry], reported: &[&str], findings: &mut Findings) -> Vec<Name> {
-    let (sources, targets) = (index(cvr.iter().map(String::as_str)), index(reported.iter().copied()));
-    let mut names: Vec<Name> = cvr.into_iter().map(|cvr| Name { cvr, mapped: None, alone: false }).collect();
+/// Applies the mapping's rows to a list of names. `reported` holds every name that a row may lead
+/// to.
+pub fn apply(
+    cvr: Vec<String>,
+    entries: &[&Entry],
+    reported: &[&str],
+    findings: &mut Findings,
+) -> Vec<Name> {
+    let sources = index(cvr.iter().map(String::as_str));
+    let targets = index(reported.iter().copied());
+    let mut names: Vec<Name> =
+        cvr.into_iter().map(|cvr| Name { cvr, mapped: None, alone: false }).collect();
     for entry in entries {
         let Some(&at) = sources.get(&fold(&entry.cvr)) else {
             let hint = did_you_mean(&entry.cvr, names.iter().map(|name| name.cvr.as_str()));
@@ -72,7 +81,8 @@ pub fn apply(cvr: Vec<String>, entries: &[&Entry], reported: &[&str], findings: 
     let mut taken = HashMap::default();
     for name in &names {
         if let Some(other) = taken.insert(fold(name.get()), &name.cvr) {
-            let detail = format!("\"{other}\" and \"{}\" would both be \"{}\"", name.cvr, name.get());
+            let detail =
+                format!("\"{other}\" and \"{}\" would both be \"{}\"", name.cvr, name.get());
             findings.bar("The mapping must be one-to-one", detail);
         }
     }
@@ -81,7 +91,8 @@ pub fn apply(cvr: Vec<String>, entries: &[&Entry], reported: &[&str], findings: 
 
 /// For each name, its index among the reported ones.
 ///
-/// A mapped name falls back on its own spelling, since the mapping may be meant for the state's results.
+/// A mapped name falls back on its own spelling, since the mapping may be meant for the state's
+/// results.
 pub fn pair(names: &[Name], reported: &[&str]) -> Vec<Option<usize>> {
     let mut free = index(reported.iter().copied());
     let mut pairs: Vec<_> = names.iter().map(|name| free.remove(&fold(name.get()))).collect();
@@ -101,22 +112,27 @@ pub fn lookalikes(
     akin: impl Fn(usize, usize) -> bool,
 ) -> Vec<(usize, usize)> {
     let paired: BTreeSet<usize> = pairs.iter().flatten().copied().collect();
-    let left = (0..names.len()).filter(|&at| pairs[at].is_none() && !names[at].alone && names[at].cvr != WRITE_IN);
+    let left = (0..names.len())
+        .filter(|&at| pairs[at].is_none() && !names[at].alone && names[at].cvr != WRITE_IN);
     let right = (0..reported.len()).filter(|at| !paired.contains(at) && reported[*at] != WRITE_IN);
     let left: Vec<_> = left.map(|at| (at, Words::of(names[at].get()))).collect();
     let right: Vec<_> = right.map(|at| (at, Words::of(reported[at]))).collect();
     let thorough = left.len() * right.len() <= MAX_COMPARISONS;
     let mut scored = Vec::new();
     for (a, one) in &left {
-        for (b, other) in right.iter().filter(|(_, other)| thorough || one.letters == other.letters) {
-            let (likeness, akin) = (one.likeness(other), akin(*a, *b));
+        for (b, other) in right.iter().filter(|(_, other)| thorough || one.letters == other.letters)
+        {
+            let likeness = one.likeness(other);
+            let akin = akin(*a, *b);
             if likeness >= 0.8 || akin {
                 scored.push((likeness + f64::from(u8::from(akin)) / 2.0, *a, *b));
             }
         }
     }
     scored.sort_by(|x, y| y.0.total_cmp(&x.0));
-    let (mut used_left, mut used_right, mut found) = (BTreeSet::new(), BTreeSet::new(), Vec::new());
+    let mut used_left = BTreeSet::new();
+    let mut used_right = BTreeSet::new();
+    let mut found = Vec::new();
     for (_, a, b) in scored {
         if !used_left.contains(&a) && used_right.insert(b) {
             used_left.insert(a);
@@ -129,14 +145,22 @@ pub fn lookalikes(
 
 /// Bars publication until the clerk has answered.
 pub fn suggest(contest: Option<&str>, cvr: &str, reported: &str, findings: &mut Findings) {
-    let renaming = Renaming { contest: contest.map(str::to_owned), cvr: cvr.to_owned(), reported: reported.to_owned() };
-    if findings.suggestions.iter().any(|known| (&known.contest, &known.cvr) == (&renaming.contest, &renaming.cvr)) {
+    let renaming = Renaming {
+        contest: contest.map(str::to_owned),
+        cvr: cvr.to_owned(),
+        reported: reported.to_owned(),
+    };
+    if findings
+        .suggestions
+        .iter()
+        .any(|known| (&known.contest, &known.cvr) == (&renaming.contest, &renaming.cvr))
+    {
         return;
     }
     let within = contest.map(|contest| format!(", in \"{contest}\"")).unwrap_or_default();
     findings.bar(
-        "The CVRs and the results seem to spell a name differently. `soba inspect` writes a mapping file: answer yes \
-         or no in its column \"confirmed\", and give it with --mapping",
+        "The CVRs and the results seem to spell a name differently. `soba inspect` writes a \
+         mapping file: answer yes or no in its column \"confirmed\", and give it with --mapping",
         format!("\"{cvr}\" and \"{reported}\"{within}"),
     );
     findings.suggestions.push(renaming);
@@ -152,16 +176,22 @@ struct Words {
 impl Words {
     fn of(name: &str) -> Self {
         let name: String = without_id(name).chars().take(200).collect();
-        let words = name.split(|c: char| !c.is_alphanumeric()).map(squeeze).filter(|word| !word.is_empty());
+        let words =
+            name.split(|c: char| !c.is_alphanumeric()).map(squeeze).filter(|word| !word.is_empty());
         let words: BTreeSet<String> = words.collect();
-        let is_label = |word: &&String| word.len() == 1 || word.contains(|c: char| c.is_ascii_digit());
+        let is_label =
+            |word: &&String| word.len() == 1 || word.contains(|c: char| c.is_ascii_digit());
         let bare = |word: &String| {
             ["st", "nd", "rd", "th"]
                 .iter()
                 .fold(word.trim_start_matches('0'), |w, end| w.trim_end_matches(end))
                 .to_owned()
         };
-        Self { letters: squeeze(&name), labels: words.iter().filter(is_label).map(bare).collect(), words }
+        Self {
+            letters: squeeze(&name),
+            labels: words.iter().filter(is_label).map(bare).collect(),
+            words,
+        }
     }
 
     /// From 0 to 1.
@@ -170,11 +200,16 @@ impl Words {
         let edits = || strsim::normalized_damerau_levenshtein(&self.letters, &other.letters);
         if self.letters == other.letters {
             1.0
-        } else if self.words.is_empty() || other.words.is_empty() || !nested(&self.labels, &other.labels) {
+        } else if self.words.is_empty()
+            || other.words.is_empty()
+            || !nested(&self.labels, &other.labels)
+        {
             0.0
         } else if nested(&self.words, &other.words) {
             0.8 + 0.2 * edits()
-        } else if 5 * self.letters.len().abs_diff(other.letters.len()) > self.letters.len().max(other.letters.len()) {
+        } else if 5 * self.letters.len().abs_diff(other.letters.len())
+            > self.letters.len().max(other.letters.len())
+        {
             0.0
         } else {
             edits()
@@ -190,8 +225,14 @@ mod tests {
     fn spellings_are_alike_and_neighbours_are_not() {
         let alike = |a, b| Words::of(a).likeness(&Words::of(b)) >= 0.8;
         assert!(alike("DEM Cale P. Keable (4722)", "Cale P. Keable"));
-        assert!(alike("LEE, Ann", "Ann Lee") && alike("Yes/For", "Yes") && alike("Jon Singer", "John Singer"));
-        assert!(!alike("Council District 1", "Council District 2") && !alike("Measure A", "Measure B"));
+        assert!(
+            alike("LEE, Ann", "Ann Lee")
+                && alike("Yes/For", "Yes")
+                && alike("Jon Singer", "John Singer")
+        );
+        assert!(
+            !alike("Council District 1", "Council District 2") && !alike("Measure A", "Measure B")
+        );
         assert!(!alike("Yes", "No") && !alike("Mayor", "Sheriff"));
     }
 }

@@ -5,9 +5,11 @@ use crate::election::Batch;
 use crate::import::deck::{IdKind, Position, StoredCard};
 use crate::text::counted;
 
-/// Each card's position from 1, or 0 if it is not known; `None` if some card cannot be given a place of its own.
+/// Each card's position from 1, or 0 if it is not known; `None` if some card cannot be given a
+/// place of its own.
 ///
-/// With `from_manifest`, a batch's `cards` is the manifest's count, and every card needs a position within it.
+/// With `from_manifest`, a batch's `cards` is the manifest's count, and every card needs a position
+/// within it.
 pub fn assign(
     cards: &[StoredCard],
     batches: &[Batch],
@@ -16,7 +18,9 @@ pub fn assign(
 ) -> Option<Vec<u32>> {
     let mut order: Vec<u32> = (0..cards.len() as u32).collect();
     order.sort_by_key(|&card| (cards[card as usize].batch, cards[card as usize].position));
-    let (mut positions, mut sound, mut unordered) = (vec![0; cards.len()], true, Vec::new());
+    let mut positions = vec![0; cards.len()];
+    let mut sound = true;
+    let mut unordered = Vec::new();
     for members in order.chunk_by(|&a, &b| cards[a as usize].batch == cards[b as usize].batch) {
         let stack: Vec<StoredCard> = members.iter().map(|&card| cards[card as usize]).collect();
         let batch = &batches[stack[0].batch as usize];
@@ -24,7 +28,10 @@ pub fn assign(
             continue;
         }
         match of_stack(&stack, from_manifest.then_some(batch.cards)) {
-            Ok(found) => members.iter().zip(found).for_each(|(&card, position)| positions[card as usize] = position),
+            Ok(found) => members
+                .iter()
+                .zip(found)
+                .for_each(|(&card, position)| positions[card as usize] = position),
             Err((kind, detail)) => {
                 findings.bar(kind, format!("batch \"{}\": {detail}", batch.label()));
                 sound = false;
@@ -36,8 +43,8 @@ pub fn assign(
     }
     if sound && !unordered.is_empty() {
         findings.warn(format!(
-            "The CVRs do not give the order of the cards in {}, so positions follow the file. Find those cards by \
-             their printed ids.",
+            "The CVRs do not give the order of the cards in {}, so positions follow the file. \
+             Find those cards by their printed ids.",
             some_of(&unordered)
         ));
     }
@@ -52,24 +59,35 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
     };
     let numbers: Vec<u32> = stack.iter().filter_map(number).collect();
     if let Some(pair) = numbers.windows(2).find(|pair| pair[0] == pair[1]) {
-        let kind = "Two CVRs have the same place. Was a batch exported twice, or a file given twice?";
+        let kind =
+            "Two CVRs have the same place. Was a batch exported twice, or a file given twice?";
         return Err((kind, format!("number {}", pair[0])));
     }
     let unknown = &stack[numbers.len()..];
     if size.is_some() && unknown.iter().any(|card| card.id != IdKind::Printed) {
-        let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with the manifest. \
-                    Ask for an export that has one, or leave out --manifest";
+        let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with the \
+             manifest. Ask for an export that has one, or leave out --manifest";
         return Err((kind, counted(unknown.len(), "CVR")));
     }
-    let stated = stack[..numbers.len()].iter().all(|card| matches!(card.position, Position::At(1..)));
-    let (first, last) = (numbers.first().copied().unwrap_or(0), numbers.last().copied().unwrap_or(0));
+    let stated =
+        stack[..numbers.len()].iter().all(|card| matches!(card.position, Position::At(1..)));
+    let first = numbers.first().copied().unwrap_or(0);
+    let last = numbers.last().copied().unwrap_or(0);
     Ok(match size {
         None if stated => stack.iter().map(|card| number(card).unwrap_or(0)).collect(),
         None => (1..=numbers.len() as u32).chain(unknown.iter().map(|_| 0)).collect(),
         // Where numbers fit the batch, their gaps are the cards without CVRs.
-        Some(size) if unknown.is_empty() && first >= 1 && last <= size && numbers.is_sorted_by(|a, b| a < b) => numbers,
+        Some(size)
+            if unknown.is_empty()
+                && first >= 1
+                && last <= size
+                && numbers.is_sorted_by(|a, b| a < b) =>
+        {
+            numbers
+        }
         Some(size) if unknown.is_empty() && stated => {
-            let kind = "A CVR's position is past the end of its batch in the manifest. Count the batch again";
+            let kind = "A CVR's position is past the end of its batch in the manifest. Count the batch \
+                 again";
             return Err((kind, format!("position {last} of {}", counted(size, "card"))));
         }
         Some(_) => (1..=stack.len() as u32).collect(),

@@ -7,15 +7,16 @@ use crate::election::{Choice, Contest, Outcome, Reported};
 use crate::import::results::ContestTotals;
 use crate::text::{counted, did_you_mean, thousands};
 
-pub const NO_WINNER: &str = "A ranked contest's totals do not show who won. Give RCTab's report as the results, or \
-                             add a column \"winner\" with yes on the winner's row";
+pub const NO_WINNER: &str = "A ranked contest's totals do not show who won. Give RCTab's report as the results, or add a \
+     column \"winner\" with yes on the winner's row";
 
 /// The choice with most votes; of several, the first.
 pub fn leader(votes: &[u64]) -> Choice {
     Choice::at((0..votes.len()).rev().max_by_key(|&at| votes[at]).unwrap_or(0))
 }
 
-/// The results as the log holds them. `otherwise` is a ranked contest's winner if the results name none.
+/// The results as the log holds them. `otherwise` is a ranked contest's winner if the results name
+/// none.
 pub fn build(
     contest: &Contest,
     totals: &ContestTotals,
@@ -28,12 +29,15 @@ pub fn build(
         findings.bar("A reported total is too large to be true", format!("\"{name}\""));
     }
     let winner = contest.is_ranked().then(|| {
-        let winner = totals.winner.as_ref().map_or(otherwise, |winner| find(&contest.choices, winner));
+        let winner =
+            totals.winner.as_ref().map_or(otherwise, |winner| find(&contest.choices, winner));
         match (&totals.winner, winner) {
             (Some(stated), None) => {
                 let hint = did_you_mean(stated, contest.choices.iter().map(String::as_str));
-                findings
-                    .bar("A reported winner is no choice of its contest", format!("\"{stated}\" in \"{name}\".{hint}"));
+                findings.bar(
+                    "A reported winner is no choice of its contest",
+                    format!("\"{stated}\" in \"{name}\".{hint}"),
+                );
             }
             (None, None) => findings.bar(NO_WINNER, format!("\"{name}\"")),
             _ => {}
@@ -41,10 +45,15 @@ pub fn build(
         winner.unwrap_or(leader(votes))
     });
     let narrow = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
-    Reported { votes: votes.iter().copied().map(narrow).collect(), ballots: totals.ballots.map(narrow), winner }
+    Reported {
+        votes: votes.iter().copied().map(narrow).collect(),
+        ballots: totals.ballots.map(narrow),
+        winner,
+    }
 }
 
-/// `is_piece` says that the contest is shared, so that this jurisdiction's own winner means nothing.
+/// `is_piece` says that the contest is shared, so that this jurisdiction's own winner means
+/// nothing.
 pub fn compare(
     cvrs: &Tabulated,
     totals: &ContestTotals,
@@ -53,22 +62,29 @@ pub fn compare(
     without_cvr: u32,
     findings: &mut Findings,
 ) -> Reported {
-    let (contest, name, cards) = (&cvrs.contest, &cvrs.contest.name, cvrs.tally.cards());
+    let contest = &cvrs.contest;
+    let name = &cvrs.contest.name;
+    let cards = cvrs.tally.cards();
     let outcome = Outcome::of_tally(contest, &cvrs.tally);
     let top = Some(leader(votes)).filter(|&top| is_piece || outcome == Outcome::sole(top));
     let reported = build(contest, totals, votes, top, findings);
-    if let Some(ballots) = totals.ballots.filter(|ballots| !(cards..=cards + u64::from(without_cvr)).contains(ballots))
+    if let Some(ballots) =
+        totals.ballots.filter(|ballots| !(cards..=cards + u64::from(without_cvr)).contains(ballots))
     {
         findings.bar(
-            "A contest's reported number of ballots is not the number of CVRs that hold it. Find the missing or extra \
-             cards. If the figure is turnout, and not the cards with this contest, remove its column",
+            "A contest's reported number of ballots is not the number of CVRs that hold it. Find \
+             the missing or extra cards. If the figure is turnout, and not the cards with this \
+             contest, remove its column",
             format!("\"{name}\": {} reported, {}", thousands(ballots), counted(cards, "CVR")),
         );
     }
     let differing = cvrs.differences(&reported);
-    if let Some(&(choice, own, theirs)) = differing.iter().max_by_key(|(_, own, theirs)| own.abs_diff(*theirs)) {
+    if let Some(&(choice, own, theirs)) =
+        differing.iter().max_by_key(|(_, own, theirs)| own.abs_diff(*theirs))
+    {
         findings.warn(format!(
-            "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, {} reported.",
+            "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, \
+             {} reported.",
             counted(differing.len(), "total"),
             contest.name_of(choice),
             thousands(own),
@@ -77,7 +93,10 @@ pub fn compare(
     }
     super::last_round::compare(cvrs, totals, findings);
     let claimed = Outcome::of_reported(contest, &reported);
-    if !is_piece && claimed != outcome && (top.is_some() || totals.winner.is_some() || !contest.is_ranked()) {
+    if !is_piece
+        && claimed != outcome
+        && (top.is_some() || totals.winner.is_some() || !contest.is_ranked())
+    {
         findings.warn(format!(
             "\"{name}\" will need a hand count. By the results, {}; by the CVRs, {}.",
             claimed.describe(contest),

@@ -74,8 +74,8 @@ impl Rows {
         self.entries.get((row.0 as usize).wrapping_sub(1))
     }
 
-    /// With `from_manifest`, rows follow the batches and each card's position must be its own and within its batch.
-    /// Otherwise they follow the input.
+    /// With `from_manifest`, rows follow the batches and each card's position must be its own and
+    /// within its batch. Otherwise they follow the input.
     pub(super) fn new(
         cards: Vec<StoredCard>,
         ids: Texts,
@@ -83,7 +83,8 @@ impl Rows {
         batches: Vec<Batch>,
         from_manifest: bool,
     ) -> Result<Self> {
-        let (mut entries, mut starts) = (Vec::new(), Vec::new());
+        let mut entries = Vec::new();
+        let mut starts = Vec::new();
         for (batch, at) in batches.iter().zip(0..).filter(|_| from_manifest) {
             starts.push(entries.len() as u32);
             entries.extend((1..=batch.cards).map(|position| Entry {
@@ -95,7 +96,8 @@ impl Rows {
         }
         let mut row_of_card = positions;
         for (card, number) in cards.into_iter().zip(&mut row_of_card) {
-            let entry = Entry { style: card.style, batch: card.batch, position: *number, id: card.id };
+            let entry =
+                Entry { style: card.style, batch: card.batch, position: *number, id: card.id };
             if let Some(start) = starts.get(card.batch as usize) {
                 *number += start;
                 entries[*number as usize - 1] = entry;
@@ -104,21 +106,28 @@ impl Rows {
                 *number = entries.len() as u32;
             }
         }
-        let mut rows = Self { entries, ids: Texts::default(), batches, styles: Vec::new(), row_of_card };
+        let mut rows =
+            Self { entries, ids: Texts::default(), batches, styles: Vec::new(), row_of_card };
         rows.ids = rows.name_cards(&ids)?;
         Ok(rows)
     }
 
     fn name_cards(&self, given: &Texts) -> Result<Texts> {
         let mut card_of_row = vec![0; self.entries.len()];
-        self.row_of_card.iter().zip(0_u32..).for_each(|(&row, card)| card_of_row[row as usize - 1] = card);
-        let (mut ids, mut made) = (Texts::default(), String::new());
+        self.row_of_card
+            .iter()
+            .zip(0_u32..)
+            .for_each(|(&row, card)| card_of_row[row as usize - 1] = card);
+        let mut ids = Texts::default();
+        let mut made = String::new();
         for ((entry, card), row) in self.entries.iter().zip(card_of_row).zip(1_u32..) {
             let Batch { tabulator, batch, .. } = &self.batches[entry.batch as usize];
             made.clear();
             let _ = match (entry.id, entry.position) {
                 _ if entry.style == NO_CVR => write!(made, "no-cvr-{row}"),
-                (IdKind::Printed | IdKind::Given, _) | (IdKind::Record, 0) => made.write_str(given.get(card as usize)),
+                (IdKind::Printed | IdKind::Given, _) | (IdKind::Record, 0) => {
+                    made.write_str(given.get(card as usize))
+                }
                 (_, 0) => write!(made, "card-{row}"),
                 (_, position) if tabulator.is_empty() => write!(made, "{batch}-{position}"),
                 (_, position) => write!(made, "{tabulator}-{batch}-{position}"),
@@ -128,7 +137,8 @@ impl Rows {
         Ok(ids)
     }
 
-    /// Takes the deck's styles, each as the published contests that it holds, and merges those that are now the same.
+    /// Takes the deck's styles, each as the published contests that it holds, and merges those that
+    /// are now the same.
     pub(super) fn set_styles(&mut self, styles: Vec<Vec<u16>>) {
         let mut numbers = HashMap::default();
         let mut number = |style: Vec<u16>| {
@@ -147,20 +157,28 @@ impl Rows {
     pub(super) fn check(&self, findings: &mut Findings) {
         let ids = || (1..=self.len()).map(|row| self.id(Row(row)));
         let names = self.batches.iter().flat_map(|batch| [batch.tabulator.as_str(), &batch.batch]);
-        for name in ids().chain(names).filter(|name| name.len() > MAX_ID_BYTES || name.contains(char::is_control)) {
-            let kind = format!("An id, tabulator or batch has a control character, or more than {MAX_ID_BYTES} bytes");
+        for name in ids()
+            .chain(names)
+            .filter(|name| name.len() > MAX_ID_BYTES || name.contains(char::is_control))
+        {
+            let kind = format!(
+                "An id, tabulator or batch has a control character, or more than {MAX_ID_BYTES} \
+                 bytes"
+            );
             findings.bar(&kind, format!("{:?}", clip(name, 80)));
         }
         // Sorting hashes takes far less memory than a set of the ids.
         let hasher = foldhash::quality::RandomState::default();
         let mut hashes: Vec<u64> = ids().map(|id| hasher.hash_one(id)).collect();
         hashes.par_sort_unstable();
-        let suspects: HashSet<u64> = hashes.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
+        let suspects: HashSet<u64> =
+            hashes.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
         let mut seen = HashSet::default();
         for id in ids().take_while(|_| !suspects.is_empty()) {
             if suspects.contains(&hasher.hash_one(id)) && !seen.insert(id) {
                 findings.bar(
-                    "Two cards have the same id. Was a batch exported twice, or a file given twice?",
+                    "Two cards have the same id. Was a batch exported twice, or a file given \
+                     twice?",
                     cell::quoted(id),
                 );
             }
@@ -171,7 +189,9 @@ impl Rows {
     pub(super) fn unfindable(&self) -> usize {
         self.entries
             .iter()
-            .filter(|entry| entry.position == 0 && matches!(entry.id, IdKind::Record | IdKind::None))
+            .filter(|entry| {
+                entry.position == 0 && matches!(entry.id, IdKind::Record | IdKind::None)
+            })
             .count()
     }
 }

@@ -20,7 +20,8 @@ pub fn rank_rules(inputs: &Inputs, ranks: u16) -> RankRules {
     }
 }
 
-/// Where nothing says how many ranks the card offers, a board must be able to enter one for each choice.
+/// Where nothing says how many ranks the card offers, a board must be able to enter one for each
+/// choice.
 pub fn open_ranks(choices: &[String]) -> u16 {
     choices.len().min(MAX_RANKS.into()) as u16
 }
@@ -50,7 +51,8 @@ pub fn unranked(
     Rule::Plurality { vote_for, seats }
 }
 
-pub const THRESHOLD: &str = "A threshold needs a contest of one vote and one seat, without ranks. Correct the results";
+pub const THRESHOLD: &str =
+    "A threshold needs a contest of one vote and one seat, without ranks. Correct the results";
 
 /// All that bears on one contest's rule.
 pub struct Evidence<'a> {
@@ -74,47 +76,71 @@ impl Evidence<'_> {
     }
 
     fn is_ranked(&self) -> bool {
-        let said = self.results.is_some_and(|results| results.ranked) || self.state.is_some_and(Contest::is_ranked);
+        let said = self.results.is_some_and(|results| results.ranked)
+            || self.state.is_some_and(Contest::is_ranked);
         let all_blank = || self.held().all(<[Mark]>::is_empty);
-        self.raw.ranks.is_some_and(|ranks| ranks > 0) || self.last_rank() > 0 || (said && all_blank())
+        self.raw.ranks.is_some_and(|ranks| ranks > 0)
+            || self.last_rank() > 0
+            || (said && all_blank())
     }
 
     /// Whether it is ranked and has several seats.
     pub fn is_unsupported(&self) -> bool {
         let reported = self.results.and_then(|results| results.seats.or(results.vote_for));
-        self.is_ranked() && [self.option, self.raw.vote_for, reported].iter().flatten().any(|&seats| seats > 1)
+        self.is_ranked()
+            && [self.option, self.raw.vote_for, reported].iter().flatten().any(|&seats| seats > 1)
     }
 
     pub fn rule(&self, inputs: &Inputs, findings: &mut Findings) -> Rule {
-        let (name, ranked) = (self.name, self.is_ranked());
+        let name = self.name;
+        let ranked = self.is_ranked();
         let state_agrees = self.state.is_none_or(|state| state.is_ranked() == ranked);
         if !state_agrees || (!ranked && self.results.is_some_and(|results| results.ranked)) {
-            findings.bar("The CVRs and the results disagree on whether a contest is ranked", format!("\"{name}\""));
+            findings.bar(
+                "The CVRs and the results disagree on whether a contest is ranked",
+                format!("\"{name}\""),
+            );
         }
         let rule = match self.state.filter(|_| state_agrees) {
             Some(state) => {
-                let own =
-                    self.option.or(self.raw.vote_for).filter(|&own| !ranked && usize::from(own) != state.vote_for());
+                let own = self
+                    .option
+                    .or(self.raw.vote_for)
+                    .filter(|&own| !ranked && usize::from(own) != state.vote_for());
                 if let Some(own) = own {
                     let detail = format!("\"{name}\": {own} here, {} there", state.vote_for());
-                    findings.bar("A contest's vote-for is not the state's. Have the state correct its results", detail);
+                    findings.bar(
+                        "A contest's vote-for is not the state's. Have the state correct its \
+                         results",
+                        detail,
+                    );
                 }
                 state.rule.clone()
             }
             None if ranked => {
-                let stated =
-                    self.raw.ranks.filter(|&ranks| ranks > 0).or(self.results.and_then(|results| results.ranks));
-                let ranks = stated.unwrap_or_else(|| open_ranks(&self.choices.names).max(self.last_rank()));
+                let stated = self
+                    .raw
+                    .ranks
+                    .filter(|&ranks| ranks > 0)
+                    .or(self.results.and_then(|results| results.ranks));
+                let ranks =
+                    stated.unwrap_or_else(|| open_ranks(&self.choices.names).max(self.last_rank()));
                 if self.results.is_some_and(|results| results.threshold.is_some()) {
                     findings.bar(THRESHOLD, format!("\"{name}\""));
                 }
                 Rule::InstantRunoff(rank_rules(inputs, ranks))
             }
-            None => unranked(name, &self.choices.names, self.vote_for(findings), self.results, findings),
+            None => {
+                unranked(name, &self.choices.names, self.vote_for(findings), self.results, findings)
+            }
         };
         if let Rule::InstantRunoff(RankRules { ranks, .. }) = rule {
             if self.last_rank() > ranks {
-                let detail = format!("rank {} in \"{name}\", which has {}", self.last_rank(), counted(ranks, "rank"));
+                let detail = format!(
+                    "rank {} in \"{name}\", which has {}",
+                    self.last_rank(),
+                    counted(ranks, "rank")
+                );
                 findings.bar("A CVR has a rank that its contest does not", detail);
             }
             if self.held().flatten().any(|mark| mark.rank == 0 && mark.choice.is_some()) {
@@ -133,31 +159,38 @@ impl Evidence<'_> {
         if let (None, Some(own), Some(reported)) = (self.option, self.raw.vote_for, reported)
             && own != reported
         {
-            let kind = "The CVRs and the results disagree on vote-for. Say which is right with --vote-for \"NAME=N\"";
+            let kind = "The CVRs and the results disagree on vote-for. Say which is right with \
+                 --vote-for \"NAME=N\"";
             findings.bar(kind, format!("\"{name}\": {own} in the CVRs, {reported} in the results"));
         }
-        self.option.or(self.raw.vote_for).or(reported).unwrap_or_else(|| self.infer_vote_for(findings))
+        self.option
+            .or(self.raw.vote_for)
+            .or(reported)
+            .unwrap_or_else(|| self.infer_vote_for(findings))
     }
 
-    /// Too low a number would void good votes, and too high a one would count overvotes. So it is never guessed.
+    /// Too low a number would void good votes, and too high a one would count overvotes. So it is
+    /// never guessed.
     fn infer_vote_for(&self, findings: &mut Findings) -> u16 {
         let unflagged = self.held().filter(|marks| !marks.contains(&Mark::OVERVOTE));
         let most = unflagged.map(|marks| marks.len().min(500) as u16).max().unwrap_or(0).max(1);
         let gives_the_results = |&vote_for: &u16| {
             let rule = Rule::Plurality { vote_for, seats: vote_for };
-            let contest = Contest { name: String::new(), choices: self.choices.names.clone(), rule };
+            let contest =
+                Contest { name: String::new(), choices: self.choices.names.clone(), rule };
             let counted = Tabulated::new(contest, self.patterns, &self.choices.of_cvrs);
             self.choices.reported == Some(counted.tally.votes(&counted.contest))
         };
         let seats = self.results.and_then(|results| results.seats).filter(|&seats| seats >= most);
         let settled = self.raw.implied_vote_for.or(seats).or((most == 1).then_some(1));
-        let vote_for =
-            settled.or_else(|| (1..=most.min(30)).filter(|_| self.results.is_some()).find(gives_the_results));
+        let vote_for = settled.or_else(|| {
+            (1..=most.min(30)).filter(|_| self.results.is_some()).find(gives_the_results)
+        });
         match vote_for {
             Some(vote_for) => findings.inferred.push(format!("{}={vote_for}", self.name)),
             None => findings.bar(
-                "Nothing says how many votes a contest allows, so overvotes cannot be told. Give --vote-for \
-                 \"NAME=N\", or results with a vote_for column",
+                "Nothing says how many votes a contest allows, so overvotes cannot be told. Give \
+                 --vote-for \"NAME=N\", or results with a vote_for column",
                 format!("\"{}\" has up to {most} marks on a card", self.name),
             ),
         }

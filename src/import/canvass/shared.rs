@@ -28,8 +28,11 @@ pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<S
             hint()
         );
     }
-    let kept =
-        totals.contests.iter().zip(names).filter(|(_, name)| !inputs.omit.iter().any(|omit| fold(omit) == fold(name)));
+    let kept = totals
+        .contests
+        .iter()
+        .zip(names)
+        .filter(|(_, name)| !inputs.omit.iter().any(|omit| fold(omit) == fold(name)));
     let shared = kept.map(|(totals, name)| {
         let parts = parts(totals, &name, jurisdictions, &mut findings);
         contest(totals, name, parts, inputs, &mut findings)
@@ -47,18 +50,29 @@ fn contest(
 ) -> SharedContest {
     let listing = Listing::of_results(totals);
     let choices = numbered(listing.names.iter().map(String::as_str));
-    let counts: HashMap<&String, u64> = listing.names.iter().zip(listing.counts.iter().copied()).collect();
-    let votes: Vec<u64> = choices.iter().map(|choice| counts.get(choice).copied().unwrap_or(0)).collect();
-    let option = inputs.vote_for.iter().rev().find(|(stated, _)| fold(stated) == fold(&name)).map(|(_, votes)| *votes);
+    let counts: HashMap<&String, u64> =
+        listing.names.iter().zip(listing.counts.iter().copied()).collect();
+    let votes: Vec<u64> =
+        choices.iter().map(|choice| counts.get(choice).copied().unwrap_or(0)).collect();
+    let option = inputs
+        .vote_for
+        .iter()
+        .rev()
+        .find(|(stated, _)| fold(stated) == fold(&name))
+        .map(|(_, votes)| *votes);
     let vote_for = option.or(totals.vote_for).or(totals.seats).unwrap_or(1);
     let rule = if totals.ranked {
         if totals.seats.unwrap_or(vote_for) > 1 {
-            let kind = "A ranked contest with several seats is not supported. Take it out of the results";
+            let kind =
+                "A ranked contest with several seats is not supported. Take it out of the results";
             findings.bar(kind, format!("\"{name}\""));
         } else if totals.threshold.is_some() {
             findings.bar(rule::THRESHOLD, format!("\"{name}\""));
         }
-        Rule::InstantRunoff(rule::rank_rules(inputs, totals.ranks.unwrap_or(rule::open_ranks(&choices))))
+        Rule::InstantRunoff(rule::rank_rules(
+            inputs,
+            totals.ranks.unwrap_or(rule::open_ranks(&choices)),
+        ))
     } else {
         rule::unranked(&name, &choices, vote_for, Some(totals), findings)
     };
@@ -68,16 +82,22 @@ fn contest(
     }
     // A majority of first preferences wins any runoff.
     let all: u128 = votes.iter().map(|&votes| u128::from(votes)).sum();
-    let majority = Some(reported::leader(&votes)).filter(|top| 2 * u128::from(votes[top.index()]) > all);
+    let majority =
+        Some(reported::leader(&votes)).filter(|top| 2 * u128::from(votes[top.index()]) > all);
     let reported = reported::build(&contest, totals, &votes, majority, findings);
     SharedContest { contest, reported, parts }
 }
 
-fn parts(totals: &ContestTotals, contest: &str, enrolled: &[String], findings: &mut Findings) -> Vec<SharedPart> {
+fn parts(
+    totals: &ContestTotals,
+    contest: &str,
+    enrolled: &[String],
+    findings: &mut Findings,
+) -> Vec<SharedPart> {
     let bare = |name: &str| fold(name).trim_end_matches(" county").to_owned();
     if totals.parts.is_empty() {
-        let kind = "A contest names no jurisdictions. Add a column \"jurisdiction\" and a row for each, or a column \
-                    \"jurisdictions\" that lists them with semicolons";
+        let kind = "A contest names no jurisdictions. Add a column \"jurisdiction\" and a row for each, \
+             or a column \"jurisdictions\" that lists them with semicolons";
         findings.bar(kind, format!("\"{contest}\""));
     }
     let mut parts: Vec<(usize, Option<u32>)> = Vec::new();
@@ -95,9 +115,14 @@ fn parts(totals: &ContestTotals, contest: &str, enrolled: &[String], findings: &
     // One that is both listed and given rows keeps its number of ballots.
     parts.sort_by_key(|&(at, ballots)| (at, ballots.is_none()));
     for pair in parts.windows(2).filter(|pair| pair[0].0 == pair[1].0 && pair[1].1.is_some()) {
-        findings
-            .bar("A jurisdiction has two spellings. Keep one", format!("\"{}\" in \"{contest}\"", enrolled[pair[0].0]));
+        findings.bar(
+            "A jurisdiction has two spellings. Keep one",
+            format!("\"{}\" in \"{contest}\"", enrolled[pair[0].0]),
+        );
     }
     parts.dedup_by_key(|(at, _)| *at);
-    parts.into_iter().map(|(at, ballots)| SharedPart { jurisdiction: enrolled[at].clone(), ballots }).collect()
+    parts
+        .into_iter()
+        .map(|(at, ballots)| SharedPart { jurisdiction: enrolled[at].clone(), ballots })
+        .collect()
 }

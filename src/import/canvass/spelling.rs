@@ -1,4 +1,5 @@
-//! Warns of names in the CVRs that look mistyped or wrongly decoded, since each spelling is counted apart.
+//! Warns of names in the CVRs that look mistyped or wrongly decoded, since each spelling is counted
+//! apart.
 
 use foldhash::HashMap;
 
@@ -9,7 +10,8 @@ use crate::text::{fold, narrow};
 
 /// `titles` are the contests' names once namesakes are numbered.
 pub fn check(raws: &[RawContest], titles: &[String], findings: &mut Findings) {
-    let numbered = raws.iter().zip(titles).filter(|(raw, title)| !raw.name.is_empty() && raw.name != **title);
+    let numbered =
+        raws.iter().zip(titles).filter(|(raw, title)| !raw.name.is_empty() && raw.name != **title);
     let contests = || raws.iter().map(|raw| raw.name.as_str());
     let mut twins = near_twins(contests());
     twins.extend(raws.iter().flat_map(|raw| near_twins(choices(raw))));
@@ -19,10 +21,15 @@ pub fn check(raws: &[RawContest], titles: &[String], findings: &mut Findings) {
             numbered.map(|(_, title)| title.as_str()).collect(),
             "The CVRs give one name to several contests, so some are numbered",
         ),
-        (twins, "Names in the CVRs differ only in punctuation or accents, and are counted apart. Check for a slip"),
+        (
+            twins,
+            "Names in the CVRs differ only in punctuation or accents, and are counted apart. \
+             Check for a slip",
+        ),
         (
             garbled.collect(),
-            "Names in the CVRs look garbled, as if the file were in another code page. Save it as UTF-8",
+            "Names in the CVRs look garbled, as if the file were in another code page. Save it as \
+             UTF-8",
         ),
     ];
     for (names, note) in notes.iter().filter(|(names, _)| !names.is_empty()) {
@@ -43,7 +50,8 @@ fn near_twins<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     twins.flatten().collect()
 }
 
-/// The name's plain letters and digits. An accented letter goes, whether it is one character or two.
+/// The name's plain letters and digits. An accented letter goes, whether it is one character or
+/// two.
 fn skeleton(name: &str) -> String {
     let mut bones = String::new();
     for c in name.chars() {
@@ -55,14 +63,15 @@ fn skeleton(name: &str) -> String {
     bones.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
-/// UTF-8 read as Windows-1252 gives `Ã©`; other code pages give long runs of accented letters and signs.
+/// UTF-8 read as Windows-1252 gives `Ã©`; other code pages give long runs of accented letters and
+/// signs.
 fn is_garbled(name: &str) -> bool {
     let chars: Vec<char> = name.chars().collect();
     let is_high = |c: &char| ('\u{80}'..='\u{ff}').contains(c);
     chars.windows(2).any(|pair| matches!(pair, ['Ã' | 'Â', '\u{a1}'..='\u{bf}']))
-        || chars
-            .windows(4)
-            .any(|run| run.iter().all(|c| !c.is_ascii()) && run.iter().filter(|c| is_high(c)).count() > 1)
+        || chars.windows(4).any(|run| {
+            run.iter().all(|c| !c.is_ascii()) && run.iter().filter(|c| is_high(c)).count() > 1
+        })
 }
 
 #[cfg(test)]
@@ -73,7 +82,10 @@ mod tests {
     fn slips_are_noticed_and_real_names_are_not() {
         assert_eq!(near_twins(["Elm", "Fir", "Elm."].into_iter()), ["Elm", "Elm."]);
         assert_eq!(near_twins(["Josè", "Jose\u{301}"].into_iter()).len(), 2);
-        assert!(near_twins(["José", "Jose\u{301}"].into_iter()).is_empty(), "these are counted as one");
+        assert!(
+            near_twins(["José", "Jose\u{301}"].into_iter()).is_empty(),
+            "these are counted as one"
+        );
         assert!(near_twins(["市長", "議員", "Measure A", "Measure B"].into_iter()).is_empty());
         assert!(is_garbled("JosÃ©") && is_garbled("Íåçó"));
         assert!(!is_garbled("Conceição Núñez") && !is_garbled("Наталья"));

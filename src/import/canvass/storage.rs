@@ -1,4 +1,5 @@
-//! What a pull list needs and the public must not see: storage places, and the real names behind aliases.
+//! What a pull list needs and the public must not see: storage places, and the real names behind
+//! aliases.
 
 use std::collections::BTreeMap;
 
@@ -52,10 +53,14 @@ impl Storage {
         let shelf = self.shelves.get(&key(&place.tabulator, &place.batch));
         let printed_id = match &self.real_ids {
             Some(ids) => {
-                let row = ballot_id.rsplit_once(ALIAS).and_then(|(_, row)| row.parse::<usize>().ok()?.checked_sub(1));
+                let row = ballot_id
+                    .rsplit_once(ALIAS)
+                    .and_then(|(_, row)| row.parse::<usize>().ok()?.checked_sub(1));
                 row.map(|row| ids.get(row)).filter(|id| !id.is_empty())
             }
-            None => Some(ballot_id).filter(|id| shelf.is_some_and(|shelf| shelf.printed) && !id.starts_with("no-cvr-")),
+            None => Some(ballot_id).filter(|id| {
+                shelf.is_some_and(|shelf| shelf.printed) && !id.starts_with("no-cvr-")
+            }),
         };
         Location {
             container: shelf.map(|shelf| shelf.container.clone()).unwrap_or_default(),
@@ -65,17 +70,24 @@ impl Storage {
         }
     }
 
-    /// `containers` goes with the rows' batches. With `aliases`, the rows lose their real names to the storage.
+    /// `containers` goes with the rows' batches. With `aliases`, the rows lose their real names to
+    /// the storage.
     pub(super) fn new(rows: &mut Rows, containers: Vec<String>, aliases: bool) -> Result<Self> {
         let mut printed = vec![true; rows.batches.len()];
         for (entry, row) in rows.entries.iter().zip(1..) {
-            printed[entry.batch as usize] &= entry.id == IdKind::Printed || rows.style(Row(row)).is_none();
+            printed[entry.batch as usize] &=
+                entry.id == IdKind::Printed || rows.style(Row(row)).is_none();
         }
         let real = rows.batches.clone();
         let real_ids = aliases.then(|| alias(rows)).transpose()?;
         let containers = containers.into_iter().chain(std::iter::repeat(String::new()));
         let shelves = real.into_iter().zip(containers).zip(printed).map(
-            |((Batch { tabulator, batch, .. }, container), printed)| Shelf { container, tabulator, batch, printed },
+            |((Batch { tabulator, batch, .. }, container), printed)| Shelf {
+                container,
+                tabulator,
+                batch,
+                printed,
+            },
         );
         let keys = rows.batches.iter().map(|batch| key(&batch.tabulator, &batch.batch));
         Ok(Self { shelves: keys.zip(shelves).collect(), real_ids })
@@ -88,15 +100,18 @@ fn alias(rows: &mut Rows) -> Result<Texts> {
     for (batch, number) in rows.batches.iter_mut().zip(1..) {
         if !batch.tabulator.is_empty() {
             let next = tabulators.len() + 1;
-            batch.tabulator = format!("T{}", tabulators.entry(batch.tabulator.clone()).or_insert(next));
+            batch.tabulator =
+                format!("T{}", tabulators.entry(batch.tabulator.clone()).or_insert(next));
         }
         if !batch.batch.is_empty() {
             batch.batch = format!("B{number}");
         }
     }
-    let (mut real, mut neutral) = (Texts::default(), Texts::default());
+    let mut real = Texts::default();
+    let mut neutral = Texts::default();
     for (entry, row) in rows.entries.iter().zip(1..) {
-        let needed = entry.id == IdKind::Printed || (entry.position == 0 && entry.id != IdKind::None);
+        let needed =
+            entry.id == IdKind::Printed || (entry.position == 0 && entry.id != IdKind::None);
         real.push(if needed { rows.id(Row(row)) } else { "" })?;
         neutral.push(&format!("{ALIAS}{row}"))?;
     }
@@ -125,8 +140,9 @@ fn is_telling(name: &str) -> bool {
         "library",
         "accessible",
     ];
-    const WORDS: [&str; 13] =
-        ["pct", "vbm", "abm", "abs", "av", "ev", "ed", "prov", "vspc", "ward", "drop", "hall", "bmd"];
+    const WORDS: [&str; 13] = [
+        "pct", "vbm", "abm", "abs", "av", "ev", "ed", "prov", "vspc", "ward", "drop", "hall", "bmd",
+    ];
     let name = name.to_lowercase();
     STEMS.iter().any(|stem| name.contains(stem))
         || name.split(|c: char| !c.is_alphabetic()).any(|word| WORDS.contains(&word))
@@ -134,17 +150,20 @@ fn is_telling(name: &str) -> bool {
 
 /// Warns of names that would narrow down who cast a card. Gives whether there are any.
 pub(super) fn warn_of_telling_names(rows: &Rows, findings: &mut Findings) -> bool {
-    let mut telling: Vec<String> = rows.batches.iter().map(Batch::label).filter(|label| is_telling(label)).collect();
+    let mut telling: Vec<String> =
+        rows.batches.iter().map(Batch::label).filter(|label| is_telling(label)).collect();
     // Ids follow a pattern, so a sample shows it. Hex digits spell short words by chance.
-    let sample = (1..=rows.len()).step_by(rows.len() as usize / 1000 + 1).map(|row| rows.id(Row(row)));
+    let sample =
+        (1..=rows.len()).step_by(rows.len() as usize / 1000 + 1).map(|row| rows.id(Row(row)));
     let worded = sample.filter(|id| !id.chars().all(|c| c.is_ascii_hexdigit() || c == '-'));
     if telling.is_empty() {
         telling.extend(worded.filter(|id| is_telling(id)).take(3).map(str::to_owned));
     }
     if !telling.is_empty() {
         findings.warn(format!(
-            "Names such as {} seem to tell where or how cards were cast, which helps to link a card with a voter. \
-             Give --aliases to publish neutral names; pull lists will still show the real ones.",
+            "Names such as {} seem to tell where or how cards were cast, which helps to link a \
+             card with a voter. Give --aliases to publish neutral names; pull lists will still \
+             show the real ones.",
             some_of(&telling)
         ));
     }

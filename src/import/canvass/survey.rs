@@ -1,4 +1,5 @@
-//! Reads the files and compares them. Only a file that cannot be read is an error here; the rest are findings.
+//! Reads the files and compares them. Only a file that cannot be read is an error here; the rest
+//! are findings.
 
 use super::batches::{self, BatchDifference};
 use super::contests::{Contests, Context};
@@ -47,7 +48,10 @@ impl Survey {
             mapping: inputs.mapping.as_deref().map(mapping::read).transpose()?.unwrap_or_default(),
             ..Self::default()
         };
-        survey.findings.warnings.extend(survey.results.iter().flat_map(|results| results.warnings.clone()));
+        survey
+            .findings
+            .warnings
+            .extend(survey.results.iter().flat_map(|results| results.warnings.clone()));
         if !inputs.cvrs.is_empty() {
             let (format, deck) = cvr::read(inputs)?;
             survey.format = Some(format);
@@ -61,21 +65,35 @@ impl Survey {
         self.findings.warnings.extend(deck.warnings);
         self.note_redactions();
         self.arrange(deck.cards, deck.ids, deck.batches)?;
-        self.telling_names = !inputs.aliases && storage::warn_of_telling_names(&self.rows, &mut self.findings);
+        self.telling_names =
+            !inputs.aliases && storage::warn_of_telling_names(&self.rows, &mut self.findings);
         let results = self.results.as_ref().map(|results| &results.contests[..]);
-        let context = Context { inputs, results, shared, mapping: &self.mapping, without_cvr: self.without_cvr };
+        let context = Context {
+            inputs,
+            results,
+            shared,
+            mapping: &self.mapping,
+            without_cvr: self.without_cvr,
+        };
         self.contests = context.count(deck.contests, &mut self.findings);
         let mut next = 0_u16..;
-        let numbers: Vec<_> =
-            self.contests.counted.iter().map(|counted| counted.omitted.map_or_else(|| next.next(), |_| None)).collect();
+        let numbers: Vec<_> = self
+            .contests
+            .counted
+            .iter()
+            .map(|counted| counted.omitted.map_or_else(|| next.next(), |_| None))
+            .collect();
         // A jurisdiction must still say how many of its cards a shared contest leaves out.
         if numbers.iter().all(Option::is_none) && shared.is_empty() {
-            self.findings
-                .bar("There is no contest to publish", format!("the CVRs hold {}", counted(self.cards, "card")));
+            self.findings.bar(
+                "There is no contest to publish",
+                format!("the CVRs hold {}", counted(self.cards, "card")),
+            );
         }
         let mut styles = vec![Vec::new(); deck.styles.len()];
         for (contests, style) in deck.styles {
-            styles[style as usize] = contests.iter().filter_map(|&ContestId(at)| numbers[usize::from(at)]).collect();
+            styles[style as usize] =
+                contests.iter().filter_map(|&ContestId(at)| numbers[usize::from(at)]).collect();
         }
         self.rows.set_styles(styles);
         Ok(())
@@ -86,21 +104,29 @@ impl Survey {
         match (self.redacted, &self.manifest) {
             (0, _) => {}
             (_, Some(_)) => self.findings.warn(format!(
-                "The CVRs have {rows} of redacted or summed votes, whose cards count as having no CVR. Use the \
-                 voting system's own export if you can."
+                "The CVRs have {rows} of redacted or summed votes, whose cards count as having no \
+                 CVR. Use the voting system's own export if you can."
             )),
             (_, None) => self.findings.bar(
-                "The CVRs are a public copy with redacted or summed votes, so some cards are not in them. Use the \
-                 voting system's own export, or give the manifest, which counts those cards",
+                "The CVRs are a public copy with redacted or summed votes, so some cards are not \
+                 in them. Use the voting system's own export, or give the manifest, which counts \
+                 those cards",
                 format!("{rows} not read as cards"),
             ),
         }
     }
 
     /// Puts the cards in the manifest's order or, if they do not fit it, in their own.
-    fn arrange(&mut self, mut cards: Vec<StoredCard>, ids: Texts, names: Vec<(String, String)>) -> Result<()> {
-        let mut batches: Vec<_> =
-            names.into_iter().map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 }).collect();
+    fn arrange(
+        &mut self,
+        mut cards: Vec<StoredCard>,
+        ids: Texts,
+        names: Vec<(String, String)>,
+    ) -> Result<()> {
+        let mut batches: Vec<_> = names
+            .into_iter()
+            .map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 })
+            .collect();
         cards.iter().for_each(|card| batches[card.batch as usize].cards += 1);
         let mut from_manifest = false;
         if let Some((manifest, lines)) = self.link(&batches) {
@@ -119,8 +145,8 @@ impl Survey {
                 "Ask for an export that has them."
             };
             self.findings.warn(format!(
-                "The CVRs give no batch and position, and no printed id, for {}. A card that cannot be found counts \
-                 against the outcome. {advice}",
+                "The CVRs give no batch and position, and no printed id, for {}. A card that \
+                 cannot be found counts against the outcome. {advice}",
                 counted(cards, "card")
             ));
         }
@@ -129,14 +155,21 @@ impl Survey {
 
     /// The manifest's batches, and which of them each batch of the CVRs is.
     fn link(&mut self, batches: &[Batch]) -> Option<(Vec<Batch>, Vec<u32>)> {
-        let manifest: Vec<Batch> = self.manifest.as_ref()?.iter().map(|line| line.batch.clone()).collect();
+        let manifest: Vec<Batch> =
+            self.manifest.as_ref()?.iter().map(|line| line.batch.clone()).collect();
         let link = batches::link(batches, &manifest, &mut self.findings);
-        self.without_cvr =
-            link.differences.iter().map(|batch| batch.cards.unwrap_or(0).saturating_sub(batch.cvrs)).sum();
+        self.without_cvr = link
+            .differences
+            .iter()
+            .map(|batch| batch.cards.unwrap_or(0).saturating_sub(batch.cvrs))
+            .sum();
         self.differences = link.differences;
         if u64::from(self.without_cvr) > PLAUSIBLE_CARDS.max(10 * u64::from(self.cards)) {
             let detail = format!("{} without a CVR", counted(self.without_cvr, "card"));
-            self.findings.bar("The manifest has far more cards than there are CVRs. Look for a mistyped count", detail);
+            self.findings.bar(
+                "The manifest has far more cards than there are CVRs. Look for a mistyped count",
+                detail,
+            );
             return None;
         }
         Some((manifest, link.lines?))

@@ -27,10 +27,15 @@ impl Tabulated {
     pub(super) fn new(contest: Contest, patterns: &[(&[Mark], u32)], choices: &[Choice]) -> Self {
         let selections: Vec<Selection> =
             patterns.iter().map(|(raw, _)| marks(raw, choices).selection(&contest)).collect();
-        let tally: Tally = selections.iter().cloned().zip(patterns.iter().map(|(_, cards)| *cards)).collect();
-        let indexes: HashMap<&Selection, u32> = tally.iter().map(|(selection, _)| selection).zip(0..).collect();
+        let tally: Tally =
+            selections.iter().cloned().zip(patterns.iter().map(|(_, cards)| *cards)).collect();
+        let indexes: HashMap<&Selection, u32> =
+            tally.iter().map(|(selection, _)| selection).zip(0..).collect();
         let write_in = contest.write_in();
-        let further = patterns.iter().zip(&selections).filter(|(_, selection)| selection.choices().contains(&write_in));
+        let further = patterns
+            .iter()
+            .zip(&selections)
+            .filter(|(_, selection)| selection.choices().contains(&write_in));
         let further = further.map(|((raw, cards), _)| {
             let votes = raw.iter().filter(|mark| mark.rank == 0).filter_map(|mark| mark.choice);
             let lines = votes.filter(|choice| choices[usize::from(choice.0)] == write_in).count();
@@ -38,19 +43,34 @@ impl Tabulated {
         });
         let further_write_ins = further.sum();
         // A pattern that no card holds is in no tally, and is never looked up.
-        let selections = selections.iter().map(|selection| indexes.get(selection).copied().unwrap_or(0)).collect();
-        Self { contest, reported: None, tally, votes: Pairs::default(), selections, further_write_ins }
+        let selections = selections
+            .iter()
+            .map(|selection| indexes.get(selection).copied().unwrap_or(0))
+            .collect();
+        Self {
+            contest,
+            reported: None,
+            tally,
+            votes: Pairs::default(),
+            selections,
+            further_write_ins,
+        }
     }
 
     /// The choices whose reported totals are not the CVRs'.
     ///
-    /// Results may count every write-in line, where a selection holds `Write-in` once. That is no difference.
+    /// Results may count every write-in line, where a selection holds `Write-in` once. That is no
+    /// difference.
     pub(crate) fn differences(&self, reported: &Reported) -> Vec<(Choice, u64, u64)> {
-        let totals = self.contest.numbers().zip(self.tally.votes(&self.contest)).zip(&reported.votes);
+        let totals =
+            self.contest.numbers().zip(self.tally.votes(&self.contest)).zip(&reported.votes);
         let totals = totals.map(|((choice, own), &theirs)| (choice, own, u64::from(theirs)));
-        let by_lines =
-            |choice, own, theirs| choice == self.contest.write_in() && own + self.further_write_ins == theirs;
-        totals.filter(|&(choice, own, theirs)| own != theirs && !by_lines(choice, own, theirs)).collect()
+        let by_lines = |choice, own, theirs| {
+            choice == self.contest.write_in() && own + self.further_write_ins == theirs
+        };
+        totals
+            .filter(|&(choice, own, theirs)| own != theirs && !by_lines(choice, own, theirs))
+            .collect()
     }
 
     /// Every row that holds the contest, in order, with its selection's index in the tally.
@@ -60,7 +80,9 @@ impl Tabulated {
         let mut votes = Vec::with_capacity(self.tally.cards() as usize);
         let row = |card: u32| rows.row_of_card.get(card as usize).copied().map(Row);
         votes.extend(
-            self.votes.iter().filter_map(|(card, pattern)| Some((row(card)?, self.selections[pattern as usize]))),
+            self.votes.iter().filter_map(|(card, pattern)| {
+                Some((row(card)?, self.selections[pattern as usize]))
+            }),
         );
         if votes.is_sorted_by_key(|(row, _)| *row) {
             return votes;
@@ -79,12 +101,16 @@ impl Tabulated {
 
 /// `raw` is sorted by rank.
 fn marks(raw: &[Mark], choices: &[Choice]) -> Marks {
-    let choice = |mark: &Mark| mark.choice.map_or(Marks::OVERVOTED_RANK, |choice| choices[usize::from(choice.0)]);
+    let choice = |mark: &Mark| {
+        mark.choice.map_or(Marks::OVERVOTED_RANK, |choice| choices[usize::from(choice.0)])
+    };
     match raw.last().map_or(0, |last| last.rank.min(MAX_RANKS)) {
         _ if raw.contains(&Mark::OVERVOTE) => Marks::Overvote,
         0 => Marks::Votes(raw.iter().map(choice).collect()),
         last => Marks::Ranks(
-            (1..=last).map(|rank| raw.iter().filter(|mark| mark.rank == rank).map(choice).collect()).collect(),
+            (1..=last)
+                .map(|rank| raw.iter().filter(|mark| mark.rank == rank).map(choice).collect())
+                .collect(),
         ),
     }
 }

@@ -1,4 +1,5 @@
-//! Clear Ballot's CSV export: one header row, whose cells name the contest, rank and choice, and a row for each card.
+//! Clear Ballot's CSV export: one header row, whose cells name the contest, rank and choice, and a
+//! row for each card.
 
 use super::grid::{Column, Grid, Reading, is_no_card};
 use super::{Reader, each_table};
@@ -33,13 +34,16 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
     }
     ensure!(
         table::reach(&at) <= start,
-        "{}: the columns of ids must come before the choices. Give the file as the voting system exported it.",
+        "{}: the columns of ids must come before the choices. Give the file as the voting system \
+         exported it.",
         table.path().display()
     );
     let [number, id, tabulator, batch, position, remade] = at;
     let mut grid = Grid::new(&columns(&table, start)?, deck)?;
     let spare = table.header.len().saturating_sub(start + grid.width());
-    let (mut problems, mut row, mut remade_cards) = (Problems::default(), Cells::default(), 0_u64);
+    let mut problems = Problems::default();
+    let mut row = Cells::default();
+    let mut remade_cards = 0_u64;
     while let Some(mut record) = table.next_record()? {
         row.fill(record.line, record.cells.by_ref().take(start));
         if is_no_card(&row, record.cells) || cell::is_total(row.get(0)) {
@@ -48,11 +52,19 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
         match grid.read(record, spare, deck, &mut problems) {
             Reading::Card => {
                 if row.is_blank() {
-                    problems.add("A row has votes but no id. Export the file again", row.line, "no id".into());
+                    problems.add(
+                        "A row has votes but no id. Export the file again",
+                        row.line,
+                        "no id".into(),
+                    );
                 }
                 remade_cards += u64::from(row.get(remade) == "1");
                 deck.end_card(Card {
-                    id: if row.get(id).is_empty() { Id::Record(row.get(number)) } else { Id::Printed(row.get(id)) },
+                    id: if row.get(id).is_empty() {
+                        Id::Record(row.get(number))
+                    } else {
+                        Id::Printed(row.get(id))
+                    },
                     tabulator: row.get(tabulator),
                     batch: row.get(batch),
                     position: row
@@ -66,7 +78,8 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
     }
     if remade_cards > 0 {
         deck.warn(format!(
-            "The CVRs flag {} as remade. Their votes were counted: check the totals against the reported results.",
+            "The CVRs flag {} as remade. Their votes were counted: check the totals against the \
+             reported results.",
             counted(remade_cards, "card")
         ));
     }
@@ -79,7 +92,8 @@ fn columns(table: &Table, start: usize) -> Result<Vec<Option<Column>>> {
     for (heading, key) in table.header.iter().zip(&table.keys).skip(start) {
         let column = column(heading);
         if column.is_none() && is_choice(key) {
-            let kind = "A heading is not of the form Choice_1_1:Contest:Vote For 1:Name:Party. Export the file again";
+            let kind = "A heading is not of the form Choice_1_1:Contest:Vote For 1:Name:Party. Export \
+                 the file again";
             problems.add(kind, table.header_line, cell::quoted(heading));
         }
         columns.push(column);
@@ -87,17 +101,21 @@ fn columns(table: &Table, start: usize) -> Result<Vec<Option<Column>>> {
     problems.finish(table.path()).map(|()| columns)
 }
 
-/// `Choice_2_4:Contest[:rank]:Vote For 1:Name:Party`, where the contest and the name may hold colons.
+/// `Choice_2_4:Contest[:rank]:Vote For 1:Name:Party`, where the contest and the name may hold
+/// colons.
 fn column(heading: &str) -> Option<Column> {
     let parts: Vec<&str> = heading.split(':').skip(1).collect();
     let (at, vote_for) = parts.iter().enumerate().skip(1).find_map(|(at, part)| {
         let part = squeeze(part);
-        Some((at, part.strip_prefix("votefor").or(part.strip_prefix("numberofwinners"))?.parse().ok()?))
+        Some((
+            at,
+            part.strip_prefix("votefor").or(part.strip_prefix("numberofwinners"))?.parse().ok()?,
+        ))
     })?;
-    let ranked = parts[..at]
-        .split_last()
-        .filter(|(_, name)| !name.is_empty())
-        .and_then(|(rank, name)| Some((name, rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?)));
+    let ranked =
+        parts[..at].split_last().filter(|(_, name)| !name.is_empty()).and_then(|(rank, name)| {
+            Some((name, rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?))
+        });
     let (name, rank) = ranked.unwrap_or((&parts[..at], 0));
     let choice = match &parts[at + 1..] {
         [name] => (*name).to_owned(),

@@ -10,7 +10,8 @@ use crate::import::{Inputs, source};
 fn read(reader: &Reader, files: &[(&str, String)]) -> Result<Deck> {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| std::fs::write(folder.path().join(name), text).unwrap());
-    let (members, mut deck) = (source::members(&[&folder])?, Deck::default());
+    let members = source::members(&[&folder])?;
+    let mut deck = Deck::default();
     assert!(members.iter().any(|member| (reader.recognise)(member, &member.head().unwrap())));
     (reader.read)(&members, &Inputs::default(), &mut deck).map(|()| deck)
 }
@@ -26,26 +27,33 @@ fn marks(contest: &RawContest) -> Vec<String> {
         if mark.rank == 0 { name.to_owned() } else { format!("{name}@{}", mark.rank) }
     };
     let patterns = contest.patterns();
-    let card = |(_, pattern): (u32, u32)| patterns[pattern as usize].0.iter().map(show).collect::<Vec<_>>().join(" ");
+    let card = |(_, pattern): (u32, u32)| {
+        patterns[pattern as usize].0.iter().map(show).collect::<Vec<_>>().join(" ")
+    };
     contest.votes.iter().map(card).collect()
 }
 
 /// Each card as `id tabulator/batch`.
 fn cards(deck: &Deck) -> Vec<String> {
     let batches = deck.cards.iter().map(|card| &deck.batches[card.batch as usize]);
-    batches.enumerate().map(|(at, (tabulator, batch))| format!("{} {tabulator}/{batch}", deck.ids.get(at))).collect()
+    batches
+        .enumerate()
+        .map(|(at, (tabulator, batch))| format!("{} {tabulator}/{batch}", deck.ids.get(at)))
+        .collect()
 }
 
 mod dominion {
     use super::*;
 
-    /// Contest 1 is for one seat and contest 2 has three ranks. Keys are in alphabetical order, unlike Dominion's.
+    /// Contest 1 is for one seat and contest 2 has three ranks. Keys are in alphabetical order,
+    /// unlike Dominion's.
     fn export(sessions: Value) -> Result<Deck> {
         let contest = |id, ranks| json!({"Id": id, "Description": format!("C{id}"), "VoteFor": 1, "NumOfRanks": ranks});
         let candidate = |id, name, kind| json!({"Id": id, "Description": name, "ContestId": id / 10, "Type": kind});
-        let candidates =
-            [(11, "Ann"), (12, "Bo"), (21, "Cy"), (22, "Di")].map(|(id, name)| candidate(id, name, "Regular"));
-        let write_ins = [candidate(13, "Other", "WriteIn"), candidate(14, "Eve", "QualifiedWriteIn")];
+        let candidates = [(11, "Ann"), (12, "Bo"), (21, "Cy"), (22, "Di")]
+            .map(|(id, name)| candidate(id, name, "Regular"));
+        let write_ins =
+            [candidate(13, "Other", "WriteIn"), candidate(14, "Eve", "QualifiedWriteIn")];
         let manifest = |list: &[Value]| json!({"Version": "5", "List": list}).to_string();
         let files = [
             ("ContestManifest.json", manifest(&[contest(1, 0), contest(2, 3)])),
@@ -76,8 +84,7 @@ mod dominion {
     fn only_the_current_reading_and_its_votes_count() {
         let ambiguous = with(mark(12, 1, false), "IsAmbiguous", json!(true));
         let misread = session(reading(1, json!([mark(11, 1, true)]), false));
-        let version_4 =
-            json!({"IsCurrent": true, "Contests": [{"Id": 1, "Marks": [mark(11, 1, false), mark(12, 1, false)]}]});
+        let version_4 = json!({"IsCurrent": true, "Contests": [{"Id": 1, "Marks": [mark(11, 1, false), mark(12, 1, false)]}]});
         let deck = export(json!([
             session(reading(1, json!([mark(11, 1, true), ambiguous]), true)),
             with(misread, "Modified", reading(1, json!([mark(14, 1, true)]), true)),
@@ -85,7 +92,8 @@ mod dominion {
         ]))
         .unwrap();
         assert_eq!(marks(&deck.contests[0]), ["Ann", "Eve", "!"]);
-        let write_ins: Vec<_> = deck.contests[0].choices().iter().map(|choice| choice.write_in).collect();
+        let write_ins: Vec<_> =
+            deck.contests[0].choices().iter().map(|choice| choice.write_in).collect();
         assert_eq!(write_ins, [false, false, true, false]);
         assert_eq!(cards(&deck)[0], "7-2-5 7/2");
     }
@@ -95,15 +103,19 @@ mod dominion {
         let ranking = json!([mark(21, 1, true), mark(22, 1, true), mark(22, 3, false)]);
         let invalid = json!([with(mark(21, 1, false), "OutstackConditionIds", json!([7]))]);
         let void = json!({"IsCurrent": true, "Contests": [{"Id": 2, "Marks": ranking, "OutstackConditionIds": [7]}]});
-        let deck =
-            export(json!([session(reading(2, ranking, true)), session(reading(2, invalid, true)), session(void)]));
+        let deck = export(json!([
+            session(reading(2, ranking, true)),
+            session(reading(2, invalid, true)),
+            session(void)
+        ]));
         assert_eq!(marks(&deck.unwrap().contests[1]), ["Cy@1 Di@1 Di@3", "", ""]);
     }
 
     #[test]
     fn a_session_of_several_cards_is_one_card() {
-        let sheets =
-            [(1, 11), (2, 21)].map(|(id, choice)| json!({"Contests": [{"Id": id, "Marks": [mark(choice, 1, true)]}]}));
+        let sheets = [(1, 11), (2, 21)].map(
+            |(id, choice)| json!({"Contests": [{"Id": id, "Marks": [mark(choice, 1, true)]}]}),
+        );
         let deck = export(json!([session(json!({"IsCurrent": true, "Cards": sheets}))])).unwrap();
         assert_eq!(
             (deck.len(), marks(&deck.contests[0]), marks(&deck.contests[1])),
@@ -114,7 +126,9 @@ mod dominion {
     #[test]
     fn redactions_are_not_undone_or_counted() {
         let unnumbered = with(session(reading(1, json!([]), true)), "RecordId", json!("X"));
-        let deck = export(json!([unnumbered, session(reading(1, json!("*** REDACTED ***"), true))])).unwrap();
+        let deck =
+            export(json!([unnumbered, session(reading(1, json!("*** REDACTED ***"), true))]))
+                .unwrap();
         assert_eq!((cards(&deck), deck.redacted), (vec![" 7/2".into()], 1));
     }
 
@@ -126,10 +140,13 @@ mod dominion {
             session(reading(1, json!([mark(21, 1, true)]), true)),
             session(reading(2, json!([mark(21, 4, true)]), true)),
         ])));
-        for part in ["4 problems", "IsCurrent", "session 2, contest 9", "no candidate", "does not offer"] {
+        for part in
+            ["4 problems", "IsCurrent", "session 2, contest 9", "no candidate", "does not offer"]
+        {
             assert!(message.contains(part), "{message}");
         }
-        let alone = read(&dominion_json::READER, &[("CvrExport.json", r#"{"Sessions": []}"#.into())]);
+        let alone =
+            read(&dominion_json::READER, &[("CvrExport.json", r#"{"Sessions": []}"#.into())]);
         assert!(refusal(alone).contains("no ContestManifest.json"));
     }
 }
@@ -147,8 +164,10 @@ mod verity {
     }
 
     fn card(name: &str, options: &[String], flags: &str) -> String {
-        let contest =
-            format!("<Contest><Name>{name}</Name><Id>c</Id><Options>{}</Options>{flags}</Contest>", options.concat());
+        let contest = format!(
+            "<Contest><Name>{name}</Name><Id>c</Id><Options>{}</Options>{flags}</Contest>",
+            options.concat()
+        );
         format!("<Cvr><Contests>{contest}</Contests><BatchNumber>4</BatchNumber></Cvr>")
     }
 
@@ -185,9 +204,14 @@ mod verity {
     #[test]
     fn the_report_of_scans_gives_printed_ids_and_tabulators() {
         let export = |rows: &str| {
-            let card = |guid| card("C", &[], "").replace("</Cvr>", &format!("<CvrGuid>{guid}</CvrGuid></Cvr>"));
+            let card = |guid| {
+                card("C", &[], "").replace("</Cvr>", &format!("<CvrGuid>{guid}</CvrGuid></Cvr>"))
+            };
             let report = format!("#FormatVersion 1\n#Workstation,UniqueIdentifier,CvrId\n{rows}");
-            read(&hart::READER, &[("1.xml", card("ab")), ("2.xml", card("cd")), ("scans.csv", report)])
+            read(
+                &hart::READER,
+                &[("1.xml", card("ab")), ("2.xml", card("cd")), ("scans.csv", report)],
+            )
         };
         let deck = export("W1,P9,AB\nW1,P9,AB\nW1,P8,\n").unwrap();
         assert_eq!(cards(&deck), ["P9 W1/4", "cd /4"]);
@@ -198,8 +222,11 @@ mod verity {
     #[test]
     fn every_bad_card_is_reported() {
         let good = card("C", &[], "");
-        let files =
-            [("1.xml", good[..40].into()), ("2.xml", card("C", &[option("Ann", "3")], "")), ("3.xml", String::new())];
+        let files = [
+            ("1.xml", good[..40].into()),
+            ("2.xml", card("C", &[option("Ann", "3")], "")),
+            ("3.xml", String::new()),
+        ];
         let message = refusal(read(&hart::READER, &files));
         for part in ["3 problems", "1.xml is cut off", "2.xml: \"3\"", "3.xml is cut off"] {
             assert!(message.contains(part), "{message}");
@@ -257,12 +284,19 @@ mod standard {
                 mark("b", "yes", "yes", Some(1)),
                 mark("c", "no", "yes", None)
             ])),
-            record(json!([mark("a", "yes", "no", None), mark("c", "yes", "yes", None), mark("w", "yes", "yes", None)])),
+            record(json!([
+                mark("a", "yes", "no", None),
+                mark("c", "yes", "yes", None),
+                mark("w", "yes", "yes", None)
+            ])),
             record(json!([write_in, mark("d", "yes", "yes", None)])),
             overvote,
         ]);
         let deck = report("n-of-m", records).unwrap();
-        assert_eq!(marks(&deck.contests[0]), ["Ann / Bo Green", "Yes Write-in", "Bo Write-in", "!"]);
+        assert_eq!(
+            marks(&deck.contests[0]),
+            ["Ann / Bo Green", "Yes Write-in", "Bo Write-in", "!"]
+        );
         assert_eq!((&*deck.contests[0].name, deck.contests[0].vote_for), ("Mayor [x]", Some(3)));
         assert!(!format!("{deck:?}").contains("I am Jo"));
     }
@@ -279,18 +313,27 @@ mod standard {
     #[test]
     fn the_current_snapshot_counts_and_definitions_may_be_in_another_file() {
         let snapshots = [("s", "original", "b"), ("t", "modified", "c"), ("u", "interpreted", "w")]
-            .map(|(id, kind, choice)| snapshot(id, kind, json!([mark(choice, "yes", "yes", None)])));
+            .map(|(id, kind, choice)| {
+                snapshot(id, kind, json!([mark(choice, "yes", "yes", None)]))
+            });
         let record = json!({"CurrentSnapshotId": "t", "CVRSnapshot": snapshots, "BallotAuditId": "P1", "BatchId": 6});
-        let files = [("1.json", json!({"CVR": [record]}).to_string()), ("2.json", definitions("n-of-m").to_string())];
+        let files = [
+            ("1.json", json!({"CVR": [record]}).to_string()),
+            ("2.json", definitions("n-of-m").to_string()),
+        ];
         let deck = read(&nist::READER, &files).unwrap();
-        assert_eq!((marks(&deck.contests[0]), cards(&deck)), (vec!["Yes".into()], vec!["P1 /6".into()]));
+        assert_eq!(
+            (marks(&deck.contests[0]), cards(&deck)),
+            (vec!["Yes".into()], vec!["P1 /6".into()])
+        );
         let two_elections = [("1.json", definitions("rcv").to_string()), files[1].clone()];
         assert!(refusal(read(&nist::READER, &two_elections)).contains("second, different way"));
     }
 
     #[test]
     fn every_bad_record_is_reported() {
-        let other_contest = json!({"@id": "t", "Type": "original", "CVRContest": [{"ContestId": "y"}]});
+        let other_contest =
+            json!({"@id": "t", "Type": "original", "CVRContest": [{"ContestId": "y"}]});
         let records = json!([
             {"CurrentSnapshotId": "t", "CVRSnapshot": [snapshot("s", "original", json!([]))]},
             {"CurrentSnapshotId": "s", "CVRSnapshot": [snapshot("s", "original", json!([])), other_contest]},
@@ -299,9 +342,14 @@ mod standard {
             record(json!([mark("a", "yes", "yes", Some(2))])),
         ]);
         let message = refusal(report("plurality", records));
-        for part in
-            ["5 problems", "which of its snapshots", "several original", "CVR 3: \"z\" in x", "perhaps", "a rank"]
-        {
+        for part in [
+            "5 problems",
+            "which of its snapshots",
+            "several original",
+            "CVR 3: \"z\" in x",
+            "perhaps",
+            "a rank",
+        ] {
             assert!(message.contains(part), "{message}");
         }
     }

@@ -18,7 +18,8 @@ pub const READER: Reader = Reader {
 };
 
 fn is_header(keys: &[String]) -> bool {
-    has(keys, &["cvrnumber"]) || (has(keys, &["tabulatornum"]) && has(keys, &["recordid", "imprintedid"]))
+    has(keys, &["cvrnumber"])
+        || (has(keys, &["tabulatornum"]) && has(keys, &["recordid", "imprintedid"]))
 }
 
 fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
@@ -26,7 +27,8 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
     let mut identity = Identity::new(&table, start)?;
     let mut grid = Grid::new(&columns, deck)?;
     let spare = table.header.len().saturating_sub(start + grid.width());
-    let (mut problems, mut leading) = (Problems::default(), Cells::default());
+    let mut problems = Problems::default();
+    let mut leading = Cells::default();
     while let Some(mut record) = table.next_record()? {
         leading.fill(record.line, record.cells.by_ref().take(start));
         if is_no_card(&leading, record.cells) {
@@ -38,7 +40,10 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
                 deck.redacted += 1;
                 continue;
             } else if cell::is_total(label) {
-                deck.warn(format!("Line {} of the CVRs holds totals, and was not read as a card.", record.line));
+                deck.warn(format!(
+                    "Line {} of the CVRs holds totals, and was not read as a card.",
+                    record.line
+                ));
                 continue;
             }
         }
@@ -50,8 +55,8 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
     }
     if let Some((line, found)) = identity.repaired {
         deck.warn(format!(
-            "A spreadsheet has damaged imprinted ids in the CVRs, such as \"{found}\" on line {line}. They were \
-             rebuilt from the tabulator, batch and record numbers."
+            "A spreadsheet has damaged imprinted ids in the CVRs, such as \"{found}\" on line \
+             {line}. They were rebuilt from the tabulator, batch and record numbers."
         ));
     }
     problems.finish(table.path())
@@ -59,23 +64,29 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
 
 /// Where the votes start, and what each column from there stands for.
 fn columns(table: &Table) -> Result<(usize, Vec<Option<Column>>)> {
-    let (file, line) = (table.path().display(), table.header_line);
+    let file = table.path().display();
+    let line = table.header_line;
     let [.., contests, choices] = &table.above[..] else {
-        bail!("{file} lacks the rows of contests and choices that go above line {line}. Export it again.")
+        bail!(
+            "{file} lacks the rows of contests and choices that go above line {line}. Export it \
+             again."
+        )
     };
     let start = contests.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
     ensure!(
         is_header(table.keys.get(..start).unwrap_or_default()),
-        "{file}: the two rows above line {line} should name the contests and the choices, to the right of the ids. \
-         Give the file as the voting system exported it."
+        "{file}: the two rows above line {line} should name the contests and the choices, to the \
+         right of the ids. Give the file as the voting system exported it."
     );
     let mut problems = Problems::default();
     let mut columns = Vec::new();
     for at in start..contests.len().max(choices.len()) {
-        let [contest, choice] = [contests, choices].map(|row| row.get(at).map_or("", String::as_str));
+        let [contest, choice] =
+            [contests, choices].map(|row| row.get(at).map_or("", String::as_str));
         let column = column(contest, choice);
         if column.is_none() && !(contest.is_empty() && choice.is_empty()) {
-            let kind = "A column's contest, choice or rank is missing. Give the file as the voting system exported it";
+            let kind = "A column's contest, choice or rank is missing. Give the file as the voting \
+                 system exported it";
             problems.add(kind, 0, format!("column {}: \"{contest}\", \"{choice}\"", at + 1));
         }
         columns.push(column);
@@ -93,7 +104,11 @@ fn column(contest: &str, choice: &str) -> Option<Column> {
             (name.trim(), rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?)
         }
     };
-    (!contest.name.is_empty() && !choice.is_empty()).then(|| Column { contest, choice: choice.to_owned(), rank })
+    (!contest.name.is_empty() && !choice.is_empty()).then(|| Column {
+        contest,
+        choice: choice.to_owned(),
+        rank,
+    })
 }
 
 /// The leading columns that say which card a row is.
@@ -125,7 +140,9 @@ impl Identity {
     }
 
     fn card<'a>(&'a mut self, row: &'a Cells, problems: &mut Problems) -> Card<'a> {
-        let (tabulator, batch, imprinted) = (row.get(self.tabulator), row.get(self.batch), row.get(self.imprinted));
+        let tabulator = row.get(self.tabulator);
+        let batch = row.get(self.batch);
+        let imprinted = row.get(self.imprinted);
         let record: Option<u32> = row.number(self.record, "RecordId", problems);
         if row.is_blank() {
             problems.add(
@@ -137,21 +154,40 @@ impl Identity {
         let id = match (imprinted, row.get(self.unique)) {
             ("", "") => Id::Record(row.get(self.number)),
             ("", unique) => Id::Given(unique),
-            _ if is_joined(imprinted, [tabulator, batch, row.get(self.record)]) => Id::Printed(imprinted),
+            _ if is_joined(imprinted, [tabulator, batch, row.get(self.record)]) => {
+                Id::Printed(imprinted)
+            }
             _ => Id::Printed(self.repair(row, record, problems)),
         };
-        Card { id, tabulator, batch, position: record.map_or(Position::Unknown, Position::Sequence) }
+        Card {
+            id,
+            tabulator,
+            batch,
+            position: record.map_or(Position::Unknown, Position::Sequence),
+        }
     }
 
     /// An imprinted id is `tabulator-batch-record`, so those three settle one that became a date.
-    fn repair<'a>(&'a mut self, row: &'a Cells, record: Option<u32>, problems: &mut Problems) -> &'a str {
+    fn repair<'a>(
+        &'a mut self,
+        row: &'a Cells,
+        record: Option<u32>,
+        problems: &mut Problems,
+    ) -> &'a str {
         let found = row.get(self.imprinted);
-        let parts = (cell::whole::<u32>(row.get(self.tabulator)), cell::whole::<u32>(row.get(self.batch)), record);
+        let parts = (
+            cell::whole::<u32>(row.get(self.tabulator)),
+            cell::whole::<u32>(row.get(self.batch)),
+            record,
+        );
         // A date shown as a number is its count of days from 1900.
-        let is_day_count = found.len() == 5 && found.parse::<u32>().is_ok_and(|days| (10_000..48_000).contains(&days));
+        let is_day_count = found.len() == 5
+            && found.parse::<u32>().is_ok_and(|days| (10_000..48_000).contains(&days));
         let damaged = cell::spreadsheet_damage(found).is_some();
         match parts {
-            (Some(tabulator), Some(batch), Some(record)) if damaged || (is_day_count && tabulator.max(batch) <= 31) => {
+            (Some(tabulator), Some(batch), Some(record))
+                if damaged || (is_day_count && tabulator.max(batch) <= 31) =>
+            {
                 self.repaired.get_or_insert_with(|| (row.line, found.to_owned()));
                 self.rebuilt.clear();
                 let _ = write!(self.rebuilt, "{tabulator}-{batch}-{record}");
@@ -165,5 +201,6 @@ impl Identity {
 }
 
 fn is_joined(id: &str, [tabulator, batch, record]: [&str; 3]) -> bool {
-    [tabulator, "-", batch, "-", record].iter().try_fold(id, |rest, part| rest.strip_prefix(part)) == Some("")
+    [tabulator, "-", batch, "-", record].iter().try_fold(id, |rest, part| rest.strip_prefix(part))
+        == Some("")
 }

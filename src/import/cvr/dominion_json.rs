@@ -1,6 +1,8 @@
-//! Dominion Democracy Suite's JSON export: `CvrExport*.json`, with the manifests that name its contests.
+//! Dominion Democracy Suite's JSON export: `CvrExport*.json`, with the manifests that name its
+//! contests.
 //!
-//! A session is one card. `ImageMask` is never read, since it would undo the redaction of a record's number.
+//! A session is one card. `ImageMask` is never read, since it would undo the redaction of a
+//! record's number.
 
 use std::fmt;
 use std::marker::PhantomData;
@@ -20,9 +22,11 @@ use crate::import::{Inputs, Problems, names};
 use crate::progress::Bar;
 use crate::text::thousands;
 
-pub const READER: Reader = Reader { format: "dominion-json", recognise: |file, head| part(file, head).is_some(), read };
+pub const READER: Reader =
+    Reader { format: "dominion-json", recognise: |file, head| part(file, head).is_some(), read };
 
-/// The outstack condition of a contest that is void on this card, as by crossing parties in a primary.
+/// The outstack condition of a contest that is void on this card, as by crossing parties in a
+/// primary.
 const INVALID_CONTEST: u32 = 7;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +37,8 @@ enum Part {
     OtherManifest,
 }
 
-/// A file's usual name counts as well as its content, so that a damaged file is refused and not passed over.
+/// A file's usual name counts as well as its content, so that a damaged file is refused and not
+/// passed over.
 fn part(member: &Member, head: &str) -> Option<Part> {
     let name = member.file_name().to_ascii_lowercase();
     let name = name.strip_suffix(".json").unwrap_or_default();
@@ -42,7 +47,8 @@ fn part(member: &Member, head: &str) -> Option<Part> {
         Some(Part::Sessions)
     } else if name == "contestmanifest" || (has("List") && has("VoteFor")) {
         Some(Part::Contests)
-    } else if name == "candidatemanifest" || (has("List") && has("ContestId") && has("Description")) {
+    } else if name == "candidatemanifest" || (has("List") && has("ContestId") && has("Description"))
+    {
         Some(Part::Candidates)
     } else {
         (has("List") && has("Version")).then_some(Part::OtherManifest)
@@ -50,16 +56,26 @@ fn part(member: &Member, head: &str) -> Option<Part> {
 }
 
 fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
-    let parts =
-        members.iter().map(|member| Ok(part(member, &document::glimpse(member)?))).collect::<Result<Vec<_>>>()?;
-    let files =
-        |wanted| members.iter().zip(&parts).filter(move |(_, part)| **part == Some(wanted)).map(|(file, _)| file);
-    for (part, name) in
-        [(Part::Sessions, "CvrExport"), (Part::Contests, "ContestManifest"), (Part::Candidates, "CandidateManifest")]
-    {
+    let parts = members
+        .iter()
+        .map(|member| Ok(part(member, &document::glimpse(member)?)))
+        .collect::<Result<Vec<_>>>()?;
+    let files = |wanted| {
+        members
+            .iter()
+            .zip(&parts)
+            .filter(move |(_, part)| **part == Some(wanted))
+            .map(|(file, _)| file)
+    };
+    for (part, name) in [
+        (Part::Sessions, "CvrExport"),
+        (Part::Contests, "ContestManifest"),
+        (Part::Candidates, "CandidateManifest"),
+    ] {
         ensure!(
             files(part).next().is_some(),
-            "the Dominion JSON export has no {name}.json. Give the whole zip or folder that the voting system wrote."
+            "the Dominion JSON export has no {name}.json. Give the whole zip or folder that the \
+             voting system wrote."
         );
     }
     let mut contests = Contests::default();
@@ -71,11 +87,13 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
         list(member, "List", &bar, |entry| contests.add_candidate(&entry, member, deck))?;
     }
     for member in files(Part::Sessions) {
-        let (mut problems, mut number) = (Problems::default(), 0_u64);
+        let mut problems = Problems::default();
+        let mut number = 0_u64;
         list(member, "Sessions", &bar, |session| {
             number += 1;
-            let problem =
-                |kind: &str, what: String| problems.add(kind, 0, format!("session {}{what}", thousands(number)));
+            let problem = |kind: &str, what: String| {
+                problems.add(kind, 0, format!("session {}{what}", thousands(number)))
+            };
             contests.add_session(&session, deck, problem)
         })?;
         problems.finish(Path::new(member.name()))?;
@@ -99,7 +117,10 @@ fn list<T: DeserializeOwned>(
         each(record.parse()?)
     })?;
     let file = member.name();
-    ensure!(items > 0 || json::has_key(&member.head()?, key), "{file} has no \"{key}\". Export it again.");
+    ensure!(
+        items > 0 || json::has_key(&member.head()?, key),
+        "{file} has no \"{key}\". Export it again."
+    );
     Ok(())
 }
 
@@ -219,7 +240,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for List<T> {
             }
 
             fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<List<T>, A::Error> {
-                Vec::deserialize(de::value::SeqAccessDeserializer::new(items)).map(|items| List(Some(items)))
+                Vec::deserialize(de::value::SeqAccessDeserializer::new(items))
+                    .map(|items| List(Some(items)))
             }
         }
 
@@ -256,27 +278,48 @@ struct Contest {
 #[derive(Default)]
 struct Contests(HashMap<u64, Contest>);
 
-const ONE_ELECTION: &str = "differs from an earlier one with the same id. Give the exports of one election.";
+const ONE_ELECTION: &str =
+    "differs from an earlier one with the same id. Give the exports of one election.";
 
 impl Contests {
     fn define(&mut self, entry: &ContestEntry, member: &Member, deck: &mut Deck) -> Result<()> {
-        let (file, name, ranks) = (member.name(), names::checked(&entry.description)?, entry.num_of_ranks);
-        ensure!(ranks <= MAX_RANKS, "{file}: \"{name}\" has {ranks} ranks; the limit is {MAX_RANKS}.");
+        let file = member.name();
+        let name = names::checked(&entry.description)?;
+        let ranks = entry.num_of_ranks;
+        ensure!(
+            ranks <= MAX_RANKS,
+            "{file}: \"{name}\" has {ranks} ranks; the limit is {MAX_RANKS}."
+        );
         let id = deck.contest(&entry.id.to_string(), &name)?;
         let raw = deck.contest_mut(id);
-        let stated = (entry.vote_for.filter(|marks| *marks > 0), Some(ranks).filter(|ranks| *ranks > 0));
+        let stated =
+            (entry.vote_for.filter(|marks| *marks > 0), Some(ranks).filter(|ranks| *ranks > 0));
         self.0.entry(entry.id).or_insert_with(|| {
             (raw.vote_for, raw.ranks) = stated;
-            Contest { id, vote_for: stated.0.unwrap_or(1).into(), ranks, choices: HashMap::default() }
+            Contest {
+                id,
+                vote_for: stated.0.unwrap_or(1).into(),
+                ranks,
+                choices: HashMap::default(),
+            }
         });
-        ensure!(raw.name == name && (raw.vote_for, raw.ranks) == stated, "{file}: \"{name}\" {ONE_ELECTION}");
+        ensure!(
+            raw.name == name && (raw.vote_for, raw.ranks) == stated,
+            "{file}: \"{name}\" {ONE_ELECTION}"
+        );
         Ok(())
     }
 
-    fn add_candidate(&mut self, entry: &CandidateEntry, member: &Member, deck: &mut Deck) -> Result<()> {
+    fn add_candidate(
+        &mut self,
+        entry: &CandidateEntry,
+        member: &Member,
+        deck: &mut Deck,
+    ) -> Result<()> {
         // An export that is filtered by contest still lists every candidate.
         let Some(contest) = self.0.get_mut(&entry.contest_id) else { return Ok(()) };
-        let (raw, name) = (deck.contest_mut(contest.id), names::checked(&entry.description)?);
+        let raw = deck.contest_mut(contest.id);
+        let name = names::checked(&entry.description)?;
         let id = raw.choice(&entry.id.to_string(), &name)?;
         let choice = raw.choice_mut(id);
         ensure!(choice.name == name, "{}: \"{name}\" {ONE_ELECTION}", member.name());
@@ -285,14 +328,26 @@ impl Contests {
         Ok(())
     }
 
-    fn add_session(&self, session: &Session, deck: &mut Deck, mut problem: impl FnMut(&str, String)) -> Result<()> {
-        let mut readings = session.modified.iter().chain(&session.original).filter(|reading| reading.is_current);
+    fn add_session(
+        &self,
+        session: &Session,
+        deck: &mut Deck,
+        mut problem: impl FnMut(&str, String),
+    ) -> Result<()> {
+        let mut readings =
+            session.modified.iter().chain(&session.original).filter(|reading| reading.is_current);
         let (Some(reading), None) = (readings.next(), readings.next()) else {
-            problem("A session needs exactly one reading with IsCurrent. Export the CVRs again", String::new());
+            problem(
+                "A session needs exactly one reading with IsCurrent. Export the CVRs again",
+                String::new(),
+            );
             return Ok(());
         };
         if reading.cards.is_none() && reading.contests.is_none() {
-            problem("A session has neither Cards nor Contests. Export the CVRs again", String::new());
+            problem(
+                "A session has neither Cards nor Contests. Export the CVRs again",
+                String::new(),
+            );
         }
         let Some(votes) = reading.votes() else {
             deck.redacted += 1;
@@ -300,42 +355,64 @@ impl Contests {
         };
         let mut marks = Vec::new();
         for (vote, targets) in votes {
-            let unknown = "A contest is not in ContestManifest.json. Use the manifests exported with these CVRs";
+            let unknown = "A contest is not in ContestManifest.json. Use the manifests exported with these \
+                 CVRs";
             let contest = self.0.get(&vote.id).ok_or(unknown);
-            match contest.and_then(|contest| contest.read_marks(vote, targets, &mut marks).map(|()| contest.id)) {
+            match contest.and_then(|contest| {
+                contest.read_marks(vote, targets, &mut marks).map(|()| contest.id)
+            }) {
                 Ok(contest) => deck.vote(contest, &mut marks),
                 Err(kind) => problem(kind, format!(", contest {}", vote.id)),
             }
         }
-        let (tabulator, batch) = (&session.tabulator_id.text(), &session.batch_id.text());
+        let tabulator = &session.tabulator_id.text();
+        let batch = &session.batch_id.text();
         let Ok(record) = session.record_id.text().parse() else {
             deck.warn(
-                "RecordId is redacted, so the cards cannot be found in their batches. Use the original export.".into(),
+                "RecordId is redacted, so the cards cannot be found in their batches. Use the \
+                 original export."
+                    .into(),
             );
             return deck.end_card(Card { tabulator, batch, ..Card::default() });
         };
         let id = format!("{tabulator}-{batch}-{record}");
-        deck.end_card(Card { id: Id::Given(&id), tabulator, batch, position: Position::Sequence(record) })
+        deck.end_card(Card {
+            id: Id::Given(&id),
+            tabulator,
+            batch,
+            position: Position::Sequence(record),
+        })
     }
 }
 
 impl Contest {
-    fn read_marks(&self, vote: &Vote, targets: &[Target], marks: &mut Vec<Mark>) -> Result<(), &'static str> {
+    fn read_marks(
+        &self,
+        vote: &Vote,
+        targets: &[Target],
+        marks: &mut Vec<Mark>,
+    ) -> Result<(), &'static str> {
         marks.clear();
         if vote.outstack_condition_ids.voids() {
             return Ok(());
         }
         let void = |target: &Target| target.outstack_condition_ids.voids();
-        let clear = targets.iter().filter(|target| !void(target) && (target.is_vote || !target.is_ambiguous));
+        let clear = targets
+            .iter()
+            .filter(|target| !void(target) && (target.is_vote || !target.is_ambiguous));
         // IsVote differs between versions in a ranked contest, so there every clear mark stands.
         for target in clear.clone().filter(|target| target.is_vote || self.ranks > 0) {
-            let unknown = "A mark is for no candidate of its contest in CandidateManifest.json. Use the manifests \
-                           exported with these CVRs";
+            let unknown = "A mark is for no candidate of its contest in CandidateManifest.json. Use the \
+                 manifests exported with these CVRs";
             let &choice = self.choices.get(&target.candidate_id).ok_or(unknown)?;
             marks.push(match target.rank {
                 _ if self.ranks == 0 => Mark::vote(choice),
                 rank if (1..=self.ranks).contains(&rank) => Mark::ranked(choice, rank),
-                _ => return Err("A mark has a rank that its contest does not offer. Export the CVRs again"),
+                _ => {
+                    return Err(
+                        "A mark has a rank that its contest does not offer. Export the CVRs again",
+                    );
+                }
             });
         }
         if marks.is_empty() && clear.count() > self.vote_for {

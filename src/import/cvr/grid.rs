@@ -1,6 +1,8 @@
-//! The layout that Dominion's and Clear Ballot's CSVs share: a column of `1`, `0` or nothing for each choice.
+//! The layout that Dominion's and Clear Ballot's CSVs share: a column of `1`, `0` or nothing for
+//! each choice.
 //!
-//! A contest's run of cells takes few forms, so each is parsed once and afterwards known by its raw bytes.
+//! A contest's run of cells takes few forms, so each is parsed once and afterwards known by its raw
+//! bytes.
 
 use foldhash::HashMap;
 
@@ -41,7 +43,8 @@ pub enum Reading {
 
 /// Whether a row is empty or only a footnote, given its leading cells and the rest.
 pub fn is_no_card(leading: &Cells, rest: Split<'_>) -> bool {
-    let is_footnote = || leading.is_remark() && leading.iter().all(|text| cell::whole::<u64>(text).is_none());
+    let is_footnote =
+        || leading.is_remark() && leading.iter().all(|text| cell::whole::<u64>(text).is_none());
     (leading.is_blank() || is_footnote()) && rest.is_blank()
 }
 
@@ -61,12 +64,15 @@ impl Grid {
     pub fn new(columns: &[Option<Column>], deck: &mut Deck) -> Result<Self> {
         let mut runs = Vec::new();
         let mut namesakes = HashMap::default();
-        let mut rest = &columns[..columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1)];
+        let mut rest =
+            &columns[..columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1)];
         while let Some((first, others)) = rest.split_first() {
-            // Neighbouring contests of one name, such as two towns' "Question 1", part where the choices start again.
+            // Neighbouring contests of one name, such as two towns' "Question 1", part where the
+            // choices start again.
             let goes_on = |next: &&Option<Column>| {
                 first.as_ref().zip(next.as_ref()).is_some_and(|(first, next)| {
-                    let again = (&first.choice, first.rank) == (&next.choice, next.rank) && !is_write_in(&next.choice);
+                    let again = (&first.choice, first.rank) == (&next.choice, next.rank)
+                        && !is_write_in(&next.choice);
                     first.contest == next.contest && !again
                 })
             };
@@ -74,18 +80,33 @@ impl Grid {
             runs.push(Run::new(run, &mut namesakes, deck)?);
             rest = after;
         }
-        let (mut starts, mut run_of_column) = (vec![0], Vec::new());
+        let mut starts = vec![0];
+        let mut run_of_column = Vec::new();
         for (at, run) in runs.iter().enumerate() {
             run_of_column.extend(std::iter::repeat_n(at, run.width()));
             starts.push(run_of_column.len());
         }
-        Ok(Self { runs, starts, run_of_column, votes: Vec::new(), marks: Vec::new(), warned: false })
+        Ok(Self {
+            runs,
+            starts,
+            run_of_column,
+            votes: Vec::new(),
+            marks: Vec::new(),
+            warned: false,
+        })
     }
 
-    /// Reads the cells left in `record`, and puts the votes on the deck's open card if the row is a card.
+    /// Reads the cells left in `record`, and puts the votes on the deck's open card if the row is a
+    /// card.
     ///
     /// `spare` is how many columns the header has after the last choice.
-    pub fn read(&mut self, record: Record<'_>, spare: usize, deck: &mut Deck, problems: &mut Problems) -> Reading {
+    pub fn read(
+        &mut self,
+        record: Record<'_>,
+        spare: usize,
+        deck: &mut Deck,
+        problems: &mut Problems,
+    ) -> Reading {
         let mut cells = record.cells;
         self.votes.clear();
         let mut at = self.pass_empties(0, &mut cells);
@@ -101,7 +122,11 @@ impl Grid {
                 let filled = match run.parse(&mut cells, &mut self.marks) {
                     Ok(filled) => filled,
                     // Excel drops the last empty cells of some rows.
-                    Err(Fault::Short) if record.ended && rest.is_blank() && !record.cells.raw().is_empty() => break,
+                    Err(Fault::Short)
+                        if record.ended && rest.is_blank() && !record.cells.raw().is_empty() =>
+                    {
+                        break;
+                    }
                     Err(fault) => return fault.report(run, record, deck, problems),
                 };
                 if let Some(contest) = run.contest.filter(|_| filled > 0) {
@@ -118,7 +143,11 @@ impl Grid {
             at = self.pass_empties(at + 1, &mut cells);
         }
         if let Some(extra) = cells.skip(spare).find(|cell| !cell.is_empty()) {
-            problems.add(LONG_ROW, record.line, format!("{} is past the last column", cell::quoted(&extra)));
+            problems.add(
+                LONG_ROW,
+                record.line,
+                format!("{} is past the last column", cell::quoted(&extra)),
+            );
             return Reading::Faulty;
         }
         for &(contest, pattern) in &self.votes {
@@ -130,13 +159,15 @@ impl Grid {
     /// Passes over the runs from `at` on whose cells are all empty. Gives the first that is left.
     #[inline]
     fn pass_empties(&self, at: usize, cells: &mut Split<'_>) -> usize {
-        let (raw, separator) = (cells.raw(), cells.separator());
+        let raw = cells.raw();
+        let separator = cells.separator();
         let (count, size) = match raw {
             [b'"', b'"', ..] => (repeats(raw, [b'"', b'"', separator]), 3),
             [first, ..] if *first == separator => (repeats(raw, [separator]), 1),
             _ => return at,
         };
-        let next = self.run_of_column.get(self.starts[at] + count).copied().unwrap_or(self.runs.len());
+        let next =
+            self.run_of_column.get(self.starts[at] + count).copied().unwrap_or(self.runs.len());
         cells.pass(size * (self.starts[next] - self.starts[at]));
         next
     }
@@ -151,20 +182,22 @@ impl Grid {
 #[inline]
 fn repeats<const N: usize>(raw: &[u8], cell: [u8; N]) -> usize {
     let cells = raw.as_chunks::<N>().0;
-    let eights = 8 * cells.as_chunks::<8>().0.iter().take_while(|eight| **eight == [cell; 8]).count();
+    let eights =
+        8 * cells.as_chunks::<8>().0.iter().take_while(|eight| **eight == [cell; 8]).count();
     eights + cells[eights..].iter().take_while(|next| **next == cell).count()
 }
 
 fn warn_of_gaps(contest: ContestId, line: u64, deck: &mut Deck) {
     let name = &deck.contest_mut(contest).name;
     let warning = format!(
-        "On line {line} of the CVRs, and perhaps on others, \"{name}\" has both empty and filled cells. An empty one \
-         was read as no mark. Check that the file has not been edited."
+        "On line {line} of the CVRs, and perhaps on others, \"{name}\" has both empty and filled \
+         cells. An empty one was read as no mark. Check that the file has not been edited."
     );
     deck.warn(warning);
 }
 
-/// The patterns of the runs already parsed, by their bytes. Most runs are short enough to be keyed as one number.
+/// The patterns of the runs already parsed, by their bytes. Most runs are short enough to be keyed
+/// as one number.
 #[derive(Default)]
 struct Known {
     short: HashMap<u128, PatternId>,
@@ -198,20 +231,28 @@ impl Known {
 }
 
 impl Run {
-    fn new(columns: &[Option<Column>], namesakes: &mut HashMap<String, u32>, deck: &mut Deck) -> Result<Self> {
+    fn new(
+        columns: &[Option<Column>],
+        namesakes: &mut HashMap<String, u32>,
+        deck: &mut Deck,
+    ) -> Result<Self> {
         let mut run = Self { contest: None, marks: Vec::new(), known: Known::default() };
         let Some(Some(Column { contest: heading, .. })) = columns.first() else { return Ok(run) };
         let id = deck.numbered_contest(&heading.name, namesakes)?;
         run.contest = Some(id);
         let contest = deck.contest_mut(id);
         contest.vote_for = heading.vote_for;
-        contest.ranks = columns.iter().flatten().map(|column| column.rank).max().filter(|&ranks| ranks > 0);
+        contest.ranks =
+            columns.iter().flatten().map(|column| column.rank).max().filter(|&ranks| ranks > 0);
         let mut seen = HashMap::default();
         for column in columns.iter().flatten() {
             let name = fold(&column.choice);
             let nth: &mut u32 = seen.entry((name.clone(), column.rank)).or_default();
             *nth += 1;
-            run.marks.push(Mark::ranked(contest.choice(&format!("{name}\n{nth}"), &column.choice)?, column.rank));
+            run.marks.push(Mark::ranked(
+                contest.choice(&format!("{name}\n{nth}"), &column.choice)?,
+                column.rank,
+            ));
         }
         Ok(run)
     }
@@ -230,12 +271,17 @@ impl Run {
         for &mark in &self.marks {
             let text = cells.next().ok_or(Fault::Short)?;
             // Some exports add how dark the mark is: `1 (97%)`.
-            let value = text.split_once(" (").filter(|_| text.ends_with(')')).map_or(&*text, |(value, _)| value);
+            let value = text
+                .split_once(" (")
+                .filter(|_| text.ends_with(')'))
+                .map_or(&*text, |(value, _)| value);
             match cell::whole::<u8>(value) {
                 Some(0) => {}
                 Some(1) => marks.push(mark),
                 _ if text.is_empty() => continue,
-                _ if text == "*" || text.eq_ignore_ascii_case("redacted") => return Err(Fault::Redacted),
+                _ if text == "*" || text.eq_ignore_ascii_case("redacted") => {
+                    return Err(Fault::Redacted);
+                }
                 _ => return Err(Fault::Value(text.into_owned())),
             }
             filled += 1;
@@ -251,12 +297,22 @@ enum Fault {
 }
 
 impl Fault {
-    fn report(self, run: &Run, record: Record<'_>, deck: &mut Deck, problems: &mut Problems) -> Reading {
+    fn report(
+        self,
+        run: &Run,
+        record: Record<'_>,
+        deck: &mut Deck,
+        problems: &mut Problems,
+    ) -> Reading {
         let name = run.contest.map_or("", |contest| &deck.contest_mut(contest).name);
         match self {
             Self::Redacted => return Reading::Redacted,
             Self::Short => {
-                let kind = if record.ended { "A row has too few cells. Export the file again" } else { CUT_OFF };
+                let kind = if record.ended {
+                    "A row has too few cells. Export the file again"
+                } else {
+                    CUT_OFF
+                };
                 problems.add(kind, record.line, format!("it stops at \"{name}\""));
             }
             Self::Value(text) => problems.add(

@@ -1,4 +1,5 @@
-//! Hart Verity's export: one XML file for each card, and perhaps a report of scanned ballots with their printed ids.
+//! Hart Verity's export: one XML file for each card, and perhaps a report of scanned ballots with
+//! their printed ids.
 
 use std::path::Path;
 
@@ -28,7 +29,8 @@ fn recognise(member: &Member, head: &str) -> bool {
 }
 
 fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
-    let (mut cards, mut scans) = (Vec::new(), Scans::default());
+    let mut cards = Vec::new();
+    let mut scans = Scans::default();
     for member in members {
         if document::has_extension(member, "xml") {
             cards.push(member);
@@ -53,12 +55,17 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
             match tree {
                 Ok(Some(tree)) => export.add_card(member, tree.root(), deck)?,
                 Ok(None) => {}
-                Err(error) => export.problems.add("A card's file cannot be read", 0, error.to_string()),
+                Err(error) => {
+                    export.problems.add("A card's file cannot be read", 0, error.to_string())
+                }
             }
         }
     }
     export.finish(deck)?;
-    ensure!(deck.len() > 0, "the input has no Hart CVRs. Give the zip of XML files that the voting system wrote.");
+    ensure!(
+        deck.len() > 0,
+        "the input has no Hart CVRs. Give the zip of XML files that the voting system wrote."
+    );
     Ok(())
 }
 
@@ -77,12 +84,17 @@ struct Export {
 impl Export {
     fn add_card(&mut self, member: &Member, cvr: Node<'_>, deck: &mut Deck) -> Result<()> {
         if cvr.get("Contests").is_none() {
-            self.problems.add("A card has no Contests. Export the CVRs again", 0, member.name().to_owned());
+            self.problems.add(
+                "A card has no Contests. Export the CVRs again",
+                0,
+                member.name().to_owned(),
+            );
         }
         for vote in cvr.all("Contests").flat_map(|contests| contests.all("Contest")) {
             let contest = self.contest(vote, deck)?;
             if let Some(value) = self.read_marks(vote, contest, deck)? {
-                let kind = "A mark's Value is not 1, or a 0 or 1 for each rank. Cumulative voting cannot be audited";
+                let kind = "A mark's Value is not 1, or a 0 or 1 for each rank. Cumulative voting cannot \
+                     be audited";
                 self.problems.add(kind, 0, format!("{}: \"{value}\"", member.name()));
             }
             deck.vote(contest, &mut self.marks);
@@ -97,22 +109,29 @@ impl Export {
             id: if printed.is_empty() { Id::Record(guid) } else { Id::Printed(printed) },
             tabulator: zip.unwrap_or(workstation),
             batch: cvr.value("BatchNumber"),
-            position: cvr.value("BatchSequence").parse().map_or(Position::Unknown, Position::Sequence),
+            position: cvr
+                .value("BatchSequence")
+                .parse()
+                .map_or(Position::Unknown, Position::Sequence),
         })
     }
 
     fn contest(&mut self, vote: Node<'_>, deck: &mut Deck) -> Result<ContestId> {
-        let (id, name) = (vote.value("Id"), vote.value("Name"));
+        let id = vote.value("Id");
+        let name = vote.value("Name");
         if let Some(&contest) = self.contests.get(id).and_then(|named| named.get(name)) {
             return Ok(contest);
         }
         let named = self.contests.entry(id.to_owned()).or_default();
-        let key = if named.is_empty() { id.to_owned() } else { format!("{id}/{}", named.len() + 1) };
+        let key =
+            if named.is_empty() { id.to_owned() } else { format!("{id}/{}", named.len() + 1) };
         let contest = deck.contest(&key, if name.is_empty() { id } else { name })?;
         if named.keys().take(10).any(|other| fold(other) == fold(name)) {
             let name = &deck.contest_mut(contest).name;
-            let warning =
-                format!("The cards spell \"{name}\" in more than one way. Each is read as a contest of its own.");
+            let warning = format!(
+                "The cards spell \"{name}\" in more than one way. Each is read as a contest of \
+                 its own."
+            );
             deck.warn(warning);
         }
         named.insert(name.to_owned(), contest);
@@ -120,15 +139,24 @@ impl Export {
     }
 
     /// Fills `self.marks`, or returns a value that it cannot read.
-    fn read_marks<'a>(&mut self, vote: Node<'a>, contest: ContestId, deck: &mut Deck) -> Result<Option<&'a str>> {
+    fn read_marks<'a>(
+        &mut self,
+        vote: Node<'a>,
+        contest: ContestId,
+        deck: &mut Deck,
+    ) -> Result<Option<&'a str>> {
         self.marks.clear();
         let mut rejected = 0;
         for option in vote.all("Options").flat_map(|options| options.all("Option")) {
-            if option.get("WriteInData").is_some_and(|data| data.says("WriteInDataStatus", "Rejected")) {
+            if option
+                .get("WriteInData")
+                .is_some_and(|data| data.says("WriteInDataStatus", "Rejected"))
+            {
                 rejected += 1;
                 continue;
             }
-            let (value, choice) = (option.value("Value"), choice(option, contest, deck)?);
+            let value = option.value("Value");
+            let choice = choice(option, contest, deck)?;
             let binary = value.bytes().all(|digit| matches!(digit, b'0' | b'1'));
             match u16::try_from(value.len()) {
                 Ok(1) if binary => self.marks.extend((value == "1").then_some(Mark::vote(choice))),
@@ -141,19 +169,22 @@ impl Export {
                 _ => return Ok(Some(value)),
             }
         }
-        let flagged = |name| vote.get(name).is_some_and(|flag| !flag.text().eq_ignore_ascii_case("false"));
+        let flagged =
+            |name| vote.get(name).is_some_and(|flag| !flag.text().eq_ignore_ascii_case("false"));
         if flagged("InvalidVote") {
             // The voter crossed parties in an open primary.
             self.marks.clear();
         } else if self.marks.iter().any(|mark| mark.rank > 0) {
-            // The rank rules find an overvote from the marks, and say what becomes of the other ranks.
+            // The rank rules find an overvote from the marks, and say what becomes of the other
+            // ranks.
         } else if flagged("Overvoted") {
             self.marks = vec![Mark::OVERVOTE];
         } else if rejected == 0 {
             let votes = u16::try_from(self.marks.len()).unwrap_or(u16::MAX);
             let places = votes.saturating_add(vote.value("Undervotes").parse().unwrap_or(0));
             let raw = deck.contest_mut(contest);
-            raw.implied_vote_for = raw.implied_vote_for.max(Some(places).filter(|places| *places > 0));
+            raw.implied_vote_for =
+                raw.implied_vote_for.max(Some(places).filter(|places| *places > 0));
         }
         Ok(None)
     }
@@ -166,7 +197,10 @@ impl Export {
         }
         if self.unlisted > 0 {
             let cards = counted(self.unlisted, "card");
-            deck.warn(format!("The report of scanned ballots gives no printed id for {cards}. Is a report missing?"));
+            deck.warn(format!(
+                "The report of scanned ballots gives no printed id for {cards}. Is a report \
+                 missing?"
+            ));
         }
         self.problems.finish(Path::new("the Hart export"))
     }
@@ -178,11 +212,17 @@ fn choice(option: Node<'_>, contest: ContestId, deck: &mut Deck) -> Result<Choic
     match (option.value("Id"), option.value("Name")) {
         (_, "") => raw.choice(WRITE_IN, WRITE_IN),
         // A write-in line keeps its id, whichever candidate it is resolved to.
-        (id, name) if id.is_empty() || option.get("WriteInData").is_some() => raw.choice(name, name),
+        (id, name) if id.is_empty() || option.get("WriteInData").is_some() => {
+            raw.choice(name, name)
+        }
         (id, name) => {
             let choice = raw.choice(id, name)?;
             let known = &raw.choice_mut(choice).name;
-            if known == name || fold(known) == fold(name) { Ok(choice) } else { raw.choice(name, name) }
+            if known == name || fold(known) == fold(name) {
+                Ok(choice)
+            } else {
+                raw.choice(name, name)
+            }
         }
     }
 }

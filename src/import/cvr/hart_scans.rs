@@ -1,4 +1,5 @@
-//! Hart's report of scanned ballots, which gives each card's printed id and the workstation that scanned it.
+//! Hart's report of scanned ballots, which gives each card's printed id and the workstation that
+//! scanned it.
 
 use foldhash::HashMap;
 
@@ -23,22 +24,32 @@ pub struct Scans(HashMap<Box<str>, [Box<str>; 2]>);
 impl Scans {
     pub fn read(&mut self, member: &Member) -> Result<()> {
         let Some(mut table) = Table::open(member, is_header)? else { return Ok(()) };
-        let columns =
-            [table.column(&["cvrid"])?, table.column(&["uniqueidentifier"])?, table.column(&["workstation"])?];
-        let (mut problems, mut row) = (Problems::default(), Cells::default());
+        let columns = [
+            table.column(&["cvrid"])?,
+            table.column(&["uniqueidentifier"])?,
+            table.column(&["workstation"])?,
+        ];
+        let mut problems = Problems::default();
+        let mut row = Cells::default();
         while table.next_row(&mut row, table::reach(&columns), &mut problems)? {
             let [guid, printed, workstation] = columns.map(|column| row.get(column));
             // A sheet that was rejected has no CVR. One that was not has a row for each page.
             if guid.is_empty() {
                 continue;
             }
-            let known =
-                self.0.entry(guid.to_ascii_lowercase().into()).or_insert_with(|| [printed.into(), workstation.into()]);
+            let known = self
+                .0
+                .entry(guid.to_ascii_lowercase().into())
+                .or_insert_with(|| [printed.into(), workstation.into()]);
             if (&*known[0], &*known[1]) != (printed, workstation) {
-                let kind = "Rows of one CvrId differ in their printed id or workstation. Export the report again";
+                let kind = "Rows of one CvrId differ in their printed id or workstation. Export the \
+                     report again";
                 problems.add(kind, row.line, cell::quoted(guid));
             }
-            for damaged in [guid, printed, workstation].into_iter().filter(|id| cell::certain_damage(id).is_some()) {
+            for damaged in [guid, printed, workstation]
+                .into_iter()
+                .filter(|id| cell::certain_damage(id).is_some())
+            {
                 problems.add(DAMAGED_ID, row.line, cell::quoted(damaged));
             }
         }
@@ -51,6 +62,8 @@ impl Scans {
 
     /// A card's printed id and workstation; either may be empty.
     pub fn find(&self, guid: &str) -> Option<(&str, &str)> {
-        self.0.get(guid.to_ascii_lowercase().as_str()).map(|[printed, workstation]| (&**printed, &**workstation))
+        self.0
+            .get(guid.to_ascii_lowercase().as_str())
+            .map(|[printed, workstation]| (&**printed, &**workstation))
     }
 }

@@ -24,8 +24,11 @@ pub const READER: Reader = Reader {
 
 fn read(members: &[Member], deck: &mut Deck) -> Result<()> {
     let mut cards = Cards::default();
-    each_table(members, "a file of marks", is_header, deck, |table, deck| cards.add_table(table, deck))?;
-    cards.deal(deck, Path::new(if let [member] = members { member.name() } else { "the CVR input" }))
+    each_table(members, "a file of marks", is_header, deck, |table, deck| {
+        cards.add_table(table, deck)
+    })?;
+    cards
+        .deal(deck, Path::new(if let [member] = members { member.name() } else { "the CVR input" }))
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -50,37 +53,69 @@ struct Cards {
 impl Cards {
     fn add_table(&mut self, mut table: Table, deck: &mut Deck) -> Result<()> {
         let layout = Layout::new(&table)?;
-        let place = [table.column(&["tabulator"])?, table.column(&["batch"])?, table.column(&["position"])?];
-        let (mut problems, mut row) = (Problems::default(), Cells::default());
+        let place = [
+            table.column(&["tabulator"])?,
+            table.column(&["batch"])?,
+            table.column(&["position"])?,
+        ];
+        let mut problems = Problems::default();
+        let mut row = Cells::default();
         while layout.next_row(&mut table, &mut row, &mut problems)? {
             let card = self.card(&row, row.get(layout.id), place, &mut problems)?;
             let rank = row.ordinal(layout.rank, "rank", MAX_RANKS, &mut problems).unwrap_or(0);
-            let (contest, choice) = (row.get(layout.contest), row.get(layout.choice));
+            let contest = row.get(layout.contest);
+            let choice = row.get(layout.choice);
             if contest.is_empty() {
                 // A card with none of the contests.
                 if fold(choice) != "(blank)" {
-                    problems.add("The contest is empty", row.line, format!("for {}", cell::quoted(choice)));
+                    problems.add(
+                        "The contest is empty",
+                        row.line,
+                        format!("for {}", cell::quoted(choice)),
+                    );
                 }
                 continue;
             }
             match self.meaning(contest, choice, deck)? {
-                Some((contest, Meaning::Blank)) => self.rows.push((card, contest, (rank > 0).then_some(SKIPPED))),
-                Some((contest, Meaning::Overvote)) => self.rows.push((card, contest, Some(Mark::overvoted_rank(rank)))),
-                Some((contest, Meaning::Choice(id))) => self.rows.push((card, contest, Some(Mark::ranked(id, rank)))),
-                None => problems.add("This belongs in a board's readings, not in CVRs", row.line, cell::quoted(choice)),
+                Some((contest, Meaning::Blank)) => {
+                    self.rows.push((card, contest, (rank > 0).then_some(SKIPPED)))
+                }
+                Some((contest, Meaning::Overvote)) => {
+                    self.rows.push((card, contest, Some(Mark::overvoted_rank(rank))))
+                }
+                Some((contest, Meaning::Choice(id))) => {
+                    self.rows.push((card, contest, Some(Mark::ranked(id, rank))))
+                }
+                None => problems.add(
+                    "This belongs in a board's readings, not in CVRs",
+                    row.line,
+                    cell::quoted(choice),
+                ),
             }
         }
         problems.finish(table.path())
     }
 
-    fn card(&mut self, row: &Cells, id: &str, place: [Option<usize>; 3], problems: &mut Problems) -> Result<u32> {
-        let (tabulator, batch) = (row.get(place[0]), row.get(place[1]));
+    fn card(
+        &mut self,
+        row: &Cells,
+        id: &str,
+        place: [Option<usize>; 3],
+        problems: &mut Problems,
+    ) -> Result<u32> {
+        let tabulator = row.get(place[0]);
+        let batch = row.get(place[1]);
         let position: Option<u32> = row.number(place[2], "position", problems);
         if let Some(&card) = self.numbers.get(id) {
             let at = card as usize;
-            let first = (self.texts.get(3 * at + 1), self.texts.get(3 * at + 2), self.positions[at]);
+            let first =
+                (self.texts.get(3 * at + 1), self.texts.get(3 * at + 2), self.positions[at]);
             if ![first, ("", "", None)].contains(&(tabulator, batch, position)) {
-                problems.add("One ballot_id has two places. Give each card its own id", row.line, cell::quoted(id));
+                problems.add(
+                    "One ballot_id has two places. Give each card its own id",
+                    row.line,
+                    cell::quoted(id),
+                );
             }
             return Ok(card);
         }
@@ -88,7 +123,11 @@ impl Cards {
             problems.add(DAMAGED_ID, row.line, cell::quoted(id));
         }
         if position == Some(0) {
-            problems.add("Positions are counted from 1", row.line, format!("{} is at 0", cell::quoted(id)));
+            problems.add(
+                "Positions are counted from 1",
+                row.line,
+                format!("{} is at 0", cell::quoted(id)),
+            );
         }
         let card = self.positions.len() as u32;
         self.numbers.insert(id.into(), card);
@@ -98,8 +137,15 @@ impl Cards {
     }
 
     /// `None` for what only a board can say.
-    fn meaning(&mut self, contest: &str, choice: &str, deck: &mut Deck) -> Result<Option<(ContestId, Meaning)>> {
-        if let Some(known) = self.contests.get(contest).and_then(|(id, choices)| Some((*id, *choices.get(choice)?))) {
+    fn meaning(
+        &mut self,
+        contest: &str,
+        choice: &str,
+        deck: &mut Deck,
+    ) -> Result<Option<(ContestId, Meaning)>> {
+        if let Some(known) =
+            self.contests.get(contest).and_then(|(id, choices)| Some((*id, *choices.get(choice)?)))
+        {
             return Ok(Some(known));
         }
         let id = deck.contest(&fold(contest), contest)?;
@@ -109,30 +155,41 @@ impl Cards {
             "(not on ballot)" | "(no consensus)" | "(not found)" => return Ok(None),
             key => Meaning::Choice(deck.contest_mut(id).choice(key, choice)?),
         };
-        let (_, choices) = self.contests.entry(contest.to_owned()).or_insert((id, HashMap::default()));
+        let (_, choices) =
+            self.contests.entry(contest.to_owned()).or_insert((id, HashMap::default()));
         choices.insert(choice.to_owned(), meaning);
         Ok(Some((id, meaning)))
     }
 
     fn deal(mut self, deck: &mut Deck, file: &Path) -> Result<()> {
         self.rows.sort_unstable();
-        let (mut problems, mut marks) = (Problems::default(), Vec::new());
+        let mut problems = Problems::default();
+        let mut marks = Vec::new();
         let mut votes = self.rows.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).peekable();
         for (at, position) in self.positions.iter().enumerate() {
             let id = self.texts.get(3 * at);
-            while let Some(rows @ [(_, contest, first), ..]) = votes.next_if(|rows| rows[0].0 as usize == at) {
+            while let Some(rows @ [(_, contest, first), ..]) =
+                votes.next_if(|rows| rows[0].0 as usize == at)
+            {
                 marks.clear();
-                marks.extend(rows.iter().filter_map(|(.., mark)| *mark).filter(|mark| *mark != SKIPPED));
+                marks.extend(
+                    rows.iter().filter_map(|(.., mark)| *mark).filter(|mark| *mark != SKIPPED),
+                );
                 let raw = deck.contest_mut(*contest);
-                let is_line = |choice: ChoiceId| is_write_in(&raw.choices()[usize::from(choice.0)].name);
-                let twice = marks.windows(2).any(|pair| pair[0] == pair[1] && !pair[0].choice.is_some_and(is_line));
+                let is_line =
+                    |choice: ChoiceId| is_write_in(&raw.choices()[usize::from(choice.0)].name);
+                let twice = marks
+                    .windows(2)
+                    .any(|pair| pair[0] == pair[1] && !pair[0].choice.is_some_and(is_line));
                 if twice || (first.is_none() && rows.len() > 1) {
-                    let kind = "A card has the same mark twice, or is both blank and marked. Do two cards share an id?";
+                    let kind = "A card has the same mark twice, or is both blank and marked. Do two \
+                         cards share an id?";
                     problems.add(kind, 0, format!("{} in \"{}\"", cell::quoted(id), raw.name));
                 }
                 deck.vote(*contest, &mut marks);
             }
-            let (tabulator, batch) = (self.texts.get(3 * at + 1), self.texts.get(3 * at + 2));
+            let tabulator = self.texts.get(3 * at + 1);
+            let batch = self.texts.get(3 * at + 2);
             let position = position.map_or(Position::Unknown, Position::At);
             deck.end_card(Card { id: Id::Given(id), tabulator, batch, position })?;
         }

@@ -25,15 +25,18 @@ pub use ess::{UNNAMED, is_ballots_table};
 /// How many files are looked at for one that is CVRs. An export may hold a picture for each card.
 const MAX_PROBES: usize = 10_000;
 
-const DAMAGED_ID: &str = "An id is damaged. Give the file as it was exported, without saving it from a spreadsheet";
+const DAMAGED_ID: &str =
+    "An id is damaged. Give the file as it was exported, without saving it from a spreadsheet";
 
 /// A format of CVRs.
 pub struct Reader {
     /// Its value of `--format`.
     pub format: &'static str,
-    /// Whether a file is this format's, given the start of its text. The first file that any reader knows decides.
+    /// Whether a file is this format's, given the start of its text. The first file that any reader
+    /// knows decides.
     pub recognise: fn(member: &Member, head: &str) -> bool,
-    /// Streams every card into the deck. It gets all the input's files, and passes over those that are not CVRs.
+    /// Streams every card into the deck. It gets all the input's files, and passes over those that
+    /// are not CVRs.
     pub read: fn(members: &[Member], inputs: &Inputs, deck: &mut Deck) -> Result<()>,
 }
 
@@ -52,7 +55,8 @@ pub const READERS: &[Reader] = &[
 
 /// The values of `--format`.
 pub const FORMATS: &[&str] = &{
-    let (mut formats, mut at) = ([""; READERS.len()], 0);
+    let mut formats = [""; READERS.len()];
+    let mut at = 0;
     while at < formats.len() {
         formats[at] = READERS[at].format;
         at += 1;
@@ -75,7 +79,10 @@ pub fn read(inputs: &Inputs) -> Result<(&'static str, Deck)> {
     let mut deck = Deck::default();
     (reader.read)(&members, inputs, &mut deck)?;
     let files = listed(inputs.cvrs.iter().take(5).map(|path| path.display().to_string()));
-    ensure!(deck.len() > 0 || deck.redacted > 0, "there are no cards in {files}. Export the CVRs again.");
+    ensure!(
+        deck.len() > 0 || deck.redacted > 0,
+        "there are no cards in {files}. Export the CVRs again."
+    );
     Ok((reader.format, deck))
 }
 
@@ -85,7 +92,8 @@ pub fn holds_cvrs(member: &Member) -> bool {
 }
 
 fn named(format: &str) -> Result<&'static Reader> {
-    let Some(reader) = READERS.iter().find(|reader| reader.format.eq_ignore_ascii_case(format)) else {
+    let Some(reader) = READERS.iter().find(|reader| reader.format.eq_ignore_ascii_case(format))
+    else {
         let hint = did_you_mean(format, FORMATS.iter().copied());
         bail!("there is no format \"{format}\". The formats are {}.{hint}", listed(FORMATS))
     };

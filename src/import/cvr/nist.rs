@@ -19,14 +19,18 @@ pub const READER: Reader = Reader { format: "nist", recognise: |_, head| is_repo
 
 fn is_report(head: &str) -> bool {
     xml::has_root(head, "CastVoteRecordReport")
-        || ["CVR", "CVRSnapshot", "ReportGeneratingDeviceIds"].iter().any(|key| json::has_key(head, key))
-        || (json::has_key(head, "@type") && (head.contains("\"CVR.") || head.contains("\"CastVoteRecordReport\"")))
+        || ["CVR", "CVRSnapshot", "ReportGeneratingDeviceIds"]
+            .iter()
+            .any(|key| json::has_key(head, key))
+        || (json::has_key(head, "@type")
+            && (head.contains("\"CVR.") || head.contains("\"CastVoteRecordReport\"")))
 }
 
 fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     let mut reports = Vec::new();
     for member in members {
-        let structured = document::has_extension(member, "json") || document::has_extension(member, "xml");
+        let structured =
+            document::has_extension(member, "json") || document::has_extension(member, "xml");
         let head = if structured { member.head()? } else { document::glimpse(member)? };
         // A report that is cut off before it can be recognised must not be passed over in silence.
         if is_report(&head) || members.len() == 1 {
@@ -39,13 +43,18 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     for contest in nist::contests(&reports)? {
         contests.insert(contest.id.clone(), Contest::new(contest, deck)?);
     }
-    ensure!(!contests.is_empty(), "the NIST report defines no contests. Give the file with its Election section too.");
+    ensure!(
+        !contests.is_empty(),
+        "the NIST report defines no contests. Give the file with its Election section too."
+    );
     for member in reports {
-        let (mut problems, mut number) = (Problems::default(), 0_u64);
+        let mut problems = Problems::default();
+        let mut number = 0_u64;
         document::records(member, &["CVR"], |record| {
             number += 1;
-            let mut problem =
-                |(kind, what): Problem| problems.add(kind, 0, format!("CVR {}: {what}", thousands(number)));
+            let mut problem = |(kind, what): Problem| {
+                problems.add(kind, 0, format!("CVR {}: {what}", thousands(number)))
+            };
             match current_snapshot(record) {
                 Ok(snapshot) => add_votes(snapshot, &mut contests, deck, &mut problem),
                 Err(found) => problem(found),
@@ -62,7 +71,8 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
 type Problem = (&'static str, String);
 
 fn current_snapshot(record: Node<'_>) -> Result<Node<'_>, Problem> {
-    let (id, snapshots) = (record.value("CurrentSnapshotId"), record.all("CVRSnapshot"));
+    let id = record.value("CurrentSnapshotId");
+    let snapshots = record.all("CVRSnapshot");
     let mut named = snapshots.clone().filter(|snapshot| id.is_empty() || snapshot.id() == id);
     let (Some(current), None) = (named.next(), named.next()) else {
         return Err((
@@ -72,11 +82,16 @@ fn current_snapshot(record: Node<'_>) -> Result<Node<'_>, Problem> {
     };
     // An early Unisyn layout. Its current snapshot would hide all the card's contests but one.
     fn first_contest(snapshot: Node<'_>) -> Option<&str> {
-        snapshot.get("CVRContest").filter(|_| snapshot.says("Type", "original")).map(|first| first.value("ContestId"))
+        snapshot
+            .get("CVRContest")
+            .filter(|_| snapshot.says("Type", "original"))
+            .map(|first| first.value("ContestId"))
     }
-    if first_contest(current).is_some_and(|own| snapshots.filter_map(first_contest).any(|other| other != own)) {
-        let kind = "A record spreads its contests over several original snapshots, against the standard. Ask the \
-                    vendor for a current export";
+    if first_contest(current)
+        .is_some_and(|own| snapshots.filter_map(first_contest).any(|other| other != own))
+    {
+        let kind = "A record spreads its contests over several original snapshots, against the standard. \
+             Ask the vendor for a current export";
         return Err((kind, format!("\"{id}\"")));
     }
     Ok(current)
@@ -92,7 +107,10 @@ fn add_votes(
     for vote in snapshot.all("CVRContest") {
         let id = vote.value("ContestId");
         let Some(contest) = contests.get_mut(id) else {
-            problem(("A record has a contest that the report does not define. Export it again", format!("\"{id}\"")));
+            problem((
+                "A record has a contest that the report does not define. Export it again",
+                format!("\"{id}\""),
+            ));
             continue;
         };
         match contest.read_marks(vote, &mut marks) {
@@ -104,7 +122,9 @@ fn add_votes(
 
 fn end_card(record: Node<'_>, deck: &mut Deck) -> Result<()> {
     let sheet_id;
-    let id = match ["BallotAuditId", "BallotPrePrintedId", "BallotSheetId"].map(|name| record.value(name)) {
+    let id = match ["BallotAuditId", "BallotPrePrintedId", "BallotSheetId"]
+        .map(|name| record.value(name))
+    {
         ["", "", _] => Id::Record(record.value("UniqueId")),
         ["", printed, "" | "1"] => Id::Printed(printed),
         // The cards of one ballot may share a printed number.
@@ -114,8 +134,14 @@ fn end_card(record: Node<'_>, deck: &mut Deck) -> Result<()> {
         }
         [imprinted, ..] => Id::Printed(imprinted),
     };
-    let position = record.value("BatchSequenceId").parse().map_or(Position::Unknown, Position::Sequence);
-    deck.end_card(Card { id, tabulator: record.value("CreatingDeviceId"), batch: record.value("BatchId"), position })
+    let position =
+        record.value("BatchSequenceId").parse().map_or(Position::Unknown, Position::Sequence);
+    deck.end_card(Card {
+        id,
+        tabulator: record.value("CreatingDeviceId"),
+        batch: record.value("BatchId"),
+        position,
+    })
 }
 
 struct Contest {
@@ -136,7 +162,8 @@ impl Contest {
         let raw = deck.contest_mut(id);
         let mut choices = HashMap::default();
         for choice in &definition.choices {
-            let named = (!choice.name.eq_ignore_ascii_case("overvote")).then(|| raw.choice(&choice.id, &choice.name));
+            let named = (!choice.name.eq_ignore_ascii_case("overvote"))
+                .then(|| raw.choice(&choice.id, &choice.name));
             choices.insert(choice.id.clone(), named.transpose()?);
         }
         let write_in = raw.choice(WRITE_IN, WRITE_IN)?;
@@ -145,12 +172,19 @@ impl Contest {
 
     fn read_marks(&mut self, vote: Node<'_>, marks: &mut Vec<Mark>) -> Result<(), Problem> {
         marks.clear();
-        let (mut allocated, mut withheld) = (false, Vec::new());
+        let mut allocated = false;
+        let mut withheld = Vec::new();
         for selection in vote.all("CVRContestSelection") {
-            let (id, rank) = (selection.value("ContestSelectionId"), selection.value("Rank"));
+            let id = selection.value("ContestSelectionId");
+            let rank = selection.value("Rank");
             let mut positions = selection.all("SelectionPosition").peekable();
-            if positions.peek().is_none() && !matches!(selection.value("TotalNumberVotes"), "" | "0") {
-                return Err(("A vote has no SelectionPosition. Export the report again", format!("\"{id}\"")));
+            if positions.peek().is_none()
+                && !matches!(selection.value("TotalNumberVotes"), "" | "0")
+            {
+                return Err((
+                    "A vote has no SelectionPosition. Export the report again",
+                    format!("\"{id}\""),
+                ));
             }
             for position in positions {
                 if !is_marked(position)? {
@@ -168,15 +202,19 @@ impl Contest {
         }
         if marks.iter().chain(&withheld).any(|mark| mark.rank > 0) {
             self.has_ranks = true;
-            // Marks that share a rank were withheld for being an overvote, which the rank rules must see.
+            // Marks that share a rank were withheld for being an overvote, which the rank rules
+            // must see.
             let mut at_rank = [0_usize; MAX_RANKS as usize + 1];
             marks.iter().chain(&withheld).for_each(|mark| at_rank[usize::from(mark.rank)] += 1);
             marks.extend(withheld.iter().filter(|mark| at_rank[usize::from(mark.rank)] > 1));
-        } else if !allocated && (vote.says("Status", "overvoted") || !matches!(vote.value("Overvotes"), "" | "0")) {
+        } else if !allocated
+            && (vote.says("Status", "overvoted") || !matches!(vote.value("Overvotes"), "" | "0"))
+        {
             *marks = vec![Mark::OVERVOTE];
         } else if let Ok(undervotes) = vote.value("Undervotes").parse::<u16>() {
             let places = u16::try_from(marks.len()).unwrap_or(u16::MAX).saturating_add(undervotes);
-            self.implied_vote_for = self.implied_vote_for.max(Some(places).filter(|places| *places > 0));
+            self.implied_vote_for =
+                self.implied_vote_for.max(Some(places).filter(|places| *places > 0));
         }
         Ok(())
     }
@@ -187,9 +225,10 @@ impl Contest {
             _ if text.is_empty() => Ok(0),
             (Ok(0 | 1), Some(false)) => Ok(0),
             (Ok(rank @ 0..=MAX_RANKS), None | Some(true)) => Ok(rank),
-            _ => {
-                Err(("A mark has a rank that its contest cannot have. Export the report again", format!("\"{text}\"")))
-            }
+            _ => Err((
+                "A mark has a rank that its contest cannot have. Export the report again",
+                format!("\"{text}\""),
+            )),
         }
     }
 
@@ -205,7 +244,8 @@ impl Contest {
     }
 
     fn settle_vote_for(&self, deck: &mut Deck) {
-        let (raw, definition) = (deck.contest_mut(self.id), &self.definition);
+        let raw = deck.contest_mut(self.id);
+        let definition = &self.definition;
         if self.has_ranks || definition.ranked == Some(true) {
             // VotesAllowed may count ranks here, so it says nothing of seats.
             raw.vote_for = definition.number_elected.or(Some(1));
@@ -217,15 +257,22 @@ impl Contest {
 }
 
 fn is_marked(position: Node<'_>) -> Result<bool, Problem> {
-    let (indication, votes) = (position.value("HasIndication"), position.value("NumberVotes"));
+    let indication = position.value("HasIndication");
+    let votes = position.value("NumberVotes");
     let is = |word: &str| indication.eq_ignore_ascii_case(word);
     if is("no") || is("unknown") {
         Ok(false)
     } else if !is("yes") {
-        Err(("HasIndication is not yes, no or unknown. Export the report again", format!("\"{indication}\"")))
+        Err((
+            "HasIndication is not yes, no or unknown. Export the report again",
+            format!("\"{indication}\""),
+        ))
     } else if matches!(votes, "" | "0" | "1") {
         Ok(true)
     } else {
-        Err(("A mark's NumberVotes is not 1. Cumulative and range voting cannot be audited", format!("\"{votes}\"")))
+        Err((
+            "A mark's NumberVotes is not 1. Cumulative and range voting cannot be audited",
+            format!("\"{votes}\""),
+        ))
     }
 }

@@ -14,7 +14,8 @@ use crate::import::source::{Member, Text};
 /// Whether text that starts a file is a JSON object with this key somewhere in it.
 pub fn has_key(head: &str, key: &str) -> bool {
     let quoted = format!("\"{key}\"");
-    head.trim_start().starts_with('{') && head.split(&quoted).skip(1).any(|rest| rest.trim_start().starts_with(':'))
+    head.trim_start().starts_with('{')
+        && head.split(&quoted).skip(1).any(|rest| rest.trim_start().starts_with(':'))
 }
 
 /// A value of the outermost object or, if that value is a list, one of its items.
@@ -37,7 +38,8 @@ impl<'a> Record<'a> {
 
     pub fn fill(&self, tree: &mut Tree) -> Result<()> {
         tree.clear();
-        let (mut parser, mut fault) = (serde_json::Deserializer::from_slice(self.bytes), None);
+        let mut parser = serde_json::Deserializer::from_slice(self.bytes);
+        let mut fault = None;
         let filled = Fill { tree, name: self.name, fault: &mut fault }.deserialize(&mut parser);
         filled.and_then(|()| parser.end()).map_err(|error| match fault {
             Some(fault) => fault.in_file(self.member, self.start),
@@ -47,7 +49,8 @@ impl<'a> Record<'a> {
 
     /// The parser counts lines from the record's start, which would mislead.
     fn error(&self, error: &serde_json::Error) -> Error {
-        let lines = self.bytes.split_inclusive(|byte| *byte == b'\n').take(error.line().saturating_sub(1));
+        let lines =
+            self.bytes.split_inclusive(|byte| *byte == b'\n').take(error.line().saturating_sub(1));
         let within = lines.map(<[u8]>::len).sum::<usize>() + error.column();
         let message = error.to_string();
         let what = message.rsplit_once(" at line ").map_or(&*message, |(what, _)| what);
@@ -56,7 +59,11 @@ impl<'a> Record<'a> {
 }
 
 /// Passes `each` every record of the file.
-pub fn records(member: &Member, text: Text, mut each: impl FnMut(Record<'_>) -> Result<()>) -> Result<()> {
+pub fn records(
+    member: &Member,
+    text: Text,
+    mut each: impl FnMut(Record<'_>) -> Result<()>,
+) -> Result<()> {
     let mut cutter = Cutter { member, text, offset: 0, value: Vec::new() };
     cutter.expect(b'{')?;
     let mut more = !cutter.accept(b'}')?;
@@ -102,7 +109,8 @@ impl Cutter<'_> {
         loop {
             let chunk = self.text.fill_buf().map_err(|error| self.member.error(&error))?;
             let rest = chunk.trim_ascii_start();
-            let (next, spaces) = (rest.first().copied(), chunk.len() - rest.len());
+            let next = rest.first().copied();
+            let spaces = chunk.len() - rest.len();
             self.advance(spaces);
             if next.is_some() || spaces == 0 {
                 return Ok(next);
@@ -117,7 +125,11 @@ impl Cutter<'_> {
     }
 
     fn expect(&mut self, byte: u8) -> Result<()> {
-        if self.accept(byte)? { Ok(()) } else { Err(self.fail(Fault::Syntax(format!("expected `{}`", byte as char)))) }
+        if self.accept(byte)? {
+            Ok(())
+        } else {
+            Err(self.fail(Fault::Syntax(format!("expected `{}`", byte as char))))
+        }
     }
 
     fn continues(&mut self, closer: u8) -> Result<bool> {
@@ -131,10 +143,13 @@ impl Cutter<'_> {
         Ok(Record { name, member: self.member, bytes: &self.value, start })
     }
 
-    /// Copies out the next value. Only strings and brackets are followed; the parser checks the rest.
+    /// Copies out the next value. Only strings and brackets are followed; the parser checks the
+    /// rest.
     fn cut(&mut self) -> Result<(), Fault> {
         self.value.clear();
-        let (mut depth, mut quoted, mut escaped) = (0, false, false);
+        let mut depth = 0;
+        let mut quoted = false;
+        let mut escaped = false;
         loop {
             let chunk = self.text.fill_buf().map_err(Fault::Io)?;
             if chunk.is_empty() {
@@ -160,7 +175,9 @@ impl Cutter<'_> {
             let length = part.len();
             self.advance(length);
             match end {
-                _ if self.value.len() > MAX_RECORD_BYTES => return Err(Fault::TooLong(MAX_RECORD_BYTES)),
+                _ if self.value.len() > MAX_RECORD_BYTES => {
+                    return Err(Fault::TooLong(MAX_RECORD_BYTES));
+                }
                 Some(_) if self.value.is_empty() => {
                     return Err(Fault::Syntax("a comma or colon has nothing after it".into()));
                 }
@@ -229,7 +246,10 @@ impl<'de> Visitor<'de> for Fill<'_> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut items: A) -> Result<(), A::Error> {
-        while items.next_element_seed(Fill { tree: self.tree, name: self.name, fault: self.fault })?.is_some() {}
+        while items
+            .next_element_seed(Fill { tree: self.tree, name: self.name, fault: self.fault })?
+            .is_some()
+        {}
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 //! JSON and XML files of any length, read one record at a time.
 //!
-//! A record is a child of the XML root, or a value or list item in the outermost JSON object. Both encodings give the
-//! same [`Node`]s, so that a standard with two encodings needs one reader.
+//! A record is a child of the XML root, or a value or list item in the outermost JSON object. Both
+//! encodings give the same [`Node`]s, so that a standard with two encodings needs one reader.
 
 pub mod json;
 mod tree;
@@ -23,9 +23,14 @@ pub const MAX_VALUES: usize = 8_000_000;
 pub const MAX_DEPTH: usize = 64;
 
 /// Passes `each` the records whose names are `wanted`, from a file in either encoding.
-pub fn records(member: &Member, wanted: &[&str], mut each: impl FnMut(Node<'_>) -> Result<()>) -> Result<()> {
+pub fn records(
+    member: &Member,
+    wanted: &[&str],
+    mut each: impl FnMut(Node<'_>) -> Result<()>,
+) -> Result<()> {
     let mut text = member.text()?;
-    let (mut tree, bar) = (Tree::default(), Bar::new(&format!("Reading {}", member.file_name()), member.size()));
+    let mut tree = Tree::default();
+    let bar = Bar::new(&format!("Reading {}", member.file_name()), member.size());
     if text.fill_buf().map_err(|error| member.error(&error))?.trim_ascii_start().starts_with(b"<") {
         return xml::records(member, text, wanted, &bar, each);
     }
@@ -39,19 +44,26 @@ pub fn records(member: &Member, wanted: &[&str], mut each: impl FnMut(Node<'_>) 
     })
 }
 
-/// The first few thousand characters of a file that may be anything, or nothing if it is not text. One that is named
-/// as JSON or XML must be text.
+/// The first few thousand characters of a file that may be anything, or nothing if it is not text.
+/// One that is named as JSON or XML must be text.
 pub fn glimpse(member: &Member) -> Result<String> {
     let start = member.text().and_then(|mut text| {
         let bytes = text.fill_buf().map_err(|error| member.error(&error))?;
         Ok(String::from_utf8_lossy(bytes.get(..8192).unwrap_or(bytes)).into_owned())
     });
-    if has_extension(member, "json") || has_extension(member, "xml") { start } else { Ok(start.unwrap_or_default()) }
+    if has_extension(member, "json") || has_extension(member, "xml") {
+        start
+    } else {
+        Ok(start.unwrap_or_default())
+    }
 }
 
 /// Whether the file's name ends in this extension, in any case.
 pub fn has_extension(member: &Member, extension: &str) -> bool {
-    member.file_name().rsplit_once('.').is_some_and(|(_, found)| found.eq_ignore_ascii_case(extension))
+    member
+        .file_name()
+        .rsplit_once('.')
+        .is_some_and(|(_, found)| found.eq_ignore_ascii_case(extension))
 }
 
 /// What stops a file from being read further.
@@ -66,13 +78,21 @@ enum Fault {
 
 impl Fault {
     fn in_file(self, member: &Member, byte: u64) -> Error {
-        let (file, byte) = (member.name(), thousands(byte));
-        let past = |limit: String| format!("{file} has a record {limit}, near byte {byte}, which is past the limit.");
+        let file = member.name();
+        let byte = thousands(byte);
+        let past = |limit: String| {
+            format!("{file} has a record {limit}, near byte {byte}, which is past the limit.")
+        };
         Error::new(match self {
-            Self::CutOff => format!("{file} is cut off: it stops short at byte {byte}. Copy or export it again."),
+            Self::CutOff => format!(
+                "{file} is cut off: it stops short at byte {byte}. Copy or export it again."
+            ),
             Self::Syntax(what) => {
                 let what = super::problems::clip(&what, 200);
-                format!("{file} cannot be read near byte {byte}: {what}. Export it again, and do not edit it.")
+                format!(
+                    "{file} cannot be read near byte {byte}: {what}. Export it again, and do not \
+                     edit it."
+                )
             }
             Self::TooLong(most) => past(format!("of more than {} MiB", most >> 20)),
             Self::TooDeep => past(format!("nested more than {MAX_DEPTH} deep")),
@@ -93,7 +113,11 @@ mod tests {
         std::fs::write(&file, content).unwrap();
         let mut found = Vec::new();
         records(&source::members(&[&file])?[0], &["R"], |record| {
-            found.push(format!("{}:{}", record.id(), record.all("V").map(Node::text).collect::<Vec<_>>().join("|")));
+            found.push(format!(
+                "{}:{}",
+                record.id(),
+                record.all("V").map(Node::text).collect::<Vec<_>>().join("|")
+            ));
             Ok(())
         })?;
         Ok(found)
@@ -103,8 +127,7 @@ mod tests {
         read(content).unwrap_err().to_string()
     }
 
-    const JSON: &str =
-        r#"{"S": [[1], "]"], "R": [{"V": ["a\"}&é\\", 2], "@id": "x"}, {"@id": "y", "V": null}], "T": 1}"#;
+    const JSON: &str = r#"{"S": [[1], "]"], "R": [{"V": ["a\"}&é\\", 2], "@id": "x"}, {"@id": "y", "V": null}], "T": 1}"#;
     const XML: &str = r#"<?xml version="1.0" encoding="ISO-8859-1"?><!-- c --><n:D xmlns:n="u"><S><R/></S>
         <n:R ObjectId="x"> <V>a&quot;<![CDATA[}&]]>&#xe9;\</V><V> 2 </V></n:R><R ObjectId="y"/></n:D>"#;
 
@@ -142,8 +165,13 @@ mod tests {
 
     #[test]
     fn entities_are_not_expanded() {
-        assert!(refusal(r#"<!DOCTYPE D [<!ENTITY e "x">]><D><R><V>&e;</V></R></D>"#).contains("entity"));
-        assert!(refusal(r#"<!DOCTYPE D [<!ENTITY e "x">]><D><R ObjectId="&e;"/></D>"#).contains("entity"));
+        assert!(
+            refusal(r#"<!DOCTYPE D [<!ENTITY e "x">]><D><R><V>&e;</V></R></D>"#).contains("entity")
+        );
+        assert!(
+            refusal(r#"<!DOCTYPE D [<!ENTITY e "x">]><D><R ObjectId="&e;"/></D>"#)
+                .contains("entity")
+        );
     }
 
     #[test]

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use super::{Fault, MAX_VALUES};
 
-/// The values of a record in document order. A JSON list is its items, each under the list's name; an XML attribute
-/// is a child.
+/// The values of a record in document order. A JSON list is its items, each under the list's name;
+/// an XML attribute is a child.
 #[derive(Default)]
 pub struct Tree {
     entries: Vec<Entry>,
@@ -44,7 +44,8 @@ impl Tree {
     }
 
     pub(super) fn close(&mut self, at: usize, text: &str) {
-        let (text, end) = (self.store(text), self.entries.len() as u32);
+        let text = self.store(text);
+        let end = self.entries.len() as u32;
         if let Some(entry) = self.entries.get_mut(at) {
             (entry.text, entry.end) = (text, end);
         }
@@ -71,7 +72,9 @@ pub struct Node<'a> {
 impl<'a> Node<'a> {
     fn part(self, range: impl Fn(&Entry) -> &Range<u32>) -> &'a str {
         let range = self.tree.entries.get(self.at).map(range);
-        range.and_then(|range| self.tree.texts.get(range.start as usize..range.end as usize)).unwrap_or_default()
+        range
+            .and_then(|range| self.tree.texts.get(range.start as usize..range.end as usize))
+            .unwrap_or_default()
     }
 
     fn end(self) -> usize {

@@ -1,4 +1,5 @@
-//! Reads XML into records. Only the five entities that XML itself defines are known; no others are expanded.
+//! Reads XML into records. Only the five entities that XML itself defines are known; no others are
+//! expanded.
 
 use std::io::{self, Read, Take};
 
@@ -33,8 +34,13 @@ pub(super) fn records(
     bar: &Bar,
     mut each: impl FnMut(Node<'_>) -> Result<()>,
 ) -> Result<()> {
-    let (mut parser, mut tree, mut shown) = (Parser::new(text, 1, MAX_RECORD_BYTES), Tree::default(), 0);
-    while parser.next(wanted, &mut tree).map_err(|fault| fault.in_file(member, parser.reader.buffer_position()))? {
+    let mut parser = Parser::new(text, 1, MAX_RECORD_BYTES);
+    let mut tree = Tree::default();
+    let mut shown = 0;
+    while parser
+        .next(wanted, &mut tree)
+        .map_err(|fault| fault.in_file(member, parser.reader.buffer_position()))?
+    {
         each(tree.root())?;
         let read = parser.reader.buffer_position();
         bar.advance(read.saturating_sub(std::mem::replace(&mut shown, read)));
@@ -44,9 +50,11 @@ pub(super) fn records(
 
 /// A whole file of at most `most` bytes, or nothing if its root element is not `root`.
 pub fn whole(member: &Member, root: &str, most: usize) -> Result<Option<Tree>> {
-    let (mut parser, mut tree) = (Parser::new(member.text()?, 0, most), Tree::default());
+    let mut parser = Parser::new(member.text()?, 0, most);
+    let mut tree = Tree::default();
     let mut read = || Ok(parser.next(&[root], &mut tree)? && !parser.next(&[], &mut tree)?);
-    let found = read().map_err(|fault: Fault| fault.in_file(member, parser.reader.buffer_position()))?;
+    let found =
+        read().map_err(|fault: Fault| fault.in_file(member, parser.reader.buffer_position()))?;
     Ok(found.then_some(tree))
 }
 
@@ -72,7 +80,16 @@ impl Parser {
     fn new(text: Text, level: usize, most: usize) -> Self {
         let mut reader = Reader::from_reader(text.take(0));
         reader.config_mut().expand_empty_elements = true;
-        Self { reader, most, level, depth: 0, ended: false, token: Vec::new(), text: String::new(), open: Vec::new() }
+        Self {
+            reader,
+            most,
+            level,
+            depth: 0,
+            ended: false,
+            token: Vec::new(),
+            text: String::new(),
+            open: Vec::new(),
+        }
     }
 
     /// Puts the next wanted record in the tree, if there is one.
@@ -88,10 +105,13 @@ impl Parser {
             }
             let keeping = !self.open.is_empty();
             match event.map_err(fault)? {
-                Event::Start(_) if self.ended => return Err(Fault::Syntax("there is more XML after the end".into())),
+                Event::Start(_) if self.ended => {
+                    return Err(Fault::Syntax("there is more XML after the end".into()));
+                }
                 Event::Start(_) if self.depth > MAX_DEPTH => return Err(Fault::TooDeep),
                 Event::Start(tag) => {
-                    if !keeping && self.depth == self.level && wanted.contains(&local(tag.name().0)) {
+                    if !keeping && self.depth == self.level && wanted.contains(&local(tag.name().0))
+                    {
                         tree.clear();
                         self.open.push(open(tree, &tag)?);
                     } else if keeping {
@@ -129,7 +149,10 @@ fn open(tree: &mut Tree, tag: &BytesStart<'_>) -> Result<usize, Fault> {
     for attribute in tag.attributes().with_checks(false) {
         let attribute = attribute.map_err(|error| Fault::Syntax(error.to_string()))?;
         if attribute.key.as_namespace_binding().is_none() {
-            tree.leaf(local(attribute.key.0), &attribute.normalized_value(XmlVersion::Implicit1_0).map_err(fault)?)?;
+            tree.leaf(
+                local(attribute.key.0),
+                &attribute.normalized_value(XmlVersion::Implicit1_0).map_err(fault)?,
+            )?;
         }
     }
     Ok(at)
@@ -139,7 +162,12 @@ fn push_entity(text: &mut String, entity: &BytesRef<'_>) -> Result<(), Fault> {
     match (entity.resolve_char_ref().map_err(fault)?, resolve_xml_entity(entity)) {
         (Some(character), _) => text.push(character),
         (None, Some(known)) => text.push_str(known),
-        (None, None) => return Err(Fault::Syntax(format!("the entity &{}; is not one of XML's own", &**entity))),
+        (None, None) => {
+            return Err(Fault::Syntax(format!(
+                "the entity &{}; is not one of XML's own",
+                &**entity
+            )));
+        }
     }
     Ok(())
 }

@@ -8,17 +8,23 @@ use crate::import::Inputs;
 use crate::text::shell_word;
 
 impl Inspection {
-    /// The command that publishes these files. `None` without CVRs, or while anything bars publication.
+    /// The command that publishes these files. `None` without CVRs, or while anything bars
+    /// publication.
     ///
-    /// It takes the course that exposes no voter, and leaves `REASON` where the office must give one.
+    /// It takes the course that exposes no voter, and leaves `REASON` where the office must give
+    /// one.
     pub fn publish_command(&self, inputs: &Inputs) -> Option<String> {
         if self.format.is_none() || !self.problems.is_empty() {
             return None;
         }
         let path = |path: &PathBuf| path.to_string_lossy().into_owned();
-        let fault = |fault: OnFault| if fault == OnFault::Skip { "skip" } else { "exhaust" }.to_owned();
-        let mut words: Vec<String> =
-            ["soba", "publish"].map(str::to_owned).into_iter().chain(inputs.cvrs.iter().map(path)).collect();
+        let fault =
+            |fault: OnFault| if fault == OnFault::Skip { "skip" } else { "exhaust" }.to_owned();
+        let mut words: Vec<String> = ["soba", "publish"]
+            .map(str::to_owned)
+            .into_iter()
+            .chain(inputs.cvrs.iter().map(path))
+            .collect();
         let mut option = |flag: &str, values: &mut dyn Iterator<Item = String>| {
             words.extend(values.flat_map(|value| [flag.to_owned(), value]));
         };
@@ -27,15 +33,21 @@ impl Inspection {
         option("--manifest", &mut inputs.manifest.iter().map(path));
         option("--results", &mut inputs.results.iter().map(path));
         option("--mapping", &mut inputs.mapping.iter().map(path));
-        option("--vote-for", &mut inputs.vote_for.iter().map(|(name, votes)| format!("{name}={votes}")));
+        option(
+            "--vote-for",
+            &mut inputs.vote_for.iter().map(|(name, votes)| format!("{name}={votes}")),
+        );
         option("--overvoted-rank", &mut inputs.overvoted_rank.into_iter().map(fault));
         option("--skips-allowed", &mut inputs.skips_allowed.iter().map(u16::to_string));
         option("--repeated-candidate", &mut inputs.repeated_candidate.into_iter().map(fault));
         option("--omit-contest", &mut inputs.omit.iter().cloned());
         let reason_if = |needed: bool| needed.then(|| "REASON".to_owned()).into_iter();
-        let all_exposed =
-            self.exposed().count() == self.contests.iter().filter(|contest| contest.omitted.is_none()).count();
-        option("--omit-contest", &mut self.exposed().filter(|_| !all_exposed).map(|contest| contest.name.clone()));
+        let all_exposed = self.exposed().count()
+            == self.contests.iter().filter(|contest| contest.omitted.is_none()).count();
+        option(
+            "--omit-contest",
+            &mut self.exposed().filter(|_| !all_exposed).map(|contest| contest.name.clone()),
+        );
         option("--accept-privacy-risk", &mut reason_if(all_exposed));
         option(
             "--accept-missing-cvrs",

@@ -54,7 +54,8 @@ pub struct InspectedContest {
     pub votes: BTreeMap<String, u64>,
     /// The reported totals by choice. Null if the results lack the contest.
     pub reported: Option<BTreeMap<String, u64>>,
-    /// Whether the reported totals are the CVRs', allowing for cards with several write-ins. Null without them.
+    /// Whether the reported totals are the CVRs', allowing for cards with several write-ins. Null
+    /// without them.
     pub agrees: Option<bool>,
     /// Who wins by the CVRs. Empty if the contest is not supported.
     pub winners: Vec<String>,
@@ -115,20 +116,24 @@ pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
 }
 
 impl Inspection {
-    /// A mapping file for the clerk to answer, if there are suggestions. It keeps the answers already given.
+    /// A mapping file for the clerk to answer, if there are suggestions. It keeps the answers
+    /// already given.
     pub fn suggested_mapping(&self) -> Option<String> {
         (!self.suggestions.is_empty()).then(|| mapping::write(&self.answered, &self.suggestions))
     }
 
     /// The contests to be published that fail the privacy test.
     fn exposed(&self) -> impl Iterator<Item = &InspectedContest> {
-        self.contests.iter().filter(|contest| contest.omitted.is_none() && contest.privacy_risk.is_some())
+        self.contests
+            .iter()
+            .filter(|contest| contest.omitted.is_none() && contest.privacy_risk.is_some())
     }
 }
 
 impl InspectedContest {
     fn new(Counted { tabulated, omitted }: &Counted) -> Self {
-        let (contest, tally) = (&tabulated.contest, &tabulated.tally);
+        let contest = &tabulated.contest;
+        let tally = &tabulated.tally;
         let by_name = |votes: Vec<u64>| contest.choices.iter().cloned().zip(votes).collect();
         let decided = matches!(omitted, None | Some(Why::Privacy)) && contest.validate().is_ok();
         let outcome = decided.then(|| Outcome::of_tally(contest, tally));
@@ -147,12 +152,17 @@ impl InspectedContest {
                 .reported
                 .as_ref()
                 .map(|reported| by_name(reported.votes.iter().map(|&n| n.into()).collect())),
-            agrees: tabulated.reported.as_ref().map(|reported| tabulated.differences(reported).is_empty()),
+            agrees: tabulated
+                .reported
+                .as_ref()
+                .map(|reported| tabulated.differences(reported).is_empty()),
             winners: outcome.as_ref().map(|outcome| outcome.names(contest)).unwrap_or_default(),
             omitted: *omitted,
             privacy_risk: privacy::test_tally(tally).map(|exposure| exposure.to_string()),
             unique_selections: privacy::unique_selections(tally),
-            summary: outcome.map_or("not audited".into(), |outcome| format!("{rule}; {}", outcome.describe(contest))),
+            summary: outcome.map_or("not audited".into(), |outcome| {
+                format!("{rule}; {}", outcome.describe(contest))
+            }),
         }
     }
 }
@@ -162,7 +172,11 @@ impl InspectedResult {
         let names = distinct(results.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
         let contests = results.contests.iter().zip(names).map(|(totals, name)| {
             let listing = Listing::of_results(totals);
-            Self { name, ballots: totals.ballots, votes: listing.names.into_iter().zip(listing.counts).collect() }
+            Self {
+                name,
+                ballots: totals.ballots,
+                votes: listing.names.into_iter().zip(listing.counts).collect(),
+            }
         });
         contests.collect()
     }

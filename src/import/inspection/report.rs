@@ -29,9 +29,16 @@ impl fmt::Display for Inspection {
         }
         if let Some(results) = &self.results {
             let agree = self.contests.iter().filter(|contest| contest.agrees == Some(true)).count();
-            let compared =
-                self.format.as_ref().map(|_| format!("; the CVRs give the same totals in {}", thousands(agree)));
-            writeln!(f, "Results: {}{}.", counted(results.len(), "contest"), compared.unwrap_or_default())?;
+            let compared = self
+                .format
+                .as_ref()
+                .map(|_| format!("; the CVRs give the same totals in {}", thousands(agree)));
+            writeln!(
+                f,
+                "Results: {}{}.",
+                counted(results.len(), "contest"),
+                compared.unwrap_or_default()
+            )?;
         }
         if self.format.is_some() {
             self.privacy(f)?;
@@ -49,11 +56,18 @@ impl fmt::Display for Inspection {
 impl Inspection {
     fn contests(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for contest in self.contests.iter().filter(|contest| contest.cards > 0) {
-            writeln!(f, "{}\n  {}; {}", plain(&contest.name), counted(contest.cards, "card"), plain(&contest.summary))?;
+            writeln!(
+                f,
+                "{}\n  {}; {}",
+                plain(&contest.name),
+                counted(contest.cards, "card"),
+                plain(&contest.summary)
+            )?;
             totals(&contest.votes, contest.reported.as_ref(), f)?;
         }
         for contest in self.results.iter().flatten().filter(|_| self.format.is_none()) {
-            let ballots = contest.ballots.map(|ballots| format!("\n  {}", counted(ballots, "card")));
+            let ballots =
+                contest.ballots.map(|ballots| format!("\n  {}", counted(ballots, "card")));
             writeln!(f, "{}{}", plain(&contest.name), ballots.unwrap_or_default())?;
             totals(&contest.votes, None, f)?;
         }
@@ -61,26 +75,42 @@ impl Inspection {
     }
 
     fn manifest(&self, manifest: &InspectedManifest, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "Manifest: {} in {}.", counted(manifest.cards, "card"), counted(manifest.batches, "batch"))?;
+        write!(
+            f,
+            "Manifest: {} in {}.",
+            counted(manifest.cards, "card"),
+            counted(manifest.batches, "batch")
+        )?;
         let agrees = manifest.differences.is_empty() && manifest.cards == u64::from(self.cards);
         writeln!(
             f,
             "{}",
-            if self.format.is_some() && agrees { " Every batch has as many CVRs as cards." } else { "" }
+            if self.format.is_some() && agrees {
+                " Every batch has as many CVRs as cards."
+            } else {
+                ""
+            }
         )?;
         for batch in manifest.differences.iter().take(BATCHES_SHOWN) {
-            let label = Batch { tabulator: batch.tabulator.clone(), batch: batch.batch.clone(), cards: 0 }.label();
-            let cards = batch.cards.map_or("not in the manifest".into(), |cards| counted(cards, "card"));
+            let label =
+                Batch { tabulator: batch.tabulator.clone(), batch: batch.batch.clone(), cards: 0 }
+                    .label();
+            let cards =
+                batch.cards.map_or("not in the manifest".into(), |cards| counted(cards, "card"));
             writeln!(f, "  batch {}: {cards}, {}", plain(&label), counted(batch.cvrs, "CVR"))?;
         }
         if manifest.differences.len() > BATCHES_SHOWN {
-            writeln!(f, "  and {} more; --json lists them all", thousands(manifest.differences.len() - BATCHES_SHOWN))?;
+            writeln!(
+                f,
+                "  and {} more; --json lists them all",
+                thousands(manifest.differences.len() - BATCHES_SHOWN)
+            )?;
         }
         if manifest.cards_without_cvr > 0 {
             writeln!(
                 f,
-                "  No CVR for {}. Find the CVRs, or publish with --accept-missing-cvrs REASON; each such card then \
-                 counts against the outcome if it is drawn.",
+                "  No CVR for {}. Find the CVRs, or publish with --accept-missing-cvrs REASON; \
+                 each such card then counts against the outcome if it is drawn.",
                 counted(manifest.cards_without_cvr, "card")
             )?;
         }
@@ -91,11 +121,23 @@ impl Inspection {
         if self.exposed().next().is_none() {
             return writeln!(f, "Privacy test: no contest fails.");
         }
-        writeln!(f, "Privacy test: publishing would expose votes in {}.", counted(self.exposed().count(), "contest"))?;
+        writeln!(
+            f,
+            "Privacy test: publishing would expose votes in {}.",
+            counted(self.exposed().count(), "contest")
+        )?;
         for contest in self.exposed() {
-            writeln!(f, "  {}: {}", plain(&contest.name), contest.privacy_risk.as_deref().unwrap_or_default())?;
+            writeln!(
+                f,
+                "  {}: {}",
+                plain(&contest.name),
+                contest.privacy_risk.as_deref().unwrap_or_default()
+            )?;
         }
-        writeln!(f, "  Leave each out with --omit-contest NAME, or give --accept-privacy-risk REASON.")
+        writeln!(
+            f,
+            "  Leave each out with --omit-contest NAME, or give --accept-privacy-risk REASON."
+        )
     }
 }
 
@@ -104,9 +146,12 @@ fn totals(votes: &Votes, reported: Option<&Votes>, f: &mut Formatter<'_>) -> fmt
     let mut choices: Vec<_> = votes.iter().collect();
     choices.sort_by_key(|(_, votes)| std::cmp::Reverse(**votes));
     for (name, votes) in choices {
-        let other = reported.and_then(|reported| reported.get(name)).filter(|other| *other != votes);
+        let other =
+            reported.and_then(|reported| reported.get(name)).filter(|other| *other != votes);
         if *votes > 0 || other.is_some() || name != WRITE_IN {
-            let other = other.map(|other| format!("  (reported: {})", thousands(other))).unwrap_or_default();
+            let other = other
+                .map(|other| format!("  (reported: {})", thousands(other)))
+                .unwrap_or_default();
             writeln!(f, "  {:>11}  {}{other}", thousands(votes), plain(name))?;
         }
     }

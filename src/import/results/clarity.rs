@@ -12,22 +12,33 @@ use crate::import::names::{self, Heading};
 use crate::import::source::Member;
 use crate::text::fold;
 
-pub const READER: Reader = Reader { recognise: |_, head| xml::has_root(head, "ElectionResult"), read };
+pub const READER: Reader =
+    Reader { recognise: |_, head| xml::has_root(head, "ElectionResult"), read };
 
 fn read(member: &Member, totals: &mut Totals) -> Result<()> {
-    let (mut problems, mut contests) = (Problems::default(), Keys::default());
+    let mut problems = Problems::default();
+    let mut contests = Keys::default();
     document::records(member, &["Contest"], |contest| {
         let Heading { name, vote_for: in_name, .. } = &Heading::parse(contest.value("text"));
-        let (results, mut choices) = (totals.contest(&contests.next(name), name)?, Keys::default());
-        results.vote_for = contest.value("voteFor").parse().ok().or(*in_name).filter(|marks| *marks > 0);
-        for county in contest.all("ParticipatingCounties").flat_map(|counties| counties.all("County")) {
+        let results = totals.contest(&contests.next(name), name)?;
+        let mut choices = Keys::default();
+        results.vote_for =
+            contest.value("voteFor").parse().ok().or(*in_name).filter(|marks| *marks > 0);
+        for county in
+            contest.all("ParticipatingCounties").flat_map(|counties| counties.all("County"))
+        {
             results.parts.push((names::checked(county.value("name"))?, None));
         }
         for choice in contest.all("Choice") {
-            let (text, votes) = (choice.value("text"), choice.value("totalVotes"));
+            let text = choice.value("text");
+            let votes = choice.value("totalVotes");
             match votes.replace(',', "").parse() {
                 Ok(votes) => drop(results.add(&choices.next(text), text, votes)?),
-                Err(_) => problems.add("totalVotes is not a whole number", 0, format!("{name}, {text}: \"{votes}\"")),
+                Err(_) => problems.add(
+                    "totalVotes is not a whole number",
+                    0,
+                    format!("{name}, {text}: \"{votes}\""),
+                ),
             }
         }
         Ok(())
@@ -35,7 +46,8 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     problems.finish(Path::new(member.name()))
 }
 
-/// Keys by name, since the file's own differ from county to county. Namesakes in one file stay apart.
+/// Keys by name, since the file's own differ from county to county. Namesakes in one file stay
+/// apart.
 #[derive(Default)]
 struct Keys(HashMap<String, usize>);
 

@@ -35,7 +35,9 @@ pub const READERS: &[Reader] = &[
 
 /// Reads a file of results, or the sum of those in a folder or a zip.
 pub fn read(path: &Path) -> Result<Totals> {
-    let (members, mut totals, mut read) = (source::members(&[path])?, Totals::default(), 0);
+    let members = source::members(&[path])?;
+    let mut totals = Totals::default();
+    let mut read = 0;
     for member in &members {
         let head = member.head().unwrap_or_default();
         if let Some(reader) = READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
@@ -47,7 +49,10 @@ pub fn read(path: &Path) -> Result<Totals> {
         return Err(files::unrecognised(first, Kind::Results));
     }
     if members.len() > 1 {
-        totals.warnings.push(format!("The results are the sum of {read} of the {} files given.", members.len()));
+        totals.warnings.push(format!(
+            "The results are the sum of {read} of the {} files given.",
+            members.len()
+        ));
     }
     ensure!(!totals.contests.is_empty(), "{} has a header but no results.", path.display());
     Ok(totals)

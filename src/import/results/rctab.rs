@@ -11,8 +11,10 @@ use crate::import::names;
 use crate::import::source::Member;
 use crate::text::fold;
 
-pub const READER: Reader =
-    Reader { recognise: |_, head| json::has_key(head, "tally") && json::has_key(head, "round"), read };
+pub const READER: Reader = Reader {
+    recognise: |_, head| json::has_key(head, "tally") && json::has_key(head, "round"),
+    read,
+};
 
 #[derive(Default, Deserialize)]
 #[serde(default)]
@@ -55,7 +57,9 @@ impl Count {
         match self {
             Self::Number(count) => Some(*count),
             Self::Text(text) => match text.trim().split_once('.') {
-                Some((whole, fraction)) => whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0')),
+                Some((whole, fraction)) => {
+                    whole.parse().ok().filter(|_| fraction.bytes().all(|digit| digit == b'0'))
+                }
                 None => text.trim().parse().ok(),
             },
         }
@@ -77,15 +81,20 @@ impl Round {
 }
 
 fn read(member: &Member, totals: &mut Totals) -> Result<()> {
-    let (file, mut config, mut summary) = (member.name(), Config::default(), Summary::default());
-    let (mut first, mut last, mut elected) = (None, None::<Round>, Vec::new());
+    let file = member.name();
+    let mut config = Config::default();
+    let mut summary = Summary::default();
+    let mut first = None;
+    let mut last = None::<Round>;
+    let mut elected = Vec::new();
     json::records(member, member.text()?, |record| {
         match record.name {
             "config" => config = record.parse()?,
             "summary" => summary = record.parse()?,
             "results" => {
                 let mut round: Round = record.parse()?;
-                elected.extend(round.tally_results.drain(..).filter_map(|decision| decision.elected));
+                elected
+                    .extend(round.tally_results.drain(..).filter_map(|decision| decision.elected));
                 elected.truncate(2);
                 if round.round == 1 {
                     first = Some(round.votes(file)?);
@@ -98,21 +107,25 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
         }
         Ok(())
     })?;
-    let (Some(first), Some(last)) = (first, last) else { bail!("{file} has no round 1. Give RCTab's whole report.") };
+    let (Some(first), Some(last)) = (first, last) else {
+        bail!("{file} has no round 1. Give RCTab's whole report.")
+    };
     let seats = summary.num_winners.and_then(|count| count.whole()).unwrap_or(1);
     ensure!(
         seats == 1 && elected.len() < 2,
         "{file} fills several seats; a ranked contest can be audited for only one."
     );
-    let winner =
-        elected.pop().ok_or_else(|| Error::new(format!("{file} elects nobody. Give RCTab's final report.")))?;
+    let winner = elected
+        .pop()
+        .ok_or_else(|| Error::new(format!("{file} elects nobody. Give RCTab's final report.")))?;
     let office = config.office.filter(|office| !office.trim().is_empty());
     let name = Some(&config.contest).filter(|name| !name.trim().is_empty()).or(office.as_ref());
     let Some(name) = name else {
         bail!("{file} does not name its contest. Set the name in RCTab, and tabulate again.")
     };
 
-    let results = totals.contest(&fold(&format!("{name} {}", office.as_deref().unwrap_or_default())), name)?;
+    let results = totals
+        .contest(&fold(&format!("{name} {}", office.as_deref().unwrap_or_default())), name)?;
     ensure!(
         results.choices.is_empty(),
         "{file} repeats the results of \"{}\". Give one report for each contest.",
@@ -124,6 +137,7 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     results.also_called = office.as_deref().map(names::checked).transpose()?;
     results.ballots = summary.total_num_ballots.and_then(|count| count.whole());
     results.last_round = last.votes(file)?;
-    (results.ranked, results.seats, results.winner) = (true, Some(1), Some(names::checked(&winner)?));
+    (results.ranked, results.seats, results.winner) =
+        (true, Some(1), Some(names::checked(&winner)?));
     Ok(())
 }

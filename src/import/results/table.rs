@@ -1,4 +1,5 @@
-//! Results as a table with a row for each choice: the product's own, Colorado's, Boulder's and Clarity's.
+//! Results as a table with a row for each choice: the product's own, Colorado's, Boulder's and
+//! Clarity's.
 
 use std::collections::BTreeMap;
 
@@ -13,15 +14,25 @@ use crate::import::source::Member;
 use crate::import::table::{self, Cells, Table, cell, has};
 use crate::text::fold;
 
-pub const READER: Reader = Reader { recognise: |member, head| table::has_header(member, head, is_header), read };
+pub const READER: Reader =
+    Reader { recognise: |member, head| table::has_header(member, head, is_header), read };
 
-const CONTEST: &[&str] = &["contest", "contestname", "contesttitle", "race", "racename", "office", "officename"];
+const CONTEST: &[&str] =
+    &["contest", "contestname", "contesttitle", "race", "racename", "office", "officename"];
 const CHOICE: &[&str] = &["choice", "choicename", "candidate", "candidatename"];
 const VOTES: &[&str] = &["votes", "totalvotes", "votecount", "votetotal", "candidatevotes"];
 const JURISDICTION: &[&str] = &["jurisdiction", "county", "countyname"];
 /// Columns that split a choice's votes over rows.
-const AREA: &[&str] =
-    &["precinct", "precinctcode", "precinctnumber", "precinctname", "precinctid", "ward", "countinggroup", "votetype"];
+const AREA: &[&str] = &[
+    "precinct",
+    "precinctcode",
+    "precinctnumber",
+    "precinctname",
+    "precinctid",
+    "ward",
+    "countinggroup",
+    "votetype",
+];
 /// Rows that count cards or sums, and are no choices.
 const NO_CHOICE: &[&str] = &[
     "undervote",
@@ -74,9 +85,15 @@ struct Sum {
 fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     let Some(mut table) = Table::open(member, is_header)? else { return Ok(()) };
     let layout = Layout::new(&table)?;
-    let (mut problems, mut row, mut sums) = (Problems::default(), Cells::default(), Vec::new());
+    let mut problems = Problems::default();
+    let mut row = Cells::default();
+    let mut sums = Vec::new();
     let mut areas: HashMap<String, BTreeMap<String, Area>> = HashMap::default();
-    while table.next_row(&mut row, table::reach(&[layout.contest, layout.choice, layout.votes]), &mut problems)? {
+    while table.next_row(
+        &mut row,
+        table::reach(&[layout.contest, layout.choice, layout.votes]),
+        &mut problems,
+    )? {
         let Some((heading, choice, votes)) = layout.vote(&row, &mut problems) else { continue };
         let parts = || layout.areas.iter().map(|&at| row.get(at));
         if parts().any(cell::is_total) {
@@ -87,17 +104,25 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
         let contest = totals.contest(&key, &heading.name)?;
         contest.add(&fold(choice), choice, votes)?;
         layout.rules(&row, &heading, contest, &mut problems);
-        let area = areas.entry(key).or_default().entry(parts().map(fold).collect::<Vec<_>>().join("\n")).or_default();
+        let area = areas
+            .entry(key)
+            .or_default()
+            .entry(parts().map(fold).collect::<Vec<_>>().join("\n"))
+            .or_default();
         row.get(layout.jurisdiction).clone_into(&mut area.jurisdiction);
         let ballots = row.number(layout.ballots, "number of ballots", &mut problems);
         state(&mut area.ballots, ballots, "ballots", &row, &heading.name, &mut problems);
         if !area.choices.insert(fold(choice)) && !is_write_in(choice) {
-            let kind = "A choice is listed twice. If the rows are precincts, head their column \"precinct\"";
+            let kind = "A choice is listed twice. If the rows are precincts, head their column \
+                 \"precinct\"";
             problems.add(kind, row.line, format!("\"{choice}\" in \"{}\"", heading.name));
         }
     }
     for Sum { line, contest, choice, votes } in sums {
-        let found = totals.contest(&fold(&contest.name), &contest.name)?.add(&fold(&choice), &choice, 0)?.votes;
+        let found = totals
+            .contest(&fold(&contest.name), &contest.name)?
+            .add(&fold(&choice), &choice, 0)?
+            .votes;
         if found != votes {
             let detail = format!("\"{choice}\" has {votes}, and its other rows add up to {found}");
             problems.add("A row of totals is not the sum of the other rows", line, detail);
@@ -112,10 +137,12 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
 /// N_c is known only if every area states its own.
 fn count_ballots(contest: &mut ContestTotals, areas: &BTreeMap<String, Area>) {
     let add = |sum: Option<u64>, ballots: Option<u64>| Some(sum?.saturating_add(ballots?));
-    contest.ballots = areas.values().map(|area| area.ballots).fold(Some(contest.ballots.unwrap_or(0)), add);
+    contest.ballots =
+        areas.values().map(|area| area.ballots).fold(Some(contest.ballots.unwrap_or(0)), add);
     let mut parts: BTreeMap<String, (String, Option<u64>)> = BTreeMap::new();
     for area in areas.values().filter(|area| !area.jurisdiction.is_empty()) {
-        let part = parts.entry(fold(&area.jurisdiction)).or_insert((area.jurisdiction.clone(), Some(0)));
+        let part =
+            parts.entry(fold(&area.jurisdiction)).or_insert((area.jurisdiction.clone(), Some(0)));
         part.1 = add(part.1, area.ballots);
     }
     contest.parts.extend(parts.into_values());
@@ -133,7 +160,11 @@ fn state<T: PartialEq>(
     if kept.is_none() {
         *kept = new;
     } else if new.is_some() && *kept != new {
-        problems.add(&format!("A contest's rows disagree on \"{column}\""), row.line, format!("\"{name}\""));
+        problems.add(
+            &format!("A contest's rows disagree on \"{column}\""),
+            row.line,
+            format!("\"{name}\""),
+        );
     }
 }
 
@@ -160,30 +191,48 @@ impl Layout {
 
     /// The row's contest, choice and votes, if it is a choice's.
     fn vote<'a>(&self, row: &'a Cells, problems: &mut Problems) -> Option<(Heading, &'a str, u64)> {
-        let (contest, choice, votes) = (row.get(self.contest), row.get(self.choice), row.get(self.votes));
-        let is_sum = cell::is_total(choice) || (choice.is_empty() && row.iter().any(cell::is_total));
+        let contest = row.get(self.contest);
+        let choice = row.get(self.choice);
+        let votes = row.get(self.votes);
+        let is_sum =
+            cell::is_total(choice) || (choice.is_empty() && row.iter().any(cell::is_total));
         let is_count = NO_CHOICE.contains(&squeeze(choice).as_str()) || fold(choice) == "(blank)";
         if is_sum || is_count || (row.is_remark() && choice.is_empty() && votes.is_empty()) {
             return None;
         }
         if let Some((what, _)) =
-            [("contest", contest), ("choice", choice), ("number of votes", votes)].iter().find(|cell| cell.1.is_empty())
+            [("contest", contest), ("choice", choice), ("number of votes", votes)]
+                .iter()
+                .find(|cell| cell.1.is_empty())
         {
             let detail = format!("\"{contest}\", \"{choice}\", \"{votes}\"");
-            problems.add(&format!("The {what} is empty. Fill it in on every row"), row.line, detail);
+            problems.add(
+                &format!("The {what} is empty. Fill it in on every row"),
+                row.line,
+                detail,
+            );
             return None;
         }
         let votes: u32 = row.number(self.votes, "number of votes", problems)?;
         Some((Heading::parse(contest), choice, votes.into()))
     }
 
-    fn rules(&self, row: &Cells, heading: &Heading, contest: &mut ContestTotals, problems: &mut Problems) {
-        let (name, choice, most) = (&heading.name, row.get(self.choice), MAX_CHOICES as u16);
+    fn rules(
+        &self,
+        row: &Cells,
+        heading: &Heading,
+        contest: &mut ContestTotals,
+        problems: &mut Problems,
+    ) {
+        let name = &heading.name;
+        let choice = row.get(self.choice);
+        let most = MAX_CHOICES as u16;
         let vote_for = row.ordinal(self.vote_for, "vote_for", most, problems).or(heading.vote_for);
         state(&mut contest.vote_for, vote_for, "vote_for", row, name, problems);
         let seats = row.ordinal(self.seats, "number of seats", most, problems);
         state(&mut contest.seats, seats, "seats", row, name, problems);
-        let ranks = row.ordinal(self.ranks, "number of ranks", MAX_RANKS, problems).or(heading.ranks);
+        let ranks =
+            row.ordinal(self.ranks, "number of ranks", MAX_RANKS, problems).or(heading.ranks);
         state(&mut contest.ranks, ranks, "ranks", row, name, problems);
         contest.ranked |= ranks.is_some();
         let winner = match (row.get(self.winner), cell::yes_or_no(row.get(self.winner))) {
@@ -198,9 +247,14 @@ impl Layout {
         match row.get(self.threshold) {
             "" => {}
             share => match share.parse() {
-                Ok(share) => {
-                    state(&mut contest.threshold, Some((fold(choice), share)), "threshold", row, name, problems)
-                }
+                Ok(share) => state(
+                    &mut contest.threshold,
+                    Some((fold(choice), share)),
+                    "threshold",
+                    row,
+                    name,
+                    problems,
+                ),
                 Err(_) => {
                     let is_date = cell::spreadsheet_damage(share).is_some();
                     let hint = if is_date { "; format the column as text" } else { "" };
@@ -209,8 +263,14 @@ impl Layout {
                 }
             },
         }
-        for part in row.get(self.jurisdictions).split([';', '|', ',']).map(str::trim).filter(|part| !part.is_empty()) {
-            if contest.parts.len() < 10_000 && !contest.parts.iter().any(|(known, _)| known == part) {
+        for part in row
+            .get(self.jurisdictions)
+            .split([';', '|', ','])
+            .map(str::trim)
+            .filter(|part| !part.is_empty())
+        {
+            if contest.parts.len() < 10_000 && !contest.parts.iter().any(|(known, _)| known == part)
+            {
                 contest.parts.push((part.to_owned(), None));
             }
         }

@@ -59,7 +59,11 @@ impl Totals {
     pub fn contest(&mut self, key: &str, name: &str) -> Result<&mut ContestTotals> {
         let at = self.by_key.get(key).copied().unwrap_or(self.contests.len());
         if at == self.contests.len() {
-            ensure!(at < MAX_CONTESTS, "the results have more than {} contests", thousands(MAX_CONTESTS));
+            ensure!(
+                at < MAX_CONTESTS,
+                "the results have more than {} contests",
+                thousands(MAX_CONTESTS)
+            );
             self.contests.push(ContestTotals {
                 key: key.to_owned(),
                 name: names::checked(name)?,
@@ -76,7 +80,11 @@ impl ContestTotals {
     pub fn add(&mut self, key: &str, name: &str, votes: u64) -> Result<&mut ChoiceTotal> {
         let at = self.by_key.get(key).copied().unwrap_or(self.choices.len());
         if at == self.choices.len() {
-            ensure!(at < MAX_RAW_CHOICES, "\"{}\" has more than {MAX_RAW_CHOICES} choices", self.name);
+            ensure!(
+                at < MAX_RAW_CHOICES,
+                "\"{}\" has more than {MAX_RAW_CHOICES} choices",
+                self.name
+            );
             self.choices.push(ChoiceTotal {
                 key: key.to_owned(),
                 name: names::checked(name)?,

@@ -1,4 +1,5 @@
-//! Turns the paths that a user gives into an ordered list of files, looking inside folders, zips and gzips.
+//! Turns the paths that a user gives into an ordered list of files, looking inside folders, zips
+//! and gzips.
 
 mod decode;
 mod span;
@@ -24,7 +25,8 @@ pub const MAX_BYTES: u64 = 256 << 30;
 pub const MAX_NESTING: usize = 3;
 /// The most folders, one inside another.
 pub const MAX_FOLDER_DEPTH: usize = 16;
-/// How many times its own size an archive may unpack to, beyond [`FREE_EXPANSION`]. Deflate itself stops at 1,032.
+/// How many times its own size an archive may unpack to, beyond [`FREE_EXPANSION`]. Deflate itself
+/// stops at 1,032.
 pub const MAX_EXPANSION: u64 = 500;
 /// What any archive may unpack to, however small it is.
 pub const FREE_EXPANSION: u64 = 64 << 20;
@@ -60,7 +62,8 @@ impl Place {
     }
 }
 
-/// One file of an input, wherever it is packed. It can be opened any number of times, from any thread.
+/// One file of an input, wherever it is packed. It can be opened any number of times, from any
+/// thread.
 #[derive(Clone)]
 pub struct Member {
     name: Box<str>,
@@ -81,7 +84,8 @@ impl Member {
         without_ending(self.name.rsplit(['/', '\\']).next().unwrap_or_default(), ".gz")
     }
 
-    /// The name, without `.zip`, of the zip that holds it, if that is inside another zip or is one of several.
+    /// The name, without `.zip`, of the zip that holds it, if that is inside another zip or is one
+    /// of several.
     pub fn inner_zip(&self) -> Option<&str> {
         self.inner_zip.as_deref()
     }
@@ -117,7 +121,10 @@ impl Member {
 
     /// Its bytes, with random access.
     pub fn seekable(&self) -> Result<impl Read + Seek + Send + use<>> {
-        self.place.span(&mut Spool::default()).map(BufReader::new).map_err(|error| self.error(&error))
+        self.place
+            .span(&mut Spool::default())
+            .map(BufReader::new)
+            .map_err(|error| self.error(&error))
     }
 
     /// The message for a failure while reading it.
@@ -126,11 +133,13 @@ impl Member {
     }
 }
 
-/// The files in the given paths. Paths keep their order; a folder's or a zip's files go by name, `2` before `10`.
+/// The files in the given paths. Paths keep their order; a folder's or a zip's files go by name,
+/// `2` before `10`.
 pub fn members<P: AsRef<Path>>(paths: &[P]) -> Result<Vec<Member>> {
     let mut list = List::default();
     for path in paths {
-        let (path, before) = (path.as_ref(), list.members.len());
+        let path = path.as_ref();
+        let before = list.members.len();
         list.add_path(path, 0)?;
         ensure!(list.members.len() > before, "{} holds no files. Check the path.", path.display());
     }
@@ -161,14 +170,20 @@ impl List {
     fn meet(&mut self, count: usize, name: &str) -> Result<()> {
         self.met = self.met.saturating_add(count);
         let most = thousands(MAX_MEMBERS);
-        ensure!(self.met <= MAX_MEMBERS, "{name} takes the input past {most} files, the limit. Check the path.");
+        ensure!(
+            self.met <= MAX_MEMBERS,
+            "{name} takes the input past {most} files, the limit. Check the path."
+        );
         Ok(())
     }
 
     fn weigh(&mut self, bytes: u64, name: &str) -> Result<()> {
         self.bytes = self.bytes.saturating_add(bytes);
         let most = MAX_BYTES >> 30;
-        ensure!(self.bytes <= MAX_BYTES, "{name} takes the input past {most} GiB, the limit. Check the path.");
+        ensure!(
+            self.bytes <= MAX_BYTES,
+            "{name} takes the input past {most} GiB, the limit. Check the path."
+        );
         Ok(())
     }
 
@@ -176,7 +191,10 @@ impl List {
         let name = plain(&path.to_string_lossy()).into_owned();
         let about = fs::metadata(path).or_cannot("read", path)?;
         if about.is_dir() {
-            ensure!(depth < MAX_FOLDER_DEPTH, "{name} is {MAX_FOLDER_DEPTH} folders deep, the limit. Check the path.");
+            ensure!(
+                depth < MAX_FOLDER_DEPTH,
+                "{name} is {MAX_FOLDER_DEPTH} folders deep, the limit. Check the path."
+            );
             let mut names = Vec::new();
             for entry in fs::read_dir(path).or_cannot("read", path)? {
                 self.meet(1, &name)?;
@@ -186,18 +204,26 @@ impl List {
             names.sort_by(|a, b| natural_order(&a.to_string_lossy(), &b.to_string_lossy()));
             return names.iter().try_for_each(|name| self.add_path(&path.join(name), depth + 1));
         }
-        ensure!(about.is_file(), "{name} is a pipe or a device. Save its contents to a file, and give that.");
+        ensure!(
+            about.is_file(),
+            "{name} is a pipe or a device. Save its contents to a file, and give that."
+        );
         let size = about.len();
         self.weigh(size, &name)?;
-        self.allowance = size.saturating_mul(MAX_EXPANSION).saturating_add(FREE_EXPANSION).min(MAX_BYTES);
+        self.allowance =
+            size.saturating_mul(MAX_EXPANSION).saturating_add(FREE_EXPANSION).min(MAX_BYTES);
         let place = Place::File(path.to_owned());
         let member = Member { name: name.into(), inner_zip: None, place, size, workbook: false };
         if depth == 0 { self.unwrap(member, 0) } else { self.add(member, 0) }
     }
 
-    /// Cards and their images come by the million, so these alone are not opened to see whether they are archives.
+    /// Cards and their images come by the million, so these alone are not opened to see whether
+    /// they are archives.
     fn add(&mut self, member: Member, nesting: usize) -> Result<()> {
-        if [".xml", ".png", ".jpg", ".tif"].iter().any(|ending| without_ending(&member.name, ending) != &*member.name) {
+        if [".xml", ".png", ".jpg", ".tif"]
+            .iter()
+            .any(|ending| without_ending(&member.name, ending) != &*member.name)
+        {
             self.members.push(member);
             return Ok(());
         }
@@ -209,21 +235,32 @@ impl List {
         member.bytes()?.take(8).read_to_end(&mut magic).map_err(|error| member.error(&error))?;
         let name = member.name();
         match magic.as_slice() {
-            [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] if nesting >= MAX_NESTING => {
-                bail!("{name} is an archive inside {MAX_NESTING} others, which is past the limit. Unpack it first.")
+            [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..]
+                if nesting >= MAX_NESTING =>
+            {
+                bail!(
+                    "{name} is an archive inside {MAX_NESTING} others, which is past the limit. \
+                     Unpack it first."
+                )
             }
             [0x1f, 0x8b, ..] => {
                 member.place = Place::Gzipped(Box::new(member.place), self.allowance);
                 if nesting > 0 {
-                    // A gzip does not state its size, and those in one archive must share its allowance.
-                    let size = io::copy(&mut member.bytes()?, &mut io::sink()).map_err(|error| member.error(&error))?;
+                    // A gzip does not state its size, and those in one archive must share its
+                    // allowance.
+                    let size = io::copy(&mut member.bytes()?, &mut io::sink())
+                        .map_err(|error| member.error(&error))?;
                     self.allowance = self.allowance.saturating_sub(size);
                     self.weigh(size, &member.name)?;
                 }
                 return self.unwrap(member, nesting + 1);
             }
-            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return self.add_zip(member, nesting),
-            [b'7', b'z', 0xbc, 0xaf, ..] | [b'R', b'a', b'r', b'!', 0x1a, ..] | [0xfd, b'7', b'z', b'X', ..] => {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
+                return self.add_zip(member, nesting);
+            }
+            [b'7', b'z', 0xbc, 0xaf, ..]
+            | [b'R', b'a', b'r', b'!', 0x1a, ..]
+            | [0xfd, b'7', b'z', b'X', ..] => {
                 bail!("{name} is a 7z, rar or xz archive. Unpack it, and give the folder.")
             }
             _ => self.members.push(member),
@@ -234,11 +271,12 @@ impl List {
     fn add_zip(&mut self, mut zip: Member, nesting: usize) -> Result<()> {
         let span = zip.place.span(&mut self.spool).map_err(|error| zip.error(&error))?;
         let mut entries = unpack::entries(span, &zip.name, |count| self.meet(count, &zip.name))?;
-        let unpacked = entries.iter().fold(0, |sum: u64, (_, entry)| sum.saturating_add(entry.size()));
+        let unpacked =
+            entries.iter().fold(0, |sum: u64, (_, entry)| sum.saturating_add(entry.size()));
         self.allowance = self.allowance.checked_sub(unpacked).ok_or_else(|| {
             Error::new(format!(
-                "{} unpacks to more than {MAX_EXPANSION} times its size, the limit. If you trust it, unpack it and \
-                 give the folder.",
+                "{} unpacks to more than {MAX_EXPANSION} times its size, the limit. If you trust \
+                 it, unpack it and give the folder.",
                 zip.name
             ))
         })?;
@@ -257,8 +295,12 @@ impl List {
         entries.sort_by(|a, b| natural_order(&a.0, &b.0));
         for (name, entry) in entries {
             let name = format!("{}/{}", zip.name, plain(&name)).into();
-            let (size, inner_zip) = (entry.size(), Some(stem.clone()));
-            self.add(Member { name, inner_zip, place: Place::Zipped(entry), size, workbook: false }, nesting + 1)?;
+            let size = entry.size();
+            let inner_zip = Some(stem.clone());
+            self.add(
+                Member { name, inner_zip, place: Place::Zipped(entry), size, workbook: false },
+                nesting + 1,
+            )?;
         }
         Ok(())
     }
@@ -267,7 +309,9 @@ impl List {
 /// What an operating system or an office suite leaves beside people's files.
 fn is_litter(name: &str) -> bool {
     ["._", "~$", ".~lock."].iter().any(|start| name.starts_with(start))
-        || ["__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini"].iter().any(|known| name.eq_ignore_ascii_case(known))
+        || ["__MACOSX", ".DS_Store", "Thumbs.db", "desktop.ini"]
+            .iter()
+            .any(|known| name.eq_ignore_ascii_case(known))
 }
 
 fn without_ending<'a>(name: &'a str, ending: &str) -> &'a str {

@@ -1,4 +1,5 @@
-//! A stretch of an open file that many readers can share, and the scratch file for archives inside archives.
+//! A stretch of an open file that many readers can share, and the scratch file for archives inside
+//! archives.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
@@ -22,7 +23,12 @@ impl Span {
     /// The bytes from `offset` to the end.
     pub fn after(&self, offset: u64) -> Self {
         let offset = offset.min(self.length);
-        Self { file: self.file.clone(), start: self.start + offset, length: self.length - offset, position: 0 }
+        Self {
+            file: self.file.clone(),
+            start: self.start + offset,
+            length: self.length - offset,
+            position: 0,
+        }
     }
 }
 
@@ -49,7 +55,8 @@ impl Seek for Span {
     }
 }
 
-/// One nameless temporary file for all inner archives, so that thousands of them cost one file handle.
+/// One nameless temporary file for all inner archives, so that thousands of them cost one file
+/// handle.
 #[derive(Default)]
 pub struct Spool(Option<Arc<Mutex<File>>>);
 
@@ -61,7 +68,8 @@ impl Spool {
         };
         let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         let start = lock().seek(SeekFrom::End(0))?;
-        let (mut length, mut chunk) = (0, Vec::new());
+        let mut length = 0;
+        let mut chunk = Vec::new();
         // The bytes may come from this same file, so it is not held while they are read.
         while bytes.take(1 << 20).read_to_end(&mut chunk)? > 0 {
             let mut file = lock();

@@ -52,7 +52,8 @@ fn files_come_in_natural_order_without_litter() {
 
 #[test]
 fn inner_zips_lend_their_names_and_an_outer_zip_does_not() {
-    let (one, two) = (zip(&[("x", b"1")]), zip(&[("y", b"2")]));
+    let one = zip(&[("x", b"1")]);
+    let two = zip(&[("y", b"2")]);
     let outer = zip(&[("T1.zip", &one), ("T2.ZIP", &two), ("z", b"3")]);
     assert_eq!(read(&[("all.zip", &outer)]).unwrap(), ["T1:x=1", "T2:y=2", ":z=3"]);
     assert_eq!(read(&[("T1.zip", &one), ("T2.zip", &two)]).unwrap(), ["T1:x=1", "T2:y=2"]);
@@ -60,10 +61,12 @@ fn inner_zips_lend_their_names_and_an_outer_zip_does_not() {
 
 #[test]
 fn a_workbook_is_one_member_even_inside_a_zip() {
-    let (workbook, file) = (zip(&[("xl/workbook.xml", b"<w/>"), ("x", b"")]), tempfile::NamedTempFile::new().unwrap());
+    let workbook = zip(&[("xl/workbook.xml", b"<w/>"), ("x", b"")]);
+    let file = tempfile::NamedTempFile::new().unwrap();
     fs::write(&file, zip(&[("table", &workbook)])).unwrap();
     let [member] = &members(&[&file]).unwrap()[..] else { panic!("not one member") };
-    let (mut bytes, mut tail) = (member.seekable().unwrap(), Vec::new());
+    let mut bytes = member.seekable().unwrap();
+    let mut tail = Vec::new();
     bytes.seek(io::SeekFrom::Start(5)).unwrap();
     bytes.read_to_end(&mut tail).unwrap();
     assert!(member.is_workbook());
@@ -75,8 +78,9 @@ fn every_encoding_gives_the_same_text() {
     // The first accent falls early, across the end of the first buffer, and late.
     for padding in [1, 65_534, 65_535, 65_536, 200_000] {
         let text = format!("{}é’s, Peña", "a".repeat(padding));
-        let utf16 =
-            |mark: &str, bytes: fn(u16) -> [u8; 2]| format!("{mark}{text}").encode_utf16().flat_map(bytes).collect();
+        let utf16 = |mark: &str, bytes: fn(u16) -> [u8; 2]| {
+            format!("{mark}{text}").encode_utf16().flat_map(bytes).collect()
+        };
         let encodings: [Vec<u8>; 7] = [
             text.clone().into(),
             format!("\u{feff}{text}").into(),
@@ -87,14 +91,19 @@ fn every_encoding_gives_the_same_text() {
             utf16("\u{feff}", u16::to_be_bytes),
         ];
         for (at, bytes) in encodings.iter().enumerate() {
-            assert!(read(&[("a", bytes)]).unwrap() == [format!(":a={text}")], "encoding {at} after {padding}");
+            assert!(
+                read(&[("a", bytes)]).unwrap() == [format!(":a={text}")],
+                "encoding {at} after {padding}"
+            );
         }
     }
 }
 
 #[test]
 fn text_that_changes_encoding_is_refused() {
-    assert!(refusal(&["Peña, José, ".as_bytes(), b"Pe\xf1a"].concat()).contains("changes encoding"));
+    assert!(
+        refusal(&["Peña, José, ".as_bytes(), b"Pe\xf1a"].concat()).contains("changes encoding")
+    );
     assert!(refusal(&[b"\xff ", "Peña, José".as_bytes()].concat()).contains("changes encoding"));
 }
 
@@ -104,13 +113,17 @@ fn another_code_page_is_read_only_if_it_is_declared() {
     let encoded = |text| encoding_rs::WINDOWS_1251.encode(text).0;
     assert_eq!(read(&[("a", &encoded(declared))]).unwrap(), [format!(":a={declared}")]);
     assert!(refusal(&encoded("<a>Голос</a>")).contains("Save it as UTF-8"));
-    assert_eq!(read(&[("a", b"\x93\xbf\xc9l\xa0\xa0\x97\x97\x97\x97")]).unwrap(), [":a=“¿Él\u{a0}\u{a0}————"]);
+    assert_eq!(
+        read(&[("a", b"\x93\xbf\xc9l\xa0\xa0\x97\x97\x97\x97")]).unwrap(),
+        [":a=“¿Él\u{a0}\u{a0}————"]
+    );
 }
 
 #[test]
 fn damage_is_named() {
     let text: Vec<u8> = (0..5000_u32).flat_map(|number| number.to_string().into_bytes()).collect();
-    let (zipped, gzipped) = (zip(&[("x", &text)]), gzip(&text));
+    let zipped = zip(&[("x", &text)]);
+    let gzipped = gzip(&text);
     for (bytes, cause) in [
         (&zipped[..zipped.len() / 2], "zip that is cut off"),
         (&gzipped[..gzipped.len() / 2], "gzip is cut off"),
@@ -132,7 +145,9 @@ fn nesting_and_expansion_are_limited() {
     let nested = |depth| (0..depth).fold(b"x".to_vec(), |bytes, _| zip(&[("n", &bytes)]));
     assert_eq!(read(&[("a", &nested(MAX_NESTING))]).unwrap(), ["n:n=x"]);
     assert!(refusal(&nested(MAX_NESTING + 1)).contains("past the limit"));
-    assert!(refusal(&patched(zip(&[("x", b"x")]), 24, &[0, 0, 0, 0x70])).contains("500 times its size"));
+    assert!(
+        refusal(&patched(zip(&[("x", b"x")]), 24, &[0, 0, 0, 0x70])).contains("500 times its size")
+    );
     let mut bomb = unpack::gunzip(Box::new(Cursor::new(gzip(&[0; 1001]))), 1000);
     assert!(bomb.read_to_end(&mut Vec::new()).unwrap_err().to_string().contains("times its size"));
 }

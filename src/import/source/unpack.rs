@@ -27,10 +27,15 @@ pub struct Entry {
 }
 
 /// Lists a zip's files. `admit` sees their number before any is listed.
-pub fn entries(span: Span, zip: &str, admit: impl FnOnce(usize) -> Result<()>) -> Result<Vec<(String, Entry)>> {
+pub fn entries(
+    span: Span,
+    zip: &str,
+    admit: impl FnOnce(usize) -> Result<()>,
+) -> Result<Vec<(String, Entry)>> {
     let broken = |error: ZipError| {
         Error::new(format!(
-            "{zip} is a zip that is cut off or damaged: its list of files is unreadable ({error}). {COPY_AGAIN}"
+            "{zip} is a zip that is cut off or damaged: its list of files is unreadable \
+             ({error}). {COPY_AGAIN}"
         ))
     };
     let reader = BufReader::with_capacity(512, span.clone());
@@ -39,7 +44,10 @@ pub fn entries(span: Span, zip: &str, admit: impl FnOnce(usize) -> Result<()>) -
     let mut entries = Vec::new();
     for file in archive.files().map_err(broken)? {
         let file = file.map_err(broken)?;
-        ensure!(file.name_raw().len() <= MAX_NAME, "{zip} holds a name of more than {MAX_NAME} bytes, the limit.");
+        ensure!(
+            file.name_raw().len() <= MAX_NAME,
+            "{zip} holds a name of more than {MAX_NAME} bytes, the limit."
+        );
         if file.is_dir() {
             continue;
         }
@@ -50,11 +58,17 @@ pub fn entries(span: Span, zip: &str, admit: impl FnOnce(usize) -> Result<()>) -
         let deflated = file.compression() == CompressionMethod::DEFLATE;
         ensure!(
             deflated || file.compression() == CompressionMethod::STORE,
-            "{zip} is packed by a method other than Deflate (Windows uses Deflate64 for large files). Unpack it, and \
-             give the folder."
+            "{zip} is packed by a method other than Deflate (Windows uses Deflate64 for large \
+             files). Unpack it, and give the folder."
         );
         let span = span.after(file.header_start());
-        let entry = Entry { span, deflated, packed: file.compressed_size(), size: file.size(), crc: file.crc32() };
+        let entry = Entry {
+            span,
+            deflated,
+            packed: file.compressed_size(),
+            size: file.size(),
+            crc: file.crc32(),
+        };
         entries.push((file.name().map_err(broken)?.replace('\\', "/"), entry));
     }
     Ok(entries)
@@ -66,11 +80,13 @@ impl Entry {
     }
 
     pub fn open(&self) -> io::Result<impl Read + Send + use<>> {
-        // APPNOTE 4.3.7: 30 bytes that end in the lengths of the name and the extra field, which follow.
+        // APPNOTE 4.3.7: 30 bytes that end in the lengths of the name and the extra field, which
+        // follow.
         let mut header = [0; 30];
         self.span.clone().read_exact(&mut header).map_err(|error| damage(error, "zip"))?;
         let [b'P', b'K', 3, 4, .., n0, n1, e0, e1] = header else { return Err(damaged("zip")) };
-        let skip = 30 + u64::from(u16::from_le_bytes([n0, n1])) + u64::from(u16::from_le_bytes([e0, e1]));
+        let skip =
+            30 + u64::from(u16::from_le_bytes([n0, n1])) + u64::from(u16::from_le_bytes([e0, e1]));
         let packed = self.span.after(skip).take(self.packed);
         let bytes: Box<dyn Read + Send> = if self.deflated {
             let capacity = self.packed.clamp(64, 64 << 10) as usize;
@@ -115,7 +131,8 @@ impl Read for Gunzipped {
         let count = self.bytes.read(buffer).map_err(|error| damage(error, "gzip"))?;
         self.left = self.left.checked_sub(count as u64).ok_or_else(|| {
             io::Error::other(format!(
-                "it unpacks to more than {MAX_EXPANSION} times its size, the limit. If you trust it, unpack it first."
+                "it unpacks to more than {MAX_EXPANSION} times its size, the limit. If you trust \
+                 it, unpack it first."
             ))
         })?;
         Ok(count)
@@ -123,13 +140,17 @@ impl Read for Gunzipped {
 }
 
 fn damaged(kind: &str) -> io::Error {
-    io::Error::other(format!("the {kind} is damaged: its contents do not match its own checks. {COPY_AGAIN}"))
+    io::Error::other(format!(
+        "the {kind} is damaged: its contents do not match its own checks. {COPY_AGAIN}"
+    ))
 }
 
 /// Puts a decompressor's error in plain words, and leaves the disk's own errors alone.
 fn damage(error: io::Error, kind: &str) -> io::Error {
     match error.kind() {
-        io::ErrorKind::UnexpectedEof => io::Error::other(format!("the {kind} is cut off. {COPY_AGAIN}")),
+        io::ErrorKind::UnexpectedEof => {
+            io::Error::other(format!("the {kind} is cut off. {COPY_AGAIN}"))
+        }
         io::ErrorKind::InvalidInput | io::ErrorKind::InvalidData => damaged(kind),
         _ => error,
     }

@@ -1,4 +1,5 @@
-//! Decodes and cuts a long text into records on a thread of its own, while the reader makes sense of the earlier ones.
+//! Decodes and cuts a long text into records on a thread of its own, while the reader makes sense
+//! of the earlier ones.
 
 use std::io;
 use std::sync::mpsc::{Receiver, sync_channel};
@@ -18,7 +19,8 @@ struct Batch {
 
 impl Batch {
     fn read(records: &mut Records) -> Self {
-        let mut batch = Self { text: String::with_capacity(BATCH_BYTES + (16 << 10)), ..Self::default() };
+        let mut batch =
+            Self { text: String::with_capacity(BATCH_BYTES + (16 << 10)), ..Self::default() };
         while batch.text.len() < BATCH_BYTES && batch.end.is_none() {
             match records.next() {
                 Ok(Some(Record { line, ended, cells })) => {
@@ -56,13 +58,21 @@ impl ReadAhead {
         let start = self.taken.checked_sub(1).map_or(0, |before| self.batch.records[before].2);
         let (line, ended, end) = self.batch.records[self.taken];
         self.taken += 1;
-        Ok(Some(Record { line, ended, cells: Split::new(&self.batch.text[start..end], self.separator) }))
+        Ok(Some(Record {
+            line,
+            ended,
+            cells: Split::new(&self.batch.text[start..end], self.separator),
+        }))
     }
 
     fn next_batch(&mut self) -> io::Result<Batch> {
         let Some(mut records) = self.unread.take() else {
             // Never the end of the file, which a batch must state.
-            return self.later.as_ref().and_then(|later| later.recv().ok()).ok_or(io::Error::other("reading stopped"));
+            return self
+                .later
+                .as_ref()
+                .and_then(|later| later.recv().ok())
+                .ok_or(io::Error::other("reading stopped"));
         };
         let first = Batch::read(&mut records);
         if first.end.is_none() {
@@ -86,12 +96,16 @@ impl ReadAhead {
 #[test]
 fn every_record_comes_in_order_and_then_the_end_or_the_fault() {
     for (rows, tail) in [(0, ""), (3, "\"open"), (200_000, ""), (200_000, "\"open")] {
-        let text: String = (1..=rows).map(|row| format!("{row},é\n")).chain([tail.into()]).collect();
+        let text: String =
+            (1..=rows).map(|row| format!("{row},é\n")).chain([tail.into()]).collect();
         let mut ahead = ReadAhead::new(Records::new(Box::new(io::Cursor::new(text)), b','), b',');
         for row in 1..=rows {
             let record = ahead.next().unwrap().unwrap();
             assert!(record.line == row && record.cells.eq([row.to_string(), "é".into()]));
         }
-        assert_eq!(ahead.next().map(|record| record.is_none()).ok(), tail.is_empty().then_some(true));
+        assert_eq!(
+            ahead.next().map(|record| record.is_none()).ok(),
+            tail.is_empty().then_some(true)
+        );
     }
 }

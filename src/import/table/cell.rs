@@ -2,7 +2,8 @@
 
 use crate::import::names::squeeze;
 
-/// A whole number, perhaps with thousands separators or a fraction of zeros: `34,109`, `34 109`, `12.0`.
+/// A whole number, perhaps with thousands separators or a fraction of zeros: `34,109`, `34 109`,
+/// `12.0`.
 pub fn whole<T: TryFrom<u64>>(cell: &str) -> Option<T> {
     let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
     if digits(cell) {
@@ -20,11 +21,13 @@ pub fn whole<T: TryFrom<u64>>(cell: &str) -> Option<T> {
         Some((units, "000")) if digits(units) && cell.contains('.') => return None,
         _ => cell,
     };
-    let separator = cell.chars().find(|&c| matches!(c, ',' | '.' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'));
+    let separator =
+        cell.chars().find(|&c| matches!(c, ',' | '.' | ' ' | '\'' | '’' | '\u{a0}' | '\u{202f}'));
     let groups: Vec<&str> = cell.split(|c| Some(c) == separator).collect();
     let (first, rest) = groups.split_first()?;
     let grouped = rest.is_empty() || (first.len() <= 3 && !first.starts_with('0'));
-    let fits = grouped && digits(first) && rest.iter().all(|group| group.len() == 3 && digits(group));
+    let fits =
+        grouped && digits(first) && rest.iter().all(|group| group.len() == 3 && digits(group));
     groups.concat().parse::<u64>().ok().filter(|_| fits)?.try_into().ok()
 }
 
@@ -48,7 +51,10 @@ const SCIENTIFIC: &str = "a spreadsheet seems to have turned it into scientific 
 
 /// Names the cause if an id looks turned into a date or scientific notation.
 pub fn spreadsheet_damage(cell: &str) -> Option<&'static str> {
-    let iso = matches!(cell.as_bytes(), [b'1' | b'2', b'9' | b'0', _, _, b'-', b'0' | b'1', _, b'-', b'0'..=b'3', _]);
+    let iso = matches!(
+        cell.as_bytes(),
+        [b'1' | b'2', b'9' | b'0', _, _, b'-', b'0' | b'1', _, b'-', b'0'..=b'3', _]
+    );
     certain_damage(cell).or(iso.then_some(DATE))
 }
 
@@ -66,12 +72,15 @@ pub fn is_scientific(cell: &str) -> bool {
 }
 
 fn is_date(cell: &str) -> bool {
-    const MONTHS: [&str; 12] = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+    const MONTHS: [&str; 12] =
+        ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
     let (date, time) = cell.split_once(' ').unwrap_or((cell, ""));
     if date.len() > 11 || !(time.is_empty() || time.contains(':')) {
         return false;
     }
-    let up_to = |part: &str, most: u16| part.parse::<u16>().is_ok_and(|number| (1..=most).contains(&number));
+    let up_to = |part: &str, most: u16| {
+        part.parse::<u16>().is_ok_and(|number| (1..=most).contains(&number))
+    };
     let year = |part: &str| part.len() == 4 && up_to(part, 2099) && !up_to(part, 1899);
     let month = |part: &str| MONTHS.iter().any(|name| part.eq_ignore_ascii_case(name));
     let number = |part: &str| part.len() <= 4 && part.parse::<u16>().is_ok();
@@ -81,7 +90,9 @@ fn is_date(cell: &str) -> bool {
         [day, name, last] if month(name) => up_to(day, 31) && number(last),
         _ if dashed && time.is_empty() => false,
         [first, month, day] if year(first) => up_to(month, 12) && up_to(day, 31),
-        [a, b, last] => up_to(a, 31) && up_to(b, 31) && (year(last) || (last.len() == 2 && date.contains('/'))),
+        [a, b, last] => {
+            up_to(a, 31) && up_to(b, 31) && (year(last) || (last.len() == 2 && date.contains('/')))
+        }
         _ => false,
     }
 }
@@ -98,25 +109,50 @@ mod tests {
 
     #[test]
     fn whole_numbers_are_read_and_others_are_not() {
-        for (cell, number) in
-            [("34,109", 34_109), ("1.234.000", 1_234_000), ("1 000", 1000), ("12.0", 12), ("07", 7), ("1.30E+01", 13)]
-        {
+        for (cell, number) in [
+            ("34,109", 34_109),
+            ("1.234.000", 1_234_000),
+            ("1 000", 1000),
+            ("12.0", 12),
+            ("07", 7),
+            ("1.30E+01", 13),
+        ] {
             assert_eq!(whole::<u32>(cell), Some(number), "{cell}");
         }
-        for cell in
-            ["", "-1", "+1", "1.5", "1.000", "0.125", "12,34", "1,234.567", "1E+3", "1.35E+01", "n/a", "4294967296"]
-        {
+        for cell in [
+            "",
+            "-1",
+            "+1",
+            "1.5",
+            "1.000",
+            "0.125",
+            "12,34",
+            "1,234.567",
+            "1E+3",
+            "1.35E+01",
+            "n/a",
+            "4294967296",
+        ] {
             assert_eq!(whole::<u32>(cell), None, "{cell}");
         }
     }
 
     #[test]
     fn damage_is_told_from_ids() {
-        for cell in ["1/2/2003", "1/2/03", "2-Jan", "Jan-33", "02.01.2003", "2003-01-02", "2003-01-02 00:00:00"] {
+        for cell in [
+            "1/2/2003",
+            "1/2/03",
+            "2-Jan",
+            "Jan-33",
+            "02.01.2003",
+            "2003-01-02",
+            "2003-01-02 00:00:00",
+        ] {
             assert_eq!(spreadsheet_damage(cell), Some(DATE), "{cell}");
         }
         assert_eq!(spreadsheet_damage("4.56E+08"), Some(SCIENTIFIC));
-        for cell in ["1-2-3", "1-2-2003", "101-1-110", "1.2.3", "12E4", "RCV-0001+10003", "3/800/1"] {
+        for cell in ["1-2-3", "1-2-2003", "101-1-110", "1.2.3", "12E4", "RCV-0001+10003", "3/800/1"]
+        {
             assert_eq!(spreadsheet_damage(cell), None, "{cell}");
         }
     }

@@ -24,8 +24,8 @@ const MAX_ROWS_ABOVE: usize = 100;
 pub const MAX_COLUMNS: usize = 100_000;
 
 pub const CUT_OFF: &str = "The file is cut off in its last row. Copy or export it again";
-pub const LONG_ROW: &str =
-    "A row has more cells than the header. Put quotation marks around any name or number that holds the separator";
+pub const LONG_ROW: &str = "A row has more cells than the header. Put quotation marks around any name or number that \
+     holds the separator";
 
 /// Tells a header from other rows, given its cells as [`squeeze`] leaves them.
 pub type IsHeader = fn(&[String]) -> bool;
@@ -45,7 +45,8 @@ pub struct Table {
 
 /// Whether the file is a table with such a header. `head` is the start of its text.
 pub fn has_header(member: &Member, head: &str, is_header: IsHeader) -> bool {
-    !head.trim_start().starts_with(['{', '<']) && matches!(Table::open(member, is_header), Ok(Some(_)))
+    !head.trim_start().starts_with(['{', '<'])
+        && matches!(Table::open(member, is_header), Ok(Some(_)))
 }
 
 /// Whether any of the names is among the keys.
@@ -79,15 +80,29 @@ impl Table {
         let mut above = Vec::new();
         for _ in 0..MAX_ROWS_ABOVE {
             let Some(record) = records.next().map_err(|error| member.error(&error))? else { break };
-            let header: Vec<String> = record.cells.take(MAX_COLUMNS + 1).map(Cow::into_owned).collect();
-            let (name, most) = (member.name(), thousands(MAX_COLUMNS));
+            let header: Vec<String> =
+                record.cells.take(MAX_COLUMNS + 1).map(Cow::into_owned).collect();
+            let name = member.name();
+            let most = thousands(MAX_COLUMNS);
             ensure!(header.len() <= MAX_COLUMNS, "{name} has more than {most} columns, the limit.");
             let keys: Vec<String> = header.iter().map(|cell| squeeze(cell)).collect();
             if is_header(&keys) {
                 let sized = !member.is_workbook() && name.ends_with(member.file_name());
-                let bar = Bar::new(&format!("Reading {}", member.file_name()), if sized { member.size() } else { 0 });
-                let (header_line, records) = (record.line, ReadAhead::new(records, separator));
-                return Ok(Some(Self { records, member: member.clone(), bar, above, header, keys, header_line }));
+                let bar = Bar::new(
+                    &format!("Reading {}", member.file_name()),
+                    if sized { member.size() } else { 0 },
+                );
+                let header_line = record.line;
+                let records = ReadAhead::new(records, separator);
+                return Ok(Some(Self {
+                    records,
+                    member: member.clone(),
+                    bar,
+                    above,
+                    header,
+                    keys,
+                    header_line,
+                }));
             }
             if header.iter().any(|cell| !cell.is_empty()) {
                 // No format looks further up than this.
@@ -104,7 +119,8 @@ impl Table {
 
     /// The column with the first of these names that the header has.
     pub fn column(&self, names: &[&str]) -> Result<Option<usize>> {
-        let Some(at) = names.iter().find_map(|name| self.keys.iter().position(|key| key == name)) else {
+        let Some(at) = names.iter().find_map(|name| self.keys.iter().position(|key| key == name))
+        else {
             return Ok(None);
         };
         ensure!(
@@ -124,15 +140,28 @@ impl Table {
         Ok(record)
     }
 
-    /// Fills `row` with the next row that has any text and is not the header again. False at the end.
+    /// Fills `row` with the next row that has any text and is not the header again. False at the
+    /// end.
     ///
-    /// A row that runs past the header, or that the file's end cuts short of `needed` cells, is a problem.
-    pub fn next_row(&mut self, row: &mut Cells, needed: usize, problems: &mut Problems) -> Result<bool> {
-        let (width, is_workbook) = (self.header.len(), self.member.is_workbook());
+    /// A row that runs past the header, or that the file's end cuts short of `needed` cells, is a
+    /// problem.
+    pub fn next_row(
+        &mut self,
+        row: &mut Cells,
+        needed: usize,
+        problems: &mut Problems,
+    ) -> Result<bool> {
+        let width = self.header.len();
+        let is_workbook = self.member.is_workbook();
         while let Some(mut record) = self.next_record()? {
             row.fill(record.line, record.cells.by_ref().take(width));
-            if let Some(extra) = record.cells.find(|cell| !cell.is_empty()).filter(|_| !is_workbook) {
-                problems.add(LONG_ROW, row.line, format!("{} is past the last column", cell::quoted(&extra)));
+            if let Some(extra) = record.cells.find(|cell| !cell.is_empty()).filter(|_| !is_workbook)
+            {
+                problems.add(
+                    LONG_ROW,
+                    row.line,
+                    format!("{} is past the last column", cell::quoted(&extra)),
+                );
             } else if row.is_blank() {
                 continue;
             } else if !record.ended && row.len() < needed {
@@ -172,7 +201,10 @@ impl Cells {
 
     /// Empty if there is no such column.
     pub fn get(&self, column: impl Into<Option<usize>>) -> &str {
-        column.into().and_then(|at| self.bounds.get(at)).map_or("", |&(start, end)| &self.text[start..end])
+        column
+            .into()
+            .and_then(|at| self.bounds.get(at))
+            .map_or("", |&(start, end)| &self.text[start..end])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &str> {
@@ -192,22 +224,42 @@ impl Cells {
         self.iter().filter(|cell| !cell.is_empty()).count() == 1
     }
 
-    /// The number in a column, or `None` if the cell is empty. Anything else is a problem, and `None`.
-    pub fn number<T: TryFrom<u64>>(&self, column: Option<usize>, what: &str, problems: &mut Problems) -> Option<T> {
+    /// The number in a column, or `None` if the cell is empty. Anything else is a problem, and
+    /// `None`.
+    pub fn number<T: TryFrom<u64>>(
+        &self,
+        column: Option<usize>,
+        what: &str,
+        problems: &mut Problems,
+    ) -> Option<T> {
         let text = self.get(column);
         let number = cell::whole(text);
         if number.is_none() && !text.is_empty() {
-            problems.add(&format!("The {what} is not a whole number, or is too large"), self.line, cell::quoted(text));
+            problems.add(
+                &format!("The {what} is not a whole number, or is too large"),
+                self.line,
+                cell::quoted(text),
+            );
         }
         number
     }
 
     /// As [`Self::number`], for a number from 1 to `most`.
-    pub fn ordinal(&self, column: Option<usize>, what: &str, most: u16, problems: &mut Problems) -> Option<u16> {
+    pub fn ordinal(
+        &self,
+        column: Option<usize>,
+        what: &str,
+        most: u16,
+        problems: &mut Problems,
+    ) -> Option<u16> {
         let text = self.get(column);
         let number = cell::whole(text).filter(|number| (1..=most).contains(number));
         if number.is_none() && !text.is_empty() {
-            problems.add(&format!("The {what} must be a whole number from 1 to {most}"), self.line, cell::quoted(text));
+            problems.add(
+                &format!("The {what} must be a whole number from 1 to {most}"),
+                self.line,
+                cell::quoted(text),
+            );
         }
         number
     }

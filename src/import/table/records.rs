@@ -1,7 +1,7 @@
 //! Cuts delimited text into records and cells, as leniently as spreadsheets do.
 //!
-//! Dominion writes `="3"` with no outer quotes, and its rows are matched by their raw bytes; a general CSV parser
-//! offers neither.
+//! Dominion writes `="3"` with no outer quotes, and its rows are matched by their raw bytes; a
+//! general CSV parser offers neither.
 
 use std::borrow::Cow;
 use std::io::{self, BufRead};
@@ -44,7 +44,8 @@ impl Records {
         while quoted {
             if !ended {
                 return Err(io::Error::other(format!(
-                    "a quotation mark on line {line} is never closed. The file is cut off or damaged: export it again."
+                    "a quotation mark on line {line} is never closed. The file is cut off or \
+                     damaged: export it again."
                 )));
             }
             self.buffer.push(b'\n');
@@ -74,8 +75,8 @@ impl Records {
             self.text.consume(length + usize::from(end.is_some()));
             if self.buffer.len() > MAX_RECORD_BYTES {
                 return Err(io::Error::other(format!(
-                    "the row at line {record_line} is longer than {} MiB, the limit. Look there for a quotation mark \
-                     that is never closed.",
+                    "the row at line {record_line} is longer than {} MiB, the limit. Look there \
+                     for a quotation mark that is never closed.",
                     MAX_RECORD_BYTES >> 20
                 )));
             }
@@ -181,7 +182,9 @@ impl<'a> Iterator for Split<'a> {
 fn trim(cell: &str) -> &str {
     match cell.as_bytes() {
         [] | [b'!'..=b'~'] | [b'!'..=b'~', .., b'!'..=b'~'] => cell,
-        _ => cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}')),
+        _ => cell.trim_matches(|c: char| {
+            c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{200b}' | '\u{feff}')
+        }),
     }
 }
 
@@ -191,7 +194,8 @@ mod tests {
 
     fn read(text: &'static str) -> io::Result<Vec<(u64, Vec<String>)>> {
         // One byte at a time, so that every line end falls across two reads.
-        let mut records = Records::new(Box::new(io::BufReader::with_capacity(1, text.as_bytes())), b',');
+        let mut records =
+            Records::new(Box::new(io::BufReader::with_capacity(1, text.as_bytes())), b',');
         let mut rows = Vec::new();
         while let Some(record) = records.next()? {
             rows.push((record.line, record.cells.map(Cow::into_owned).collect()));

@@ -22,7 +22,9 @@ pub fn text(member: &Member) -> Result<impl BufRead + use<>> {
     // The cell reader borrows its workbook, so the two live on a thread of their own.
     let convert = move || {
         let end = convert(file, &sender).map(|()| Vec::new()).map_err(|error| {
-            io::Error::other(format!("the workbook is damaged ({error}). Open it in a spreadsheet and save it as CSV."))
+            io::Error::other(format!(
+                "the workbook is damaged ({error}). Open it in a spreadsheet and save it as CSV."
+            ))
         });
         let _ = sender.send(end);
     };
@@ -32,7 +34,8 @@ pub fn text(member: &Member) -> Result<impl BufRead + use<>> {
 
 fn convert(file: impl Read + Seek, sender: &SyncSender<Chunk>) -> Result<(), XlsxError> {
     let mut workbook = Xlsx::new(file)?;
-    let visible = workbook.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    let visible =
+        workbook.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
     for name in visible.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
         let mut cells = match workbook.worksheet_cells_reader(&name) {
             Err(XlsxError::NotAWorksheet(_)) => continue,
@@ -41,7 +44,8 @@ fn convert(file: impl Read + Seek, sender: &SyncSender<Chunk>) -> Result<(), Xls
         let mut sheet = Sheet::default();
         while let Some(cell) = cells.next_cell()? {
             sheet.put(cell.get_position(), &shown(cell.get_value()))?;
-            if sheet.text.len() > CHUNK && sender.send(Ok(std::mem::take(&mut sheet.text))).is_err() {
+            if sheet.text.len() > CHUNK && sender.send(Ok(std::mem::take(&mut sheet.text))).is_err()
+            {
                 return Ok(());
             }
         }
@@ -61,7 +65,9 @@ fn shown(value: &DataRef<'_>) -> String {
         // A spreadsheet keeps 15 digits, so a longer number has lost some.
         DataRef::Float(number) if number.abs() >= 1e15 => format!("{number:E}").replace('E', "E+"),
         DataRef::Float(number) => number.to_string(),
-        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => text.clone(),
+        DataRef::String(text) | DataRef::DateTimeIso(text) | DataRef::DurationIso(text) => {
+            text.clone()
+        }
         DataRef::SharedString(text) => (*text).to_owned(),
         DataRef::Bool(truth) => truth.to_string(),
         DataRef::DateTime(date) if (0.0..3e6).contains(&date.as_f64()) => {
@@ -102,7 +108,9 @@ impl Sheet {
         self.text.extend(std::iter::repeat_n(b'\n', line_ends as usize));
         self.text.extend(std::iter::repeat_n(b',', commas as usize));
         // Line breaks go, so that a line's number is its row's.
-        self.text.extend(format!("\"{}\"", cell.replace('"', "\"\"").replace(['\r', '\n'], " ")).bytes());
+        self.text.extend(
+            format!("\"{}\"", cell.replace('"', "\"\"").replace(['\r', '\n'], " ")).bytes(),
+        );
         self.last = Some((row, column));
         self.last_column = self.last_column.max(column);
         Ok(())
@@ -125,8 +133,10 @@ struct Chunks {
 impl Read for Chunks {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if !self.ended && self.current.fill_buf()?.is_empty() {
-            let chunk =
-                self.chunks.recv().map_err(|_| io::Error::other("the workbook is damaged. Save it as CSV."))??;
+            let chunk = self
+                .chunks
+                .recv()
+                .map_err(|_| io::Error::other("the workbook is damaged. Save it as CSV."))??;
             self.ended = chunk.is_empty();
             self.current = Cursor::new(chunk);
         }

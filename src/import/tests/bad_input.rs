@@ -17,18 +17,30 @@ fn xlsx(csv: &str) -> Vec<u8> {
         Err(_) => format!("<c r=\"{column}{row}\" t=\"inlineStr\"><is><t>{text}</t></is></c>"),
     };
     let row = |(line, row): (&str, usize)| {
-        format!("<row r=\"{row}\">{}</row>", line.split(',').zip('B'..).map(|at| cell(row, at)).collect::<String>())
+        format!(
+            "<row r=\"{row}\">{}</row>",
+            line.split(',').zip('B'..).map(|at| cell(row, at)).collect::<String>()
+        )
     };
-    let sheet =
-        format!("<worksheet><sheetData>{}</sheetData></worksheet>", csv.lines().zip(3..).map(row).collect::<String>());
+    let sheet = format!(
+        "<worksheet><sheetData>{}</sheetData></worksheet>",
+        csv.lines().zip(3..).map(row).collect::<String>()
+    );
     let link = |kind: &str, target: &str| {
-        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!("<Relationships><Relationship Id=\"a\" Type=\"{kind}\" Target=\"{target}\"/></Relationships>")
+        let kind =
+            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
+        format!(
+            "<Relationships><Relationship Id=\"a\" Type=\"{kind}\" \
+             Target=\"{target}\"/></Relationships>"
+        )
     };
     let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
     for (name, text) in [
         ("_rels/.rels", &*link("officeDocument", "xl/workbook.xml")),
-        ("xl/workbook.xml", "<workbook><sheets><sheet name=\"S\" sheetId=\"1\" r:id=\"a\"/></sheets></workbook>"),
+        (
+            "xl/workbook.xml",
+            "<workbook><sheets><sheet name=\"S\" sheetId=\"1\" r:id=\"a\"/></sheets></workbook>",
+        ),
         ("xl/_rels/workbook.xml.rels", &link("worksheet", "worksheets/sheet1.xml")),
         ("xl/worksheets/sheet1.xml", &sheet),
     ] {
@@ -40,14 +52,24 @@ fn xlsx(csv: &str) -> Vec<u8> {
 
 const SAVINGS: [fn(&str) -> Vec<u8>; 10] = [
     |text| format!("\u{feff}{}", text.replace('\n', "\r\n")).into(),
-    |text| format!("\u{feff}{}", text.replace(',', "\t")).encode_utf16().flat_map(u16::to_le_bytes).collect(),
+    |text| {
+        format!("\u{feff}{}", text.replace(',', "\t"))
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect()
+    },
     |text| encoding_rs::WINDOWS_1252.encode(text).0.into(),
     |text| format!("sep=;\n{}", text.replace(',', ";")).into(),
     |text| text.trim_end().replace('\n', "\r").into(),
     |text| text.replace(',', " , ").into(),
     |text| text.replace('\n', ",,\n\n,,,\n").into(),
     |text| format!("General election, 5 November\n\n{text}").into(),
-    |text| text.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect::<String>().into(),
+    |text| {
+        text.lines()
+            .map(|line| format!("\"{}\"\n", line.replace(',', "\",\"")))
+            .collect::<String>()
+            .into()
+    },
     xlsx,
 ];
 
@@ -56,8 +78,13 @@ fn however_the_files_are_saved_the_result_is_the_same() {
     for (at, save) in SAVINGS.iter().enumerate() {
         let case = Case::new(save(DOMINION)).manifest(save(MANIFEST)).results(save(RESULTS));
         assert_eq!(cards(&case.canvass()), CARDS, "saving {at}");
-        assert!(case.inspect().contests.iter().all(|contest| contest.agrees == Some(true)), "saving {at}");
-        let rows = read_readings(&case.file(save("Ballot ID,CONTEST,choice,Rank,original,note\n'=a,M,Zoë,2,Yes,x\n")));
+        assert!(
+            case.inspect().contests.iter().all(|contest| contest.agrees == Some(true)),
+            "saving {at}"
+        );
+        let rows = read_readings(
+            &case.file(save("Ballot ID,CONTEST,choice,Rank,original,note\n'=a,M,Zoë,2,Yes,x\n")),
+        );
         let [row] = &rows.unwrap()[..] else { panic!("saving {at}") };
         assert_eq!(
             (&*row.ballot_id, &*row.contest, &*row.choice, row.rank, row.original),
@@ -76,19 +103,30 @@ fn dropped_empty_cells_and_footnotes_change_nothing() {
 
 #[test]
 fn an_id_that_became_a_date_is_repaired_only_from_other_columns() {
-    let canvass =
-        Case::new(DOMINION.replace("1-2-3", "1/2/2003").replace("1-1-2", "37257")).manifest(MANIFEST).canvass();
+    let canvass = Case::new(DOMINION.replace("1-2-3", "1/2/2003").replace("1-1-2", "37257"))
+        .manifest(MANIFEST)
+        .canvass();
     assert_eq!(cards(&canvass), CARDS);
     warns(&canvass, "\"1/2/2003\" on line 6");
-    Case::new("ballot_id,contest,choice\n1/2/2003,M,Al\n1.23E+11,M,Al\n").refuses(&["into a date", "scientific"]);
+    Case::new("ballot_id,contest,choice\n1/2/2003,M,Al\n1.23E+11,M,Al\n")
+        .refuses(&["into a date", "scientific"]);
 }
 
 #[test]
 fn all_of_a_files_errors_come_at_once() {
-    let cvrs = DOMINION.replace("B,1,0", "B,2,0").replace("A,0,0,1", "A,0,x,1").replace("0,0,0,1,0\n", "0");
-    Case::new(cvrs).refuses(&["3 problems", "line 6: \"2\" in \"Mayor\"", "line 8: \"x\"", "cut off"]);
+    let cvrs = DOMINION
+        .replace("B,1,0", "B,2,0")
+        .replace("A,0,0,1", "A,0,x,1")
+        .replace("0,0,0,1,0\n", "0");
+    Case::new(cvrs).refuses(&[
+        "3 problems",
+        "line 6: \"2\" in \"Mayor\"",
+        "line 8: \"x\"",
+        "cut off",
+    ]);
     let case = Case::empty();
-    let readings = case.file("ballot_id,contest,choice,original\na,M,,\n,M,Al,\nb,M,Al,maybe\nc,M,Lee, Al,no\n");
+    let readings = case
+        .file("ballot_id,contest,choice,original\na,M,,\n,M,Al,\nb,M,Al,maybe\nc,M,Lee, Al,no\n");
     assert!(read_readings(&readings).unwrap_err().to_string().contains("4 problems"));
 }
 
@@ -100,21 +138,26 @@ fn a_file_of_the_wrong_kind_is_named() {
     Case::new(DOMINION).manifest(DOMINION).refuses(&["holds CVRs in the format dominion-csv"]);
     Case::new(DOMINION).results("%PDF-1.7").refuses(&["is a PDF"]);
     Case::new("").refuses(&["is empty"]);
-    Case::new(DOMINION).with(|inputs| inputs.format = Some("ess".into())).refuses(&["is not an ES&S export"]);
+    Case::new(DOMINION)
+        .with(|inputs| inputs.format = Some("ess".into()))
+        .refuses(&["is not an ES&S export"]);
 }
 
 #[test]
 fn limits_are_named() {
     Case::new(",".repeat(100_001)).refuses(&["100,000 columns"]);
-    Case::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(1001))).refuses(&["limit of 1000 bytes"]);
+    Case::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(1001)))
+        .refuses(&["limit of 1000 bytes"]);
     let choices: String = (0..501).map(|n| format!("{n},M,Name {n}\n")).collect();
     Case::new(format!("ballot_id,contest,choice\n{choices}")).refuses(&["the limit is 500"]);
 }
 
 const SAMPLES: [&str; 4] = [
     DOMINION,
-    "Cast Vote Record,Batch,Tabulator CVR,Mayor,,C 1st Choice,C 2nd Choice\n1,1,0001000002,Al,Bo,Elm,overvote\n",
-    "BoxID,BoxPosition,Choice_1_1:Mayor:1:Vote For 1:Al:D,Choice_1_1:Mayor:2:Vote For 1:Al:D\n1,2,0,1\n2,1,1,1\n",
+    "Cast Vote Record,Batch,Tabulator CVR,Mayor,,C 1st Choice,C 2nd \
+     Choice\n1,1,0001000002,Al,Bo,Elm,overvote\n",
+    "BoxID,BoxPosition,Choice_1_1:Mayor:1:Vote For 1:Al:D,Choice_1_1:Mayor:2:Vote For \
+     1:Al:D\n1,2,0,1\n2,1,1,1\n",
     "ballot_id,contest,choice,rank,batch,position\na,Mayor,Al,1,1,1\na,Mayor,Bo,2,1,1\nb,Council,Elm,,2,2\n",
 ];
 
@@ -133,7 +176,8 @@ proptest! {
     ) {
         let mut files = [SAMPLES[sample], MANIFEST, "contest,choice,votes\nMayor,Al,1\n"].map(Vec::from);
         for (file, at, cut, text) in edits {
-            let (start, length) = (at.index(files[file].len()), files[file].len());
+            let start = at.index(files[file].len());
+            let length = files[file].len();
             files[file].splice(start..length.min(start + cut), text.bytes());
         }
         let [cvrs, manifest, results] = files;

@@ -10,7 +10,8 @@ use crate::import::{Inputs, canvass};
 use formats::Format;
 use formats::election::{Election, Shape, WRITE_IN};
 
-const SHAPE: Shape = Shape { cards: 1_050, contests: 12, per_card: 6, ranked: 1, seed: 7, tabulator_base: 21 };
+const SHAPE: Shape =
+    Shape { cards: 1_050, contests: 12, per_card: 6, ranked: 1, seed: 7, tabulator_base: 21 };
 
 /// A style row's place, and what each of its contests counts for, by name.
 type Card = ((String, String, Option<u32>), BTreeMap<String, Vec<String>>);
@@ -18,8 +19,11 @@ type Card = ((String, String, Option<u32>), BTreeMap<String, Vec<String>>);
 /// The cards as the election itself has them, by the default rules for rankings.
 fn cast(election: &Election) -> Vec<Card> {
     let vote = |&(contest, marking): &(usize, usize)| {
-        let (contest, mut counted) = (&election.contests[contest], Vec::new());
-        for rank in contest.markings[marking].ranks.iter().take_while(|rank| rank.len() <= contest.vote_for) {
+        let contest = &election.contests[contest];
+        let mut counted = Vec::new();
+        for rank in
+            contest.markings[marking].ranks.iter().take_while(|rank| rank.len() <= contest.vote_for)
+        {
             for name in rank.iter().map(|&choice| &contest.choices[choice]) {
                 counted.extend((!counted.contains(name)).then(|| name.clone()));
             }
@@ -33,7 +37,8 @@ fn cast(election: &Election) -> Vec<Card> {
 }
 
 fn check(format: Format) {
-    let (election, folder) = (Election::new(SHAPE), tempfile::tempdir().unwrap());
+    let election = Election::new(SHAPE);
+    let folder = tempfile::tempdir().unwrap();
     let files = formats::write(&election, format, folder.path()).unwrap();
     let inputs = Inputs {
         cvrs: vec![files.cvrs],
@@ -47,35 +52,51 @@ fn check(format: Format) {
     let mut votes = vec![BTreeMap::new(); rows.len() as usize];
     assert_eq!(canvass.contests.len(), election.contests.len());
     for tabulated in &canvass.contests {
-        let (contest, tally) = (&tabulated.contest, &tabulated.tally);
+        let contest = &tabulated.contest;
+        let tally = &tabulated.tally;
         let made = election.contests.iter().find(|made| made.name == contest.name).unwrap();
-        let mut choices: Vec<_> = made.choices.iter().map(String::as_str).filter(|name| *name != WRITE_IN).collect();
+        let mut choices: Vec<_> =
+            made.choices.iter().map(String::as_str).filter(|name| *name != WRITE_IN).collect();
         choices.sort_unstable();
         assert_eq!(contest.choices, [&choices[..], &[WRITE_IN]].concat());
         assert_eq!(
             (contest.vote_for(), matches!(contest.rule, Rule::InstantRunoff(_))),
             (made.vote_for, made.ranks > 0)
         );
-        let reported: Vec<u64> =
-            tabulated.reported.iter().flat_map(|reported| &reported.votes).map(|&votes| votes.into()).collect();
+        let reported: Vec<u64> = tabulated
+            .reported
+            .iter()
+            .flat_map(|reported| &reported.votes)
+            .map(|&votes| votes.into())
+            .collect();
         assert_eq!(tally.votes(contest), reported, "{}", contest.name);
         assert!(privacy::test_tally(tally).is_none(), "{}", contest.name);
         let selections: Vec<_> = tally.iter().map(|(selection, _)| selection).collect();
         for (Row(row), selection) in tabulated.votes(rows) {
-            let names =
-                selections[selection as usize].choices().iter().map(|&choice| contest.name_of(choice).to_owned());
+            let names = selections[selection as usize]
+                .choices()
+                .iter()
+                .map(|&choice| contest.name_of(choice).to_owned());
             votes[row as usize - 1].insert(contest.name.clone(), names.collect::<Vec<_>>());
         }
     }
     assert_eq!(u64::from(rows.len()), SHAPE.cards);
-    for (((row, votes), expected), card) in (1..).map(Row).zip(votes).zip(cast(&election)).zip(election.cards()) {
+    for (((row, votes), expected), card) in
+        (1..).map(Row).zip(votes).zip(cast(&election)).zip(election.cards())
+    {
         let (tabulator, batch, position) = rows.place(row);
         let style = &rows.styles()[rows.style(row).unwrap() as usize];
-        let mut listed: Vec<_> =
-            style.iter().map(|&contest| &canvass.contests[usize::from(contest)].contest.name).collect();
+        let mut listed: Vec<_> = style
+            .iter()
+            .map(|&contest| &canvass.contests[usize::from(contest)].contest.name)
+            .collect();
         listed.sort_unstable();
         assert!(listed.into_iter().eq(expected.1.keys()), "row {row}");
-        assert_eq!(((tabulator.to_owned(), batch.to_owned(), position), votes), expected, "row {row}");
+        assert_eq!(
+            ((tabulator.to_owned(), batch.to_owned(), position), votes),
+            expected,
+            "row {row}"
+        );
         // ES&S prints a counter of its own on each card.
         let is_ess = matches!(format, Format::EssCsv | Format::EssXlsx);
         assert_eq!(

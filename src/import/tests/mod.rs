@@ -1,4 +1,5 @@
-//! Small files through the whole of the import. Every expected value is worked out from the file by hand.
+//! Small files through the whole of the import. Every expected value is worked out from the file by
+//! hand.
 
 mod bad_input;
 mod every_format;
@@ -28,7 +29,8 @@ CvrNumber,TabulatorNum,BatchId,RecordId,ImprintedId,BallotType,DEM,REP,,,,
 4,1,1,1,1-1-1,A,0,0,1,1,1,0
 5,1,1,3,1-1-3,A,1,0,0,0,1,0
 ";
-const MANIFEST: &str = "County,Tabulator,Batch,# of Ballots,Location\nElm,1,1,3,Bin 1\nElm,1,2,2,Bin 2\n";
+const MANIFEST: &str =
+    "County,Tabulator,Batch,# of Ballots,Location\nElm,1,1,3,Bin 1\nElm,1,2,2,Bin 2\n";
 const RESULTS: &str = "contest,choice,votes,ballots
 Mayor,Zoë Lee,3,5
 Mayor,Bo Ray,0,5
@@ -47,7 +49,11 @@ struct Case {
 
 impl Case {
     fn empty() -> Self {
-        Self { folder: tempfile::tempdir().unwrap(), files: Cell::new(0), inputs: Inputs::default() }
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            files: Cell::new(0),
+            inputs: Inputs::default(),
+        }
     }
 
     fn new(cvrs: impl AsRef<[u8]>) -> Self {
@@ -57,7 +63,8 @@ impl Case {
     }
 
     fn file(&self, content: impl AsRef<[u8]>) -> PathBuf {
-        let path = self.folder.path().join(format!("{}.csv", self.files.replace(self.files.get() + 1)));
+        let path =
+            self.folder.path().join(format!("{}.csv", self.files.replace(self.files.get() + 1)));
         std::fs::write(&path, content).unwrap();
         path
     }
@@ -95,7 +102,10 @@ impl Case {
     #[track_caller]
     fn refuses(&self, words: &[&str]) {
         let message = canvass(&self.inputs, &[]).unwrap_err().to_string();
-        assert!(words.iter().all(|word| message.contains(word)), "{words:?} are not all in: {message}");
+        assert!(
+            words.iter().all(|word| message.contains(word)),
+            "{words:?} are not all in: {message}"
+        );
     }
 }
 
@@ -125,7 +135,11 @@ fn cards(canvass: &Canvass) -> Vec<String> {
 
 #[track_caller]
 fn warns(canvass: &Canvass, words: &str) {
-    assert!(canvass.warnings.iter().any(|warning| warning.contains(words)), "{:?}", canvass.warnings);
+    assert!(
+        canvass.warnings.iter().any(|warning| warning.contains(words)),
+        "{:?}",
+        canvass.warnings
+    );
 }
 
 /// What [`DOMINION`] gives with [`MANIFEST`].

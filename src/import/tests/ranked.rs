@@ -12,7 +12,9 @@ P,Al,Al,UWI,1
 
 #[test]
 fn the_rules_for_faults_are_options() {
-    let selections = |case: &Case| cards(&case.canvass()).iter().map(|card| card[12..].to_owned()).collect::<Vec<_>>();
+    let selections = |case: &Case| {
+        cards(&case.canvass()).iter().map(|card| card[12..].to_owned()).collect::<Vec<_>>()
+    };
     let case = Case::new(FAULTY);
     assert_eq!(selections(&case), ["no vote", "Bo", "Al > Write-in"]);
     warns(&case.canvass(), "an overvoted rank ends the ballot");
@@ -35,7 +37,10 @@ fn a_winner_who_did_not_lead_must_be_stated() {
     Case::new(&cvrs).results(results).refuses(&["column \"winner\""]);
     let canvass = Case::new(&cvrs).results(results.replace("3,", "3,yes")).canvass();
     assert_eq!(canvass.contests[0].reported.as_ref().unwrap().winner, Some(Choice(2)));
-    warns(&Case::new(&cvrs).results(results.replace("4,", "4,yes")).canvass(), "will need a hand count");
+    warns(
+        &Case::new(&cvrs).results(results.replace("4,", "4,yes")).canvass(),
+        "will need a hand count",
+    );
 }
 
 #[test]
@@ -43,15 +48,25 @@ fn several_seats_are_never_taken_for_plurality() {
     let board = "\"B (Number of positions=2, Number of ranks=2)\"";
     let cvrs = format!("T\n,M (Vote For=1),{board},{board}\n,Al,Bo(1),Bo(2)\nCvrNumber\n1,1,0,1\n");
     let canvass = Case::new(cvrs).canvass();
-    assert_eq!((canvass.contests.len(), canvass.omitted[0].why, canvass.omitted[0].cards), (1, Why::Unsupported, 1));
+    assert_eq!(
+        (canvass.contests.len(), canvass.omitted[0].why, canvass.omitted[0].cards),
+        (1, Why::Unsupported, 1)
+    );
 }
 
 #[test]
 fn ranks_must_fit_the_contest() {
     let marks = |rows: &str| Case::new(format!("ballot_id,contest,choice,rank\n{rows}"));
-    assert_eq!(cards(&marks("a,M,(blank),1\na,M,Al,2\nb,M,(blank),\n").canvass()), ["a //0; Al", "b //0; no vote"]);
+    assert_eq!(
+        cards(&marks("a,M,(blank),1\na,M,Al,2\nb,M,(blank),\n").canvass()),
+        ["a //0; Al", "b //0; no vote"]
+    );
     marks("a,M,Al,1\nb,M,Al,\n").refuses(&["with and without ranks"]);
     marks("a,M,Al,0\n").refuses(&["line 2", "from 1 to 64"]);
-    marks("a,M,Al,3\n").results("contest,choice,votes,ranks\nM,Al,1,2\n").refuses(&["rank 3", "2 ranks"]);
-    marks("a,M,Al,\n").results("contest,choice,votes,ranks\nM,Al,1,2\n").refuses(&["whether a contest is ranked"]);
+    marks("a,M,Al,3\n")
+        .results("contest,choice,votes,ranks\nM,Al,1,2\n")
+        .refuses(&["rank 3", "2 ranks"]);
+    marks("a,M,Al,\n")
+        .results("contest,choice,votes,ranks\nM,Al,1,2\n")
+        .refuses(&["whether a contest is ranked"]);
 }

@@ -12,7 +12,9 @@ Total,Mayor,Al,,520\n,* A footnote,,,\n";
     let found = Case::empty().results(results).inspect().results.unwrap();
     assert_eq!((found.len(), found[0].ballots), (1, Some(1335)));
     assert_eq!(found[0].votes, [("Al".into(), 520), ("Bo".into(), 500)].into());
-    Case::new(DOMINION).results(results.replace("520", "521")).refuses(&["line 6", "add up to 520"]);
+    Case::new(DOMINION)
+        .results(results.replace("520", "521"))
+        .refuses(&["line 6", "add up to 520"]);
     Case::new(DOMINION)
         .results(format!("{RESULTS}Mayor,bo ray,2,6\n"))
         .refuses(&["listed twice", "disagree on \"ballots\""]);
@@ -21,33 +23,47 @@ Total,Mayor,Al,,520\n,* A footnote,,,\n";
 #[test]
 fn a_name_is_one_name_however_its_accents_and_widths_are_encoded() {
     let cvrs = DOMINION.replace("(Vote For=2)", "（Ｖote For=２）");
-    let canvass = Case::new(cvrs).manifest(MANIFEST).results(RESULTS.replace("Elm", "Ｅｌｍ")).canvass();
+    let canvass =
+        Case::new(cvrs).manifest(MANIFEST).results(RESULTS.replace("Elm", "Ｅｌｍ")).canvass();
     assert_eq!(cards(&canvass), CARDS.map(|card| card.replace("Elm", "Ｅｌｍ")));
 
-    let marks = "ballot_id,contest,choice\n1,Mayor,Zoë\n2,Mayor,Zoe\u{308}\n3,Ｍayor,Ｚoë\n4,Mayor,Zoe\n";
+    let marks =
+        "ballot_id,contest,choice\n1,Mayor,Zoë\n2,Mayor,Zoe\u{308}\n3,Ｍayor,Ｚoë\n4,Mayor,Zoe\n";
     let found = Case::new(marks).inspect().contests;
     assert_eq!(found.len(), 1);
-    assert_eq!(found[0].votes, [("Zoë".into(), 3), ("Zoe".into(), 1), ("Write-in".into(), 0)].into());
+    assert_eq!(
+        found[0].votes,
+        [("Zoë".into(), 3), ("Zoe".into(), 1), ("Write-in".into(), 0)].into()
+    );
 }
 
 #[test]
 fn the_results_give_seats_and_thresholds() {
-    let results = "contest,choice,votes,seats,threshold\nMayor,Zoë Lee,3,,2/3\nCouncil,Elm,3,1,\nCouncil,Ash,0,,\n";
+    let results = "contest,choice,votes,seats,threshold\nMayor,Zoë \
+         Lee,3,,2/3\nCouncil,Elm,3,1,\nCouncil,Ash,0,,\n";
     let canvass = Case::new(DOMINION).results(results).canvass();
     let [mayor, council] = [0, 1].map(|at| &canvass.contests[at].contest);
-    assert_eq!(mayor.rule, Rule::Supermajority { choice: Choice(2), threshold: "2/3".parse().unwrap() });
+    assert_eq!(
+        mayor.rule,
+        Rule::Supermajority { choice: Choice(2), threshold: "2/3".parse().unwrap() }
+    );
     assert_eq!(council.rule, Rule::Plurality { vote_for: 2, seats: 1 });
     assert_eq!(council.choices, ["Ash", "Elm", "Fir", "Oak", "Write-in"]);
-    Case::new(DOMINION).results(results.replace("2/3", "3-Feb")).refuses(&["line 2", "into a date"]);
+    Case::new(DOMINION)
+        .results(results.replace("2/3", "3-Feb"))
+        .refuses(&["line 2", "into a date"]);
     Case::new(DOMINION).results(results.replace("3,1,", "3,1,55%")).refuses(&["A threshold needs"]);
-    Case::new(DOMINION).results("contest,choice,votes,vote_for\nCouncil,Elm,3,3\n").refuses(&["2 in the CVRs, 3 in"]);
+    Case::new(DOMINION)
+        .results("contest,choice,votes,vote_for\nCouncil,Elm,3,3\n")
+        .refuses(&["2 in the CVRs, 3 in"]);
 }
 
 #[test]
 fn reported_ballots_may_exceed_the_cvrs_only_by_the_missing_ones() {
     let results = |ballots: &str| RESULTS.replace(",4\n", &format!(",{ballots}\n"));
-    let one_missing =
-        |ballots| Case::new(DOMINION).manifest(MANIFEST.replace("1,1,3", "1,1,4")).results(results(ballots));
+    let one_missing = |ballots| {
+        Case::new(DOMINION).manifest(MANIFEST.replace("1,1,3", "1,1,4")).results(results(ballots))
+    };
     assert_eq!(one_missing("5").canvass().contests[1].reported.as_ref().unwrap().ballots, Some(5));
     one_missing("6").refuses(&["\"Council\": 6 reported, 4 CVRs"]);
     one_missing("3").refuses(&["3 reported"]);
@@ -67,27 +83,40 @@ fn two_write_ins_on_a_card_may_be_reported_as_two() {
         Case::new("ballot_id,contest,choice\na,C,Write-in\na,C,Write-in\nb,C,Elm\n")
             .results(format!("contest,choice,votes,vote_for\nC,Elm,1,2\nC,Write-in,{votes},2\n"))
     };
-    assert_eq!([1, 2, 3].map(|votes| case(votes).inspect().contests[0].agrees), [Some(true), Some(true), Some(false)]);
+    assert_eq!(
+        [1, 2, 3].map(|votes| case(votes).inspect().contests[0].agrees),
+        [Some(true), Some(true), Some(false)]
+    );
 }
 
 #[test]
 fn contests_on_one_side_only_are_recorded() {
-    let case = Case::new(DOMINION).results("contest,choice,votes\nMAYOR,zoë  lee,3\nSheriff,Cy,9\n");
+    let case =
+        Case::new(DOMINION).results("contest,choice,votes\nMAYOR,zoë  lee,3\nSheriff,Cy,9\n");
     let canvass = case.canvass();
     assert_eq!(canvass.omitted, [Omitted { name: "Sheriff".into(), cards: 0, why: Why::NoCvrs }]);
-    assert_eq!((&*canvass.contests[0].contest.name, &canvass.contests[1].reported), ("MAYOR", &None));
+    assert_eq!(
+        (&*canvass.contests[0].contest.name, &canvass.contests[1].reported),
+        ("MAYOR", &None)
+    );
     assert!(canvass.mapping.is_empty());
     let canvass = case.with(|inputs| inputs.omit = vec!["mayor".into()]).canvass();
     assert_eq!(canvass.omitted[0], Omitted { name: "MAYOR".into(), cards: 5, why: Why::Privacy });
     assert_eq!(cards(&canvass)[..2], ["1-2-7 1/2/2; Elm + Fir", "1-2-3 1/2/1"]);
-    Case::new(DOMINION).with(|inputs| inputs.omit = vec!["Mayer".into()]).refuses(&["Did you mean \"Mayor\"?"]);
+    Case::new(DOMINION)
+        .with(|inputs| inputs.omit = vec!["Mayer".into()])
+        .refuses(&["Did you mean \"Mayor\"?"]);
 }
 
 #[test]
 fn a_suggestion_counts_only_once_it_is_confirmed() {
-    let case = Case::new(DOMINION).results(RESULTS.replace("Mayor", "Town Mayor").replace("Zoë Lee", "\"Lee, Zoë\""));
+    let case = Case::new(DOMINION)
+        .results(RESULTS.replace("Mayor", "Town Mayor").replace("Zoë Lee", "\"Lee, Zoë\""));
     let suggested = case.inspect().suggested_mapping().unwrap();
-    assert_eq!(suggested, "contest,cvr,reported,confirmed\n,Mayor,Town Mayor,\nTown Mayor,Zoë Lee,\"Lee, Zoë\",\n");
+    assert_eq!(
+        suggested,
+        "contest,cvr,reported,confirmed\n,Mayor,Town Mayor,\nTown Mayor,Zoë Lee,\"Lee, Zoë\",\n"
+    );
     let case = case.mapping(&suggested);
     case.refuses(&["\"Mayor\" and \"Town Mayor\""]);
     let case = case.mapping(suggested.replace(",\n", ",yes\n"));
@@ -99,14 +128,17 @@ fn a_suggestion_counts_only_once_it_is_confirmed() {
 
 #[test]
 fn a_mapping_moves_the_cvrs_only_and_is_one_to_one() {
-    let case = |rows: &str| Case::new(DOMINION).results(RESULTS).mapping(format!("contest,cvr,reported\n{rows}"));
+    let case = |rows: &str| {
+        Case::new(DOMINION).results(RESULTS).mapping(format!("contest,cvr,reported\n{rows}"))
+    };
     let swapped = case("Mayor,Zoë Lee,Bo Ray\nMayor,Bo Ray,Zoë Lee\n").canvass();
     assert_eq!(swapped.contests[0].tally.votes(&swapped.contests[0].contest), [3, 0, 1]);
     assert_eq!(swapped.contests[0].reported.as_ref().unwrap().votes, [0, 3, 1]);
     assert_eq!(swapped.mapping.len(), 2);
     warns(&swapped, "hand count");
     case("Mayor,Zoë Lee,Bo Ray\n").refuses(&["one-to-one"]);
-    case("Mayor,Bo Rey,Bo Ray\n,Council,Senate\n").refuses(&["that the CVRs lack", "that the results lack"]);
+    case("Mayor,Bo Rey,Bo Ray\n,Council,Senate\n")
+        .refuses(&["that the CVRs lack", "that the results lack"]);
 }
 
 #[test]
@@ -114,7 +146,10 @@ fn the_report_says_what_the_privacy_test_will() {
     let case = Case::new(DOMINION.replace("Oak", "O\u{202e}ak")).manifest(MANIFEST);
     let found = case.inspect();
     let report = found.to_string();
-    assert!(report.contains("  Mayor: only 5 cards\n") && report.contains("O<U+202E>ak"), "{report}");
+    assert!(
+        report.contains("  Mayor: only 5 cards\n") && report.contains("O<U+202E>ak"),
+        "{report}"
+    );
     assert!(found.publish_command(&case.inputs).unwrap().ends_with("--accept-privacy-risk REASON"));
 }
 
@@ -123,5 +158,8 @@ fn a_contest_without_any_choice_is_left_out_unless_the_results_have_it() {
     let case = Case::new("ballot_id,contest,choice\na,M,Al\na,Coroner,(blank)\n");
     assert_eq!(cards(&case.canvass()), ["a //0; Al"]);
     warns(&case.canvass(), "any choice for \"Coroner\"");
-    assert_eq!(cards(&case.results("contest,choice,votes\nCoroner,Bo,1\n").canvass()), ["a //0; Al; no vote"]);
+    assert_eq!(
+        cards(&case.results("contest,choice,votes\nCoroner,Bo,1\n").canvass()),
+        ["a //0; Al; no vote"]
+    );
 }

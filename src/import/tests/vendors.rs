@@ -22,10 +22,23 @@ fn without_a_manifest_rows_follow_the_input() {
 #[test]
 fn a_remembered_run_of_cells_is_read_as_a_parsed_one_would_be() {
     let (head, _) = DOMINION.split_once("1,1,2,7").unwrap();
-    let forms = ["0,1,0,,,", r#""0","1","0","","","""#, r#"0,"1",0,"",,"#, " 0, 1, 0, , , ", "0,1 (97%),0.0,,,"];
-    let rows = forms.iter().cycle().zip(1..=15).map(|(votes, n)| format!("=\"{n}\",1,1,{n},1-1-{n},A,{votes}\n"));
+    let forms = [
+        "0,1,0,,,",
+        r#""0","1","0","","","""#,
+        r#"0,"1",0,"",,"#,
+        " 0, 1, 0, , , ",
+        "0,1 (97%),0.0,,,",
+    ];
+    let rows = forms
+        .iter()
+        .cycle()
+        .zip(1..=15)
+        .map(|(votes, n)| format!("=\"{n}\",1,1,{n},1-1-{n},A,{votes}\n"));
     let canvass = Case::new(head.to_owned() + &rows.collect::<String>()).canvass();
-    assert_eq!(cards(&canvass), (1..=15).map(|n| format!("1-1-{n} 1/1/{n}; Bo Ray")).collect::<Vec<_>>());
+    assert_eq!(
+        cards(&canvass),
+        (1..=15).map(|n| format!("1-1-{n} 1/1/{n}; Bo Ray")).collect::<Vec<_>>()
+    );
 }
 
 #[test]
@@ -39,8 +52,8 @@ fn neighbouring_contests_of_one_name_stay_apart() {
 
 #[test]
 fn redacted_rows_are_not_cards_and_need_a_manifest() {
-    let cvrs =
-        DOMINION.replace("1-1-3,A,1,0,0,0,1,0", "1-1-3,A,1,0,0,*,*,*") + "Redacted and Aggregated,,,,,A,9,4,0,,,\n";
+    let cvrs = DOMINION.replace("1-1-3,A,1,0,0,0,1,0", "1-1-3,A,1,0,0,*,*,*")
+        + "Redacted and Aggregated,,,,,A,9,4,0,,,\n";
     let case = Case::new(cvrs);
     assert_eq!((case.inspect().cards, case.inspect().redacted_rows), (4, 2));
     case.refuses(&["redacted or summed"]);
@@ -49,13 +62,16 @@ fn redacted_rows_are_not_cards_and_need_a_manifest() {
 
 #[test]
 fn clear_ballot_names_may_hold_colons_and_commas() {
-    let cvrs = "RowNumber,BoxID,BoxPosition,BallotID,ScanComputerName,\"Choice_1_1:Q: tax, 2:Vote For 1:Yes:NON\",\
-                \"Choice_2_1:Q: tax, 2:Vote For 1:No:\",Choice_3_2:Mayor:1:Number of Winners 1:Al:D,\
-                Choice_3_2:Mayor:2:Number of Winners 1:Al:D,Choice_4_2:Mayor:1:Number of Winners 1:Write-in-4:D,\
-                Choice_4_2:Mayor:2:Number of Winners 1:Write-in-4:D\n\
-                1,B7,2,B7+10005,S1,0,1,0,1,1,0\n2,B7,1,B7+10003,S1,1,1,,,,\n";
+    let cvrs = "RowNumber,BoxID,BoxPosition,BallotID,ScanComputerName,\"Choice_1_1:Q: tax, 2:Vote For \
+         1:Yes:NON\",\"Choice_2_1:Q: tax, 2:Vote For 1:No:\",Choice_3_2:Mayor:1:Number of Winners \
+         1:Al:D,Choice_3_2:Mayor:2:Number of Winners 1:Al:D,Choice_4_2:Mayor:1:Number of Winners \
+         1:Write-in-4:D,Choice_4_2:Mayor:2:Number of Winners \
+         1:Write-in-4:D\n1,B7,2,B7+10005,S1,0,1,0,1,1,0\n2,B7,1,B7+10003,S1,1,1,,,,\n";
     let canvass = Case::new(cvrs).canvass();
-    assert_eq!(cards(&canvass), ["B7+10005 S1/B7/2; No; Write-in > Al", "B7+10003 S1/B7/1; no vote"]);
+    assert_eq!(
+        cards(&canvass),
+        ["B7+10005 S1/B7/2; No; Write-in > Al", "B7+10003 S1/B7/1; no vote"]
+    );
     assert_eq!(canvass.contests[0].contest.name, "Q: tax, 2");
 }
 
@@ -101,7 +117,10 @@ fn aliases_leave_the_real_names_only_in_storage() {
     assert_eq!(canvass.manifest.as_ref().unwrap()[0].label(), "B1");
     let storage: crate::import::Storage =
         serde_json::from_str(&serde_json::to_string(&canvass.storage).unwrap()).unwrap();
-    let found = storage.locate("card-2", &Place { tabulator: String::new(), batch: "B1".into(), position: Some(2) });
+    let found = storage.locate(
+        "card-2",
+        &Place { tabulator: String::new(), batch: "B1".into(), position: Some(2) },
+    );
     assert_eq!(
         (&*found.container, &*found.batch, found.printed_id.as_deref()),
         ("Box 9", "poll one", Some("0456000478"))
@@ -118,7 +137,8 @@ fn ess_numbered_columns_are_one_contest_only_when_told() {
 
 #[test]
 fn a_bare_comma_never_shifts_an_ess_vote() {
-    Case::new(ESS.replace("undervote,,,", "Lee, Jr.,,,")).refuses(&["line 4", "comma without quotation marks"]);
+    Case::new(ESS.replace("undervote,,,", "Lee, Jr.,,,"))
+        .refuses(&["line 4", "comma without quotation marks"]);
 }
 
 #[test]
@@ -134,13 +154,15 @@ fn marks_may_come_in_any_order() {
 
 #[test]
 fn every_style_of_a_wide_file_is_read_bare_or_quoted() {
-    // Contest c has 3c + 1 choices, so that runs fall on both sides of each fast path's size. Card n holds the
-    // contests of its bits, and votes for choice n modulo their number.
-    let columns = || (0..5).flat_map(|contest| (0..=3 * contest).map(move |choice| (contest, choice)));
+    // Contest c has 3c + 1 choices, so that runs fall on both sides of each fast path's size. Card
+    // n holds the contests of its bits, and votes for choice n modulo their number.
+    let columns =
+        || (0..5).flat_map(|contest| (0..=3 * contest).map(move |choice| (contest, choice)));
     let vote = |n: usize, contest: usize| (n >> contest & 1 == 1).then_some(n % (3 * contest + 1));
     for quote in ["", "\""] {
         let line = |first: &str, cell: &dyn Fn(usize, usize) -> String| {
-            let cells = columns().map(|(contest, choice)| format!(",{quote}{}{quote}", cell(contest, choice)));
+            let cells = columns()
+                .map(|(contest, choice)| format!(",{quote}{}{quote}", cell(contest, choice)));
             format!("{first}{}\n", cells.collect::<String>())
         };
         let mut cvrs = line("", &|contest, _| format!("C{contest} (Vote For=1)"));
@@ -148,9 +170,12 @@ fn every_style_of_a_wide_file_is_read_bare_or_quoted() {
         cvrs += &line("CvrNumber", &|_, _| String::new());
         let mut expected = Vec::new();
         for n in 0..320 {
-            let cell = |contest, choice| vote(n, contest).map_or(String::new(), |v| u8::from(v == choice).to_string());
+            let cell = |contest, choice| {
+                vote(n, contest).map_or(String::new(), |v| u8::from(v == choice).to_string())
+            };
             cvrs += &line(&n.to_string(), &cell);
-            let votes = (0..5).filter_map(|contest| vote(n, contest)).map(|choice| format!("; N{choice}"));
+            let votes =
+                (0..5).filter_map(|contest| vote(n, contest)).map(|choice| format!("; N{choice}"));
             expected.push(format!("{n} //0{}", votes.collect::<String>()));
         }
         assert_eq!(cards(&Case::new(cvrs).canvass()), expected);

@@ -1,4 +1,5 @@
-//! The actions that an event can record. The order of the fields here is the order in the signed bytes.
+//! The actions that an event can record. The order of the fields here is the order in the signed
+//! bytes.
 
 mod count;
 mod parties;
@@ -10,12 +11,12 @@ use serde::{Deserialize, Serialize};
 pub use count::{EndCount, OrderCount, Totals, WriteInTotal};
 pub use parties::{Enroll, Followed, Init, Member, Revoke, Role};
 pub use publication::{
-    Accounting, Attest, FileRef, MissingCvrs, Omitted, Piece, Publish, Renaming, Results, SharedContest, SharedPart,
-    Why,
+    Accounting, Attest, FileRef, MissingCvrs, Omitted, Piece, Publish, Renaming, Results,
+    SharedContest, SharedPart, Why,
 };
 pub use sample::{
-    Answer, CardOpenings, CardReading, Contribute, Dice, Draw, DrawnCard, Method, Opening, PieceNumber, Plan,
-    PlanNumber, Planned, Read, Reveal, RunoffAssertion, Sample, Seen, Shown,
+    Answer, CardOpenings, CardReading, Contribute, Dice, Draw, DrawnCard, Method, Opening,
+    PieceNumber, Plan, PlanNumber, Planned, Read, Reveal, RunoffAssertion, Sample, Seen, Shown,
 };
 
 use super::SignedEvent;
@@ -87,8 +88,8 @@ impl Action {
 pub struct Note {
     pub text: String,
     pub attachments: Vec<FileRef>,
-    /// A signed event that the rules turned down. Its author's next event can follow it, and a reading in it still counts
-    /// where it is the worse.
+    /// A signed event that the rules turned down. Its author's next event can follow it, and a
+    /// reading in it still counts where it is the worse.
     pub refused: Option<Box<SignedEvent>>,
 }
 

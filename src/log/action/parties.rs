@@ -63,7 +63,8 @@ impl std::fmt::Display for Role {
 pub struct Enroll {
     pub name: String,
     pub role: Role,
-    /// The jurisdiction for which alone it acts. The first mention of one fixes its place in the order of rows.
+    /// The jurisdiction for which alone it acts. The first mention of one fixes its place in the
+    /// order of rows.
     pub jurisdiction: Option<String>,
     /// Only a board has more than one.
     pub members: Vec<Member>,

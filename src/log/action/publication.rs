@@ -31,8 +31,8 @@ pub struct Publish {
     pub mapping: Vec<Renaming>,
     /// Why totals that fail the privacy test are published all the same.
     pub privacy_risk: Option<String>,
-    /// If tabulators, batches and ids are neutral aliases, the digest of the office's private, salted file of their real
-    /// names. It binds the office to which card each row is.
+    /// If tabulators, batches and ids are neutral aliases, the digest of the office's private,
+    /// salted file of their real names. It binds the office to which card each row is.
     pub aliases: Option<Digest>,
     /// Names the private CVR input by a salted digest.
     pub input: Digest,

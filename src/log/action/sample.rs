@@ -36,7 +36,8 @@ pub struct Plan {
 pub enum Method {
     /// The paper's: one sample, with replacement, from all cards.
     SuperSimple { gamma: Decimal, lambda: Decimal },
-    /// Each contest from its own cards, without replacement. A null `gamma` takes a mixture of three.
+    /// Each contest from its own cards, without replacement. A null `gamma` takes a mixture of
+    /// three.
     PerContest { gamma: Option<Decimal>, trust_cvr_counts: bool },
 }
 
@@ -54,7 +55,8 @@ impl Method {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Planned {
     pub name: String,
-    /// For an instant runoff, assertions that exclude every other winner. With none, it is counted by hand.
+    /// For an instant runoff, assertions that exclude every other winner. With none, it is counted
+    /// by hand.
     pub assertions: Vec<RunoffAssertion>,
 }
 

@@ -12,20 +12,31 @@ use crate::testing::shared;
 
 fn inputs(cvrs: &str, manifest: Option<&str>) -> Inputs {
     let corpus = shared().join("corpus");
-    Inputs { cvrs: vec![corpus.join(cvrs)], manifest: manifest.map(|name| corpus.join(name)), ..Inputs::default() }
+    Inputs {
+        cvrs: vec![corpus.join(cvrs)],
+        manifest: manifest.map(|name| corpus.join(name)),
+        ..Inputs::default()
+    }
 }
 
 fn sample(trial: &mut Trial, canvass: &Canvass) -> usize {
     let selections = |found: &crate::import::Tabulated| {
         let all: Vec<_> = found.tally.iter().map(|(selection, _)| selection.clone()).collect();
-        found.votes(&canvass.rows).into_iter().map(|(row, at)| (row, all[at as usize].clone())).collect()
+        found
+            .votes(&canvass.rows)
+            .into_iter()
+            .map(|(row, at)| (row, all[at as usize].clone()))
+            .collect()
     };
     let paper: HashMap<&str, HashMap<Row, Selection>> =
         canvass.contests.iter().map(|found| (&*found.contest.name, selections(found))).collect();
     let mut pulled = 0;
     while !trial.office.state.unfinished().is_empty() {
         pulled += trial.draw(RoundSize::Enough).len();
-        let seen = |row, race: &crate::audit::Race| match paper[&*race.name].get(&row).map(Selection::choices) {
+        let seen = |row, race: &crate::audit::Race| match paper[&*race.name]
+            .get(&row)
+            .map(Selection::choices)
+        {
             None => Seen::NotOnCard,
             Some(choices) if race.contest.is_ranked() => {
                 Seen::Marks(Marks::Ranks(choices.iter().map(|&choice| vec![choice]).collect()))
@@ -33,19 +44,24 @@ fn sample(trial: &mut Trial, canvass: &Canvass) -> usize {
             Some(choices) => Seen::Marks(Marks::Votes(choices.to_vec())),
         };
         let cards = trial.office.state.awaited().into_iter().map(|(card, contests)| {
-            let answers = contests
-                .iter()
-                .map(|audited| Answer { contest: audited.number, seen: seen(card.drawn.row, &audited.race) });
+            let answers = contests.iter().map(|audited| Answer {
+                contest: audited.number,
+                seen: seen(card.drawn.row, &audited.race),
+            });
             CardReading { row: card.drawn.row, original: false, answers: answers.collect() }
         });
         let cards = cards.collect();
-        trial.board(|office, by| office.readings(by, cards, None)).and_then(|_| trial.reveal(false)).unwrap();
+        trial
+            .board(|office, by| office.readings(by, cards, None))
+            .and_then(|_| trial.reveal(false))
+            .unwrap();
     }
     pulled
 }
 
 fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: bool) {
-    let (contest, cards) = (&found.contest, found.tally.cards() as u32);
+    let contest = &found.contest;
+    let cards = found.tally.cards() as u32;
     trial.order(&contest.name);
     while trial.standing(&contest.name) == Standing::HandCountRequired {
         let mut open = trial.office.open_round(trial.office.race(&contest.name).unwrap(), false);
@@ -55,7 +71,9 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
         } else {
             found.tally.votes(contest)
         };
-        let counts = |selection: &Selection| selection.choices().iter().any(|choice| open.continuing.contains(choice));
+        let counts = |selection: &Selection| {
+            selection.choices().iter().any(|choice| open.continuing.contains(choice))
+        };
         let mut entry = CountEntry {
             contest: contest.name.clone(),
             batches: if manifest { Vec::new() } else { vec!["all".into()] },
@@ -66,13 +84,21 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
                 .iter()
                 .map(|&choice| (contest.name_of(choice).into(), votes[choice.index()] as u32))
                 .collect(),
-            no_vote: found.tally.iter().filter(|(selection, _)| !counts(selection)).map(|(_, cards)| cards).sum(),
+            no_vote: found
+                .tally
+                .iter()
+                .filter(|(selection, _)| !counts(selection))
+                .map(|(_, cards)| cards)
+                .sum(),
             accept_privacy_risk: Some("A test deck".into()),
             ..CountEntry::default()
         };
         // The CVRs do not name write-ins, so each is taken to be for another person.
-        if crate::election::Outcome::of_votes(contest, &votes).rests_on_write_ins(contest) && !contest.is_ranked() {
-            entry.write_ins = (0..entry.votes.pop().unwrap().1).map(|n| (format!("Write-in {n}"), 1)).collect();
+        if crate::election::Outcome::of_votes(contest, &votes).rests_on_write_ins(contest)
+            && !contest.is_ranked()
+        {
+            entry.write_ins =
+                (0..entry.votes.pop().unwrap().1).map(|n| (format!("Write-in {n}"), 1)).collect();
         }
         trial.count(entry).unwrap();
     }
@@ -80,7 +106,8 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
 
 /// The trial, closed, and the cards that it pulled.
 fn audit(inputs: Inputs, exposes_votes: bool, plan: &PlanOptions) -> (Trial, usize) {
-    let (mut trial, canvass) = (Trial::new(CLEAR), canvass(&inputs, &[]).unwrap());
+    let mut trial = Trial::new(CLEAR);
+    let canvass = canvass(&inputs, &[]).unwrap();
     trial.cards.inputs = inputs;
     if exposes_votes {
         refused(trial.publish(PublishOptions::default()), "would expose votes");
@@ -110,13 +137,34 @@ fn vendors_files_run_from_publish_to_close() {
         ..inputs("ess/travis-2021-pilot-cvr.xlsx", None)
     };
     for (inputs, exposes_votes) in [
-        (inputs("dominion-csv/arapahoe-2016-test.csv", Some("manifest-colorado/arapahoe-2016-test.csv")), true),
         (
-            inputs("dominion-csv/fremont-2018-vote-for-4.csv", Some("manifest-colorado/fremont-2018-vote-for-4.csv")),
+            inputs(
+                "dominion-csv/arapahoe-2016-test.csv",
+                Some("manifest-colorado/arapahoe-2016-test.csv"),
+            ),
+            true,
+        ),
+        (
+            inputs(
+                "dominion-csv/fremont-2018-vote-for-4.csv",
+                Some("manifest-colorado/fremont-2018-vote-for-4.csv"),
+            ),
             false,
         ),
-        (inputs("dominion-csv/arlo-kendall-park.csv", Some("manifest-arlo/arlo-kendall-park.csv")), false),
-        (inputs("dominion-csv/uralla-nsw-2021-irv.csv", Some("manifest-colorado/uralla-nsw-2021-irv.csv")), false),
+        (
+            inputs(
+                "dominion-csv/arlo-kendall-park.csv",
+                Some("manifest-arlo/arlo-kendall-park.csv"),
+            ),
+            false,
+        ),
+        (
+            inputs(
+                "dominion-csv/uralla-nsw-2021-irv.csv",
+                Some("manifest-colorado/uralla-nsw-2021-irv.csv"),
+            ),
+            false,
+        ),
         (inputs("dominion-json/clear-creek-2016.zip", None), false),
         (travis, false),
         (inputs("hart/rctab-travis-test", None), true),
@@ -125,10 +173,19 @@ fn vendors_files_run_from_publish_to_close() {
             println!("{:?} by {:?}", inputs.cvrs, plan.method);
             let (trial, _) = audit(inputs.clone(), exposes_votes, &plan);
             // Only a contest in which write-ins led can come out otherwise than its own CVRs say.
-            let write_ins_led =
-                |name: &str| trial.office.race(name).is_ok_and(|race| race.outcome.rests_on_write_ins(&race.contest));
+            let write_ins_led = |name: &str| {
+                trial
+                    .office
+                    .race(name)
+                    .is_ok_and(|race| race.outcome.rests_on_write_ins(&race.contest))
+            };
             assert!(
-                trial.office.status().contests.iter().all(|contest| !contest.corrected || write_ins_led(&contest.name))
+                trial
+                    .office
+                    .status()
+                    .contests
+                    .iter()
+                    .all(|contest| !contest.corrected || write_ins_led(&contest.name))
             );
         }
     }
@@ -139,13 +196,22 @@ fn vendors_files_run_from_publish_to_close() {
 fn boulders_four_contested_races_take_at_most_260_cards() {
     let results = Some(shared().join("corpus/boulder-2020-audit/results.csv"));
     let (trial, pulled) = audit(
-        Inputs { results, ..inputs("boulder-2020-audit/cvr.csv.gz", Some("boulder-2020-audit/manifest.csv")) },
+        Inputs {
+            results,
+            ..inputs("boulder-2020-audit/cvr.csv.gz", Some("boulder-2020-audit/manifest.csv"))
+        },
         false,
         &per_contest(),
     );
     println!("{pulled} cards");
     assert_eq!(
-        trial.office.status().contests.iter().filter(|contest| contest.status == Standing::Confirmed).count(),
+        trial
+            .office
+            .status()
+            .contests
+            .iter()
+            .filter(|contest| contest.status == Standing::Confirmed)
+            .count(),
         4
     );
     assert!(pulled <= 260 && trial.verdict() == Verdict::Confirmed);
@@ -160,11 +226,16 @@ fn minneapolis_2017_ends_as_certified_and_is_confirmed() {
         ..inputs("ess/minneapolis-2017-mayor.xlsx", None)
     };
     let (trial, pulled) = audit(inputs, false, &per_contest());
-    let (race, status) = (&trial.office.state.races()[0], trial.office.status());
+    let race = &trial.office.state.races()[0];
+    let status = trial.office.status();
     println!("{pulled} cards, margin {:?}", status.contests[0].margin);
-    let finalists = ["Frey", "Dehn"]
-        .map(|name| Choice::at(race.contest.choices.iter().position(|choice| choice.contains(name)).unwrap()));
+    let finalists = ["Frey", "Dehn"].map(|name| {
+        Choice::at(race.contest.choices.iter().position(|choice| choice.contains(name)).unwrap())
+    });
     let votes = runoff::round(&race.contest, &race.tally, &finalists);
     assert_eq!(finalists.map(|choice| votes[choice.index()]), [46_704, 34_970]);
-    assert_eq!((status.contests[0].status, &race.outcome.winners[..]), (Standing::Confirmed, &finalists[..1]));
+    assert_eq!(
+        (status.contests[0].status, &race.outcome.winners[..]),
+        (Standing::Confirmed, &finalists[..1])
+    );
 }

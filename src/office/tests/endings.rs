@@ -21,7 +21,11 @@ fn figures_that_do_not_add_up_need_an_explanation() {
         trial.official(|office, by| {
             office.attest(
                 by,
-                &Attestation { accounting, explanation: explanation.map(String::from), ..attestation(true) },
+                &Attestation {
+                    accounting,
+                    explanation: explanation.map(String::from),
+                    ..attestation(true)
+                },
             )
         })
     };
@@ -31,7 +35,10 @@ fn figures_that_do_not_add_up_need_an_explanation() {
         "1100 cards were issued, but 1000 cast + 10 spoiled + 89 unused = 1099",
     );
     refused(attest(Accounting { voters: Some(501), ..sound.clone() }, None), "501 voters");
-    refused(attest(Accounting { cards_cast: Some(999), ..Accounting::default() }, None), "1000 are published");
+    refused(
+        attest(Accounting { cards_cast: Some(999), ..Accounting::default() }, None),
+        "1000 are published",
+    );
     let broken = Accounting { seals_checked: Some(20), seals_intact: Some(19), ..sound };
     refused(attest(broken.clone(), None), "20 seals");
     attest(broken, Some("Cut by mistake, on video")).unwrap();
@@ -43,7 +50,9 @@ fn a_failed_attestation_can_be_mended_only_before_the_dice() {
     let mut trial = Trial::new(CLEAR);
     trial.publish(PublishOptions::default()).unwrap();
     trial.official(|office, by| office.plan(by, &five_percent())).unwrap();
-    let attest = |trial: &mut Trial, passed| trial.official(|office, by| office.attest(by, &attestation(passed)));
+    let attest = |trial: &mut Trial, passed| {
+        trial.official(|office, by| office.attest(by, &attestation(passed)))
+    };
     attest(&mut trial, false).unwrap();
     assert_eq!(trial.verdict(), Verdict::NoOutcome);
     refused(trial.official(|office, by| office.dice(by, DICE)), "compliance audit failed");
@@ -83,7 +92,10 @@ fn abandoning_gives_no_outcome_and_each_new_try_adds_its_risk() {
     };
     std::fs::rename(first.path("audit"), first.path("again")).unwrap();
     let scope = follow(&follow(&first)).office.status().scope;
-    assert_eq!((scope.risk_limit, scope.total_risk_limit, scope.follows.len()), (Some(0.05), Some(0.15), 2));
+    assert_eq!(
+        (scope.risk_limit, scope.total_risk_limit, scope.follows.len()),
+        (Some(0.05), Some(0.15), 2)
+    );
 }
 
 #[test]

@@ -11,11 +11,20 @@ fn an_office_that_loses_its_disk_catches_up_and_carries_on() {
     assert!(!trial.office.needs_backup());
     let pulled = trial.draw(RoundSize::Enough);
     let exhibit = trial.write("seals.txt", "All intact");
-    trial.read(&pulled, None).and_then(|_| trial.board(|office, by| office.note(by, "Seals", &[&exhibit]))).unwrap();
+    trial
+        .read(&pulled, None)
+        .and_then(|_| trial.board(|office, by| office.note(by, "Seals", &[&exhibit])))
+        .unwrap();
     trial.office.export(&trial.path("export.zip")).unwrap();
-    let (status, restore) = (trial.office.status(), |trial: &Trial, words| {
-        Office::restore(&trial.path("backup"), words, &trial.path("audit"), Some(&trial.path("export.zip")))
-    });
+    let status = trial.office.status();
+    let restore = |trial: &Trial, words| {
+        Office::restore(
+            &trial.path("backup"),
+            words,
+            &trial.path("audit"),
+            Some(&trial.path("export.zip")),
+        )
+    };
 
     std::fs::rename(trial.path("audit"), trial.path("lost")).unwrap();
     refused(restore(&trial, "other words"), "passphrase");
@@ -31,11 +40,17 @@ fn a_backup_without_the_right_secret_is_not_restored() {
     trial.office.backup(&trial.path("early"), "words").unwrap();
     trial.publish(PublishOptions::default()).unwrap();
     refused(
-        Office::restore(&trial.path("early"), "words", &trial.path("new"), Some(&trial.path("audit/public"))),
+        Office::restore(
+            &trial.path("early"),
+            "words",
+            &trial.path("new"),
+            Some(&trial.path("audit/public")),
+        ),
         "no salt secret",
     );
 
-    let name = crate::office::secrets::salts_name(&trial.office.state.publications[0].facts.secret_check);
+    let name =
+        crate::office::secrets::salts_name(&trial.office.state.publications[0].facts.secret_check);
     trial.write(&format!("audit/private/{name}"), [7; 32]);
     refused(trial.office.backup(&trial.path("damaged"), "words"), "does not match the publication");
     crate::store::backup::write(&trial.path("audit"), &trial.path("damaged"), "words").unwrap();
@@ -45,5 +60,8 @@ fn a_backup_without_the_right_secret_is_not_restored() {
     );
     assert!(!trial.path("new").exists());
     let other = Trial::new(CLEAR);
-    refused(trial.office.catch_up(&other.path("audit/public")), "differs from this audit at event 0");
+    refused(
+        trial.office.catch_up(&other.path("audit/public")),
+        "differs from this audit at event 0",
+    );
 }

@@ -1,4 +1,5 @@
-//! `schemas/` is generated from the types, and real output meets it. `SOBA_WRITE_SCHEMAS=1 cargo test schemas` writes it.
+//! `schemas/` is generated from the types, and real output meets it. `SOBA_WRITE_SCHEMAS=1 cargo
+//! test schemas` writes it.
 
 use std::path::PathBuf;
 
@@ -13,9 +14,10 @@ use crate::office::*;
 use crate::replay::Evidence;
 
 fn conforms<T: JsonSchema + Serialize>(name: &str, examples: &[T]) {
-    let schema = SchemaSettings::draft2020_12().for_serialize().into_generator().into_root_schema_for::<T>();
-    let (path, text) =
-        (PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("schemas/{name}.json")), crate::text::json(&schema));
+    let schema =
+        SchemaSettings::draft2020_12().for_serialize().into_generator().into_root_schema_for::<T>();
+    let path = PathBuf::from(env!("CARGO_MANIFEST_DIR")).join(format!("schemas/{name}.json"));
+    let text = crate::text::json(&schema);
     if std::env::var_os("SOBA_WRITE_SCHEMAS").is_some() {
         std::fs::write(&path, &text).unwrap();
     }
@@ -23,7 +25,8 @@ fn conforms<T: JsonSchema + Serialize>(name: &str, examples: &[T]) {
         std::fs::read_to_string(&path).is_ok_and(|kept| kept == text),
         "schemas/{name}.json is out of date: see this file's first line"
     );
-    let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
+    let mut schemas = boon::Schemas::new();
+    let mut compiler = boon::Compiler::new();
     compiler.add_resource("urn:schema", serde_json::from_str(&text).unwrap()).unwrap();
     let index = compiler.compile("urn:schema", &mut schemas).unwrap();
     for example in examples {
@@ -35,15 +38,23 @@ fn conforms<T: JsonSchema + Serialize>(name: &str, examples: &[T]) {
 
 #[test]
 fn real_output_meets_the_schemas() {
-    let mut trial = Trial::new(&[(600, "Mayor:A;Seat:X>Y", Some("Mayor:;Seat:X>Y")), (400, "Mayor:B;Seat:Y>", None)]);
+    let mut trial = Trial::new(&[
+        (600, "Mayor:A;Seat:X>Y", Some("Mayor:;Seat:X>Y")),
+        (400, "Mayor:B;Seat:Y>", None),
+    ]);
     trial.publish(PublishOptions::default()).unwrap();
-    let (early, options) = (trial.office.status(), five_percent());
+    let early = trial.office.status();
+    let options = five_percent();
     conforms("inspect", &[crate::import::inspect(&trial.cards.inputs).unwrap()]);
     conforms(
         "plan-dry-run",
         &[trial
             .office
-            .estimate(&options, &trial.office.draft_plan(&options).unwrap().0, ErrorRates::default())
+            .estimate(
+                &options,
+                &trial.office.draft_plan(&options).unwrap().0,
+                ErrorRates::default(),
+            )
             .unwrap()],
     );
     trial.seed(&options);
@@ -58,10 +69,17 @@ fn real_output_meets_the_schemas() {
     conforms("log", &[trial.office.history().unwrap()]);
     conforms(
         "recorded",
-        &[crate::cli::Recorded { event: Some(1), summary: String::new(), next: trial.office.status().next }],
+        &[crate::cli::Recorded {
+            event: Some(1),
+            summary: String::new(),
+            next: trial.office.status().next,
+        }],
     );
     let log = std::fs::read_to_string(trial.path("audit/public/log.jsonl")).unwrap();
-    conforms("log-line", &log.lines().map(|line| serde_json::from_str::<Line>(line).unwrap()).collect::<Vec<_>>());
+    conforms(
+        "log-line",
+        &log.lines().map(|line| serde_json::from_str::<Line>(line).unwrap()).collect::<Vec<_>>(),
+    );
     let valid = trial.replay(&Evidence::default());
     trial.write("audit/public/checkpoint", "");
     conforms("replay", &[valid, trial.replay(&Evidence::default())]);

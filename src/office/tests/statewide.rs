@@ -26,7 +26,8 @@ struct State {
 const NORTH: &[Group] = &[(400, "Mayor:A;Sheriff:X", None), (200, "Mayor:B;Sheriff:Y", None)];
 const SOUTH: &[Group] = &[(200, "Mayor:A;Sheriff:P", None), (100, "Mayor:B;Sheriff:Q", None)];
 const NORTH_ALONE: &str = "Mayor,A,400,600,North\nMayor,B,200,600,North\n";
-const BOTH: &str = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,200,300,South\nMayor,B,100,300,South\n";
+const BOTH: &str =
+    "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,200,300,South\nMayor,B,100,300,South\n";
 
 fn north_totals() -> CountEntry {
     totals(1..=12, &[("A", 400), ("B", 200)], 0)
@@ -36,15 +37,25 @@ impl State {
     fn new(north: &[Group], south: &[Group], results: &str) -> Self {
         let mut trial = Trial::empty();
         let county = |(name, groups): (&'static str, &[Group])| {
-            let (clerk, board) = (
-                trial.enroll(&format!("{name} clerk"), Role::Official, Some(name)),
-                trial.enroll(&format!("{name} board"), Role::Board, Some(name)),
-            );
-            County { name, home: trial.path(name), clerk, board, cards: Cards::write(&trial.path(name), groups, 0) }
+            let clerk = trial.enroll(&format!("{name} clerk"), Role::Official, Some(name));
+            let board = trial.enroll(&format!("{name} board"), Role::Board, Some(name));
+            County {
+                name,
+                home: trial.path(name),
+                clerk,
+                board,
+                cards: Cards::write(&trial.path(name), groups, 0),
+            }
         };
         let counties = [("North", north), ("South", south)].map(county).into();
-        let results = Some(trial.write("state.csv", format!("contest,choice,votes,ballots,jurisdiction\n{results}")));
-        trial.official(|office, by| office.results(by, &Inputs { results, ..Inputs::default() })).unwrap();
+        let results =
+            Some(trial.write(
+                "state.csv",
+                format!("contest,choice,votes,ballots,jurisdiction\n{results}"),
+            ));
+        trial
+            .official(|office, by| office.results(by, &Inputs { results, ..Inputs::default() }))
+            .unwrap();
         Self { trial, counties, files: 0 }
     }
 
@@ -65,8 +76,10 @@ impl State {
     }
 
     fn publication(&mut self, at: usize, omit: &[&str]) -> PathBuf {
-        let inputs =
-            Inputs { omit: omit.iter().map(|&name| name.into()).collect(), ..self.counties[at].cards.inputs.clone() };
+        let inputs = Inputs {
+            omit: omit.iter().map(|&name| name.into()).collect(),
+            ..self.counties[at].cards.inputs.clone()
+        };
         self.sign(at, Role::Official, |office, by| {
             office.publish(by, &PublishOptions { inputs, ..PublishOptions::default() })
         })
@@ -78,7 +91,9 @@ impl State {
         self.trial
             .office
             .submit(&[&file])
-            .and_then(|_| self.hand_in(at, Role::Official, |office, by| office.attest(by, &attestation(true))))
+            .and_then(|_| {
+                self.hand_in(at, Role::Official, |office, by| office.attest(by, &attestation(true)))
+            })
             .unwrap();
     }
 
@@ -97,13 +112,19 @@ impl State {
         while !self.trial.office.state.unfinished().is_empty() {
             self.trial.draw(RoundSize::Enough);
             for at in 0..2 {
-                let pulled = self.trial.office.pull_list(Some(self.counties[at].name), None).unwrap();
+                let pulled =
+                    self.trial.office.pull_list(Some(self.counties[at].name), None).unwrap();
                 if !pulled.is_empty() {
-                    let file = self.counties[at].cards.readings(&pulled, &self.trial.path("readings.csv"));
-                    self.hand_in(at, Role::Board, |office, by| office.read(by, &file, &ReadOptions::default()))
-                        .unwrap();
-                    self.hand_in(at, Role::Official, |office, by| office.reveal(by, &RevealOptions::default()))
-                        .unwrap();
+                    let file =
+                        self.counties[at].cards.readings(&pulled, &self.trial.path("readings.csv"));
+                    self.hand_in(at, Role::Board, |office, by| {
+                        office.read(by, &file, &ReadOptions::default())
+                    })
+                    .unwrap();
+                    self.hand_in(at, Role::Official, |office, by| {
+                        office.reveal(by, &RevealOptions::default())
+                    })
+                    .unwrap();
                 }
             }
         }
@@ -124,8 +145,11 @@ fn a_state_confirms_shared_and_local_contests_and_holds_nothing_that_opens_an_un
         assert_eq!(state.trial.contest("Sheriff (South)").winners, ["P"]);
 
         let folder = state.trial.path("audit");
-        let held: Vec<u8> =
-            files_under(&folder).unwrap().iter().flat_map(|name| std::fs::read(folder.join(name)).unwrap()).collect();
+        let held: Vec<u8> = files_under(&folder)
+            .unwrap()
+            .iter()
+            .flat_map(|name| std::fs::read(folder.join(name)).unwrap())
+            .collect();
         let holds = |bytes: &[u8]| memchr::memmem::find(&held, bytes).is_some();
         assert_eq!(files_under(&folder.join("private")).unwrap(), ["ledger.key"]);
         let drawn: Vec<_> = state
@@ -152,7 +176,10 @@ fn a_state_confirms_shared_and_local_contests_and_holds_nothing_that_opens_an_un
                 .map(|line| line.split(',').collect::<Vec<_>>())
                 .filter(|cells| holds(cells[2].as_bytes()))
                 .collect();
-            assert!(!opened.is_empty() && opened.iter().all(|cells| drawn.iter().any(|id| id == cells[1])));
+            assert!(
+                !opened.is_empty()
+                    && opened.iter().all(|cells| drawn.iter().any(|id| id == cells[1]))
+            );
         }
     }
 }
@@ -161,13 +188,20 @@ fn a_state_confirms_shared_and_local_contests_and_holds_nothing_that_opens_an_un
 fn a_wrong_outcome_caused_in_one_county_ends_in_a_hand_count_of_all() {
     let south = [(200, "Mayor:A", Some("Mayor:B")), (100, "Mayor:B", None)];
     for plan in [five_percent(), per_contest()] {
-        let mut state = State::seeded(NORTH, &south, BOTH, &PlanOptions { contests: vec!["Mayor".into()], ..plan });
+        let mut state = State::seeded(
+            NORTH,
+            &south,
+            BOTH,
+            &PlanOptions { contests: vec!["Mayor".into()], ..plan },
+        );
         assert_eq!(state.finish(), Verdict::HandCountRequired);
         state.trial.order("Mayor");
         state.count(0, north_totals());
         assert_eq!(state.trial.office.state.next().waiting.len(), 1);
-        let unanimous =
-            CountEntry { accept_privacy_risk: Some("So it is".into()), ..totals(1..=6, &[("A", 0), ("B", 300)], 0) };
+        let unanimous = CountEntry {
+            accept_privacy_risk: Some("So it is".into()),
+            ..totals(1..=6, &[("A", 0), ("B", 300)], 0)
+        };
         state.count(1, unanimous);
         assert_eq!(
             (state.trial.verdict(), state.trial.contest("Mayor").winners, state.trial.closes()),
@@ -195,10 +229,12 @@ fn a_missing_or_unlisted_piece_bars_sampling() {
 #[test]
 fn a_piece_omitted_for_privacy_counts_wholly_against_the_winner() {
     let tiny = [(5, "Mayor:A;Sheriff:P", None), (45, "Sheriff:P", None), (10, "Sheriff:Q", None)];
-    let results = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n";
-    for (south, results, margin, verdict) in
-        [(&tiny[..], results, 195.0, Verdict::Confirmed), (SOUTH, BOTH, -100.0, Verdict::HandCountRequired)]
-    {
+    let results =
+        "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n";
+    for (south, results, margin, verdict) in [
+        (&tiny[..], results, 195.0, Verdict::Confirmed),
+        (SOUTH, BOTH, -100.0, Verdict::HandCountRequired),
+    ] {
         let mut state = State::new(NORTH, south, results);
         state.publish(0, &[]);
         state.publish(1, &["Mayor"]);
@@ -206,9 +242,14 @@ fn a_piece_omitted_for_privacy_counts_wholly_against_the_winner() {
         assert_eq!((state.trial.contest("Mayor").margin, state.finish()), (Some(margin), verdict));
         let cards = &state.trial.office.state.sampling.as_ref().unwrap().cards;
         let in_south = || cards.values().filter(|card| card.jurisdiction.0 == 1);
-        let mut mayor = in_south().filter_map(|card| card.slots.get(&PlanNumber(1))).flat_map(|slot| &slot.readings);
+        let mut mayor = in_south()
+            .filter_map(|card| card.slots.get(&PlanNumber(1)))
+            .flat_map(|slot| &slot.readings);
         assert!(in_south().count() > 0);
-        assert!(mayor.all(|reading| !matches!(reading.seen, Seen::Marks(_))), "an omitted vote was read");
+        assert!(
+            mayor.all(|reading| !matches!(reading.seen, Seen::Marks(_))),
+            "an omitted vote was read"
+        );
         state.trial.replays();
     }
 }
@@ -242,14 +283,19 @@ fn a_failed_attestation_leaves_the_other_jurisdictions_contests_standing() {
     state.hand_in(1, Role::Official, |office, by| office.attest(by, &attestation(false))).unwrap();
     refused(state.trial.official(|office, by| office.close(by)), "no-outcome");
     assert_eq!(state.finish(), Verdict::NoOutcome);
-    let standings = ["Mayor", "Sheriff (North)", "Sheriff (South)"].map(|name| state.trial.standing(name));
-    assert_eq!((standings, state.trial.closes()), ([Standing::NoOutcome, Standing::Confirmed, Standing::NoOutcome], 3));
+    let standings =
+        ["Mayor", "Sheriff (North)", "Sheriff (South)"].map(|name| state.trial.standing(name));
+    assert_eq!(
+        (standings, state.trial.closes()),
+        ([Standing::NoOutcome, Standing::Confirmed, Standing::NoOutcome], 3)
+    );
 }
 
 #[test]
 fn bad_hand_ins_are_refused_by_name_and_leave_nothing() {
     let mut state = State::new(NORTH, SOUTH, BOTH);
-    let (first, before) = (state.publication(1, &[]), files_under(&state.trial.path("audit/public")));
+    let first = state.publication(1, &[]);
+    let before = files_under(&state.trial.path("audit/public"));
     let folder = first.with_added_extension("files");
     let ccvr = folder.join(&files_under(&folder).unwrap()[0]);
     let bytes = std::fs::read(&ccvr).unwrap();
@@ -259,24 +305,32 @@ fn bad_hand_ins_are_refused_by_name_and_leave_nothing() {
     // Another clerk of the county, who has not seen the first publication.
     state.counties[1].clerk = state.trial.enroll("Deputy", Role::Official, Some("south"));
     let second = state.publication(1, &[]);
-    refused(state.trial.office.submit(&[&first, &second]), "the publication that South has already handed in");
+    refused(
+        state.trial.office.submit(&[&first, &second]),
+        "the publication that South has already handed in",
+    );
     assert_eq!(files_under(&state.trial.path("audit/public")), before);
 
     let mut state = State::seeded(NORTH, SOUTH, BOTH, &five_percent());
     state.trial.draw(RoundSize::Enough);
-    let file = state.counties[0]
-        .cards
-        .readings(&state.trial.office.pull_list(Some("North"), None).unwrap()[..1], &state.trial.path("r.csv"));
+    let file = state.counties[0].cards.readings(
+        &state.trial.office.pull_list(Some("North"), None).unwrap()[..1],
+        &state.trial.path("r.csv"),
+    );
     refused(
         state.sign(1, Role::Board, |office, by| office.read(by, &file, &ReadOptions::default())),
         "belongs to North",
     );
-    refused(state.sign(1, Role::Official, |office, by| office.draw(by, RoundSize::Draws(1))), "acts only for South");
+    refused(
+        state.sign(1, Role::Official, |office, by| office.draw(by, RoundSize::Draws(1))),
+        "acts only for South",
+    );
 }
 
 #[test]
 fn a_county_can_omit_its_only_contest() {
-    let results = "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n";
+    let results =
+        "Mayor,A,400,600,North\nMayor,B,200,600,North\nMayor,A,5,5,South\nMayor,B,0,5,South\n";
     let mut state = State::new(NORTH, &[(5, "Mayor:A", None)], results);
     state.publish(0, &[]);
     state.publish(1, &["Mayor"]);
@@ -286,18 +340,34 @@ fn a_county_can_omit_its_only_contest() {
 
 #[test]
 fn a_count_of_a_decoy_says_nothing_of_a_contest_with_the_same_name() {
-    let mut state =
-        State::new(NORTH, SOUTH, &format!("{BOTH}Sheriff (South),X,30,50,North\nSheriff (South),Y,20,50,North\n"));
+    let mut state = State::new(
+        NORTH,
+        SOUTH,
+        &format!("{BOTH}Sheriff (South),X,30,50,North\nSheriff (South),Y,20,50,North\n"),
+    );
     state.publish(1, &[]);
     state.trial.order("Sheriff (South)");
-    let entry = CountEntry { contest: "Sheriff (South)".into(), ..totals(1..=1, &[("X", 30), ("Y", 20)], 0) };
+    let entry = CountEntry {
+        contest: "Sheriff (South)".into(),
+        ..totals(1..=1, &[("X", 30), ("Y", 20)], 0)
+    };
     state.count(0, entry);
-    let twins = state.trial.office.status().contests.into_iter().filter(|contest| contest.name == "Sheriff (South)");
-    assert_eq!(twins.map(|contest| contest.status).collect::<Vec<_>>(), [Standing::HandCounted, Standing::NotAudited]);
+    let twins = state
+        .trial
+        .office
+        .status()
+        .contests
+        .into_iter()
+        .filter(|contest| contest.name == "Sheriff (South)");
+    assert_eq!(
+        twins.map(|contest| contest.status).collect::<Vec<_>>(),
+        [Standing::HandCounted, Standing::NotAudited]
+    );
 }
 
 /// B wins by 60, on cards whose CVRs omit the contest.
-const HIDDEN: &[Group] = &[(280, "Sheriff:P", Some("Mayor:B;Sheriff:P")), (20, "Sheriff:Q", Some("Mayor:A;Sheriff:Q"))];
+const HIDDEN: &[Group] =
+    &[(280, "Sheriff:P", Some("Mayor:B;Sheriff:P")), (20, "Sheriff:Q", Some("Mayor:A;Sheriff:Q"))];
 
 #[test]
 fn a_county_where_the_sample_finds_a_contest_must_be_in_its_count() {
@@ -310,7 +380,10 @@ fn a_county_where_the_sample_finds_a_contest_must_be_in_its_count() {
     assert!(state.trial.contest("Mayor").detail.contains("needs totals from South"));
     state.count(1, totals(1..=6, &[("A", 20), ("B", 280)], 0));
     let mayor = state.trial.contest("Mayor");
-    assert_eq!((mayor.winners, mayor.jurisdictions.len(), state.trial.closes()), (vec!["B".into()], 2, 3));
+    assert_eq!(
+        (mayor.winners, mayor.jurisdictions.len(), state.trial.closes()),
+        (vec!["B".into()], 2, 3)
+    );
 }
 
 #[test]
@@ -328,7 +401,8 @@ fn a_county_that_the_results_leave_out_can_join_the_count_and_must_then_finish()
 
 #[test]
 fn the_state_cannot_answer_for_a_county_that_has_not_published() {
-    let mut state = State::new(NORTH, SOUTH, &format!("{NORTH_ALONE}Mayor,A,0,0,South\nMayor,B,0,0,South\n"));
+    let mut state =
+        State::new(NORTH, SOUTH, &format!("{NORTH_ALONE}Mayor,A,0,0,South\nMayor,B,0,0,South\n"));
     state.publish(0, &[]);
     state.trial.order("Mayor");
     state.count(0, north_totals());

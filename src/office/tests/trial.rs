@@ -15,8 +15,8 @@ pub const DICE: &str = "31415926535897932384";
 pub const BATCH: usize = 50;
 pub const LOST: &str = "lost";
 
-/// Cards that are alike: how many, their CVR, and the paper if it differs. A card is written as `Mayor:A;Council:B+C`,
-/// a ranking as `Mayor:A>B`, and a blank as `Mayor:`.
+/// Cards that are alike: how many, their CVR, and the paper if it differs. A card is written as
+/// `Mayor:A;Council:B+C`, a ranking as `Mayor:A>B`, and a blank as `Mayor:`.
 pub type Group<'a> = (usize, &'a str, Option<&'a str>);
 
 /// A wins by 200 of 1,000.
@@ -25,7 +25,8 @@ pub const CLEAR: &[Group] = &[(600, "Mayor:A", None), (400, "Mayor:B", None)];
 /// The rows of the marks format for one contest of a card, if the card holds it.
 fn rows(lead: &[&str], card: &str, contest: &str) -> Option<String> {
     let marks = card.split(';').find_map(|part| part.strip_prefix(contest)?.strip_prefix(':'))?;
-    let row = |choice: &str, rank: &str| csv_line(lead.iter().copied().chain([contest, choice, rank]));
+    let row =
+        |choice: &str, rank: &str| csv_line(lead.iter().copied().chain([contest, choice, rank]));
     Some(match marks {
         "" => row("(blank)", ""),
         _ if marks.contains('>') => (1..)
@@ -53,13 +54,14 @@ impl Cards {
             .enumerate()
             .collect();
         cards.sort_by_key(|(at, _)| at * 7919 % 10_007);
-        let (mut cvrs, mut paper) = (String::from("ballot_id,batch,position,contest,choice,rank\n"), HashMap::new());
+        let mut cvrs = String::from("ballot_id,batch,position,contest,choice,rank\n");
+        let mut paper = HashMap::new();
         for (at, (_, (cvr, marked))) in cards.iter().enumerate() {
-            let lead = [format!("c{at}"), (at / BATCH + 1).to_string(), (at % BATCH + 1).to_string()];
-            cvrs.extend(
-                cvr.split(';')
-                    .filter_map(|part| rows(&lead.each_ref().map(String::as_str), cvr, part.split_once(':')?.0)),
-            );
+            let lead =
+                [format!("c{at}"), (at / BATCH + 1).to_string(), (at % BATCH + 1).to_string()];
+            cvrs.extend(cvr.split(';').filter_map(|part| {
+                rows(&lead.each_ref().map(String::as_str), cvr, part.split_once(':')?.0)
+            }));
             paper.insert(lead[0].clone(), (*marked).to_owned());
         }
         let total = cards.len() + without_cvr;
@@ -68,7 +70,8 @@ impl Cards {
             .collect();
         std::fs::create_dir_all(folder).unwrap();
         std::fs::write(folder.join("cvr.csv"), cvrs).unwrap();
-        std::fs::write(folder.join("manifest.csv"), format!("Batch,Cards,Location\n{batches}")).unwrap();
+        std::fs::write(folder.join("manifest.csv"), format!("Batch,Cards,Location\n{batches}"))
+            .unwrap();
         Self {
             inputs: Inputs {
                 cvrs: vec![folder.join("cvr.csv")],
@@ -90,7 +93,8 @@ impl Cards {
                         .as_ref()
                         .and_then(|place| name.strip_suffix(&format!(" ({place})")))
                         .unwrap_or(name);
-                    rows(&[id], card, name).unwrap_or_else(|| csv_line([id, name, "(not on ballot)", ""]))
+                    rows(&[id], card, name)
+                        .unwrap_or_else(|| csv_line([id, name, "(not on ballot)", ""]))
                 })),
             }
         }
@@ -124,7 +128,11 @@ pub fn attestation(passed: bool) -> Attestation {
 }
 
 /// Totals for mayor. `batches` are numbered from 1.
-pub fn totals(batches: std::ops::RangeInclusive<u32>, votes: &[(&str, u32)], no_vote: u32) -> CountEntry {
+pub fn totals(
+    batches: std::ops::RangeInclusive<u32>,
+    votes: &[(&str, u32)],
+    no_vote: u32,
+) -> CountEntry {
     CountEntry {
         contest: "Mayor".into(),
         batches: batches.map(|batch| batch.to_string()).collect(),
@@ -147,8 +155,10 @@ impl<F: FnOnce(&Office, &PublicKey) -> crate::Result<Proposal>> Operation for F 
 impl Trial {
     pub fn empty() -> Self {
         let root = tempfile::tempdir().unwrap();
-        let (official, board) = (key(root.path(), "official"), key(root.path(), "board"));
-        let office = Office::init(&root.path().join("audit"), "Trial", "Clerk", &official.key, &[]).unwrap();
+        let official = key(root.path(), "official");
+        let board = key(root.path(), "board");
+        let office =
+            Office::init(&root.path().join("audit"), "Trial", "Clerk", &official.key, &[]).unwrap();
         Self { office, official, board, cards: Cards::default(), root }
     }
 
@@ -178,8 +188,10 @@ impl Trial {
 
     pub fn enroll(&mut self, name: &str, role: Role, jurisdiction: Option<&str>) -> KeyFile {
         let new = key(self.root.path(), name);
-        let enrolment =
-            Enrolment { jurisdiction: jurisdiction.map(String::from), ..Enrolment::new(name, role, new.key.public()) };
+        let enrolment = Enrolment {
+            jurisdiction: jurisdiction.map(String::from),
+            ..Enrolment::new(name, role, new.key.public())
+        };
         self.official(|office, by| office.enroll(by, &enrolment)).map(|_| new).unwrap()
     }
 
@@ -204,7 +216,8 @@ impl Trial {
         name: &str,
         operation: impl Operation,
     ) -> crate::Result<PathBuf> {
-        let (mut copy, keys) = (Office::open_any(&self.path("audit/public"))?, std::slice::from_ref(key));
+        let mut copy = Office::open_any(&self.path("audit/public"))?;
+        let keys = std::slice::from_ref(key);
         home.iter().for_each(|home| copy.keep_secrets_in(home));
         copy.sign_only(&self.path(name), keys)?;
         Ok(copy.write_signed(operation(&copy, &key.key.public())?, keys)?.0)
@@ -227,12 +240,17 @@ impl Trial {
     }
 
     pub fn read(&mut self, pulled: &[PullCard], amend: Option<&str>) -> crate::Result<u32> {
-        let (file, amend) = (self.cards.readings(pulled, &self.path("readings.csv")), amend.map(String::from));
-        self.board(|office, by| office.read(by, &file, &ReadOptions { amend, ..ReadOptions::default() }))
+        let file = self.cards.readings(pulled, &self.path("readings.csv"));
+        let amend = amend.map(String::from);
+        self.board(|office, by| {
+            office.read(by, &file, &ReadOptions { amend, ..ReadOptions::default() })
+        })
     }
 
     pub fn reveal(&mut self, include_missing: bool) -> crate::Result<u32> {
-        self.official(|office, by| office.reveal(by, &RevealOptions { include_missing, ..RevealOptions::default() }))
+        self.official(|office, by| {
+            office.reveal(by, &RevealOptions { include_missing, ..RevealOptions::default() })
+        })
     }
 
     pub fn settle(&mut self, pulled: &[PullCard]) {

@@ -13,26 +13,34 @@ use crate::log::action::{FileRef, Publish, Shown};
 use crate::replay::Replay;
 use crate::text::{counted, csv_line, did_you_mean, listed, shell_word};
 
-/// What `soba-replay --explain` prints: how one card was drawn, read, opened and scored, with shell commands that
-/// repeat each step. It is an error if the export is invalid, or no drawn card has this id.
+/// What `soba-replay --explain` prints: how one card was drawn, read, opened and scored, with shell
+/// commands that repeat each step. It is an error if the export is invalid, or no drawn card has
+/// this id.
 pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
     let Some(state) = replay.state.as_ref().filter(|_| replay.valid) else {
         bail!("the export is invalid, so no card can be traced through it")
     };
     let by = replay.at.map(|at| format!(" as of event {at}")).unwrap_or_default();
     let drawn = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty());
-    let Some((sampling, seed)) = drawn.and_then(|sampling| Some((sampling, sampling.seed()?))) else {
+    let Some((sampling, seed)) = drawn.and_then(|sampling| Some((sampling, sampling.seed()?)))
+    else {
         bail!("no card has been drawn{by}, and only a drawn card can be traced")
     };
     let named = |id: &str| sampling.cards.values().find(|card| card.drawn.ballot_id == id);
-    let card =
-        named(ballot_id).or_else(|| named(ballot_id.trim())).ok_or_else(|| not_drawn(sampling, ballot_id, &by))?;
-    let Some(publish) = state.jurisdiction(card.jurisdiction).facts() else { bail!("the card has no publication") };
+    let card = named(ballot_id)
+        .or_else(|| named(ballot_id.trim()))
+        .ok_or_else(|| not_drawn(sampling, ballot_id, &by))?;
+    let Some(publish) = state.jurisdiction(card.jurisdiction).facts() else {
+        bail!("the card has no publication")
+    };
 
     let mut script = Script::default();
     script.heading(&format!("Card {} in the audit \"{}\"", card.drawn.ballot_id, state.init.title));
     words::as_of(replay).into_iter().for_each(|warning| script.say(warning));
-    script.say("Run each line that begins with $ in the export's folder, unzipped. It must print the line beneath it.");
+    script.say(
+        "Run each line that begins with $ in the export's folder, unzipped. It must print the \
+         line beneath it.",
+    );
     script.heading("1. The seed");
     draws::seed(&mut script, sampling, &seed);
     script.heading("2. The draw");
@@ -40,8 +48,9 @@ pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
     script.heading("3. The card's row in the style file");
     style_row(&mut script, state, publish, card);
     script.heading("4. The paper against the published votes");
-    let tested =
-        |audited: &&Audited| audited.obstacle.is_none() && card.samples.contains_key(&sampling.sample_of(audited));
+    let tested = |audited: &&Audited| {
+        audited.obstacle.is_none() && card.samples.contains_key(&sampling.sample_of(audited))
+    };
     for audited in sampling.audited.iter().filter(tested) {
         script.heading(&format!("  Contest \"{}\"", audited.race.name));
         comparison(&mut script, state, publish, card, audited);
@@ -59,16 +68,21 @@ fn not_drawn(sampling: &Sampling, typed: &str, by: &str) -> Error {
     }
     let cards = counted(sampling.cards.len(), "card");
     Error::new(format!(
-        "\"{typed}\" is not among the {cards} drawn{by}. Only a drawn card can be traced: the votes of the others stay secret.{hint}"
+        "\"{typed}\" is not among the {cards} drawn{by}. Only a drawn card can be traced: the \
+         votes of the others stay secret.{hint}"
     ))
 }
 
 fn same_file(script: &mut Script, file: &FileRef) {
-    script.run(format!("sha256sum {}", shell_word(&file.path)), format!("{}  {}", file.sha256, file.path));
+    script.run(
+        format!("sha256sum {}", shell_word(&file.path)),
+        format!("{}  {}", file.sha256, file.path),
+    );
 }
 
 fn style_row(script: &mut Script, state: &State, publish: &Publish, card: &Card) {
-    let (drawn, before) = (&card.drawn, state.rows_before(card.jurisdiction));
+    let drawn = &card.drawn;
+    let before = state.rows_before(card.jurisdiction);
     let line = u64::from(drawn.row.0.saturating_sub(before)) + 1;
     if let Some(name) = &state.jurisdiction(card.jurisdiction).name {
         script.say(format!(
@@ -86,11 +100,21 @@ fn style_row(script: &mut Script, state: &State, publish: &Publish, card: &Card)
         pieces.iter().map(|piece| piece.0.to_string()).collect::<Vec<_>>().join("|")
     });
     let position = drawn.place.position.map(|position| position.to_string()).unwrap_or_default();
-    let row = csv_line([&drawn.ballot_id, &drawn.place.tabulator, &drawn.place.batch, &position, &contests]);
+    let row = csv_line([
+        &drawn.ballot_id,
+        &drawn.place.tabulator,
+        &drawn.place.batch,
+        &position,
+        &contests,
+    ]);
     let command = format!("grep -n '' {} | grep '^{line}:'", shell_word(&publish.style.path));
     script.run(command, format!("{line}:{}", row.trim_end_matches('\n')));
     let names = drawn.pieces.iter().flatten().filter_map(|piece| {
-        Some(format!("\"{}\" ({})", publish.pieces.get(usize::from(piece.0).checked_sub(1)?)?.contest.name, piece.0))
+        Some(format!(
+            "\"{}\" ({})",
+            publish.pieces.get(usize::from(piece.0).checked_sub(1)?)?.contest.name,
+            piece.0
+        ))
     });
     script.say(match drawn.pieces.as_deref() {
         None => "The card has no CVR. It is not pulled, and counts as not found.".into(),
@@ -99,8 +123,15 @@ fn style_row(script: &mut Script, state: &State, publish: &Publish, card: &Card)
     });
 }
 
-fn comparison(script: &mut Script, state: &State, publish: &Publish, card: &Card, audited: &Audited) {
-    let (contest, slot) = (&audited.race.contest, card.slots.get(&audited.number));
+fn comparison(
+    script: &mut Script,
+    state: &State,
+    publish: &Publish,
+    card: &Card,
+    audited: &Audited,
+) {
+    let contest = &audited.race.contest;
+    let slot = card.slots.get(&audited.number);
     for reading in slot.iter().flat_map(|slot| &slot.readings) {
         let (seen, who) = words::reading(state, reading, contest);
         script.say(format!("The paper, {who}: {seen}."));
@@ -108,19 +139,32 @@ fn comparison(script: &mut Script, state: &State, publish: &Publish, card: &Card
     if slot.is_some_and(|slot| slot.readings.len() > 1) {
         script.say("Of several readings, the one that is worse for the announced outcome counts.");
     }
-    let piece = card.listed(&audited.race).and_then(|piece| publish.pieces.get(usize::from(piece.0).checked_sub(1)?));
-    if let Some((Shown::Opened { salt, selection }, piece)) = slot.and_then(|slot| slot.shown.as_ref()).zip(piece) {
-        script.say(format!("The office then gave the salt {salt}. With the card's id it makes the commitment:"));
+    let piece = card
+        .listed(&audited.race)
+        .and_then(|piece| publish.pieces.get(usize::from(piece.0).checked_sub(1)?));
+    if let Some((Shown::Opened { salt, selection }, piece)) =
+        slot.and_then(|slot| slot.shown.as_ref()).zip(piece)
+    {
+        script.say(format!(
+            "The office then gave the salt {salt}. With the card's id it makes the commitment:"
+        ));
         script.hash(&format!("{},{salt}", card.drawn.ballot_id));
-        let (commitment, path) = (Commitment::new(&card.drawn.ballot_id, salt), shell_word(&piece.file.path));
+        let commitment = Commitment::new(&card.drawn.ballot_id, salt);
+        let path = shell_word(&piece.file.path);
         script.say(match selection {
-            Some(_) => "The file that was signed for before the dice holds it, with the numbers of the choices:",
+            Some(_) => {
+                "The file that was signed for before the dice holds it, with the numbers of the \
+                 choices:"
+            }
             None => "The file that was signed for before the dice does not hold it:",
         });
         same_file(script, &piece.file);
         match selection {
             Some(selection) => {
-                script.run(format!("grep '^{commitment},' {path}"), format!("{commitment},{selection}"));
+                script.run(
+                    format!("grep '^{commitment},' {path}"),
+                    format!("{commitment},{selection}"),
+                );
                 for &choice in selection.choices() {
                     script.say(format!("Choice {} is {}.", choice.0, contest.name_of(choice)));
                 }
@@ -128,22 +172,32 @@ fn comparison(script: &mut Script, state: &State, publish: &Publish, card: &Card
             None => script.run(format!("grep -c '^{commitment},' {path}"), 0),
         }
     }
-    let Some((sides, comparison)) = state.sides(card, audited).zip(state.compare(card, audited)) else {
-        return script
-            .say(format!("It has not been {} in this contest.", if slot.is_some() { "opened" } else { "read" }));
+    let Some((sides, comparison)) = state.sides(card, audited).zip(state.compare(card, audited))
+    else {
+        return script.say(format!(
+            "It has not been {} in this contest.",
+            if slot.is_some() { "opened" } else { "read" }
+        ));
     };
     if !audited.race.is_asked_in(card.jurisdiction) {
-        return script.say("Boards in this card's jurisdiction do not answer for it, so no margin is overstated.");
+        return script.say(
+            "Boards in this card's jurisdiction do not answer for it, so no margin is overstated.",
+        );
     }
     script.say(format!("The published vote: {}.", sides.ccvr));
     let verdict = if comparison.agrees() { "The two sides agree" } else { "This is a discrepancy" };
     script.say(format!("{verdict}: {}.", words::effect(sides.overstatement)));
     for assertion in &audited.assertions {
-        let votes = comparison.overstatement(&assertion.claim) as f64 / assertion.claim.scale() as f64;
+        let votes =
+            comparison.overstatement(&assertion.claim) as f64 / assertion.claim.scale() as f64;
         if votes != 0.0 {
-            let (claim, margin) = (assertion.claim.describe(contest), words::votes(assertion.votes()));
+            let claim = assertion.claim.describe(contest);
+            let margin = words::votes(assertion.votes());
             let how = if votes > 0.0 { "overstated" } else { "understated" };
-            script.say(format!("  That {claim}: the margin of {margin} is {how} by {}.", words::votes(votes.abs())));
+            script.say(format!(
+                "  That {claim}: the margin of {margin} is {how} by {}.",
+                words::votes(votes.abs())
+            ));
         }
     }
 }
@@ -151,27 +205,46 @@ fn comparison(script: &mut Script, state: &State, publish: &Publish, card: &Card
 fn effect(script: &mut Script, state: &State, sampling: &Sampling, card: &Card) {
     for &sample in card.samples.keys() {
         let contest = sample.and_then(|number| sampling.contest(number).ok());
-        let name = contest.map_or("The sample".into(), |audited| format!("The sample of \"{}\"", audited.race.name));
+        let name = contest.map_or("The sample".into(), |audited| {
+            format!("The sample of \"{}\"", audited.race.name)
+        });
         let Some(progress) = state.progress(sample) else {
             script.say(format!("{name} no longer tests any contest, so it has no P-value."));
             continue;
         };
-        let after = |draws: usize| draws.checked_sub(1).map_or(Some(1.0), |at| progress.trace.get(at).copied());
-        let p_value =
-            progress.test.p_value().map_or("no P-value yet".into(), |p| format!("the P-value {}", words::p_value(p)));
-        let (draws, limit) = (counted(progress.trace.len(), "scored draw"), sampling.plan.risk_limit);
+        let after = |draws: usize| {
+            draws.checked_sub(1).map_or(Some(1.0), |at| progress.trace.get(at).copied())
+        };
+        let p_value = progress
+            .test
+            .p_value()
+            .map_or("no P-value yet".into(), |p| format!("the P-value {}", words::p_value(p)));
+        let draws = counted(progress.trace.len(), "scored draw");
+        let limit = sampling.plan.risk_limit;
         script.say(format!("{name} has {p_value} after {draws}, against a risk limit of {limit}."));
         for draw in draws::choosing(sampling, sample, card) {
             script.say(match after(draw - 1).zip(after(draw)) {
                 Some((from, to)) => {
-                    format!("  Draw {draw} took P from {} to {}.", words::running_p(from), words::running_p(to))
+                    format!(
+                        "  Draw {draw} took P from {} to {}.",
+                        words::running_p(from),
+                        words::running_p(to)
+                    )
                 }
-                None => format!("  Draw {draw} does not count yet: it, or an earlier draw, has not been scored."),
+                None => format!(
+                    "  Draw {draw} does not count yet: it, or an earlier draw, has not been scored."
+                ),
             });
         }
-        let left = sampling.audited.iter().filter(|a| sample.is_none() && a.obstacle.is_none() && !state.is_sampled(a));
+        let left = sampling
+            .audited
+            .iter()
+            .filter(|a| sample.is_none() && a.obstacle.is_none() && !state.is_sampled(a));
         for audited in left {
-            script.say(format!("\"{}\" has left the sample, and has no part in these figures.", audited.race.name));
+            script.say(format!(
+                "\"{}\" has left the sample, and has no part in these figures.",
+                audited.race.name
+            ));
         }
     }
 }

@@ -34,7 +34,8 @@ impl Script {
     }
 }
 
-/// A command that prints exactly the text. What could not be shown or copied as it is goes as octal bytes.
+/// A command that prints exactly the text. What could not be shown or copied as it is goes as octal
+/// bytes.
 fn printf(text: &str) -> String {
     if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
         return format!("printf %s {}", shell_word(text));

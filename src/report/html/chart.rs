@@ -1,4 +1,5 @@
-//! P by draw on a logarithmic scale. Places are percentages, so that the chart fits any width and its text keeps its size.
+//! P by draw on a logarithmic scale. Places are percentages, so that the chart fits any width and
+//! its text keeps its size.
 
 use maud::{Markup, html};
 
@@ -23,7 +24,10 @@ pub struct Chart<'a> {
 impl Chart<'_> {
     /// The powers of ten at the bottom and the top.
     fn range(&self) -> (f64, f64) {
-        let (least, most) = self.trace.iter().fold((1.0_f64, 1.0_f64), |(least, most), &p| (least.min(p), most.max(p)));
+        let (least, most) = self
+            .trace
+            .iter()
+            .fold((1.0_f64, 1.0_f64), |(least, most), &p| (least.min(p), most.max(p)));
         let limit = libm::log10(self.risk_limit);
         let bottom = libm::floor(libm::log10(least).max(limit - REACH).min(limit - 0.1));
         (bottom, libm::ceil(libm::log10(most)).min(REACH))
@@ -32,11 +36,17 @@ impl Chart<'_> {
     /// The chart in words.
     fn alternative(&self) -> String {
         let first = self.first_sample.unwrap_or(0);
-        let met = (1..).zip(self.trace).find(|&(draw, &p): &(u64, _)| draw >= first && p <= self.risk_limit);
+        let met = (1..)
+            .zip(self.trace)
+            .find(|&(draw, &p): &(u64, _)| draw >= first && p <= self.risk_limit);
         let limit = words::percent(self.risk_limit);
         let met = met.map_or(
-            format!("The line has not met the risk limit of {limit} at a draw where the audit may stop"),
-            |(draw, _)| format!("The line is within the risk limit of {limit} at draw {}", thousands(draw)),
+            format!(
+                "The line has not met the risk limit of {limit} at a draw where the audit may stop"
+            ),
+            |(draw, _)| {
+                format!("The line is within the risk limit of {limit} at draw {}", thousands(draw))
+            },
         );
         let last = words::running_p(self.trace.last().copied().unwrap_or(1.0));
         format!("P starts at 1, and is {last} after {}. {met}.", counted(self.trace.len(), "draw"))
@@ -51,11 +61,14 @@ impl Chart<'_> {
         let y = |p: f64| 100.0 * (top - libm::log10(p).max(bottom).min(top)) / (top - bottom);
         let at = |place: f64| format!("{place:.2}%");
         let points = [(0, 1.0)].into_iter().chain(thinned(self.trace));
-        let points: Vec<_> = points.map(|(draw, p)| format!("{:.2},{:.2}", x(draw as u64), y(p))).collect();
+        let points: Vec<_> =
+            points.map(|(draw, p)| format!("{:.2},{:.2}", x(draw as u64), y(p))).collect();
         let marks = self.marked.iter().step_by(self.marked.len().div_ceil(STRETCHES).max(1));
-        let marks = marks.filter_map(|&draw| Some((draw as u64, *self.trace.get(draw.checked_sub(1)?)?)));
+        let marks =
+            marks.filter_map(|&draw| Some((draw as u64, *self.trace.get(draw.checked_sub(1)?)?)));
         let clipped = self.trace.iter().any(|&p| !(bottom..=top).contains(&libm::log10(p)));
-        let (limit, alternative) = (at(y(self.risk_limit)), self.alternative());
+        let limit = at(y(self.risk_limit));
+        let alternative = self.alternative();
         html! {
             figure {
                 div.legend {
@@ -91,7 +104,8 @@ impl Chart<'_> {
                     }
                     @else { " The line follows whichever lead has the weakest evidence at each draw." }
                     @if !self.marked.is_empty() { " Circles mark this contest's discrepancies." }
-                    @if shared { " The sampled contests share one P-value, so a discrepancy in any of them can raise it." }
+                    @if shared { " The sampled contests share one P-value, so a discrepancy in any of them \
+                         can raise it." }
                     @if clipped { " Values beyond the scale are drawn at its edge." }
                 }
             }
@@ -118,7 +132,8 @@ fn thinned(trace: &[f64]) -> Vec<(usize, f64)> {
     let all: Vec<(usize, f64)> = (1..).zip(trace.iter().copied()).collect();
     let by_p = |a: &&(usize, f64), b: &&(usize, f64)| a.1.total_cmp(&b.1);
     let stretches = all.chunks(all.len().div_ceil(STRETCHES).max(1));
-    let extremes = stretches.flat_map(|stretch| [stretch.iter().min_by(by_p), stretch.iter().max_by(by_p)]);
+    let extremes =
+        stretches.flat_map(|stretch| [stretch.iter().min_by(by_p), stretch.iter().max_by(by_p)]);
     let mut kept: Vec<_> = extremes.chain([all.last()]).flatten().copied().collect();
     kept.sort_by_key(|&(draw, _)| draw);
     kept.dedup_by_key(|&mut (draw, _)| draw);
@@ -135,14 +150,23 @@ mod tests {
         (trace[41_233], trace[41_240]) = (9.0, 0.01);
         let kept = thinned(&trace);
         assert!(kept.len() <= 2 * STRETCHES + 1);
-        assert!([(41_234, 9.0), (41_241, 0.01), (100_000, 0.5)].iter().all(|point| kept.contains(point)));
+        assert!(
+            [(41_234, 9.0), (41_241, 0.01), (100_000, 0.5)]
+                .iter()
+                .all(|point| kept.contains(point))
+        );
     }
 
     #[test]
     fn points_fall_on_a_log_scale_and_extremes_stay_on_it() {
-        let chart = |trace| Chart { trace, risk_limit: 0.05, first_sample: None, marked: vec![] }.figure(false).0;
+        let chart = |trace| {
+            Chart { trace, risk_limit: 0.05, first_sample: None, marked: vec![] }.figure(false).0
+        };
         assert!(chart(&[0.1, 0.01]).contains(r#"points="0.00,0.00 50.00,50.00 100.00,100.00""#));
         // The scale runs from 1e-5 to 1,000, so P = 1 is three eighths of the way down.
-        assert!(chart(&[f64::INFINITY, 0.0]).contains(r#"points="0.00,37.50 50.00,0.00 100.00,100.00""#));
+        assert!(
+            chart(&[f64::INFINITY, 0.0])
+                .contains(r#"points="0.00,37.50 50.00,0.00 100.00,100.00""#)
+        );
     }
 }

@@ -17,7 +17,8 @@ pub fn list(replay: &Replay) -> Markup {
     });
     html! {
         p {
-            "The numbers are those of the program's specification. Checks 23 to 26 need evidence from outside the record."
+            "The numbers are those of the program's specification. Checks 23 to 26 need evidence \
+             from outside the record."
             @if replay.at.is_some() { " The whole record was checked, later events included." }
         }
         (table(None, &[Column::Number("No."), Column::Text("What must hold"), Column::Short("Result")], rows))
@@ -29,7 +30,8 @@ pub fn repeat(replay: &Replay) -> Markup {
     let checkpoint = replay.checkpoint.as_ref().filter(|_| replay.valid);
     html! {
         p {
-            "Nobody signed this page, and anyone could edit it. To rely on it, make it yourself: get the audit's export "
+            "Nobody signed this page, and anyone could edit it. To rely on it, make it yourself: \
+             get the audit's export "
             "(a folder or a zip), install the free program soba-audit, and run:"
         }
         pre { "soba-replay EXPORT" (at) " --report report.html" }

@@ -10,7 +10,8 @@ use super::table::{Cell, Column, cell, table};
 use super::totals::totals;
 use super::{facts, prose, shown, words};
 use crate::audit::{
-    Audited, Card, ContestStatus, Discrepancy, Holding, Progress, Race, Sampling, Standing, State, Status,
+    Audited, Card, ContestStatus, Discrepancy, Holding, Progress, Race, Sampling, Standing, State,
+    Status,
 };
 use crate::election::Row;
 use crate::risk::Test;
@@ -32,9 +33,13 @@ pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<Entry<'a>> {
         // The status lists the races in their order, and then the omitted contests.
         let race = state.races().get(at).map(|race| &**race);
         let audited = race.and_then(|race| state.audited(race));
-        let sampled = audited.filter(|audited| audited.obstacle.is_none()).zip(state.sampling.as_ref());
+        let sampled =
+            audited.filter(|audited| audited.obstacle.is_none()).zip(state.sampling.as_ref());
         let compared = sampled.map_or(0, |(audited, sampling)| {
-            let drawn = sampling.cards.values().filter(|card| card.samples.contains_key(&sampling.sample_of(audited)));
+            let drawn = sampling
+                .cards
+                .values()
+                .filter(|card| card.samples.contains_key(&sampling.sample_of(audited)));
             drawn.filter(|card| state.compare(card, audited).is_some()).count()
         });
         let discrepancies = audited.map(|audited| state.discrepancies(audited)).unwrap_or_default();
@@ -57,12 +62,16 @@ fn finding(contest: &ContestStatus) -> (&'static str, &'static str) {
 
 pub fn summary(contests: &[Entry]) -> Markup {
     let row = |entry: &Entry| {
-        let (contest, (finding, class)) = (entry.status, finding(entry.status));
+        let contest = entry.status;
+        let (finding, class) = finding(entry.status);
         let outcome = match (&contest.outcome, contest.status, entry.race) {
-            (Some(outcome), _, Some(race)) if contest.corrected => {
-                (outcome.clone(), format!("announced: {}", race.announced().describe(&race.contest)))
+            (Some(outcome), _, Some(race)) if contest.corrected => (
+                outcome.clone(),
+                format!("announced: {}", race.announced().describe(&race.contest)),
+            ),
+            (Some(outcome), Standing::Confirmed | Standing::HandCounted, _) => {
+                (outcome.clone(), String::new())
             }
-            (Some(outcome), Standing::Confirmed | Standing::HandCounted, _) => (outcome.clone(), String::new()),
             (Some(outcome), ..) => (outcome.clone(), "as announced; not confirmed".into()),
             (None, ..) => ("–".into(), contest.detail.clone()),
         };
@@ -71,7 +80,11 @@ pub fn summary(contests: &[Entry]) -> Markup {
             cell(finding).styled(class),
             Cell::noted([outcome]),
             cell(contest.p_value.map_or("–".into(), words::p_value)),
-            cell(if entry.compared > 0 { thousands(entry.discrepancies.len()) } else { "–".into() }),
+            cell(if entry.compared > 0 {
+                thousands(entry.discrepancies.len())
+            } else {
+                "–".into()
+            }),
         ]
     };
     let columns = [
@@ -95,20 +108,35 @@ pub fn sections(state: &State, contests: &[Entry]) -> Markup {
 }
 
 fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
-    let (contest, (finding, class), count) = (entry.status, finding(entry.status), state.count_of(race));
+    let contest = entry.status;
+    let (finding, class) = finding(entry.status);
+    let count = state.count_of(race);
     let source = match (&state.results, race.shared) {
-        _ if !contest.totals_reported => "no results were given, so it is taken from the CVRs".into(),
+        _ if !contest.totals_reported => {
+            "no results were given, so it is taken from the CVRs".into()
+        }
         (Some((line, _)), true) => format!("from the state's results, in event {line}"),
         _ => "from the results that the office published".into(),
     };
     let announced = format!("{} ({source})", race.announced().describe(&race.contest));
-    let rule =
-        format!("{}, as the {} stated it", race.contest.describe_rule(), if race.shared { "state" } else { "office" });
-    let cards =
-        if contest.cards_reported { "as reported in the results" } else { "by the CVRs, with no reported count" };
-    let least = if race.contest.is_ranked() { "in the narrowest assertion" } else { "at its narrowest" };
-    let margin = contest.margin.map(|margin| format!("{} votes {least}, by the published votes", words::votes(margin)));
-    let p_value = contest.p_value.map(|p| format!("{}, after {}", words::p_value(p), counted(contest.draws, "draw")));
+    let rule = format!(
+        "{}, as the {} stated it",
+        race.contest.describe_rule(),
+        if race.shared { "state" } else { "office" }
+    );
+    let cards = if contest.cards_reported {
+        "as reported in the results"
+    } else {
+        "by the CVRs, with no reported count"
+    };
+    let least =
+        if race.contest.is_ranked() { "in the narrowest assertion" } else { "at its narrowest" };
+    let margin = contest
+        .margin
+        .map(|margin| format!("{} votes {least}, by the published votes", words::votes(margin)));
+    let p_value = contest
+        .p_value
+        .map(|p| format!("{}, after {}", words::p_value(p), counted(contest.draws, "draw")));
     let confirmed = contest.status == Standing::Confirmed;
     let detail = if confirmed { "its P-value is within the risk limit" } else { &contest.detail };
     let passes = |progress: Arc<Progress>| matches!(&progress.test, Test::SuperSimple(test) if test.passes_step_8());
@@ -147,21 +175,34 @@ fn parts(state: &State, race: &Race) -> Markup {
             Holding::Omitted => "its votes were left out for privacy",
             Holding::Unusable => "it has published nothing that fits the state's contest",
         };
-        let name = Cell::noted([(state.jurisdiction(part.jurisdiction).label().into(), note.into())]);
+        let name =
+            Cell::noted([(state.jurisdiction(part.jurisdiction).label().into(), note.into())]);
         let name = name.linked(Some(format!("jurisdiction-{}", part.jurisdiction.0 + 1)));
-        vec![name, cell(part.cards.map_or("unknown".into(), thousands)), cell(thousands(part.with_cvr))]
+        vec![
+            name,
+            cell(part.cards.map_or("unknown".into(), thousands)),
+            cell(thousands(part.with_cvr)),
+        ]
     });
     let joined = state.joined(race).into_iter().map(|id| {
         let note = "the state's results leave it out, and it has joined the hand count";
-        vec![Cell::noted([(state.jurisdiction(id).label().into(), note.into())]), cell("unknown"), cell(0)]
+        vec![
+            Cell::noted([(state.jurisdiction(id).label().into(), note.into())]),
+            cell("unknown"),
+            cell(0),
+        ]
     });
-    let columns = [Column::Text("Jurisdiction"), Column::Number("Cards"), Column::Number("With a CVR")];
+    let columns =
+        [Column::Text("Jurisdiction"), Column::Number("Cards"), Column::Number("With a CVR")];
     html! { div.narrow { (table(Some("Where its cards are"), &columns, rows.chain(joined))) } }
 }
 
 fn assertions(audited: &Audited) -> Markup {
     let rows = audited.assertions.iter().map(|assertion| {
-        vec![cell(assertion.claim.describe(&audited.race.contest)), cell(words::votes(assertion.votes()))]
+        vec![
+            cell(assertion.claim.describe(&audited.race.contest)),
+            cell(words::votes(assertion.votes())),
+        ]
     });
     let caption = "What the sample tests: if all of these hold, nobody else can have won";
     table(Some(caption), &[Column::Text("Assertion"), Column::Number("Margin")], rows)
@@ -179,17 +220,32 @@ fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) 
     }
     let mut marked: Vec<usize> = draws.values().flatten().copied().collect();
     marked.sort_unstable();
-    let progress = state.progress(sample).filter(|progress| state.is_sampled(audited) && !progress.trace.is_empty());
+    let progress = state
+        .progress(sample)
+        .filter(|progress| state.is_sampled(audited) && !progress.trace.is_empty());
     let chart = progress.map(|progress| {
         let first_sample = sampling.design.map(|design| design.initial_sample);
-        Chart { trace: &progress.trace, risk_limit: sampling.plan.risk_limit.value(), first_sample, marked }
-            .figure(progress.contests.len() > 1)
+        Chart {
+            trace: &progress.trace,
+            risk_limit: sampling.plan.risk_limit.value(),
+            first_sample,
+            marked,
+        }
+        .figure(progress.contests.len() > 1)
     });
 
     let rows = entry.discrepancies.iter().map(|(card, found)| {
-        let numbers = draws.get(&card.drawn.row).into_iter().flatten().map(|draw| format!("draw {}", thousands(draw)));
+        let numbers = draws
+            .get(&card.drawn.row)
+            .into_iter()
+            .flatten()
+            .map(|draw| format!("draw {}", thousands(draw)));
         let readings = card.slots.get(&audited.number).map(|slot| {
-            Cell::noted(slot.readings.iter().map(|reading| words::reading(state, reading, &audited.race.contest)))
+            Cell::noted(
+                slot.readings
+                    .iter()
+                    .map(|reading| words::reading(state, reading, &audited.race.contest)),
+            )
         });
         vec![
             Cell::noted([(found.ballot_id.clone(), numbers.collect::<Vec<_>>().join(", "))]),
@@ -203,7 +259,8 @@ fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) 
     html! {
         @if let Some(chart) = chart { (chart) }
         @if !state.is_sampled(audited) {
-            p { "Sampling of this contest was stopped, for the reason above, so no P-value counts for it." }
+            p { "Sampling of this contest was stopped, for the reason above, so no P-value counts \
+                 for it." }
         }
         @if entry.discrepancies.is_empty() { p { "No discrepancy was found in the " (compared) "." } } @else {
             (table(Some(&format!("Discrepancies: {} in the {compared}", thousands(entry.discrepancies.len()))), &columns, rows))

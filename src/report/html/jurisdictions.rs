@@ -17,7 +17,12 @@ pub fn all(state: &State, history: &[Step]) -> Markup {
     let rows = places().map(|(number, (place, drawn)): (u32, _)| {
         let (result, class) = compliance(place);
         let name = cell(place.label()).linked(Some(format!("jurisdiction-{number}")));
-        vec![name, cell(result).styled(class), cell(thousands(place.rows())), cell(thousands(drawn))]
+        vec![
+            name,
+            cell(result).styled(class),
+            cell(thousands(place.rows())),
+            cell(thousands(drawn)),
+        ]
     });
     let columns = [
         Column::Text("Jurisdiction"),
@@ -27,8 +32,10 @@ pub fn all(state: &State, history: &[Step]) -> Markup {
     ];
     html! {
         p {
-            "A sample can test only the paper that is there. In a compliance audit, officials check that it is complete "
-            "and was kept safe. What follows is their signed word: the replay checks only its arithmetic."
+            "A sample can test only the paper that is there. In a compliance audit, officials \
+             check that it is complete "
+            "and was kept safe. What follows is their signed word: the replay checks only its \
+             arithmetic."
         }
         @if state.is_statewide() { (table(None, &columns, rows)) }
         @for (number, (place, _)) in places() {
@@ -56,16 +63,25 @@ fn compliance(place: &Jurisdiction) -> (&'static str, &'static str) {
 }
 
 fn signed(history: &[Step], line: u32) -> String {
-    format!("by {} in event {line}", history.get(line as usize).map_or("an official", |step| &step.author))
+    format!(
+        "by {} in event {line}",
+        history.get(line as usize).map_or("an official", |step| &step.author)
+    )
 }
 
 fn published(Publication { line, facts: publish, .. }: &Publication, history: &[Step]) -> Markup {
-    let (cards, contests) = (counted(publish.rows, "card"), counted(publish.pieces.len(), "contest"));
-    let source = publish.manifest.as_ref().map_or("The CVRs alone, without a ballot manifest".into(), |batches| {
-        format!("A ballot manifest of {}", counted(batches.len(), "batch"))
-    });
-    let missing =
-        publish.missing_cvrs.as_ref().map(|missing| format!("{}: {}", thousands(missing.rows), missing.reason));
+    let cards = counted(publish.rows, "card");
+    let contests = counted(publish.pieces.len(), "contest");
+    let source = publish
+        .manifest
+        .as_ref()
+        .map_or("The CVRs alone, without a ballot manifest".into(), |batches| {
+            format!("A ballot manifest of {}", counted(batches.len(), "batch"))
+        });
+    let missing = publish
+        .missing_cvrs
+        .as_ref()
+        .map(|missing| format!("{}: {}", thousands(missing.rows), missing.reason));
     facts([
         ("Published", Some(prose(format!("{cards} and {contests}, {}", signed(history, *line))))),
         ("Source of the count", Some(prose(source))),
@@ -75,7 +91,8 @@ fn published(Publication { line, facts: publish, .. }: &Publication, history: &[
 }
 
 fn attested(place: &Jurisdiction, signed: &str, attest: &Attest) -> Markup {
-    let ((result, class), figures) = (compliance(place), &attest.accounting);
+    let (result, class) = compliance(place);
+    let figures = &attest.accounting;
     let given = [
         ("Cards issued", figures.cards_issued),
         ("Cards cast", figures.cards_cast),
@@ -86,9 +103,14 @@ fn attested(place: &Jurisdiction, signed: &str, attest: &Attest) -> Markup {
         ("Seals checked", figures.seals_checked),
         ("Seals intact", figures.seals_intact),
     ];
-    let rows: Vec<_> =
-        given.into_iter().filter_map(|(label, figure)| Some(vec![cell(label), cell(thousands(figure?))])).collect();
-    let gaps = accounting_gaps(figures, place.facts().map_or(figures.cards_cast.unwrap_or(0), |facts| facts.rows));
+    let rows: Vec<_> = given
+        .into_iter()
+        .filter_map(|(label, figure)| Some(vec![cell(label), cell(thousands(figure?))]))
+        .collect();
+    let gaps = accounting_gaps(
+        figures,
+        place.facts().map_or(figures.cards_cast.unwrap_or(0), |facts| facts.rows),
+    );
     let exhibits = listed(attest.exhibits.iter().map(|file| &file.path));
     html! {
         (facts([

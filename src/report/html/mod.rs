@@ -21,13 +21,17 @@ const STYLE: &str = include_str!("report.css");
 /// A longer summary follows the scope and the limits, which it would push off the first page.
 const SHORT_SUMMARY: usize = 8;
 
-/// What `soba-replay --report` writes. The page needs no script and no network. Of an invalid export it gives the
-/// failure and the checks, and nothing that the log claims.
+/// What `soba-replay --report` writes. The page needs no script and no network. Of an invalid
+/// export it gives the failure and the checks, and nothing that the log claims.
 pub fn html(replay: &Replay) -> String {
     match replay.status.as_ref().zip(replay.state.as_ref()) {
         Some((status, state)) => {
             let at = replay.at.map(|at| format!(" as of event {at}")).unwrap_or_default();
-            page(&format!("Audit report{at}: {}", status.title), STYLE, valid(replay, status, state))
+            page(
+                &format!("Audit report{at}: {}", status.title),
+                STYLE,
+                valid(replay, status, state),
+            )
         }
         None => page("Audit report: invalid record", STYLE, invalid(replay)),
     }
@@ -75,7 +79,8 @@ fn invalid(replay: &Replay) -> Markup {
     }
 }
 
-/// English with users' text in it. It runs from left to right even if it begins with a name that does not.
+/// English with users' text in it. It runs from left to right even if it begins with a name that
+/// does not.
 fn prose(text: impl AsRef<str>) -> Markup {
     html! { bdi dir="ltr" { (plain(text.as_ref())) } }
 }

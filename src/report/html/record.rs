@@ -14,8 +14,8 @@ pub fn sample(state: &State) -> Markup {
     let Some(sampling) = &state.sampling else { return html! { p { "There is no plan yet." } } };
     let method = match sampling.plan.method {
         Method::SuperSimple { gamma, lambda } => format!(
-            "super-simple: one sample from all cards serves every contest, and a card can be drawn more than once \
-             (γ = {gamma}, λ = {lambda})"
+            "super-simple: one sample from all cards serves every contest, and a card can be \
+             drawn more than once (γ = {gamma}, λ = {lambda})"
         ),
         Method::PerContest { gamma, .. } => format!(
             "per-contest: each contest is sampled from its own cards, each at most once ({})",
@@ -26,11 +26,18 @@ pub fn sample(state: &State) -> Markup {
         Sampler::ChaCha20 => "ChaCha20",
         Sampler::Sha256 => "SHA-256",
     };
-    let dice = sampling.dice.as_ref().map(|(line, digits)| html! { (code(digits)) ", entered in event " (line) });
-    let drawn =
-        format!("{}, in {}", counted(sampling.cards.len(), "different card"), counted(sampling.rounds, "round"));
+    let dice = sampling
+        .dice
+        .as_ref()
+        .map(|(line, digits)| html! { (code(digits)) ", entered in event " (line) });
+    let drawn = format!(
+        "{}, in {}",
+        counted(sampling.cards.len(), "different card"),
+        counted(sampling.rounds, "round")
+    );
     html! {
-        p { "The dice and any contributions make a seed, from which anyone can work out the same draws." }
+        p { "The dice and any contributions make a seed, from which anyone can work out the same \
+             draws." }
         (facts([
             ("Plan", Some(prose(format!("Event {}, with a risk limit of {}", sampling.line, sampling.plan.risk_limit.percent())))),
             ("Method", Some(prose(method))),
@@ -46,7 +53,8 @@ pub fn sample(state: &State) -> Markup {
 fn steps<'a>(steps: impl Iterator<Item = &'a Step>) -> Markup {
     let row = |step: &Step| {
         let own = step.signers.iter().eq([&step.author]);
-        let signers = if own { String::new() } else { format!("signed by {}", listed(&step.signers)) };
+        let signers =
+            if own { String::new() } else { format!("signed by {}", listed(&step.signers)) };
         let time = step.time.replace('T', " ").replace('Z', "");
         vec![
             cell(step.event),
@@ -55,7 +63,12 @@ fn steps<'a>(steps: impl Iterator<Item = &'a Step>) -> Markup {
             cell(&step.did),
         ]
     };
-    let columns = [Column::Number("Event"), Column::Short("Time (UTC)"), Column::Short("Who"), Column::Text("What")];
+    let columns = [
+        Column::Number("Event"),
+        Column::Short("Time (UTC)"),
+        Column::Short("Who"),
+        Column::Text("What"),
+    ];
     table(None, &columns, steps.map(row))
 }
 
@@ -64,8 +77,10 @@ pub fn notes(history: &[Step]) -> Markup {
     html! {
         @if notes.peek().is_none() { p { "None was recorded." } } @else {
             p {
-                "These are their authors' words, and change no figure. The replay checks who signed each, and that each "
-                "attached file in the export is the one signed for. It does not check that they are true."
+                "These are their authors' words, and change no figure. The replay checks who \
+                 signed each, and that each "
+                "attached file in the export is the one signed for. It does not check that they \
+                 are true."
             }
             (steps(notes))
         }
@@ -85,10 +100,13 @@ pub fn remarks(remarks: &[Remark]) -> Markup {
         RemarkKind::AlikeBatches => "Batch names",
         RemarkKind::FailedAttestation => "Compliance audit",
     };
-    let rows = remarks.iter().map(|remark| vec![cell(remark.event), cell(kind(remark)), cell(&remark.text)]);
+    let rows = remarks
+        .iter()
+        .map(|remark| vec![cell(remark.event), cell(kind(remark)), cell(&remark.text)]);
     html! {
         @if remarks.is_empty() {
-            p { "None: no risk was accepted, no name mapped, no reading or total amended, and no salt withheld." }
+            p { "None: no risk was accepted, no name mapped, no reading or total amended, and no \
+                 salt withheld." }
         } @else {
             p { "The audit's rules allow each of these, but a reader should weigh them." }
             (table(None, &[Column::Number("Event"), Column::Short("Kind"), Column::Text("What happened")], rows))
@@ -98,8 +116,13 @@ pub fn remarks(remarks: &[Remark]) -> Markup {
 
 pub fn timeline(replay: &Replay) -> Markup {
     let signers = replay.signers.iter().map(|signer| {
-        let party = if signer.party == signer.name { String::new() } else { format!("of {}", signer.party) };
-        let place = signer.jurisdiction.as_ref().map(|place| format!("for {place}")).unwrap_or_default();
+        let party = if signer.party == signer.name {
+            String::new()
+        } else {
+            format!("of {}", signer.party)
+        };
+        let place =
+            signer.jurisdiction.as_ref().map(|place| format!("for {place}")).unwrap_or_default();
         let revoked = if signer.revoked { "revoked" } else { "" };
         vec![
             Cell::noted([(signer.name.clone(), party)]),
@@ -108,11 +131,17 @@ pub fn timeline(replay: &Replay) -> Markup {
             cell(if signer.vouched_for { "yes" } else { "no" }),
         ]
     });
-    let columns = [Column::Short("Name"), Column::Short("Role"), Column::Text("Key"), Column::Short("Vouched for")];
+    let columns = [
+        Column::Short("Name"),
+        Column::Short("Role"),
+        Column::Text("Key"),
+        Column::Short("Vouched for"),
+    ];
     html! {
         h3 { "Signers" }
         p {
-            "The names are those that officials enrolled. A key is vouched for if whoever made this report gave it as "
+            "The names are those that officials enrolled. A key is vouched for if whoever made \
+             this report gave it as "
             "known to be its owner's."
             @if replay.at.is_some() { " This list is of the whole record, later events included." }
         }

@@ -5,7 +5,8 @@ use maud::{Markup, html};
 use super::prose;
 use crate::text::{plain, thousands};
 
-/// A longer table keeps its first and last rows, and folds those between into blocks of plain lines.
+/// A longer table keeps its first and last rows, and folds those between into blocks of plain
+/// lines.
 const MOST_ROWS: usize = 600;
 const END_ROWS: usize = 100;
 const BLOCK_ROWS: usize = 1000;
@@ -71,14 +72,22 @@ impl Cell {
 
     fn text(&self) -> String {
         let line = |(text, note): &(String, String)| {
-            if note.is_empty() { plain(text).into() } else { format!("{} ({})", plain(text), plain(note)) }
+            if note.is_empty() {
+                plain(text).into()
+            } else {
+                format!("{} ({})", plain(text), plain(note))
+            }
         };
         self.lines.iter().map(line).collect::<Vec<_>>().join("; ")
     }
 }
 
 /// On a phone, a table with several columns of words shows each row as a block of labelled values.
-pub fn table(caption: Option<&str>, columns: &[Column], rows: impl IntoIterator<Item = Vec<Cell>>) -> Markup {
+pub fn table(
+    caption: Option<&str>,
+    columns: &[Column],
+    rows: impl IntoIterator<Item = Vec<Cell>>,
+) -> Markup {
     let rows: Vec<Vec<Cell>> = rows.into_iter().collect();
     let (first, rest) = rows.split_at(if rows.len() > MOST_ROWS { END_ROWS } else { rows.len() });
     let (folded, last) = rest.split_at(rest.len().saturating_sub(END_ROWS));
@@ -125,7 +134,10 @@ mod tests {
     fn a_long_table_keeps_every_row_in_few_elements() {
         let rows = (0..100_000).map(|n| vec![cell(format!("[{n}]<"))]);
         let page = table(None, &[Column::Text("Event")], rows).into_string();
-        let found = page.split('[').skip(1).map(|rest| rest.split_once("]&lt;").unwrap().0.parse::<u32>().unwrap());
+        let found = page
+            .split('[')
+            .skip(1)
+            .map(|rest| rest.split_once("]&lt;").unwrap().0.parse::<u32>().unwrap());
         assert!(found.eq(0..100_000));
         assert!(page.matches('<').count() < 4000);
         assert!(page.contains("Rows 101 to 1,100:") && page.contains("Rows 99,101 to 99,900:"));

@@ -16,8 +16,10 @@ const COLUMNS: usize = 3;
 type Figures = (String, Vec<Option<u64>>);
 
 pub fn totals(state: &State, race: &Race) -> Markup {
-    let (contest, rounds) = (&race.contest, state.count_of(race).map_or(&[][..], |count| &count.rounds));
-    let write_ins: BTreeSet<&String> = rounds.iter().flat_map(|round| round.write_ins.keys()).collect();
+    let contest = &race.contest;
+    let rounds = state.count_of(race).map_or(&[][..], |count| &count.rounds);
+    let write_ins: BTreeSet<&String> =
+        rounds.iter().flat_map(|round| round.write_ins.keys()).collect();
     let mut names = contest.choices.clone();
     names.extend(write_ins.iter().map(|name| format!("{name} (written in)")));
     names.push("Cards that hold the contest".into());
@@ -31,13 +33,19 @@ pub fn totals(state: &State, race: &Race) -> Markup {
         column("Announced".into(), votes, reported.ballots.map(u64::from))
     });
     let cards = Some(race.tally.cards());
-    let published = column("Published votes".into(), race.tally.votes(contest).into_iter().map(Some).collect(), cards);
+    let published = column(
+        "Published votes".into(),
+        race.tally.votes(contest).into_iter().map(Some).collect(),
+        cards,
+    );
     let partial = state.counted(race).is_some_and(|counted| counted.short != Some(0));
     let by_hand = (1..).zip(rounds).map(|(number, round): (usize, _)| {
-        let name = if contest.is_ranked() { format!("Round {number}") } else { "Hand count".into() };
+        let name =
+            if contest.is_ranked() { format!("Round {number}") } else { "Hand count".into() };
         let unfinished = if partial && number == rounds.len() { " (partial)" } else { "" };
         let named = write_ins.iter().map(|name| round.write_ins.get(*name).copied());
-        let votes = contest.numbers().map(|choice| round.votes.get(choice.index()).copied().flatten());
+        let votes =
+            contest.numbers().map(|choice| round.votes.get(choice.index()).copied().flatten());
         column(name + unfinished, votes.chain(named).collect(), Some(round.cards.values().sum()))
     });
 
@@ -46,7 +54,8 @@ pub fn totals(state: &State, race: &Race) -> Markup {
         return tables("Totals", &names, stated.chain(by_hand).collect());
     }
     let by_round = (1..).zip(runoff_rounds(contest, &race.tally));
-    let by_round = by_round.map(|(number, votes): (u32, _)| column(format!("Round {number}"), votes, cards));
+    let by_round =
+        by_round.map(|(number, votes): (u32, _)| column(format!("Round {number}"), votes, cards));
     html! {
         (tables("First preferences", &names, stated.collect()))
         (tables("The runoff, from the published votes", &names, by_round.collect()))
@@ -60,22 +69,33 @@ fn tables(caption: &str, names: &[String], columns: Vec<Figures>) -> Markup {
         let numbers = columns.iter().map(|(heading, _)| Column::Number(heading));
         let headings: Vec<_> = [Column::Text("Choice")].into_iter().chain(numbers).collect();
         let rows = names.iter().enumerate().filter_map(|(row, name)| {
-            let figures = || columns.iter().map(move |(_, figures)| figures.get(row).copied().flatten());
+            let figures =
+                || columns.iter().map(move |(_, figures)| figures.get(row).copied().flatten());
             let cells = figures().map(|figure| cell(figure.map_or("–".into(), thousands)));
-            figures().any(|figure| figure.is_some()).then(|| [cell(name)].into_iter().chain(cells).collect())
+            figures()
+                .any(|figure| figure.is_some())
+                .then(|| [cell(name)].into_iter().chain(cells).collect())
         });
-        table(Some(&if at == 0 { caption.into() } else { format!("{caption}, continued") }), &headings, rows)
+        table(
+            Some(&if at == 0 { caption.into() } else { format!("{caption}, continued") }),
+            &headings,
+            rows,
+        )
     };
     html! { @for columns in columns.chunks(COLUMNS).enumerate() { div.totals { (part(columns)) } } }
 }
 
 /// Each round's votes until a choice has a majority.
 fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
-    let (mut continuing, mut rounds): (Vec<Choice>, _) = (contest.numbers().collect(), Vec::new());
+    let mut continuing: Vec<Choice> = contest.numbers().collect();
+    let mut rounds = Vec::new();
     loop {
         let counted = runoff::round(contest, tally, &continuing);
-        let votes: Vec<_> =
-            contest.numbers().zip(&counted).map(|(c, &n)| continuing.contains(&c).then_some(n)).collect();
+        let votes: Vec<_> = contest
+            .numbers()
+            .zip(&counted)
+            .map(|(c, &n)| continuing.contains(&c).then_some(n))
+            .collect();
         let mut out = safe_to_eliminate(&votes);
         rounds.push(votes);
         if continuing.len() <= 2 || 2 * counted.iter().max().unwrap_or(&0) > counted.iter().sum() {

@@ -29,7 +29,8 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
             p {
                 @if replay.established.is_empty() {
                     strong { "No outside evidence was used." }
-                    " The checks show that the record agrees with itself, and not who made it or that its dice were fair. "
+                    " The checks show that the record agrees with itself, and not who made it or \
+                     that its dice were fair. "
                 }
                 "The verdict holds only if the paper was kept complete and read truly: see "
                 a href="#limits" { "what this report does not show" } "."
@@ -48,11 +49,14 @@ pub fn failure(replay: &Replay) -> Markup {
             }
         }
         @if replay.failure().is_some_and(|check| check.number >= Check::Trust as u8) {
-            p { "This check compares the record with outside evidence. Make sure that the evidence was given rightly." }
+            p { "This check compares the record with outside evidence. Make sure that the \
+                 evidence was given rightly." }
         }
         p {
-            "This report gives none of the record's names, totals or verdicts. A copy that was cut short, or "
-            "saved from a spreadsheet or an editor, fails as an altered one does. Keep this copy as it is, get a fresh "
+            "This report gives none of the record's names, totals or verdicts. A copy that was \
+             cut short, or "
+            "saved from a spreadsheet or an editor, fails as an altered one does. Keep this copy \
+             as it is, get a fresh "
             "one from the election office, and check that too."
         }
     }
@@ -63,7 +67,8 @@ pub fn scope(replay: &Replay, status: &Status) -> Markup {
     html! {
         @if scope.is_empty() { p { "Nothing has been published yet." } } @else { (bullets(scope)) }
         @if !replay.established.is_empty() {
-            p { "Whoever made this report gave evidence from outside the record, which establishes the following." }
+            p { "Whoever made this report gave evidence from outside the record, which \
+                 establishes the following." }
             (bullets(&replay.established))
         }
     }
@@ -82,17 +87,27 @@ pub fn terms() -> Markup {
         ("CVR", "Cast vote record: how the voting system read a card."),
         (
             "Published vote (CCVR)",
-            "One contest of one CVR, published before the sample was drawn under a code that hides which card it is from. \
-             A secret number, the salt, opens the code of a drawn card once a board has read its paper.",
+            "One contest of one CVR, published before the sample was drawn under a code that \
+             hides which card it is from. A secret number, the salt, opens the code of a drawn \
+             card once a board has read its paper.",
         ),
         ("Discrepancy", "A drawn card whose paper is not known to agree with its published vote."),
-        ("Overstatement", "The votes by which a discrepancy made a winner's lead look larger than the paper shows."),
-        ("Risk limit", "The largest chance that the audit confirms an outcome which a full hand count would change."),
+        (
+            "Overstatement",
+            "The votes by which a discrepancy made a winner's lead look larger than the paper \
+             shows.",
+        ),
+        (
+            "Risk limit",
+            "The largest chance that the audit confirms an outcome which a full hand count would \
+             change.",
+        ),
         (
             "P-value",
-            "How weak the evidence for an outcome still is. It falls as cards agree and rises with overstatements. The \
-             outcome is confirmed once it is at or below the risk limit: 0.05 for a limit of 5%. The lowest value \
-             reached where the audit may stop is the one that counts.",
+            "How weak the evidence for an outcome still is. It falls as cards agree and rises \
+             with overstatements. The outcome is confirmed once it is at or below the risk limit: \
+             0.05 for a limit of 5%. The lowest value reached where the audit may stop is the one \
+             that counts.",
         ),
     ];
     facts(terms.map(|(term, meaning)| (term, Some(html! { (meaning) }))))

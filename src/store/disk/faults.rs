@@ -1,4 +1,5 @@
-//! Fails a chosen change to the disk. A fault applies under one folder, so tests can run side by side.
+//! Fails a chosen change to the disk. A fault applies under one folder, so tests can run side by
+//! side.
 //!
 //! To fail each step in turn, count `nth` up from 0 until [`Injection::fired`] is false.
 
@@ -46,7 +47,11 @@ impl Injection {
 
     /// The steps tried so far, such as `sync public/log.jsonl`.
     pub fn steps(&self) -> Vec<String> {
-        plans().iter().filter(|plan| plan.folder == self.0).flat_map(|plan| plan.steps.clone()).collect()
+        plans()
+            .iter()
+            .filter(|plan| plan.folder == self.0)
+            .flat_map(|plan| plan.steps.clone())
+            .collect()
     }
 }
 
@@ -66,7 +71,9 @@ pub fn write_step(path: &Path, file: &mut File, bytes: &[u8]) -> io::Result<()> 
 
 fn take_step(doing: &str, path: &Path, half_done: impl FnOnce()) -> io::Result<()> {
     let mut plans = plans();
-    let Some(plan) = plans.iter_mut().find(|plan| path.starts_with(&plan.folder)) else { return Ok(()) };
+    let Some(plan) = plans.iter_mut().find(|plan| path.starts_with(&plan.folder)) else {
+        return Ok(());
+    };
     let number = plan.steps.len();
     let below = path.strip_prefix(&plan.folder).unwrap().to_string_lossy().replace('\\', "/");
     plan.steps.push(format!("{doing} {below}"));

@@ -1,4 +1,5 @@
-//! Every write, sync, rename and removal of the store, in one place so that tests can fail each in turn.
+//! Every write, sync, rename and removal of the store, in one place so that tests can fail each in
+//! turn.
 
 #[cfg(test)]
 pub mod faults;
@@ -40,12 +41,16 @@ impl Output {
         if private {
             platform::make_file_private(&mut options);
         }
-        let file = step("create", path).and_then(|()| options.write(true).create_new(true).open(path));
+        let file =
+            step("create", path).and_then(|()| options.write(true).create_new(true).open(path));
         Ok(Self { file: file.or_cannot("create", path)?, path: path.into() })
     }
 
     pub fn append_to(path: &Path) -> Result<Self> {
-        Ok(Self { file: OpenOptions::new().append(true).open(path).or_cannot("write", path)?, path: path.into() })
+        Ok(Self {
+            file: OpenOptions::new().append(true).open(path).or_cannot("write", path)?,
+            path: path.into(),
+        })
     }
 
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
@@ -95,20 +100,28 @@ pub fn write_synced(path: &Path, bytes: &[u8], private: bool) -> Result<()> {
 }
 
 pub fn refuse_existing(path: &Path) -> Result<()> {
-    ensure!(!exists(path), "{} already exists, and is never overwritten. Choose another name.", path.display());
+    ensure!(
+        !exists(path),
+        "{} already exists, and is never overwritten. Choose another name.",
+        path.display()
+    );
     Ok(())
 }
 
 /// Reads a file, or a pipe, of at most `max_bytes`.
 pub fn read_limited(path: &Path, max_bytes: u64) -> Result<Vec<u8>> {
     let too_large = || {
-        let (path, limit) = (path.display(), thousands(max_bytes));
-        Error::new(format!("{path} is larger than the limit of {limit} bytes. Check that it is the right file."))
+        let path = path.display();
+        let limit = thousands(max_bytes);
+        Error::new(format!(
+            "{path} is larger than the limit of {limit} bytes. Check that it is the right file."
+        ))
     };
     ensure!(!path.is_dir(), "{} is a folder; expected a file.", path.display());
     let file = File::open(path).or_cannot("read", path)?;
     let length = file.metadata().or_cannot("read", path)?.len();
-    let room = usize::try_from(length).ok().filter(|_| length <= max_bytes).ok_or_else(too_large)?;
+    let room =
+        usize::try_from(length).ok().filter(|_| length <= max_bytes).ok_or_else(too_large)?;
     // Sized at once, so that growing leaves no stray copy of a secret.
     let mut bytes = Vec::new();
     bytes.try_reserve_exact(room).map_err(io::Error::from).or_cannot("read", path)?;
@@ -168,7 +181,9 @@ pub fn sync_dirs(path: &Path) -> Result<()> {
 /// Cuts a file short, durably.
 pub fn truncate(path: &Path, length: u64) -> Result<()> {
     let file = step("truncate", path).and_then(|()| OpenOptions::new().write(true).open(path));
-    file.and_then(|file| file.set_len(length)).and_then(|()| sync_file(path)).or_cannot("write", path)
+    file.and_then(|file| file.set_len(length))
+        .and_then(|()| sync_file(path))
+        .or_cannot("write", path)
 }
 
 /// It is durable once the folder of `to` is synced.
@@ -183,14 +198,17 @@ pub fn remove(path: &Path) -> Result<()> {
         found => found.or_cannot("remove", path)?,
     };
     step("remove", path)
-        .and_then(|()| if found.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) })
+        .and_then(
+            |()| if found.is_dir() { fs::remove_dir_all(path) } else { fs::remove_file(path) },
+        )
         .or_cannot("remove", path)
 }
 
 /// Bytes from the operating system's generator.
 pub fn random<const N: usize>() -> Result<[u8; N]> {
     let mut bytes = [0; N];
-    getrandom::fill(&mut bytes).map_err(|error| Error::new(format!("the system gave no random numbers: {error}")))?;
+    getrandom::fill(&mut bytes)
+        .map_err(|error| Error::new(format!("the system gave no random numbers: {error}")))?;
     Ok(bytes)
 }
 

@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::{names_in, parent_of, random, refuse_existing, remove, rename, step, sync_dir, sync_dirs};
+use super::{
+    names_in, parent_of, random, refuse_existing, remove, rename, step, sync_dir, sync_dirs,
+};
 use crate::error::{Error, IoContext as _, Result, ensure};
 
 const PREFIX: &str = "soba-partial-";
@@ -22,13 +24,21 @@ pub fn is_partial(name: &str) -> bool {
 impl Partial {
     pub fn beside(target: &Path) -> Result<Self> {
         let folder = parent_of(target);
-        ensure!(folder.is_dir(), "cannot write {}: there is no folder {}.", target.display(), folder.display());
+        ensure!(
+            folder.is_dir(),
+            "cannot write {}: there is no folder {}.",
+            target.display(),
+            folder.display()
+        );
         Self::within(folder, target)
     }
 
     /// `folder` is on the same disk as the target.
     pub fn within(folder: &Path, target: &Path) -> Result<Self> {
-        Ok(Self { path: folder.join(format!("{PREFIX}{}", hex::encode(random::<8>()?))), target: target.into() })
+        Ok(Self {
+            path: folder.join(format!("{PREFIX}{}", hex::encode(random::<8>()?))),
+            target: target.into(),
+        })
     }
 
     /// For a folder, whose place may be taken by an empty one.
@@ -38,9 +48,15 @@ impl Partial {
             refuse_existing(target)?;
             return Self::beside(target);
         }
-        ensure!(names_in(target)?.is_empty(), "{shown} is not empty, and is never overwritten. Name a new folder.");
+        ensure!(
+            names_in(target)?.is_empty(),
+            "{shown} is not empty, and is never overwritten. Name a new folder."
+        );
         let target = super::resolve(target);
-        ensure!(target != super::resolve(Path::new(".")), "{shown} is the current folder. Name a new folder in it.");
+        ensure!(
+            target != super::resolve(Path::new(".")),
+            "{shown} is the current folder. Name a new folder in it."
+        );
         Self::beside(&target)
     }
 
@@ -50,7 +66,11 @@ impl Partial {
 
     /// The error, naming the path that the user knows.
     pub fn explain(&self, error: &Error) -> Error {
-        Error::new(error.to_string().replace(&*self.path.to_string_lossy(), &self.target.to_string_lossy()))
+        Error::new(
+            error
+                .to_string()
+                .replace(&*self.path.to_string_lossy(), &self.target.to_string_lossy()),
+        )
     }
 
     /// Puts a synced file in place of whatever is there.
@@ -74,9 +94,14 @@ impl Partial {
     pub fn place_folder(self) -> Result<()> {
         sync_dirs(&self.path).map_err(|error| self.explain(&error))?;
         if self.target.is_dir() {
-            step("remove", &self.target).and_then(|()| fs::remove_dir(&self.target)).map_err(|error| {
-                Error::new(format!("cannot replace {}: {error}. Name a new folder in it.", self.target.display()))
-            })?;
+            step("remove", &self.target).and_then(|()| fs::remove_dir(&self.target)).map_err(
+                |error| {
+                    Error::new(format!(
+                        "cannot replace {}: {error}. Name a new folder in it.",
+                        self.target.display()
+                    ))
+                },
+            )?;
         }
         rename(&self.path, &self.target)?;
         self.settle()

@@ -11,7 +11,8 @@ use crate::text::plain;
 /// Where Linux stops.
 const MAX_LINKS: u32 = 40;
 
-/// Whether `path` is `folder` or lies under it, once links and `..` are followed. Neither need exist.
+/// Whether `path` is `folder` or lies under it, once links and `..` are followed. Neither need
+/// exist.
 pub fn is_inside(path: &Path, folder: &Path) -> bool {
     resolve(path).starts_with(resolve(folder))
 }
@@ -42,14 +43,19 @@ fn follow(path: &Path, links_left: &mut u32) -> PathBuf {
     reached
 }
 
-/// Joins a path that is written with `/`, and refuses one that could lead out of `root` on any system.
+/// Joins a path that is written with `/`, and refuses one that could lead out of `root` on any
+/// system.
 pub fn join_inside(root: &Path, relative: &str) -> Result<PathBuf> {
     let ordinary = |name: &str| {
         !matches!(name, "" | "." | "..")
             && !name.contains(|c: char| c.is_control() || c == '\\' || c == ':')
             && !platform::is_reserved(name)
     };
-    ensure!(relative.split('/').all(ordinary), "\"{}\" is not a plain path inside the folder.", plain(relative));
+    ensure!(
+        relative.split('/').all(ordinary),
+        "\"{}\" is not a plain path inside the folder.",
+        plain(relative)
+    );
     Ok(relative.split('/').fold(root.into(), |path: PathBuf, name| path.join(name)))
 }
 
@@ -71,13 +77,16 @@ pub fn names_in(folder: &Path) -> Result<Vec<String>> {
         Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries.or_cannot("read", folder)?,
     };
-    let names = entries.map(|entry| Ok(entry.or_cannot("read", folder)?.file_name().to_string_lossy().into_owned()));
+    let names = entries.map(|entry| {
+        Ok(entry.or_cannot("read", folder)?.file_name().to_string_lossy().into_owned())
+    });
     let mut names = names.collect::<Result<Vec<_>>>()?;
     names.sort();
     Ok(names)
 }
 
-/// The files under a folder, as paths from it that are written with `/`. Links to folders are not followed.
+/// The files under a folder, as paths from it that are written with `/`. Links to folders are not
+/// followed.
 pub fn files_under(folder: &Path) -> Result<Vec<String>> {
     let mut files = Vec::new();
     for name in names_in(folder)? {

@@ -30,10 +30,16 @@ pub fn at_every_step(
 }
 
 fn expect_publication(scratch: &Scratch, recorded: bool) {
-    let expected = |(name, bytes): (&str, &[u8])| Vec::from_iter(recorded.then(|| (name.to_owned(), bytes.to_vec())));
+    let expected = |(name, bytes): (&str, &[u8])| {
+        Vec::from_iter(recorded.then(|| (name.to_owned(), bytes.to_vec())))
+    };
     let others = |part| {
         let always = ["checkpoint", "log.jsonl", "ledger.key"];
-        Vec::from_iter(contents(&scratch.at(part)).into_iter().filter(|(name, _)| !always.contains(&name.as_str())))
+        Vec::from_iter(
+            contents(&scratch.at(part))
+                .into_iter()
+                .filter(|(name, _)| !always.contains(&name.as_str())),
+        )
     };
     assert_eq!((others("public"), others("private")), (expected(FILE), expected(SECRET)));
 }
@@ -41,7 +47,9 @@ fn expect_publication(scratch: &Scratch, recorded: bool) {
 #[test]
 fn a_creation_leaves_a_whole_audit_or_room_for_another() {
     let lines = sample::lines(2);
-    let create = |scratch: &Scratch| Store::create(&scratch.audit, &sample::ledger_key(), &lines[0]).map(drop);
+    let create = |scratch: &Scratch| {
+        Store::create(&scratch.audit, &sample::ledger_key(), &lines[0]).map(drop)
+    };
     at_every_step(Scratch::empty, create, |scratch, _, error| {
         if error.is_some_and(|error| !error.contains("is recorded")) {
             create(scratch).unwrap();
@@ -54,7 +62,8 @@ fn a_creation_leaves_a_whole_audit_or_room_for_another() {
 /// Appends `count` lines at once to a log of one.
 fn append_is_all_or_none(count: usize, with_files: bool) {
     let lines = sample::lines(count + 2);
-    let (base, mut outcomes) = (Scratch::with(&lines[..1]), BTreeSet::new());
+    let base = Scratch::with(&lines[..1]);
+    let mut outcomes = BTreeSet::new();
     let append = |scratch: &Scratch| {
         let mut store = Store::open(&scratch.audit)?;
         let staged = with_files.then(|| publication(&store)).transpose()?;
@@ -105,7 +114,8 @@ fn crashed_at(step: &str, lines: &[Vec<u8>]) -> Scratch {
         let scratch = Scratch::with(&lines[..1]);
         let mut store = scratch.open();
         let injection = inject(&scratch.audit, nth, Fault::Crash);
-        let _ = publication(&store).and_then(|staged| store.append_all(lines[1..].to_vec(), Some(staged)));
+        let _ = publication(&store)
+            .and_then(|staged| store.append_all(lines[1..].to_vec(), Some(staged)));
         (scratch, injection.steps())
     };
     run(run(usize::MAX).1.iter().position(|taken| taken == step).unwrap()).0
@@ -134,7 +144,8 @@ fn recovery_can_itself_be_cut_off() {
     }
 }
 
-/// A kill loses nothing that was written, but a power cut loses what was not synced. Only the order guards against it.
+/// A kill loses nothing that was written, but a power cut loses what was not synced. Only the order
+/// guards against it.
 #[test]
 fn each_stage_is_synced_before_the_next_begins() {
     let lines = sample::lines(2);
@@ -172,7 +183,13 @@ fn a_store_that_failed_half_way_takes_no_more() {
     let scratch = Scratch::with(&lines[..1]);
     let mut store = scratch.open();
     let injection = inject(&scratch.at("ledger"), 0, Fault::Error);
-    assert!(store.append(lines[1].clone(), None).unwrap_err().to_string().contains("must not be repeated"));
+    assert!(
+        store
+            .append(lines[1].clone(), None)
+            .unwrap_err()
+            .to_string()
+            .contains("must not be repeated")
+    );
     drop(injection);
     assert!(store.len() == 2 && store.append(lines[2].clone(), None).is_err());
     drop(store);

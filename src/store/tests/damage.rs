@@ -98,7 +98,9 @@ fn a_loss_from_both_copies_is_refused() {
 
 #[test]
 fn copies_that_diverge_are_refused_whatever_the_checkpoint_says() {
-    let (lines, mut other, mut retimed) = (sample::lines(4), sample::lines(3), sample::lines(3));
+    let mut retimed = sample::lines(3);
+    let mut other = sample::lines(3);
+    let lines = sample::lines(4);
     other.push(sample::note(&other, "Something else", Vec::new()));
     retime(&mut retimed[2]);
     retimed.push(sample::note(&retimed, "Built on it", Vec::new()));
@@ -130,7 +132,8 @@ fn a_line_past_the_checkpoint_must_be_signed_and_chained() {
 #[test]
 fn a_line_that_only_the_database_holds_is_kept() {
     let lines = sample::lines(3);
-    let (scratch, earlier) = (Scratch::with(&lines), Scratch::with(&lines[..2]));
+    let scratch = Scratch::with(&lines);
+    let earlier = Scratch::with(&lines[..2]);
     copy_folder(&earlier.at("public"), &scratch.at("public"));
     assert!(scratch.expect(&lines).contains("log.jsonl was short"));
 }
@@ -140,7 +143,14 @@ fn without_its_key_an_audit_can_be_read_but_not_extended() {
     let lines = sample::lines(2);
     let scratch = Scratch::with(&lines[..1]);
     scratch.edit("private/ledger.key", |seed| seed[0] ^= 1);
-    assert!(scratch.open().append(lines[1].clone(), None).unwrap_err().to_string().contains("ledger.key"));
+    assert!(
+        scratch
+            .open()
+            .append(lines[1].clone(), None)
+            .unwrap_err()
+            .to_string()
+            .contains("ledger.key")
+    );
     scratch.remove("private");
     assert_eq!(scratch.expect(&lines[..1]), "");
 }
@@ -148,7 +158,8 @@ fn without_its_key_an_audit_can_be_read_but_not_extended() {
 #[test]
 fn a_flip_or_a_cut_at_any_byte_of_the_log_is_undone() {
     let lines = sample::lines(3);
-    let (whole, checkpoint) = (text(&lines), Scratch::with(&lines).open().checkpoint().clone());
+    let whole = text(&lines);
+    let checkpoint = Scratch::with(&lines).open().checkpoint().clone();
     let database = Lines::from_text(whole.clone(), MAX_LINES);
     for at in 0..whole.len() {
         let mut flipped = whole.clone();

@@ -1,4 +1,5 @@
-//! Single bit flips in sled's files, each tried in a child process so that an abort or a hang shows.
+//! Single bit flips in sled's files, each tried in a child process so that an abort or a hang
+//! shows.
 //!
 //! `SOBA_FLIPS=1000 cargo test --lib bit_flips -- --nocapture` is the full run.
 
@@ -23,13 +24,17 @@ fn bit_flips_end_in_the_right_head_or_a_refusal() {
     }
     let lines = sample::lines(EVENTS + 1);
     let base = Scratch::with(&lines[..EVENTS - 20]);
-    lines[EVENTS - 20..EVENTS].iter().for_each(|line| base.open().append(line.clone(), None).unwrap());
+    lines[EVENTS - 20..EVENTS]
+        .iter()
+        .for_each(|line| base.open().append(line.clone(), None).unwrap());
     let files = contents(&base.at("ledger"));
 
-    let (mut random, mut counts) = (ChaCha20Rng::from_seed([3; 32]), BTreeMap::<_, u32>::new());
+    let mut random = ChaCha20Rng::from_seed([3; 32]);
+    let mut counts = BTreeMap::<_, u32>::new();
     for _ in 0..env::var("SOBA_FLIPS").map_or(6, |count| count.parse().unwrap()) {
         // By size alone, the small files would hardly ever be hit.
-        let kind = ["conf", "snap", "snap", "db", "db", "db", "db", "db", "db", "db"][random.next_u32() as usize % 10];
+        let kind = ["conf", "snap", "snap", "db", "db", "db", "db", "db", "db", "db"]
+            [random.next_u32() as usize % 10];
         let (name, bytes) = files.iter().find(|(name, _)| name.starts_with(kind)).unwrap();
         let bit = random.next_u32() as usize % (8 * bytes.len());
         for log in ["log intact", "log deleted"] {
@@ -39,11 +44,15 @@ fn bit_flips_end_in_the_right_head_or_a_refusal() {
             if log == "log deleted" {
                 scratch.remove("public/log.jsonl");
             }
-            let outcome = run_child(&scratch).unwrap_or_else(|failure| panic!("{name}, bit {bit}, {log}: {failure}"));
+            let outcome = run_child(&scratch)
+                .unwrap_or_else(|failure| panic!("{name}, bit {bit}, {log}: {failure}"));
             if outcome == "refused" {
                 assert_eq!(log, "log deleted", "{name}, bit {bit}");
             } else {
-                assert!(fs::read(scratch.at("public/log.jsonl")).unwrap() == text(&lines), "{name}, bit {bit}");
+                assert!(
+                    fs::read(scratch.at("public/log.jsonl")).unwrap() == text(&lines),
+                    "{name}, bit {bit}"
+                );
             }
             *counts.entry((log, outcome)).or_default() += 1;
         }
@@ -84,7 +93,8 @@ fn run_child(scratch: &Scratch) -> Result<String, String> {
         }
         std::thread::sleep(Duration::from_millis(10));
     }
-    let (status, printed) = (child.wait().unwrap(), fs::read_to_string(scratch.beside("stderr")).unwrap());
+    let status = child.wait().unwrap();
+    let printed = fs::read_to_string(scratch.beside("stderr")).unwrap();
     if !status.success() || !printed.is_empty() {
         return Err(format!("{status}: {printed}"));
     }

@@ -14,7 +14,8 @@ fn load_with(path: &Path, passphrase: Option<&str>) -> Result<PublicKey, String>
 #[test]
 fn a_key_reads_back_however_it_was_saved() {
     let scratch = Scratch::empty();
-    let (path, public_path) = (scratch.beside("clerk.key"), scratch.beside("clerk.key.pub"));
+    let path = scratch.beside("clerk.key");
+    let public_path = scratch.beside("clerk.key.pub");
     let public = generate(&path, None).unwrap();
     #[cfg(unix)]
     assert_private(&path);
@@ -22,12 +23,16 @@ fn a_key_reads_back_however_it_was_saved() {
     assert!(load_with(&public_path, None).unwrap_err().contains("is a public key"));
     assert!(load_public(&path).unwrap_err().to_string().contains("is a private key"));
     for file in [&path, &public_path] {
-        let text = format!("\u{feff}\r\n{}\r\n", fs::read_to_string(file).unwrap().replace('\n', " \r\n"));
+        let text =
+            format!("\u{feff}\r\n{}\r\n", fs::read_to_string(file).unwrap().replace('\n', " \r\n"));
         fs::write(file, Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes))).unwrap();
     }
     assert_eq!((load_with(&path, None), load_public(&public_path)), (Ok(public), Ok(public)));
     fs::remove_file(&path).unwrap();
-    assert!(generate(&path, None).is_err() && !path.exists(), "the public half is not overwritten either");
+    assert!(
+        generate(&path, None).is_err() && !path.exists(),
+        "the public half is not overwritten either"
+    );
 }
 
 #[test]
@@ -35,7 +40,11 @@ fn a_passphrase_is_asked_for_and_checked() {
     let scratch = Scratch::empty();
     let public = generate(&scratch.beside("key"), Some("open sesame")).unwrap();
     assert_eq!(load_with(&scratch.beside("key"), Some("open sesame")), Ok(public));
-    assert!(load_with(&scratch.beside("key"), Some("Open Sesame")).unwrap_err().contains("wrong passphrase"));
+    assert!(
+        load_with(&scratch.beside("key"), Some("Open Sesame"))
+            .unwrap_err()
+            .contains("wrong passphrase")
+    );
 }
 
 #[test]
@@ -44,12 +53,19 @@ fn ssh_keygen_reads_our_keys_and_we_read_its() {
     for passphrase in ["", "open sesame"] {
         let scratch = Scratch::empty();
         let ssh_keygen = |arguments: &[&str]| {
-            let output = Command::new("ssh-keygen").args(arguments).current_dir(scratch.root.path()).output().unwrap();
+            let output = Command::new("ssh-keygen")
+                .args(arguments)
+                .current_dir(scratch.root.path())
+                .output()
+                .unwrap();
             assert!(output.status.success(), "{output:?}");
             String::from_utf8(output.stdout).unwrap()
         };
         let ours = generate(&scratch.beside("ours"), Some(passphrase)).unwrap();
-        assert_eq!(PublicKey::from_openssh(&ssh_keygen(&["-y", "-P", passphrase, "-f", "ours"])), Ok(ours));
+        assert_eq!(
+            PublicKey::from_openssh(&ssh_keygen(&["-y", "-P", passphrase, "-f", "ours"])),
+            Ok(ours)
+        );
         assert!(ssh_keygen(&["-l", "-f", "ours.pub"]).contains(&ours.fingerprint()));
         for kind in ["ed25519", "ecdsa", "rsa"] {
             ssh_keygen(&["-q", "-t", kind, "-N", passphrase, "-C", "test", "-f", kind]);

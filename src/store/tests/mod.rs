@@ -72,10 +72,17 @@ impl Scratch {
         let notices = self.open().notices().join("\n");
         let store = self.open();
         assert_eq!(store.notices(), [""; 0]);
-        assert!((0..store.len()).map(|index| store.line(index).unwrap()).eq(lines), "{store:?}: {notices}");
+        assert!(
+            (0..store.len()).map(|index| store.line(index).unwrap()).eq(lines),
+            "{store:?}: {notices}"
+        );
         assert!(fs::read(self.at("public/log.jsonl")).unwrap() == text(lines));
-        let checkpoint = Checkpoint::parse(&fs::read(self.at("public/checkpoint")).unwrap()).unwrap();
-        assert!(checkpoint.size == lines.len() as u64 && checkpoint.is_signed_by(&sample::ledger_key().public()));
+        let checkpoint =
+            Checkpoint::parse(&fs::read(self.at("public/checkpoint")).unwrap()).unwrap();
+        assert!(
+            checkpoint.size == lines.len() as u64
+                && checkpoint.is_signed_by(&sample::ledger_key().public())
+        );
         assert_eq!(store.tree().root_at(checkpoint.size), Some(checkpoint.root));
         assert_eq!(disk::names_in(&self.at("staging")).unwrap(), [""; 0]);
         notices
@@ -144,7 +151,11 @@ fn long_lines_are_kept_in_both_copies() {
     }
     let scratch = Scratch::with(&lines);
     assert_eq!(scratch.expect(&lines), "");
-    assert_eq!(disk::names_in(&scratch.at("ledger/blobs")).unwrap(), [""; 0], "sled never syncs these");
+    assert_eq!(
+        disk::names_in(&scratch.at("ledger/blobs")).unwrap(),
+        [""; 0],
+        "sled never syncs these"
+    );
     scratch.remove("public/log.jsonl");
     scratch.expect(&lines);
 }
@@ -154,16 +165,24 @@ fn a_wrong_path_is_named_and_nothing_is_made_there() {
     let scratch = Scratch::with(&sample::lines(1));
     let refusal = |path: PathBuf| Store::open(&path).unwrap_err().to_string();
     let before = contents(scratch.root.path());
-    assert!(refusal(scratch.beside("audti")).contains("there is no folder") && !scratch.beside("audti").exists());
+    assert!(
+        refusal(scratch.beside("audti")).contains("there is no folder")
+            && !scratch.beside("audti").exists()
+    );
     assert!(refusal(scratch.at("public")).contains("is an export"));
     assert!(refusal(scratch.beside("")).contains("holds no audit"));
-    let create = |path: PathBuf| Store::create(&path, &sample::ledger_key(), &sample::lines(1)[0]).unwrap_err();
+    let create = |path: PathBuf| {
+        Store::create(&path, &sample::ledger_key(), &sample::lines(1)[0]).unwrap_err()
+    };
     assert!(create(scratch.at("")).to_string().contains("already holds an audit"));
     assert!(create(scratch.beside("")).to_string().contains("not empty"));
     assert!(contents(scratch.root.path()) == before);
     scratch.remove("public");
     scratch.remove("ledger");
-    assert!(create(scratch.at("")).to_string().contains("\"private\""), "the secrets of a ruined audit stay");
+    assert!(
+        create(scratch.at("")).to_string().contains("\"private\""),
+        "the secrets of a ruined audit stay"
+    );
 }
 
 #[test]
@@ -190,7 +209,10 @@ fn lines_past_the_limits_are_refused_before_writing() {
     assert_eq!(scratch.expect(&sample::lines(1)), "");
     let line = [b"four".to_vec()];
     assert!(check_limits(MAX_LINES - 1, MAX_LOG_BYTES - 5, &line).is_ok());
-    assert!(check_limits(MAX_LINES, 0, &line).is_err() && check_limits(1, MAX_LOG_BYTES - 4, &line).is_err());
+    assert!(
+        check_limits(MAX_LINES, 0, &line).is_err()
+            && check_limits(1, MAX_LOG_BYTES - 4, &line).is_err()
+    );
 }
 
 #[test]
@@ -200,7 +222,15 @@ fn staged_files_stay_unseen_and_are_cleared_after_a_drop_or_a_kill() {
     let staged = publication(&store).unwrap();
     assert_eq!(fs::read(staged.root().join(FILE.0)).unwrap(), FILE.1);
     assert_eq!(disk::files_under(&scratch.at("public")).unwrap(), ["checkpoint", "log.jsonl"]);
-    for path in ["log.jsonl", "files/../../x", "/files/x", "files//x", "files/a\\b", "files/c:x", "files/a\nb"] {
+    for path in [
+        "log.jsonl",
+        "files/../../x",
+        "/files/x",
+        "files//x",
+        "files/a\\b",
+        "files/c:x",
+        "files/a\nb",
+    ] {
         assert!(staged.create(path).is_err(), "{path}");
     }
     drop(staged);
@@ -213,7 +243,8 @@ fn staged_files_stay_unseen_and_are_cleared_after_a_drop_or_a_kill() {
 #[test]
 fn an_append_refuses_to_overwrite_or_to_take_an_unfinished_file() {
     let (scratch, _) = published();
-    let (mut store, lines) = (scratch.open(), sample::lines(3));
+    let mut store = scratch.open();
+    let lines = sample::lines(3);
     let spoilers: [fn(&Staging); 3] = [
         |staged| staged.keep_private(SECRET.0, b"another").unwrap(),
         |staged| staged.create(FILE.0).unwrap().finish().unwrap(),
@@ -222,13 +253,21 @@ fn an_append_refuses_to_overwrite_or_to_take_an_unfinished_file() {
     for spoil in spoilers {
         let staged = store.stage().unwrap();
         spoil(&staged);
-        assert!(store.append(lines[2].clone(), Some(staged)).unwrap_err().to_string().contains("Nothing is recorded"));
+        assert!(
+            store
+                .append(lines[2].clone(), Some(staged))
+                .unwrap_err()
+                .to_string()
+                .contains("Nothing is recorded")
+        );
     }
     store.append(lines[2].clone(), Some(publication(&store).unwrap())).unwrap();
     drop(store);
     assert_eq!(scratch.expect(&lines), "");
     #[cfg(unix)]
-    ["private", "private/ledger.key", "private/salts-1"].iter().for_each(|name| assert_private(&scratch.at(name)));
+    ["private", "private/ledger.key", "private/salts-1"]
+        .iter()
+        .for_each(|name| assert_private(&scratch.at(name)));
 }
 
 #[test]
@@ -261,12 +300,20 @@ fn single_files_are_not_overwritten_or_read_past_a_limit() {
 fn inside_is_judged_through_links_and_dots() {
     let scratch = Scratch::empty();
     fs::create_dir_all(scratch.at("public/files")).unwrap();
-    for (link, target) in [("link", "audit/public/files"), ("dangling", "audit/public/new"), ("loop", "loop")] {
+    for (link, target) in
+        [("link", "audit/public/files"), ("dangling", "audit/public/new"), ("loop", "loop")]
+    {
         std::os::unix::fs::symlink(target, scratch.beside(link)).unwrap();
     }
     let inside = |path: &str| disk::is_inside(&scratch.beside(path), &scratch.at("public"));
-    assert!(["link/a/b", "link/../a", "dangling", "none/../link/a", "audit/public"].into_iter().all(inside));
-    assert!(!["link/../../a", "audit/public-2", "audit/public/../a", "loop/a"].into_iter().any(inside));
+    assert!(
+        ["link/a/b", "link/../a", "dangling", "none/../link/a", "audit/public"]
+            .into_iter()
+            .all(inside)
+    );
+    assert!(
+        !["link/../../a", "audit/public-2", "audit/public/../a", "loop/a"].into_iter().any(inside)
+    );
 }
 
 impl Store {

@@ -1,4 +1,5 @@
-//! Style files and CCVR files, under a digest that matches. The first byte sets how they are cut up for reading.
+//! Style files and CCVR files, under a digest that matches. The first byte sets how they are cut up
+//! for reading.
 
 use std::io::{self, Cursor, Read};
 
@@ -17,21 +18,38 @@ impl Read for Trickle {
 
 pub fn published(bytes: &[u8]) {
     let Some((&cut, bytes)) = bytes.split_first() else { return };
-    let file = FileRef { path: "files/a.csv".into(), sha256: crate::digest(bytes), bytes: bytes.len() as u64 };
-    let open = || Hashed::new(Box::new(Trickle(Cursor::new(bytes.into()), 1 + usize::from(cut).pow(2))), &file);
+    let file = FileRef {
+        path: "files/a.csv".into(),
+        sha256: crate::digest(bytes),
+        bytes: bytes.len() as u64,
+    };
+    let open = || {
+        Hashed::new(
+            Box::new(Trickle(Cursor::new(bytes.into()), 1 + usize::from(cut).pow(2))),
+            &file,
+        )
+    };
     style_file(open(), bytes);
     ccvr_file(open(), bytes, 1 + u32::from(cut % 8));
 }
 
 /// What is accepted is what the office would write.
 fn style_file(file: Hashed, bytes: &[u8]) {
-    let (mut again, mut last) = (Vec::from(style::HEADER), 0);
+    let mut again = Vec::from(style::HEADER);
+    let mut last = 0;
     let scanned = style::scan(file, |number, row| {
         last += 1;
         assert_eq!(number.0, last);
-        let pieces = row.pieces.map(|pieces| pieces.iter().map(|piece| piece.0.to_string()).collect::<Vec<_>>());
+        let pieces = row
+            .pieces
+            .map(|pieces| pieces.iter().map(|piece| piece.0.to_string()).collect::<Vec<_>>());
         let contests = pieces.map_or(style::NO_CVR.into(), |pieces| pieces.join("|"));
-        style::write_row(&mut again, &row.ballot_id, (&row.tabulator, &row.batch, row.position), &contests);
+        style::write_row(
+            &mut again,
+            &row.ballot_id,
+            (&row.tabulator, &row.batch, row.position),
+            &contests,
+        );
         Ok(())
     });
     if let Ok(rows) = scanned {
@@ -43,15 +61,19 @@ fn style_file(file: Hashed, bytes: &[u8]) {
 fn ccvr_file(file: Hashed, bytes: &[u8], slices: u32) {
     let lines = bytes.split(|&byte| byte == b'\n');
     let votes: Vec<_> = lines.filter_map(vote).collect();
-    let written: String =
-        votes.iter().map(|(commitment, selection)| format!("{},{selection}\n", hex::encode(commitment.0))).collect();
-    let sound = [ccvr::HEADER, &written].concat().as_bytes() == bytes && votes.is_sorted_by_key(|vote| vote.0);
+    let written: String = votes
+        .iter()
+        .map(|(commitment, selection)| format!("{},{selection}\n", hex::encode(commitment.0)))
+        .collect();
+    let sound = [ccvr::HEADER, &written].concat().as_bytes() == bytes
+        && votes.is_sorted_by_key(|vote| vote.0);
 
     let tally: Tally = votes.iter().map(|(_, selection)| (selection.clone(), 1)).collect();
     let mut scanner = ccvr::Scanner::new(file, &tally, votes.iter().step_by(2).map(|vote| vote.0));
-    let (mut buffer, mut seen) = (vec![0; ccvr::BUFFER], Vec::new());
-    let scanned =
-        ccvr::Slice::cut(slices).try_for_each(|slice| scanner.advance(slice, &mut buffer, |hex| seen.push(*hex)));
+    let mut buffer = vec![0; ccvr::BUFFER];
+    let mut seen = Vec::new();
+    let scanned = ccvr::Slice::cut(slices)
+        .try_for_each(|slice| scanner.advance(slice, &mut buffer, |hex| seen.push(*hex)));
     let found = scanned.and_then(|()| scanner.finish());
     assert_eq!(found.is_ok(), sound, "{found:?}");
     if let Ok(found) = found {

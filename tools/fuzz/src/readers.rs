@@ -1,12 +1,15 @@
 //! The readers of an office's files.
 //!
-//! An input is a bundle of files, each after a line `@@@ NAME`. The start of the name gives the file's part:
-//! `manifest`, `results`, `mapping`, `ballots`, `readings` or `options`. Any other file holds CVRs.
+//! An input is a bundle of files, each after a line `@@@ NAME`. The start of the name gives the
+//! file's part: `manifest`, `results`, `mapping`, `ballots`, `readings` or `options`. Any other
+//! file holds CVRs.
 
 use std::collections::HashSet;
 use std::fs;
 
-use soba_audit::internals::{Canvass, Inputs, Inspection, OnFault, Row, canvass, inspect, read_readings};
+use soba_audit::internals::{
+    Canvass, Inputs, Inspection, OnFault, Row, canvass, inspect, read_readings,
+};
 
 const MAX_FILES: usize = 24;
 
@@ -30,7 +33,11 @@ pub fn read(format: &str, bundle: &[u8]) {
     }
     let Ok(inspection) = inspect(&inputs) else { return };
     assert!(serde_json::to_vec(&inspection).is_ok());
-    drop((inspection.to_string(), inspection.suggested_mapping(), inspection.publish_command(&inputs)));
+    drop((
+        inspection.to_string(),
+        inspection.suggested_mapping(),
+        inspection.publish_command(&inputs),
+    ));
     if let Ok(canvass) = canvass(&inputs, &[]) {
         check(&canvass, &inspection);
     }
@@ -39,7 +46,8 @@ pub fn read(format: &str, bundle: &[u8]) {
 /// Only the files with a plain name, which cannot lead out of the folder.
 fn files(bundle: &[u8]) -> impl Iterator<Item = (&str, &[u8])> {
     const MARK: &[u8] = b"\n@@@ ";
-    let starts: Vec<usize> = memchr::memmem::find_iter(bundle, MARK).chain([bundle.len()]).collect();
+    let starts: Vec<usize> =
+        memchr::memmem::find_iter(bundle, MARK).chain([bundle.len()]).collect();
     (1..starts.len()).filter_map(move |at| {
         let part = &bundle[starts[at - 1] + MARK.len()..starts[at]];
         let (name, bytes) = part.split_at(memchr::memchr(b'\n', part)?);
@@ -68,7 +76,8 @@ fn check(canvass: &Canvass, inspection: &Inspection) {
     if let Some(manifest) = &canvass.manifest {
         assert_eq!(manifest.iter().map(|batch| batch.cards).sum::<u32>(), rows.len());
     }
-    let (mut ids, mut holders) = (HashSet::new(), vec![Vec::new(); canvass.contests.len()]);
+    let mut ids = HashSet::new();
+    let mut holders = vec![Vec::new(); canvass.contests.len()];
     for row in (1..=rows.len()).map(Row) {
         assert!(!rows.id(row).is_empty() && ids.insert(rows.id(row)), "the id {:?}", rows.id(row));
         let style = rows.style(row).map_or(&[][..], |style| &rows.styles()[style as usize]);
@@ -76,12 +85,14 @@ fn check(canvass: &Canvass, inspection: &Inspection) {
     }
     let mut names = HashSet::new();
     for (tabulated, holders) in canvass.contests.iter().zip(holders) {
-        let (contest, tally) = (&tabulated.contest, &tabulated.tally);
+        let contest = &tabulated.contest;
+        let tally = &tabulated.tally;
         assert!(names.insert(&contest.name), "{contest:?}");
         contest.validate().unwrap();
         tabulated.reported.iter().for_each(|reported| contest.validate_reported(reported).unwrap());
         assert!(tally.fits(contest), "{tally:?} in {contest:?}");
-        let (votes, mut counts) = (tabulated.votes(rows), vec![0; tally.iter().len()]);
+        let votes = tabulated.votes(rows);
+        let mut counts = vec![0; tally.iter().len()];
         assert!(votes.iter().map(|(row, _)| *row).eq(holders));
         votes.iter().for_each(|&(_, selection)| counts[selection as usize] += 1);
         assert!(tally.iter().map(|(_, cards)| cards).eq(counts));

@@ -5,7 +5,9 @@ use base64::engine::general_purpose::STANDARD;
 use ed25519_dalek::{Signer as _, SigningKey};
 use serde_json::{from_value, json};
 use sha2::{Digest as _, Sha256};
-use soba_audit::internals::{Checkpoint, Entry, FORMAT_VERSION, Line, PublicKey, Receipt, SignedEvent};
+use soba_audit::internals::{
+    Checkpoint, Entry, FORMAT_VERSION, Line, PublicKey, Receipt, SignedEvent,
+};
 
 use crate::digest;
 
@@ -28,8 +30,12 @@ pub fn line(bytes: &[u8]) {
         let (key, public) = key();
         let signature = hex::encode(key.sign(&line.event.signed_bytes()).to_bytes());
         line.signatures = from_value(json!([{ "key": public, "signature": signature }])).unwrap();
-        let expected = (line.event.version == FORMAT_VERSION).then(|| (line.event.id(), line.clone()));
-        assert_eq!(Entry::verified(&line.to_bytes()).ok().map(|entry| (entry.id, entry.line)), expected);
+        let expected =
+            (line.event.version == FORMAT_VERSION).then(|| (line.event.id(), line.clone()));
+        assert_eq!(
+            Entry::verified(&line.to_bytes()).ok().map(|entry| (entry.id, entry.line)),
+            expected
+        );
     }
 }
 
@@ -40,10 +46,14 @@ pub fn checkpoint(bytes: &[u8]) {
     assert!(!checkpoint.is_signed_by(&public));
     assert!(checkpoint.cosigners(&[public]).unwrap_or_default().is_empty());
 
-    // Lines made by the C2SP specifications must hold, wherever the origin can serve as a key's name.
-    let (name, text) = (&checkpoint.origin, &bytes[..=memchr::memmem::find(bytes, b"\n\n").unwrap()]);
+    // Lines made by the C2SP specifications must hold, wherever the origin can serve as a key's
+    // name.
+    let name = &checkpoint.origin;
+    let text = &bytes[..=memchr::memmem::find(bytes, b"\n\n").unwrap()];
     let line = |kind: u8, time: &[u8], header: &[u8]| {
-        let id = Sha256::digest([name.as_bytes(), &[b'\n', kind], key.verifying_key().as_bytes()].concat());
+        let id = Sha256::digest(
+            [name.as_bytes(), &[b'\n', kind], key.verifying_key().as_bytes()].concat(),
+        );
         let signature = key.sign(&[header, text].concat()).to_bytes();
         format!("— {name} {}\n", STANDARD.encode([&id[..4], time, &signature].concat()))
     };

@@ -12,7 +12,12 @@ pub fn write(election: &Election, out: &mut impl Write) -> io::Result<()> {
         let mut row = String::new();
         for contest in &election.contests {
             for rank in contest.rank_columns() {
-                row.extend(contest.choices.iter().map(|choice| format!(",{}", cell(contest, rank, choice))));
+                row.extend(
+                    contest
+                        .choices
+                        .iter()
+                        .map(|choice| format!(",{}", cell(contest, rank, choice))),
+                );
             }
         }
         row
@@ -21,12 +26,23 @@ pub fn write(election: &Election, out: &mut impl Write) -> io::Result<()> {
         0 => format!("\"{name} (Vote For={vote_for})\""),
         _ => format!("\"{name} (Number of positions=1, Number of ranks={ranks})\""),
     });
-    let choices =
-        row(&|contest, rank, choice| if contest.ranks == 0 { choice.into() } else { format!("{choice}({rank})") });
+    let choices = row(&|contest, rank, choice| {
+        if contest.ranks == 0 { choice.into() } else { format!("{choice}({rank})") }
+    });
     let empty = row(&|_, _, _| String::new());
-    write!(out, "Made-up election,5.17.17.1,,,,{empty}\r\n,,,,,{contests}\r\n,,,,,{choices}\r\n{LEADING}{empty}\r\n")?;
+    write!(
+        out,
+        "Made-up \
+         election,5.17.17.1,,,,{empty}\r\n,,,,,{contests}\r\n,,,,,{choices}\r\n{LEADING}{empty}\r\n"
+    )?;
     output::grid(election, out, |out, card| {
-        let (tabulator, batch, record) = (card.tabulator, card.batch, card.position);
-        write!(out, "{},{tabulator},{batch},{record},{tabulator}-{batch}-{record},{}", card.number, card.style)
+        let tabulator = card.tabulator;
+        let batch = card.batch;
+        let record = card.position;
+        write!(
+            out,
+            "{},{tabulator},{batch},{record},{tabulator}-{batch}-{record},{}",
+            card.number, card.style
+        )
     })
 }

@@ -71,13 +71,22 @@ impl Contest {
             _ if id % 3 == 2 => ("Measure", 0, 1, 0, MEASURE),
             _ => ("Office", 3, 1, 0, OFFICE),
         };
-        let people =
-            ["Alder", "Béguin", "Cedar & Co", "Dogwood"].iter().take(candidates).map(|name| format!("{name} {id}"));
+        let people = ["Alder", "Béguin", "Cedar & Co", "Dogwood"]
+            .iter()
+            .take(candidates)
+            .map(|name| format!("{name} {id}"));
         let choices = match candidates {
             0 => vec!["Yes".into(), "No".into()],
             _ => people.chain([WRITE_IN.into()]).collect(),
         };
-        Self { id, name: format!("{title} {id:03}, Larch County"), choices, vote_for, ranks, markings }
+        Self {
+            id,
+            name: format!("{title} {id:03}, Larch County"),
+            choices,
+            vote_for,
+            ranks,
+            markings,
+        }
     }
 
     /// A choice's id, unlike any other in the election.
@@ -116,13 +125,18 @@ impl Contest {
 impl Marking {
     /// Each mark's rank, from 1, and choice.
     pub fn marks(&self) -> impl Iterator<Item = (usize, usize)> {
-        (1..).zip(self.ranks).flat_map(|(rank, choices)| choices.iter().map(move |&choice| (rank, choice)))
+        (1..)
+            .zip(self.ranks)
+            .flat_map(|(rank, choices)| choices.iter().map(move |&choice| (rank, choice)))
     }
 
     /// `,1` or `,0` for each choice at each rank.
     pub fn cells(&self, contest: &Contest) -> String {
         let cell = |rank: &[usize], choice| if rank.contains(&choice) { ",1" } else { ",0" };
-        self.ranks.iter().flat_map(|rank| (0..contest.choices.len()).map(move |choice| cell(rank, choice))).collect()
+        self.ranks
+            .iter()
+            .flat_map(|rank| (0..contest.choices.len()).map(move |choice| cell(rank, choice)))
+            .collect()
     }
 }
 
@@ -189,19 +203,28 @@ impl Card {
 }
 
 impl Election {
-    /// A quarter of each card's contests are on every card; the rest are a run of the others, which differs by style.
+    /// A quarter of each card's contests are on every card; the rest are a run of the others, which
+    /// differs by style.
     pub fn new(shape: Shape) -> Self {
         let count = usize::from(shape.contests);
         let per_card = usize::from(shape.per_card).min(count);
-        let (common, local) = (per_card / 4, count - per_card / 4);
+        let common = per_card / 4;
+        let local = count - per_card / 4;
         let style = |first: usize| {
-            let mut contests: Vec<_> =
-                (0..common).chain((0..per_card - common).map(|at| common + (first + at) % local)).collect();
+            let mut contests: Vec<_> = (0..common)
+                .chain((0..per_card - common).map(|at| common + (first + at) % local))
+                .collect();
             contests.sort_unstable();
             contests
         };
-        let contests = (1..=count).map(|id| Contest::new(id, id + usize::from(shape.ranked) > count)).collect();
-        Self { shape, contests, styles: (0..if per_card == count { 1 } else { local }).map(style).collect() }
+        let contests = (1..=count)
+            .map(|id| Contest::new(id, id + usize::from(shape.ranked) > count))
+            .collect();
+        Self {
+            shape,
+            contests,
+            styles: (0..if per_card == count { 1 } else { local }).map(style).collect(),
+        }
     }
 
     pub fn batches(&self) -> impl Iterator<Item = Batch> + use<> {
@@ -220,7 +243,8 @@ impl Election {
     }
 
     pub fn cards_of<'a>(&'a self, batch: &Batch) -> impl Iterator<Item = Card> + use<'a> {
-        let (tabulator, number) = (batch.tabulator, batch.number);
+        let tabulator = batch.tabulator;
+        let number = batch.number;
         batch.cards.clone().zip(1..).map(move |(index, position)| {
             let mut state = mix(mix(self.shape.seed) ^ index);
             let mut below = |bound: u64| {
@@ -229,7 +253,8 @@ impl Election {
             };
             let style = below(self.styles.len() as u64) as usize;
             let vote = |&contest: &usize| {
-                let (drawn, mut sum) = (below(1000) as u16, 0);
+                let drawn = below(1000) as u16;
+                let mut sum = 0;
                 let reached = |marking: &Marking| {
                     sum += marking.share;
                     sum > drawn
@@ -246,7 +271,9 @@ impl Election {
         Texts(
             self.contests
                 .iter()
-                .map(|contest| contest.markings.iter().map(|marking| text(contest, marking)).collect())
+                .map(|contest| {
+                    contest.markings.iter().map(|marking| text(contest, marking)).collect()
+                })
                 .collect(),
         )
     }
@@ -264,7 +291,9 @@ impl<T> Texts<T> {
     pub fn row<'a>(&'a self, card: &'a Card, absent: &'a [T]) -> impl Iterator<Item = &'a T> {
         let mut votes = card.votes.iter().peekable();
         absent.iter().enumerate().map(move |(at, absent)| {
-            votes.next_if(|(contest, _)| *contest == at).map_or(absent, |&(_, marking)| &self.0[at][marking])
+            votes
+                .next_if(|(contest, _)| *contest == at)
+                .map_or(absent, |&(_, marking)| &self.0[at][marking])
         })
     }
 }

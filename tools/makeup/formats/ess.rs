@@ -15,13 +15,19 @@ pub enum Kind {
 
 pub fn write_cvrs(election: &Election, kind: Kind, path: &Path) -> io::Result<()> {
     let texts = election.texts(|contest, marking| kind.cells(cells(contest, marking)));
-    let absent: Vec<_> =
-        election.contests.iter().map(|contest| kind.cells(headers(contest).iter().map(|_| ""))).collect();
+    let absent: Vec<_> = election
+        .contests
+        .iter()
+        .map(|contest| kind.cells(headers(contest).iter().map(|_| "")))
+        .collect();
     let leading = ["Cast Vote Record", "Precinct", "Ballot Style"].map(String::from);
     let header = kind.cells(leading.into_iter().chain(election.contests.iter().flat_map(headers)));
     let rows = election.cards().map(|card| {
-        let mut row =
-            kind.cells([card.number.to_string(), format!("P{}", card.style), format!("Style {}", card.style)]);
+        let mut row = kind.cells([
+            card.number.to_string(),
+            format!("P{}", card.style),
+            format!("Style {}", card.style),
+        ]);
         row.extend(texts.row(&card, &absent).map(String::as_str));
         row
     });
@@ -33,8 +39,11 @@ pub fn write_ballots(election: &Election, kind: Kind, path: &Path) -> io::Result
     let top = [kind.cells(["Ballots"]), kind.cells(["Made-up election"]), kind.cells(header)];
     let rows = election.cards().map(|card| {
         // The counter wraps only between batches, since their size divides a million.
-        let printed =
-            format!("{:04}{:06}", card.tabulator, ((card.batch - 1) * BATCH_CARDS + card.position - 1) % 1_000_000);
+        let printed = format!(
+            "{:04}{:06}",
+            card.tabulator,
+            ((card.batch - 1) * BATCH_CARDS + card.position - 1) % 1_000_000
+        );
         kind.cells([
             card.number.to_string(),
             card.batch.to_string(),
@@ -43,13 +52,22 @@ pub fn write_ballots(election: &Election, kind: Kind, path: &Path) -> io::Result
             card.tabulator.to_string(),
         ])
     });
-    kind.write(path, top.into_iter().chain(rows).chain([kind.cells([format!("Total : {}", election.shape.cards)])]))
+    kind.write(
+        path,
+        top.into_iter()
+            .chain(rows)
+            .chain([kind.cells([format!("Total : {}", election.shape.cards)])]),
+    )
 }
 
 fn headers(Contest { name, vote_for, ranks, .. }: &Contest) -> Vec<String> {
     match ranks {
         0 => (0..*vote_for).map(|at| if at == 0 { name.clone() } else { String::new() }).collect(),
-        _ => ["1st", "2nd", "3rd"].iter().take(*ranks).map(|rank| format!("{name} {rank} Choice")).collect(),
+        _ => ["1st", "2nd", "3rd"]
+            .iter()
+            .take(*ranks)
+            .map(|rank| format!("{name} {rank} Choice"))
+            .collect(),
     }
 }
 
@@ -81,18 +99,21 @@ impl Kind {
 
     fn write(self, path: &Path, mut rows: impl Iterator<Item = String>) -> io::Result<()> {
         if let Self::Csv = self {
-            return output::file(path, |out| rows.try_for_each(|row| write!(out, "{}\r\n", &row[1..])));
+            return output::file(path, |out| {
+                rows.try_for_each(|row| write!(out, "{}\r\n", &row[1..]))
+            });
         }
         let link = |kind: &str, target: &str| {
-            let link = format!(r#"<Relationship Id="rId1" Type="{DOCUMENT}/{kind}" Target="{target}"/>"#);
+            let link =
+                format!(r#"<Relationship Id="rId1" Type="{DOCUMENT}/{kind}" Target="{target}"/>"#);
             format!(r#"<Relationships xmlns="{PACKAGE}/relationships">{link}</Relationships>"#)
         };
         let part = |name: &str, kind: &str| {
-            let kind = format!("application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml");
+            let kind =
+                format!("application/vnd.openxmlformats-officedocument.spreadsheetml.{kind}+xml");
             format!(r#"<Override PartName="/xl/{name}.xml" ContentType="{kind}"/>"#)
         };
-        let links =
-            r#"<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>"#;
+        let links = r#"<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>"#;
         let parts = part("workbook", "sheet.main") + &part("worksheets/sheet1", "worksheet");
         let sheets = r#"<sheets><sheet name="Marked Sheet" sheetId="1" r:id="rId1"/></sheets>"#;
         output::zip(path, |zip| {
@@ -105,13 +126,17 @@ impl Kind {
             member(
                 zip,
                 "xl/workbook.xml",
-                &format!(r#"<workbook xmlns="{SPREADSHEET}" xmlns:r="{DOCUMENT}">{sheets}</workbook>"#),
+                &format!(
+                    r#"<workbook xmlns="{SPREADSHEET}" xmlns:r="{DOCUMENT}">{sheets}</workbook>"#
+                ),
             )?;
             member(zip, "xl/_rels/workbook.xml.rels", &link("worksheet", "worksheets/sheet1.xml"))?;
             zip.start_file("xl/worksheets/sheet1.xml", packing().large_file(true))?;
             let mut out = BufWriter::with_capacity(1 << 16, zip);
             write!(out, r#"<worksheet xmlns="{SPREADSHEET}"><sheetData>"#)?;
-            (1..).zip(rows).try_for_each(|(number, row)| write!(out, r#"<row r="{number}">{row}</row>"#))?;
+            (1..)
+                .zip(rows)
+                .try_for_each(|(number, row)| write!(out, r#"<row r="{number}">{row}</row>"#))?;
             write!(out, "</sheetData></worksheet>")?;
             out.flush()
         })

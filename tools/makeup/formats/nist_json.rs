@@ -9,13 +9,21 @@ pub fn write(election: &Election, out: &mut impl Write) -> io::Result<()> {
     let texts = election.texts(vote);
     write!(out, r#"{{"@type":"CVR.CastVoteRecordReport","CVR":["#)?;
     for card @ Card { number, tabulator, batch, position, .. } in election.cards() {
-        let (comma, id, votes) = (if number == 1 { "" } else { "," }, card.id(), texts.joined(&card, ","));
-        write!(out, r#"{comma}{{"@type":"CVR.CVR","BallotAuditId":"{id}","CreatingDeviceId":"{tabulator}","#)?;
+        let comma = if number == 1 { "" } else { "," };
+        let id = card.id();
+        let votes = texts.joined(&card, ",");
+        write!(
+            out,
+            r#"{comma}{{"@type":"CVR.CVR","BallotAuditId":"{id}","CreatingDeviceId":"{tabulator}","#
+        )?;
         write!(
             out,
             r#""BatchId":"{batch}","BatchSequenceId":{position},"CurrentSnapshotId":"s{number}","ElectionId":"e","#
         )?;
-        writeln!(out, r#""CVRSnapshot":[{{"@id":"s{number}","Type":"original","CVRContest":[{votes}]}}]}}"#)?;
+        writeln!(
+            out,
+            r#""CVRSnapshot":[{{"@id":"s{number}","Type":"original","CVRContest":[{votes}]}}]}}"#
+        )?;
     }
     let candidates = joined(election.contests.iter().flat_map(|contest| {
         let named = contest.choices.iter().enumerate().filter(|(at, _)| !contest.is_write_in(*at));
@@ -33,7 +41,8 @@ fn definition(contest: &Contest) -> String {
         id if contest.is_write_in(at) => format!(r#"{{"@id":"o{id}","IsWriteIn":true}}"#),
         id => format!(r#"{{"@id":"o{id}","CandidateIds":["p{id}"]}}"#),
     }));
-    let (Contest { id, name, vote_for, .. }, variation) = (contest, if contest.ranks == 0 { "n-of-m" } else { "rcv" });
+    let Contest { id, name, vote_for, .. } = contest;
+    let variation = if contest.ranks == 0 { "n-of-m" } else { "rcv" };
     let rule = format!(r#""VoteVariation":"{variation}","VotesAllowed":{vote_for}"#);
     format!(
         r#"{{"@id":"c{id}","@type":"CVR.CandidateContest","Name":"{name}",{rule},"ContestSelection":[{selections}]}}"#
@@ -44,10 +53,17 @@ fn vote(contest: &Contest, marking: &Marking) -> String {
     let selections = joined(marking.marks().map(|(rank, choice)| {
         let allocable = if marking.ranks[rank - 1].len() > contest.vote_for { "no" } else { "yes" };
         let rank = if contest.ranks == 0 { String::new() } else { format!(r#","Rank":{rank}"#) };
-        let position = format!(r#"{{"HasIndication":"yes","IsAllocable":"{allocable}","NumberVotes":1{rank}}}"#);
-        format!(r#"{{"ContestSelectionId":"o{}","SelectionPosition":[{position}]}}"#, contest.choice_id(choice))
+        let position = format!(
+            r#"{{"HasIndication":"yes","IsAllocable":"{allocable}","NumberVotes":1{rank}}}"#
+        );
+        format!(
+            r#"{{"ContestSelectionId":"o{}","SelectionPosition":[{position}]}}"#,
+            contest.choice_id(choice)
+        )
     }));
-    let (id, overvotes, undervotes) = (contest.id, u8::from(contest.is_overvote(marking)), contest.undervotes(marking));
+    let id = contest.id;
+    let overvotes = u8::from(contest.is_overvote(marking));
+    let undervotes = contest.undervotes(marking);
     format!(
         r#"{{"ContestId":"c{id}","CVRContestSelection":[{selections}],"Overvotes":{overvotes},"Undervotes":{undervotes}}}"#
     )

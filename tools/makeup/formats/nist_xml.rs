@@ -10,23 +10,29 @@ pub fn write(election: &Election, out: &mut impl Write) -> io::Result<()> {
     writeln!(
         out,
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<CastVoteRecordReport \
-         xmlns=\"http://itl.nist.gov/ns/voting/1500-103/v1\" xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\">"
+         xmlns=\"http://itl.nist.gov/ns/voting/1500-103/v1\" \
+         xmlns:xsi=\"http://www.w3.org/2001/XMLSchema-instance\">"
     )?;
     for card @ Card { number, tabulator, batch, position, .. } in election.cards() {
         writeln!(
             out,
-            "<CVR><BallotAuditId>{}</BallotAuditId><BatchId>{batch}</BatchId>\
-             <BatchSequenceId>{position}</BatchSequenceId><CreatingDeviceId>{tabulator}</CreatingDeviceId>\
-             <CurrentSnapshotId>s{number}</CurrentSnapshotId><CVRSnapshot ObjectId=\"s{number}\">{}\
-             <Type>original</Type></CVRSnapshot><ElectionId>e</ElectionId></CVR>",
+            "<CVR><BallotAuditId>{}</BallotAuditId><BatchId>{batch}</BatchId><BatchSequenceId>{position}</BatchSequenceId><CreatingDeviceId>{tabulator}</CreatingDeviceId><CurrentSnapshotId>s{number}</CurrentSnapshotId><CVRSnapshot \
+             ObjectId=\"s{number}\">{}<Type>original</Type></CVRSnapshot><ElectionId>e</ElectionId></CVR>",
             card.id(),
             texts.joined(&card, "")
         )?;
     }
     writeln!(out, "<Election ObjectId=\"e\">")?;
     for contest in &election.contests {
-        for (at, name) in contest.choices.iter().enumerate().filter(|(at, _)| !contest.is_write_in(*at)) {
-            writeln!(out, "<Candidate ObjectId=\"p{}\"><Name>{}</Name></Candidate>", contest.choice_id(at), xml(name))?;
+        for (at, name) in
+            contest.choices.iter().enumerate().filter(|(at, _)| !contest.is_write_in(*at))
+        {
+            writeln!(
+                out,
+                "<Candidate ObjectId=\"p{}\"><Name>{}</Name></Candidate>",
+                contest.choice_id(at),
+                xml(name)
+            )?;
         }
     }
     election.contests.iter().try_for_each(|contest| writeln!(out, "{}", definition(contest)))?;
@@ -41,13 +47,17 @@ fn definition(contest: &Contest) -> String {
         } else {
             format!("<CandidateIds>p{id}</CandidateIds>")
         };
-        format!("<ContestSelection ObjectId=\"o{id}\" xsi:type=\"CandidateSelection\">{who}</ContestSelection>")
+        format!(
+            "<ContestSelection ObjectId=\"o{id}\" \
+             xsi:type=\"CandidateSelection\">{who}</ContestSelection>"
+        )
     };
     let selections: String = (0..contest.choices.len()).map(selection).collect();
-    let (Contest { id, name, vote_for, .. }, variation) = (contest, if contest.ranks == 0 { "n-of-m" } else { "rcv" });
+    let Contest { id, name, vote_for, .. } = contest;
+    let variation = if contest.ranks == 0 { "n-of-m" } else { "rcv" };
     format!(
-        "<Contest ObjectId=\"c{id}\" xsi:type=\"CandidateContest\">{selections}<Name>{}</Name>\
-         <VoteVariation>{variation}</VoteVariation><VotesAllowed>{vote_for}</VotesAllowed></Contest>",
+        "<Contest ObjectId=\"c{id}\" \
+         xsi:type=\"CandidateContest\">{selections}<Name>{}</Name><VoteVariation>{variation}</VoteVariation><VotesAllowed>{vote_for}</VotesAllowed></Contest>",
         xml(name)
     )
 }

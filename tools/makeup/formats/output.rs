@@ -10,14 +10,20 @@ use zip::{CompressionMethod, ZipWriter};
 use super::election::{Card, Election};
 
 /// Creates a file and has `fill` write it.
-pub fn file(path: &Path, fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>) -> io::Result<()> {
+pub fn file(
+    path: &Path,
+    fill: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+) -> io::Result<()> {
     let mut out = BufWriter::with_capacity(1 << 20, File::create(path)?);
     fill(&mut out)?;
     out.flush()
 }
 
 /// Creates a zip and has `fill` add its members.
-pub fn zip(path: &Path, fill: impl FnOnce(&mut ZipWriter<&mut BufWriter<File>>) -> io::Result<()>) -> io::Result<()> {
+pub fn zip(
+    path: &Path,
+    fill: impl FnOnce(&mut ZipWriter<&mut BufWriter<File>>) -> io::Result<()>,
+) -> io::Result<()> {
     file(path, |out| {
         let mut zip = ZipWriter::new(out);
         fill(&mut zip)?;
@@ -28,7 +34,9 @@ pub fn zip(path: &Path, fill: impl FnOnce(&mut ZipWriter<&mut BufWriter<File>>) 
 
 /// Speed matters more than size here.
 pub fn packing() -> SimpleFileOptions {
-    SimpleFileOptions::default().compression_method(CompressionMethod::Deflated).compression_level(Some(1))
+    SimpleFileOptions::default()
+        .compression_method(CompressionMethod::Deflated)
+        .compression_level(Some(1))
 }
 
 pub fn member(zip: &mut ZipWriter<impl Write + Seek>, name: &str, text: &str) -> io::Result<()> {
@@ -45,7 +53,8 @@ pub fn joined(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().collect::<Vec<_>>().join(",")
 }
 
-/// A CSV row for each card: what `lead` writes, then `1`, `0` or nothing for each choice at each rank.
+/// A CSV row for each card: what `lead` writes, then `1`, `0` or nothing for each choice at each
+/// rank.
 pub fn grid<W: Write>(
     election: &Election,
     out: &mut W,

@@ -21,12 +21,20 @@ pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
         );
     }
     let office = context.open()?;
-    let own = office.own_jurisdictions().first().and_then(|&id| office.state.jurisdiction(id).name.clone());
-    let cards = office.share(args.jurisdiction.as_deref().or(own.as_deref()), args.boards, args.board)?;
+    let own = office
+        .own_jurisdictions()
+        .first()
+        .and_then(|&id| office.state.jurisdiction(id).name.clone());
+    let cards =
+        office.share(args.jurisdiction.as_deref().or(own.as_deref()), args.boards, args.board)?;
     let files = [
         args.csv.as_ref().map(|path| (path, "the pull list", sheets::list(&cards))),
-        args.html.as_ref().map(|path| (path, "the pull list to print", page::pull_list(&office.state, &cards))),
-        args.sheet.as_ref().map(|path| (path, "the readings sheet", sheets::readings(&office.state, &cards))),
+        args.html
+            .as_ref()
+            .map(|path| (path, "the pull list to print", page::pull_list(&office.state, &cards))),
+        args.sheet
+            .as_ref()
+            .map(|path| (path, "the readings sheet", sheets::readings(&office.state, &cards))),
     ];
     for (path, ..) in files.iter().flatten() {
         office.check_may_hold_places(path)?;
@@ -35,7 +43,11 @@ pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
     let mut written = Vec::new();
     for (path, what, text) in files.iter().flatten().filter(|_| !cards.is_empty()) {
         disk::write_new(path, text.as_bytes(), true)?;
-        written.push(format!("Wrote {what}, of {}, to {}", counted(cards.len(), "card"), path.display()));
+        written.push(format!(
+            "Wrote {what}, of {}, to {}",
+            counted(cards.len(), "card"),
+            path.display()
+        ));
     }
     if args.sheet.is_some() && !cards.is_empty() {
         terminal::say(sheets::HOW_TO_FILL);
@@ -55,10 +67,19 @@ fn figure(number: Option<impl ToString>) -> String {
 
 fn lines(cards: &[PullCard]) -> Vec<String> {
     let Some(first) = cards.first() else { return vec!["No card awaits a reading.".into()] };
-    let (common, one_place) =
-        (common_contests(cards), cards.iter().all(|card| card.jurisdiction == first.jurisdiction));
-    let header =
-        ["Board", "Jurisdiction", "Container", "Tabulator", "Batch", "Position", "Ballot id", "Printed id", "Contests"];
+    let common = common_contests(cards);
+    let one_place = cards.iter().all(|card| card.jurisdiction == first.jurisdiction);
+    let header = [
+        "Board",
+        "Jurisdiction",
+        "Container",
+        "Tabulator",
+        "Batch",
+        "Position",
+        "Ballot id",
+        "Printed id",
+        "Contests",
+    ];
     let row = |card: &PullCard| {
         vec![
             figure(card.board),
@@ -72,7 +93,8 @@ fn lines(cards: &[PullCard]) -> Vec<String> {
             if common.is_some() { String::new() } else { card.contests.join("; ") },
         ]
     };
-    let rows: Vec<_> = [header.map(String::from).to_vec()].into_iter().chain(cards.iter().map(row)).collect();
+    let rows: Vec<_> =
+        [header.map(String::from).to_vec()].into_iter().chain(cards.iter().map(row)).collect();
     let mut lines = table(&rows);
     lines.extend(common.map(|contests| format!("Read on every card: {}", listed(contests))));
     lines

@@ -37,7 +37,8 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
                 "This list shows where cards are stored. Do not publish it."
             }
             p {
-                "Count positions from 1 in each batch, and count any slip as a card. Put a card's slip in its place, and tick Pulled. "
+                "Count positions from 1 in each batch, and count any slip as a card. Put a card's \
+                 slip in its place, and tick Pulled. "
                 "If the card was remade, read the voter's original."
             }
             @if let Some(contests) = common { p { strong { "Read on every card: " } (names(contests)) } }

@@ -17,7 +17,8 @@ Fill in the sheet's column \"choice\" on every row: a name, (blank), (overvote),
 For a missing card, write (not found) on each of its rows. For a remade card, read the voter's original, and
 write yes under \"original\". Then: soba --key BOARD_KEY read --file FILE";
 
-/// The last column says it all again in words, since a spreadsheet shows an id such as 1-2-3 as a date.
+/// The last column says it all again in words, since a spreadsheet shows an id such as 1-2-3 as a
+/// date.
 pub fn list(cards: &[PullCard]) -> String {
     let header = "board,jurisdiction,container,tabulator,batch,position,ballot_id,printed_id,contests,in_words\n";
     let row = |card: &PullCard| {
@@ -44,20 +45,32 @@ fn whereabouts(card: &PullCard) -> String {
     board.into_iter().chain(parts).chain(printed).collect::<Vec<_>>().join(", ")
 }
 
-/// A row for each contest of each card, or for each rank. Every choice is empty, and stays an error until it is filled.
+/// A row for each contest of each card, or for each rank. Every choice is empty, and stays an error
+/// until it is filled.
 pub fn readings(state: &State, cards: &[PullCard]) -> String {
-    let mut sheet = format!("{BYTE_ORDER_MARK}ballot_id,contest,rank,choice,original,pick_from,where\n");
+    let mut sheet =
+        format!("{BYTE_ORDER_MARK}ballot_id,contest,rank,choice,original,pick_from,where\n");
     for card in cards {
-        let (id, place) = (format!("{SHEET_PREFIX}{}", card.ballot_id), whereabouts(card));
+        let id = format!("{SHEET_PREFIX}{}", card.ballot_id);
+        let place = whereabouts(card);
         for race in card.contests.iter().filter_map(|name| state.race(name).ok()) {
-            let private = state.jurisdiction_of_row(card.row).is_some_and(|place| race.is_private_in(place));
+            let private =
+                state.jurisdiction_of_row(card.row).is_some_and(|place| race.is_private_in(place));
             let ranks = match race.contest.rule {
                 Rule::InstantRunoff(rules) if !private => (1..=rules.ranks).map(Some).collect(),
                 _ => vec![None],
             };
             let offered = if private { PRIVATE.into() } else { offered(&race.contest) };
             for rank in ranks {
-                sheet += &csv_line([&*id, &race.name, &figure(rank), "", "", &plain(&offered), &plain(&place)]);
+                sheet += &csv_line([
+                    &*id,
+                    &race.name,
+                    &figure(rank),
+                    "",
+                    "",
+                    &plain(&offered),
+                    &plain(&place),
+                ]);
             }
         }
     }

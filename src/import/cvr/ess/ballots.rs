@@ -1,4 +1,5 @@
-//! ES&S's ballots table, which gives each cast vote record its batch and the number printed on its card.
+//! ES&S's ballots table, which gives each cast vote record its batch and the number printed on its
+//! card.
 
 use std::borrow::Cow;
 
@@ -15,7 +16,9 @@ use crate::import::table::{self, Cells, Table, cell, has};
 
 pub fn is_header(keys: &[String]) -> bool {
     let no_contests = keys[start(keys)..].iter().all(String::is_empty);
-    has(keys, NUMBER) && has(keys, &["batch"]) && (no_contests || has(keys, &["originalballotexception", "pollplace"]))
+    has(keys, NUMBER)
+        && has(keys, &["batch"])
+        && (no_contests || has(keys, &["originalballotexception", "pollplace"]))
 }
 
 /// The columns that place a card. They are in the ballots table, and in some CVR exports.
@@ -35,18 +38,26 @@ pub struct Entry<'a> {
 impl Identity {
     pub fn new(table: &Table) -> Result<Self> {
         let column = |name| table.column(&[name]);
-        Ok(Self { printed: column("tabulatorcvr")?, batch: column("batch")?, machine: column("machine")? })
+        Ok(Self {
+            printed: column("tabulatorcvr")?,
+            batch: column("batch")?,
+            machine: column("machine")?,
+        })
     }
 
     pub fn read<'a>(&self, row: &'a Cells, problems: &mut Problems) -> Entry<'a> {
-        let (mut printed, machine) = (Cow::from(row.get(self.printed)), row.get(self.machine));
+        let mut printed = Cow::from(row.get(self.printed));
+        let machine = row.get(self.machine);
         if cell::certain_damage(&printed).is_some() {
             problems.add(DAMAGED_ID, row.line, cell::quoted(&printed));
         } else if (7..10).contains(&printed.len()) && is_digits(&printed) {
-            // The first four digits are the end of the machine's serial number, which settles the lost zeros.
+            // The first four digits are the end of the machine's serial number, which settles the
+            // lost zeros.
             let padded = format!("{printed:0>10}");
             if !machine.ends_with(&padded[..4]) {
-                let detail = format!("\"{printed}\" (a spreadsheet seems to have dropped its leading zeros)");
+                let detail = format!(
+                    "\"{printed}\" (a spreadsheet seems to have dropped its leading zeros)"
+                );
                 problems.add(DAMAGED_ID, row.line, detail);
             }
             printed = padded.into();
@@ -65,12 +76,15 @@ fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// Ten digits are four of the tabulator and six of its counter. Other printed numbers have no known order.
+/// Ten digits are four of the tabulator and six of its counter. Other printed numbers have no known
+/// order.
 fn card<'a>(printed: &'a str, batch: &'a str, machine: &'a str) -> Card<'a> {
     let id = if printed.is_empty() { Id::None } else { Id::Printed(printed) };
     let counted = printed.split_at_checked(4).filter(|_| printed.len() == 10 && is_digits(printed));
     match counted.and_then(|(tabulator, counter)| Some((tabulator, counter.parse().ok()?))) {
-        Some((tabulator, counter)) => Card { id, tabulator, batch, position: Position::Sequence(counter) },
+        Some((tabulator, counter)) => {
+            Card { id, tabulator, batch, position: Position::Sequence(counter) }
+        }
         None => Card { id, tabulator: machine, batch, position: Position::Unknown },
     }
 }
@@ -86,36 +100,62 @@ pub struct Ballots {
 impl Ballots {
     /// False if the file is no ballots table.
     pub fn add(&mut self, member: &Member) -> Result<bool> {
-        let Some(mut table) = Table::open(member, |keys| has(keys, NUMBER) && has(keys, &["batch"]))? else {
+        let Some(mut table) =
+            Table::open(member, |keys| has(keys, NUMBER) && has(keys, &["batch"]))?
+        else {
             return Ok(false);
         };
-        let (number, identity, before) = (table.column(NUMBER)?, Identity::new(&table)?, self.len());
+        let number = table.column(NUMBER)?;
+        let identity = Identity::new(&table)?;
+        let before = self.len();
         let needed = table::reach(&[number, identity.batch, identity.printed]);
-        let (mut problems, mut row) = (Problems::default(), Cells::default());
+        let mut problems = Problems::default();
+        let mut row = Cells::default();
         while table.next_row(&mut row, 0, &mut problems)? {
-            if let Some(footer) = row.iter().find(|cell| !cell.is_empty()).filter(|cell| cell::is_total(cell)) {
-                let stated = footer.split_once(':').and_then(|(_, count)| cell::whole::<usize>(count.trim()));
-                if problems.is_empty() && stated.is_some_and(|stated| stated != self.len() - before) {
+            if let Some(footer) =
+                row.iter().find(|cell| !cell.is_empty()).filter(|cell| cell::is_total(cell))
+            {
+                let stated = footer
+                    .split_once(':')
+                    .and_then(|(_, count)| cell::whole::<usize>(count.trim()));
+                if problems.is_empty() && stated.is_some_and(|stated| stated != self.len() - before)
+                {
                     let detail = format!("\"{footer}\", after {} rows", self.len() - before);
-                    problems.add("The total is not the number of rows. Export the table again", row.line, detail);
+                    problems.add(
+                        "The total is not the number of rows. Export the table again",
+                        row.line,
+                        detail,
+                    );
                 }
             } else if row.len() < needed || row.get(number).is_empty() {
-                problems.add("A row is incomplete. Export the table again", row.line, format!("{} cells", row.len()));
+                problems.add(
+                    "A row is incomplete. Export the table again",
+                    row.line,
+                    format!("{} cells", row.len()),
+                );
             } else if let Some(key) = row.number(number, "Cast Vote Record", &mut problems) {
                 if self.index.contains_key(&key) {
-                    problems.add("A Cast Vote Record is listed twice. Give each part once", row.line, key.to_string());
+                    problems.add(
+                        "A Cast Vote Record is listed twice. Give each part once",
+                        row.line,
+                        key.to_string(),
+                    );
                     continue;
                 }
                 self.index.insert(key, 3 * self.len());
                 let entry = identity.read(&row, &mut problems);
-                [&entry.printed, entry.batch, entry.machine].iter().try_for_each(|text| self.texts.push(text))?;
+                [&entry.printed, entry.batch, entry.machine]
+                    .iter()
+                    .try_for_each(|text| self.texts.push(text))?;
             }
         }
         problems.finish(table.path()).map(|()| true)
     }
 
     pub fn get(&self, number: u64) -> Option<Card<'_>> {
-        self.index.get(&number).map(|&at| card(self.texts.get(at), self.texts.get(at + 1), self.texts.get(at + 2)))
+        self.index
+            .get(&number)
+            .map(|&at| card(self.texts.get(at), self.texts.get(at + 1), self.texts.get(at + 2)))
     }
 
     pub fn len(&self) -> usize {
