@@ -60,6 +60,9 @@ pub mod report;
 mod progress;
 
 #[cfg(feature = "official")]
+mod disk;
+
+#[cfg(feature = "official")]
 mod import;
 
 #[cfg(feature = "official")]
@@ -87,9 +90,9 @@ pub use risk::Sampler;
 pub mod internals {
     pub use crate::audit::State;
     pub use crate::election::*;
-    pub use crate::files::{Commitment, Hashed, ccvr, style};
+    pub use crate::files::{Commitment, HashedFile, ccvr, style};
     #[cfg(feature = "official")]
-    pub use crate::import::{Canvass, Inputs, Inspection, canvass, inspect, read_readings};
+    pub use crate::import::{Inputs, Inspection, Reconciled, inspect, read_readings, reconcile};
     pub use crate::log::*;
     pub use crate::risk::*;
 }

@@ -13,7 +13,7 @@ pub fn caseless(name: &str) -> String {
 /// Not NFKC, which would also take `10²` for `102`. The record's rules compare bytes, and need no
 /// Unicode tables.
 #[cfg(feature = "official")]
-pub fn fold(name: &str) -> String {
+pub fn name_key(name: &str) -> String {
     use unicode_normalization::UnicodeNormalization;
     if name.is_ascii() {
         caseless(name)
@@ -151,7 +151,7 @@ pub fn thousands(number: impl ToString) -> String {
 }
 
 /// `1 card`, `2 cards`, `3 batches`.
-pub fn counted(number: impl ToString, noun: &str) -> String {
+pub fn plural(number: impl ToString, noun: &str) -> String {
     let number = thousands(number);
     let ending = match noun {
         _ if number == "1" => "",
@@ -182,10 +182,10 @@ mod tests {
             ("Ｙｅｓ（１）", "yes(1)"),
             ("\u{1112}\u{1161}\u{11ab}", "한"),
         ] {
-            assert_eq!(fold(one), fold(other));
+            assert_eq!(name_key(one), name_key(other));
         }
         for (one, other) in [("Zoë", "Zoe"), ("10²", "102")] {
-            assert_ne!(fold(one), fold(other));
+            assert_ne!(name_key(one), name_key(other));
         }
     }
 
@@ -216,8 +216,8 @@ mod tests {
 
     #[test]
     fn numbers_and_lists_read_as_prose() {
-        assert_eq!(counted(118_976, "card"), "118,976 cards");
-        assert_eq!(counted(2, "batch"), "2 batches");
+        assert_eq!(plural(118_976, "card"), "118,976 cards");
+        assert_eq!(plural(2, "batch"), "2 batches");
         assert_eq!(thousands(-123), "-123");
         assert_eq!(listed(["A", "B", "C"]), "A, B and C");
         assert_eq!(shell_word("it's $5"), r"'it'\''s $5'");

@@ -73,8 +73,8 @@ impl Check {
 
 impl Failure {
     /// Says where: in a line or a file.
-    pub fn at(self, place: impl std::fmt::Display) -> Self {
-        Self { message: format!("{place}: {}", self.message), ..self }
+    pub fn at(self, jurisdiction: impl std::fmt::Display) -> Self {
+        Self { message: format!("{jurisdiction}: {}", self.message), ..self }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Audited, Card, State};
+use super::{Card, PlannedRace, State};
 use crate::log::action::Shown;
 
 /// One contest of one drawn card, on which the two sides are not known to agree.
@@ -25,11 +25,11 @@ pub struct Discrepancy {
 
 impl State {
     /// Both sides of a card's comparison in words, once it has been made.
-    pub fn sides(&self, card: &Card, audited: &Audited) -> Option<Discrepancy> {
+    pub fn sides(&self, card: &Card, audited: &PlannedRace) -> Option<Discrepancy> {
         let comparison = self.compare(card, audited)?;
         let contest = &audited.race.contest;
-        let slot = card.slots.get(&audited.number);
-        let ccvr = match slot.and_then(|slot| slot.shown.as_ref()) {
+        let read_so_far = card.contests.get(&audited.number);
+        let ccvr = match read_so_far.and_then(|read_so_far| read_so_far.shown.as_ref()) {
             Some(Shown::Opened { selection: Some(selection), .. }) => contest.describe(selection),
             Some(Shown::Opened { selection: None, .. }) => "the salt opens no CCVR".into(),
             Some(Shown::Withheld) => "salt withheld".into(),
@@ -37,7 +37,7 @@ impl State {
             _ if audited.race.is_private_in(card.jurisdiction) => "omitted for privacy".into(),
             Some(Shown::Unlisted) | None => "not listed for this card".into(),
         };
-        let paper = slot.map_or(vec!["not pulled".into()], |_| {
+        let paper = read_so_far.map_or(vec!["not pulled".into()], |_| {
             card.readings(audited.number).map(|r| r.seen.describe(contest)).collect()
         });
         let votes = audited
@@ -56,7 +56,7 @@ impl State {
     }
 
     /// A contest's discrepancies, in the order in which their cards were first drawn.
-    pub fn discrepancies(&self, audited: &Audited) -> Vec<(&Card, Discrepancy)> {
+    pub fn discrepancies(&self, audited: &PlannedRace) -> Vec<(&Card, Discrepancy)> {
         let Some(sampling) = self.sampling.as_ref().filter(|_| audited.obstacle.is_none()) else {
             return Vec::new();
         };

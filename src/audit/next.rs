@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::{Audited, Card, Jurisdiction, JurisdictionId, Standing, State};
+use super::{Card, Jurisdiction, JurisdictionId, PlannedRace, Standing, State};
 use crate::log::action::{Role, Verdict};
-use crate::text::{counted, shell_word};
+use crate::text::{plural, shell_word};
 
 /// The next step.
 #[derive(Debug, Clone)]
@@ -39,8 +39,9 @@ impl State {
     }
 
     fn officials_of(&self, work: &str, owing: impl Fn(&Jurisdiction) -> bool) -> Vec<Waiting> {
-        let places = self.jurisdictions.iter().enumerate().filter(|(_, place)| owing(place));
-        places
+        let jurisdictions =
+            self.jurisdictions.iter().enumerate().filter(|(_, jurisdiction)| owing(jurisdiction));
+        jurisdictions
             .map(|(at, _)| Waiting {
                 jurisdiction: JurisdictionId(at),
                 role: Role::Official,
@@ -53,11 +54,11 @@ impl State {
         if self.dice_rolled() {
             return None;
         }
-        let unpublished = self.officials_of("the publication", |place| {
-            place.publication.is_none() && !place.failed()
+        let unpublished = self.officials_of("the publication", |jurisdiction| {
+            jurisdiction.publication.is_none() && !jurisdiction.failed()
         });
-        let unattested = self.officials_of("the attestation", |place| {
-            place.publication.is_some() && place.attestation.is_none()
+        let unattested = self.officials_of("the attestation", |jurisdiction| {
+            jurisdiction.publication.is_some() && jurisdiction.attestation.is_none()
         });
         Some(if self.is_statewide() && self.results.is_none() {
             step(
@@ -77,7 +78,7 @@ impl State {
         } else if self
             .jurisdictions
             .iter()
-            .all(|place| place.failed() || place.publication.is_none())
+            .all(|jurisdiction| jurisdiction.failed() || jurisdiction.publication.is_none())
         {
             let why = "The compliance audit failed. Attest again if its cause is mended; otherwise end \
                  the audit.";
@@ -100,13 +101,13 @@ impl State {
     }
 
     fn after_dice(&self) -> Next {
-        let owed = |cards: &[(&Card, Vec<&Audited>)], role, verb: &str| {
+        let owed = |cards: &[(&Card, Vec<&PlannedRace>)], role, verb: &str| {
             let mut counts = BTreeMap::new();
             cards.iter().for_each(|(card, _)| *counts.entry(card.jurisdiction).or_insert(0) += 1);
             let work = |(jurisdiction, n): (_, u32)| Waiting {
                 jurisdiction,
                 role,
-                work: format!("{} to {verb}", counted(n, "card")),
+                work: format!("{} to {verb}", plural(n, "card")),
             };
             counts.into_iter().map(work).collect::<Vec<_>>()
         };
@@ -117,7 +118,9 @@ impl State {
         });
         let all_missing = unopened.iter().all(|(card, contests)| {
             contests.iter().all(|audited| {
-                card.slots.get(&audited.number).is_some_and(|slot| slot.is_missing())
+                card.contests
+                    .get(&audited.number)
+                    .is_some_and(|read_so_far| read_so_far.is_missing())
             })
         });
         let to_read = owed(&self.awaited(), Role::Board, "read");

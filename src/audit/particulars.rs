@@ -2,7 +2,7 @@
 
 use super::State;
 use crate::log::action::{Action, Publish, Read, Reveal, Shown, Totals};
-use crate::text::{counted, listed, thousands};
+use crate::text::{listed, plural, thousands};
 
 impl State {
     /// The details of an action, line by line. It never shows a CCVR.
@@ -10,13 +10,13 @@ impl State {
         match action {
             Action::Publish(publish) => publication(publish),
             Action::Results(results) => {
-                let places = |shared: &crate::log::action::SharedContest| {
+                let jurisdictions = |shared: &crate::log::action::SharedContest| {
                     listed(shared.parts.iter().map(|part| &part.jurisdiction))
                 };
                 results
                     .contests
                     .iter()
-                    .map(|shared| format!("{}: in {}", shared.contest.name, places(shared)))
+                    .map(|shared| format!("{}: in {}", shared.contest.name, jurisdictions(shared)))
                     .collect()
             }
             Action::Dice(_) => {
@@ -65,13 +65,15 @@ impl State {
             || reveal.cards.iter().flat_map(|card| &card.openings).map(|opening| &opening.shown);
         let mut lines = vec![format!(
             "{} become public",
-            counted(shown().filter(|shown| matches!(shown, Shown::Opened { .. })).count(), "salt")
+            plural(shown().filter(|shown| matches!(shown, Shown::Opened { .. })).count(), "salt")
         )];
         for (opened, card) in
             reveal.cards.iter().filter_map(|opened| Some((opened, sampling.card(opened.row).ok()?)))
         {
             let missing = opened.openings.iter().any(|opening| {
-                card.slots.get(&opening.contest).is_some_and(|slot| slot.is_missing())
+                card.contests
+                    .get(&opening.contest)
+                    .is_some_and(|read_so_far| read_so_far.is_missing())
             });
             let withheld = opened.openings.iter().any(|opening| opening.shown == Shown::Withheld);
             let why = [(missing, "was not found"), (withheld, "is withheld")]
@@ -105,7 +107,7 @@ fn publication(publish: &Publish) -> Vec<String> {
         format!(
             "{}: {}; {}",
             piece.contest.name,
-            counted(piece.tally.cards(), "card"),
+            plural(piece.tally.cards(), "card"),
             piece.contest.describe_rule()
         )
     });

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, PoisonError};
 
-use super::{Audited, Card, SampleId, Sampling, State};
+use super::{Card, PlannedRace, SampleId, Sampling, State};
 use crate::election::{Claim, Decimal, Row};
 use crate::log::action::{Method, PlanNumber, Shown};
 use crate::risk::{Ccvr, Paper, PerContest, SuperSimple, Test, overstatement};
@@ -41,14 +41,14 @@ impl Comparison<'_> {
 impl State {
     /// Whether a contest's assertions are being tested: nothing bars it, and nothing has taken it
     /// out since.
-    pub fn is_sampled(&self, audited: &Audited) -> bool {
+    pub fn is_sampled(&self, audited: &PlannedRace) -> bool {
         audited.obstacle.is_none()
             && !self.counts.contains_key(&audited.race.name)
             && !self.has_failed(&audited.race)
     }
 
     /// Nothing while the card awaits its reading or its opening.
-    pub fn compare<'a>(&self, card: &'a Card, audited: &Audited) -> Option<Comparison<'a>> {
+    pub fn compare<'a>(&self, card: &'a Card, audited: &PlannedRace) -> Option<Comparison<'a>> {
         let unlisted = |paper| Some(Comparison { ccvr: Ccvr::Unlisted, papers: vec![paper] });
         if !audited.race.is_asked_in(card.jurisdiction) {
             return unlisted(&Paper::NotOnCard);
@@ -56,17 +56,17 @@ impl State {
         if card.drawn.pieces.is_none() {
             return unlisted(&Paper::NotFound);
         }
-        let slot = card.slots.get(&audited.number);
+        let read_so_far = card.contests.get(&audited.number);
         // A failed jurisdiction has no part in a sampled race, and must not hold up the others.
         let excused = self.jurisdiction(card.jurisdiction).failed();
-        let ccvr = match slot.and_then(|slot| slot.shown.as_ref()) {
+        let ccvr = match read_so_far.and_then(|read_so_far| read_so_far.shown.as_ref()) {
             Some(Shown::Opened { selection: Some(selection), .. }) => Ccvr::Found(selection),
             Some(Shown::Opened { selection: None, .. } | Shown::Withheld) => Ccvr::Unopened,
             Some(Shown::Unlisted) => Ccvr::Unlisted,
             None if excused => Ccvr::Unlisted,
             None => return None,
         };
-        match slot {
+        match read_so_far {
             Some(_) => Some(Comparison {
                 ccvr,
                 papers: card.readings(audited.number).map(|reading| &reading.paper).collect(),
@@ -99,7 +99,7 @@ impl State {
 
     /// A sample's test before its first draw. Nothing if it has no contest left to test.
     pub fn fresh_progress(&self, sampling: &Sampling, sample: SampleId) -> Option<Progress> {
-        let mut tested: Vec<&Audited> = match sample {
+        let mut tested: Vec<&PlannedRace> = match sample {
             Some(number) => vec![sampling.contest(number).ok()?],
             None => sampling.audited.iter().collect(),
         };

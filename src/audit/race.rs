@@ -60,7 +60,7 @@ impl fmt::Display for Obstacle {
 
 /// What a jurisdiction published of a race.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Holding {
+pub enum PartKind {
     Published(PieceNumber),
     /// Left out for privacy.
     Omitted,
@@ -72,7 +72,7 @@ pub enum Holding {
 #[derive(Debug, Clone)]
 pub struct Part {
     pub jurisdiction: JurisdictionId,
-    pub holding: Holding,
+    pub kind: PartKind,
     /// The cards that hold the race according to their CVRs.
     pub with_cvr: u32,
     /// Its N_c, which may include rows without a CVR. Unknown only if it has neither published nor
@@ -85,11 +85,11 @@ pub struct Part {
 
 impl Part {
     /// That of a jurisdiction which is said to have none of the race's cards.
-    pub fn of_no_cards(jurisdiction: JurisdictionId, place: &Jurisdiction) -> Self {
-        let publication = place.publication.as_ref().map(|publication| publication.facts.clone());
+    pub fn of_no_cards(jurisdiction: JurisdictionId, office: &Jurisdiction) -> Self {
+        let publication = office.publication.as_ref().map(|publication| publication.facts.clone());
         Self {
             jurisdiction,
-            holding: Holding::Unusable,
+            kind: PartKind::Unusable,
             with_cvr: 0,
             cards: Some(0),
             reported: false,
@@ -140,8 +140,8 @@ impl Race {
     }
 
     pub fn piece(&self, jurisdiction: JurisdictionId) -> Option<PieceNumber> {
-        match self.part(jurisdiction)?.holding {
-            Holding::Published(number) => Some(number),
+        match self.part(jurisdiction)?.kind {
+            PartKind::Published(number) => Some(number),
             _ => None,
         }
     }
@@ -155,7 +155,7 @@ impl Race {
     /// Whether its votes there are omitted for privacy. Boards then say only whether a card holds
     /// it, which would show that more cards do than were stated.
     pub fn is_private_in(&self, jurisdiction: JurisdictionId) -> bool {
-        self.part(jurisdiction).is_some_and(|part| part.holding == Holding::Omitted)
+        self.part(jurisdiction).is_some_and(|part| part.kind == PartKind::Omitted)
     }
 
     fn cards_where(&self, test: impl Fn(&Part) -> bool) -> u64 {
@@ -178,12 +178,12 @@ impl Race {
 
     /// The rows from which `per-contest` samples it.
     pub fn rows(&self) -> u32 {
-        u32::try_from(self.cards_where(|part| matches!(part.holding, Holding::Published(_))))
+        u32::try_from(self.cards_where(|part| matches!(part.kind, PartKind::Published(_))))
             .unwrap_or(u32::MAX)
     }
 
     pub fn omitted_cards(&self) -> u64 {
-        self.cards_where(|part| part.holding == Holding::Omitted)
+        self.cards_where(|part| part.kind == PartKind::Omitted)
     }
 
     /// Whether N_c has a source other than the CVRs.
@@ -256,20 +256,20 @@ impl<'a> Joined<'a> {
         &mut self,
         contest: &Contest,
         at: usize,
-        place: &Jurisdiction,
+        jurisdiction: &Jurisdiction,
         found: Option<Found<'a>>,
         ballots: Option<u32>,
     ) {
-        let name = || place.label().to_owned();
+        let name = || jurisdiction.label().to_owned();
         let mut with_cvr = None;
         let mut ballots = ballots;
-        let holding = match found {
+        let kind = match found {
             Some(Found::Piece(number, piece)) => {
                 with_cvr = Some(piece.tally.cards() as u32);
                 ballots = ballots.or(piece.reported.as_ref().and_then(|reported| reported.ballots));
                 if piece.contest == *contest {
                     self.tallies.push(&piece.tally);
-                    Ok(Holding::Published(number))
+                    Ok(PartKind::Published(number))
                 } else {
                     Err(Obstacle::UnmappedPiece(name()))
                 }
@@ -277,31 +277,31 @@ impl<'a> Joined<'a> {
             Some(Found::Omitted(omitted)) => {
                 with_cvr = Some(omitted.cards);
                 if omitted.why == Why::Privacy {
-                    Ok(Holding::Omitted)
+                    Ok(PartKind::Omitted)
                 } else {
                     Err(Obstacle::UnmappedPiece(name()))
                 }
             }
             None => Err(Obstacle::MissingPiece(name())),
         };
-        let holding = holding.unwrap_or_else(|obstacle| {
+        let kind = kind.unwrap_or_else(|obstacle| {
             self.obstacle.get_or_insert(obstacle);
-            Holding::Unusable
+            PartKind::Unusable
         });
-        let most = with_cvr.map(|cards| cards + place.rows_without_cvr());
+        let most = with_cvr.map(|cards| cards + jurisdiction.rows_without_cvr());
         if let (Some(ballots), Some(least), Some(most)) = (ballots, with_cvr, most)
             && !(least..=most).contains(&ballots)
         {
             self.obstacle.get_or_insert(Obstacle::CountsDiffer);
         }
         let cards = if ballots.is_some() { ballots.max(with_cvr) } else { most };
-        let jurisdiction = JurisdictionId(at);
+
         let with_cvr = with_cvr.unwrap_or(0);
         let publication =
-            place.publication.as_ref().map(|publication| Arc::clone(&publication.facts));
+            jurisdiction.publication.as_ref().map(|publication| Arc::clone(&publication.facts));
         self.parts.push(Part {
-            jurisdiction,
-            holding,
+            jurisdiction: JurisdictionId(at),
+            kind,
             with_cvr,
             cards,
             reported: ballots.is_some(),
@@ -322,24 +322,26 @@ pub struct Races {
 impl Races {
     pub fn new(jurisdictions: &[Jurisdiction], results: Option<&Results>) -> Self {
         let mut unclaimed: Vec<HashMap<&str, Found>> =
-            jurisdictions.iter().map(|place| contents(place).collect()).collect();
+            jurisdictions.iter().map(|jurisdiction| contents(jurisdiction).collect()).collect();
         let mut races = Self::default();
         for shared in results.iter().flat_map(|results| &results.contests) {
             races.push(join(shared, jurisdictions, &mut unclaimed));
         }
-        for (at, (place, unclaimed)) in jurisdictions.iter().zip(&unclaimed).enumerate() {
-            for (name, found) in contents(place).filter(|(name, _)| unclaimed.contains_key(name)) {
-                let name = place
-                    .name
-                    .as_ref()
-                    .map_or_else(|| name.to_owned(), |place| format!("{name} ({place})"));
+        for (at, (jurisdiction, unclaimed)) in jurisdictions.iter().zip(&unclaimed).enumerate() {
+            for (name, found) in
+                contents(jurisdiction).filter(|(name, _)| unclaimed.contains_key(name))
+            {
+                let name = jurisdiction.name.as_ref().map_or_else(
+                    || name.to_owned(),
+                    |jurisdiction| format!("{name} ({jurisdiction})"),
+                );
                 match found {
                     Found::Omitted(omitted) => {
                         races.omitted.push(Omitted { name, ..omitted.clone() })
                     }
                     Found::Piece(_, piece) => {
                         let mut joined = Joined::default();
-                        joined.add(&piece.contest, at, place, Some(found), None);
+                        joined.add(&piece.contest, at, jurisdiction, Some(found), None);
                         races.push(Race::new(
                             name,
                             &piece.contest,
@@ -363,8 +365,8 @@ impl Races {
     }
 }
 
-fn contents(place: &Jurisdiction) -> impl Iterator<Item = (&str, Found<'_>)> {
-    place.facts().into_iter().flat_map(|facts| {
+fn contents(jurisdiction: &Jurisdiction) -> impl Iterator<Item = (&str, Found<'_>)> {
+    jurisdiction.facts().into_iter().flat_map(|facts| {
         let pieces = (1..=u16::MAX)
             .zip(&facts.pieces)
             .map(|(n, piece)| (&*piece.contest.name, Found::Piece(PieceNumber(n), piece)));
@@ -374,22 +376,22 @@ fn contents(place: &Jurisdiction) -> impl Iterator<Item = (&str, Found<'_>)> {
 
 fn join<'a>(
     shared: &SharedContest,
-    places: &'a [Jurisdiction],
+    jurisdictions: &'a [Jurisdiction],
     unclaimed: &mut [HashMap<&'a str, Found<'a>>],
 ) -> Race {
     let listed: HashMap<&str, _> =
         shared.parts.iter().map(|part| (&*part.jurisdiction, part.ballots)).collect();
     let mut joined = Joined { shared: true, ..Joined::default() };
-    for (at, (place, unclaimed)) in places.iter().zip(unclaimed).enumerate() {
+    for (at, (jurisdiction, unclaimed)) in jurisdictions.iter().zip(unclaimed).enumerate() {
         let found = unclaimed.remove(&*shared.contest.name);
         let found = found
             .filter(|found| !matches!(found, Found::Omitted(Omitted { why: Why::NoCvrs, .. })));
-        let ballots = listed.get(place.label());
+        let ballots = listed.get(jurisdiction.label());
         if ballots.is_none() && found.is_some() {
-            joined.obstacle.get_or_insert(Obstacle::UnlistedPiece(place.label().to_owned()));
+            joined.obstacle.get_or_insert(Obstacle::UnlistedPiece(jurisdiction.label().to_owned()));
         }
         if ballots.is_some() || found.is_some() {
-            joined.add(&shared.contest, at, place, found, ballots.copied().flatten());
+            joined.add(&shared.contest, at, jurisdiction, found, ballots.copied().flatten());
         }
     }
     Race::new(shared.contest.name.clone(), &shared.contest, Some(&shared.reported), joined)

@@ -15,7 +15,7 @@ pub type SampleId = Option<PlanNumber>;
 
 /// A planned contest.
 #[derive(Debug, Clone)]
-pub struct Audited {
+pub struct PlannedRace {
     pub number: PlanNumber,
     pub race: Arc<Race>,
     pub assertions: Vec<Assertion>,
@@ -25,7 +25,7 @@ pub struct Audited {
     pub marked_in: BTreeSet<JurisdictionId>,
 }
 
-impl Audited {
+impl PlannedRace {
     /// The least V_a, in votes.
     pub fn margin(&self) -> Option<f64> {
         self.assertions.iter().map(Assertion::votes).reduce(f64::min)
@@ -40,15 +40,15 @@ pub struct Card {
     /// The line at which each sample first drew it.
     pub samples: BTreeMap<SampleId, u32>,
     /// The contests that have been read.
-    pub slots: BTreeMap<PlanNumber, Slot>,
+    pub contests: BTreeMap<PlanNumber, CardContest>,
     /// What boards signed in events that were turned down. It counts beside a slot's readings, once
     /// there are any.
-    pub turned_down: BTreeMap<PlanNumber, Vec<Reading>>,
+    pub refused: BTreeMap<PlanNumber, Vec<Reading>>,
 }
 
 /// One contest of one card.
 #[derive(Debug, Clone, Default)]
-pub struct Slot {
+pub struct CardContest {
     pub readings: Vec<Reading>,
     pub shown: Option<Shown>,
 }
@@ -62,7 +62,7 @@ pub struct Reading {
     pub original: bool,
 }
 
-impl Slot {
+impl CardContest {
     /// Whether the card has not turned up.
     pub fn is_missing(&self) -> bool {
         self.readings.iter().all(|reading| reading.seen == Seen::NotFound)
@@ -72,11 +72,11 @@ impl Slot {
 impl Card {
     /// Every reading that counts in a contest. For each assertion, the worst does.
     pub fn readings(&self, contest: PlanNumber) -> impl Iterator<Item = &Reading> {
-        let also = self.turned_down.get(&contest).into_iter().flatten();
-        self.slots
+        let also = self.refused.get(&contest).into_iter().flatten();
+        self.contests
             .get(&contest)
             .into_iter()
-            .flat_map(move |slot| slot.readings.iter().chain(also.clone()))
+            .flat_map(move |read_so_far| read_so_far.readings.iter().chain(also.clone()))
     }
 
     /// The piece of the race that the card's style row lists, if it does.
@@ -86,7 +86,7 @@ impl Card {
     }
 
     /// The line of the draw that asks boards for this contest on this card, if one does.
-    pub fn asked(&self, audited: &Audited) -> Option<u32> {
+    pub fn asked(&self, audited: &PlannedRace) -> Option<u32> {
         let line = self.samples.get(&None).or(self.samples.get(&Some(audited.number))).copied();
         line.filter(|_| {
             self.drawn.pieces.is_some()
@@ -100,14 +100,14 @@ impl Card {
 pub struct Sampling {
     pub line: u32,
     pub plan: Plan,
-    pub audited: Vec<Audited>,
+    pub audited: Vec<PlannedRace>,
     /// N.
     pub rows: u32,
     /// V and n₀, under `super-simple`, if any contest has a margin.
     pub design: Option<Design>,
     pub contributions: Vec<Digest>,
     /// The line of the plan or of the last contribution: the last that could steer the sample.
-    pub sealed: u32,
+    pub last_seed_line: u32,
     /// The line and the digits.
     pub dice: Option<(u32, String)>,
     pub rounds: u32,
@@ -121,12 +121,12 @@ pub struct Sampling {
 }
 
 impl Sampling {
-    pub fn contest(&self, number: PlanNumber) -> Result<&Audited> {
+    pub fn contest(&self, number: PlanNumber) -> Result<&PlannedRace> {
         let found = self.audited.get(usize::from(number.0).wrapping_sub(1));
         found.ok_or_else(|| Error::new(format!("the plan has no contest number {}", number.0)))
     }
 
-    pub fn contest_named(&self, name: &str) -> Option<&Audited> {
+    pub fn contest_named(&self, name: &str) -> Option<&PlannedRace> {
         self.contest(*self.by_name.get(name)?).ok()
     }
 
@@ -134,7 +134,7 @@ impl Sampling {
         self.cards.get(&row).ok_or_else(|| Error::new(format!("row {row} has not been drawn")))
     }
 
-    pub fn sample_of(&self, audited: &Audited) -> SampleId {
+    pub fn sample_of(&self, audited: &PlannedRace) -> SampleId {
         matches!(self.plan.method, Method::PerContest { .. }).then_some(audited.number)
     }
 

@@ -1,6 +1,6 @@
 //! Where each contest stands, and the verdict.
 
-use super::{Audited, Card, Ending, HandCount, Race, SampleId, Settled, Standing, State};
+use super::{Card, Ending, HandCount, PlannedRace, Race, SampleId, Settled, Standing, State};
 use crate::log::action::Verdict;
 
 impl State {
@@ -12,7 +12,7 @@ impl State {
             .any(|id| self.jurisdiction(id).failed())
     }
 
-    pub fn audited(&self, race: &Race) -> Option<&Audited> {
+    pub fn audited(&self, race: &Race) -> Option<&PlannedRace> {
         self.sampling
             .as_ref()?
             .contest_named(&race.name)
@@ -73,7 +73,7 @@ impl State {
     pub fn verdict(&self) -> Verdict {
         let standings = self.standings();
         let given_up = matches!(self.ending, Some(Ending::Abandoned(_)))
-            || self.jurisdictions.iter().any(|place| place.failed());
+            || self.jurisdictions.iter().any(|jurisdiction| jurisdiction.failed());
         if given_up || standings.contains(&Standing::NoOutcome) {
             Verdict::NoOutcome
         } else if self.sampling.is_none() || standings.contains(&Standing::InProgress) {
@@ -105,18 +105,18 @@ impl State {
     }
 
     /// The planned contests that more readings could still help.
-    pub fn unfinished(&self) -> Vec<&Audited> {
+    pub fn unfinished(&self) -> Vec<&PlannedRace> {
         let audited = self.sampling.iter().flat_map(|sampling| &sampling.audited);
         audited.filter(|audited| self.standing(&audited.race) == Standing::InProgress).collect()
     }
 
     /// The drawn cards that await a reading, each with the contests to read, in the order of their
     /// rows.
-    pub fn awaited(&self) -> Vec<(&Card, Vec<&Audited>)> {
+    pub fn awaited(&self) -> Vec<(&Card, Vec<&PlannedRace>)> {
         let unfinished = self.unfinished();
         let cards = self.sampling.iter().flat_map(|sampling| sampling.cards.values());
-        let unread = |card: &Card, audited: &Audited| {
-            card.asked(audited).is_some() && !card.slots.contains_key(&audited.number)
+        let unread = |card: &Card, audited: &PlannedRace| {
+            card.asked(audited).is_some() && !card.contests.contains_key(&audited.number)
         };
         cards
             .filter(|card| !self.jurisdiction(card.jurisdiction).failed())
@@ -136,10 +136,11 @@ impl State {
 
     /// The cards that have been read and not opened, each with those of its contests that are still
     /// sampled.
-    pub fn unopened(&self) -> Vec<(&Card, Vec<&Audited>)> {
+    pub fn unopened(&self) -> Vec<(&Card, Vec<&PlannedRace>)> {
         let Some(sampling) = &self.sampling else { return Vec::new() };
         let contests = |card: &Card| {
-            let closed = card.slots.iter().filter(|(_, slot)| slot.shown.is_none());
+            let closed =
+                card.contests.iter().filter(|(_, read_so_far)| read_so_far.shown.is_none());
             closed
                 .filter_map(|(&number, _)| sampling.contest(number).ok())
                 .filter(|audited| self.is_sampled(audited))

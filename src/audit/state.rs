@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::parties::Parties;
 use super::race::{Race, Races};
-use super::rules::Spent;
+use super::rules::Usage;
 use super::{HandCount, Party, Sampling};
 use crate::election::Row;
 use crate::error::{Error, Result, bail};
@@ -156,7 +156,7 @@ pub struct State {
     /// The line of each event by its id, and whether it stands there only as turned down.
     pub events: HashMap<Digest, (u32, bool)>,
     pub(super) hashes: Vec<Digest>,
-    pub(super) spent: Spent,
+    pub(super) usage: Usage,
     /// The paths of all publications' files.
     pub(super) paths: HashSet<String>,
     /// Derived from the publications and the results when first needed.

@@ -4,11 +4,11 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
-use super::{Audited, Ending, Holding, Obstacle, Race, Remark, Settled, State};
+use super::{Ending, Obstacle, PartKind, PlannedRace, Race, Remark, Settled, State};
 use crate::election::Decimal;
 use crate::log::action::{Method, Omitted, Verdict};
 use crate::risk::{Sampler, Test};
-use crate::text::{counted, listed, thousands};
+use crate::text::{listed, plural, thousands};
 
 /// Where an audit stands.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -151,7 +151,8 @@ impl State {
 
     pub fn status(&self) -> Status {
         let plan = self.sampling.as_ref().map(|sampling| &sampling.plan);
-        let mut published = self.jurisdictions.iter().filter_map(|place| place.facts()).peekable();
+        let mut published =
+            self.jurisdictions.iter().filter_map(|jurisdiction| jurisdiction.facts()).peekable();
         let contests = self.races().iter().map(|race| self.contest_status(race));
         Status {
             title: self.init.title.clone(),
@@ -178,13 +179,13 @@ impl State {
                 jurisdictions: self
                     .jurisdictions
                     .iter()
-                    .filter_map(|place| place.name.clone())
+                    .filter_map(|jurisdiction| jurisdiction.name.clone())
                     .collect(),
                 unpublished: self
                     .jurisdictions
                     .iter()
-                    .filter(|place| place.publication.is_none())
-                    .filter_map(|place| place.name.clone())
+                    .filter(|jurisdiction| jurisdiction.publication.is_none())
+                    .filter_map(|jurisdiction| jurisdiction.name.clone())
                     .collect(),
             },
             contests: contests.chain(self.merged().omitted.iter().map(omitted_status)).collect(),
@@ -205,11 +206,13 @@ impl State {
                 Some((Settled::Outcome(outcome), contest)) => (outcome.clone(), contest),
                 _ => (race.announced(), &race.contest),
             };
-        let places = race.parts.iter().map(|part| part.jurisdiction).chain(self.joined(race));
+        let jurisdictions =
+            race.parts.iter().map(|part| part.jurisdiction).chain(self.joined(race));
         ContestStatus {
             name: race.name.clone(),
             winners: outcome.names(contest),
-            margin: audited.map_or_else(|| Audited::unplanned_margin(race), Audited::margin),
+            margin: audited
+                .map_or_else(|| PlannedRace::unplanned_margin(race), PlannedRace::margin),
             draws: progress.as_ref().map_or(0, |progress| progress.trace.len() as u32),
             p_value: progress.as_ref().and_then(|progress| progress.test.p_value()),
             status,
@@ -220,7 +223,9 @@ impl State {
             cards: race.cards(),
             cards_reported: race.cards_are_reported(),
             totals_reported: race.reported.is_some(),
-            jurisdictions: places.filter_map(|id| self.jurisdiction(id).name.clone()).collect(),
+            jurisdictions: jurisdictions
+                .filter_map(|id| self.jurisdiction(id).name.clone())
+                .collect(),
         }
     }
 
@@ -260,7 +265,7 @@ impl State {
                     }
                     false => "",
                 };
-                format!("a hand count of {} {found}{caution}", counted(count.cards, "card"))
+                format!("a hand count of {} {found}{caution}", plural(count.cards, "card"))
             }
             (_, Some((order, count)), _) => match (&count.settled, count.short) {
                 (Settled::NeedsRound, _) => {
@@ -275,16 +280,16 @@ impl State {
                     format!(
                         "{} counted by hand, and {} still to look at; every batch must be \
                          entered, even one without this contest",
-                        counted(count.cards, "card"),
+                        plural(count.cards, "card"),
                         thousands(short)
                     )
                 }
                 (_, None) if !count.unheard.is_empty() => {
-                    let places =
+                    let jurisdictions =
                         listed(count.unheard.iter().map(|&id| self.jurisdiction(id).label()));
                     format!(
-                        "the hand count needs totals from {places} in every round, even if they \
-                         are of no cards"
+                        "the hand count needs totals from {jurisdictions} in every round, even if \
+                         they are of no cards"
                     )
                 }
                 (_, None) => {
@@ -294,11 +299,12 @@ impl State {
                 }
             },
             _ if matches!(obstacle, Some(Obstacle::MissingPiece(_))) && self.sampling.is_none() => {
-                let waiting = race.parts.iter().filter(|part| part.holding == Holding::Unusable);
-                let places =
+                let waiting = race.parts.iter().filter(|part| part.kind == PartKind::Unusable);
+                let jurisdictions =
                     listed(waiting.map(|part| self.jurisdiction(part.jurisdiction).label()));
                 format!(
-                    "it awaits a piece from {places}, and needs a hand count only if none comes"
+                    "it awaits a piece from {jurisdictions}, and needs a hand count only if none \
+                     comes"
                 )
             }
             _ => obstacle.as_ref().map_or(

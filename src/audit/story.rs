@@ -7,7 +7,7 @@ use crate::election::{Contest, Marks};
 use crate::log::Line;
 use crate::log::action::{Action, Draw, Enroll, FileRef, Method, Plan, Publish, Seen};
 use crate::risk::Sampler;
-use crate::text::{counted, listed};
+use crate::text::{listed, plural};
 
 /// One event, in words.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -66,7 +66,7 @@ impl State {
             Action::Results(results) => {
                 format!(
                     "gave the state's results for {}",
-                    counted(results.contests.len(), "contest")
+                    plural(results.contests.len(), "contest")
                 )
             }
             Action::Publish(publish) => publication(publish),
@@ -87,14 +87,14 @@ impl State {
                 let draws: usize = samples.iter().map(|sample| sample.rows.len()).sum();
                 format!(
                     "made {}, which reached {} not drawn before",
-                    counted(draws, "draw"),
-                    counted(cards.len(), "card")
+                    plural(draws, "draw"),
+                    plural(cards.len(), "card")
                 )
             }
             Action::Read(read) => {
-                format!("read {}{}", counted(read.cards.len(), "card"), because(&read.amends))
+                format!("read {}{}", plural(read.cards.len(), "card"), because(&read.amends))
             }
-            Action::Reveal(reveal) => format!("opened {}", counted(reveal.cards.len(), "card")),
+            Action::Reveal(reveal) => format!("opened {}", plural(reveal.cards.len(), "card")),
             Action::OrderCount(order) => {
                 format!("ordered a hand count of \"{}\": {}", order.contest, order.reason)
             }
@@ -104,8 +104,8 @@ impl State {
                 } else {
                     String::new()
                 };
-                let cards = counted(totals.cards, "card");
-                let batches = counted(totals.batches.len(), "batch");
+                let cards = plural(totals.cards, "card");
+                let batches = plural(totals.batches.len(), "batch");
                 format!(
                     "counted {cards} in {batches} for \"{}\"{round}{}",
                     totals.contest,
@@ -150,18 +150,21 @@ fn attached(files: &[FileRef]) -> String {
 }
 
 fn enrolment(Enroll { name, role, jurisdiction, members, quorum }: &Enroll) -> String {
-    let place = jurisdiction.as_ref().map(|place| format!(" for {place}")).unwrap_or_default();
+    let jurisdiction = jurisdiction
+        .as_ref()
+        .map(|jurisdiction| format!(" for {jurisdiction}"))
+        .unwrap_or_default();
     let keys = match &members[..] {
         [only] => format!("key {}", only.key.fingerprint()),
         _ => {
             format!("any {quorum} of {} to sign", listed(members.iter().map(|member| &member.name)))
         }
     };
-    format!("enrolled {name} as {role}{place}, with {keys}")
+    format!("enrolled {name} as {role}{jurisdiction}, with {keys}")
 }
 
 pub(super) fn planned(plan: &Plan) -> String {
-    let contests = counted(plan.contests.len(), "contest");
+    let contests = plural(plan.contests.len(), "contest");
     let limit = plan.risk_limit.percent();
     let parameters = match plan.method {
         Method::SuperSimple { gamma, lambda } => format!("gamma {gamma}, lambda {lambda}, "),
@@ -172,7 +175,7 @@ pub(super) fn planned(plan: &Plan) -> String {
     let sampler = if plan.sampler == Sampler::Sha256 { "sha256" } else { "chacha20" };
     let most = plan
         .max_draws
-        .map(|most| format!(", at most {}", counted(most, "draw")))
+        .map(|most| format!(", at most {}", plural(most, "draw")))
         .unwrap_or_default();
     format!(
         "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}sampler \
@@ -183,9 +186,9 @@ pub(super) fn planned(plan: &Plan) -> String {
 
 fn publication(publish: &Publish) -> String {
     let votes: u64 = publish.pieces.iter().map(|piece| piece.tally.cards()).sum();
-    let cards = counted(publish.rows, "card");
-    let contests = counted(publish.pieces.len(), "contest");
-    format!("published {cards}, with {} in {contests}", counted(votes, "shrouded vote"))
+    let cards = plural(publish.rows, "card");
+    let contests = plural(publish.pieces.len(), "contest");
+    format!("published {cards}, with {} in {contests}", plural(votes, "shrouded vote"))
 }
 
 impl Seen {

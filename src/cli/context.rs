@@ -8,13 +8,14 @@ use zeroize::Zeroizing;
 
 use super::args::Global;
 use super::terminal;
+use crate::disk;
 use crate::error::{Result, ensure};
 use crate::log::PublicKey;
 use crate::log::action::Action;
-use crate::office::elsewhere::{KeyFile, first, keys_of};
+use crate::office::offline::{KeyFile, first, keys_of};
 use crate::office::{Office, Proposal};
-use crate::store::{disk, keyfile};
-use crate::text::{self, counted, shell_word};
+use crate::store::keyfile;
+use crate::text::{self, plural, shell_word};
 
 const DEFAULT_AUDIT: &str = "audit";
 
@@ -315,7 +316,7 @@ pub fn hand_in(file: &Path, lacking: usize) -> String {
     if lacking > 0 {
         terminal::warn(&format!(
             "It needs {} from the board's other members.",
-            counted(lacking, "more signature")
+            plural(lacking, "more signature")
         ));
     }
     format!("soba {} {file}", if lacking > 0 { "sign" } else { "submit" })

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{RankRules, Selection, Share};
 use crate::error::{Result, ensure};
-use crate::text::counted;
+use crate::text::plural;
 
 /// The last choice of every contest. It stands for anyone else, so that a candidate left off the
 /// list is tested too.
@@ -109,7 +109,7 @@ impl Contest {
         match &self.rule {
             Rule::Plurality { vote_for: 1, seats: 1 } => "most votes wins".into(),
             Rule::Plurality { vote_for, seats } => {
-                format!("most votes win {}, vote for {vote_for}", counted(seats, "seat"))
+                format!("most votes win {}, vote for {vote_for}", plural(seats, "seat"))
             }
             Rule::Supermajority { choice, threshold } => {
                 format!("{} needs more than {threshold} of the valid votes", self.name_of(*choice))

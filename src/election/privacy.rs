@@ -4,7 +4,7 @@
 use std::fmt;
 
 use super::Tally;
-use crate::text::{counted, thousands};
+use crate::text::{plural, thousands};
 
 /// The fewest cards among which a vote is hidden.
 pub const FEWEST_CARDS: u64 = 10;
@@ -21,9 +21,9 @@ pub enum Exposure {
 impl fmt::Display for Exposure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Self::FewCards { cards } => write!(f, "only {}", counted(cards, "card")),
+            Self::FewCards { cards } => write!(f, "only {}", plural(cards, "card")),
             Self::NearlyUnanimous { cards, alike } => {
-                write!(f, "{} of {} alike", thousands(alike), counted(cards, "card"))
+                write!(f, "{} of {} alike", thousands(alike), plural(cards, "card"))
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::stream::BLOCK;
-use super::{Commitment, FileFault, Hashed};
+use super::{Commitment, FileFault, HashedFile};
 use crate::election::{Selection, Tally};
 
 pub const HEADER: &str = "commitment,selection\n";
@@ -71,7 +71,7 @@ impl Slice {
 
 /// Reads a file slice by slice, so that many can be compared in little memory.
 pub struct Scanner<'a> {
-    file: Hashed<'a>,
+    file: HashedFile<'a>,
     /// Bytes read past the last slice.
     held: Vec<u8>,
     lines: Lines<'a>,
@@ -95,7 +95,7 @@ struct Lines<'a> {
 impl<'a> Scanner<'a> {
     /// `wanted` are commitments to look up on the way.
     pub fn new(
-        file: Hashed<'a>,
+        file: HashedFile<'a>,
         tally: &'a Tally,
         wanted: impl IntoIterator<Item = Commitment>,
     ) -> Self {
@@ -159,12 +159,12 @@ impl<'a> Scanner<'a> {
             return Err(self.file.fault(read + 1, "expected a whole line that ends in LF"));
         }
         self.file.finish()?;
-        if let Some(((selection, stated), counted)) =
-            tally.iter().zip(counts).find(|((_, stated), counted)| stated != counted)
+        if let Some(((selection, stated), found_cards)) =
+            tally.iter().zip(counts).find(|((_, stated), found_cards)| stated != found_cards)
         {
             let path = &self.file.file.path;
             return Err(FileFault::Content(format!(
-                "{path} has {counted} lines with the selection \"{selection}\"; the log says \
+                "{path} has {found_cards} lines with the selection \"{selection}\"; the log says \
                  {stated}"
             )));
         }
@@ -333,7 +333,7 @@ mod tests {
         let file =
             FileRef { path: "f".into(), sha256: Digest::of(bytes), bytes: bytes.len() as u64 };
         let mut scanner = Scanner::new(
-            Hashed::new(Box::new(std::io::Cursor::new(bytes.to_vec())), &file),
+            HashedFile::new(Box::new(std::io::Cursor::new(bytes.to_vec())), &file),
             tally,
             wanted.to_vec(),
         );

@@ -13,4 +13,4 @@ pub use population::Populations;
 pub use shroud::Commitment;
 #[cfg(feature = "official")]
 pub use shroud::{SaltSecret, Shrouder};
-pub use stream::{FileFault, Hashed};
+pub use stream::{FileFault, HashedFile};

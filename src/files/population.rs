@@ -1,7 +1,7 @@
 //! The rows from which `per-contest` samples each contest.
 
 use super::style::StyleRow;
-use crate::audit::{Audited, JurisdictionId};
+use crate::audit::{JurisdictionId, PlannedRace};
 use crate::log::action::PieceNumber;
 
 /// Follows one jurisdiction's style file, and tells for each row which contests it belongs to.
@@ -13,7 +13,7 @@ pub struct Populations {
 }
 
 impl Populations {
-    pub fn new(jurisdiction: JurisdictionId, contests: &[&Audited]) -> Self {
+    pub fn new(jurisdiction: JurisdictionId, contests: &[&PlannedRace]) -> Self {
         let mut by_piece = Vec::new();
         let mut joining = Vec::new();
         for (at, audited) in contests.iter().enumerate() {

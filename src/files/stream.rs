@@ -36,14 +36,14 @@ impl From<FileFault> for Error {
     }
 }
 
-pub struct Hashed<'a> {
+pub struct HashedFile<'a> {
     pub file: &'a FileRef,
     pub offset: u64,
     reader: Box<dyn Read + Send>,
     hash: Sha256,
 }
 
-impl<'a> Hashed<'a> {
+impl<'a> HashedFile<'a> {
     pub fn open(export: &Export, file: &'a FileRef) -> Result<Self, Unreadable> {
         match export.open(&file.path)? {
             (reader, size) if size == file.bytes => Ok(Self::new(reader, file)),

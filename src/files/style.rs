@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use super::stream::BLOCK;
-use super::{FileFault, Hashed};
+use super::{FileFault, HashedFile};
 use crate::election::{Place, Row};
 use crate::log::action::{DrawnCard, PieceNumber};
 use crate::text::{csv_cell, unguard};
@@ -140,7 +140,7 @@ fn parse<'a>(line: &'a [u8], styles: &'a mut Styles) -> Result<StyleRow<'a>, &'s
 
 /// Hands each row to `visit` with its number in the file, and gives the number of rows.
 pub fn scan(
-    mut file: Hashed,
+    mut file: HashedFile,
     mut visit: impl FnMut(Row, &StyleRow) -> Result<(), String>,
 ) -> Result<u32, FileFault> {
     let mut buffer = vec![0; MAX_LINE + BLOCK];

@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use super::names;
 use super::packed::{Pairs, Texts};
 use crate::error::{Result, bail, ensure};
-use crate::text::{fold, thousands};
+use crate::text::{name_key, thousands};
 
 pub const MAX_CARDS: u32 = 100_000_000;
 pub const MAX_CONTESTS: usize = 10_000;
@@ -240,9 +240,9 @@ impl Deck {
         name: &str,
         namesakes: &mut HashMap<String, u32>,
     ) -> Result<ContestId> {
-        let nth = namesakes.entry(fold(name)).or_default();
+        let nth = namesakes.entry(name_key(name)).or_default();
         *nth += 1;
-        self.contest(&format!("{}\n{nth}", fold(name)), name)
+        self.contest(&format!("{}\n{nth}", name_key(name)), name)
     }
 
     pub fn contest_mut(&mut self, id: ContestId) -> &mut RawContest {

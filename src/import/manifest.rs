@@ -10,7 +10,7 @@ use super::problems::Problems;
 use super::table::{self, Cells, Table, cell, has};
 use crate::election::Batch;
 use crate::error::{Result, ensure};
-use crate::text::{fold, listed, thousands};
+use crate::text::{listed, name_key, thousands};
 
 /// A line of the manifest, with what is never published.
 #[derive(Debug, Clone)]
@@ -133,7 +133,7 @@ impl Layout {
 
     fn is_total(&self, row: &Cells) -> bool {
         let unnamed = row.get(self.batch).is_empty() && row.get(self.tabulator).is_empty();
-        let labels = |text: &str| cell::is_total(text) || fold(text).ends_with(" total");
+        let labels = |text: &str| cell::is_total(text) || name_key(text).ends_with(" total");
         unnamed
             || [Some(0), self.tabulator, self.batch].iter().any(|&column| labels(row.get(column)))
     }
@@ -204,7 +204,7 @@ pub fn read(path: &Path) -> Result<Vec<Line>> {
             }
             sum_at_last_total = if cards.is_some() { sum } else { sum_at_last_total };
         } else if let Some(line) = layout.line(&row, cards, &mut problems) {
-            if let Some(first) = labels.insert(fold(&line.batch.label()), row.line) {
+            if let Some(first) = labels.insert(name_key(&line.batch.label()), row.line) {
                 let detail = format!("{}, also on line {first}", cell::quoted(&line.batch.label()));
                 problems.add("A batch is listed twice. Give each one row", row.line, detail);
             }

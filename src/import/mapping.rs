@@ -9,13 +9,13 @@ use super::table::{self, Cells, cell, has};
 use crate::election::WRITE_IN;
 use crate::error::Result;
 use crate::log::action::Renaming;
-use crate::text::{csv_line, fold};
+use crate::text::{csv_line, name_key};
 
 const NONE: &str = "(none)";
 
 /// A row that the clerk has answered.
 #[derive(Debug, Clone)]
-pub struct Entry {
+pub struct NamePair {
     pub line: u64,
     /// The contest, if this is about a choice.
     pub contest: Option<String>,
@@ -29,7 +29,7 @@ pub fn is_header(keys: &[String]) -> bool {
 }
 
 /// A row whose `confirmed` is empty has no effect. Without that column every row is confirmed.
-pub fn read(path: &Path) -> Result<Vec<Entry>> {
+pub fn read(path: &Path) -> Result<Vec<NamePair>> {
     let mut table = files::table(path, Kind::Mapping, is_header)?;
     let contest = table.column(&["contest"])?;
     let cvr = table.column(&["cvr"])?;
@@ -60,8 +60,8 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
                 problems.add(kind, row.line, format!("\"{cvr}\", \"{reported}\""));
             }
             Some(same) => {
-                let reported = Some(reported).filter(|name| same && fold(name) != NONE);
-                entries.push(Entry { line: row.line, contest, cvr, reported });
+                let reported = Some(reported).filter(|name| same && name_key(name) != NONE);
+                entries.push(NamePair { line: row.line, contest, cvr, reported });
             }
         }
     }
@@ -69,9 +69,9 @@ pub fn read(path: &Path) -> Result<Vec<Entry>> {
 }
 
 /// A mapping file with the rows already answered, and then the suggestions, which await an answer.
-pub fn write(answered: &[Entry], suggestions: &[Renaming]) -> String {
+pub fn write(answered: &[NamePair], suggestions: &[Renaming]) -> String {
     let mut text = csv_line(["contest", "cvr", "reported", "confirmed"]);
-    for Entry { contest, cvr, reported, .. } in answered {
+    for NamePair { contest, cvr, reported, .. } in answered {
         text += &csv_line([
             contest.as_deref().unwrap_or(""),
             cvr,

@@ -1,6 +1,5 @@
 //! Reads the files that officials have.
 
-mod canvass;
 mod cvr;
 mod deck;
 mod digest;
@@ -14,6 +13,7 @@ mod nist;
 mod packed;
 mod problems;
 mod readings;
+mod reconcile;
 mod results;
 pub mod source;
 mod table;
@@ -23,13 +23,13 @@ mod tests;
 use std::path::PathBuf;
 
 use crate::election::OnFault;
-pub use canvass::{Canvass, Rows, Storage, Tabulated, canvass, shared_results};
 pub use cvr::{FORMATS, holds_cvrs};
 #[cfg(feature = "internals")]
 pub use inspection::Inspection;
 pub use inspection::inspect;
 pub use problems::Problems;
 pub use readings::{ReadingRow, read_readings};
+pub use reconcile::{Reconciled, Rows, Storage, Tabulated, reconcile, shared_results};
 pub use table::cell::spreadsheet_damage;
 
 /// The files to read, and what they leave unsaid.

@@ -5,7 +5,7 @@ use foldhash::{HashMap, HashSet};
 use super::problems::clip;
 use super::source::natural_order;
 use crate::error::{Result, ensure};
-use crate::text::{fold, narrow};
+use crate::text::{name_key, narrow};
 
 pub const MAX_NAME_BYTES: usize = 1000;
 
@@ -68,15 +68,15 @@ pub fn distinct<'a>(items: impl IntoIterator<Item = (&'a str, &'a str)>) -> Vec<
     let items: Vec<_> = items.into_iter().collect();
     let mut names: Vec<String> =
         items.iter().map(|(key, name)| tidy(if name.is_empty() { key } else { name })).collect();
-    let mut taken: HashSet<String> = names.iter().map(|name| fold(name)).collect();
+    let mut taken: HashSet<String> = names.iter().map(|name| name_key(name)).collect();
     let mut order: Vec<usize> = (0..items.len()).collect();
     order.sort_by(|&a, &b| natural_order(items[a].0, items[b].0));
     let mut last_numbers = HashMap::default();
     for at in order {
-        let number: &mut u32 = last_numbers.entry(fold(&names[at])).or_default();
+        let number: &mut u32 = last_numbers.entry(name_key(&names[at])).or_default();
         *number += 1;
         if *number > 1 {
-            while !taken.insert(fold(&format!("{} ({number})", names[at]))) {
+            while !taken.insert(name_key(&format!("{} ({number})", names[at]))) {
                 *number += 1;
             }
             names[at] = format!("{} ({number})", names[at]);

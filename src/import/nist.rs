@@ -8,7 +8,7 @@ use super::names;
 use super::source::Member;
 use crate::election::WRITE_IN;
 use crate::error::{Result, ensure};
-use crate::text::{fold, thousands};
+use crate::text::{name_key, thousands};
 
 /// The most memory that the contests, choices, candidates and parties of one input may take.
 const MAX_DEFINED_BYTES: usize = 128 << 20;
@@ -72,8 +72,9 @@ pub fn contests(members: &[&Member]) -> Result<Vec<Contest>> {
         }
     }
     let mut uses = HashMap::<String, usize>::default();
-    contests.iter().for_each(|contest| *uses.entry(fold(&contest.name)).or_default() += 1);
-    for contest in contests.iter_mut().filter(|contest| uses.get(&fold(&contest.name)) != Some(&1))
+    contests.iter().for_each(|contest| *uses.entry(name_key(&contest.name)).or_default() += 1);
+    for contest in
+        contests.iter_mut().filter(|contest| uses.get(&name_key(&contest.name)) != Some(&1))
     {
         contest.name = format!("{} [{}]", contest.name, contest.id);
     }

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::text::{counted, thousands};
+use crate::text::{plural, thousands};
 
 /// How many examples of each kind are shown.
 const EXAMPLES: usize = 5;
@@ -88,7 +88,7 @@ impl Problems {
         Err(Error::new(format!(
             "{} has {}.\n{paragraphs}",
             file.display(),
-            counted(self.count, "problem")
+            plural(self.count, "problem")
         )))
     }
 }

@@ -29,7 +29,7 @@ pub struct Line {
 
 /// A line that has been read, with the digests of its bytes.
 #[derive(Debug, Clone)]
-pub struct Entry {
+pub struct HashedLine {
     pub line: Line,
     pub hash: Digest,
     /// See [`Event::id`].
@@ -69,7 +69,7 @@ impl Line {
     }
 }
 
-impl Entry {
+impl HashedLine {
     /// Reads a line, without its LF, and checks its form and its signatures.
     pub fn verified(bytes: &[u8]) -> Result<Self, LineFault> {
         let line: Line = canonical(bytes, |line: &Line| line.event.version)?;

@@ -4,7 +4,7 @@ use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 
 use super::action::Action;
-use super::{Checkpoint, Digest, Entry, MAX_LINE_BYTES, Tree, note};
+use super::{Checkpoint, Digest, HashedLine, MAX_LINE_BYTES, Tree, note};
 use crate::error::{Error, Result, bail, ensure};
 
 const HEADER: &str = "c2sp.org/tlog-proof@v1";
@@ -26,8 +26,8 @@ pub struct Receipt {
 /// ledger key.
 #[derive(Debug, Clone)]
 pub struct Receipted {
-    pub first: Entry,
-    pub entry: Entry,
+    pub first: HashedLine,
+    pub entry: HashedLine,
     pub checkpoint: Checkpoint,
 }
 
@@ -95,7 +95,7 @@ impl Receipt {
     /// It cannot show that the audit is the one meant, or that the event kept the rules.
     pub fn verify(&self) -> Result<Receipted> {
         let read = |what, bytes| {
-            Entry::verified(bytes).map_err(|fault| Error::new(format!("{what}: {fault}")))
+            HashedLine::verified(bytes).map_err(|fault| Error::new(format!("{what}: {fault}")))
         };
         let first = read("the audit's first line", &self.first_line)?;
         let (Action::Init(init), 0) = (&first.line.event.action, first.line.index) else {
@@ -145,8 +145,9 @@ impl Receipt {
 
 #[cfg(test)]
 mod tests {
-    use super::super::{SigningKey, sample};
+    use super::super::SigningKey;
     use super::*;
+    use crate::testing::sample;
 
     fn receipt(lines: &[Vec<u8>], index: usize, ledger: &SigningKey) -> Receipt {
         let mut tree = Tree::default();

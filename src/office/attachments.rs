@@ -5,15 +5,15 @@ use std::path::Path;
 
 use sha2::{Digest as _, Sha256};
 
-use super::parcel::{Parcel, slug};
+use super::event_files::{EventFiles, slug};
 use super::secrets::secret_in;
 use super::{Office, Proposal};
+use crate::disk;
 use crate::error::{IoContext, Result, bail, ensure};
 use crate::files::SaltSecret;
 use crate::import::{self, source};
 use crate::log::Digest;
 use crate::log::action::FileRef;
-use crate::store::disk;
 
 const MAX_BYTES: u64 = 1 << 30;
 
@@ -21,17 +21,17 @@ const MAX_BYTES: u64 = 1 << 30;
 #[derive(Default)]
 pub struct Attached {
     pub files: Vec<FileRef>,
-    parcel: Option<Parcel>,
+    event_files: Option<EventFiles>,
 }
 
 impl Attached {
     pub fn onto(self, mut proposal: Proposal) -> Proposal {
-        if self.parcel.is_some() {
+        if self.event_files.is_some() {
             proposal.warnings.push(
                 "Attachments are public for good: once signed, they cannot be taken back.".into(),
             );
         }
-        proposal.parcel = self.parcel;
+        proposal.event_files = self.event_files;
         proposal
     }
 }
@@ -87,8 +87,9 @@ impl Office {
                 plain_name(path)
             );
             if attached.files.iter().all(|file| file.path != name) {
-                let parcel = attached.parcel.take().map_or_else(|| self.parcel(), Ok)?;
-                let mut file = attached.parcel.insert(parcel).create(name)?;
+                let event_files =
+                    attached.event_files.take().map_or_else(|| self.event_files(), Ok)?;
+                let mut file = attached.event_files.insert(event_files).create(name)?;
                 file.put(&bytes)?;
                 attached.files.push(file.reference());
                 file.finish()?;

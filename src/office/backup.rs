@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
-use super::parcel::Parcel;
+use super::event_files::EventFiles;
 use super::secrets::secret_in;
-use super::{Office, Record, fold_lines, only_a_copy};
+use super::{Office, Record, only_a_copy, replay_lines};
+use crate::disk;
 use crate::error::{Error, Result, bail, ensure};
 use crate::files::Export;
-use crate::log::{Entry, MAX_LOG_BYTES};
+use crate::log::{HashedLine, MAX_LOG_BYTES};
 use crate::replay::{Evidence, replay};
-use crate::store::{backup, disk, private};
+use crate::store::{backup, private};
 
 /// Under `private/`: names the publications whose secrets are in a backup.
 const BACKED_UP: &str = "backed-up";
@@ -126,23 +127,24 @@ impl Office {
         if later.is_empty() {
             return Ok(0);
         }
-        let parcel = Parcel::Staged(store.stage()?);
+        let event_files = EventFiles::Staged(store.stage()?);
         for line in &later {
-            let entry = Entry::vouched_for(line).map_err(|fault| Error::new(fault.to_string()))?;
+            let entry =
+                HashedLine::vouched_for(line).map_err(|fault| Error::new(fault.to_string()))?;
             entry
                 .line
                 .event
                 .action
                 .files()
                 .into_iter()
-                .try_for_each(|file| parcel.copy(&export, file))?;
+                .try_for_each(|file| event_files.copy(&export, file))?;
         }
         let Record::Ledger(store) = &mut self.record else { return Err(only_a_copy()) };
         store.append_all(
             later.iter().map(|line| line.to_vec()).collect(),
-            Some(parcel.into_staging()?),
+            Some(event_files.into_staging()?),
         )?;
-        self.state = fold_lines(store, |_, _| {})?;
+        self.state = replay_lines(store, |_, _| {})?;
         self.basis = self.state.head();
         Ok(later.len())
     }

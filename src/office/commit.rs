@@ -4,15 +4,16 @@ use std::path::Path;
 
 use zeroize::Zeroizing;
 
-use super::parcel::Parcel;
-use super::{Office, Record, fold_lines, only_a_copy};
+use super::event_files::EventFiles;
+use super::{Office, Record, only_a_copy, replay_lines};
+use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Action, Followed, Init, Member};
 use crate::log::{
-    Entry, Event, FORMAT_VERSION, Line, PartyId, PublicKey, SignedEvent, SigningKey, Time,
+    Event, FORMAT_VERSION, HashedLine, Line, PartyId, PublicKey, SignedEvent, SigningKey, Time,
 };
 use crate::replay::{Evidence, replay};
-use crate::store::{Staging, Store, disk, private};
+use crate::store::{Staging, Store, private};
 
 /// An action that the rules would accept, with any files that go with it. Dropping it leaves no
 /// trace.
@@ -21,7 +22,7 @@ pub struct Proposal {
     pub(crate) action: Action,
     summary: String,
     pub(crate) warnings: Vec<String>,
-    pub(super) parcel: Option<Parcel>,
+    pub(super) event_files: Option<EventFiles>,
     /// To be kept under `private/`, by name.
     pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
 }
@@ -43,9 +44,9 @@ fn line(
     index: u32,
     prev: Option<crate::log::Digest>,
     signed: SignedEvent,
-) -> Result<(Vec<u8>, Entry)> {
+) -> Result<(Vec<u8>, HashedLine)> {
     let bytes = Line::new(index, prev, Time::from_unix(disk::now()), signed).to_bytes();
-    let entry = Entry::verified(&bytes)
+    let entry = HashedLine::verified(&bytes)
         .map_err(|fault| Error::new(format!("the event cannot be recorded: {fault}")))?;
     Ok((bytes, entry))
 }
@@ -112,7 +113,7 @@ impl Office {
             action,
             summary,
             warnings: Vec::new(),
-            parcel: None,
+            event_files: None,
             secrets: Vec::new(),
         })
     }
@@ -142,10 +143,10 @@ impl Office {
     /// Signs a proposal and appends it. A board needs the keys of a quorum. Once this returns, the
     /// event is safe on disk; its index is the result.
     pub fn append(&mut self, proposal: Proposal, keys: &[SigningKey]) -> Result<u32> {
-        let Proposal { author, action, parcel, secrets, .. } = proposal;
+        let Proposal { author, action, event_files, secrets, .. } = proposal;
         let signed = self.sign(author, action, keys)?;
         self.state.check(&signed.event, &signed.signatures)?;
-        let staging = parcel.map(Parcel::into_staging).transpose()?;
+        let staging = event_files.map(EventFiles::into_staging).transpose()?;
         for (name, bytes) in &secrets {
             match (&self.home, &staging) {
                 (None, Some(staging)) => staging.keep_private(name, bytes)?,
@@ -169,7 +170,7 @@ impl Office {
             store.append_all(lines, staging)
         });
         if appended.is_err() {
-            self.state = fold_lines(self.store()?, |_, _| {})?;
+            self.state = replay_lines(self.store()?, |_, _| {})?;
         }
         self.basis = self.state.head();
         appended

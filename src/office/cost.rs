@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::{MethodName, Office, PlanOptions};
-use crate::audit::{Audited, Discrepancy, JurisdictionId, SampleId, Sampling};
+use crate::audit::{Discrepancy, JurisdictionId, PlannedRace, SampleId, Sampling};
 use crate::election::Row;
 use crate::error::Result;
-use crate::files::{Hashed, Populations, style};
+use crate::files::{HashedFile, Populations, style};
 use crate::log::action::{Method, Plan};
 use crate::risk::forecast::{ErrorRates, Forecast};
 use crate::risk::{Design, SuperSimple, Test};
@@ -95,7 +95,7 @@ impl Office {
                 rates,
             )
         };
-        let alone = |audited: &Audited| {
+        let alone = |audited: &PlannedRace| {
             let (Method::SuperSimple { gamma, lambda }, None) =
                 (simple.plan.method, &audited.obstacle)
             else {
@@ -115,7 +115,7 @@ impl Office {
                 rates,
             )
         };
-        let cost = |audited: &Audited| {
+        let cost = |audited: &PlannedRace| {
             let super_simple = alone(audited);
             let per_contest = of_sample(&each, Some(audited.number));
             let chosen =
@@ -167,7 +167,7 @@ impl Office {
     /// Contests share one ticket for each row, so a card is pulled with the largest sampling rate
     /// of its contests.
     fn shared_cards(&self, sampling: &Sampling, costs: &[ContestCost]) -> Result<Option<Cards>> {
-        let rate = |(audited, cost): (&Audited, &ContestCost)| {
+        let rate = |(audited, cost): (&PlannedRace, &ContestCost)| {
             cost.per_contest.map_or([0.0; 2], |n| {
                 [n.without_errors, n.with_errors]
                     .map(|n| f64::from(n) / f64::from(audited.race.rows()))
@@ -179,7 +179,7 @@ impl Office {
             let Some(facts) = place.facts() else { continue };
             let mut populations =
                 Populations::new(id, &sampling.audited.iter().collect::<Vec<_>>());
-            style::scan(Hashed::open(&self.files(), &facts.style)?, |_, row| {
+            style::scan(HashedFile::open(&self.files(), &facts.style)?, |_, row| {
                 let mut most = [0.0_f64; 2];
                 populations
                     .each(row, |at| most = [most[0].max(rates[at][0]), most[1].max(rates[at][1])]);

@@ -8,7 +8,7 @@ use crate::election::{Choice, Place, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, EndCount, OrderCount, Totals, WriteInTotal};
-use crate::text::{did_you_mean, fold, listed};
+use crate::text::{did_you_mean, listed, name_key};
 
 /// A board's totals for a pool of batches.
 #[derive(Debug, Clone, Default)]
@@ -142,16 +142,16 @@ impl Office {
                 "no manifest was published, so name the batches with --batch"
             );
             // Folded, so that one batch cannot be counted twice under two spellings.
-            return Ok(entry.batches.iter().map(|typed| fold(typed)).collect());
+            return Ok(entry.batches.iter().map(|typed| name_key(typed)).collect());
         };
         let spelled = |spell: fn(&(String, String)) -> String| {
-            batches.iter().map(move |names| (fold(&spell(names)), &names.0))
+            batches.iter().map(move |names| (name_key(&spell(names)), &names.0))
         };
         let known: HashMap<_, _> = spelled(|n| n.1.replace('/', "-"))
             .chain(spelled(|n| n.0.clone()))
             .chain(spelled(|n| n.1.clone()))
             .collect();
-        let label = |typed: &String| match known.get(&fold(typed)) {
+        let label = |typed: &String| match known.get(&name_key(typed)) {
             Some(&label) => Ok(label.clone()),
             None => bail!(
                 "the manifest has no batch \"{typed}\".{}",
@@ -191,7 +191,9 @@ impl Office {
         let open = self.open_round(race, entry.amend.is_some());
         let mut votes = vec![None; contest.choices.len()];
         for (typed, total) in &entry.votes {
-            let Some(at) = contest.choices.iter().position(|name| fold(name) == fold(typed)) else {
+            let Some(at) =
+                contest.choices.iter().position(|name| name_key(name) == name_key(typed))
+            else {
                 bail!(
                     "\"{}\" has no choice \"{typed}\".{}",
                     race.name,
@@ -290,7 +292,7 @@ impl Office {
             .flat_map(|round| round.write_ins.keys());
         counted
             .chain(&race.contest.choices)
-            .find(|name| fold(name) == fold(typed))
+            .find(|name| name_key(name) == name_key(typed))
             .map_or(typed.trim(), String::as_str)
             .to_owned()
     }

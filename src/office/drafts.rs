@@ -13,11 +13,11 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use zeroize::Zeroizing;
 
-use super::elsewhere::{KeyFile, first};
+use super::offline::{KeyFile, first};
+use crate::disk;
 use crate::error::{Error, Result, bail};
 use crate::log::action::CardReading;
 use crate::log::{Digest, MAX_LINE_BYTES};
-use crate::store::disk;
 
 const NONCE_BYTES: usize = 24;
 const NAMES: [&str; 2] = ["readings.draft", "amendments.draft"];

@@ -3,11 +3,11 @@
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::{Office, Proposal};
-use crate::audit::{Audited, JurisdictionId, SampleId, Sampling};
+use crate::audit::{JurisdictionId, PlannedRace, SampleId, Sampling};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
 use crate::files::style::{self, StyleRow};
-use crate::files::{Hashed, Populations};
+use crate::files::{HashedFile, Populations};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Draw, Sample};
 use crate::risk::Stream;
@@ -130,7 +130,7 @@ impl Office {
         else {
             return Ok(());
         };
-        style::scan(Hashed::open(&self.files(), &facts.style)?, |row, found| {
+        style::scan(HashedFile::open(&self.files(), &facts.style)?, |row, found| {
             visit(Row(before + row.0), found);
             Ok(())
         })?;
@@ -148,7 +148,7 @@ impl Office {
             .iter()
             .filter_map(|(id, _)| *id)
             .map(|number| sampling.contest(number))
-            .collect::<Result<Vec<&Audited>>>()?;
+            .collect::<Result<Vec<&PlannedRace>>>()?;
         let start = |&(id, size): &(SampleId, u32)| {
             (
                 sampling.drawn(id).last().map(|&row| stream.ticket(row)),

@@ -6,15 +6,15 @@
 mod attachments;
 mod attest;
 pub(crate) mod backup;
-pub(crate) mod briefing;
+pub(crate) mod board_work;
 mod commit;
 pub(crate) mod cost;
 mod count;
 pub(crate) mod drafts;
 mod draw;
-pub(crate) mod elsewhere;
+mod event_files;
 mod export;
-mod parcel;
+pub(crate) mod offline;
 mod parties;
 mod plan;
 mod publish;
@@ -53,10 +53,10 @@ pub use crate::risk::forecast::ErrorRates;
 use crate::audit::{JurisdictionId, Party, Race, State, Status};
 use crate::error::{Error, Result, bail, ensure};
 use crate::files::Export;
-use crate::log::{Basis, Checkpoint, Entry, Line, PublicKey, Tree};
+use crate::log::{Basis, Checkpoint, HashedLine, Line, PublicKey, Tree};
 use crate::replay::log::Log;
 use crate::store::{Store, keyfile};
-use crate::text::fold;
+use crate::text::name_key;
 
 /// An audit, open for work. It holds the folder's lock until it is dropped.
 pub struct Office {
@@ -96,12 +96,12 @@ pub fn load_key(path: &Path, passphrase: Option<&str>) -> Result<SigningKey> {
 
 /// Folds the store's lines, showing each to `visit` once it has been applied. The store's
 /// checkpoint vouches for their signatures.
-fn fold_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<State> {
+fn replay_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<State> {
     const BATCH: usize = 2048;
     let read = |first: usize| -> Vec<_> {
         (first..store.len().min(first + BATCH))
             .into_par_iter()
-            .map(|at| Entry::vouched_for(store.line(at).unwrap_or_default()))
+            .map(|at| HashedLine::vouched_for(store.line(at).unwrap_or_default()))
             .collect()
     };
     let broken = |at: usize, why: String| {
@@ -128,7 +128,7 @@ impl Office {
     }
 
     fn with_store(store: Store) -> Result<Self> {
-        let state = fold_lines(&store, |_, _| {})?;
+        let state = replay_lines(&store, |_, _| {})?;
         Ok(Self {
             basis: state.head(),
             state,
@@ -191,7 +191,7 @@ impl Office {
         let mut log = Log::default();
         match &self.record {
             Record::Ledger(store) => {
-                _ = fold_lines(store, |state, line| log.history.push(state.tell(line)))?
+                _ = replay_lines(store, |state, line| log.history.push(state.tell(line)))?
             }
             Record::Copy { export, .. } => log.read(export, None)?,
         }
@@ -251,9 +251,9 @@ impl Office {
     /// The contest that a typed name means. Case and spacing do not matter.
     pub(crate) fn race(&self, typed: &str) -> Result<&Race> {
         let exact = self.state.race(typed).map(|race| &**race);
-        let wanted = fold(typed);
+        let wanted = name_key(typed);
         let alike: Vec<_> =
-            self.state.races().iter().filter(|race| fold(&race.name) == wanted).collect();
+            self.state.races().iter().filter(|race| name_key(&race.name) == wanted).collect();
         exact.or_else(|error| if let [only] = alike[..] { Ok(only) } else { Err(error) })
     }
 

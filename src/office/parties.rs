@@ -4,7 +4,7 @@ use super::{Office, Proposal};
 use crate::error::{Result, bail};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Enroll, Member, Revoke, Role};
-use crate::text::{did_you_mean, fold};
+use crate::text::{did_you_mean, name_key};
 
 /// A party to enroll.
 #[derive(Debug, Clone)]
@@ -90,7 +90,7 @@ impl Office {
         let mut names = self.state.jurisdictions.iter().filter_map(|place| place.name.as_deref());
         let hint = did_you_mean(typed, names.clone());
         match names
-            .find(|name| fold(name) == fold(typed))
+            .find(|name| name_key(name) == name_key(typed))
             .and_then(|name| self.state.jurisdiction_named(Some(name)))
         {
             Some(id) => Ok(id),
@@ -102,7 +102,7 @@ impl Office {
     pub(crate) fn key_called(&self, typed: &str) -> Result<PublicKey> {
         let members = || self.state.parties.all().iter().flat_map(|party| &party.members);
         let called = members().filter(|member| {
-            fold(&member.name) == fold(typed) || member.key.fingerprint() == typed
+            name_key(&member.name) == name_key(typed) || member.key.fingerprint() == typed
         });
         match called.collect::<Vec<_>>()[..] {
             [only] => Ok(only.key),

@@ -8,7 +8,7 @@ use crate::log::PublicKey;
 use crate::log::action::{Action, Method, Plan, Planned, RunoffAssertion};
 use crate::risk::Sampler;
 use crate::risk::forecast::Forecast;
-use crate::text::counted;
+use crate::text::plural;
 
 /// How cards are sampled.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -140,7 +140,7 @@ impl Office {
         let (plan, mut warnings) = self.draft_plan(options)?;
         let mut proposal = self.propose(by, Action::Plan(plan.clone()))?;
         let sampling = self.state.sampling_under(&plan)?;
-        let can_stop = |audited: &crate::audit::Audited| {
+        let can_stop = |audited: &crate::audit::PlannedRace| {
             let sample = Some(audited.number);
             let limit = plan.risk_limit.value();
             let progress = self.state.fresh_progress(&sampling, sample)?;
@@ -157,7 +157,7 @@ impl Office {
             bail!(
                 "with at most {} no contest could be confirmed, even without errors. Raise \
                  --max-draws.",
-                counted(most, "draw")
+                plural(most, "draw")
             );
         }
         let unpublished =

@@ -4,19 +4,19 @@ use std::collections::BTreeMap;
 
 use zeroize::Zeroizing;
 
-use super::parcel::slug;
+use super::event_files::slug;
 use super::shrouding::write_files;
 use super::{Office, Proposal, secrets};
+use crate::disk;
 use crate::election::{Contest, Tally, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::files::SaltSecret;
-use crate::import::{self, Canvass, Inputs, Tabulated};
+use crate::import::{self, Inputs, Reconciled, Tabulated};
 use crate::log::action::{
     Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest, Why,
 };
 use crate::log::{Digest, PublicKey};
-use crate::store::disk;
-use crate::text::{counted, fold, shell_word};
+use crate::text::{name_key, plural, shell_word};
 
 /// What to publish, and which risks to accept on the record.
 #[derive(Debug, Clone, Default)]
@@ -42,19 +42,19 @@ impl Office {
         let place = author.jurisdiction.clone();
         self.state.check_may_publish(author, self.basis.index)?;
         self.home_or_own()?;
-        let parcel = self.parcel()?;
+        let event_files = self.event_files()?;
         let shared = self.shared_with(place.as_deref())?;
-        let canvass = import::canvass(&options.inputs, &shared)?;
-        let exposures = self.exposures(place.as_deref(), &canvass);
-        refuse_unaccepted(&canvass, &exposures, options)?;
+        let reconciled = import::reconcile(&options.inputs, &shared)?;
+        let exposures = self.exposures(place.as_deref(), &reconciled);
+        refuse_unaccepted(&reconciled, &exposures, options)?;
 
         let secret = SaltSecret::new(disk::random()?);
-        let mut publish = describe(&canvass, &secret, options);
+        let mut publish = describe(&reconciled, &secret, options);
         publish.privacy_risk.take_if(|_| exposures.is_empty());
         self.propose(by, Action::Publish(Box::new(publish.clone())))?;
-        write_files(&parcel, &mut publish, &canvass, &secret, place.as_deref())?;
+        write_files(&event_files, &mut publish, &reconciled, &secret, place.as_deref())?;
 
-        let storage = secrets::storage_file(&canvass.storage)?;
+        let storage = secrets::storage_file(&reconciled.storage)?;
         publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
         let check = publish.secret_check;
         let given_away = omitted_in_vain(&publish, &shared);
@@ -63,10 +63,10 @@ impl Office {
             (secrets::salts_name(&check), Zeroizing::new(secret.expose().to_vec())),
             (secrets::storage_name(&check), storage.into()),
         ];
-        proposal.parcel = Some(parcel);
-        proposal.warnings = canvass.warnings;
+        proposal.event_files = Some(event_files);
+        proposal.warnings = reconciled.warnings;
         proposal.warnings.extend(given_away);
-        proposal.warnings.extend(canvass.contests.iter().filter_map(on_nearly_every_card));
+        proposal.warnings.extend(reconciled.contests.iter().filter_map(on_nearly_every_card));
         proposal.warnings.extend(
             exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")),
         );
@@ -99,7 +99,11 @@ impl Office {
 
     /// Each contest that fails the privacy test, by itself or by its difference from an earlier
     /// publication.
-    fn exposures(&self, jurisdiction: Option<&str>, canvass: &Canvass) -> Vec<(String, String)> {
+    fn exposures(
+        &self,
+        jurisdiction: Option<&str>,
+        reconciled: &Reconciled,
+    ) -> Vec<(String, String)> {
         let earlier = self
             .state
             .publications
@@ -107,11 +111,11 @@ impl Office {
             .filter(|publication| publication.jurisdiction.as_deref() == jurisdiction);
         let pieces: Vec<_> = earlier
             .flat_map(|p| {
-                p.facts.pieces.iter().map(|piece| (p.line, fold(&piece.contest.name), piece))
+                p.facts.pieces.iter().map(|piece| (p.line, name_key(&piece.contest.name), piece))
             })
             .collect();
         let exposure = |new: &Tabulated| {
-            let name = fold(&new.contest.name);
+            let name = name_key(&new.contest.name);
             let changed = pieces.iter().filter(|(_, earlier, _)| *earlier == name).find_map(
                 |(line, _, old)| {
                     let exposure =
@@ -121,7 +125,7 @@ impl Office {
             );
             privacy::test_tally(&new.tally).map(|exposure| format!("it has {exposure}")).or(changed)
         };
-        canvass
+        reconciled
             .contests
             .iter()
             .filter_map(|new| Some((new.contest.name.clone(), exposure(new)?)))
@@ -152,7 +156,7 @@ fn difference(old: (&Contest, &Tally), new: (&Contest, &Tally)) -> Option<privac
     let mut change = BTreeMap::<String, i64>::new();
     for (sign, (contest, tally)) in [(-1, old), (1, new)] {
         for (selection, cards) in tally.iter() {
-            *change.entry(fold(&contest.describe(selection))).or_default() +=
+            *change.entry(name_key(&contest.describe(selection))).or_default() +=
                 sign * i64::from(cards);
         }
     }
@@ -193,16 +197,16 @@ fn omitted_in_vain(publish: &Publish, shared: &[SharedContest]) -> Vec<String> {
 }
 
 fn refuse_unaccepted(
-    canvass: &Canvass,
+    reconciled: &Reconciled,
     exposures: &[(String, String)],
     options: &PublishOptions,
 ) -> Result<()> {
-    let missing = canvass.rows.without_cvr();
+    let missing = reconciled.rows.without_cvr();
     ensure!(
         missing == 0 || options.accept_missing_cvrs.is_some(),
         "the manifest has {} without a CVR. `soba inspect` shows the batches. Correct the files \
          or, to score each such card as not found, give --accept-missing-cvrs REASON.",
-        counted(missing, "card")
+        plural(missing, "card")
     );
     if !exposures.is_empty() && options.accept_privacy_risk.is_none() {
         let reasons: String =
@@ -222,27 +226,27 @@ fn refuse_unaccepted(
 }
 
 /// The event, apart from its files' digests.
-fn describe(canvass: &Canvass, secret: &SaltSecret, options: &PublishOptions) -> Publish {
+fn describe(reconciled: &Reconciled, secret: &SaltSecret, options: &PublishOptions) -> Publish {
     let folder = format!("files/{}", secrets::tag(&secret.check()));
     let piece = |(number, Tabulated { contest, reported, tally, .. }): (u32, &Tabulated)| {
         let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
         Piece { contest: contest.clone(), reported: reported.clone(), tally: tally.clone(), file }
     };
-    let rows = canvass.rows.without_cvr();
+    let rows = reconciled.rows.without_cvr();
     let reason = options.accept_missing_cvrs.as_deref();
     Publish {
-        rows: canvass.rows.len(),
+        rows: reconciled.rows.len(),
         style: unwritten(format!("{folder}/styles.csv")),
-        manifest: canvass.manifest.clone(),
+        manifest: reconciled.manifest.clone(),
         missing_cvrs: reason
             .filter(|_| rows > 0)
             .map(|reason| MissingCvrs { rows, reason: reason.trim().into() }),
-        pieces: (1..).zip(&canvass.contests).map(piece).collect(),
-        omitted: canvass.omitted.clone(),
-        mapping: canvass.mapping.clone(),
+        pieces: (1..).zip(&reconciled.contests).map(piece).collect(),
+        omitted: reconciled.omitted.clone(),
+        mapping: reconciled.mapping.clone(),
         privacy_risk: options.accept_privacy_risk.as_deref().map(|reason| reason.trim().into()),
         aliases: None,
-        input: secret.name_input(&canvass.input_digest),
+        input: secret.name_input(&reconciled.input_digest),
         secret_check: secret.check(),
     }
 }

@@ -6,13 +6,13 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::Office;
-use crate::audit::{Audited, Card, JurisdictionId, id_prefix};
+use crate::audit::{Card, JurisdictionId, PlannedRace, id_prefix};
+use crate::disk;
 use crate::election::Row;
 use crate::error::{Result, ensure};
 use crate::files::Export;
 use crate::import::Storage;
 use crate::import::source::natural_order;
-use crate::store::disk;
 
 /// Goes before each id in a readings sheet, so that no spreadsheet takes the id for a date or a
 /// number.
@@ -56,7 +56,7 @@ impl<'a> Locator<'a> {
         Self { office, storage: HashMap::new() }
     }
 
-    pub fn locate(&mut self, card: &Card, contests: &[&Audited]) -> Result<PullCard> {
+    pub fn locate(&mut self, card: &Card, contests: &[&PlannedRace]) -> Result<PullCard> {
         let storage = match self.storage.entry(card.jurisdiction) {
             std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
             std::collections::hash_map::Entry::Vacant(new) => {

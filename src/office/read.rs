@@ -5,13 +5,13 @@ use std::path::Path;
 
 use super::pull::{Locator, SHEET_PREFIX};
 use super::{Office, Proposal};
-use crate::audit::{Audited, Card, JurisdictionId, Sampling, id_prefix};
+use crate::audit::{Card, JurisdictionId, PlannedRace, Sampling, id_prefix};
 use crate::election::{Choice, Contest, MAX_RANKS, Marks, Row};
 use crate::error::{Result, bail, ensure};
 use crate::import::{self, Problems, ReadingRow};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Answer, CardReading, PlanNumber, Read, Seen};
-use crate::text::{counted, did_you_mean, fold, listed};
+use crate::text::{did_you_mean, listed, name_key, plural};
 
 /// How to take a file of readings.
 #[derive(Debug, Clone, Default)]
@@ -33,10 +33,10 @@ enum Cell {
 }
 
 fn cell(typed: &str, contest: &Contest) -> Result<Cell, Problem> {
-    let wanted = fold(typed);
+    let wanted = name_key(typed);
     let exact = contest.numbers().find(|&choice| contest.name_of(choice) == typed);
-    if let Some(choice) =
-        exact.or_else(|| contest.numbers().find(|&choice| fold(contest.name_of(choice)) == wanted))
+    if let Some(choice) = exact
+        .or_else(|| contest.numbers().find(|&choice| name_key(contest.name_of(choice)) == wanted))
     {
         return Ok(Cell::Mark(choice));
     }
@@ -131,12 +131,12 @@ struct Reader<'a> {
     sampling: &'a Sampling,
     options: &'a ReadOptions,
     own: JurisdictionId,
-    unfinished: Vec<&'a Audited>,
+    unfinished: Vec<&'a PlannedRace>,
     /// The cards by their ids, and by the other ways in which an id may be written. Nothing if two
     /// share one.
     cards: HashMap<String, Option<&'a Card>>,
     /// The published contests by their folded names, each with its place in the plan if it has one.
-    contests: HashMap<String, Option<&'a Audited>>,
+    contests: HashMap<String, Option<&'a PlannedRace>>,
     /// The rows left out, and those whose marks are.
     unasked: usize,
     private: usize,
@@ -159,7 +159,7 @@ impl<'a> Reader<'a> {
             for name in
                 [Some(&**id), id.strip_prefix(&prefix), printed.as_deref()].into_iter().flatten()
             {
-                let known = cards.entry(fold(name)).or_insert(Some(card));
+                let known = cards.entry(name_key(name)).or_insert(Some(card));
                 known.take_if(|known| known.drawn.row != card.drawn.row);
             }
         }
@@ -170,15 +170,15 @@ impl<'a> Reader<'a> {
             .facts()
             .into_iter()
             .flat_map(|facts| &facts.omitted)
-            .map(|omitted| (fold(&omitted.name), None));
+            .map(|omitted| (name_key(&omitted.name), None));
         let local = state
             .races()
             .iter()
             .filter(|race| race.part(own).is_some())
-            .map(|race| (fold(&race.contest.name), state.audited(race)));
+            .map(|race| (name_key(&race.contest.name), state.audited(race)));
         let contests = omitted
             .chain(local)
-            .chain(state.races().iter().map(|race| (fold(&race.name), state.audited(race))))
+            .chain(state.races().iter().map(|race| (name_key(&race.name), state.audited(race))))
             .collect();
         Ok(Self {
             office,
@@ -194,7 +194,7 @@ impl<'a> Reader<'a> {
     }
 
     fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
-        let known = |id: &str| self.cards.get(id).or_else(|| self.cards.get(&fold(id)));
+        let known = |id: &str| self.cards.get(id).or_else(|| self.cards.get(&name_key(id)));
         known(typed).or_else(|| known(typed.strip_prefix(SHEET_PREFIX)?)).copied().flatten().ok_or_else(|| {
             // Ids run in sequence, so suggesting a near one would move a reading to another card.
             let damage = import::spreadsheet_damage(typed);
@@ -214,13 +214,13 @@ impl<'a> Reader<'a> {
             ));
         }
         sheet.original |= row.original;
-        if fold(&row.choice) == "(not found)" {
+        if name_key(&row.choice) == "(not found)" {
             sheet.not_found = true;
             return Ok(());
         }
         sheet.has_marks = true;
         let exact = self.sampling.contest_named(&row.contest).map(Some);
-        let Some(audited) = exact.or_else(|| self.contests.get(&fold(&row.contest)).copied())
+        let Some(audited) = exact.or_else(|| self.contests.get(&name_key(&row.contest)).copied())
         else {
             let hint = did_you_mean(
                 &row.contest,
@@ -229,8 +229,8 @@ impl<'a> Reader<'a> {
             return Err(("No contest has this name", format!("\"{}\".{hint}", row.contest)));
         };
         // Recording a vote that the audit does not need would expose it for nothing.
-        let needed = |audited: &&Audited| {
-            let read = card.slots.contains_key(&audited.number);
+        let needed = |audited: &&PlannedRace| {
+            let read = card.contests.contains_key(&audited.number);
             card.asked(audited).is_some() && (read || self.office.state.is_sampled(audited))
         };
         let Some(audited) = audited.filter(needed) else {
@@ -266,8 +266,8 @@ impl<'a> Reader<'a> {
     }
 
     /// The contests that a reading of the card must answer.
-    fn due(&self, card: &Card, not_found: bool) -> Vec<&'a Audited> {
-        let due = |audited: &&Audited| match card.slots.get(&audited.number) {
+    fn due(&self, card: &Card, not_found: bool) -> Vec<&'a PlannedRace> {
+        let due = |audited: &&PlannedRace| match card.contests.get(&audited.number) {
             Some(slot) => self.options.amend.is_some() && (not_found || slot.is_missing()),
             None => self.options.amend.is_none() && card.asked(audited).is_some(),
         };
@@ -346,12 +346,12 @@ impl Office {
         let mut proposal = self.readings(by, cards, options.amend.as_deref())?;
         let left_out = format!(
             "Left out, and not recorded: {} for contests that were not asked.",
-            counted(reader.unasked, "row")
+            plural(reader.unasked, "row")
         );
         proposal.warnings.extend((reader.unasked > 0).then_some(left_out));
         let private = format!(
             "Recorded only as (on ballot): {} for contests omitted for privacy.",
-            counted(reader.private, "row")
+            plural(reader.private, "row")
         );
         proposal.warnings.extend((reader.private > 0).then_some(private));
         Ok(proposal)

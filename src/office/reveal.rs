@@ -9,10 +9,10 @@ use crate::audit::id_prefix;
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
 use crate::files::ccvr::{BUFFER, Scanner, Slice};
-use crate::files::{Commitment, Hashed};
+use crate::files::{Commitment, HashedFile};
 use crate::log::PublicKey;
 use crate::log::action::{Action, CardOpenings, Opening, PieceNumber, Reveal, Shown};
-use crate::text::{counted, did_you_mean};
+use crate::text::{did_you_mean, plural};
 
 /// Which cards to open.
 #[derive(Debug, Clone, Default)]
@@ -40,7 +40,7 @@ impl Office {
             let read = contests.len();
             contests.retain(|audited| {
                 options.include_missing
-                    || card.slots.get(&audited.number).is_some_and(|slot| !slot.is_missing())
+                    || card.contests.get(&audited.number).is_some_and(|slot| !slot.is_missing())
             });
             missing += usize::from(card.jurisdiction == id && contests.len() < read);
             card.jurisdiction == id && !contests.is_empty()
@@ -48,7 +48,7 @@ impl Office {
         let left = format!(
             "{} not found, and left shut. If the search is over, run `soba reveal \
              --include-missing`.",
-            counted(missing, "card")
+            plural(missing, "card")
         );
         ensure!(missing == 0 || !unopened.is_empty(), "nothing to open: {left}");
         ensure!(!unopened.is_empty(), "no card has been read and not opened. {}", self.too_early());
@@ -104,7 +104,7 @@ impl Office {
         let look_up = |(number, wanted): (PieceNumber, Vec<(Commitment, usize, usize)>)| {
             let Some(piece) = pieces.get(usize::from(number.0) - 1) else { return Ok(Vec::new()) };
             let mut scanner = Scanner::new(
-                Hashed::open(&files, &piece.file)?,
+                HashedFile::open(&files, &piece.file)?,
                 &piece.tally,
                 wanted.iter().map(|want| want.0),
             );

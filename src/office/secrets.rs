@@ -6,12 +6,12 @@ use serde::{Deserialize, Serialize};
 
 use super::Office;
 use crate::audit::{Jurisdiction, JurisdictionId};
+use crate::disk::{self, Output, Partial};
 use crate::error::{Error, Result, bail, ensure};
-use crate::files::{Commitment, Hashed, SaltSecret, style};
+use crate::files::{Commitment, HashedFile, SaltSecret, style};
 use crate::import::Storage;
 use crate::log::Digest;
 use crate::log::action::Publish;
-use crate::store::disk::{self, Output, Partial};
 use crate::store::private;
 use crate::text::csv_line;
 
@@ -147,7 +147,7 @@ impl Office {
         let mut file = Output::create(partial.path(), true)?;
         let mut block = String::from(LOOKUP_HEADER);
         let mut lines = 0;
-        style::scan(Hashed::open(&self.files(), &publish.style)?, |row, card| {
+        style::scan(HashedFile::open(&self.files(), &publish.style)?, |row, card| {
             for piece in card.pieces.unwrap_or_default() {
                 let (salts, contest) =
                     pieces.get_mut(usize::from(piece.0) - 1).ok_or("there is no such contest")?;

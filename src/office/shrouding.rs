@@ -5,29 +5,31 @@ use std::sync::mpsc;
 
 use rayon::prelude::*;
 
-use super::parcel::{Parcel, ParcelFile};
+use super::event_files::{EventFile, EventFiles};
 use crate::audit::{Publication, id_prefix};
 use crate::election::Row;
 use crate::error::{Error, Result};
 use crate::files::{Export, SaltSecret, Shrouder, ccvr, style};
-use crate::import::{Canvass, Rows, Tabulated};
+use crate::import::{Reconciled, Rows, Tabulated};
 use crate::log::action::{FileRef, PieceNumber, Publish};
 use crate::progress::Bar;
 use crate::replay::style_file;
 
 /// Writes the files that `publish` names, and fills in their digests.
 pub fn write_files(
-    parcel: &Parcel,
+    event_files: &EventFiles,
     publish: &mut Publish,
-    canvass: &Canvass,
+    reconciled: &Reconciled,
     secret: &SaltSecret,
     jurisdiction: Option<&str>,
 ) -> Result<()> {
-    let bar =
-        Bar::new("Shrouding", canvass.contests.iter().map(|contest| contest.tally.cards()).sum());
+    let bar = Bar::new(
+        "Shrouding",
+        reconciled.contests.iter().map(|contest| contest.tally.cards()).sum(),
+    );
     let prefix = id_prefix(jurisdiction);
     let described = publish.clone();
-    let pieces = (1..).map(PieceNumber).zip(&canvass.contests).map(Some);
+    let pieces = (1..).map(PieceNumber).zip(&reconciled.contests).map(Some);
     let mut jobs: Vec<_> =
         pieces.zip(publish.pieces.iter_mut().map(|piece| &mut piece.file)).collect();
     // The longest go first, so that the cores end together.
@@ -35,17 +37,21 @@ pub fn write_files(
     jobs.insert(0, (None, &mut publish.style));
 
     let write = |job: Option<(PieceNumber, &Tabulated)>, reference: &mut FileRef| {
-        let mut file = parcel.create(reference.path.clone())?;
+        let mut file = event_files.create(reference.path.clone())?;
         if let Some((number, contest)) = job {
-            write_ccvrs(&mut file, contest, &canvass.rows, &prefix, secret, number)?;
+            write_ccvrs(&mut file, contest, &reconciled.rows, &prefix, secret, number)?;
             bar.advance(contest.tally.cards());
         } else {
-            write_style(&mut file, &canvass.rows, &prefix)?;
+            write_style(&mut file, &reconciled.rows, &prefix)?;
             // A style file that replay refused would spoil the log for good, so it is checked as
             // replay will check it.
             let facts = Publish { style: file.reference(), ..described.clone() };
             let publication = Publication::new(0, jurisdiction.map(String::from), facts);
-            style_file::check(&Export::Folders(vec![parcel.root().into()]), &publication, None)?;
+            style_file::check(
+                &Export::Folders(vec![event_files.root().into()]),
+                &publication,
+                None,
+            )?;
         }
         *reference = file.reference();
         Ok::<_, Error>(file)
@@ -55,7 +61,7 @@ pub fn write_files(
     let not_synced = || Error::new("a file could not be synced");
     std::thread::scope(|scope| {
         let synced =
-            scope.spawn(|| to_sync.into_iter().map(ParcelFile::finish).fold(Ok(()), Result::and));
+            scope.spawn(|| to_sync.into_iter().map(EventFile::finish).fold(Ok(()), Result::and));
         let done = jobs.into_iter().par_bridge().try_for_each_with(
             written,
             |written, (job, reference)| {
@@ -67,7 +73,7 @@ pub fn write_files(
 }
 
 fn write_ccvrs(
-    file: &mut ParcelFile,
+    file: &mut EventFile,
     contest: &Tabulated,
     rows: &Rows,
     prefix: &str,
@@ -89,7 +95,7 @@ fn write_ccvrs(
     sorter.write(&contest.tally, |block| file.put(block))
 }
 
-fn write_style(file: &mut ParcelFile, rows: &Rows, prefix: &str) -> Result<()> {
+fn write_style(file: &mut EventFile, rows: &Rows, prefix: &str) -> Result<()> {
     let joined = |contests: &Vec<u16>| {
         contests.iter().map(|&at| (u32::from(at) + 1).to_string()).collect::<Vec<_>>().join("|")
     };

@@ -4,16 +4,16 @@ use std::collections::{BTreeSet, HashSet};
 use std::path::Path;
 
 use super::Office;
-use super::elsewhere::load_signed;
-use super::parcel::{Parcel, folder_beside};
+use super::event_files::{EventFiles, folder_beside};
+use super::offline::load_signed;
 use crate::audit::JurisdictionId;
+use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::files::Export;
 use crate::log::SignedEvent;
 use crate::log::action::Action;
 use crate::replay::Examined;
 use crate::replay::files::{self, Wanted};
-use crate::store::disk;
 use crate::text::listed;
 
 /// Puts each signer's events in the order in which they were signed, whatever the order of the
@@ -66,7 +66,7 @@ impl Office {
         let given = in_signing_order(
             paths.iter().map(|&path| Ok((path, load_signed(path)?))).collect::<Result<_>>()?,
         );
-        let parcel = Parcel::Staged(self.store()?.stage()?);
+        let event_files = EventFiles::Staged(self.store()?.stage()?);
         let mut summaries = Vec::new();
         let mut claims = Claims::default();
         for (path, signed) in &given {
@@ -76,7 +76,7 @@ impl Office {
                 .map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
             let who = author.jurisdiction.as_ref().unwrap_or(&author.name);
             let action = &signed.event.action;
-            self.take_files(&parcel, path, action).map_err(|error| {
+            self.take_files(&event_files, path, action).map_err(|error| {
                 Error::new(format!(
                     "the files from {who} in {} are refused: {error}",
                     folder_beside(path).display()
@@ -105,13 +105,13 @@ impl Office {
         };
         self.append_signed(
             given.into_iter().map(|(_, signed)| signed).collect(),
-            Some(parcel.into_staging()?),
+            Some(event_files.into_staging()?),
             verify,
         )?;
         Ok(summaries)
     }
 
-    fn take_files(&self, parcel: &Parcel, signed: &Path, action: &Action) -> Result<()> {
+    fn take_files(&self, event_files: &EventFiles, signed: &Path, action: &Action) -> Result<()> {
         let folder = folder_beside(signed);
         for file in action.files() {
             ensure!(
@@ -119,7 +119,7 @@ impl Office {
                 "that folder is missing. It is handed in whole, beside the signed file."
             );
             let path = disk::join_inside(&folder, &file.path)?;
-            parcel.copy(&Export::Folders(vec![folder.clone()]), file)?;
+            event_files.copy(&Export::Folders(vec![folder.clone()]), file)?;
             if !matches!(action, Action::Publish(_)) {
                 self.check_fit_to_publish(&path)?;
             }

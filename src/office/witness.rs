@@ -1,10 +1,10 @@
 //! Cosigned checkpoints, and receipts.
 
-use super::elsewhere::KeyFile;
+use super::offline::KeyFile;
 use super::{Office, Record};
+use crate::disk;
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::{Checkpoint, MAX_CHECKPOINT_BYTES, MAX_LOG_BYTES, Receipt, Tree};
-use crate::store::disk;
 
 impl Office {
     /// Cosigns this log's checkpoint, if it extends the last that this key cosigned for the audit.

@@ -14,7 +14,7 @@ use super::repeats::Hashes;
 use crate::audit::Check;
 use crate::election::Selection;
 use crate::files::ccvr::{BUFFER, Hex, Scanner, Slice};
-use crate::files::{Commitment, Export, Hashed};
+use crate::files::{Commitment, Export, HashedFile};
 use crate::log::action::Piece;
 
 /// A piece, with what reveals claim of its file.
@@ -26,7 +26,7 @@ pub struct Claimed<'a> {
 
 impl<'a> Claimed<'a> {
     fn scanner(&self, export: &Export) -> Result<Scanner<'a>, Stop> {
-        let file = Hashed::open(export, &self.piece.file)
+        let file = HashedFile::open(export, &self.piece.file)
             .map_err(|fault| Stop::in_file(Check::CcvrFiles, fault))?;
         Ok(Scanner::new(file, &self.piece.tally, self.openings.iter().map(|opening| opening.1)))
     }

@@ -7,7 +7,7 @@ use crate::audit::{Check, State};
 use crate::error::{Error, Result, ensure};
 use crate::log::action::Role;
 use crate::log::{Checkpoint, PublicKey, Receipt, SignedEvent, Tree};
-use crate::text::{counted, listed};
+use crate::text::{listed, plural};
 
 /// What the person who replays knows from elsewhere. With none, a replay shows only that the export
 /// agrees with itself.
@@ -254,7 +254,7 @@ impl Findings {
             }
             self.established.push(format!(
                 "The first {} are those of {name}{}.",
-                counted(kept.size, "event"),
+                plural(kept.size, "event"),
                 witnesses(kept).unwrap_or_default()
             ));
         }
@@ -279,7 +279,7 @@ impl Findings {
         let rolled = state
             .sampling
             .as_ref()
-            .and_then(|sampling| Some((sampling.sealed, sampling.dice.as_ref()?)));
+            .and_then(|sampling| Some((sampling.last_seed_line, sampling.dice.as_ref()?)));
         let Some((sealed, (line, digits))) = rolled else {
             return match &evidence.dice {
                 Some(seen) if state.ending.is_some() => Err(Check::Dice

@@ -8,7 +8,7 @@ use super::ccvr_files::{self, Claimed};
 use super::style_file::{self, Draws};
 use super::{Examined, Stop};
 use crate::audit::{Check, JurisdictionId, Publication, Sampling, State};
-use crate::files::{Commitment, Export, Hashed};
+use crate::files::{Commitment, Export, HashedFile};
 use crate::log::action::{FileRef, Shown};
 
 /// Of all that went wrong, what is reported. It does not depend on which thread got there first.
@@ -49,7 +49,7 @@ fn check_exhibits(export: &Export, exhibits: &[FileRef]) -> Result<(), Stop> {
     let mut distinct =
         exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
     distinct
-        .try_for_each(|file| Hashed::open(export, file)?.finish())
+        .try_for_each(|file| HashedFile::open(export, file)?.finish())
         .map_err(|fault| Stop::in_file(Check::Files, fault))
 }
 
@@ -103,7 +103,7 @@ fn add_openings<'a>(
     pieces: &mut BTreeMap<(JurisdictionId, u16), Claimed<'a>>,
 ) {
     for card in sampling.cards.values() {
-        for (&number, slot) in &card.slots {
+        for (&number, slot) in &card.contests {
             let piece =
                 sampling.contest(number).ok().and_then(|audited| card.listed(&audited.race));
             let claimed = piece.and_then(|piece| pieces.get_mut(&(card.jurisdiction, piece.0)));

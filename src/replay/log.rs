@@ -11,7 +11,7 @@ use crate::error::Error;
 use crate::files::{Export, Unreadable};
 use crate::log::action::Action;
 use crate::log::{
-    Checkpoint, Digest, Entry, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES,
+    Checkpoint, Digest, HashedLine, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES,
     MAX_LOG_BYTES, Tree,
 };
 
@@ -59,7 +59,7 @@ impl Log {
         }
     }
 
-    fn take(&mut self, verified: Result<(Entry, Digest), LineFault>) -> Result<(), Stop> {
+    fn take(&mut self, verified: Result<(HashedLine, Digest), LineFault>) -> Result<(), Stop> {
         let index = self.history.len();
         let place = || format!("{LOG}, line {} (event {index})", index + 1);
         let (entry, leaf) = match verified {
@@ -188,9 +188,9 @@ fn next_batch(reader: &mut impl BufRead) -> std::io::Result<Vec<Vec<u8>>> {
     Ok(batch)
 }
 
-fn verify(line: &[u8]) -> Result<(Entry, Digest), LineFault> {
+fn verify(line: &[u8]) -> Result<(HashedLine, Digest), LineFault> {
     match line.strip_suffix(b"\n") {
-        Some(line) => Ok((Entry::verified(line)?, Tree::leaf_hash(line))),
+        Some(line) => Ok((HashedLine::verified(line)?, Tree::leaf_hash(line))),
         None if line.len() > MAX_LINE_BYTES => Err(LineFault::Form(format!(
             "it is longer than the limit of {} MiB",
             MAX_LINE_BYTES >> 20

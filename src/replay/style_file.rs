@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 
 use super::Stop;
 use super::repeats::Hashes;
-use crate::audit::{Audited, Check, Failure, JurisdictionId, Publication, Sampling, id_prefix};
+use crate::audit::{Check, Failure, JurisdictionId, PlannedRace, Publication, Sampling, id_prefix};
 use crate::election::Row;
 use crate::files::style::{self, StyleRow};
-use crate::files::{Export, Hashed, Populations};
+use crate::files::{Export, HashedFile, Populations};
 use crate::log::action::Publish;
 use crate::risk::{Stream, Ticket};
 
@@ -85,7 +85,7 @@ fn scan(
     facts: &Publish,
     visit: impl FnMut(Row, &StyleRow) -> Result<(), String>,
 ) -> Result<u32, Stop> {
-    let file = Hashed::open(export, &facts.style)
+    let file = HashedFile::open(export, &facts.style)
         .map_err(|fault| Stop::in_file(Check::StyleFiles, fault))?;
     style::scan(file, visit).map_err(|fault| Stop::in_file(Check::StyleFiles, fault))
 }
@@ -131,7 +131,7 @@ struct Sample<'a> {
     populations: Populations,
     /// Each sampled contest with the ticket of its last draw, and its draws here that are still to
     /// meet.
-    contests: Vec<(&'a Audited, (Ticket, Row), HashSet<Row>)>,
+    contests: Vec<(&'a PlannedRace, (Ticket, Row), HashSet<Row>)>,
     /// No row with a later ticket concerns any contest.
     latest: Option<(Ticket, Row)>,
     failure: Option<String>,

@@ -3,14 +3,14 @@
 use super::words;
 use crate::audit::{Standing, Status};
 use crate::replay::{CheckOutcome, Replay};
-use crate::text::{counted, plain};
+use crate::text::{plain, plural};
 
 /// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be
 /// established.
 pub fn text(replay: &Replay) -> String {
     let mut lines = vec!["Checks".to_owned()];
     for check in &replay.checks {
-        let items = counted(check.examined, &check.item);
+        let items = plural(check.examined, &check.item);
         let (mark, detail) = match check.result {
             CheckOutcome::Passed if check.examined == 0 => ("-", " (none)".into()),
             CheckOutcome::Passed => ("ok", format!(" ({items})")),

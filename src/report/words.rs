@@ -5,7 +5,7 @@ use crate::audit::{ContestStatus, Reading, Standing, State, Status};
 use crate::election::Contest;
 use crate::log::action::Verdict;
 use crate::replay::{CheckOutcome, CheckResult, Replay};
-use crate::text::{counted, listed, thousands};
+use crate::text::{listed, plural, thousands};
 
 /// 0.05 as `5%`.
 pub fn percent(share: f64) -> String {
@@ -53,7 +53,7 @@ fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String
 fn some(mut names: Vec<String>) -> String {
     if names.len() > 6 {
         let rest = names.split_off(5);
-        names.push(counted(rest.len(), "other"));
+        names.push(plural(rest.len(), "other"));
     }
     listed(names)
 }
@@ -118,7 +118,7 @@ pub fn scope(status: &Status) -> Vec<String> {
             0 => String::new(),
             n => format!(
                 " With the {} that it follows, the risk is {}.",
-                counted(n, "earlier audit"),
+                plural(n, "earlier audit"),
                 percent(total)
             ),
         };
@@ -130,8 +130,7 @@ pub fn scope(status: &Status) -> Vec<String> {
         } else {
             "the CVRs alone, without a manifest"
         };
-        lines
-            .push(format!("The count of {} comes from {source}.", counted(status.ballots, "card")));
+        lines.push(format!("The count of {} comes from {source}.", plural(status.ballots, "card")));
     }
     if !scope.jurisdictions.is_empty() {
         lines.push(format!("The jurisdictions are {}.", listed(&scope.jurisdictions)));
@@ -173,13 +172,13 @@ pub fn basis(contest: &ContestStatus) -> String {
         format!(" in {}", listed(&contest.jurisdictions))
     };
     let rule = contest.rule.as_ref().map(|rule| format!("{rule}; ")).unwrap_or_default();
-    format!("{rule}{} {source}{places}", counted(contest.cards, "card"))
+    format!("{rule}{} {source}{places}", plural(contest.cards, "card"))
 }
 
 /// A contest's margin, draws and P-value, as far as it has them.
 pub fn figures(contest: &ContestStatus) -> String {
     let margin = contest.margin.map(|margin| format!("margin {}", votes(margin)));
-    let draws = (contest.draws > 0).then(|| format!("{} scored", counted(contest.draws, "draw")));
+    let draws = (contest.draws > 0).then(|| format!("{} scored", plural(contest.draws, "draw")));
     [margin, draws, contest.p_value.map(|p| format!("P {}", p_value(p)))]
         .into_iter()
         .flatten()
@@ -234,7 +233,7 @@ pub fn as_of(replay: &Replay) -> Option<String> {
 pub fn check_result(check: &CheckResult) -> String {
     match check.result {
         CheckOutcome::Passed if check.examined == 0 => "nothing to check".into(),
-        CheckOutcome::Passed => format!("passed, {}", counted(check.examined, &check.item)),
+        CheckOutcome::Passed => format!("passed, {}", plural(check.examined, &check.item)),
         CheckOutcome::Failed => "FAILED".into(),
         CheckOutcome::NotReached => "not reached".into(),
     }

@@ -10,8 +10,8 @@ use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipArchive};
 
 use super::copy::{self, Source};
-use super::disk::{self, Output, Partial};
 use super::folder::{FILES, PRIVATE, PUBLIC};
+use crate::disk::{self, Output, Partial};
 use crate::error::{Error, IoContext as _, Result, ensure};
 use crate::text::plain;
 

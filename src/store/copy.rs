@@ -9,7 +9,7 @@ use sha2::{Digest as _, Sha256};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use super::disk::{self, Output};
+use crate::disk::{self, Output};
 use crate::error::{Error, IoContext as _, Result, ensure};
 use crate::log::Digest;
 

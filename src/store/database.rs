@@ -8,9 +8,10 @@ use std::sync::Arc;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::codec;
 use super::guard::{both, guarded};
 use super::lines::Lines;
-use super::{codec, disk};
+use crate::disk;
 use crate::error::{Error, IoContext as _, Result};
 use crate::log::MAX_LOG_BYTES;
 

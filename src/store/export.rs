@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::copy::{self, Add, Source};
-use super::disk::{self, Output, Partial};
 use super::folder::{CHECKPOINT, FILES, LOG};
 use super::{Store, staging};
+use crate::disk::{self, Output, Partial};
 use crate::error::{Result, ensure};
 use crate::log::action::FileRef;
 

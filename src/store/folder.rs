@@ -7,8 +7,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::disk::{self, Partial};
 use super::staging;
+use crate::disk::{self, Partial};
 use crate::error::{IoContext as _, Result, bail, ensure};
 use crate::text::plain;
 

@@ -7,7 +7,7 @@ use ssh_key::public::Ed25519PublicKey;
 use ssh_key::{LineEnding, PrivateKey};
 use zeroize::Zeroizing;
 
-use super::disk;
+use crate::disk;
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::{PublicKey, SigningKey};
 

@@ -5,17 +5,15 @@
 
 pub mod backup;
 mod codec;
+mod compare;
 mod copy;
 mod database;
-pub mod disk;
 pub mod export;
 mod folder;
 mod guard;
 pub mod keyfile;
 mod lines;
-mod platform;
 pub mod private;
-mod reconcile;
 mod recover;
 mod staging;
 #[cfg(test)]
@@ -24,17 +22,17 @@ mod tests;
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
+use compare::Identity;
 use database::Database;
-use disk::{Output, Partial};
 use folder::{CHECKPOINT, FILES, Folder, LEDGER_KEY, LOG};
 use lines::Lines;
-use reconcile::Identity;
 use staging::Pending;
 pub use staging::{StagedFile, Staging};
 
+use crate::disk::{self, Output, Partial};
 use crate::error::{Error, IoContext as _, Result, bail, ensure};
 use crate::log::{
-    Checkpoint, Digest, Entry, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree,
+    Checkpoint, Digest, HashedLine, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree,
 };
 use crate::text::thousands;
 
@@ -57,7 +55,7 @@ impl Store {
     /// Starts an audit in a new or empty folder. If cut off, it leaves a whole audit or room for
     /// another try.
     pub fn create(dir: &Path, ledger: &SigningKey, first_line: &[u8]) -> Result<Self> {
-        let identity = Entry::verified(first_line).ok().as_ref().and_then(Identity::of);
+        let identity = HashedLine::verified(first_line).ok().as_ref().and_then(Identity::of);
         let Some(identity) = identity.filter(|identity| identity.ledger_key == ledger.public())
         else {
             bail!("the first line does not start an audit under this ledger key.")

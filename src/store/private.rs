@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use zeroize::Zeroizing;
 
-use super::disk;
+use super::compare::Identity;
 use super::folder::{LEDGER_KEY, PRIVATE};
-use super::reconcile::Identity;
+use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::log::SigningKey;
 use crate::text::plain;

@@ -4,16 +4,17 @@
 use std::fs::File;
 use std::sync::Arc;
 
+use super::compare::{History, compare, vouches};
 use super::database::{Contents, Database, unless_damaged};
 use super::folder::{FILES, Folder, LOG};
 use super::guard::both;
 use super::lines::Lines;
-use super::reconcile::{History, reconcile, vouches};
 use super::staging::{self, Pending};
-use super::{Store, disk, private, sign};
+use super::{Store, private, sign};
+use crate::disk;
 use crate::error::{IoContext as _, Result};
 use crate::log::{Checkpoint, MAX_CHECKPOINT_BYTES, MAX_LINES, MAX_LOG_BYTES, Tree};
-use crate::text::counted;
+use crate::text::plural;
 
 /// What the folder held.
 struct Found {
@@ -76,7 +77,7 @@ pub fn open(folder: Folder, lock: File) -> Result<Store> {
 fn repair(folder: Folder, lock: File, found: Found) -> Result<Store> {
     let Found { log, log_tree, stored, checkpoint, pending } = found;
     let History { identity, mut lines, covered } =
-        reconcile(&log, &log_tree, &stored.lines, checkpoint.as_ref())?;
+        compare(&log, &log_tree, &stored.lines, checkpoint.as_ref())?;
     // Lines reach the database and the checkpoint only after their whole append is in the log.
     let settled = stored.lines.len().max(covered.unwrap_or(1));
     for cut_off in &pending {
@@ -104,7 +105,7 @@ fn repair(folder: Folder, lock: File, found: Found) -> Result<Store> {
             checkpoint
         }
     };
-    let events = counted(lines.len(), "event");
+    let events = plural(lines.len(), "event");
     if covered.is_none() {
         notices.push(format!(
             "The checkpoint was missing or damaged, and has been signed again over the log's \

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::disk::{self, Output, Partial};
 use super::folder::{FILES, Folder, PRIVATE, PUBLIC};
 use super::lines::Lines;
 use super::{copy, private};
+use crate::disk::{self, Output, Partial};
 use crate::error::{Result, ensure};
 use crate::log::Digest;
 use crate::text::plain;

@@ -1,5 +1,7 @@
 //! What tests share.
 
+pub mod sample;
+
 use std::path::PathBuf;
 
 use proptest::test_runner::{Config, RngSeed};

@@ -1,6 +1,6 @@
 //! The compliance audit, on which everything else rests.
 
-use super::{Case, check_exhibits, check_reason};
+use super::{Submission, check_exhibits, check_reason};
 use crate::audit::{JurisdictionId, RemarkKind, State};
 use crate::error::{Result, ensure};
 use crate::log::action::{Accounting, Attest};
@@ -39,14 +39,14 @@ pub fn accounting_gaps(figures: &Accounting, rows: u32) -> Vec<String> {
     gaps
 }
 
-pub fn check(case: &Case, attest: &Attest) -> Result<()> {
-    let (_, place) = case.jurisdiction()?;
-    match &place.publication {
-        Some(publication) => case.has_seen(publication.line, "the publication")?,
+pub fn check(submission: &Submission, attest: &Attest) -> Result<()> {
+    let (_, jurisdiction) = submission.jurisdiction()?;
+    match &jurisdiction.publication {
+        Some(publication) => submission.has_seen(publication.line, "the publication")?,
         None => ensure!(
             !attest.passed,
             "{} has published nothing to attest. Run `soba publish` first.",
-            place.label()
+            jurisdiction.label()
         ),
     }
     check_reason("the statement", [&attest.statement])?;
@@ -54,10 +54,10 @@ pub fn check(case: &Case, attest: &Attest) -> Result<()> {
     check_exhibits(&attest.exhibits)?;
     if attest.passed {
         ensure!(
-            !case.state.dice_rolled(),
+            !submission.state.dice_rolled(),
             "the dice have been rolled, so a compliance audit can now only be recorded as failed"
         );
-        let gaps = accounting_gaps(&attest.accounting, place.rows());
+        let gaps = accounting_gaps(&attest.accounting, jurisdiction.rows());
         ensure!(
             gaps.is_empty() || attest.explanation.is_some(),
             "the figures do not add up: {}. Correct them, or say why with --explanation TEXT.",
@@ -69,15 +69,15 @@ pub fn check(case: &Case, attest: &Attest) -> Result<()> {
 
 pub fn record(state: &mut State, id: JurisdictionId, attest: &Attest) {
     let line = state.lines();
-    let place = state.jurisdiction(id);
-    let who = place.label().to_owned();
-    let gaps = accounting_gaps(&attest.accounting, place.rows());
+    let jurisdiction = state.jurisdiction(id);
+    let who = jurisdiction.label().to_owned();
+    let gaps = accounting_gaps(&attest.accounting, jurisdiction.rows());
     if !attest.passed {
         state.remark(
             RemarkKind::FailedAttestation,
             format!("the compliance audit of {who} FAILED: {}", attest.statement),
         );
-    } else if place.failed() {
+    } else if jurisdiction.failed() {
         state.remark(
             RemarkKind::Replacement,
             format!("{who} passed a compliance audit that it had failed"),
@@ -94,8 +94,8 @@ pub fn record(state: &mut State, id: JurisdictionId, attest: &Attest) {
             ),
         );
     }
-    if let Some(place) = state.jurisdictions.get_mut(id.0) {
-        place.attestation = Some((line, attest.clone()));
+    if let Some(jurisdiction) = state.jurisdictions.get_mut(id.0) {
+        jurisdiction.attestation = Some((line, attest.clone()));
     }
     state.sampling.iter_mut().for_each(|sampling| sampling.rescore());
 }

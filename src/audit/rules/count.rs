@@ -2,19 +2,22 @@
 
 use std::collections::HashSet;
 
-use super::{Case, check_name, check_reason};
+use super::{Submission, check_name, check_reason};
 use crate::audit::count::Round;
 use crate::audit::{HandCount, JurisdictionId, Race, RemarkKind, Settled, State};
 use crate::election::{Choice, MAX_CHOICES, Rule};
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
 use crate::log::action::{EndCount, OrderCount, Totals};
-use crate::text::{counted, listed, shell_word};
+use crate::text::{listed, plural, shell_word};
 
-pub fn check_order(case: &Case, OrderCount { contest, reason }: &OrderCount) -> Result<()> {
-    case.state.race(contest)?;
+pub fn check_order(
+    submission: &Submission,
+    OrderCount { contest, reason }: &OrderCount,
+) -> Result<()> {
+    submission.state.race(contest)?;
     ensure!(
-        !case.state.counts.contains_key(contest),
+        !submission.state.counts.contains_key(contest),
         "a hand count of \"{contest}\" has already been ordered"
     );
     check_reason("the reason", [reason])
@@ -27,9 +30,9 @@ pub fn record_order(state: &mut State, OrderCount { contest, reason }: &OrderCou
     state.sampling.iter_mut().for_each(|sampling| sampling.rescore());
 }
 
-fn open_count<'a>(case: &Case<'a>, name: &str) -> Result<(&'a Race, &'a HandCount)> {
-    let race = case.state.race(name)?;
-    let Some(count) = case.state.counts.get(name) else {
+fn open_count<'a>(submission: &Submission<'a>, name: &str) -> Result<(&'a Race, &'a HandCount)> {
+    let race = submission.state.race(name)?;
+    let Some(count) = submission.state.counts.get(name) else {
         bail!(
             "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count \
              order {}` first.",
@@ -37,21 +40,21 @@ fn open_count<'a>(case: &Case<'a>, name: &str) -> Result<(&'a Race, &'a HandCoun
         )
     };
     ensure!(count.ended.is_none(), "the hand count of \"{name}\" has been ended");
-    case.has_seen(count.line, "the order")?;
+    submission.has_seen(count.line, "the order")?;
     Ok((race, count))
 }
 
-pub fn check_totals(case: &Case, totals: &Totals) -> Result<()> {
-    let (race, count) = open_count(case, &totals.contest)?;
-    let (id, place) = case.jurisdiction()?;
-    ensure!(race.is_asked_in(id), "{} has no part in \"{}\"", place.label(), race.name);
+pub fn check_totals(submission: &Submission, totals: &Totals) -> Result<()> {
+    let (race, count) = open_count(submission, &totals.contest)?;
+    let (id, jurisdiction) = submission.jurisdiction()?;
+    ensure!(race.is_asked_in(id), "{} has no part in \"{}\"", jurisdiction.label(), race.name);
     // Choices are entered by number, so the board must have seen what numbers them.
-    let numbered = place
+    let numbered = jurisdiction
         .publication
         .iter()
         .map(|publication| publication.line)
-        .chain(case.state.results.iter().map(|results| results.0));
-    case.has_seen(numbered.max().unwrap_or(0), "the current publication")?;
+        .chain(submission.state.results.iter().map(|results| results.0));
+    submission.has_seen(numbered.max().unwrap_or(0), "the current publication")?;
     check_reason("the reason for amending", &totals.amends)?;
     check_reason("the reason for accepting a privacy risk", &totals.privacy_risk)?;
     ensure!(
@@ -60,8 +63,8 @@ pub fn check_totals(case: &Case, totals: &Totals) -> Result<()> {
         race.name
     );
     let none = Round::default();
-    let round = check_round(case.state, race, count, totals)?.unwrap_or(&none);
-    check_batches(case, id, round, totals)?;
+    let round = check_round(submission.state, race, count, totals)?.unwrap_or(&none);
+    check_batches(submission, id, round, totals)?;
     check_write_ins(race, round, totals)?;
     check_sums(race, totals)
 }
@@ -135,18 +138,23 @@ fn elimination(before: &Round, totals: &Totals) -> Result<Option<Choice>> {
     }
 }
 
-fn check_batches(case: &Case, id: JurisdictionId, round: &Round, totals: &Totals) -> Result<()> {
+fn check_batches(
+    submission: &Submission,
+    id: JurisdictionId,
+    round: &Round,
+    totals: &Totals,
+) -> Result<()> {
     let mut named = HashSet::new();
     ensure!(!totals.batches.is_empty(), "the totals name no batch");
     for batch in &totals.batches {
         check_name("a batch's name", batch)?;
         ensure!(named.insert(batch), "batch {batch} is named twice");
     }
-    if let Some(held) = case.state.jurisdiction(id).cards_in(&totals.batches)? {
+    if let Some(held) = submission.state.jurisdiction(id).cards_in(&totals.batches)? {
         ensure!(
             u64::from(totals.cards) <= held,
             "{} counted, but the manifest puts only {held} in these batches",
-            counted(totals.cards, "card")
+            plural(totals.cards, "card")
         );
     }
     let entered = totals.batches.iter().find_map(|batch| {
@@ -284,10 +292,10 @@ pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, tota
     }
 }
 
-pub fn check_end(case: &Case, EndCount { contest, reason }: &EndCount) -> Result<()> {
-    let (race, _) = open_count(case, contest)?;
+pub fn check_end(submission: &Submission, EndCount { contest, reason }: &EndCount) -> Result<()> {
+    let (race, _) = open_count(submission, contest)?;
     ensure!(
-        !matches!(case.state.settled(race), Some(Settled::Outcome(_))),
+        !matches!(submission.state.settled(race), Some(Settled::Outcome(_))),
         "the hand count of \"{contest}\" is complete, and needs no ending"
     );
     check_reason("the reason", [reason])

@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::Case;
+use super::Submission;
 use crate::audit::{Card, Sampling, Standing, State};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
@@ -13,13 +13,13 @@ use crate::risk::Stream;
 const MAX_ROUNDS: u32 = 10_000;
 const MAX_DRAWS: usize = 5_000_000;
 
-pub fn check(case: &Case, draw: &Draw) -> Result<()> {
-    let state = case.state;
-    let sampling = case.sampling()?;
+pub fn check(submission: &Submission, draw: &Draw) -> Result<()> {
+    let state = submission.state;
+    let sampling = submission.sampling()?;
     let (Some((dice, _)), Some(mut stream)) = (&sampling.dice, sampling.stream()) else {
         bail!("the dice have not been rolled. Run `soba seed dice DIGITS` first.")
     };
-    case.has_seen(*dice, "the dice")?;
+    submission.has_seen(*dice, "the dice")?;
     let draws: usize = sampling
         .samples
         .values()
@@ -90,7 +90,8 @@ fn check_tickets(
             Ok(at) => &new[at],
             Err(_) => &sampling.card(row)?.drawn,
         };
-        let piece = state.jurisdiction_of_row(row).and_then(|place| race.piece(place));
+        let piece =
+            state.jurisdiction_of_row(row).and_then(|jurisdiction| race.piece(jurisdiction));
         let holds = piece
             .is_some_and(|piece| card.pieces.as_ref().is_none_or(|pieces| pieces.contains(&piece)));
         ensure!(holds, "row {row} does not hold \"{}\"", race.name);
@@ -108,8 +109,8 @@ pub fn record(state: &mut State, draw: &Draw) {
                 drawn: drawn.clone(),
                 jurisdiction,
                 samples: BTreeMap::new(),
-                slots: BTreeMap::new(),
-                turned_down: BTreeMap::new(),
+                contests: BTreeMap::new(),
+                refused: BTreeMap::new(),
             },
         ))
     };

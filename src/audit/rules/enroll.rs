@@ -1,6 +1,6 @@
 //! Beginning an audit, enrolling parties, and revoking keys.
 
-use super::{Case, check_name, check_reason};
+use super::{Submission, check_name, check_reason};
 use crate::audit::{Jurisdiction, RemarkKind, State};
 use crate::election::Decimal;
 use crate::error::{Result, bail, ensure};
@@ -32,9 +32,9 @@ pub fn check_init(line: &Line) -> Result<(&Init, Enroll)> {
     Ok((init, Enroll { name, role: Role::Official, jurisdiction: None, members, quorum: 1 }))
 }
 
-pub fn check(case: &Case, enroll: &Enroll) -> Result<()> {
+pub fn check(submission: &Submission, enroll: &Enroll) -> Result<()> {
     let Enroll { name, role, members, quorum, .. } = enroll;
-    let parties = &case.state.parties;
+    let parties = &submission.state.parties;
     check_name("the name", name)?;
     ensure!(!parties.has_name(name), "\"{name}\" is already enrolled. Choose another name.");
     ensure!(
@@ -63,7 +63,7 @@ pub fn check(case: &Case, enroll: &Enroll) -> Result<()> {
             "key {fingerprint} is given twice"
         );
         ensure!(
-            member.key != case.state.init.ledger_key,
+            member.key != submission.state.init.ledger_key,
             "key {fingerprint} is the ledger's own, and cannot be enrolled"
         );
         if let Some(owner) = parties.owner(&member.key) {
@@ -74,16 +74,16 @@ pub fn check(case: &Case, enroll: &Enroll) -> Result<()> {
         }
     }
     match &enroll.jurisdiction {
-        Some(place) if case.state.jurisdiction_named(Some(place)).is_none() => {
-            check_new_jurisdiction(case, place)
+        Some(jurisdiction) if submission.state.jurisdiction_named(Some(jurisdiction)).is_none() => {
+            check_new_jurisdiction(submission, jurisdiction)
         }
         _ => Ok(()),
     }
 }
 
-fn check_new_jurisdiction(case: &Case, name: &str) -> Result<()> {
-    let state = case.state;
-    case.before_dice(&format!("the list of jurisdictions, which lacks \"{name}\","))?;
+fn check_new_jurisdiction(submission: &Submission, name: &str) -> Result<()> {
+    let state = submission.state;
+    submission.before_dice(&format!("the list of jurisdictions, which lacks \"{name}\","))?;
     let plain = (1..=50).contains(&name.len())
         && !name.contains(|c: char| c == ':' || c.is_ascii_control());
     ensure!(
@@ -105,7 +105,7 @@ pub fn record(state: &mut State, enroll: &Enroll) {
     if enroll.jurisdiction.is_some()
         && state.jurisdiction_named(enroll.jurisdiction.as_deref()).is_none()
     {
-        state.jurisdictions.retain(|place| place.name.is_some());
+        state.jurisdictions.retain(|jurisdiction| jurisdiction.name.is_some());
         state
             .jurisdictions
             .push(Jurisdiction { name: enroll.jurisdiction.clone(), ..Jurisdiction::default() });
@@ -120,8 +120,8 @@ pub fn record(state: &mut State, enroll: &Enroll) {
     state.parties.enroll(enroll);
 }
 
-pub fn check_revoke(case: &Case, Revoke { key, reason }: &Revoke) -> Result<()> {
-    let parties = &case.state.parties;
+pub fn check_revoke(submission: &Submission, Revoke { key, reason }: &Revoke) -> Result<()> {
+    let parties = &submission.state.parties;
     let fingerprint = key.fingerprint();
     check_reason("the reason", [reason])?;
     ensure!(parties.owner(key).is_some(), "key {fingerprint} is not enrolled");
@@ -130,8 +130,8 @@ pub fn check_revoke(case: &Case, Revoke { key, reason }: &Revoke) -> Result<()> 
         .all()
         .iter()
         .filter(|party| party.role == Role::Official && party.jurisdiction.is_none());
-    let another =
-        !case.author.has(key) || central.any(|party| !party.has(key) && parties.can_sign(party));
+    let another = !submission.author.has(key)
+        || central.any(|party| !party.has(key) && parties.can_sign(party));
     ensure!(another, "the last official cannot be revoked. Enroll another first.");
     Ok(())
 }

@@ -13,7 +13,7 @@ const MAX_WORK: u64 = 2_000_000_000;
 
 /// How much of each limit a log has used.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Spent {
+pub struct Usage {
     /// Plans and state's results.
     restarts: u32,
     /// After an order to count, each publication has every race joined anew.
@@ -24,7 +24,7 @@ pub struct Spent {
     work: u64,
 }
 
-impl Spent {
+impl Usage {
     /// With the action added.
     pub fn after(mut self, state: &State, action: &Action) -> Self {
         match action {

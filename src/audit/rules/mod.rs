@@ -17,29 +17,29 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::OnceLock;
 
 pub use attest::accounting_gaps;
-pub(super) use limits::Spent;
+pub(super) use limits::Usage;
 pub use publish::id_prefix;
 
 use super::parties::Parties;
 use super::{Check, Ending, Failure, Jurisdiction, JurisdictionId, Party, Sampling, State};
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::action::{Action, FileRef};
-use crate::log::{Entry, Event, KeySignature, Line};
-use crate::text::counted;
+use crate::log::{Event, HashedLine, KeySignature, Line};
+use crate::text::plural;
 
 const MAX_NAME_BYTES: usize = 1000;
 const MAX_EXHIBIT_BYTES: u64 = 1 << 30;
 const MAX_EXHIBITS: usize = 100;
 
 /// An event under examination.
-struct Case<'a> {
+struct Submission<'a> {
     state: &'a State,
     author: &'a Party,
     /// The index of the last line that the author saw.
     basis: u32,
 }
 
-impl<'a> Case<'a> {
+impl<'a> Submission<'a> {
     fn has_seen(&self, line: u32, what: &str) -> Result<()> {
         ensure!(
             self.basis >= line,
@@ -119,7 +119,7 @@ fn check_exhibits(files: &[FileRef]) -> Result<()> {
     ensure!(
         files.len() <= MAX_EXHIBITS,
         "{} attached; the limit is {MAX_EXHIBITS}",
-        counted(files.len(), "file")
+        plural(files.len(), "file")
     );
     for file in files {
         check_path(&file.path)?;
@@ -153,7 +153,10 @@ impl Check {
 
 impl State {
     /// Takes in a log's next line, be it the first or a later one.
-    pub fn follow<'a>(state: &'a mut Option<Self>, entry: &Entry) -> Result<&'a Self, Failure> {
+    pub fn follow<'a>(
+        state: &'a mut Option<Self>,
+        entry: &HashedLine,
+    ) -> Result<&'a Self, Failure> {
         match state {
             Some(state) => state.apply(entry).map(|()| &*state),
             empty @ None => Ok(empty.insert(Self::start(entry)?)),
@@ -161,7 +164,7 @@ impl State {
     }
 
     /// The state after the first line.
-    pub fn start(entry: &Entry) -> Result<Self, Failure> {
+    pub fn start(entry: &HashedLine) -> Result<Self, Failure> {
         check_chain(&entry.line, 0, None)?;
         let (init, official) =
             enroll::check_init(&entry.line).map_err(|error| Check::Authority.fails(error))?;
@@ -187,14 +190,14 @@ impl State {
             remarks: Vec::new(),
             events: HashMap::from([(entry.id, (0, false))]),
             hashes: vec![entry.hash],
-            spent: Spent::default(),
+            usage: Usage::default(),
             paths: HashSet::new(),
             races: OnceLock::new(),
         })
     }
 
     /// Takes in the next line, whose signatures have been verified, or leaves the state as it was.
-    pub fn apply(&mut self, entry: &Entry) -> Result<(), Failure> {
+    pub fn apply(&mut self, entry: &HashedLine) -> Result<(), Failure> {
         let Line { event, signatures, .. } = &entry.line;
         check_chain(&entry.line, self.lines(), Some(self.head().hash))?;
         self.check(event, signatures)?;
@@ -212,7 +215,7 @@ impl State {
         signer::check_role(author, &event.action).map_err(|error| Check::Authority.fails(error))?;
         let basis =
             signer::check_basis(self, author, event).map_err(|error| Check::Basis.fails(error))?;
-        self.check_action(&Case { state: self, author, basis }, &event.action)
+        self.check_action(&Submission { state: self, author, basis }, &event.action)
     }
 
     /// Whether the rules would accept the action next, once `author` has signed it with sight of
@@ -225,7 +228,7 @@ impl State {
         action: &Action,
     ) -> Result<(), Failure> {
         self.check_role(author, action)?;
-        self.check_action(&Case { state: self, author, basis }, action)
+        self.check_action(&Submission { state: self, author, basis }, action)
     }
 
     /// What can be said against a publication before its files are read.
@@ -233,7 +236,7 @@ impl State {
     pub fn check_may_publish(&self, author: &Party, basis: u32) -> Result<()> {
         signer::check_role_is(author, crate::log::action::Role::Official, false)?;
         self.check_open()?;
-        publish::check_time(&Case { state: self, author, basis }).map(drop)
+        publish::check_time(&Submission { state: self, author, basis }).map(drop)
     }
 
     /// Goes on as if the event had been appended or, if the rules refuse it, put on record as
@@ -267,28 +270,28 @@ impl State {
         }
     }
 
-    fn check_action(&self, case: &Case, action: &Action) -> Result<(), Failure> {
+    fn check_action(&self, submission: &Submission, action: &Action) -> Result<(), Failure> {
         self.check_open()?;
-        self.spent.after(self, action).check().map_err(|error| Check::of(action).fails(error))?;
+        self.usage.after(self, action).check().map_err(|error| Check::of(action).fails(error))?;
         let checked = match action {
             Action::Init(_) => {
                 Err(Error::new("the audit has already begun; expected only one init"))
             }
-            Action::Enroll(enroll) => enroll::check(case, enroll),
-            Action::Revoke(revoke) => enroll::check_revoke(case, revoke),
-            Action::Results(results) => publish::check_results(case, results),
-            Action::Publish(publish) => publish::check(case, publish),
-            Action::Attest(attest) => attest::check(case, attest),
-            Action::Plan(plan) => plan::check(case, plan),
-            Action::Contribute(_) => seed::check_contribution(case),
-            Action::Dice(dice) => seed::check_dice(case, dice),
-            Action::Draw(draw) => draw::check(case, draw),
-            Action::Read(read) => read::check(case, read),
-            Action::Reveal(reveal) => reveal::check(case, reveal),
-            Action::OrderCount(order) => count::check_order(case, order),
-            Action::Totals(totals) => count::check_totals(case, totals),
-            Action::EndCount(end) => count::check_end(case, end),
-            Action::Note(note) => note::check(case, note),
+            Action::Enroll(enroll) => enroll::check(submission, enroll),
+            Action::Revoke(revoke) => enroll::check_revoke(submission, revoke),
+            Action::Results(results) => publish::check_results(submission, results),
+            Action::Publish(publish) => publish::check(submission, publish),
+            Action::Attest(attest) => attest::check(submission, attest),
+            Action::Plan(plan) => plan::check(submission, plan),
+            Action::Contribute(_) => seed::check_contribution(submission),
+            Action::Dice(dice) => seed::check_dice(submission, dice),
+            Action::Draw(draw) => draw::check(submission, draw),
+            Action::Read(read) => read::check(submission, read),
+            Action::Reveal(reveal) => reveal::check(submission, reveal),
+            Action::OrderCount(order) => count::check_order(submission, order),
+            Action::Totals(totals) => count::check_totals(submission, totals),
+            Action::EndCount(end) => count::check_end(submission, end),
+            Action::Note(note) => note::check(submission, note),
             Action::Close(close) => self.check_close(close.verdict),
             Action::Abandon(abandon) => check_reason("the reason", [&abandon.reason]),
         };
@@ -311,7 +314,7 @@ impl State {
     }
 
     fn record(&mut self, event: &Event) {
-        self.spent = self.spent.after(self, &event.action);
+        self.usage = self.usage.after(self, &event.action);
         if !matches!(event.action, Action::Publish(_)) {
             self.exhibits.extend(event.action.files().into_iter().cloned());
         }
@@ -321,8 +324,12 @@ impl State {
             (Action::Enroll(enroll), _) => enroll::record(self, enroll),
             (Action::Revoke(revoke), _) => enroll::record_revoke(self, revoke),
             (Action::Results(results), _) => publish::record_results(self, results),
-            (Action::Publish(publish), Some(place)) => publish::record(self, place, publish),
-            (Action::Attest(attest), Some(place)) => attest::record(self, place, attest),
+            (Action::Publish(publish), Some(jurisdiction)) => {
+                publish::record(self, jurisdiction, publish)
+            }
+            (Action::Attest(attest), Some(jurisdiction)) => {
+                attest::record(self, jurisdiction, attest)
+            }
             (Action::Plan(plan), _) => plan::record(self, plan),
             (Action::Contribute(contribution), _) => seed::record_contribution(self, contribution),
             (Action::Dice(dice), _) => seed::record_dice(self, dice),
@@ -330,8 +337,8 @@ impl State {
             (Action::Read(read), _) => read::record(self, event.author, read),
             (Action::Reveal(reveal), _) => reveal::record(self, reveal),
             (Action::OrderCount(order), _) => count::record_order(self, order),
-            (Action::Totals(totals), Some(place)) => {
-                count::record_totals(self, event.author, place, totals)
+            (Action::Totals(totals), Some(jurisdiction)) => {
+                count::record_totals(self, event.author, jurisdiction, totals)
             }
             (Action::EndCount(end), _) => count::record_end(self, end),
             (Action::Note(note), _) => note::record(self, note),

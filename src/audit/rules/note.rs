@@ -1,12 +1,12 @@
 //! Notes, and the refused events that they put on record.
 
 use super::signer::check_members;
-use super::{Case, check_exhibits, check_reason, read};
+use super::{Submission, check_exhibits, check_reason, read};
 use crate::audit::{Party, RemarkKind, State};
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Action, Note};
 use crate::log::{FORMAT_VERSION, SignedEvent};
-use crate::text::counted;
+use crate::text::plural;
 
 impl State {
     /// The author of an event that was signed for this audit by a quorum, whether or not the rules
@@ -19,14 +19,14 @@ impl State {
     }
 }
 
-pub fn check(case: &Case, note: &Note) -> Result<()> {
+pub fn check(submission: &Submission, note: &Note) -> Result<()> {
     check_reason("the note", [&note.text])?;
     check_exhibits(&note.attachments)?;
     let Some(refused) = &note.refused else { return Ok(()) };
     // Needing the quorum keeps the office from making a reading "refused" by stripping a signature.
-    let author = case.state.author_of(refused)?;
+    let author = submission.state.author_of(refused)?;
     ensure!(
-        author.id != case.author.id,
+        author.id != submission.author.id,
         "a refused event must be put on record by someone other than its author"
     );
     ensure!(
@@ -35,7 +35,7 @@ pub fn check(case: &Case, note: &Note) -> Result<()> {
         author.name
     );
     ensure!(
-        case.state.check(&refused.event, &refused.signatures).is_err(),
+        submission.state.check(&refused.event, &refused.signatures).is_err(),
         "the rules accept that event, so it must be submitted"
     );
     Ok(())
@@ -50,7 +50,7 @@ pub fn record(state: &mut State, note: &Note) {
             0 => "does not count".into(),
             kept => format!(
                 "its {} can count only against the announced outcome",
-                counted(kept, "answer")
+                plural(kept, "answer")
             ),
         },
         Action::Attest(attest) if !attest.passed => {

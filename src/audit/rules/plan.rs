@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
-use super::Case;
-use crate::audit::{Audited, Obstacle, Race, RemarkKind, Sampling, State};
+use super::Submission;
+use crate::audit::{Obstacle, PlannedRace, Race, RemarkKind, Sampling, State};
 use crate::election::{Assertion, Claim, Decimal, runoff};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Method, Plan, PlanNumber, RunoffAssertion};
@@ -14,39 +14,43 @@ const MAX_PLANNED: usize = 10_000;
 const MAX_ASSERTIONS: usize = 100_000;
 
 /// Every publication has been attested, and at least one has passed.
-pub fn check_attested(case: &Case) -> Result<()> {
-    let published: Vec<_> =
-        case.state.jurisdictions.iter().filter(|place| place.publication.is_some()).collect();
+pub fn check_attested(submission: &Submission) -> Result<()> {
+    let published: Vec<_> = submission
+        .state
+        .jurisdictions
+        .iter()
+        .filter(|jurisdiction| jurisdiction.publication.is_some())
+        .collect();
     ensure!(!published.is_empty(), "nothing has been published. Run `soba publish` first.");
-    for place in &published {
-        let Some((line, _)) = place.attestation else {
+    for jurisdiction in &published {
+        let Some((line, _)) = jurisdiction.attestation else {
             bail!(
                 "{} has not attested its current publication. Run `soba attest` first.",
-                place.label()
+                jurisdiction.label()
             )
         };
-        case.has_seen(line, "the attestation")?;
+        submission.has_seen(line, "the attestation")?;
     }
     ensure!(
-        published.iter().any(|place| !place.failed()),
+        published.iter().any(|jurisdiction| !jurisdiction.failed()),
         "the compliance audit failed, so the paper cannot be relied on"
     );
     Ok(())
 }
 
-pub fn check(case: &Case, plan: &Plan) -> Result<()> {
-    case.before_dice("the plan")?;
-    check_attested(case)?;
-    match &case.state.results {
-        Some((line, _)) => case.has_seen(*line, "the state's results")?,
+pub fn check(submission: &Submission, plan: &Plan) -> Result<()> {
+    submission.before_dice("the plan")?;
+    check_attested(submission)?;
+    match &submission.state.results {
+        Some((line, _)) => submission.has_seen(*line, "the state's results")?,
         None => {
             ensure!(
-                !case.state.is_statewide(),
+                !submission.state.is_statewide(),
                 "the state has not given its results. Run `soba results FILE` first."
             )
         }
     }
-    case.state.sampling_under(plan).map(drop)
+    submission.state.sampling_under(plan).map(drop)
 }
 
 fn check_parameters(plan: &Plan) -> Result<()> {
@@ -100,7 +104,7 @@ impl State {
                 by_name.insert(name.clone(), number).is_none(),
                 "the plan names \"{name}\" twice"
             );
-            let contest = Audited::new(number, race, &planned.assertions, &mut prover)?;
+            let contest = PlannedRace::new(number, race, &planned.assertions, &mut prover)?;
             assertions += contest.assertions.len();
             ensure!(
                 assertions <= MAX_ASSERTIONS,
@@ -116,8 +120,10 @@ impl State {
             );
             audited.push(contest);
         }
-        let margins =
-            audited.iter().filter(|contest| contest.obstacle.is_none()).filter_map(Audited::margin);
+        let margins = audited
+            .iter()
+            .filter(|contest| contest.obstacle.is_none())
+            .filter_map(PlannedRace::margin);
         let design = match (plan.method, margins.reduce(f64::min)) {
             (Method::SuperSimple { gamma, lambda }, Some(margin)) => Some(Design::new(
                 plan.risk_limit.value(),
@@ -142,7 +148,7 @@ impl State {
             rows: self.rows(),
             design,
             contributions: Vec::new(),
-            sealed: self.lines(),
+            last_seed_line: self.lines(),
             dice: None,
             rounds: 0,
             samples: BTreeMap::new(),
@@ -153,7 +159,7 @@ impl State {
     }
 }
 
-impl Audited {
+impl PlannedRace {
     fn new(
         number: PlanNumber,
         race: &Arc<Race>,

@@ -3,13 +3,13 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
-use super::{Case, check_name, check_path, check_reason};
+use super::{Submission, check_name, check_path, check_reason};
 use crate::audit::race::Races;
 use crate::audit::{Jurisdiction, JurisdictionId, Publication, Race, RemarkKind, State};
 use crate::election::{Batch, Contest, privacy};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{FileRef, Piece, Publish, Results, Why};
-use crate::text::{caseless, counted, shell_word, thousands};
+use crate::text::{caseless, plural, shell_word, thousands};
 
 const MAX_ROWS: u32 = 200_000_000;
 const MAX_CONTESTS: usize = 10_000;
@@ -21,30 +21,30 @@ pub fn id_prefix(jurisdiction: Option<&str>) -> String {
 }
 
 /// The author's jurisdiction, if it may publish now.
-pub fn check_time<'a>(case: &Case<'a>) -> Result<(JurisdictionId, &'a Jurisdiction)> {
-    let (id, place) = case.jurisdiction()?;
-    case.before_dice("the published files")?;
-    if let Some(earlier) = &place.publication {
-        case.has_seen(
+pub fn check_time<'a>(submission: &Submission<'a>) -> Result<(JurisdictionId, &'a Jurisdiction)> {
+    let (id, jurisdiction) = submission.jurisdiction()?;
+    submission.before_dice("the published files")?;
+    if let Some(earlier) = &jurisdiction.publication {
+        submission.has_seen(
             earlier.line,
-            &format!("the publication that {} has already handed in", place.label()),
+            &format!("the publication that {} has already handed in", jurisdiction.label()),
         )?;
     }
-    Ok((id, place))
+    Ok((id, jurisdiction))
 }
 
-pub fn check(case: &Case, publish: &Publish) -> Result<()> {
-    let state = case.state;
-    let (id, place) = check_time(case)?;
+pub fn check(submission: &Submission, publish: &Publish) -> Result<()> {
+    let state = submission.state;
+    let (id, jurisdiction) = check_time(submission)?;
     ensure!(
         state.publications.len() < MAX_PUBLICATIONS,
         "the limit of {MAX_PUBLICATIONS} publications has been reached"
     );
-    let room = MAX_ROWS - (state.rows() - place.rows());
+    let room = MAX_ROWS - (state.rows() - jurisdiction.rows());
     ensure!(
         (1..=room).contains(&publish.rows),
         "it has {}; an audit holds 1 to {MAX_ROWS}",
-        counted(publish.rows, "card")
+        plural(publish.rows, "card")
     );
     check_manifest(publish)?;
     check_reason("the reason for accepting a privacy risk", &publish.privacy_risk)?;
@@ -76,11 +76,11 @@ pub fn check(case: &Case, publish: &Publish) -> Result<()> {
         );
     }
     if !state.counts.is_empty() {
-        let mut places = state.jurisdictions.clone();
-        replace(&mut places, id, state.lines(), publish);
+        let mut jurisdictions = state.jurisdictions.clone();
+        replace(&mut jurisdictions, id, state.lines(), publish);
         keeps_hand_counts(
             state,
-            &Races::new(&places, state.results.as_ref().map(|(_, results)| results)),
+            &Races::new(&jurisdictions, state.results.as_ref().map(|(_, results)| results)),
             Some((id, publish)),
         )?;
     }
@@ -197,10 +197,11 @@ fn keeps_hand_counts(
     Ok(())
 }
 
-fn replace(places: &mut [Jurisdiction], id: JurisdictionId, line: u32, publish: &Publish) {
-    if let Some(place) = places.get_mut(id.0) {
-        place.publication = Some(Publication::new(line, place.name.clone(), publish.clone()));
-        place.attestation = None;
+fn replace(jurisdictions: &mut [Jurisdiction], id: JurisdictionId, line: u32, publish: &Publish) {
+    if let Some(jurisdiction) = jurisdictions.get_mut(id.0) {
+        jurisdiction.publication =
+            Some(Publication::new(line, jurisdiction.name.clone(), publish.clone()));
+        jurisdiction.attestation = None;
     }
 }
 
@@ -263,7 +264,7 @@ fn remark_on(state: &mut State, who: &str, publish: &Publish) {
         state.remark(RemarkKind::AcceptedRisk, text);
     }
     if let Some(missing) = &publish.missing_cvrs {
-        let cards = counted(missing.rows, "card");
+        let cards = plural(missing.rows, "card");
         state.remark(
             RemarkKind::AcceptedRisk,
             format!("{who} has {cards} without a CVR, scored as not found: {}", missing.reason),
@@ -289,9 +290,9 @@ fn remark_on(state: &mut State, who: &str, publish: &Publish) {
     }
 }
 
-pub fn check_results(case: &Case, results: &Results) -> Result<()> {
-    let state = case.state;
-    case.before_dice("the results")?;
+pub fn check_results(submission: &Submission, results: &Results) -> Result<()> {
+    let state = submission.state;
+    submission.before_dice("the results")?;
     ensure!(
         state.is_statewide(),
         "this audit has one jurisdiction, whose results go to `soba publish --results`"
@@ -304,12 +305,12 @@ pub fn check_results(case: &Case, results: &Results) -> Result<()> {
         check_contest(&shared.contest)?;
         shared.contest.validate_reported(&shared.reported)?;
         ensure!(!shared.parts.is_empty(), "\"{name}\" names no jurisdiction");
-        for place in shared.parts.iter().map(|part| part.jurisdiction.as_str()) {
+        for jurisdiction in shared.parts.iter().map(|part| part.jurisdiction.as_str()) {
             ensure!(
-                enrolled.contains(place),
-                "\"{name}\" names {place}, which is not enrolled. Enroll its official first."
+                enrolled.contains(jurisdiction),
+                "\"{name}\" names {jurisdiction}, which is not enrolled. Enroll its official first."
             );
-            ensure!(seen.insert(place), "\"{name}\" names {place} twice");
+            ensure!(seen.insert(jurisdiction), "\"{name}\" names {jurisdiction} twice");
         }
     }
     if !state.counts.is_empty() {

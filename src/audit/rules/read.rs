@@ -1,6 +1,6 @@
 //! Boards' readings, and amendments to them.
 
-use super::{Case, check_reason};
+use super::{Submission, check_reason};
 use crate::audit::{Card, Race, Reading, RemarkKind, State};
 use crate::election::Contest;
 use crate::error::{Result, bail, ensure};
@@ -11,8 +11,8 @@ use crate::text::listed;
 
 const MAX_READINGS: usize = 20;
 
-pub fn check(case: &Case, read: &Read) -> Result<()> {
-    let sampling = case.sampling()?;
+pub fn check(submission: &Submission, read: &Read) -> Result<()> {
+    let sampling = submission.sampling()?;
     check_reason("the reason for amending", &read.amends)?;
     let ordered = !read.cards.is_empty() && read.cards.is_sorted_by(|a, b| a.row < b.row);
     ensure!(
@@ -23,7 +23,7 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
         let card = sampling.card(reading.row)?;
         let answers = &reading.answers;
         let id = &card.drawn.ballot_id;
-        case.holds(card)?;
+        submission.holds(card)?;
         let ordered = !answers.is_empty() && answers.is_sorted_by(|a, b| a.contest < b.contest);
         ensure!(ordered, "card {id} must have at least one answer, each contest once and in order");
         let missing = answers.iter().filter(|answer| answer.seen == Seen::NotFound).count();
@@ -34,9 +34,10 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
             let Some(drawn) = card.asked(audited) else {
                 bail!("card {id} was not drawn to be read in \"{name}\"")
             };
-            case.has_seen(drawn, &format!("the draw of card {id}"))?;
+            submission.has_seen(drawn, &format!("the draw of card {id}"))?;
             check_seen(card, &audited.race, seen)?;
-            let earlier = card.slots.get(contest).map_or(&[][..], |slot| &slot.readings);
+            let earlier =
+                card.contests.get(contest).map_or(&[][..], |read_so_far| &read_so_far.readings);
             match (earlier.last(), &read.amends) {
                 (None, None) => {}
                 (None, Some(_)) => bail!(
@@ -48,7 +49,7 @@ pub fn check(case: &Case, read: &Read) -> Result<()> {
                     last.line
                 ),
                 (Some(last), Some(_)) => {
-                    case.has_seen(last.line, &format!("the reading of card {id}"))?
+                    submission.has_seen(last.line, &format!("the reading of card {id}"))?
                 }
             }
             ensure!(
@@ -95,12 +96,12 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
             let (Ok(paper), Some(card)) = (paper, sampling.cards.get_mut(&reading.row)) else {
                 continue;
             };
-            let slot = card.slots.entry(*contest).or_default();
+            let read_so_far = card.contests.entry(*contest).or_default();
             // Until its CCVR is known, nobody can choose to "find" only the cards that would match.
-            if slot.shown.is_none() && slot.is_missing() {
-                slot.readings.clear();
+            if read_so_far.shown.is_none() && read_so_far.is_missing() {
+                read_so_far.readings.clear();
             }
-            slot.readings.push(Reading {
+            read_so_far.readings.push(Reading {
                 line,
                 board,
                 seen: seen.clone(),
@@ -131,7 +132,7 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
 pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usize {
     let party = state.parties.get(board).filter(|party| party.role == Role::Board);
     let line = state.lines();
-    let place = party.and_then(|party| state.jurisdiction_of(party).ok());
+    let jurisdiction = party.and_then(|party| state.jurisdiction_of(party).ok());
     let mut kept = 0;
     let Some(sampling) = &mut state.sampling else { return 0 };
     for reading in &read.cards {
@@ -142,10 +143,10 @@ pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usi
             else {
                 continue;
             };
-            let fits = Some(card.jurisdiction) == place
+            let fits = Some(card.jurisdiction) == jurisdiction
                 && card.asked(audited).is_some()
                 && check_seen(card, &audited.race, seen).is_ok();
-            let earlier = card.turned_down.get(contest).map_or(0, Vec::len);
+            let earlier = card.refused.get(contest).map_or(0, Vec::len);
             // No answer is worse than this one, so it stands for all that follow.
             let seen = if earlier + 1 < MAX_READINGS { seen.clone() } else { Seen::NoConsensus };
             let new = Reading {
@@ -159,7 +160,7 @@ pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usi
                 sampling.cards.get_mut(&reading.row).filter(|_| fits && earlier < MAX_READINGS)
             {
                 let seen = new.seen.clone();
-                card.turned_down.entry(*contest).or_default().push(new);
+                card.refused.entry(*contest).or_default().push(new);
                 sampling.saw(reading.row, *contest, &seen);
                 kept += 1;
             }

@@ -1,13 +1,13 @@
 //! Opening commitments. Whether a salt leads to the stated selection is for replay, which has the
 //! files.
 
-use super::Case;
+use super::Submission;
 use crate::audit::{RemarkKind, State};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Opening, Reveal, Shown};
 
-pub fn check(case: &Case, reveal: &Reveal) -> Result<()> {
-    let sampling = case.sampling()?;
+pub fn check(submission: &Submission, reveal: &Reveal) -> Result<()> {
+    let sampling = submission.sampling()?;
     let ordered = !reveal.cards.is_empty() && reveal.cards.is_sorted_by(|a, b| a.row < b.row);
     ensure!(
         ordered,
@@ -16,7 +16,7 @@ pub fn check(case: &Case, reveal: &Reveal) -> Result<()> {
     for opened in &reveal.cards {
         let card = sampling.card(opened.row)?;
         let id = &card.drawn.ballot_id;
-        case.holds(card)?;
+        submission.holds(card)?;
         let ordered = !opened.openings.is_empty()
             && opened.openings.is_sorted_by(|a, b| a.contest < b.contest);
         ensure!(
@@ -26,12 +26,12 @@ pub fn check(case: &Case, reveal: &Reveal) -> Result<()> {
         for Opening { contest, shown } in &opened.openings {
             let race = &sampling.contest(*contest)?.race;
             let name = &race.name;
-            let Some(slot) = card.slots.get(contest) else {
+            let Some(read_so_far) = card.contests.get(contest) else {
                 bail!("card {id} has not been read in \"{name}\", so it must stay shut")
             };
-            ensure!(slot.shown.is_none(), "card {id} has already been opened in \"{name}\"");
-            case.has_seen(
-                slot.readings.last().map_or(0, |reading| reading.line),
+            ensure!(read_so_far.shown.is_none(), "card {id} has already been opened in \"{name}\"");
+            submission.has_seen(
+                read_so_far.readings.last().map_or(0, |reading| reading.line),
                 &format!("the reading of card {id}"),
             )?;
             match (card.listed(race), shown) {
@@ -66,7 +66,7 @@ pub fn record(state: &mut State, reveal: &Reveal) {
             continue;
         };
         for Opening { contest, shown } in &opened.openings {
-            card.slots.entry(*contest).or_default().shown = Some(shown.clone());
+            card.contests.entry(*contest).or_default().shown = Some(shown.clone());
         }
         let id = card.drawn.ballot_id.clone();
         if opened.openings.iter().any(|opening| opening.shown == Shown::Withheld) {

@@ -1,6 +1,6 @@
 //! Contributions, and the dice that freeze the audit.
 
-use super::Case;
+use super::Submission;
 use super::plan::check_attested;
 use crate::audit::State;
 use crate::error::{Result, ensure};
@@ -9,28 +9,28 @@ use crate::log::action::{Contribute, Dice};
 const DIGITS: std::ops::RangeInclusive<usize> = 20..=200;
 const MAX_CONTRIBUTIONS: usize = 10_000;
 
-pub fn check_contribution(case: &Case) -> Result<()> {
-    let sampling = case.sampling()?;
-    case.before_dice("the seed")?;
+pub fn check_contribution(submission: &Submission) -> Result<()> {
+    let sampling = submission.sampling()?;
+    submission.before_dice("the seed")?;
     ensure!(
         sampling.contributions.len() < MAX_CONTRIBUTIONS,
         "the limit of {MAX_CONTRIBUTIONS} contributions has been reached"
     );
-    case.has_seen(sampling.line, "the plan")
+    submission.has_seen(sampling.line, "the plan")
 }
 
 pub fn record_contribution(state: &mut State, contribution: &Contribute) {
     let line = state.lines();
     if let Some(sampling) = &mut state.sampling {
         sampling.contributions.push(contribution.digest);
-        sampling.sealed = line;
+        sampling.last_seed_line = line;
     }
 }
 
-pub fn check_dice(case: &Case, Dice { digits }: &Dice) -> Result<()> {
-    let sampling = case.sampling()?;
-    case.before_dice("the seed")?;
-    check_attested(case)?;
+pub fn check_dice(submission: &Submission, Dice { digits }: &Dice) -> Result<()> {
+    let sampling = submission.sampling()?;
+    submission.before_dice("the seed")?;
+    check_attested(submission)?;
     ensure!(
         digits.bytes().all(|b| b.is_ascii_digit()),
         "the dice must be the digits 0 to 9, and nothing else"
@@ -42,7 +42,7 @@ pub fn check_dice(case: &Case, Dice { digits }: &Dice) -> Result<()> {
         DIGITS.start(),
         DIGITS.end()
     );
-    case.has_seen(sampling.sealed, "the plan and every contribution")
+    submission.has_seen(sampling.last_seed_line, "the plan and every contribution")
 }
 
 pub fn record_dice(state: &mut State, dice: &Dice) {

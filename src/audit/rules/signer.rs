@@ -4,7 +4,7 @@ use crate::audit::{Party, State};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Action, Role};
 use crate::log::{Event, KeySignature};
-use crate::text::counted;
+use crate::text::plural;
 
 /// The author, if a quorum of its members signed and nobody else did.
 pub fn check_members<'a>(
@@ -23,7 +23,7 @@ pub fn check_members<'a>(
         signatures.len() >= author.quorum.into(),
         "{name} needs {}, and this has {}. Give --key for each member, or have them run `soba \
          sign FILE`.",
-        counted(author.quorum, "signature"),
+        plural(author.quorum, "signature"),
         signatures.len()
     );
     Ok(author)
@@ -64,8 +64,8 @@ pub fn check_role_is(author: &Party, role: Role, central: bool) -> Result<()> {
         "this step needs the key of an enrolled {role}, and {name} is enrolled as {}",
         author.role
     );
-    if let Some(place) = author.jurisdiction.as_ref().filter(|_| central) {
-        bail!("this step is the state's, and {name} acts only for {place}");
+    if let Some(jurisdiction) = author.jurisdiction.as_ref().filter(|_| central) {
+        bail!("this step is the state's, and {name} acts only for {jurisdiction}");
     }
     Ok(())
 }
@@ -84,10 +84,9 @@ pub fn check_basis(state: &State, author: &Party, event: &Event) -> Result<u32> 
         )
     };
     if event.previous != author.last {
-        let who = author
-            .jurisdiction
-            .as_ref()
-            .map_or(author.name.clone(), |place| format!("{} of {place}", author.name));
+        let who = author.jurisdiction.as_ref().map_or(author.name.clone(), |jurisdiction| {
+            format!("{} of {jurisdiction}", author.name)
+        });
         if let Some((line, _)) = state.events.get(&event.id()) {
             bail!("this event by {who} is already in the log, as event {line}");
         }

@@ -1,11 +1,11 @@
 //! One function for each command.
 
 mod count;
-mod keeping;
 mod parties;
 mod plan;
 mod publish;
 mod pull_list;
+mod records;
 mod sample;
 mod show;
 mod signing;
@@ -18,7 +18,7 @@ use super::args::{Cli, Command, Count, Seed};
 use super::context::Context;
 use super::{demo, terminal};
 use crate::error::{IoContext, Result, ensure};
-use crate::office::elsewhere::load_signed;
+use crate::office::offline::load_signed;
 
 pub fn run(context: &Context, command: Command) -> Result<()> {
     ensure!(
@@ -63,11 +63,11 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Status => show::status(context),
         Command::Log => show::log(context),
         Command::Discrepancies => show::discrepancies(context),
-        Command::Checkpoint { out } => keeping::checkpoint(context, out.as_deref()),
-        Command::Export { path } => keeping::export(context, &path),
-        Command::Lookup { file } => keeping::lookup(context, &file),
-        Command::Backup { file } => keeping::backup(context, &file),
-        Command::Restore(args) => keeping::restore(context, &args),
+        Command::Checkpoint { out } => records::checkpoint(context, out.as_deref()),
+        Command::Export { path } => records::export(context, &path),
+        Command::Lookup { file } => records::lookup(context, &file),
+        Command::Backup { file } => records::backup(context, &file),
+        Command::Restore(args) => records::restore(context, &args),
         Command::Sign { file } => signing::sign(context, &file),
         Command::Submit { files } => signing::submit(context, &paths(&files)),
         Command::Witness { file, name } => signing::witness(context, &file, name.as_deref()),

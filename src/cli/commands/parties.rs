@@ -5,10 +5,11 @@ use std::path::Path;
 use crate::cli::args::{Enroll, Init};
 use crate::cli::context::{Context, Recorded};
 use crate::cli::terminal;
+use crate::disk;
 use crate::error::{Result, ensure};
-use crate::office::elsewhere::first;
+use crate::office::offline::first;
 use crate::office::{Enrolment, Office};
-use crate::store::{disk, keyfile};
+use crate::store::keyfile;
 
 pub fn keygen(context: &Context, file: &Path, no_passphrase: bool) -> Result<()> {
     disk::refuse_existing(file)?;

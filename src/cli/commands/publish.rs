@@ -3,10 +3,10 @@
 use crate::cli::args::{Attest, AttestResult, Inspect, Publish};
 use crate::cli::context::Context;
 use crate::cli::terminal;
+use crate::disk;
 use crate::error::Result;
 use crate::import;
 use crate::office::{Accounting, Attestation, PublishOptions};
-use crate::store::disk;
 
 pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
     let mut inputs = args.files.inputs();

@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::office::Office;
 use crate::office::cost::Costed;
 use crate::report::{self, words};
-use crate::text::{counted, listed, thousands};
+use crate::text::{listed, plural, thousands};
 
 pub fn status(context: &Context) -> Result<()> {
     let office = context.open()?;
@@ -19,7 +19,7 @@ pub fn status(context: &Context) -> Result<()> {
     context.show(&status, || {
         let mut lines = vec![
             status.title.clone(),
-            format!("{}; head {}", counted(status.events, "event"), status.head),
+            format!("{}; head {}", plural(status.events, "event"), status.head),
             String::new(),
         ];
         lines.extend(report::standing(&status));
@@ -100,8 +100,8 @@ pub fn discrepancy_lines(all: &[Costed]) -> Vec<String> {
     let lines = all.iter().flat_map(|Costed { discrepancy: found, further_draws }| {
         let cost = match *further_draws {
             Some(0) => "; that costs no further draw".into(),
-            Some(draws @ 1..) => format!("; that costs {}", counted(draws, "further draw")),
-            Some(draws) => format!("; that saves {}", counted(-draws, "draw")),
+            Some(draws @ 1..) => format!("; that costs {}", plural(draws, "further draw")),
+            Some(draws) => format!("; that saves {}", plural(-draws, "draw")),
             None => String::new(),
         };
         [

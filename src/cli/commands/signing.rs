@@ -5,12 +5,12 @@ use std::path::Path;
 use crate::cli::args;
 use crate::cli::context::{Context, Recorded, hand_in};
 use crate::cli::terminal;
+use crate::disk;
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::action::Action;
 use crate::log::{MAX_RECEIPT_BYTES, Receipt, SignedEvent};
-use crate::office::elsewhere::{first, load_signed};
-use crate::store::disk;
-use crate::text::{counted, listed, plain};
+use crate::office::offline::{first, load_signed};
+use crate::text::{listed, plain, plural};
 
 pub fn sign(context: &Context, file: &Path) -> Result<()> {
     let signed = load_signed(file)?;
@@ -59,7 +59,7 @@ pub fn witness(context: &Context, file: &Path, name: Option<&str>) -> Result<()>
     let office = context.open()?;
     let checkpoint = office.witness(key, name)?;
     disk::write_new(file, &checkpoint.to_bytes(), false)?;
-    let events = counted(checkpoint.size, "event");
+    let events = plural(checkpoint.size, "event");
     let title = &office.state.init.title;
     context.wrote(
         file,

@@ -4,11 +4,11 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use super::paper::Paper;
+use crate::disk;
 use crate::error::Result;
 use crate::log::PublicKey;
-use crate::office::elsewhere::KeyFile;
+use crate::office::offline::KeyFile;
 use crate::office::{Office, Proposal, generate_key, load_key};
-use crate::store::disk;
 
 /// An office that holds cards.
 pub struct County {

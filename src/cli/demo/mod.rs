@@ -10,17 +10,17 @@ use paper::{BATCH_SIZE, MAYOR, Paper};
 
 use super::terminal;
 use crate::audit::Standing;
+use crate::disk;
 use crate::election::Decimal;
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Role, Verdict};
-use crate::office::elsewhere::KeyFile;
+use crate::office::offline::KeyFile;
 use crate::office::{
     Accounting, Attestation, Enrolment, Inputs, Office, PlanOptions, PublishOptions, RoundSize,
 };
 use crate::replay::{Evidence, replay};
 use crate::report::{self, words};
-use crate::store::disk;
-use crate::text::{counted, shell_word, thousands};
+use crate::text::{plural, shell_word, thousands};
 
 /// Marks a folder as the demo's own, which it may replace.
 const MARKER: &str = ".soba-demo";
@@ -289,7 +289,7 @@ impl Demo {
                 .map_or("not known yet".into(), words::p_value);
             terminal::lines([format!(
                 "   After round {round}: {} found, and P is {p}.",
-                counted(self.office.discrepancies().len(), "error")
+                plural(self.office.discrepancies().len(), "error")
             )])?;
         }
         Ok(())

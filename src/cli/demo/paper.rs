@@ -5,9 +5,9 @@ use std::path::Path;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 
+use crate::disk;
 use crate::error::Result;
 use crate::office::PullCard;
-use crate::store::disk;
 use crate::text::csv_line;
 
 pub const MAYOR: &str = "Mayor";

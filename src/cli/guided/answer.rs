@@ -5,7 +5,7 @@
 
 use super::Parsed;
 use crate::election::{Choice, Contest};
-use crate::text::{fold, listed, plain};
+use crate::text::{listed, name_key, plain};
 
 /// An answer about a contest, or about one rank of it.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -52,7 +52,7 @@ quit  stop; finished cards are kept
 For any write-in, pick Write-in, once for each line marked.";
 
 pub fn parse(typed: &str, contest: &Contest) -> Parsed<Typed> {
-    let wanted = fold(typed);
+    let wanted = name_key(typed);
     if wanted == "?" {
         return Err(HELP.into());
     }
@@ -88,7 +88,7 @@ fn is_number(part: &str) -> bool {
 
 /// One part for each mark. Spaces separate only numbers, since names hold them.
 fn parts<'a>(wanted: &'a str, contest: &Contest) -> Vec<&'a str> {
-    if contest.choices.iter().any(|name| fold(name) == wanted) {
+    if contest.choices.iter().any(|name| name_key(name) == wanted) {
         return vec![wanted];
     }
     let numbers = |part: &'a str| {
@@ -103,7 +103,7 @@ fn parts<'a>(wanted: &'a str, contest: &Contest) -> Vec<&'a str> {
 }
 
 fn containing(part: &str, contest: &Contest) -> Vec<Choice> {
-    contest.numbers().filter(|&choice| fold(contest.name_of(choice)).contains(part)).collect()
+    contest.numbers().filter(|&choice| name_key(contest.name_of(choice)).contains(part)).collect()
 }
 
 fn entry(choice: Choice, contest: &Contest) -> String {
@@ -112,10 +112,10 @@ fn entry(choice: Choice, contest: &Contest) -> String {
 
 /// The one choice that a number or a part of a name stands for.
 pub fn choice(typed: &str, contest: &Contest) -> Parsed<Choice> {
-    let part = fold(typed);
+    let part = name_key(typed);
     let mut found = containing(&part, contest);
     let named: Vec<_> =
-        found.iter().copied().filter(|&choice| fold(contest.name_of(choice)) == part).collect();
+        found.iter().copied().filter(|&choice| name_key(contest.name_of(choice)) == part).collect();
     if is_number(&part) {
         let number = part
             .trim_start_matches('#')

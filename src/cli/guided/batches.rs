@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Parsed;
-use crate::office::briefing::Batch;
-use crate::text::{did_you_mean, fold, plain};
+use crate::office::board_work::Batch;
+use crate::text::{did_you_mean, name_key, plain};
 
 /// The longest range of batches that no manifest vouches for.
 const LONGEST_RANGE: u32 = 10_000;
@@ -18,7 +18,7 @@ pub fn parse(
     taken: &[String],
     amending: bool,
 ) -> Parsed<Vec<String>> {
-    let typed = fold(typed);
+    let typed = name_key(typed);
     let names = match manifest {
         Some(manifest) => Manifest::new(manifest).pool(&typed, taken, amending)?,
         None => parts(&typed).map(unlisted).collect::<Parsed<Vec<_>>>()?.concat(),
@@ -64,7 +64,7 @@ struct Manifest<'a> {
 impl<'a> Manifest<'a> {
     fn new(batches: &'a [Batch]) -> Self {
         let spelled = |spell: fn(&Batch) -> String| {
-            batches.iter().map(move |batch| fold(&spell(batch))).zip(0..)
+            batches.iter().map(move |batch| name_key(&spell(batch))).zip(0..)
         };
         let known = spelled(|batch| batch.name.replace('/', "-"))
             .chain(spelled(|batch| batch.label.clone()))
@@ -84,7 +84,7 @@ impl<'a> Manifest<'a> {
                 pool.extend(self.span(part)?);
             }
         }
-        if let Some(batch) = pool.iter().find(|batch| batch.counted != amending) {
+        if let Some(batch) = pool.iter().find(|batch| batch.entered != amending) {
             let fault =
                 if amending { "has no totals to amend" } else { "has already been counted" };
             return Err(format!("Batch {} {fault}.", plain(&batch.name)));
@@ -94,7 +94,7 @@ impl<'a> Manifest<'a> {
         let left = self
             .batches
             .iter()
-            .filter(|batch| rest && batch.counted == amending && !named.contains(&batch.name));
+            .filter(|batch| rest && batch.entered == amending && !named.contains(&batch.name));
         names.extend(left.map(|batch| batch.name.clone()));
         Ok(names)
     }
@@ -138,7 +138,7 @@ mod tests {
     /// Batch 1/3 has been counted.
     fn manifest() -> Vec<Batch> {
         let batch =
-            |name: &str| Batch { name: name.into(), label: name.into(), counted: name == "1/3" };
+            |name: &str| Batch { name: name.into(), label: name.into(), entered: name == "1/3" };
         ["1/1", "1/2", "1/3", "2/1", "2/2"].map(batch).into()
     }
 
@@ -153,7 +153,7 @@ mod tests {
         }
         assert_eq!(pool("2/2, all the rest").unwrap(), "2/2 1/1 1/2 2/1");
         assert_eq!(parse("3 to 5, Box A", None, &[], false).unwrap(), ["3", "4", "5", "box a"]);
-        assert_eq!(runs(&manifest(), |batch| !batch.counted), "1/1 to 1/2, 2/1 to 2/2");
+        assert_eq!(runs(&manifest(), |batch| !batch.entered), "1/1 to 1/2, 2/1 to 2/2");
     }
 
     #[test]

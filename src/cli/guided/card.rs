@@ -8,8 +8,8 @@ use crate::election::{Contest, Marks, Rule};
 use crate::error::Result;
 use crate::log::action::{Answer, CardReading, Seen};
 use crate::office::PullCard;
-use crate::office::briefing::Task;
-use crate::text::fold;
+use crate::office::board_work::Task;
+use crate::text::name_key;
 
 /// Why a card was put down unread.
 pub enum Leave {
@@ -67,7 +67,7 @@ fn identify(card: &PullCard) -> Result<Entered<Found>> {
             (None, _) => "Type y when you hold this card",
         };
         let found = ask(question, |typed| {
-            let word = fold(typed);
+            let word = name_key(typed);
             let printed = card.printed_id.as_deref();
             Ok(Ok(match &*word {
                 "<" | "back" => return Ok(Err(Leave::Back)),
@@ -172,13 +172,16 @@ fn presence(race: &Race, heading: &str) -> Result<Entered<Said>> {
     show("");
     show(format!("{heading}: {} (its votes here are private: do not enter them)", race.name));
     show(HOW);
-    ask("Is it on the card?", |typed| match (&*fold(typed), answer::parse(typed, &race.contest)) {
-        ("y" | "yes", _) => Ok(Ok(Said::Seen(Seen::OnCard))),
-        ("n" | "no", _) => Ok(Ok(Said::Seen(Seen::NotOnCard))),
-        (_, Err(_) | Ok(Typed::Marks(_) | Typed::Blank | Typed::RestBlank | Typed::Overvote)) => {
-            Err(HOW.trim().into())
+    ask("Is it on the card?", |typed| {
+        match (&*name_key(typed), answer::parse(typed, &race.contest)) {
+            ("y" | "yes", _) => Ok(Ok(Said::Seen(Seen::OnCard))),
+            ("n" | "no", _) => Ok(Ok(Said::Seen(Seen::NotOnCard))),
+            (
+                _,
+                Err(_) | Ok(Typed::Marks(_) | Typed::Blank | Typed::RestBlank | Typed::Overvote),
+            ) => Err(HOW.trim().into()),
+            (_, Ok(other)) => Ok(whole(other)),
         }
-        (_, Ok(other)) => Ok(whole(other)),
     })
 }
 

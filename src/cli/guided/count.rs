@@ -11,8 +11,8 @@ use crate::cli::terminal;
 use crate::election::{Choice, Rule};
 use crate::error::{Result, bail, ensure};
 use crate::office::CountEntry;
-use crate::office::briefing::Counting;
-use crate::text::{counted, fold, listed, thousands};
+use crate::office::board_work::Counting;
+use crate::text::{listed, name_key, plural, thousands};
 
 /// A figure that the board gives.
 #[derive(Clone, PartialEq)]
@@ -85,11 +85,11 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
     }
 }
 
-fn has_batches(count: &Counting, counted: bool) -> bool {
+fn has_batches(count: &Counting, entered: bool) -> bool {
     count
         .batches
         .as_ref()
-        .is_none_or(|batches| batches.iter().any(|batch| batch.counted == counted))
+        .is_none_or(|batches| batches.iter().any(|batch| batch.entered == entered))
 }
 
 fn number(typed: &str) -> Parsed<u32> {
@@ -198,14 +198,14 @@ impl Session<'_> {
         if let Some(manifest) = manifest {
             let taken: HashSet<_> = taken.iter().collect();
             let open = batches::runs(manifest, |batch| {
-                batch.counted == amending && !taken.contains(&batch.name)
+                batch.entered == amending && !taken.contains(&batch.name)
             });
             show(format!("  {}: {open}", if amending { "Counted" } else { "Still to count" }));
         }
         let rest = if manifest.is_some() { ", or rest for all of these" } else { "" };
         show(format!("  Give names with commas between them, or FIRST to LAST{rest}."));
         let names = ask("Batches", |typed| batches::parse(typed, manifest, taken, amending))?;
-        show(format!("  = {}. Now the figures; < goes back.", counted(names.len(), "batch")));
+        show(format!("  = {}. Now the figures; < goes back.", plural(names.len(), "batch")));
         Ok(names)
     }
 
@@ -216,7 +216,7 @@ impl Session<'_> {
             [Field::Cards].into_iter().chain(votes).chain([Field::NoVote]).collect();
         let mut pool = Pool { batches: self.batches(taken)?, figures: Vec::new() };
         while let Some(field) = fields.get(pool.figures.len()) {
-            let back = |typed: &str| ["<", "back"].contains(&&*fold(typed));
+            let back = |typed: &str| ["<", "back"].contains(&&*name_key(typed));
             match ask(&self.label(field), |typed| {
                 if back(typed) { Ok(None) } else { number(typed).map(Some) }
             })? {
@@ -241,14 +241,14 @@ impl Session<'_> {
                 });
                 let known = named
                     .chain(&self.count.race.contest.choices)
-                    .any(|name| fold(name) == fold(typed));
+                    .any(|name| name_key(name) == name_key(typed));
                 if known {
                     Err("That name has its own line already.".into())
                 } else {
                     Ok(typed.to_owned())
                 }
             })?;
-            if fold(&name) == "done" {
+            if name_key(&name) == "done" {
                 return Ok(());
             }
             let field = Field::WriteIn(name);
@@ -317,7 +317,7 @@ impl Session<'_> {
 
         let has_more = self.count.batches.as_ref().is_none_or(|manifest| {
             manifest.iter().any(|batch| {
-                batch.counted == self.args.amend.is_some() && !named.contains(&batch.name)
+                batch.entered == self.args.amend.is_some() && !named.contains(&batch.name)
             })
         });
         let offers = [

@@ -18,10 +18,10 @@ use console::measure_text_width;
 
 use super::context::Context;
 use super::terminal;
+use crate::disk;
 use crate::error::{Result, ensure};
 use crate::log::PublicKey;
 use crate::office::Office;
-use crate::store::disk;
 use crate::text::plain;
 
 /// What a line meant, or what to tell the person before asking again.

@@ -13,9 +13,9 @@ use crate::cli::terminal;
 use crate::election::Row;
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::action::CardReading;
-use crate::office::briefing::{Reading, Task};
+use crate::office::board_work::{Reading, Task};
 use crate::office::drafts::{Draft, Saved};
-use crate::text::{counted, fold, plain};
+use crate::text::{name_key, plain, plural};
 
 /// What the board does next.
 #[derive(PartialEq)]
@@ -55,7 +55,7 @@ pub fn read(context: &Context, args: &Read) -> Result<()> {
         0 => error,
         cards => Error::new(format!(
             "{error}\nThe draft holds {}. Run the same command to go on.",
-            counted(cards, "card")
+            plural(cards, "card")
         )),
     })
 }
@@ -119,14 +119,14 @@ impl<'a> Session<'a> {
                 ids.iter().filter(|(row, _)| gone.contains(row)).map(|(_, id)| format!(" {id}"));
             terminal::warn(&format!(
                 "Left out, as read by another board meanwhile or no longer needed: {}.{}",
-                counted(gone.len(), "card"),
+                plural(gone.len(), "card"),
                 plain(&named.collect::<String>())
             ));
         }
         if cut > 0 {
             terminal::warn(&format!(
                 "Left out, in contests that no longer await them: {}.",
-                counted(cut, "answer")
+                plural(cut, "answer")
             ));
         }
         let entered: HashSet<_> = self.entered.iter().map(|reading| reading.row).collect();
@@ -160,7 +160,7 @@ impl<'a> Session<'a> {
             None => show(format!(
                 "{} has {} to read.",
                 self.work.board,
-                counted(self.queue.len(), "card")
+                plural(self.queue.len(), "card")
             )),
         }
         show("Enter what is on the paper. Each card is saved; none counts until you sign.");
@@ -168,7 +168,7 @@ impl<'a> Session<'a> {
         if !self.entered.is_empty() {
             show(format!(
                 "Resuming a draft of {}. Check it first.",
-                counted(self.entered.len(), "card")
+                plural(self.entered.len(), "card")
             ));
             next = Next::Review;
         }
@@ -257,7 +257,7 @@ impl<'a> Session<'a> {
     fn which_card(&mut self) -> Result<Next> {
         show("");
         let answer =
-            ask("Ballot id of the card to read again, or done", |typed| match &*fold(typed) {
+            ask("Ballot id of the card to read again, or done", |typed| match &*name_key(typed) {
                 "done" => Ok(Err(Next::Review)),
                 "quit" => Ok(Err(Next::Quit)),
                 _ => self.find(typed).map(Ok),
@@ -291,7 +291,7 @@ impl<'a> Session<'a> {
         let mut room = terminal::height().saturating_sub(5);
         let mut end = first;
         show("");
-        show(format!("=== Review of {} ===", counted(self.entered.len(), "card")));
+        show(format!("=== Review of {} ===", plural(self.entered.len(), "card")));
         for reading in self.entered.iter().skip(first) {
             let lines = review::lines(end + 1, self.task(reading.row)?, reading);
             let lines: Vec<_> =
@@ -364,7 +364,7 @@ impl<'a> Session<'a> {
             self.context.report(&office, &recorded, Vec::new())?;
         }
         drop(office);
-        let question = format!("Go on with the {} left?", counted(self.queue.len(), "card"));
+        let question = format!("Go on with the {} left?", plural(self.queue.len(), "card"));
         Ok(may_go_on(self.context)
             && !self.queue.is_empty()
             && terminal::yes_or_no(&question).unwrap_or(false))

@@ -5,8 +5,8 @@ use super::{Parsed, ask, show};
 use crate::audit::Race;
 use crate::error::Result;
 use crate::log::action::{CardReading, PlanNumber, Seen};
-use crate::office::briefing::Task;
-use crate::text::fold;
+use crate::office::board_work::Task;
+use crate::text::name_key;
 
 /// What becomes of a card that was looked at again.
 pub enum Revised {
@@ -60,7 +60,7 @@ pub fn numbered(typed: &str, count: usize) -> Option<usize> {
 
 /// Takes one of the words, or a number from 1 to `count`.
 pub fn pick(typed: &str, words: &[&'static str], count: usize) -> Parsed<Picked> {
-    let word = words.iter().find(|&&word| word == fold(typed)).map(|&word| Picked::Word(word));
+    let word = words.iter().find(|&&word| word == name_key(typed)).map(|&word| Picked::Word(word));
     word.or(numbered(typed, count).map(Picked::Item)).ok_or_else(|| {
         let numbers =
             if count > 0 { format!(", or a number from 1 to {count}") } else { String::new() };

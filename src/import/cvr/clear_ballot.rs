@@ -9,7 +9,7 @@ use crate::import::deck::{Card, Deck, Id, Position};
 use crate::import::names::{Heading, squeeze, tidy};
 use crate::import::problems::Problems;
 use crate::import::table::{self, Cells, Table, cell, has};
-use crate::text::counted;
+use crate::text::plural;
 
 pub const READER: Reader = Reader {
     format: "clear-ballot",
@@ -80,7 +80,7 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
         deck.warn(format!(
             "The CVRs flag {} as remade. Their votes were counted: check the totals against the \
              reported results.",
-            counted(remade_cards, "card")
+            plural(remade_cards, "card")
         ));
     }
     problems.finish(table.path())

@@ -11,7 +11,7 @@ use crate::import::deck::{ContestId, Deck, Mark, PatternId};
 use crate::import::names::{Heading, is_write_in};
 use crate::import::problems::Problems;
 use crate::import::table::{CUT_OFF, Cells, LONG_ROW, Record, Split, cell};
-use crate::text::fold;
+use crate::text::name_key;
 
 /// The most bytes of cells that one contest remembers.
 const MEMORY: usize = 1 << 20;
@@ -246,7 +246,7 @@ impl Run {
             columns.iter().flatten().map(|column| column.rank).max().filter(|&ranks| ranks > 0);
         let mut seen = HashMap::default();
         for column in columns.iter().flatten() {
-            let name = fold(&column.choice);
+            let name = name_key(&column.choice);
             let nth: &mut u32 = seen.entry((name.clone(), column.rank)).or_default();
             *nth += 1;
             run.marks.push(Mark::ranked(

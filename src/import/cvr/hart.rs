@@ -15,7 +15,7 @@ use crate::import::document::{self, Node, Tree, xml};
 use crate::import::source::Member;
 use crate::import::{Inputs, Problems};
 use crate::progress::Bar;
-use crate::text::{counted, fold};
+use crate::text::{name_key, plural};
 
 pub const READER: Reader = Reader { format: "hart", recognise, read };
 
@@ -126,7 +126,7 @@ impl Export {
         let key =
             if named.is_empty() { id.to_owned() } else { format!("{id}/{}", named.len() + 1) };
         let contest = deck.contest(&key, if name.is_empty() { id } else { name })?;
-        if named.keys().take(10).any(|other| fold(other) == fold(name)) {
+        if named.keys().take(10).any(|other| name_key(other) == name_key(name)) {
             let name = &deck.contest_mut(contest).name;
             let warning = format!(
                 "The cards spell \"{name}\" in more than one way. Each is read as a contest of \
@@ -196,7 +196,7 @@ impl Export {
             raw.implied_vote_for = if raw.ranks.is_some() { Some(1) } else { raw.implied_vote_for };
         }
         if self.unlisted > 0 {
-            let cards = counted(self.unlisted, "card");
+            let cards = plural(self.unlisted, "card");
             deck.warn(format!(
                 "The report of scanned ballots gives no printed id for {cards}. Is a report \
                  missing?"
@@ -218,7 +218,7 @@ fn choice(option: Node<'_>, contest: ContestId, deck: &mut Deck) -> Result<Choic
         (id, name) => {
             let choice = raw.choice(id, name)?;
             let known = &raw.choice_mut(choice).name;
-            if known == name || fold(known) == fold(name) {
+            if known == name || name_key(known) == name_key(name) {
                 Ok(choice)
             } else {
                 raw.choice(name, name)

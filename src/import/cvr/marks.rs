@@ -14,7 +14,7 @@ use crate::import::problems::Problems;
 use crate::import::readings::{Layout, is_header};
 use crate::import::source::Member;
 use crate::import::table::{self, Cells, Table, cell};
-use crate::text::fold;
+use crate::text::name_key;
 
 pub const READER: Reader = Reader {
     format: "marks",
@@ -67,7 +67,7 @@ impl Cards {
             let choice = row.get(layout.choice);
             if contest.is_empty() {
                 // A card with none of the contests.
-                if fold(choice) != "(blank)" {
+                if name_key(choice) != "(blank)" {
                     problems.add(
                         "The contest is empty",
                         row.line,
@@ -148,8 +148,8 @@ impl Cards {
         {
             return Ok(Some(known));
         }
-        let id = deck.contest(&fold(contest), contest)?;
-        let meaning = match fold(choice).as_str() {
+        let id = deck.contest(&name_key(contest), contest)?;
+        let meaning = match name_key(choice).as_str() {
             "(blank)" => Meaning::Blank,
             "(overvote)" => Meaning::Overvote,
             "(not on ballot)" | "(no consensus)" | "(not found)" => return Ok(None),

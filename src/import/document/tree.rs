@@ -8,11 +8,11 @@ use super::{Fault, MAX_VALUES};
 /// an XML attribute is a child.
 #[derive(Default)]
 pub struct Tree {
-    entries: Vec<Entry>,
+    nodes: Vec<StoredNode>,
     texts: String,
 }
 
-struct Entry {
+struct StoredNode {
     name: Range<u32>,
     text: Range<u32>,
     /// The index after its last descendant.
@@ -25,13 +25,13 @@ impl Tree {
     }
 
     pub(super) fn clear(&mut self) {
-        self.entries.clear();
+        self.nodes.clear();
         self.texts.clear();
     }
 
     /// Starts a value. Those opened before it is closed are its descendants.
     pub(super) fn open(&mut self, name: &str) -> Result<usize, Fault> {
-        if self.entries.len() >= MAX_VALUES {
+        if self.nodes.len() >= MAX_VALUES {
             return Err(Fault::TooManyValues);
         }
         // A list's name is stored once for each item, so this can outgrow the record itself.
@@ -39,14 +39,14 @@ impl Tree {
             return Err(Fault::TooLong(super::MAX_RECORD_BYTES));
         }
         let name = self.store(name);
-        self.entries.push(Entry { name, text: 0..0, end: 0 });
-        Ok(self.entries.len() - 1)
+        self.nodes.push(StoredNode { name, text: 0..0, end: 0 });
+        Ok(self.nodes.len() - 1)
     }
 
     pub(super) fn close(&mut self, at: usize, text: &str) {
         let text = self.store(text);
-        let end = self.entries.len() as u32;
-        if let Some(entry) = self.entries.get_mut(at) {
+        let end = self.nodes.len() as u32;
+        if let Some(entry) = self.nodes.get_mut(at) {
             (entry.text, entry.end) = (text, end);
         }
     }
@@ -70,15 +70,15 @@ pub struct Node<'a> {
 }
 
 impl<'a> Node<'a> {
-    fn part(self, range: impl Fn(&Entry) -> &Range<u32>) -> &'a str {
-        let range = self.tree.entries.get(self.at).map(range);
+    fn part(self, range: impl Fn(&StoredNode) -> &Range<u32>) -> &'a str {
+        let range = self.tree.nodes.get(self.at).map(range);
         range
             .and_then(|range| self.tree.texts.get(range.start as usize..range.end as usize))
             .unwrap_or_default()
     }
 
     fn end(self) -> usize {
-        self.tree.entries.get(self.at).map_or(0, |entry| entry.end as usize).max(self.at + 1)
+        self.tree.nodes.get(self.at).map_or(0, |entry| entry.end as usize).max(self.at + 1)
     }
 
     /// Its name, without a namespace.

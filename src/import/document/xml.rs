@@ -103,18 +103,18 @@ impl Parser {
             if self.reader.get_ref().limit() == 0 {
                 return Err(Fault::TooLong(self.most));
             }
-            let keeping = !self.open.is_empty();
+            let records = !self.open.is_empty();
             match event.map_err(fault)? {
                 Event::Start(_) if self.ended => {
                     return Err(Fault::Syntax("there is more XML after the end".into()));
                 }
                 Event::Start(_) if self.depth > MAX_DEPTH => return Err(Fault::TooDeep),
                 Event::Start(tag) => {
-                    if !keeping && self.depth == self.level && wanted.contains(&local(tag.name().0))
+                    if !records && self.depth == self.level && wanted.contains(&local(tag.name().0))
                     {
                         tree.clear();
                         self.open.push(open(tree, &tag)?);
-                    } else if keeping {
+                    } else if records {
                         self.open.push(open(tree, &tag)?);
                     } else if self.level == 0 {
                         return Ok(false);
@@ -133,9 +133,9 @@ impl Parser {
                         }
                     }
                 }
-                Event::Text(text) if keeping => self.text.push_str(&text.xml10_content()),
-                Event::CData(text) if keeping => self.text.push_str(&text.xml10_content()),
-                Event::GeneralRef(entity) if keeping => push_entity(&mut self.text, &entity)?,
+                Event::Text(text) if records => self.text.push_str(&text.xml10_content()),
+                Event::CData(text) if records => self.text.push_str(&text.xml10_content()),
+                Event::GeneralRef(entity) if records => push_entity(&mut self.text, &entity)?,
                 Event::Eof => return if self.ended { Ok(false) } else { Err(Fault::CutOff) },
                 _ => {}
             }

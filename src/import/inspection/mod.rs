@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::canvass::{BatchDifference, Counted, Listing, Survey};
 use super::names::distinct;
+use super::reconcile::{BatchDifference, Crosscheck, CvrContest, Listing};
 use super::results::Totals;
 use super::{Inputs, mapping};
 use crate::election::{Outcome, privacy};
@@ -36,7 +36,7 @@ pub struct Inspection {
     pub problems: Vec<String>,
     pub warnings: Vec<String>,
     #[serde(skip)]
-    answered: Vec<mapping::Entry>,
+    answered: Vec<mapping::NamePair>,
     #[serde(skip)]
     telling_names: bool,
 }
@@ -94,24 +94,24 @@ pub struct InspectedResult {
 pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
     let given = !inputs.cvrs.is_empty() || inputs.manifest.is_some() || inputs.results.is_some();
     ensure!(given, "there is nothing to inspect. Give CVRs, --manifest or --results.");
-    let survey = Survey::new(inputs, &[])?;
+    let crosscheck = Crosscheck::new(inputs, &[])?;
     Ok(Inspection {
-        format: survey.format.map(str::to_owned),
-        cards: survey.cards,
-        redacted_rows: survey.redacted,
-        contests: survey.contests.counted.iter().map(InspectedContest::new).collect(),
-        manifest: survey.manifest.map(|lines| InspectedManifest {
+        format: crosscheck.format.map(str::to_owned),
+        cards: crosscheck.cards,
+        redacted_rows: crosscheck.redacted,
+        contests: crosscheck.contests.of_cvrs.iter().map(InspectedContest::new).collect(),
+        manifest: crosscheck.manifest.map(|lines| InspectedManifest {
             batches: lines.len(),
             cards: lines.iter().map(|line| u64::from(line.batch.cards)).sum(),
-            cards_without_cvr: survey.without_cvr,
-            differences: survey.differences,
+            cards_without_cvr: crosscheck.without_cvr,
+            differences: crosscheck.differences,
         }),
-        results: survey.results.as_ref().map(InspectedResult::list),
-        suggestions: survey.findings.suggestions,
-        problems: survey.findings.bars.paragraphs().collect(),
-        warnings: survey.findings.warnings,
-        answered: survey.mapping,
-        telling_names: survey.telling_names,
+        results: crosscheck.results.as_ref().map(InspectedResult::list),
+        suggestions: crosscheck.findings.suggestions,
+        problems: crosscheck.findings.bars.paragraphs().collect(),
+        warnings: crosscheck.findings.warnings,
+        answered: crosscheck.mapping,
+        telling_names: crosscheck.telling_names,
     })
 }
 
@@ -131,7 +131,7 @@ impl Inspection {
 }
 
 impl InspectedContest {
-    fn new(Counted { tabulated, omitted }: &Counted) -> Self {
+    fn new(CvrContest { tabulated, omitted }: &CvrContest) -> Self {
         let contest = &tabulated.contest;
         let tally = &tabulated.tally;
         let by_name = |votes: Vec<u64>| contest.choices.iter().cloned().zip(votes).collect();

@@ -5,7 +5,7 @@ use std::fmt::{self, Formatter};
 
 use super::{InspectedManifest, Inspection};
 use crate::election::{Batch, WRITE_IN};
-use crate::text::{counted, plain, plain_lines, thousands};
+use crate::text::{plain, plain_lines, plural, thousands};
 
 /// How many differing batches are listed. The JSON has them all.
 const BATCHES_SHOWN: usize = 50;
@@ -20,8 +20,8 @@ impl fmt::Display for Inspection {
             writeln!(
                 f,
                 "CVRs: {} and {}, in the format {format}.",
-                counted(self.cards, "card"),
-                counted(contests, "contest")
+                plural(self.cards, "card"),
+                plural(contests, "contest")
             )?;
         }
         if let Some(manifest) = &self.manifest {
@@ -36,7 +36,7 @@ impl fmt::Display for Inspection {
             writeln!(
                 f,
                 "Results: {}{}.",
-                counted(results.len(), "contest"),
+                plural(results.len(), "contest"),
                 compared.unwrap_or_default()
             )?;
         }
@@ -60,14 +60,13 @@ impl Inspection {
                 f,
                 "{}\n  {}; {}",
                 plain(&contest.name),
-                counted(contest.cards, "card"),
+                plural(contest.cards, "card"),
                 plain(&contest.summary)
             )?;
             totals(&contest.votes, contest.reported.as_ref(), f)?;
         }
         for contest in self.results.iter().flatten().filter(|_| self.format.is_none()) {
-            let ballots =
-                contest.ballots.map(|ballots| format!("\n  {}", counted(ballots, "card")));
+            let ballots = contest.ballots.map(|ballots| format!("\n  {}", plural(ballots, "card")));
             writeln!(f, "{}{}", plain(&contest.name), ballots.unwrap_or_default())?;
             totals(&contest.votes, None, f)?;
         }
@@ -78,8 +77,8 @@ impl Inspection {
         write!(
             f,
             "Manifest: {} in {}.",
-            counted(manifest.cards, "card"),
-            counted(manifest.batches, "batch")
+            plural(manifest.cards, "card"),
+            plural(manifest.batches, "batch")
         )?;
         let agrees = manifest.differences.is_empty() && manifest.cards == u64::from(self.cards);
         writeln!(
@@ -96,8 +95,8 @@ impl Inspection {
                 Batch { tabulator: batch.tabulator.clone(), batch: batch.batch.clone(), cards: 0 }
                     .label();
             let cards =
-                batch.cards.map_or("not in the manifest".into(), |cards| counted(cards, "card"));
-            writeln!(f, "  batch {}: {cards}, {}", plain(&label), counted(batch.cvrs, "CVR"))?;
+                batch.cards.map_or("not in the manifest".into(), |cards| plural(cards, "card"));
+            writeln!(f, "  batch {}: {cards}, {}", plain(&label), plural(batch.cvrs, "CVR"))?;
         }
         if manifest.differences.len() > BATCHES_SHOWN {
             writeln!(
@@ -111,7 +110,7 @@ impl Inspection {
                 f,
                 "  No CVR for {}. Find the CVRs, or publish with --accept-missing-cvrs REASON; \
                  each such card then counts against the outcome if it is drawn.",
-                counted(manifest.cards_without_cvr, "card")
+                plural(manifest.cards_without_cvr, "card")
             )?;
         }
         Ok(())
@@ -124,7 +123,7 @@ impl Inspection {
         writeln!(
             f,
             "Privacy test: publishing would expose votes in {}.",
-            counted(self.exposed().count(), "contest")
+            plural(self.exposed().count(), "contest")
         )?;
         for contest in self.exposed() {
             writeln!(

@@ -10,7 +10,7 @@ use crate::import::Problems;
 use crate::import::document::{self, xml};
 use crate::import::names::{self, Heading};
 use crate::import::source::Member;
-use crate::text::fold;
+use crate::text::name_key;
 
 pub const READER: Reader =
     Reader { recognise: |_, head| xml::has_root(head, "ElectionResult"), read };
@@ -53,8 +53,8 @@ struct Keys(HashMap<String, usize>);
 
 impl Keys {
     fn next(&mut self, name: &str) -> String {
-        let seen = self.0.entry(fold(name)).or_default();
+        let seen = self.0.entry(name_key(name)).or_default();
         *seen += 1;
-        if *seen == 1 { fold(name) } else { format!("{} ({seen})", fold(name)) }
+        if *seen == 1 { name_key(name) } else { format!("{} ({seen})", name_key(name)) }
     }
 }

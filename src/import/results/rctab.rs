@@ -9,7 +9,7 @@ use crate::error::{Error, Result, bail, ensure};
 use crate::import::document::json;
 use crate::import::names;
 use crate::import::source::Member;
-use crate::text::fold;
+use crate::text::name_key;
 
 pub const READER: Reader = Reader {
     recognise: |_, head| json::has_key(head, "tally") && json::has_key(head, "round"),
@@ -125,14 +125,14 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     };
 
     let results = totals
-        .contest(&fold(&format!("{name} {}", office.as_deref().unwrap_or_default())), name)?;
+        .contest(&name_key(&format!("{name} {}", office.as_deref().unwrap_or_default())), name)?;
     ensure!(
         results.choices.is_empty(),
         "{file} repeats the results of \"{}\". Give one report for each contest.",
         results.name
     );
     for (name, votes) in &first {
-        results.add(&fold(name), name, *votes)?;
+        results.add(&name_key(name), name, *votes)?;
     }
     results.also_called = office.as_deref().map(names::checked).transpose()?;
     results.ballots = summary.total_num_ballots.and_then(|count| count.whole());

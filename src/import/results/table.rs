@@ -12,7 +12,7 @@ use crate::import::names::{Heading, is_write_in, squeeze};
 use crate::import::problems::Problems;
 use crate::import::source::Member;
 use crate::import::table::{self, Cells, Table, cell, has};
-use crate::text::fold;
+use crate::text::name_key;
 
 pub const READER: Reader =
     Reader { recognise: |member, head| table::has_header(member, head, is_header), read };
@@ -100,19 +100,19 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
             sums.push(Sum { line: row.line, contest: heading, choice: choice.to_owned(), votes });
             continue;
         }
-        let key = fold(&heading.name);
+        let key = name_key(&heading.name);
         let contest = totals.contest(&key, &heading.name)?;
-        contest.add(&fold(choice), choice, votes)?;
+        contest.add(&name_key(choice), choice, votes)?;
         layout.rules(&row, &heading, contest, &mut problems);
         let area = areas
             .entry(key)
             .or_default()
-            .entry(parts().map(fold).collect::<Vec<_>>().join("\n"))
+            .entry(parts().map(name_key).collect::<Vec<_>>().join("\n"))
             .or_default();
         row.get(layout.jurisdiction).clone_into(&mut area.jurisdiction);
         let ballots = row.number(layout.ballots, "number of ballots", &mut problems);
         state(&mut area.ballots, ballots, "ballots", &row, &heading.name, &mut problems);
-        if !area.choices.insert(fold(choice)) && !is_write_in(choice) {
+        if !area.choices.insert(name_key(choice)) && !is_write_in(choice) {
             let kind = "A choice is listed twice. If the rows are precincts, head their column \
                  \"precinct\"";
             problems.add(kind, row.line, format!("\"{choice}\" in \"{}\"", heading.name));
@@ -120,8 +120,8 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     }
     for Sum { line, contest, choice, votes } in sums {
         let found = totals
-            .contest(&fold(&contest.name), &contest.name)?
-            .add(&fold(&choice), &choice, 0)?
+            .contest(&name_key(&contest.name), &contest.name)?
+            .add(&name_key(&choice), &choice, 0)?
             .votes;
         if found != votes {
             let detail = format!("\"{choice}\" has {votes}, and its other rows add up to {found}");
@@ -141,8 +141,9 @@ fn count_ballots(contest: &mut ContestTotals, areas: &BTreeMap<String, Area>) {
         areas.values().map(|area| area.ballots).fold(Some(contest.ballots.unwrap_or(0)), add);
     let mut parts: BTreeMap<String, (String, Option<u64>)> = BTreeMap::new();
     for area in areas.values().filter(|area| !area.jurisdiction.is_empty()) {
-        let part =
-            parts.entry(fold(&area.jurisdiction)).or_insert((area.jurisdiction.clone(), Some(0)));
+        let part = parts
+            .entry(name_key(&area.jurisdiction))
+            .or_insert((area.jurisdiction.clone(), Some(0)));
         part.1 = add(part.1, area.ballots);
     }
     contest.parts.extend(parts.into_values());
@@ -196,7 +197,8 @@ impl Layout {
         let votes = row.get(self.votes);
         let is_sum =
             cell::is_total(choice) || (choice.is_empty() && row.iter().any(cell::is_total));
-        let is_count = NO_CHOICE.contains(&squeeze(choice).as_str()) || fold(choice) == "(blank)";
+        let is_count =
+            NO_CHOICE.contains(&squeeze(choice).as_str()) || name_key(choice) == "(blank)";
         if is_sum || is_count || (row.is_remark() && choice.is_empty() && votes.is_empty()) {
             return None;
         }
@@ -242,14 +244,14 @@ impl Layout {
         };
         // Only a ranked contest's winner is used, and that has one seat.
         if contest.seats.or(contest.vote_for).unwrap_or(1) == 1 {
-            state(&mut contest.winner, winner.map(fold), "winner", row, name, problems);
+            state(&mut contest.winner, winner.map(name_key), "winner", row, name, problems);
         }
         match row.get(self.threshold) {
             "" => {}
             share => match share.parse() {
                 Ok(share) => state(
                     &mut contest.threshold,
-                    Some((fold(choice), share)),
+                    Some((name_key(choice), share)),
                     "threshold",
                     row,
                     name,

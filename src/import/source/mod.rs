@@ -15,7 +15,7 @@ use crate::error::{Error, IoContext, Result, bail, ensure};
 use crate::text::{plain, thousands};
 pub use decode::Text;
 use span::{Span, Spool};
-use unpack::Entry;
+use unpack::Zipped;
 
 /// The most files in one input.
 pub const MAX_MEMBERS: usize = 5_000_000;
@@ -39,7 +39,7 @@ const HEAD: u64 = 256 << 10;
 #[derive(Clone)]
 enum Place {
     File(PathBuf),
-    Zipped(Entry),
+    Zipped(Zipped),
     /// With the most bytes that it may unpack to.
     Gzipped(Box<Place>, u64),
 }

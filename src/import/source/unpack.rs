@@ -17,7 +17,7 @@ const COPY_AGAIN: &str = "Copy or export it again.";
 
 /// A file in a zip. It holds no more than is needed to open it, since there may be millions.
 #[derive(Clone)]
-pub struct Entry {
+pub struct Zipped {
     /// From its local header on.
     span: Span,
     deflated: bool,
@@ -31,7 +31,7 @@ pub fn entries(
     span: Span,
     zip: &str,
     admit: impl FnOnce(usize) -> Result<()>,
-) -> Result<Vec<(String, Entry)>> {
+) -> Result<Vec<(String, Zipped)>> {
     let broken = |error: ZipError| {
         Error::new(format!(
             "{zip} is a zip that is cut off or damaged: its list of files is unreadable \
@@ -62,7 +62,7 @@ pub fn entries(
              files). Unpack it, and give the folder."
         );
         let span = span.after(file.header_start());
-        let entry = Entry {
+        let entry = Zipped {
             span,
             deflated,
             packed: file.compressed_size(),
@@ -74,7 +74,7 @@ pub fn entries(
     Ok(entries)
 }
 
-impl Entry {
+impl Zipped {
     pub fn size(&self) -> u64 {
         self.size
     }

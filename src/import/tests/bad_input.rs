@@ -76,8 +76,8 @@ const SAVINGS: [fn(&str) -> Vec<u8>; 10] = [
 #[test]
 fn however_the_files_are_saved_the_result_is_the_same() {
     for (at, save) in SAVINGS.iter().enumerate() {
-        let case = Case::new(save(DOMINION)).manifest(save(MANIFEST)).results(save(RESULTS));
-        assert_eq!(cards(&case.canvass()), CARDS, "saving {at}");
+        let case = Submission::new(save(DOMINION)).manifest(save(MANIFEST)).results(save(RESULTS));
+        assert_eq!(cards(&case.reconcile()), CARDS, "saving {at}");
         assert!(
             case.inspect().contests.iter().all(|contest| contest.agrees == Some(true)),
             "saving {at}"
@@ -96,19 +96,20 @@ fn however_the_files_are_saved_the_result_is_the_same() {
 #[test]
 fn dropped_empty_cells_and_footnotes_change_nothing() {
     let cvrs = DOMINION.replace("B,1,0,0,,,", "B,1,0,0") + "Exported 5 November,,,,,,,,,,,\n";
-    assert_eq!(cards(&Case::new(cvrs).manifest(MANIFEST).canvass()), CARDS);
-    Case::new(DOMINION.replace("B,1,0,0,,,", "B,1,0")).refuses(&["line 6", "too few cells"]);
-    Case::new(DOMINION.replace(",0,1,0\n", "")).refuses(&["line 9", "cut off"]);
+    assert_eq!(cards(&Submission::new(cvrs).manifest(MANIFEST).reconcile()), CARDS);
+    Submission::new(DOMINION.replace("B,1,0,0,,,", "B,1,0")).refuses(&["line 6", "too few cells"]);
+    Submission::new(DOMINION.replace(",0,1,0\n", "")).refuses(&["line 9", "cut off"]);
 }
 
 #[test]
 fn an_id_that_became_a_date_is_repaired_only_from_other_columns() {
-    let canvass = Case::new(DOMINION.replace("1-2-3", "1/2/2003").replace("1-1-2", "37257"))
-        .manifest(MANIFEST)
-        .canvass();
-    assert_eq!(cards(&canvass), CARDS);
-    warns(&canvass, "\"1/2/2003\" on line 6");
-    Case::new("ballot_id,contest,choice\n1/2/2003,M,Al\n1.23E+11,M,Al\n")
+    let reconciled =
+        Submission::new(DOMINION.replace("1-2-3", "1/2/2003").replace("1-1-2", "37257"))
+            .manifest(MANIFEST)
+            .reconcile();
+    assert_eq!(cards(&reconciled), CARDS);
+    warns(&reconciled, "\"1/2/2003\" on line 6");
+    Submission::new("ballot_id,contest,choice\n1/2/2003,M,Al\n1.23E+11,M,Al\n")
         .refuses(&["into a date", "scientific"]);
 }
 
@@ -118,13 +119,13 @@ fn all_of_a_files_errors_come_at_once() {
         .replace("B,1,0", "B,2,0")
         .replace("A,0,0,1", "A,0,x,1")
         .replace("0,0,0,1,0\n", "0");
-    Case::new(cvrs).refuses(&[
+    Submission::new(cvrs).refuses(&[
         "3 problems",
         "line 6: \"2\" in \"Mayor\"",
         "line 8: \"x\"",
         "cut off",
     ]);
-    let case = Case::empty();
+    let case = Submission::empty();
     let readings = case
         .file("ballot_id,contest,choice,original\na,M,,\n,M,Al,\nb,M,Al,maybe\nc,M,Lee, Al,no\n");
     assert!(read_readings(&readings).unwrap_err().to_string().contains("4 problems"));
@@ -132,24 +133,26 @@ fn all_of_a_files_errors_come_at_once() {
 
 #[test]
 fn a_file_of_the_wrong_kind_is_named() {
-    Case::new(MANIFEST).refuses(&["is a ballot manifest"]);
-    Case::new(RESULTS).refuses(&["holds reported results"]);
-    Case::new("Cast Vote Record,Tabulator CVR,Batch\n1,2,3\n").refuses(&["ballots table"]);
-    Case::new(DOMINION).manifest(DOMINION).refuses(&["holds CVRs in the format dominion-csv"]);
-    Case::new(DOMINION).results("%PDF-1.7").refuses(&["is a PDF"]);
-    Case::new("").refuses(&["is empty"]);
-    Case::new(DOMINION)
+    Submission::new(MANIFEST).refuses(&["is a ballot manifest"]);
+    Submission::new(RESULTS).refuses(&["holds reported results"]);
+    Submission::new("Cast Vote Record,Tabulator CVR,Batch\n1,2,3\n").refuses(&["ballots table"]);
+    Submission::new(DOMINION)
+        .manifest(DOMINION)
+        .refuses(&["holds CVRs in the format dominion-csv"]);
+    Submission::new(DOMINION).results("%PDF-1.7").refuses(&["is a PDF"]);
+    Submission::new("").refuses(&["is empty"]);
+    Submission::new(DOMINION)
         .with(|inputs| inputs.format = Some("ess".into()))
         .refuses(&["is not an ES&S export"]);
 }
 
 #[test]
 fn limits_are_named() {
-    Case::new(",".repeat(100_001)).refuses(&["100,000 columns"]);
-    Case::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(1001)))
+    Submission::new(",".repeat(100_001)).refuses(&["100,000 columns"]);
+    Submission::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(1001)))
         .refuses(&["limit of 1000 bytes"]);
     let choices: String = (0..501).map(|n| format!("{n},M,Name {n}\n")).collect();
-    Case::new(format!("ballot_id,contest,choice\n{choices}")).refuses(&["the limit is 500"]);
+    Submission::new(format!("ballot_id,contest,choice\n{choices}")).refuses(&["the limit is 500"]);
 }
 
 const SAMPLES: [&str; 4] = [
@@ -181,14 +184,14 @@ proptest! {
             files[file].splice(start..length.min(start + cut), text.bytes());
         }
         let [cvrs, manifest, results] = files;
-        let case = Case::new(cvrs).manifest(manifest).results(results);
+        let case = Submission::new(cvrs).manifest(manifest).results(results);
         let publishable = inspect(&case.inputs).is_ok_and(|found| !found.to_string().contains("cannot be published"));
-        let canvass = canvass(&case.inputs, &[]);
-        prop_assert_eq!(publishable, canvass.is_ok());
-        if let Ok(canvass) = canvass {
-            let listed: u32 = canvass.manifest.iter().flatten().map(|batch| batch.cards).sum();
-            prop_assert_eq!(cards(&canvass).len(), listed as usize);
-            prop_assert!(canvass.contests.iter().all(|tabulated| tabulated.tally.fits(&tabulated.contest)));
+        let reconciled = reconcile(&case.inputs, &[]);
+        prop_assert_eq!(publishable, reconciled.is_ok());
+        if let Ok(reconciled) = reconciled {
+            let listed: u32 = reconciled.manifest.iter().flatten().map(|batch| batch.cards).sum();
+            prop_assert_eq!(cards(&reconciled).len(), listed as usize);
+            prop_assert!(reconciled.contests.iter().all(|tabulated| tabulated.tally.fits(&tabulated.contest)));
         }
     }
 }

@@ -6,7 +6,7 @@ mod formats;
 use std::collections::BTreeMap;
 
 use crate::election::{Row, Rule, privacy};
-use crate::import::{Inputs, canvass};
+use crate::import::{Inputs, reconcile};
 use formats::Format;
 use formats::election::{Election, Shape, WRITE_IN};
 
@@ -20,15 +20,15 @@ type Card = ((String, String, Option<u32>), BTreeMap<String, Vec<String>>);
 fn cast(election: &Election) -> Vec<Card> {
     let vote = |&(contest, marking): &(usize, usize)| {
         let contest = &election.contests[contest];
-        let mut counted = Vec::new();
+        let mut kept = Vec::new();
         for rank in
             contest.markings[marking].ranks.iter().take_while(|rank| rank.len() <= contest.vote_for)
         {
             for name in rank.iter().map(|&choice| &contest.choices[choice]) {
-                counted.extend((!counted.contains(name)).then(|| name.clone()));
+                kept.extend((!kept.contains(name)).then(|| name.clone()));
             }
         }
-        (contest.name.clone(), counted)
+        (contest.name.clone(), kept)
     };
     let place = |card: &formats::election::Card| {
         (card.tabulator.to_string(), card.batch.to_string(), Some(card.position as u32))
@@ -47,11 +47,11 @@ fn check(format: Format) {
         results: Some(files.results),
         ..Inputs::default()
     };
-    let canvass = canvass(&inputs, &[]).unwrap_or_else(|error| unreachable!("{error}"));
-    let rows = &canvass.rows;
+    let reconciled = reconcile(&inputs, &[]).unwrap_or_else(|error| unreachable!("{error}"));
+    let rows = &reconciled.rows;
     let mut votes = vec![BTreeMap::new(); rows.len() as usize];
-    assert_eq!(canvass.contests.len(), election.contests.len());
-    for tabulated in &canvass.contests {
+    assert_eq!(reconciled.contests.len(), election.contests.len());
+    for tabulated in &reconciled.contests {
         let contest = &tabulated.contest;
         let tally = &tabulated.tally;
         let made = election.contests.iter().find(|made| made.name == contest.name).unwrap();
@@ -88,7 +88,7 @@ fn check(format: Format) {
         let style = &rows.styles()[rows.style(row).unwrap() as usize];
         let mut listed: Vec<_> = style
             .iter()
-            .map(|&contest| &canvass.contests[usize::from(contest)].contest.name)
+            .map(|&contest| &reconciled.contests[usize::from(contest)].contest.name)
             .collect();
         listed.sort_unstable();
         assert!(listed.into_iter().eq(expected.1.keys()), "row {row}");

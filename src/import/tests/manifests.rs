@@ -12,10 +12,10 @@ fn every_layout_gives_the_same_rows() {
          2,1\n5,Total,,\n",
         "Scanner,Batch #,Ballots,Ballot cards,Bin\n1,1,2,3,Bin 1\n1,2,1,2,Bin 2\n,,3,5,\n",
     ] {
-        let canvass = Case::new(DOMINION).manifest(manifest).canvass();
-        assert_eq!(cards(&canvass), CARDS, "{manifest}");
-        assert_eq!(canvass.manifest.unwrap().len(), 2);
-        let found = canvass.storage.locate(
+        let reconciled = Submission::new(DOMINION).manifest(manifest).reconcile();
+        assert_eq!(cards(&reconciled), CARDS, "{manifest}");
+        assert_eq!(reconciled.manifest.unwrap().len(), 2);
+        let found = reconciled.storage.locate(
             "1-2-7",
             &Place { tabulator: "1".into(), batch: "2".into(), position: Some(2) },
         );
@@ -26,19 +26,24 @@ fn every_layout_gives_the_same_rows() {
 #[test]
 fn lost_leading_zeros_are_matched_only_where_one_batch_fits() {
     let cvrs = DOMINION.replace(",1,2,", ",1,002,").replace("3,1,1,002", "3,1,1,2");
-    assert_eq!(cards(&Case::new(&cvrs).manifest(MANIFEST).canvass()), CARDS);
-    Case::new(&cvrs).manifest(format!("{MANIFEST}Elm,1,02,2,\n")).refuses(&["more than one line"]);
+    assert_eq!(cards(&Submission::new(&cvrs).manifest(MANIFEST).reconcile()), CARDS);
+    Submission::new(&cvrs)
+        .manifest(format!("{MANIFEST}Elm,1,02,2,\n"))
+        .refuses(&["more than one line"]);
 }
 
 #[test]
 fn a_card_without_a_cvr_gets_the_row_in_the_gap() {
-    let case = Case::new(DOMINION).manifest(MANIFEST.replace("1,2,2,", "1,2,7,"));
-    let canvass = case.canvass();
+    let case = Submission::new(DOMINION).manifest(MANIFEST.replace("1,2,2,", "1,2,7,"));
+    let reconciled = case.reconcile();
     assert_eq!(
-        (canvass.rows.len(), canvass.rows.without_cvr(), canvass.rows.style(Row(4))),
+        (reconciled.rows.len(), reconciled.rows.without_cvr(), reconciled.rows.style(Row(4))),
         (10, 5, None)
     );
-    assert_eq!(cards(&canvass)[4..7], ["no-cvr-5 1/2/2", "1-2-3 1/2/3; Zoë Lee", "no-cvr-7 1/2/4"]);
+    assert_eq!(
+        cards(&reconciled)[4..7],
+        ["no-cvr-5 1/2/2", "1-2-3 1/2/3; Zoë Lee", "no-cvr-7 1/2/4"]
+    );
     assert!(
         case.inspect()
             .publish_command(&case.inputs)
@@ -49,7 +54,7 @@ fn a_card_without_a_cvr_gets_the_row_in_the_gap() {
 
 #[test]
 fn disagreements_are_findings_for_inspect_and_refusals_for_publish() {
-    let case = Case::new(DOMINION).manifest("Tabulator,Batch,Cards\n1,1,2\n1,2-Jan,2\n");
+    let case = Submission::new(DOMINION).manifest("Tabulator,Batch,Cards\n1,1,2\n1,2-Jan,2\n");
     case.refuses(&["\"1/1\" has 3 CVRs and 2 cards", "not in the manifest", "into a date"]);
     let found = case.inspect();
     assert_eq!((found.problems.len(), found.publish_command(&case.inputs)), (3, None));
@@ -62,7 +67,7 @@ fn disagreements_are_findings_for_inspect_and_refusals_for_publish() {
 #[test]
 fn a_faulty_manifest_is_refused() {
     let refuses = |rows: &str, words| {
-        Case::new(DOMINION).manifest(format!("{MANIFEST}{rows}")).refuses(words)
+        Submission::new(DOMINION).manifest(format!("{MANIFEST}{rows}")).refuses(words)
     };
     refuses("Total,,,6,\n", &["line 4", "says 6, and they add up to 5"]);
     refuses(
@@ -74,16 +79,16 @@ fn a_faulty_manifest_is_refused() {
 
 #[test]
 fn cards_need_their_own_ids_and_places() {
-    Case::new(DOMINION)
+    Submission::new(DOMINION)
         .with(|inputs| inputs.cvrs.push(inputs.cvrs[0].clone()))
         .refuses(&["same place", "same id"]);
-    Case::new(DOMINION.replace("1-2-7", "1-2-3")).refuses(&["same id", "\"1-2-3\""]);
-    Case::new(DOMINION.replace("1-2-7", "a\u{1b}b")).refuses(&["control character"]);
-    Case::new(DOMINION.replace("2,1,2,3,", "2,2,1,3,"))
+    Submission::new(DOMINION.replace("1-2-7", "1-2-3")).refuses(&["same id", "\"1-2-3\""]);
+    Submission::new(DOMINION.replace("1-2-7", "a\u{1b}b")).refuses(&["control character"]);
+    Submission::new(DOMINION.replace("2,1,2,3,", "2,2,1,3,"))
         .manifest("Batch,Cards\n1,4\n2,1\n")
         .refuses(&["Tabulator column"]);
     let marks = |place: &str| {
-        Case::new(format!("ballot_id,contest,choice,batch,position\na,M,Al,{place}\n"))
+        Submission::new(format!("ballot_id,contest,choice,batch,position\na,M,Al,{place}\n"))
             .manifest("Batch,Cards\n1,3\n")
     };
     marks(",").refuses(&["name no batch"]);

@@ -14,7 +14,7 @@ use std::cell::Cell;
 use std::path::PathBuf;
 
 use super::inspection::Inspection;
-use super::{Canvass, Inputs, canvass, inspect};
+use super::{Inputs, Reconciled, inspect, reconcile};
 use crate::election::Row;
 
 /// Two batches, out of order and with a gap in the record numbers. The third card overvotes Mayor.
@@ -41,13 +41,13 @@ Council,Oak,1,4
 ";
 
 /// Inputs whose files last as long as it does.
-struct Case {
+struct Submission {
     folder: tempfile::TempDir,
     files: Cell<u32>,
     inputs: Inputs,
 }
 
-impl Case {
+impl Submission {
     fn empty() -> Self {
         Self {
             folder: tempfile::tempdir().unwrap(),
@@ -90,8 +90,8 @@ impl Case {
     }
 
     #[track_caller]
-    fn canvass(&self) -> Canvass {
-        canvass(&self.inputs, &[]).unwrap()
+    fn reconcile(&self) -> Reconciled {
+        reconcile(&self.inputs, &[]).unwrap()
     }
 
     #[track_caller]
@@ -101,7 +101,7 @@ impl Case {
 
     #[track_caller]
     fn refuses(&self, words: &[&str]) {
-        let message = canvass(&self.inputs, &[]).unwrap_err().to_string();
+        let message = reconcile(&self.inputs, &[]).unwrap_err().to_string();
         assert!(
             words.iter().all(|word| message.contains(word)),
             "{words:?} are not all in: {message}"
@@ -110,15 +110,15 @@ impl Case {
 }
 
 /// A line for each row: its id, its place and its selections.
-fn cards(canvass: &Canvass) -> Vec<String> {
-    let rows = &canvass.rows;
+fn cards(reconciled: &Reconciled) -> Vec<String> {
+    let rows = &reconciled.rows;
     let start = |row| {
         let (tabulator, batch, position) = rows.place(row);
         format!("{} {tabulator}/{batch}/{}", rows.id(row), position.unwrap_or(0))
     };
     let mut lines: Vec<String> = (1..=rows.len()).map(Row).map(start).collect();
     let mut styles = vec![Vec::new(); lines.len()];
-    for (tabulated, number) in canvass.contests.iter().zip(0_u16..) {
+    for (tabulated, number) in reconciled.contests.iter().zip(0_u16..) {
         let votes = tabulated.votes(rows);
         assert!(votes.is_sorted_by(|a, b| a.0 < b.0));
         for (row, selection) in votes {
@@ -134,11 +134,11 @@ fn cards(canvass: &Canvass) -> Vec<String> {
 }
 
 #[track_caller]
-fn warns(canvass: &Canvass, words: &str) {
+fn warns(reconciled: &Reconciled, words: &str) {
     assert!(
-        canvass.warnings.iter().any(|warning| warning.contains(words)),
+        reconciled.warnings.iter().any(|warning| warning.contains(words)),
         "{:?}",
-        canvass.warnings
+        reconciled.warnings
     );
 }
 

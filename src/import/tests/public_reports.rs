@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::election::{Choice, OnFault, runoff};
-use crate::import::{Inputs, canvass, inspect};
+use crate::import::{Inputs, inspect, reconcile};
 use crate::text::nearest;
 
 fn corpus(name: &str) -> PathBuf {
@@ -97,8 +97,8 @@ fn rctabs_last_rounds_are_reproduced() {
             skips_allowed,
             ..Inputs::default()
         };
-        let canvass = canvass(&inputs, &[]).unwrap();
-        let found = canvass
+        let reconciled = reconcile(&inputs, &[]).unwrap();
+        let found = reconciled
             .contests
             .iter()
             .find(|found| found.contest.name.eq_ignore_ascii_case(name))

@@ -9,7 +9,7 @@ const STATE: &str = "jurisdiction,contest,choice,votes,ballots
 oak county,MAYOR,Abe,50,70\noak county,MAYOR,Zoë Lee,20,70\nElm,MAYOR,Zoë Lee,3,5\n";
 
 fn state(results: &str) -> Result<Vec<SharedContest>> {
-    shared_results(&Case::empty().results(results).inputs, &["Elm".into(), "Oak".into()])
+    shared_results(&Submission::empty().results(results).inputs, &["Elm".into(), "Oak".into()])
 }
 
 #[test]
@@ -35,8 +35,8 @@ fn rows_are_summed_and_each_jurisdiction_keeps_its_ballots() {
 
 #[test]
 fn a_piece_takes_the_states_contest() {
-    let case = Case::new(DOMINION).results(RESULTS);
-    let refusal = canvass(&case.inputs, &state(STATE).unwrap()).unwrap_err().to_string();
+    let case = Submission::new(DOMINION).results(RESULTS);
+    let refusal = reconcile(&case.inputs, &state(STATE).unwrap()).unwrap_err().to_string();
     assert!(
         refusal.contains("not in the state's results") && refusal.contains("Bo Ray"),
         "{refusal}"
@@ -44,13 +44,13 @@ fn a_piece_takes_the_states_contest() {
 
     let shared = state(&format!("{STATE}Elm,MAYOR,Bo J. Ray,0,5\nElm,Sheriff,Cy,1,5\n")).unwrap();
     assert!(
-        canvass(&case.inputs, &shared)
+        reconcile(&case.inputs, &shared)
             .unwrap_err()
             .to_string()
             .contains("\"Bo Ray\" and \"Bo J. Ray\"")
     );
     let case = case.mapping("contest,cvr,reported\nMayor,Bo Ray,Bo J. Ray\n");
-    let piece = canvass(&case.inputs, &shared).unwrap();
+    let piece = reconcile(&case.inputs, &shared).unwrap();
     assert_eq!(piece.contests[0].contest, shared[0].contest);
     assert_eq!(piece.contests[0].tally.votes(&shared[0].contest), [0, 0, 3, 1]);
     assert_eq!(piece.contests[0].reported.as_ref().unwrap().votes, [0, 0, 3, 1]);

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::trial::*;
 use crate::audit::Standing;
 use crate::election::{Choice, Marks, OnFault, Row, Selection, runoff};
-use crate::import::{Canvass, canvass};
+use crate::import::{Reconciled, reconcile};
 use crate::log::action::{Answer, CardReading, Seen, Verdict};
 use crate::office::*;
 use crate::testing::shared;
@@ -19,17 +19,17 @@ fn inputs(cvrs: &str, manifest: Option<&str>) -> Inputs {
     }
 }
 
-fn sample(trial: &mut Trial, canvass: &Canvass) -> usize {
+fn sample(trial: &mut Trial, reconciled: &Reconciled) -> usize {
     let selections = |found: &crate::import::Tabulated| {
         let all: Vec<_> = found.tally.iter().map(|(selection, _)| selection.clone()).collect();
         found
-            .votes(&canvass.rows)
+            .votes(&reconciled.rows)
             .into_iter()
             .map(|(row, at)| (row, all[at as usize].clone()))
             .collect()
     };
     let paper: HashMap<&str, HashMap<Row, Selection>> =
-        canvass.contests.iter().map(|found| (&*found.contest.name, selections(found))).collect();
+        reconciled.contests.iter().map(|found| (&*found.contest.name, selections(found))).collect();
     let mut pulled = 0;
     while !trial.office.state.unfinished().is_empty() {
         pulled += trial.draw(RoundSize::Enough).len();
@@ -107,7 +107,7 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
 /// The trial, closed, and the cards that it pulled.
 fn audit(inputs: Inputs, exposes_votes: bool, plan: &PlanOptions) -> (Trial, usize) {
     let mut trial = Trial::new(CLEAR);
-    let canvass = canvass(&inputs, &[]).unwrap();
+    let reconciled = reconcile(&inputs, &[]).unwrap();
     trial.cards.inputs = inputs;
     if exposes_votes {
         refused(trial.publish(PublishOptions::default()), "would expose votes");
@@ -119,10 +119,10 @@ fn audit(inputs: Inputs, exposes_votes: bool, plan: &PlanOptions) -> (Trial, usi
         })
         .unwrap();
     trial.seed(plan);
-    let pulled = sample(&mut trial, &canvass);
-    for found in &canvass.contests {
+    let pulled = sample(&mut trial, &reconciled);
+    for found in &reconciled.contests {
         if trial.standing(&found.contest.name) == Standing::HandCountRequired {
-            count_by_hand(&mut trial, found, canvass.manifest.is_some());
+            count_by_hand(&mut trial, found, reconciled.manifest.is_some());
         }
     }
     trial.closes();

@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::trial::*;
+use crate::disk::faults::{Fault, inject};
+use crate::disk::files_under;
 use crate::log::action::Role;
-use crate::office::elsewhere::KeyFile;
+use crate::office::offline::KeyFile;
 use crate::office::*;
 use crate::replay::{Evidence, replay};
-use crate::store::disk::faults::{Fault, inject};
-use crate::store::disk::files_under;
 
 fn copy(from: &Path, to: &Path) {
     for name in files_under(from).unwrap() {
@@ -111,7 +111,7 @@ fn the_steps_after_the_dice_survive_every_fault() {
     signed(&mut trial, &board, |office, by| office.read(by, &file, &ReadOptions::default()));
     signed(&mut trial, &official, |office, by| office.reveal(by, &RevealOptions::default()));
     let note = trial
-        .elsewhere(&board, None, "note.json", |office, by| office.note(by, "Seals", &[&exhibit]))
+        .offline(&board, None, "note.json", |office, by| office.note(by, "Seals", &[&exhibit]))
         .unwrap();
     at_every_step(&mut trial, |office| office.submit(&[&note]).map(drop));
     signed(&mut trial, &official, |office, by| office.note(by, "Seen", &[]));

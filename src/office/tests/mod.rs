@@ -1,11 +1,11 @@
 //! Whole audits, through the office's operations. Each ends by replaying its export.
 
 mod corpus;
-mod elsewhere;
 mod endings;
 mod faults;
 mod forged;
 mod hand_counts;
+mod offline;
 mod privacy;
 mod restoring;
 mod schemas;

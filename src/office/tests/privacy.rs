@@ -68,7 +68,7 @@ fn a_reading_records_only_the_contests_that_were_asked() {
             .unwrap()
             .cards
             .values()
-            .all(|card| card.slots.len() == 1)
+            .all(|card| card.contests.len() == 1)
     );
 }
 
@@ -157,7 +157,7 @@ fn aliases_and_storage_places_stay_private_but_reach_the_pull_list() {
     trial.seed(&five_percent());
     let card = &trial.draw(RoundSize::Enough)[0];
     assert_eq!((&*card.container, &*card.batch), ("Vault 9", "POLL ONE"));
-    for name in crate::store::disk::files_under(&trial.path("audit/public")).unwrap() {
+    for name in crate::disk::files_under(&trial.path("audit/public")).unwrap() {
         let text = std::fs::read_to_string(trial.path("audit/public").join(&name)).unwrap();
         assert!(!text.contains("POLL") && !text.contains("Vault"), "{name}");
     }

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::trial::*;
 use crate::audit::Standing;
+use crate::disk::files_under;
 use crate::log::action::{PlanNumber, Role, Seen, Verdict};
-use crate::office::elsewhere::KeyFile;
+use crate::office::offline::KeyFile;
 use crate::office::*;
-use crate::store::disk::files_under;
 
 struct County {
     name: &'static str,
@@ -62,7 +62,7 @@ impl State {
     fn sign(&mut self, at: usize, role: Role, operation: impl Operation) -> crate::Result<PathBuf> {
         let county = &self.counties[at];
         self.files += 1;
-        self.trial.elsewhere(
+        self.trial.offline(
             if role == Role::Board { &county.board } else { &county.clerk },
             Some(&county.home),
             &format!("{}.json", self.files),
@@ -243,7 +243,7 @@ fn a_piece_omitted_for_privacy_counts_wholly_against_the_winner() {
         let cards = &state.trial.office.state.sampling.as_ref().unwrap().cards;
         let in_south = || cards.values().filter(|card| card.jurisdiction.0 == 1);
         let mut mayor = in_south()
-            .filter_map(|card| card.slots.get(&PlanNumber(1)))
+            .filter_map(|card| card.contests.get(&PlanNumber(1)))
             .flat_map(|slot| &slot.readings);
         assert!(in_south().count() > 0);
         assert!(

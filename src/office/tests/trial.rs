@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use crate::audit::{ContestStatus, Standing};
 use crate::log::PublicKey;
 use crate::log::action::{Role, Verdict};
-use crate::office::elsewhere::KeyFile;
+use crate::office::offline::KeyFile;
 use crate::office::*;
 use crate::replay::{Evidence, Replay, replay};
 use crate::text::csv_line;
@@ -209,7 +209,7 @@ impl Trial {
     }
 
     /// Signs against the public files as they are now, into a file of that name.
-    pub fn elsewhere(
+    pub fn offline(
         &self,
         key: &KeyFile,
         home: Option<&Path>,

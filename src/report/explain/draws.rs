@@ -8,7 +8,7 @@ use crate::audit::{Card, SampleId, Sampling};
 use crate::log::Digest;
 use crate::log::action::Method;
 use crate::risk::Sampler;
-use crate::text::{counted, thousands};
+use crate::text::{plural, thousands};
 
 /// The draws of a sample that chose the card, from 1.
 pub fn choosing<'a>(
@@ -24,7 +24,7 @@ pub fn choosing<'a>(
 
 pub fn seed(script: &mut Script, sampling: &Sampling, seed: &str) {
     let line = sampling.dice.as_ref().map_or(0, |(line, _)| *line);
-    let contributions = counted(sampling.contributions.len(), "contribution");
+    let contributions = plural(sampling.contributions.len(), "contribution");
     script.say(format!(
         "The seed is the dice of event {line}, then the digests of {contributions}, joined by \
          commas:"
@@ -56,7 +56,7 @@ pub fn draws(script: &mut Script, sampling: &Sampling, seed: &str, card: &Card) 
             };
             for draw in choosing(sampling, sample, card) {
                 let name = &audited.race.name;
-                let cards = counted(audited.race.rows(), "card");
+                let cards = plural(audited.race.rows(), "card");
                 script.say(format!(
                     "In \"{name}\" it is number {} of {cards}, and was drawn in event {line}.",
                     thousands(draw)

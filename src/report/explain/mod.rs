@@ -6,12 +6,12 @@ mod script;
 use script::Script;
 
 use super::words;
-use crate::audit::{Audited, Card, Sampling, State};
+use crate::audit::{Card, PlannedRace, Sampling, State};
 use crate::error::{Error, Result, bail};
 use crate::files::{Commitment, style};
 use crate::log::action::{FileRef, Publish, Shown};
 use crate::replay::Replay;
-use crate::text::{counted, csv_line, did_you_mean, listed, shell_word};
+use crate::text::{csv_line, did_you_mean, listed, plural, shell_word};
 
 /// What `soba-replay --explain` prints: how one card was drawn, read, opened and scored, with shell
 /// commands that repeat each step. It is an error if the export is invalid, or no drawn card has
@@ -48,7 +48,7 @@ pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
     script.heading("3. The card's row in the style file");
     style_row(&mut script, state, publish, card);
     script.heading("4. The paper against the published votes");
-    let tested = |audited: &&Audited| {
+    let tested = |audited: &&PlannedRace| {
         audited.obstacle.is_none() && card.samples.contains_key(&sampling.sample_of(audited))
     };
     for audited in sampling.audited.iter().filter(tested) {
@@ -66,7 +66,7 @@ fn not_drawn(sampling: &Sampling, typed: &str, by: &str) -> Error {
     if hint.is_empty() {
         hint = format!(" One that was drawn is \"{}\".", ids().next().unwrap_or_default());
     }
-    let cards = counted(sampling.cards.len(), "card");
+    let cards = plural(sampling.cards.len(), "card");
     Error::new(format!(
         "\"{typed}\" is not among the {cards} drawn{by}. Only a drawn card can be traced: the \
          votes of the others stay secret.{hint}"
@@ -87,7 +87,7 @@ fn style_row(script: &mut Script, state: &State, publish: &Publish, card: &Card)
     if let Some(name) = &state.jurisdiction(card.jurisdiction).name {
         script.say(format!(
             "The card belongs to {name}, whose rows follow {} of other jurisdictions.",
-            counted(before, "row")
+            plural(before, "row")
         ));
     }
     script.say("The style file is the one that was signed for before the dice:");
@@ -128,10 +128,10 @@ fn comparison(
     state: &State,
     publish: &Publish,
     card: &Card,
-    audited: &Audited,
+    audited: &PlannedRace,
 ) {
     let contest = &audited.race.contest;
-    let slot = card.slots.get(&audited.number);
+    let slot = card.contests.get(&audited.number);
     for reading in slot.iter().flat_map(|slot| &slot.readings) {
         let (seen, who) = words::reading(state, reading, contest);
         script.say(format!("The paper, {who}: {seen}."));
@@ -219,7 +219,7 @@ fn effect(script: &mut Script, state: &State, sampling: &Sampling, card: &Card) 
             .test
             .p_value()
             .map_or("no P-value yet".into(), |p| format!("the P-value {}", words::p_value(p)));
-        let draws = counted(progress.trace.len(), "scored draw");
+        let draws = plural(progress.trace.len(), "scored draw");
         let limit = sampling.plan.risk_limit;
         script.say(format!("{name} has {p_value} after {draws}, against a risk limit of {limit}."));
         for draw in draws::choosing(sampling, sample, card) {

@@ -4,7 +4,7 @@
 use maud::{Markup, html};
 
 use super::words;
-use crate::text::{counted, thousands};
+use crate::text::{plural, thousands};
 
 /// A longer trace keeps the highest and the lowest point of each of this many stretches.
 const STRETCHES: usize = 200;
@@ -49,7 +49,7 @@ impl Chart<'_> {
             },
         );
         let last = words::running_p(self.trace.last().copied().unwrap_or(1.0));
-        format!("P starts at 1, and is {last} after {}. {met}.", counted(self.trace.len(), "draw"))
+        format!("P starts at 1, and is {last} after {}. {met}.", plural(self.trace.len(), "draw"))
     }
 
     pub fn figure(&self, shared: bool) -> Markup {
@@ -100,7 +100,7 @@ impl Chart<'_> {
                 figcaption {
                     (alternative)
                     @if let Some(first) = self.first_sample {
-                        " The audit may not stop before the first sample (n₀) of " (counted(first, "draw")) "."
+                        " The audit may not stop before the first sample (n₀) of " (plural(first, "draw")) "."
                     }
                     @else { " The line follows whichever lead has the weakest evidence at each draw." }
                     @if !self.marked.is_empty() { " Circles mark this contest's discrepancies." }

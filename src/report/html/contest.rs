@@ -10,25 +10,25 @@ use super::table::{Cell, Column, cell, table};
 use super::totals::totals;
 use super::{facts, prose, shown, words};
 use crate::audit::{
-    Audited, Card, ContestStatus, Discrepancy, Holding, Progress, Race, Sampling, Standing, State,
-    Status,
+    Card, ContestStatus, Discrepancy, PartKind, PlannedRace, Progress, Race, Sampling, Standing,
+    State, Status,
 };
 use crate::election::Row;
 use crate::risk::Test;
-use crate::text::{counted, thousands};
+use crate::text::{plural, thousands};
 
-pub struct Entry<'a> {
+pub struct ContestSection<'a> {
     id: String,
     status: &'a ContestStatus,
     /// Nothing if it has no CCVRs.
     race: Option<&'a Race>,
-    audited: Option<&'a Audited>,
+    audited: Option<&'a PlannedRace>,
     /// The drawn cards whose two sides have been compared.
     compared: usize,
     discrepancies: Vec<(&'a Card, Discrepancy)>,
 }
 
-pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<Entry<'a>> {
+pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a>> {
     let entry = |(at, status): (usize, &'a ContestStatus)| {
         // The status lists the races in their order, and then the omitted contests.
         let race = state.races().get(at).map(|race| &**race);
@@ -43,7 +43,14 @@ pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<Entry<'a>> {
             drawn.filter(|card| state.compare(card, audited).is_some()).count()
         });
         let discrepancies = audited.map(|audited| state.discrepancies(audited)).unwrap_or_default();
-        Entry { id: format!("contest-{}", at + 1), status, race, audited, compared, discrepancies }
+        ContestSection {
+            id: format!("contest-{}", at + 1),
+            status,
+            race,
+            audited,
+            compared,
+            discrepancies,
+        }
     };
     status.contests.iter().enumerate().map(entry).collect()
 }
@@ -60,8 +67,8 @@ fn finding(contest: &ContestStatus) -> (&'static str, &'static str) {
     }
 }
 
-pub fn summary(contests: &[Entry]) -> Markup {
-    let row = |entry: &Entry| {
+pub fn summary(contests: &[ContestSection]) -> Markup {
+    let row = |entry: &ContestSection| {
         let contest = entry.status;
         let (finding, class) = finding(entry.status);
         let outcome = match (&contest.outcome, contest.status, entry.race) {
@@ -100,14 +107,14 @@ pub fn summary(contests: &[Entry]) -> Markup {
     }
 }
 
-pub fn sections(state: &State, contests: &[Entry]) -> Markup {
+pub fn sections(state: &State, contests: &[ContestSection]) -> Markup {
     html! {
         @if contests.is_empty() { p { "No contest has been published." } }
         @for entry in contests { @if let Some(race) = entry.race { (section(state, entry, race)) } }
     }
 }
 
-fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
+fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
     let contest = entry.status;
     let (finding, class) = finding(entry.status);
     let count = state.count_of(race);
@@ -136,7 +143,7 @@ fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
         .map(|margin| format!("{} votes {least}, by the published votes", words::votes(margin)));
     let p_value = contest
         .p_value
-        .map(|p| format!("{}, after {}", words::p_value(p), counted(contest.draws, "draw")));
+        .map(|p| format!("{}, after {}", words::p_value(p), plural(contest.draws, "draw")));
     let confirmed = contest.status == Standing::Confirmed;
     let detail = if confirmed { "its P-value is within the risk limit" } else { &contest.detail };
     let passes = |progress: Arc<Progress>| matches!(&progress.test, Test::SuperSimple(test) if test.passes_step_8());
@@ -169,11 +176,11 @@ fn section(state: &State, entry: &Entry, race: &Race) -> Markup {
 
 fn parts(state: &State, race: &Race) -> Markup {
     let rows = race.parts.iter().map(|part| {
-        let note = match part.holding {
-            Holding::Published(_) if part.reported => "",
-            Holding::Published(_) => "its cards are counted from its CVRs",
-            Holding::Omitted => "its votes were left out for privacy",
-            Holding::Unusable => "it has published nothing that fits the state's contest",
+        let note = match part.kind {
+            PartKind::Published(_) if part.reported => "",
+            PartKind::Published(_) => "its cards are counted from its CVRs",
+            PartKind::Omitted => "its votes were left out for privacy",
+            PartKind::Unusable => "it has published nothing that fits the state's contest",
         };
         let name =
             Cell::noted([(state.jurisdiction(part.jurisdiction).label().into(), note.into())]);
@@ -197,7 +204,7 @@ fn parts(state: &State, race: &Race) -> Markup {
     html! { div.narrow { (table(Some("Where its cards are"), &columns, rows.chain(joined))) } }
 }
 
-fn assertions(audited: &Audited) -> Markup {
+fn assertions(audited: &PlannedRace) -> Markup {
     let rows = audited.assertions.iter().map(|assertion| {
         vec![
             cell(assertion.claim.describe(&audited.race.contest)),
@@ -208,7 +215,12 @@ fn assertions(audited: &Audited) -> Markup {
     table(Some(caption), &[Column::Text("Assertion"), Column::Number("Margin")], rows)
 }
 
-fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) -> Markup {
+fn sample(
+    state: &State,
+    sampling: &Sampling,
+    entry: &ContestSection,
+    audited: &PlannedRace,
+) -> Markup {
     if entry.compared == 0 {
         return html! { p { "No drawn card has been compared in this contest." } };
     }
@@ -240,7 +252,7 @@ fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) 
             .into_iter()
             .flatten()
             .map(|draw| format!("draw {}", thousands(draw)));
-        let readings = card.slots.get(&audited.number).map(|slot| {
+        let readings = card.contests.get(&audited.number).map(|slot| {
             Cell::noted(
                 slot.readings
                     .iter()
@@ -255,7 +267,7 @@ fn sample(state: &State, sampling: &Sampling, entry: &Entry, audited: &Audited) 
         ]
     });
     let columns = ["Card", "Published vote", "Paper", "Effect"].map(Column::Short);
-    let compared = format!("{} compared", counted(entry.compared, "drawn card"));
+    let compared = format!("{} compared", plural(entry.compared, "drawn card"));
     html! {
         @if let Some(chart) = chart { (chart) }
         @if !state.is_sampled(audited) {

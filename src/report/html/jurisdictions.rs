@@ -6,7 +6,7 @@ use super::table::{Column, cell, table};
 use super::{bullets, code, facts, prose, shown};
 use crate::audit::{Jurisdiction, Publication, State, Step, accounting_gaps};
 use crate::log::action::Attest;
-use crate::text::{counted, listed, thousands};
+use crate::text::{listed, plural, thousands};
 
 pub fn all(state: &State, history: &[Step]) -> Markup {
     let mut drawn = vec![0_usize; state.jurisdictions.len()];
@@ -70,13 +70,13 @@ fn signed(history: &[Step], line: u32) -> String {
 }
 
 fn published(Publication { line, facts: publish, .. }: &Publication, history: &[Step]) -> Markup {
-    let cards = counted(publish.rows, "card");
-    let contests = counted(publish.pieces.len(), "contest");
+    let cards = plural(publish.rows, "card");
+    let contests = plural(publish.pieces.len(), "contest");
     let source = publish
         .manifest
         .as_ref()
         .map_or("The CVRs alone, without a ballot manifest".into(), |batches| {
-            format!("A ballot manifest of {}", counted(batches.len(), "batch"))
+            format!("A ballot manifest of {}", plural(batches.len(), "batch"))
         });
     let missing = publish
         .missing_cvrs

@@ -8,7 +8,7 @@ use crate::audit::{Remark, RemarkKind, State, Step};
 use crate::log::action::Method;
 use crate::replay::Replay;
 use crate::risk::Sampler;
-use crate::text::{counted, listed};
+use crate::text::{listed, plural};
 
 pub fn sample(state: &State) -> Markup {
     let Some(sampling) = &state.sampling else { return html! { p { "There is no plan yet." } } };
@@ -32,8 +32,8 @@ pub fn sample(state: &State) -> Markup {
         .map(|(line, digits)| html! { (code(digits)) ", entered in event " (line) });
     let drawn = format!(
         "{}, in {}",
-        counted(sampling.cards.len(), "different card"),
-        counted(sampling.rounds, "round")
+        plural(sampling.cards.len(), "different card"),
+        plural(sampling.rounds, "round")
     );
     html! {
         p { "The dice and any contributions make a seed, from which anyone can work out the same \
@@ -41,7 +41,7 @@ pub fn sample(state: &State) -> Markup {
         (facts([
             ("Plan", Some(prose(format!("Event {}, with a risk limit of {}", sampling.line, sampling.plan.risk_limit.percent())))),
             ("Method", Some(prose(method))),
-            ("Hand count due after", sampling.plan.max_draws.map(|most| prose(counted(most, "draw")))),
+            ("Hand count due after", sampling.plan.max_draws.map(|most| prose(plural(most, "draw")))),
             ("Dice", dice.or_else(|| Some(prose("Not rolled")))),
             ("Contributions", Some(html! { (sampling.contributions.len()) })),
             ("Sampler", Some(prose(sampler))),

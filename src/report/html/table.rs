@@ -109,7 +109,7 @@ pub fn table(
             tbody {
                 @for cells in first { (row(cells)) }
                 @for (at, block) in folded.chunks(BLOCK_ROWS).enumerate() {
-                    tr.folded { td colspan=(columns.len()) { (fold(END_ROWS + at * BLOCK_ROWS, block)) } }
+                    tr.folded { td colspan=(columns.len()) { (collapsed(END_ROWS + at * BLOCK_ROWS, block)) } }
                 }
                 @for cells in last { (row(cells)) }
             }
@@ -117,7 +117,7 @@ pub fn table(
     }
 }
 
-fn fold(before: usize, rows: &[Vec<Cell>]) -> Markup {
+fn collapsed(before: usize, rows: &[Vec<Cell>]) -> Markup {
     html! {
         details {
             summary { "Rows " (thousands(before + 1)) " to " (thousands(before + rows.len())) ": open to read or print" }

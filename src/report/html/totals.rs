@@ -90,19 +90,19 @@ fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
     let mut continuing: Vec<Choice> = contest.numbers().collect();
     let mut rounds = Vec::new();
     loop {
-        let counted = runoff::round(contest, tally, &continuing);
+        let totals = runoff::round(contest, tally, &continuing);
         let votes: Vec<_> = contest
             .numbers()
-            .zip(&counted)
+            .zip(&totals)
             .map(|(c, &n)| continuing.contains(&c).then_some(n))
             .collect();
         let mut out = safe_to_eliminate(&votes);
         rounds.push(votes);
-        if continuing.len() <= 2 || 2 * counted.iter().max().unwrap_or(&0) > counted.iter().sum() {
+        if continuing.len() <= 2 || 2 * totals.iter().max().unwrap_or(&0) > totals.iter().sum() {
             return rounds;
         }
         if out.is_empty() {
-            out.extend(runoff::last(&counted, &continuing));
+            out.extend(runoff::last(&totals, &continuing));
         }
         continuing.retain(|choice| !out.contains(choice));
     }

@@ -6,7 +6,7 @@ use super::{bullets, facts, prose, words};
 use crate::audit::{Check, Status};
 use crate::log::action::Verdict;
 use crate::replay::Replay;
-use crate::text::counted;
+use crate::text::plural;
 
 pub fn banner(replay: &Replay, status: &Status) -> Markup {
     let tone = match status.verdict {
@@ -22,9 +22,9 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
             p.lead { (prose(words::meaning(status))) }
             p {
                 "The record is valid: it passes " a href="#checks" { "every check" } " that could be made. The audit is "
-                (if status.closed { "closed" } else { "still open" }) ", after " (counted(status.events, "signed event"))
-                ", with " a href="#notes" { (counted(notes, "note")) } " and "
-                a href="#remarks" { (counted(status.remarks.len(), "exception")) } " on the record."
+                (if status.closed { "closed" } else { "still open" }) ", after " (plural(status.events, "signed event"))
+                ", with " a href="#notes" { (plural(notes, "note")) } " and "
+                a href="#remarks" { (plural(status.remarks.len(), "exception")) } " on the record."
             }
             p {
                 @if replay.established.is_empty() {

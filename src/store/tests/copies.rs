@@ -5,8 +5,8 @@ use std::io::Read as _;
 use super::super::copy::{self, Source};
 use super::super::{backup, export};
 use super::crashes::at_every_step;
-use super::disk::faults::Fault;
 use super::*;
+use crate::disk::faults::Fault;
 
 const PASSPHRASE: &str = "correct horse";
 

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::disk::faults::{Fault, inject};
 use super::*;
+use crate::disk::faults::{Fault, inject};
 
 /// Runs `act` on a fresh folder for each fault point, and hands `check` the folder and the error.
 pub fn at_every_step(

@@ -1,7 +1,7 @@
 //! Damage to one copy is repaired; what cannot be settled is refused.
 
+use super::super::compare::compare;
 use super::super::lines::Lines;
-use super::super::reconcile::reconcile;
 use super::*;
 
 const LOG: &str = "public/log.jsonl";
@@ -30,13 +30,13 @@ fn drop_row(scratch: &Scratch, index: u32) {
     copy_folder(&copy.at("ledger"), &scratch.at("ledger"));
 }
 
-type Case = (fn(&Scratch), &'static str);
+type Submission = (fn(&Scratch), &'static str);
 
 #[test]
 fn damage_that_leaves_every_line_somewhere_is_repaired() {
     let lines = sample::lines(6);
     let base = Scratch::with(&lines);
-    let cases: &[Case] = &[
+    let cases: &[Submission] = &[
         (|s| s.edit(LOG, halve), "log.jsonl was short"),
         (|s| s.edit(LOG, Vec::clear), "log.jsonl was short"),
         (|s| s.remove(LOG), "log.jsonl was short or missing"),
@@ -75,7 +75,7 @@ fn damage_that_leaves_every_line_somewhere_is_repaired() {
 #[test]
 fn a_loss_from_both_copies_is_refused() {
     let base = Scratch::with(&sample::lines(6));
-    let cases: &[Case] = &[
+    let cases: &[Submission] = &[
         (|s| s.edit(LOG, halve), "events have been lost: the checkpoint covers 6"),
         (|s| s.edit(LOG, |log| log[900] ^= 1), "events have been lost"),
         (|s| s.edit(LOG, |log| retime(log)), "not those that its checkpoint covers"),
@@ -166,7 +166,7 @@ fn a_flip_or_a_cut_at_any_byte_of_the_log_is_undone() {
         flipped[at] ^= 1 << (at % 8);
         for damaged in [flipped, whole[..at].to_vec()] {
             let log = Lines::from_text(damaged, MAX_LINES);
-            let history = reconcile(&log, &log.tree(), &database, Some(&checkpoint)).unwrap();
+            let history = compare(&log, &log.tree(), &database, Some(&checkpoint)).unwrap();
             assert!(history.lines.text() == whole && history.covered == Some(3), "byte {at}");
         }
     }

@@ -12,10 +12,12 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempDir;
 
-use super::{Staging, Store, check_limits, disk, private};
+use super::{Staging, Store, check_limits, private};
+use crate::disk;
 use crate::error::{IoContext as _, Result};
 use crate::log::action::FileRef;
-use crate::log::{Checkpoint, Digest, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, sample};
+use crate::log::{Checkpoint, Digest, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES};
+use crate::testing::sample;
 
 const FILE: (&str, &[u8]) = ("files/1/ccvr-1.csv", b"commitment,selection\n");
 const SECRET: (&str, &[u8]) = ("salts-1", b"a secret that opens every vote");

@@ -1,10 +1,10 @@
 //! The rules and the verdict, over a sound first line and then one bare event a line.
 
-use soba_audit::internals::{Entry, Event, Line, State};
+use soba_audit::internals::{Event, HashedLine, Line, State};
 
 pub fn fold(bytes: &[u8]) {
     let mut lines = bytes.split(|&byte| byte == b'\n');
-    let Some(first) = lines.next().and_then(|line| Entry::verified(line).ok()) else { return };
+    let Some(first) = lines.next().and_then(|line| HashedLine::verified(line).ok()) else { return };
     let Ok(mut state) = State::start(&first) else { return };
     state.tell(&first.line);
     for event in lines.filter_map(|line| serde_json::from_slice::<Event>(line).ok()) {

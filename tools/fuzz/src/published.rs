@@ -4,7 +4,7 @@
 use std::io::{self, Cursor, Read};
 
 use soba_audit::internals::action::FileRef;
-use soba_audit::internals::{Commitment, Hashed, Selection, Tally, ccvr, style};
+use soba_audit::internals::{Commitment, HashedFile, Selection, Tally, ccvr, style};
 
 /// Gives a few bytes at a time, so that small files meet the seams between blocks.
 struct Trickle(Cursor<Vec<u8>>, usize);
@@ -24,7 +24,7 @@ pub fn published(bytes: &[u8]) {
         bytes: bytes.len() as u64,
     };
     let open = || {
-        Hashed::new(
+        HashedFile::new(
             Box::new(Trickle(Cursor::new(bytes.into()), 1 + usize::from(cut).pow(2))),
             &file,
         )
@@ -34,7 +34,7 @@ pub fn published(bytes: &[u8]) {
 }
 
 /// What is accepted is what the office would write.
-fn style_file(file: Hashed, bytes: &[u8]) {
+fn style_file(file: HashedFile, bytes: &[u8]) {
     let mut again = Vec::from(style::HEADER);
     let mut last = 0;
     let scanned = style::scan(file, |number, row| {
@@ -58,7 +58,7 @@ fn style_file(file: Hashed, bytes: &[u8]) {
 }
 
 /// The scanner accepts just what a plain reading does, and finds the same.
-fn ccvr_file(file: Hashed, bytes: &[u8], slices: u32) {
+fn ccvr_file(file: HashedFile, bytes: &[u8], slices: u32) {
     let lines = bytes.split(|&byte| byte == b'\n');
     let votes: Vec<_> = lines.filter_map(vote).collect();
     let written: String = votes

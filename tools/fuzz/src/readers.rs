@@ -8,7 +8,7 @@ use std::collections::HashSet;
 use std::fs;
 
 use soba_audit::internals::{
-    Canvass, Inputs, Inspection, OnFault, Row, canvass, inspect, read_readings,
+    Inputs, Inspection, OnFault, Reconciled, Row, inspect, read_readings, reconcile,
 };
 
 const MAX_FILES: usize = 24;
@@ -38,8 +38,8 @@ pub fn read(format: &str, bundle: &[u8]) {
         inspection.suggested_mapping(),
         inspection.publish_command(&inputs),
     ));
-    if let Ok(canvass) = canvass(&inputs, &[]) {
-        check(&canvass, &inspection);
+    if let Ok(reconciled) = reconcile(&inputs, &[]) {
+        check(&reconciled, &inspection);
     }
 }
 
@@ -69,22 +69,22 @@ fn set(inputs: &mut Inputs, letter: u8) {
 }
 
 /// What the rules and a replay will ask of the publication.
-fn check(canvass: &Canvass, inspection: &Inspection) {
-    let rows = &canvass.rows;
+fn check(reconciled: &Reconciled, inspection: &Inspection) {
+    let rows = &reconciled.rows;
     assert_eq!(inspection.problems, [""; 0]);
     assert_eq!(rows.len() - rows.without_cvr(), inspection.cards);
-    if let Some(manifest) = &canvass.manifest {
+    if let Some(manifest) = &reconciled.manifest {
         assert_eq!(manifest.iter().map(|batch| batch.cards).sum::<u32>(), rows.len());
     }
     let mut ids = HashSet::new();
-    let mut holders = vec![Vec::new(); canvass.contests.len()];
+    let mut holders = vec![Vec::new(); reconciled.contests.len()];
     for row in (1..=rows.len()).map(Row) {
         assert!(!rows.id(row).is_empty() && ids.insert(rows.id(row)), "the id {:?}", rows.id(row));
         let style = rows.style(row).map_or(&[][..], |style| &rows.styles()[style as usize]);
         style.iter().for_each(|&contest| holders[usize::from(contest)].push(row));
     }
     let mut names = HashSet::new();
-    for (tabulated, holders) in canvass.contests.iter().zip(holders) {
+    for (tabulated, holders) in reconciled.contests.iter().zip(holders) {
         let contest = &tabulated.contest;
         let tally = &tabulated.tally;
         assert!(names.insert(&contest.name), "{contest:?}");

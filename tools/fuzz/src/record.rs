@@ -6,7 +6,7 @@ use ed25519_dalek::{Signer as _, SigningKey};
 use serde_json::{from_value, json};
 use sha2::{Digest as _, Sha256};
 use soba_audit::internals::{
-    Checkpoint, Entry, FORMAT_VERSION, Line, PublicKey, Receipt, SignedEvent,
+    Checkpoint, FORMAT_VERSION, HashedLine, Line, PublicKey, Receipt, SignedEvent,
 };
 
 use crate::digest;
@@ -18,7 +18,7 @@ fn key() -> (SigningKey, PublicKey) {
 }
 
 pub fn line(bytes: &[u8]) {
-    if let Ok(entry) = Entry::verified(bytes) {
+    if let Ok(entry) = HashedLine::verified(bytes) {
         assert_eq!(entry.line.to_bytes(), bytes);
         assert_eq!((entry.hash, entry.id), (digest(bytes), entry.line.event.id()));
     }
@@ -33,7 +33,7 @@ pub fn line(bytes: &[u8]) {
         let expected =
             (line.event.version == FORMAT_VERSION).then(|| (line.event.id(), line.clone()));
         assert_eq!(
-            Entry::verified(&line.to_bytes()).ok().map(|entry| (entry.id, entry.line)),
+            HashedLine::verified(&line.to_bytes()).ok().map(|entry| (entry.id, entry.line)),
             expected
         );
     }

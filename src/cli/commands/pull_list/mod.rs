@@ -7,10 +7,10 @@ use crate::cli::args::PullList;
 use crate::cli::context::Context;
 use crate::cli::table::table;
 use crate::cli::terminal;
+use crate::disk;
 use crate::error::{Result, ensure};
 use crate::office::PullCard;
-use crate::store::disk;
-use crate::text::{counted, listed};
+use crate::text::{listed, plural};
 
 pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
     if let Some(folder) = &context.global.office {
@@ -45,7 +45,7 @@ pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
         disk::write_new(path, text.as_bytes(), true)?;
         written.push(format!(
             "Wrote {what}, of {}, to {}",
-            counted(cards.len(), "card"),
+            plural(cards.len(), "card"),
             path.display()
         ));
     }

@@ -6,7 +6,7 @@ use super::{common_contests, figure};
 use crate::audit::State;
 use crate::office::PullCard;
 use crate::report::page::{page, shown};
-use crate::text::counted;
+use crate::text::plural;
 
 pub fn pull_list(state: &State, cards: &[PullCard]) -> String {
     let title = &state.init.title;
@@ -31,7 +31,7 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
     let common = common_contests(cards);
     html! {
         section.share {
-            h2 { (whose) ", " (counted(cards.len(), "card")) }
+            h2 { (whose) ", " (plural(cards.len(), "card")) }
             p.soft {
                 (shown(&state.init.title)) ", as of event " (state.head().index) ". "
                 "This list shows where cards are stored. Do not publish it."
@@ -67,7 +67,7 @@ fn container(cards: &[PullCard], with_contests: bool) -> Markup {
     let name = cards.first().map(|card| &card.container).filter(|name| !name.is_empty());
     html! {
         table {
-            caption { @if let Some(name) = name { "Container " (shown(name)) ": " } (counted(cards.len(), "card")) }
+            caption { @if let Some(name) = name { "Container " (shown(name)) ": " } (plural(cards.len(), "card")) }
             thead { tr {
                 th.tick scope="col" { "Pulled" }
                 @for (heading, _) in &columns { th scope="col" { (heading) } }

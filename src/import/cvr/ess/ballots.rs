@@ -29,7 +29,7 @@ pub struct Identity {
 }
 
 /// What those columns hold for one card.
-pub struct Entry<'a> {
+pub struct BallotRow<'a> {
     printed: Cow<'a, str>,
     batch: &'a str,
     machine: &'a str,
@@ -45,7 +45,7 @@ impl Identity {
         })
     }
 
-    pub fn read<'a>(&self, row: &'a Cells, problems: &mut Problems) -> Entry<'a> {
+    pub fn read<'a>(&self, row: &'a Cells, problems: &mut Problems) -> BallotRow<'a> {
         let mut printed = Cow::from(row.get(self.printed));
         let machine = row.get(self.machine);
         if cell::certain_damage(&printed).is_some() {
@@ -62,11 +62,11 @@ impl Identity {
             }
             printed = padded.into();
         }
-        Entry { printed, batch: row.get(self.batch), machine }
+        BallotRow { printed, batch: row.get(self.batch), machine }
     }
 }
 
-impl Entry<'_> {
+impl BallotRow<'_> {
     pub fn card(&self) -> Card<'_> {
         card(&self.printed, self.batch, self.machine)
     }
@@ -80,8 +80,9 @@ fn is_digits(text: &str) -> bool {
 /// order.
 fn card<'a>(printed: &'a str, batch: &'a str, machine: &'a str) -> Card<'a> {
     let id = if printed.is_empty() { Id::None } else { Id::Printed(printed) };
-    let counted = printed.split_at_checked(4).filter(|_| printed.len() == 10 && is_digits(printed));
-    match counted.and_then(|(tabulator, counter)| Some((tabulator, counter.parse().ok()?))) {
+    let numbered =
+        printed.split_at_checked(4).filter(|_| printed.len() == 10 && is_digits(printed));
+    match numbered.and_then(|(tabulator, counter)| Some((tabulator, counter.parse().ok()?))) {
         Some((tabulator, counter)) => {
             Card { id, tabulator, batch, position: Position::Sequence(counter) }
         }

@@ -9,7 +9,7 @@ use crate::import::Inputs;
 use crate::import::deck::{ChoiceId, ContestId, Deck, Mark};
 use crate::import::names::{squeeze, tidy, without_id};
 use crate::import::table::Cells;
-use crate::text::fold;
+use crate::text::name_key;
 
 /// The name of a contest whose columns say only `1st Choice`, `2nd Choice` and so on.
 pub const UNNAMED: &str = "Ranked contest";
@@ -42,8 +42,9 @@ pub fn groups(
     let mut namesakes = HashMap::default();
     let mut at = start;
     while let Some(rest @ [first, others @ ..]) = header.get(at..) {
-        let stated =
-            |name: &str| inputs.vote_for.iter().any(|(stated, _)| fold(stated) == fold(name));
+        let stated = |name: &str| {
+            inputs.vote_for.iter().any(|(stated, _)| name_key(stated) == name_key(name))
+        };
         let (name, width, ranked) = match (series(rest, rank_of), series(rest, number_of)) {
             _ if first.is_empty() => {
                 at += 1;
@@ -150,7 +151,7 @@ impl Group {
         let meaning = match squeeze(text).as_str() {
             "undervote" | "skipped" => Meaning::Undervote,
             "overvote" => Meaning::Overvote,
-            _ => Meaning::Choice(deck.contest_mut(self.contest).choice(&fold(text), text)?),
+            _ => Meaning::Choice(deck.contest_mut(self.contest).choice(&name_key(text), text)?),
         };
         self.meanings.insert(text.to_owned(), meaning);
         Ok(meaning)

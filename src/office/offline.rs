@@ -6,11 +6,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use super::parcel::{Parcel, folder_beside};
+use super::event_files::{EventFiles, folder_beside};
 use super::{Office, Proposal};
+use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::log::{Digest, MAX_LINE_BYTES, SignedEvent, SigningKey};
-use crate::store::{disk, private};
+use crate::store::private;
 
 /// A private key with the path of its file.
 #[derive(Clone)]
@@ -104,14 +105,14 @@ impl Office {
     ) -> Result<(PathBuf, Option<PathBuf>, usize)> {
         let file =
             self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))?;
-        let Proposal { author, action, parcel, secrets, .. } = proposal;
+        let Proposal { author, action, event_files, secrets, .. } = proposal;
         let signed = self.sign(author, action, &keys_of(keys))?;
         let lacking = self.lacking_signatures(&signed)?;
         for (name, bytes) in &secrets {
             private::write(self.home_or_own()?, name, bytes)?;
         }
-        let folder = match parcel {
-            Some(Parcel::Loose(folder)) => {
+        let folder = match event_files {
+            Some(EventFiles::Loose(folder)) => {
                 folder.place_folder().map(|()| Some(folder_beside(&file)))?
             }
             _ => None,

@@ -6,14 +6,14 @@ use std::path::{Path, PathBuf};
 use sha2::{Digest as _, Sha256};
 
 use super::Office;
+use crate::disk::{self, Output, Partial};
 use crate::error::{IoContext, Result, bail, ensure};
-use crate::files::{Export, Hashed};
+use crate::files::{Export, HashedFile};
 use crate::log::Digest;
 use crate::log::action::FileRef;
-use crate::store::disk::{self, Output, Partial};
 use crate::store::{StagedFile, Staging};
 
-pub enum Parcel {
+pub enum EventFiles {
     /// For the audit's own folder.
     Staged(Staging),
     /// For a folder that is handed in with a signed file.
@@ -26,7 +26,7 @@ enum Sink {
 }
 
 /// A file being written, and its digest so far.
-pub struct ParcelFile {
+pub struct EventFile {
     path: String,
     sink: Sink,
     hash: Sha256,
@@ -39,19 +39,21 @@ pub fn folder_beside(signed: &Path) -> PathBuf {
 }
 
 impl Office {
-    pub(super) fn parcel(&self) -> Result<Parcel> {
-        let Some(file) = &self.sign_only else { return Ok(Parcel::Staged(self.store()?.stage()?)) };
+    pub(super) fn event_files(&self) -> Result<EventFiles> {
+        let Some(file) = &self.sign_only else {
+            return Ok(EventFiles::Staged(self.store()?.stage()?));
+        };
         let folder = folder_beside(file);
         ensure!(
             !disk::exists(&folder),
             "{} already exists. Give --sign-only a new name.",
             folder.display()
         );
-        Ok(Parcel::Loose(Partial::for_folder(&folder)?))
+        Ok(EventFiles::Loose(Partial::for_folder(&folder)?))
     }
 }
 
-impl Parcel {
+impl EventFiles {
     /// Laid out like an export.
     pub fn root(&self) -> &Path {
         match self {
@@ -60,7 +62,7 @@ impl Parcel {
         }
     }
 
-    pub fn create(&self, path: String) -> Result<ParcelFile> {
+    pub fn create(&self, path: String) -> Result<EventFile> {
         let sink = match self {
             Self::Staged(staging) => Sink::Staged(staging.create(&path)?),
             Self::Loose(folder) => {
@@ -69,12 +71,12 @@ impl Parcel {
                 Sink::Loose(Output::create(&place, false)?)
             }
         };
-        Ok(ParcelFile { path, sink, hash: Sha256::new(), bytes: 0 })
+        Ok(EventFile { path, sink, hash: Sha256::new(), bytes: 0 })
     }
 
     /// Takes in a file that an event names, if it is that file and is not here yet.
     pub fn copy(&self, from: &Export, file: &FileRef) -> Result<()> {
-        let mut source = Hashed::open(from, file)?;
+        let mut source = HashedFile::open(from, file)?;
         if !disk::exists(&disk::join_inside(self.root(), &file.path)?) {
             let mut copy = self.create(file.path.clone())?;
             let mut buffer = vec![0; 1 << 20];
@@ -94,7 +96,7 @@ impl Parcel {
     }
 }
 
-impl ParcelFile {
+impl EventFile {
     pub fn put(&mut self, bytes: &[u8]) -> Result<()> {
         self.hash.update(bytes);
         self.bytes += bytes.len() as u64;

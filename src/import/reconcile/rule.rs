@@ -8,7 +8,7 @@ use crate::import::Inputs;
 use crate::import::deck::{Mark, RawContest};
 use crate::import::names::is_write_in;
 use crate::import::results::ContestTotals;
-use crate::text::{counted, fold};
+use crate::text::{name_key, plural};
 
 /// The options for faulty rankings, or their defaults.
 pub fn rank_rules(inputs: &Inputs, ranks: u16) -> RankRules {
@@ -27,8 +27,8 @@ pub fn open_ranks(choices: &[String]) -> u16 {
 }
 
 pub fn find(choices: &[String], name: &str) -> Option<Choice> {
-    let name = fold(if is_write_in(name) { WRITE_IN } else { name });
-    choices.iter().position(|choice| fold(choice) == name).map(Choice::at)
+    let name = name_key(if is_write_in(name) { WRITE_IN } else { name });
+    choices.iter().position(|choice| name_key(choice) == name).map(Choice::at)
 }
 
 /// The rule of a contest without ranks.
@@ -139,7 +139,7 @@ impl Evidence<'_> {
                 let detail = format!(
                     "rank {} in \"{name}\", which has {}",
                     self.last_rank(),
-                    counted(ranks, "rank")
+                    plural(ranks, "rank")
                 );
                 findings.bar("A CVR has a rank that its contest does not", detail);
             }
@@ -178,8 +178,8 @@ impl Evidence<'_> {
             let rule = Rule::Plurality { vote_for, seats: vote_for };
             let contest =
                 Contest { name: String::new(), choices: self.choices.names.clone(), rule };
-            let counted = Tabulated::new(contest, self.patterns, &self.choices.of_cvrs);
-            self.choices.reported == Some(counted.tally.votes(&counted.contest))
+            let tabulated = Tabulated::new(contest, self.patterns, &self.choices.of_cvrs);
+            self.choices.reported == Some(tabulated.tally.votes(&tabulated.contest))
         };
         let seats = self.results.and_then(|results| results.seats).filter(|&seats| seats >= most);
         let settled = self.raw.implied_vote_for.or(seats).or((most == 1).then_some(1));

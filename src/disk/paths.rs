@@ -4,8 +4,8 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{self, Component, Path, PathBuf};
 
+use super::platform;
 use crate::error::{IoContext as _, Result, ensure};
-use crate::store::platform;
 use crate::text::plain;
 
 /// Where Linux stops.

@@ -3,7 +3,7 @@
 use super::findings::{Findings, some_of};
 use crate::election::Batch;
 use crate::import::deck::{IdKind, Position, StoredCard};
-use crate::text::counted;
+use crate::text::plural;
 
 /// Each card's position from 1, or 0 if it is not known; `None` if some card cannot be given a
 /// place of its own.
@@ -67,7 +67,7 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
     if size.is_some() && unknown.iter().any(|card| card.id != IdKind::Printed) {
         let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with the \
              manifest. Ask for an export that has one, or leave out --manifest";
-        return Err((kind, counted(unknown.len(), "CVR")));
+        return Err((kind, plural(unknown.len(), "CVR")));
     }
     let stated =
         stack[..numbers.len()].iter().all(|card| matches!(card.position, Position::At(1..)));
@@ -88,7 +88,7 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
         Some(size) if unknown.is_empty() && stated => {
             let kind = "A CVR's position is past the end of its batch in the manifest. Count the batch \
                  again";
-            return Err((kind, format!("position {last} of {}", counted(size, "card"))));
+            return Err((kind, format!("position {last} of {}", plural(size, "card"))));
         }
         Some(_) => (1..=stack.len() as u32).collect(),
     })

@@ -5,7 +5,7 @@ use super::rule::find;
 use super::tabulated::Tabulated;
 use crate::election::{Choice, Contest, Outcome, Reported};
 use crate::import::results::ContestTotals;
-use crate::text::{counted, did_you_mean, thousands};
+use crate::text::{did_you_mean, plural, thousands};
 
 pub const NO_WINNER: &str = "A ranked contest's totals do not show who won. Give RCTab's report as the results, or add a \
      column \"winner\" with yes on the winner's row";
@@ -75,7 +75,7 @@ pub fn compare(
             "A contest's reported number of ballots is not the number of CVRs that hold it. Find \
              the missing or extra cards. If the figure is turnout, and not the cards with this \
              contest, remove its column",
-            format!("\"{name}\": {} reported, {}", thousands(ballots), counted(cards, "CVR")),
+            format!("\"{name}\": {} reported, {}", thousands(ballots), plural(cards, "CVR")),
         );
     }
     let differing = cvrs.differences(&reported);
@@ -85,7 +85,7 @@ pub fn compare(
         findings.warn(format!(
             "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, \
              {} reported.",
-            counted(differing.len(), "total"),
+            plural(differing.len(), "total"),
             contest.name_of(choice),
             thousands(own),
             thousands(theirs)

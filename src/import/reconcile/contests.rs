@@ -10,24 +10,24 @@ use super::tabulated::Tabulated;
 use super::{reported, spelling};
 use crate::election::{Contest, Rule, privacy};
 use crate::import::deck::RawContest;
-use crate::import::mapping::Entry;
+use crate::import::mapping::NamePair;
 use crate::import::names::{distinct, squeeze};
 use crate::import::results::ContestTotals;
 use crate::import::{Inputs, cvr};
 use crate::log::action::{Omitted, Renaming, SharedContest, Why};
-use crate::text::{counted, did_you_mean, fold};
+use crate::text::{did_you_mean, name_key, plural};
 
 /// What is known of the contests besides their CVRs.
 pub struct Context<'a> {
     pub inputs: &'a Inputs,
     pub results: Option<&'a [ContestTotals]>,
     pub shared: &'a [SharedContest],
-    pub mapping: &'a [Entry],
+    pub mapping: &'a [NamePair],
     pub without_cvr: u32,
 }
 
 /// A contest of the CVRs, counted.
-pub struct Counted {
+pub struct CvrContest {
     pub tabulated: Tabulated,
     /// Why it is not published. One that no card holds, or that has no choice at all, is `NoCvrs`.
     pub omitted: Option<Why>,
@@ -36,7 +36,7 @@ pub struct Counted {
 #[derive(Default)]
 pub struct Contests {
     /// In the order of the deck.
-    pub counted: Vec<Counted>,
+    pub of_cvrs: Vec<CvrContest>,
     pub omitted: Vec<Omitted>,
     pub renamings: Vec<Renaming>,
 }
@@ -55,7 +55,7 @@ struct Match<'a> {
 
 impl Match<'_> {
     fn is_called(&self, name: &str) -> bool {
-        [self.title, &self.name.cvr].iter().any(|own| fold(own) == fold(name))
+        [self.title, &self.name.cvr].iter().any(|own| name_key(own) == name_key(name))
     }
 }
 
@@ -67,7 +67,7 @@ impl Context<'_> {
         let local: Vec<&str> = local.iter().map(String::as_str).collect();
         let state: Vec<&str> =
             self.shared.iter().map(|shared| shared.contest.name.as_str()).collect();
-        let entries: Vec<&Entry> =
+        let entries: Vec<&NamePair> =
             self.mapping.iter().filter(|entry| entry.contest.is_none()).collect();
         let names = pairing::apply(own, &entries, &[&local[..], &state[..]].concat(), findings);
         let matches = self.matches(&raws, &names, [&local, &state], findings);
@@ -83,13 +83,13 @@ impl Context<'_> {
 
     /// Where the results give a contest two names, the one that the CVRs use.
     fn reported_names(&self, own: &[String]) -> Vec<String> {
-        let own: BTreeSet<String> = own.iter().map(|name| fold(name)).collect();
+        let own: BTreeSet<String> = own.iter().map(|name| name_key(name)).collect();
         distinct(self.results.unwrap_or_default().iter().map(|totals| {
-            let other = totals.also_called.as_ref().filter(|other| own.contains(&fold(other)));
+            let other = totals.also_called.as_ref().filter(|other| own.contains(&name_key(other)));
             (
                 &*totals.key,
                 other
-                    .filter(|_| !own.contains(&fold(&totals.name)))
+                    .filter(|_| !own.contains(&name_key(&totals.name)))
                     .unwrap_or(&totals.name)
                     .as_str(),
             )
@@ -159,20 +159,22 @@ impl Context<'_> {
 
     /// Bars an option or a row of the mapping that names no contest.
     fn check_options(&self, matches: &[Match<'_>], local: &[&str], findings: &mut Findings) {
-        let known: BTreeSet<String> =
-            matches.iter().flat_map(|found| [fold(found.title), fold(&found.name.cvr)]).collect();
+        let known: BTreeSet<String> = matches
+            .iter()
+            .flat_map(|found| [name_key(found.title), name_key(&found.name.cvr)])
+            .collect();
         let vote_for = self.inputs.vote_for.iter().map(|(name, _)| ("--vote-for", name));
         let omit = self
             .inputs
             .omit
             .iter()
-            .filter(|name| !local.iter().any(|other| fold(other) == fold(name)));
+            .filter(|name| !local.iter().any(|other| name_key(other) == name_key(name)));
         let mapped =
             self.mapping.iter().filter_map(|entry| Some(("The mapping", entry.contest.as_ref()?)));
         for (source, name) in
             vote_for.chain(omit.map(|name| ("--omit-contest", name))).chain(mapped)
         {
-            if !known.contains(&fold(name)) {
+            if !known.contains(&name_key(name)) {
                 let hint = did_you_mean(name, matches.iter().map(|found| found.title));
                 findings.bar(
                     &format!("{source} names a contest that the CVRs lack"),
@@ -181,7 +183,7 @@ impl Context<'_> {
             }
         }
         let mut titles = BTreeSet::new();
-        for found in matches.iter().filter(|found| !titles.insert(fold(found.title))) {
+        for found in matches.iter().filter(|found| !titles.insert(name_key(found.title))) {
             findings.bar(
                 "Two contests would have one name. Correct the mapping",
                 format!("\"{}\"", found.title),
@@ -200,7 +202,7 @@ impl Context<'_> {
         let patterns = raw.patterns();
         let name = found.title;
         let state = found.state.map(|shared| &shared.contest);
-        let mapping: Vec<&Entry> = self
+        let mapping: Vec<&NamePair> = self
             .mapping
             .iter()
             .filter(|entry| entry.contest.as_ref().is_some_and(|name| found.is_called(name)))
@@ -275,14 +277,14 @@ impl Context<'_> {
             Some(Why::NoCvrs) if found.results.is_none() => {}
             Some(why) => contests.omitted.push(Omitted { name: name.to_owned(), cards, why }),
         }
-        if fold(name) != fold(&found.name.cvr) && !found.tentative && cards > 0 {
+        if name_key(name) != name_key(&found.name.cvr) && !found.tentative && cards > 0 {
             contests.renamings.push(Renaming {
                 contest: None,
                 cvr: found.name.cvr.clone(),
                 reported: name.to_owned(),
             });
         }
-        contests.counted.push(Counted { tabulated, omitted });
+        contests.of_cvrs.push(CvrContest { tabulated, omitted });
     }
 
     /// Contests that only one of the files has.
@@ -315,14 +317,14 @@ impl Context<'_> {
         let held = || {
             matches
                 .iter()
-                .zip(&contests.counted)
-                .filter(|(_, counted)| counted.omitted != Some(Why::NoCvrs))
+                .zip(&contests.of_cvrs)
+                .filter(|(_, of_cvrs)| of_cvrs.omitted != Some(Why::NoCvrs))
         };
-        let unreported = held().filter(|(found, counted)| {
+        let unreported = held().filter(|(found, of_cvrs)| {
             self.results.is_some()
                 && found.results.is_none()
                 && found.state.is_none()
-                && counted.omitted.is_none()
+                && of_cvrs.omitted.is_none()
         });
         let titles: BTreeSet<&str> = held().map(|(found, _)| found.title).collect();
         let lacking = self
@@ -354,7 +356,7 @@ impl Context<'_> {
     /// Rules that were assumed, and selections that could mark a voter.
     fn note_rules(&self, matches: &[Match<'_>], contests: &Contests, findings: &mut Findings) {
         let published = || {
-            matches.iter().zip(&contests.counted).filter(|(_, counted)| counted.omitted.is_none())
+            matches.iter().zip(&contests.of_cvrs).filter(|(_, of_cvrs)| of_cvrs.omitted.is_none())
         };
         if !findings.inferred.is_empty() {
             let taken = some_of(&findings.inferred);
@@ -364,7 +366,7 @@ impl Context<'_> {
         }
         let Inputs { overvoted_rank, skips_allowed, repeated_candidate, .. } = self.inputs;
         let own_rules =
-            published().find_map(|(found, counted)| match &counted.tabulated.contest.rule {
+            published().find_map(|(found, of_cvrs)| match &of_cvrs.tabulated.contest.rule {
                 Rule::InstantRunoff(rules) if found.state.is_none() => Some(rules),
                 _ => None,
             });
@@ -376,7 +378,7 @@ impl Context<'_> {
                  --overvoted-rank, --skips-allowed and --repeated-candidate."
             ));
         }
-        for (found, Counted { tabulated, .. }) in published() {
+        for (found, CvrContest { tabulated, .. }) in published() {
             let unique = privacy::unique_selections(&tabulated.tally);
             let what = if tabulated.contest.is_ranked() { "ranking" } else { "set of votes" };
             if unique > 0 && (tabulated.contest.is_ranked() || tabulated.contest.vote_for() > 1) {
@@ -384,7 +386,7 @@ impl Context<'_> {
                     "In \"{}\", a {what} that no other card has is on {}. Shrouding does not hide \
                      such a vote from someone who told the voter to cast it.",
                     found.title,
-                    counted(unique, "card")
+                    plural(unique, "card")
                 ));
             }
         }

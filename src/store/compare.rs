@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use super::lines::Lines;
 use crate::error::{Error, Result, bail, ensure};
 use crate::log::action::Action;
-use crate::log::{Checkpoint, Digest, Entry, LineFault, PublicKey, Tree};
-use crate::text::counted;
+use crate::log::{Checkpoint, Digest, HashedLine, LineFault, PublicKey, Tree};
+use crate::text::plural;
 
 const WAY_OUT: &str = "Keep this folder as it is, and bring the audit back from a backup and the newest export with \
      `soba restore`.";
@@ -19,7 +19,7 @@ pub struct Identity {
 }
 
 impl Identity {
-    pub fn of(first: &Entry) -> Option<Self> {
+    pub fn of(first: &HashedLine) -> Option<Self> {
         match (&first.line.event.action, first.line.index, first.line.prev) {
             (Action::Init(init), 0, None) => {
                 Some(Self { audit: first.hash, ledger_key: init.ledger_key })
@@ -36,7 +36,7 @@ impl Identity {
 
 /// Whose log this is, if the checkpoint is that audit's own and covers the start of this copy.
 pub fn vouches(checkpoint: &Checkpoint, copy: &Lines, tree: &Tree) -> Option<Identity> {
-    let identity = Identity::of(&Entry::vouched_for(copy.get(0)?).ok()?)?;
+    let identity = Identity::of(&HashedLine::vouched_for(copy.get(0)?).ok()?)?;
     (identity.signed(checkpoint) && tree.root_at(checkpoint.size) == Some(checkpoint.root))
         .then_some(identity)
 }
@@ -50,7 +50,7 @@ pub struct History {
 
 /// The longest chain that the copies hold between them. Lines that the checkpoint vouches for are
 /// not verified again.
-pub fn reconcile(
+pub fn compare(
     log: &Lines,
     log_tree: &Tree,
     database: &Lines,
@@ -69,14 +69,14 @@ pub fn reconcile(
         lines.push(line);
     }
 
-    let first = lines.get(0).and_then(|line| Entry::vouched_for(line).ok());
+    let first = lines.get(0).and_then(|line| HashedLine::vouched_for(line).ok());
     let Some(identity) = first.as_ref().and_then(Identity::of) else {
         bail!(
             "the first event is damaged or missing in both public/log.jsonl and the database. \
              {WAY_OUT}"
         )
     };
-    let held = counted(lines.len(), "sound event");
+    let held = plural(lines.len(), "sound event");
     let Some(checkpoint) = checkpoint.filter(|checkpoint| identity.signed(checkpoint)) else {
         ensure!(
             versions.0.range(lines.len()..).next().is_none(),
@@ -131,7 +131,8 @@ impl<'a> Versions<'a> {
         };
         for (_, rival) in sound.iter().filter(|(line, _)| *line != chosen) {
             // The same event under another time is damage, unless a history was built on it.
-            let same_event = Entry::vouched_for(chosen).is_ok_and(|chosen| chosen.id == rival.id);
+            let same_event =
+                HashedLine::vouched_for(chosen).is_ok_and(|chosen| chosen.id == rival.id);
             ensure!(
                 same_event && self.following(index + 1, Some(rival.hash))?.is_empty(),
                 "the two copies of the record have diverged: public/log.jsonl and the database \
@@ -148,8 +149,8 @@ impl<'a> Versions<'a> {
     }
 
     /// The soundly signed lines at `index` that name `prev` as the line before.
-    fn following(&self, index: usize, prev: Option<Digest>) -> Result<Vec<(&'a [u8], Entry)>> {
-        let check = |line| match Entry::verified(line) {
+    fn following(&self, index: usize, prev: Option<Digest>) -> Result<Vec<(&'a [u8], HashedLine)>> {
+        let check = |line| match HashedLine::verified(line) {
             Ok(entry) if entry.line.prev == prev => Some(Ok((line, entry))),
             Err(newer @ LineFault::Newer(..)) => {
                 Some(Err(Error::new(format!("line {}: {newer}", index + 1))))

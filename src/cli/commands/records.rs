@@ -5,10 +5,10 @@ use std::path::Path;
 use crate::cli::args::Restore;
 use crate::cli::context::Context;
 use crate::cli::terminal;
+use crate::disk;
 use crate::error::{Result, ensure};
 use crate::office::Office;
-use crate::store::disk;
-use crate::text::{counted, shell_word};
+use crate::text::{plural, shell_word};
 
 pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
     let office = context.open()?;
@@ -21,7 +21,7 @@ pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
                 path,
                 format!(
                     "Wrote the checkpoint of {} to {}",
-                    counted(events, "event"),
+                    plural(events, "event"),
                     path.display()
                 ),
             )
@@ -50,7 +50,7 @@ pub fn lookup(context: &Context, file: &Path) -> Result<()> {
         file,
         format!(
             "Wrote {} to {}. It opens every vote: keep it as you keep the ballots.",
-            counted(lines, "salt"),
+            plural(lines, "salt"),
             file.display()
         ),
     )
@@ -110,6 +110,6 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
     };
     context.wrote(
         into,
-        format!("{} holds {}.{secret}", into.display(), counted(office.state.lines(), "event")),
+        format!("{} holds {}.{secret}", into.display(), plural(office.state.lines(), "event")),
     )
 }

@@ -11,7 +11,7 @@ use crate::import::Inputs;
 use crate::import::names::distinct;
 use crate::import::results::{self, ContestTotals};
 use crate::log::action::{SharedContest, SharedPart};
-use crate::text::{did_you_mean, fold};
+use crate::text::{did_you_mean, name_key};
 
 /// Reads `inputs.results` as the state's. `jurisdictions` are the enrolled names, in their order.
 pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<SharedContest>> {
@@ -22,7 +22,7 @@ pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<S
     for name in inputs.omit.iter().chain(inputs.vote_for.iter().map(|(name, _)| name)) {
         let hint = || did_you_mean(name, names.iter().map(String::as_str));
         ensure!(
-            names.iter().any(|known| fold(known) == fold(name)),
+            names.iter().any(|known| name_key(known) == name_key(name)),
             "{} has no contest \"{name}\".{}",
             path.display(),
             hint()
@@ -32,7 +32,7 @@ pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<S
         .contests
         .iter()
         .zip(names)
-        .filter(|(_, name)| !inputs.omit.iter().any(|omit| fold(omit) == fold(name)));
+        .filter(|(_, name)| !inputs.omit.iter().any(|omit| name_key(omit) == name_key(name)));
     let shared = kept.map(|(totals, name)| {
         let parts = parts(totals, &name, jurisdictions, &mut findings);
         contest(totals, name, parts, inputs, &mut findings)
@@ -58,7 +58,7 @@ fn contest(
         .vote_for
         .iter()
         .rev()
-        .find(|(stated, _)| fold(stated) == fold(&name))
+        .find(|(stated, _)| name_key(stated) == name_key(&name))
         .map(|(_, votes)| *votes);
     let vote_for = option.or(totals.vote_for).or(totals.seats).unwrap_or(1);
     let rule = if totals.ranked {
@@ -94,7 +94,7 @@ fn parts(
     enrolled: &[String],
     findings: &mut Findings,
 ) -> Vec<SharedPart> {
-    let bare = |name: &str| fold(name).trim_end_matches(" county").to_owned();
+    let bare = |name: &str| name_key(name).trim_end_matches(" county").to_owned();
     if totals.parts.is_empty() {
         let kind = "A contest names no jurisdictions. Add a column \"jurisdiction\" and a row for each, \
              or a column \"jurisdictions\" that lists them with semicolons";
@@ -102,7 +102,7 @@ fn parts(
     }
     let mut parts: Vec<(usize, Option<u32>)> = Vec::new();
     for (name, ballots) in &totals.parts {
-        let exact = enrolled.iter().position(|known| fold(known) == fold(name));
+        let exact = enrolled.iter().position(|known| name_key(known) == name_key(name));
         match exact.or_else(|| enrolled.iter().position(|known| bare(known) == bare(name))) {
             Some(at) => parts.push((at, ballots.and_then(|ballots| ballots.try_into().ok()))),
             None => {

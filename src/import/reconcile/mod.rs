@@ -3,6 +3,7 @@
 mod batches;
 mod choices;
 mod contests;
+mod crosscheck;
 mod findings;
 mod last_round;
 mod pairing;
@@ -13,7 +14,6 @@ mod rule;
 mod shared;
 mod spelling;
 mod storage;
-mod survey;
 mod tabulated;
 
 use super::{Inputs, digest};
@@ -23,16 +23,16 @@ use crate::log::Digest;
 use crate::log::action::{Omitted, Renaming, SharedContest};
 pub use batches::BatchDifference;
 pub(super) use choices::Listing;
-pub(super) use contests::Counted;
+pub(super) use contests::CvrContest;
+pub(super) use crosscheck::Crosscheck;
 pub use rows::Rows;
 pub use shared::shared_results;
 pub use storage::Storage;
-pub(super) use survey::Survey;
 pub use tabulated::Tabulated;
 
 /// One jurisdiction's cards and contests, checked and ready to publish.
 #[derive(Debug)]
-pub struct Canvass {
+pub struct Reconciled {
     pub rows: Rows,
     /// Without its batches of no cards.
     pub manifest: Option<Vec<Batch>>,
@@ -49,13 +49,14 @@ pub struct Canvass {
 /// test.
 ///
 /// `shared` holds the state's contests that name this jurisdiction.
-pub fn canvass(inputs: &Inputs, shared: &[SharedContest]) -> Result<Canvass> {
+pub fn reconcile(inputs: &Inputs, shared: &[SharedContest]) -> Result<Reconciled> {
     ensure!(
         !inputs.cvrs.is_empty(),
         "there are no CVRs to publish. Give the voting system's export."
     );
-    let (survey, input_digest) = digest::beside(&inputs.cvrs, || Survey::new(inputs, shared))?;
-    let Survey { mut rows, contests, manifest, findings, .. } = survey;
+    let (crosscheck, input_digest) =
+        digest::beside(&inputs.cvrs, || Crosscheck::new(inputs, shared))?;
+    let Crosscheck { mut rows, contests, manifest, findings, .. } = crosscheck;
     if !findings.bars.is_empty() {
         bail!(
             "these files cannot be published as they are.\n{}",
@@ -64,12 +65,12 @@ pub fn canvass(inputs: &Inputs, shared: &[SharedContest]) -> Result<Canvass> {
     }
     let containers = manifest.iter().flatten().map(|line| line.container.clone()).collect();
     let storage = Storage::new(&mut rows, containers, inputs.aliases)?;
-    let published = contests.counted.into_iter().filter(|counted| counted.omitted.is_none());
-    Ok(Canvass {
+    let published = contests.of_cvrs.into_iter().filter(|of_cvrs| of_cvrs.omitted.is_none());
+    Ok(Reconciled {
         manifest: manifest
             .map(|_| rows.batches.iter().filter(|batch| batch.cards > 0).cloned().collect()),
         rows,
-        contests: published.map(|counted| counted.tabulated).collect(),
+        contests: published.map(|of_cvrs| of_cvrs.tabulated).collect(),
         omitted: contests.omitted,
         mapping: contests.renamings,
         storage,

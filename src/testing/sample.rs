@@ -1,7 +1,9 @@
 //! Soundly signed and chained lines, for tests that need no audit rule.
 
-use super::action::{Action, FileRef, Init, Member, Note};
-use super::{Basis, Digest, Event, FORMAT_VERSION, Line, PartyId, SignedEvent, SigningKey, Time};
+use crate::log::action::{Action, FileRef, Init, Member, Note};
+use crate::log::{
+    Basis, Digest, Event, FORMAT_VERSION, Line, PartyId, SignedEvent, SigningKey, Time,
+};
 
 pub fn ledger_key() -> SigningKey {
     SigningKey::from_seed(&[1; 32])

@@ -7,10 +7,10 @@ use foldhash::HashMap;
 
 use super::findings::Findings;
 use crate::election::WRITE_IN;
-use crate::import::mapping::Entry;
+use crate::import::mapping::NamePair;
 use crate::import::names::{squeeze, without_id};
 use crate::log::action::Renaming;
-use crate::text::{did_you_mean, fold};
+use crate::text::{did_you_mean, name_key};
 
 /// Past this many pairs of unmatched names, only those with the same letters and digits are thought
 /// alike.
@@ -32,14 +32,14 @@ impl Name {
 }
 
 fn index<'a>(names: impl IntoIterator<Item = &'a str>) -> HashMap<String, usize> {
-    names.into_iter().map(fold).zip(0..).collect()
+    names.into_iter().map(name_key).zip(0..).collect()
 }
 
 /// Applies the mapping's rows to a list of names. `reported` holds every name that a row may lead
 /// to.
 pub fn apply(
     cvr: Vec<String>,
-    entries: &[&Entry],
+    entries: &[&NamePair],
     reported: &[&str],
     findings: &mut Findings,
 ) -> Vec<Name> {
@@ -48,7 +48,7 @@ pub fn apply(
     let mut names: Vec<Name> =
         cvr.into_iter().map(|cvr| Name { cvr, mapped: None, alone: false }).collect();
     for entry in entries {
-        let Some(&at) = sources.get(&fold(&entry.cvr)) else {
+        let Some(&at) = sources.get(&name_key(&entry.cvr)) else {
             let hint = did_you_mean(&entry.cvr, names.iter().map(|name| name.cvr.as_str()));
             findings.bars.add(
                 "The mapping has a name that the CVRs lack",
@@ -58,7 +58,7 @@ pub fn apply(
             continue;
         };
         let name = &mut names[at];
-        match entry.reported.as_ref().map(|target| (target, targets.get(&fold(target)))) {
+        match entry.reported.as_ref().map(|target| (target, targets.get(&name_key(target)))) {
             _ if name.alone || name.mapped.is_some() => {
                 findings.bars.add(
                     "The mapping has a name twice. Keep one row",
@@ -80,7 +80,7 @@ pub fn apply(
     }
     let mut taken = HashMap::default();
     for name in &names {
-        if let Some(other) = taken.insert(fold(name.get()), &name.cvr) {
+        if let Some(other) = taken.insert(name_key(name.get()), &name.cvr) {
             let detail =
                 format!("\"{other}\" and \"{}\" would both be \"{}\"", name.cvr, name.get());
             findings.bar("The mapping must be one-to-one", detail);
@@ -95,9 +95,9 @@ pub fn apply(
 /// results.
 pub fn pair(names: &[Name], reported: &[&str]) -> Vec<Option<usize>> {
     let mut free = index(reported.iter().copied());
-    let mut pairs: Vec<_> = names.iter().map(|name| free.remove(&fold(name.get()))).collect();
+    let mut pairs: Vec<_> = names.iter().map(|name| free.remove(&name_key(name.get()))).collect();
     for (pair, name) in pairs.iter_mut().zip(names).filter(|(pair, _)| pair.is_none()) {
-        *pair = free.remove(&fold(&name.cvr));
+        *pair = free.remove(&name_key(&name.cvr));
     }
     pairs
 }

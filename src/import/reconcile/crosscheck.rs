@@ -10,19 +10,19 @@ use crate::election::Batch;
 use crate::error::Result;
 use crate::import::deck::{ContestId, Deck, StoredCard};
 use crate::import::manifest::{self, Line};
-use crate::import::mapping::{self, Entry};
+use crate::import::mapping::{self, NamePair};
 use crate::import::packed::Texts;
 use crate::import::results::{self, Totals};
 use crate::import::{Inputs, cvr};
 use crate::log::action::SharedContest;
-use crate::text::counted;
+use crate::text::plural;
 
 /// A manifest with more cards than this, and ten times the CVRs, is taken to be mistyped.
 const PLAUSIBLE_CARDS: u64 = 1_000_000;
 
 /// Everything that the files say.
 #[derive(Default)]
-pub struct Survey {
+pub struct Crosscheck {
     /// `None` without CVRs.
     pub format: Option<&'static str>,
     pub cards: u32,
@@ -34,30 +34,30 @@ pub struct Survey {
     /// Cards of the manifest that have no CVR.
     pub without_cvr: u32,
     pub results: Option<Totals>,
-    pub mapping: Vec<Entry>,
+    pub mapping: Vec<NamePair>,
     pub telling_names: bool,
     pub findings: Findings,
 }
 
-impl Survey {
+impl Crosscheck {
     pub fn new(inputs: &Inputs, shared: &[SharedContest]) -> Result<Self> {
         // The small files go first, so that a slip in one is not found only after a long read.
-        let mut survey = Self {
+        let mut crosscheck = Self {
             manifest: inputs.manifest.as_deref().map(manifest::read).transpose()?,
             results: inputs.results.as_deref().map(results::read).transpose()?,
             mapping: inputs.mapping.as_deref().map(mapping::read).transpose()?.unwrap_or_default(),
             ..Self::default()
         };
-        survey
+        crosscheck
             .findings
             .warnings
-            .extend(survey.results.iter().flat_map(|results| results.warnings.clone()));
+            .extend(crosscheck.results.iter().flat_map(|results| results.warnings.clone()));
         if !inputs.cvrs.is_empty() {
             let (format, deck) = cvr::read(inputs)?;
-            survey.format = Some(format);
-            survey.add(deck, inputs, shared)?;
+            crosscheck.format = Some(format);
+            crosscheck.add(deck, inputs, shared)?;
         }
-        Ok(survey)
+        Ok(crosscheck)
     }
 
     fn add(&mut self, deck: Deck, inputs: &Inputs, shared: &[SharedContest]) -> Result<()> {
@@ -79,15 +79,15 @@ impl Survey {
         let mut next = 0_u16..;
         let numbers: Vec<_> = self
             .contests
-            .counted
+            .of_cvrs
             .iter()
-            .map(|counted| counted.omitted.map_or_else(|| next.next(), |_| None))
+            .map(|of_cvrs| of_cvrs.omitted.map_or_else(|| next.next(), |_| None))
             .collect();
         // A jurisdiction must still say how many of its cards a shared contest leaves out.
         if numbers.iter().all(Option::is_none) && shared.is_empty() {
             self.findings.bar(
                 "There is no contest to publish",
-                format!("the CVRs hold {}", counted(self.cards, "card")),
+                format!("the CVRs hold {}", plural(self.cards, "card")),
             );
         }
         let mut styles = vec![Vec::new(); deck.styles.len()];
@@ -100,7 +100,7 @@ impl Survey {
     }
 
     fn note_redactions(&mut self) {
-        let rows = counted(self.redacted, "row");
+        let rows = plural(self.redacted, "row");
         match (self.redacted, &self.manifest) {
             (0, _) => {}
             (_, Some(_)) => self.findings.warn(format!(
@@ -147,7 +147,7 @@ impl Survey {
             self.findings.warn(format!(
                 "The CVRs give no batch and position, and no printed id, for {}. A card that \
                  cannot be found counts against the outcome. {advice}",
-                counted(cards, "card")
+                plural(cards, "card")
             ));
         }
         Ok(())
@@ -165,7 +165,7 @@ impl Survey {
             .sum();
         self.differences = link.differences;
         if u64::from(self.without_cvr) > PLAUSIBLE_CARDS.max(10 * u64::from(self.cards)) {
-            let detail = format!("{} without a CVR", counted(self.without_cvr, "card"));
+            let detail = format!("{} without a CVR", plural(self.without_cvr, "card"));
             self.findings.bar(
                 "The manifest has far more cards than there are CVRs. Look for a mistyped count",
                 detail,

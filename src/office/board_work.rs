@@ -10,14 +10,14 @@ use super::Office;
 use super::PullCard;
 use super::count::OpenRound;
 use super::drafts::Purpose;
-use super::elsewhere::{KeyFile, first};
+use super::offline::{KeyFile, first};
 use super::pull::Locator;
-use crate::audit::{Audited, JurisdictionId, Race, Settled};
+use crate::audit::{JurisdictionId, PlannedRace, Race, Settled};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::PlanNumber;
-use crate::text::{counted, shell_word};
+use crate::text::{plural, shell_word};
 
 /// A card to read.
 pub struct Task {
@@ -45,7 +45,7 @@ pub struct Batch {
     /// Its name in the log.
     pub label: String,
     /// Whether this round has its totals.
-    pub counted: bool,
+    pub entered: bool,
 }
 
 /// A hand count, as a board finds it.
@@ -75,7 +75,7 @@ impl Office {
             "{} needs {}, and this has {}. Give --key for each member, or use --sign-only FILE \
              and have the others run `soba sign FILE`.",
             board.name,
-            counted(board.quorum, "signature"),
+            plural(board.quorum, "signature"),
             members.len()
         );
         Ok(())
@@ -91,7 +91,7 @@ impl Office {
             bail!("no card has been drawn. {}", self.too_early())
         };
         let cards = if amending {
-            let sampled: Vec<&Audited> =
+            let sampled: Vec<&PlannedRace> =
                 sampling.audited.iter().filter(|audited| state.is_sampled(audited)).collect();
             let read = sampling.cards.values().map(|card| {
                 (
@@ -99,7 +99,7 @@ impl Office {
                     sampled
                         .iter()
                         .copied()
-                        .filter(|audited| card.slots.contains_key(&audited.number))
+                        .filter(|audited| card.contests.contains_key(&audited.number))
                         .collect(),
                 )
             });
@@ -155,7 +155,7 @@ impl Office {
         let settled = self.state.settled(&race).unwrap_or(Settled::NeedsCards);
         let so_far = count.rounds.get(usize::from(round.number).wrapping_sub(1));
         let batch = |(label, name): (String, String)| Batch {
-            counted: so_far.is_some_and(|round| round.batches.contains_key(&(own, label.clone()))),
+            entered: so_far.is_some_and(|round| round.batches.contains_key(&(own, label.clone()))),
             name,
             label,
         };

@@ -4,7 +4,7 @@ use super::trial::*;
 use crate::audit::RemarkKind;
 use crate::log::Receipt;
 use crate::log::action::{Role, Verdict};
-use crate::office::elsewhere::{keys_of, load_signed};
+use crate::office::offline::{keys_of, load_signed};
 use crate::office::*;
 use crate::replay::Evidence;
 
@@ -14,7 +14,7 @@ fn read_elsewhere(
     pulled: &[PullCard],
 ) -> crate::Result<std::path::PathBuf> {
     let file = trial.cards.readings(pulled, &trial.path("readings.csv"));
-    trial.elsewhere(&trial.board, None, name, |office, by| {
+    trial.offline(&trial.board, None, name, |office, by| {
         office.read(by, &file, &ReadOptions::default())
     })
 }
@@ -45,7 +45,7 @@ fn a_signed_reading_cannot_be_skipped_or_handed_in_twice() {
 fn a_closed_log_that_lacks_a_signed_event_is_invalid() {
     let mut trial = Trial::seeded(CLEAR, &five_percent());
     let objection = trial
-        .elsewhere(&trial.board, None, "note.json", |office, by| {
+        .offline(&trial.board, None, "note.json", |office, by| {
             office.note(by, "A seal was cut", &[])
         })
         .unwrap();
@@ -110,10 +110,10 @@ fn a_failed_attestation_and_corrected_totals_are_pointed_out_if_a_revocation_shu
         amend: Some("Swapped".into()),
         ..totals(1..=20, &[("A", 400), ("B", 600)], 0)
     };
-    let failed = trial
-        .elsewhere(&deputy, None, "1.json", |office, by| office.attest(by, &attestation(false)));
+    let failed =
+        trial.offline(&deputy, None, "1.json", |office, by| office.attest(by, &attestation(false)));
     let amended =
-        trial.elsewhere(&trial.board, None, "2.json", |office, by| office.totals(by, &recount));
+        trial.offline(&trial.board, None, "2.json", |office, by| office.totals(by, &recount));
     for (signer, file, words) in
         [(deputy, failed, "audit FAILED"), (trial.board.clone(), amended, "CORRECTS totals")]
     {
@@ -155,7 +155,7 @@ fn a_board_signs_with_a_quorum_of_its_unrevoked_members() {
     note(&mut trial, &members[..2]).unwrap();
 
     let file = trial
-        .elsewhere(&members[1], None, "note.json", |office, by| office.note(by, "Seen too", &[]))
+        .offline(&members[1], None, "note.json", |office, by| office.note(by, "Seen too", &[]))
         .unwrap();
     refused(trial.office.submit(&[&file]), "needs 2 signatures");
     assert_eq!(trial.office.countersign(&file, load_signed(&file).unwrap(), &members[2..]), Ok(0));

@@ -18,7 +18,7 @@ pub const MAX_ID_BYTES: usize = 200;
 const NO_CVR: u32 = u32::MAX;
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Entry {
+pub(super) struct RowFacts {
     style: u32,
     pub batch: u32,
     /// 0 if it is not known.
@@ -29,7 +29,7 @@ pub(super) struct Entry {
 /// The cards in the order of the style file. A [`Row`] past the end has no id, place or style.
 #[derive(Debug, Default)]
 pub struct Rows {
-    pub(super) entries: Vec<Entry>,
+    pub(super) entries: Vec<RowFacts>,
     pub(super) ids: Texts,
     pub(super) batches: Vec<Batch>,
     styles: Vec<Vec<u16>>,
@@ -70,7 +70,7 @@ impl Rows {
         &self.styles
     }
 
-    fn entry(&self, row: Row) -> Option<&Entry> {
+    fn entry(&self, row: Row) -> Option<&RowFacts> {
         self.entries.get((row.0 as usize).wrapping_sub(1))
     }
 
@@ -87,7 +87,7 @@ impl Rows {
         let mut starts = Vec::new();
         for (batch, at) in batches.iter().zip(0..).filter(|_| from_manifest) {
             starts.push(entries.len() as u32);
-            entries.extend((1..=batch.cards).map(|position| Entry {
+            entries.extend((1..=batch.cards).map(|position| RowFacts {
                 style: NO_CVR,
                 batch: at,
                 position,
@@ -97,7 +97,7 @@ impl Rows {
         let mut row_of_card = positions;
         for (card, number) in cards.into_iter().zip(&mut row_of_card) {
             let entry =
-                Entry { style: card.style, batch: card.batch, position: *number, id: card.id };
+                RowFacts { style: card.style, batch: card.batch, position: *number, id: card.id };
             if let Some(start) = starts.get(card.batch as usize) {
                 *number += start;
                 entries[*number as usize - 1] = entry;

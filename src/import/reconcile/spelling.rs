@@ -6,7 +6,7 @@ use foldhash::HashMap;
 use super::findings::{Findings, some_of};
 use crate::import::deck::RawContest;
 use crate::import::names::is_write_in;
-use crate::text::{fold, narrow};
+use crate::text::{name_key, narrow};
 
 /// `titles` are the contests' names once namesakes are numbered.
 pub fn check(raws: &[RawContest], titles: &[String], findings: &mut Findings) {
@@ -45,7 +45,7 @@ fn near_twins<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut seen = HashMap::default();
     let twins = names.filter_map(|name| {
         let other = seen.insert(Some(skeleton(name)).filter(|bones| bones.len() >= 2)?, name)?;
-        (fold(other) != fold(name)).then_some([other, name])
+        (name_key(other) != name_key(name)).then_some([other, name])
     });
     twins.flatten().collect()
 }

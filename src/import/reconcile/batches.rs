@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::findings::Findings;
 use crate::election::Batch;
 use crate::import::table::cell;
-use crate::text::{counted, fold};
+use crate::text::{name_key, plural};
 
 /// A batch whose CVRs are not as many as its cards.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
@@ -28,7 +28,7 @@ pub struct Link {
 
 /// A name as a spreadsheet would leave it: `007` and `7.0` are `7`.
 fn loosely(name: &str) -> String {
-    cell::whole::<u64>(name).map_or_else(|| fold(name), |number| number.to_string())
+    cell::whole::<u64>(name).map_or_else(|| name_key(name), |number| number.to_string())
 }
 
 /// The manifest's lines by one form of their names. A form that two lines share finds neither.
@@ -57,7 +57,7 @@ impl Index {
 
 /// `cvrs` lists the CVRs' batches, each with its number of CVRs.
 pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link {
-    let indexes = [Index::new(manifest, fold), Index::new(manifest, loosely)];
+    let indexes = [Index::new(manifest, name_key), Index::new(manifest, loosely)];
     let has_tabulators = manifest.iter().any(|batch| !batch.tabulator.is_empty());
     let mut found: Vec<(u32, Option<&Batch>)> = vec![(0, None); manifest.len()];
     let mut lines = Vec::new();
@@ -71,7 +71,7 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
     };
     for batch in cvrs {
         let tabulator = if has_tabulators { &batch.tabulator } else { "" };
-        let detail = || format!("\"{}\", with {}", batch.label(), counted(batch.cards, "CVR"));
+        let detail = || format!("\"{}\", with {}", batch.label(), plural(batch.cards, "CVR"));
         match indexes.iter().find_map(|index| index.find(tabulator, &batch.batch)) {
             Some(Some(line)) => {
                 let (count, first) = &mut found[line as usize];
@@ -91,7 +91,7 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
                 "CVRs name no batch, so they cannot be matched with the manifest. For ES&S give \
                  --ballots-table; otherwise ask for an export with batches, or leave out \
                  --manifest",
-                counted(batch.cards, "CVR"),
+                plural(batch.cards, "CVR"),
             ),
             None => {
                 findings.bar(
@@ -114,8 +114,8 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
             let detail = format!(
                 "\"{}\" has {} and {}",
                 batch.label(),
-                counted(cvrs, "CVR"),
-                counted(batch.cards, "card")
+                plural(cvrs, "CVR"),
+                plural(batch.cards, "card")
             );
             findings.bar(
                 "A batch has more CVRs than cards. Count it again, and look for cards scanned \

@@ -6,11 +6,11 @@ use super::findings::{Findings, some_of};
 use super::pairing::{self, Name};
 use crate::election::{Choice, Contest, WRITE_IN};
 use crate::import::deck::{Mark, RawContest};
-use crate::import::mapping::Entry;
+use crate::import::mapping::NamePair;
 use crate::import::names::{distinct, is_write_in};
 use crate::import::results::ContestTotals;
 use crate::log::action::Renaming;
-use crate::text::fold;
+use crate::text::name_key;
 
 /// One source's choices, with namesakes numbered and write-in lines pooled.
 pub struct Listing {
@@ -66,8 +66,11 @@ impl Listing {
 /// Names in the order of their numbers, which must not depend on any card: by folded name, then
 /// `Write-in`.
 pub fn numbered<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<String> {
-    let mut names: Vec<_> =
-        names.into_iter().filter(|name| *name != WRITE_IN).map(|name| (fold(name), name)).collect();
+    let mut names: Vec<_> = names
+        .into_iter()
+        .filter(|name| *name != WRITE_IN)
+        .map(|name| (name_key(name), name))
+        .collect();
     names.sort_by(|a, b| a.0.cmp(&b.0));
     names.dedup_by(|a, b| a.0 == b.0);
     names.into_iter().map(|(_, name)| name).chain([WRITE_IN]).map(str::to_owned).collect()
@@ -89,7 +92,7 @@ pub struct Sources<'a> {
     pub cvrs: &'a Listing,
     pub results: Option<&'a Listing>,
     pub state: Option<&'a Contest>,
-    pub mapping: &'a [&'a Entry],
+    pub mapping: &'a [&'a NamePair],
 }
 
 impl Sources<'_> {
@@ -121,9 +124,10 @@ impl Sources<'_> {
         } else {
             numbered(local.iter().chain(&spellings).copied())
         };
-        let numbers: HashMap<String, usize> = list.iter().map(|name| fold(name)).zip(0..).collect();
+        let numbers: HashMap<String, usize> =
+            list.iter().map(|name| name_key(name)).zip(0..).collect();
         let mut number = |name: &str, votes: u64| {
-            numbers.get(&fold(name)).copied().unwrap_or_else(|| {
+            numbers.get(&name_key(name)).copied().unwrap_or_else(|| {
                 if votes > 0 {
                     let kind = "A choice with votes is not in the state's results. Map it, or have the \
                          state add it";
@@ -148,7 +152,7 @@ impl Sources<'_> {
         let renamed = names
             .iter()
             .zip(&spellings)
-            .filter(|(name, spelling)| fold(&name.cvr) != fold(spelling));
+            .filter(|(name, spelling)| name_key(&name.cvr) != name_key(spelling));
         let renamings = renamed
             .map(|(name, spelling)| Renaming {
                 contest: Some(self.contest.to_owned()),

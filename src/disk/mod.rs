@@ -1,10 +1,11 @@
-//! Every write, sync, rename and removal of the store, in one place so that tests can fail each in
+//! Every write, sync, rename and removal, in one place so that tests can fail each in
 //! turn.
 
 #[cfg(test)]
 pub mod faults;
 mod partial;
 mod paths;
+mod platform;
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read as _, Write};
@@ -15,7 +16,6 @@ pub use partial::{Partial, is_partial};
 pub use paths::is_inside;
 pub use paths::{exists, files_under, join_inside, names_in, parent_of, resolve};
 
-use super::platform;
 use crate::error::{Error, IoContext as _, Result, ensure};
 use crate::text::thousands;
 
