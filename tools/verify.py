@@ -71,7 +71,10 @@ def check(number: int = 0, where: object = "") -> Iterator[None]:
     try:
         yield
     except Invalid as fault:
-        fault.number, fault.args = fault.number or number, (f"{where}: {fault}",) if where else fault.args
+        fault.number, fault.args = (
+            fault.number or number,
+            (f"{where}: {fault}",) if where else fault.args,
+        )
         raise
 
 
@@ -89,7 +92,16 @@ def different(items: Collection[Any]) -> bool:
 
 # ==== Part 1. README.md ====
 
-DAMAGE = (OSError, EOFError, ValueError, OverflowError, RuntimeError, struct.error, zipfile.BadZipFile, zlib.error)
+DAMAGE = (
+    OSError,
+    EOFError,
+    ValueError,
+    OverflowError,
+    RuntimeError,
+    struct.error,
+    zipfile.BadZipFile,
+    zlib.error,
+)
 
 
 class Export:
@@ -101,7 +113,10 @@ class Export:
         if self.zip:
             members = self.zip.infolist()
             self.members = {member.orig_filename.replace("\\", "/"): member for member in members}
-            need(len(self.members) == len(members) <= 10**6, "it repeats a name, or has over 1,000,000 members")
+            need(
+                len(self.members) == len(members) <= 10**6,
+                "it repeats a name, or has over 1,000,000 members",
+            )
             most = min(256 * GIB, max(64 * MIB, 200 * path.stat().st_size))
             need(sum(member.file_size for member in members) <= most, "it unpacks to too much")
             names = [name.rpartition("/") for name in self.members if name.count("/") <= 1]
@@ -110,28 +125,50 @@ class Export:
         else:
             roots = {""} if (path / "public").is_symlink() else {"", "public/"}
             roots = {root for root in roots for top in tops if os.path.lexists(path / root / top)}
-        self.root = min(need(roots, "it holds neither log.jsonl nor checkpoint"))  # The top, "", comes first.
+        self.root = min(
+            need(roots, "it holds neither log.jsonl nor checkpoint")
+        )  # The top, "", comes first.
 
     def blocks(self, name: str, most: int, by_line: int = 0) -> Iterator[bytes]:
         """A plain file of at most `most` bytes, in blocks, or in lines that are cut off at `by_line` bytes."""
-        way = list(accumulate((self.root + name).split("/"), "{}/{}".format))  # "a/b" gives "a" and "a/b".
+        way = list(
+            accumulate((self.root + name).split("/"), "{}/{}".format)
+        )  # "a/b" gives "a" and "a/b".
         try:
             if self.zip:
                 member = need(self.members.get(self.root + name), "it is missing")
-                modes = [self.members[step].external_attr >> 16 for step in way if step in self.members]
+                modes = [
+                    self.members[step].external_attr >> 16 for step in way if step in self.members
+                ]
                 need(not any(map(stat.S_ISLNK, modes)), "it is reached through a link")
-                if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-                    raise CannotRun("the zip is encrypted, or is not deflated: unzip it, and give the folder")
+                if member.flag_bits & 1 or member.compress_type not in (
+                    zipfile.ZIP_STORED,
+                    zipfile.ZIP_DEFLATED,
+                ):
+                    raise CannotRun(
+                        "the zip is encrypted, or is not deflated: unzip it, and give the folder"
+                    )
             else:
-                need(not any((self.path / step).is_symlink() for step in way), "it is reached through a link")
-                need((path := self.path / self.root / name).is_file(), "it is missing, or is not a plain file")
-            need((member.file_size if self.zip else path.stat().st_size) <= most, f"it has over {most:,} bytes")
+                need(
+                    not any((self.path / step).is_symlink() for step in way),
+                    "it is reached through a link",
+                )
+                need(
+                    (path := self.path / self.root / name).is_file(),
+                    "it is missing, or is not a plain file",
+                )
+            need(
+                (member.file_size if self.zip else path.stat().st_size) <= most,
+                f"it has over {most:,} bytes",
+            )
             raw: Any = self.zip.open(member) if self.zip else path.open("rb", buffering=0)
             with BufferedReader(raw) as file:
                 while block := file.readline(by_line) if by_line else file.read(MIB):
                     yield block
         except DAMAGE as error:
-            raise (CannotRun if isinstance(error, PermissionError) else Invalid)(f"cannot read it: {error}") from error
+            raise (CannotRun if isinstance(error, PermissionError) else Invalid)(
+                f"cannot read it: {error}"
+            ) from error
 
     def lines(self, name: str, header: bytes = b"", longest: int = 2**16) -> Iterator[bytes]:
         """A file's lines after its header, without their LFs. `longest` counts the LF."""
@@ -162,14 +199,22 @@ def verify(export: Export, evidence: Record) -> Audit:
                     event_id = signed_id(line)
                 with check(2):
                     need(line.index == index, f"its index is {line.index}")
-                    need(line.prev == (audit.hashes[-1] if index else None), "it does not name the line before it")
+                    need(
+                        line.prev == (audit.hashes[-1] if index else None),
+                        "it does not name the line before it",
+                    )
                 audit.append(data, line, event_id)  # Checks 4 to 15.
     with check(16, "checkpoint"):
         checkpoint = Checkpoint(b"".join(export.blocks("checkpoint", MIB)))
         checkpoint.check_signer(audit.hashes[0], audit.init.ledger_key)
         need(len(checkpoint.signatures) == 1, "it has other signatures than the ledger key's")
-        need((checkpoint.size, checkpoint.root) == (lines, tree_root(audit.leaves)), "it is not that of the whole log")
-    for number, check_files in enumerate((check_17, check_18, check_19, check_20, check_21, check_22), 17):
+        need(
+            (checkpoint.size, checkpoint.root) == (lines, tree_root(audit.leaves)),
+            "it is not that of the whole log",
+        )
+    for number, check_files in enumerate(
+        (check_17, check_18, check_19, check_20, check_21, check_22), 17
+    ):
         with check(number):
             check_files(export, audit)
     check_evidence(evidence, audit)
@@ -230,7 +275,11 @@ SHAPES = dict(re.findall(r"^(\w+) +=(.*(?:\n .*)*)", GRAMMAR, re.MULTILINE))
 def below(limit: int) -> str:
     """The numbers below `limit`: each is shorter, or has a lower digit where it first differs."""
     top = str(limit)
-    lower = [rf"{top[:i]}[0-{int(digit) - 1}]\d{{{len(top) - i - 1}}}" for i, digit in enumerate(top) if digit != "0"]
+    lower = [
+        rf"{top[:i]}[0-{int(digit) - 1}]\d{{{len(top) - i - 1}}}"
+        for i, digit in enumerate(top)
+        if digit != "0"
+    ]
     return rf"(?:0|(?!0)(?:\d{{1,{len(top) - 1}}}|{'|'.join(lower)}))"
 
 
@@ -255,7 +304,9 @@ def pattern(shape: str, depth: int = 0) -> str:
     """Spells out a shape that stands inside `depth` objects and lists, word by word.
 
     So `{row: u32, seen: a | b}` becomes `\\{"row":(?:...),"seen":(?:"a"|"b")\\}`. `(?!)` matches nothing."""
-    shape = re.sub(r"([\w-]+) (\w+|\{.*?\}|\[\S+\])", r"{\1: \2}", shape)  # The case `b T` is the object {b: T}.
+    shape = re.sub(
+        r"([\w-]+) (\w+|\{.*?\}|\[\S+\])", r"{\1: \2}", shape
+    )  # The case `b T` is the object {b: T}.
     spelled = ""
     for word in re.findall(r"\[selection, u32\]|[\w-]+:?|\S", shape):
         depth += (word in "{[") - (word in "]}")
@@ -264,7 +315,9 @@ def pattern(shape: str, depth: int = 0) -> str:
         elif word.endswith(":"):
             spelled += f'"{word[:-1]}":(?:'
         else:
-            spelled += ("(?!)" if word in "{[" and depth > 32 else "") + SPELLINGS.get(word, f'"{word}"')
+            spelled += ("(?!)" if word in "{[" and depth > 32 else "") + SPELLINGS.get(
+                word, f'"{word}"'
+            )
     return spelled
 
 
@@ -272,7 +325,10 @@ def parse(data: bytes, shape: str) -> Json:
     def record(keys: dict[str, Json]) -> Record:
         if "threshold" in keys:
             share = Fraction(keys["threshold"])
-            need(str(share) == keys["threshold"] and share < 1 and share.denominator <= 10**6, "bad share")
+            need(
+                str(share) == keys["threshold"] and share < 1 and share.denominator <= 10**6,
+                "bad share",
+            )
         return Record(**keys)
 
     need(re.fullmatch(pattern(shape).encode(), data), "it is not in the one permitted form")
@@ -296,12 +352,16 @@ def parse_line(data: bytes, enrolled: Collection[str] = ()) -> Json:
     with suppress(Invalid):
         if (line := parse(data, "line")).event.version == 1:
             return line
-    with suppress(Invalid):  # It is no forgery if it is duly signed in a newer format. At first no key is enrolled.
+    with suppress(
+        Invalid
+    ):  # It is no forgery if it is duly signed in a newer format. At first no key is enrolled.
         version = parse(member(event := member(data, b"event"), b"version"), "u32")
         signatures = parse(member(data, b"signatures"), "[{key: key, signature: signature}]")
         check_signatures(signatures, b"soba-event/v%d\n" % version + event)
         if version > 1 and (not enrolled or all(s.key in enrolled for s in signatures)):
-            raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
+            raise CannotRun(
+                f"the log is in a newer format, version {version}: get a newer verifier"
+            )
     raise Invalid("it is not an event of version 1 in the one permitted form")
 
 
@@ -317,7 +377,9 @@ def member(data: bytes, key: bytes) -> bytes:
 
 # ---- Check 3: signatures ----
 
-PRIME = 2**255 - 19  # RFC 8032, section 5.1: the curve is -x² + y² = 1 + d·x²·y², and a point is written as its y.
+PRIME = (
+    2**255 - 19
+)  # RFC 8032, section 5.1: the curve is -x² + y² = 1 + d·x²·y², and a point is written as its y.
 CURVE_D = -121665 * pow(121666, -1, PRIME) % PRIME
 
 
@@ -329,21 +391,31 @@ def small_order(point: bytes) -> bool:
 
 def sound(key: str) -> bool:
     y = int.from_bytes(point := bytes.fromhex(key), "little") % 2**255
-    has_x = pow((y * y - 1) * (CURVE_D * y * y + 1), (PRIME - 1) // 2, PRIME) == 1  # Euler's criterion.
+    has_x = (
+        pow((y * y - 1) * (CURVE_D * y * y + 1), (PRIME - 1) // 2, PRIME) == 1
+    )  # Euler's criterion.
     return y < PRIME and has_x and not small_order(point)
 
 
 def signs(key: bytes, signature: bytes, message: bytes) -> bool:
-    with suppress(InvalidSignature, ValueError):  # OpenSSL uses no cofactor, and needs S below the group's order.
+    with suppress(
+        InvalidSignature, ValueError
+    ):  # OpenSSL uses no cofactor, and needs S below the group's order.
         Ed25519PublicKey.from_public_bytes(key).verify(signature, message)
         return not small_order(key) and not small_order(signature[:32])
     return False
 
 
 def check_signatures(signatures: Json, message: bytes) -> None:
-    need(1 <= len(signatures) <= 16 and different([s.key for s in signatures]), "it needs 1 to 16 different signers")
+    need(
+        1 <= len(signatures) <= 16 and different([s.key for s in signatures]),
+        "it needs 1 to 16 different signers",
+    )
     for s in signatures:
-        need(signs(bytes.fromhex(s.key), bytes.fromhex(s.signature), message), f"the signature by {s.key} fails")
+        need(
+            signs(bytes.fromhex(s.key), bytes.fromhex(s.signature), message),
+            f"the signature by {s.key} fails",
+        )
 
 
 def signed_id(signed: Json) -> str:
@@ -385,22 +457,39 @@ class Checkpoint:
     """A C2SP signed note: three lines of text, and signature lines that are kept as (name, key id, the rest)."""
 
     def __init__(self, data: bytes) -> None:
-        need(len(data) <= MIB and not data.startswith(BYTE_ORDER_MARK), "it is too long, or has a byte-order mark")
+        need(
+            len(data) <= MIB and not data.startswith(BYTE_ORDER_MARK),
+            "it is too long, or has a byte-order mark",
+        )
         text = r"([^\0-\x1f]+)\n(0|[1-9][0-9]{0,19})\n(\S{43}=)\n"
         line = r"— [^\s\0-\x1f+]+ [A-Za-z0-9+/]{7,}=*\n"  # A key id and at least one more byte.
-        form = need(re.fullmatch(rf"({text})\n((?:{line}){{1,100}})", utf8(data)), "it is not a signed checkpoint")
+        form = need(
+            re.fullmatch(rf"({text})\n((?:{line}){{1,100}})", utf8(data)),
+            "it is not a signed checkpoint",
+        )
         self.text, self.origin, size, root, lines = map(str.encode, form.groups())
-        self.size, self.root, cells = int(size), unbase64(root), map(bytes.split, lines.splitlines())
-        self.signatures = [(name, unbase64(code)[:4], unbase64(code)[4:]) for _, name, code in cells]
+        self.size, self.root, cells = (
+            int(size),
+            unbase64(root),
+            map(bytes.split, lines.splitlines()),
+        )
+        self.signatures = [
+            (name, unbase64(code)[:4], unbase64(code)[4:]) for _, name, code in cells
+        ]
 
     def signed_by(self, name: bytes, key: bytes) -> bool:
         its_id = sha256(name + b"\n\1" + key)[:4]
-        its_own = [rest for signer, key_id, rest in self.signatures if signer == name and key_id == its_id]
+        its_own = [
+            rest for signer, key_id, rest in self.signatures if signer == name and key_id == its_id
+        ]
         return bool(its_own) and all(signs(key, signature, self.text) for signature in its_own)
 
     def check_signer(self, audit_id: str, ledger_key: str) -> None:
         need(self.origin == b"soba/" + audit_id.encode(), "it is of another audit")
-        need(self.signed_by(self.origin, bytes.fromhex(ledger_key)), "the ledger key has not signed it")
+        need(
+            self.signed_by(self.origin, bytes.fromhex(ledger_key)),
+            "the ledger key has not signed it",
+        )
 
     def check_cosignatures(self, keys: list[bytes]) -> None:
         for name, key_id, rest in self.signatures:
@@ -421,16 +510,23 @@ def read_key(data: bytes) -> str:
 
 def read_kept(data: bytes) -> Checkpoint:
     """A kept checkpoint, or the checkpoint of a receipt that holds."""
-    form = rb"c2sp\.org/tlog-proof@v1\nextra (\S+)\nindex (0|[1-9]\d{0,19})\n((?:\S{43}=\n){0,64})\n"
+    form = (
+        rb"c2sp\.org/tlog-proof@v1\nextra (\S+)\nindex (0|[1-9]\d{0,19})\n((?:\S{43}=\n){0,64})\n"
+    )
     if not (receipt := re.match(form, data)):
         return Checkpoint(data)
-    checkpoint, (first, _, line) = Checkpoint(data[receipt.end() :]), unbase64(receipt[1]).partition(b"\n")
+    checkpoint, (first, _, line) = (
+        Checkpoint(data[receipt.end() :]),
+        unbase64(receipt[1]).partition(b"\n"),
+    )
     signed_id(parse_line(line))
     signed_id(start := parse_line(first))
     action, init = case(start.event.action)
     need(action == "init", "its first line does not begin an audit")
     checkpoint.check_signer(sha256(first).hex(), init.ledger_key)
-    root = proof_root(sha256(b"\0" + line), int(receipt[2]), checkpoint.size, [*map(unbase64, receipt[3].split())])
+    root = proof_root(
+        sha256(b"\0" + line), int(receipt[2]), checkpoint.size, [*map(unbase64, receipt[3].split())]
+    )
     need(root == checkpoint.root, "its proof fails")
     return checkpoint
 
@@ -453,12 +549,18 @@ def read_each(paths: list[Path], reader: Callable[[bytes], Any]) -> Iterator[tup
 
 def check_evidence(evidence: Record, audit: Audit) -> None:
     with check(23):
-        need(not evidence.trust or audit.init.official.key in evidence.trust, "no key that you trust began the audit")
+        need(
+            not evidence.trust or audit.init.official.key in evidence.trust,
+            "no key that you trust began the audit",
+        )
     for path, kept in evidence.kept:
         with check(24, path):
             kept.check_signer(audit.hashes[0], audit.init.ledger_key)
             kept.check_cosignatures([bytes.fromhex(key) for key in audit.keys | evidence.trust])
-            need(kept.size <= len(audit.leaves), f"it covers {kept.size} lines, so the log has been cut short")
+            need(
+                kept.size <= len(audit.leaves),
+                f"it covers {kept.size} lines, so the log has been cut short",
+            )
             same = kept.root == tree_root(audit.leaves[: kept.size])
             need(same, "the ledger key has signed two different histories, which proves a fork")
     with check(25):
@@ -466,7 +568,9 @@ def check_evidence(evidence: Record, audit: Audit) -> None:
             need(evidence.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
     for path, signed in evidence.signed:
         if signed.event.audit != audit.hashes[0] or not audit.has_quorum(signed):
-            raise CannotRun(f"{path} is not an event of this audit that is signed by a quorum of its author")
+            raise CannotRun(
+                f"{path} is not an event of this audit that is signed by a quorum of its author"
+            )
     for path, signed in evidence.signed:
         with check(26, path):
             need(signed.id in audit.ids or not audit.ended, "the log has ended without this event")
@@ -481,56 +585,108 @@ random."""
 
 def report(export: Export, evidence: Record) -> tuple[dict[str, Any], list[str]]:
     """What --json prints, and the same in words."""
-    checks = [{"number": n, "name": name, "result": "passed"} for n, name in enumerate(CHECKS.split(), 1)]
+    checks = [
+        {"number": n, "name": name, "result": "passed"} for n, name in enumerate(CHECKS.split(), 1)
+    ]
     try:
         audit = verify(export, evidence)
     except Invalid as fault:
-        for later in checks if fault.number <= 15 else checks[fault.number :]:  # 1 to 15 pass only at the log's end.
+        for later in (
+            checks if fault.number <= 15 else checks[fault.number :]
+        ):  # 1 to 15 pass only at the log's end.
             later["result"] = "not-reached"
         checks[fault.number - 1].update(result="failed", message=str(fault)[:2000])
-        return {"valid": False, "checks": checks}, [f"INVALID. Check {fault.number} fails: {str(fault)[:2000]}"]
+        return {"valid": False, "checks": checks}, [
+            f"INVALID. Check {fault.number} fails: {str(fault)[:2000]}"
+        ]
     (verdict, contests), events, head = verdict_of(audit), len(audit.hashes), audit.hashes[-1]
     words = [f'"{audit.init.title}" is valid: {events} events, ending in {head}.']
-    words += ["  " + ", ".join(f"{key}: {value}" for key, value in contest.items()) for contest in contests]
+    words += [
+        "  " + ", ".join(f"{key}: {value}" for key, value in contest.items())
+        for contest in contests
+    ]
     words += [f"Verdict: {verdict} ({audit.ended or 'still open'})"]
     if audit.plan:
-        risk = min(1, sum(Fraction(given.risk_limit) for given in [audit.plan, *audit.init.follows]))
+        risk = min(
+            1, sum(Fraction(given.risk_limit) for given in [audit.plan, *audit.init.follows])
+        )
         words += [f"Risk limit, with that of any audits that this one follows: {float(risk)}"]
-    found = {"valid": True, "checks": checks, "events": events, "head": head, "closed": bool(audit.ended)}
-    return found | {"ballots": audit.n(), "verdict": verdict, "contests": contests}, words + CAVEAT.splitlines()
+    found = {
+        "valid": True,
+        "checks": checks,
+        "events": events,
+        "head": head,
+        "closed": bool(audit.ended),
+    }
+    return found | {
+        "ballots": audit.n(),
+        "verdict": verdict,
+        "contests": contests,
+    }, words + CAVEAT.splitlines()
 
 
 def printable(text: str) -> str:
     """Spells out controls, line breaks, marks that reorder text, and what the terminal cannot show."""
-    text, encoding = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text), sys.stdout.encoding
+    text, encoding = (
+        "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text),
+        sys.stdout.encoding,
+    )
     return text.encode(encoding, "backslashreplace").decode(encoding)
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     files: dict[str, Any] = {"type": Path, "action": "append", "default": [], "metavar": "FILE"}
     parser.add_argument("path", type=Path, metavar="PATH", help="the export: a folder or a zip")
-    parser.add_argument("--trust", **files, help="a public key that you trust; one of them must have begun the audit")
-    parser.add_argument("--checkpoint", **files, help="a checkpoint or receipt that you kept; the log must extend it")
-    parser.add_argument("--signed", **files, help="an event that was handed in; a log that has ended must hold it")
+    parser.add_argument(
+        "--trust",
+        **files,
+        help="a public key that you trust; one of them must have begun the audit",
+    )
+    parser.add_argument(
+        "--checkpoint",
+        **files,
+        help="a checkpoint or receipt that you kept; the log must extend it",
+    )
+    parser.add_argument(
+        "--signed", **files, help="an event that was handed in; a log that has ended must hold it"
+    )
     parser.add_argument("--dice", metavar="DIGITS", help="the digits that you saw rolled")
     parser.add_argument("--json", action="store_true", help="print JSON")
     args = parser.parse_args()
     try:
         dice = re.sub(r"[\s,-]", "", args.dice or "")
-        need(args.dice is None or re.fullmatch("[0-9]+", dice), "--dice takes the digits that were rolled")
+        need(
+            args.dice is None or re.fullmatch("[0-9]+", dice),
+            "--dice takes the digits that were rolled",
+        )
         evidence = Record(dice=dice, trust={key for _, key in read_each(args.trust, read_key)})
         evidence.kept = list(read_each(args.checkpoint, read_kept))
         evidence.signed = list(read_each(args.signed, read_signed))
         with check(where=args.path):
             export = Export(args.path)
         found, words = report(export, evidence)
-        print(json.dumps(found, indent=2) if args.json else "\n".join(map(printable, words)), flush=True)
-        return 1 if not found["valid"] else 0 if found["closed"] and found["verdict"] == "confirmed" else 3
+        print(
+            json.dumps(found, indent=2) if args.json else "\n".join(map(printable, words)),
+            flush=True,
+        )
+        return (
+            1
+            if not found["valid"]
+            else 0
+            if found["closed"] and found["verdict"] == "confirmed"
+            else 3
+        )
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Or Python complains again as it exits.
+        os.dup2(
+            os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno()
+        )  # Or Python complains again as it exits.
     except (CannotRun, Invalid, UnsupportedAlgorithm, MemoryError, *DAMAGE) as error:
-        print(printable(f"verify.py: {str(error) or 'there is not enough memory'}"), file=sys.stderr)
+        print(
+            printable(f"verify.py: {str(error) or 'there is not enough memory'}"), file=sys.stderr
+        )
     return 2
 
 
@@ -579,7 +735,9 @@ class Audit:
         self.keys: set[str] = set()  # All that were ever enrolled.
         self.revoked: set[str] = set()
         self.chiefs: set[str] = set()  # The unrevoked keys of officials with no jurisdiction.
-        self.current: dict[Jurisdiction, Json] = {None: UNPUBLISHED}  # Publications, in the order of their rows.
+        self.current: dict[Jurisdiction, Json] = {
+            None: UNPUBLISHED
+        }  # Publications, in the order of their rows.
         self.publications: list[Json] = []
         self.paths: set[str] = set()  # Of their files.
         self.files: list[Json] = []  # Those files, and the exhibits.
@@ -590,7 +748,9 @@ class Audit:
         self.plan: Json = None
         self.cards: dict[int, Json] = {}  # Those drawn, by row.
         self.scorings: dict[Sample, Iterator[Record]] = {}  # See `score`.
-        self.salts: dict[str, list[tuple[str, Json]]] = defaultdict(list)  # Each CCVR file's ballot ids and openings.
+        self.salts: dict[str, list[tuple[str, Json]]] = defaultdict(
+            list
+        )  # Each CCVR file's ballot ids and openings.
         self.counts: dict[str, Count] = {}
         self.dice = self.ended = ""
 
@@ -629,14 +789,28 @@ class Audit:
         action, i = case(line.event.action)
         with check(4):
             need(action == "init" and line.event.author == 1, "it is not party 1's init")
-            need([s.key for s in line.signatures] == [i.official.key], "the official has not signed it alone")
+            need(
+                [s.key for s in line.signatures] == [i.official.key],
+                "the official has not signed it alone",
+            )
             need(are_names(i.title) and are_names(i.official.name), "bad name")
             need(sound(i.official.key) and sound(i.ledger_key), "a key is not sound")
             need(all(0 < float(earlier.risk_limit) < 1 for earlier in i.follows), "bad risk limit")
         with check(5):
-            need(not (line.event.audit or line.event.basis or line.event.previous), "the first event follows something")
+            need(
+                not (line.event.audit or line.event.basis or line.event.previous),
+                "the first event follows something",
+            )
         self.init: Json = i
-        self.admit(Record(name=i.official.name, role="official", jurisdiction=None, members=[i.official], quorum=1))
+        self.admit(
+            Record(
+                name=i.official.name,
+                role="official",
+                jurisdiction=None,
+                members=[i.official],
+                quorum=1,
+            )
+        )
 
     def admit(self, party: Json) -> None:
         party.keys, party.last = {member.key for member in party.members}, None
@@ -655,20 +829,35 @@ class Audit:
         event, (action, body), self.line = signed.event, case(signed.event.action), len(self.hashes)
         number, who = ACTIONS[action]
         with check(4):
-            need(self.has_quorum(signed), "it is not signed by a quorum of an enrolled author, and nobody else")
-            need(self.revoked.isdisjoint(s.key for s in signed.signatures), "it is signed by a revoked key")
+            need(
+                self.has_quorum(signed),
+                "it is not signed by a quorum of an enrolled author, and nobody else",
+            )
+            need(
+                self.revoked.isdisjoint(s.key for s in signed.signatures),
+                "it is signed by a revoked key",
+            )
             self.author: Record = self.parties[event.author]
-            need(who in ("anyone", self.author.role) or (who == "chief" and self.author.chief), "its author may not")
+            need(
+                who in ("anyone", self.author.role) or (who == "chief" and self.author.chief),
+                "its author may not",
+            )
         with check(5):
             need(event.audit == self.hashes[0], "it is for another audit")
             self.basis: int = need(event.basis, "it has no basis").index
-            need(self.basis < self.line and self.hashes[self.basis] == event.basis.hash, "its basis is not in the log")
+            need(
+                self.basis < self.line and self.hashes[self.basis] == event.basis.hash,
+                "its basis is not in the log",
+            )
             need(event.previous == self.author.last, "it does not follow its author's last event")
         with check(15):
             need(not self.ended, "the audit has ended")
         with check(number):
             need(action != "init", "the audit has begun already")
-            need(not self.dice or action not in ("publish", "results", "plan", "contribute", "dice"), "after the dice")
+            need(
+                not self.dice or action not in ("publish", "results", "plan", "contribute", "dice"),
+                "after the dice",
+            )
             rule: Rule = getattr(self, "on_" + action.replace("-", "_"))(body)
             next(rule)
         return rule
@@ -676,23 +865,39 @@ class Audit:
     def on_enroll(self, e: Json) -> Rule:
         keys, where = [member.key for member in e.members], e.jurisdiction
         need(are_names(e.name) and e.name not in self.names, "the name is bad or taken")
-        need(1 <= e.quorum <= len(keys) <= (16 if e.role == "board" else 1), "bad quorum or number of members")
-        need(all(are_names(member.name) and sound(member.key) for member in e.members), "bad member")
-        need(different([*keys, self.init.ledger_key]) and self.keys.isdisjoint(keys), "a key is in use")
+        need(
+            1 <= e.quorum <= len(keys) <= (16 if e.role == "board" else 1),
+            "bad quorum or number of members",
+        )
+        need(
+            all(are_names(member.name) and sound(member.key) for member in e.members), "bad member"
+        )
+        need(
+            different([*keys, self.init.ledger_key]) and self.keys.isdisjoint(keys),
+            "a key is in use",
+        )
         need(len(self.parties) < 100_000, "it is past the limit of 100,000 parties")
         if new := (where is not None and where not in self.current):
             need(re.fullmatch(rb"[^:\0-\x1f\x7f]{1,50}", where.encode()), "bad jurisdiction")
-            need(not self.dice and not (None in self.current and self.publications), "the jurisdiction comes too late")
+            need(
+                not self.dice and not (None in self.current and self.publications),
+                "the jurisdiction comes too late",
+            )
             self.spend("jurisdictions", 2000)
         yield
         if new:
-            self.current.pop(None, None)  # The unnamed jurisdiction goes, and its attestation with it.
+            self.current.pop(
+                None, None
+            )  # The unnamed jurisdiction goes, and its attestation with it.
             self.failed.discard(None)
             self.current[where] = UNPUBLISHED
         self.admit(e)
 
     def on_revoke(self, r: Json) -> Rule:
-        need(r.key in self.keys and r.key not in self.revoked and r.reason, "it needs a key in use, and a reason")
+        need(
+            r.key in self.keys and r.key not in self.revoked and r.reason,
+            "it needs a key in use, and a reason",
+        )
         need(r.key not in self.author.keys or len(self.chiefs) > 1, "it revokes the last official")
         yield
         self.revoked.add(r.key)
@@ -702,25 +907,53 @@ class Audit:
 
     def check_contest(self, given: Json, reported: Json) -> Contest:
         contest, names = Contest(given), given.choices
-        need(are_names(given.name) and are_names(*names) and names[-1:] == ["Write-in"], "bad name or choices")
+        need(
+            are_names(given.name) and are_names(*names) and names[-1:] == ["Write-in"],
+            "bad name or choices",
+        )
         need(len(names) <= (64 if contest.ranked else 500), "too many choices")
-        need(contest.kind != "plurality" or (contest.rule.vote_for and contest.rule.seats), "bad plurality")
-        need(contest.kind != "supermajority" or 1 <= contest.rule.choice < len(names), "bad supermajority")
+        need(
+            contest.kind != "plurality" or (contest.rule.vote_for and contest.rule.seats),
+            "bad plurality",
+        )
+        need(
+            contest.kind != "supermajority" or 1 <= contest.rule.choice < len(names),
+            "bad supermajority",
+        )
         need(not contest.ranked or 1 <= contest.rule.ranks <= 64, "bad number of ranks")
         if reported:
-            need(len(reported.votes) == len(names), "the reported totals are not one for each choice")
-            need(reported.winner in (contest.all if contest.ranked else [None]), "bad reported winner")
+            need(
+                len(reported.votes) == len(names), "the reported totals are not one for each choice"
+            )
+            need(
+                reported.winner in (contest.all if contest.ranked else [None]),
+                "bad reported winner",
+            )
         return contest
 
     def on_publish(self, p: Json) -> Rule:
-        old, files = self.current[here := self.here()], [p.style, *(piece.file for piece in p.pieces)]
-        p.line, p.jurisdiction, p.missing = self.line, here, p.missing_cvrs.rows if p.missing_cvrs else 0
-        p.labels = {f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards for b in p.manifest or []}
+        old, files = (
+            self.current[here := self.here()],
+            [p.style, *(piece.file for piece in p.pieces)],
+        )
+        p.line, p.jurisdiction, p.missing = (
+            self.line,
+            here,
+            p.missing_cvrs.rows if p.missing_cvrs else 0,
+        )
+        p.labels = {
+            f"{b.tabulator}/{b.batch}" if b.tabulator else b.batch: b.cards
+            for b in p.manifest or []
+        }
         self.saw(old.line, "the current publication")
         self.spend("publications", 5000)
         self.spend("publications after an order to count", 300, 1 if self.counts else 0)
         need(1 <= p.rows <= 200_000_000 - self.n() + old.rows, "bad number of rows")
-        need(not p.missing_cvrs or (p.manifest and p.missing_cvrs.reason and 1 <= p.missing <= p.rows), "bad missing")
+        need(
+            not p.missing_cvrs
+            or (p.manifest and p.missing_cvrs.reason and 1 <= p.missing <= p.rows),
+            "bad missing",
+        )
         need(p.privacy_risk != "", "a reason is empty")
         if p.manifest is not None:
             need(len(p.labels) == len(p.manifest), "the manifest repeats a batch")
@@ -728,16 +961,31 @@ class Audit:
         names = [piece.contest.name for piece in p.pieces] + [omitted.name for omitted in p.omitted]
         need(len(names) <= 10_000 and are_names(*names), "bad names of contests")
         paths = [file.path for file in files]
-        need(all(is_path(path) and path not in self.paths for path in paths) and different(paths), "bad path")
-        need(all(omitted.cards <= p.rows - p.missing for omitted in p.omitted), "more cards are omitted than have CVRs")
+        need(
+            all(is_path(path) and path not in self.paths for path in paths) and different(paths),
+            "bad path",
+        )
+        need(
+            all(omitted.cards <= p.rows - p.missing for omitted in p.omitted),
+            "more cards are omitted than have CVRs",
+        )
         for piece in p.pieces:
             contest = self.check_contest(piece.contest, piece.reported)
-            selections, groups = [numbers(s) for s, _ in piece.tally], [cards for _, cards in piece.tally]
+            selections, groups = (
+                [numbers(s) for s, _ in piece.tally],
+                [cards for _, cards in piece.tally],
+            )
             piece.ccvrs, piece.ballots = sum(groups), piece.reported and piece.reported.ballots
             with check(where=piece.contest.name):
-                need(all(map(contest.admits, selections)) and ascending(selections) and all(groups), "bad tally")
+                need(
+                    all(map(contest.admits, selections)) and ascending(selections) and all(groups),
+                    "bad tally",
+                )
                 need(piece.ccvrs <= p.rows - p.missing, "it has more CCVRs than there are CVRs")
-                need(piece.ballots is None or 0 <= piece.ballots - piece.ccvrs <= p.missing, "other cards are reported")
+                need(
+                    piece.ballots is None or 0 <= piece.ballots - piece.ccvrs <= p.missing,
+                    "other cards are reported",
+                )
                 need(p.privacy_risk or private(piece.ccvrs, groups), "it fails the privacy test")
         self.keeps_counts(self.current | {here: p}, self.results)
         yield
@@ -756,7 +1004,10 @@ class Audit:
         for entry in s.contests:
             self.check_contest(entry.contest, entry.reported)
             places = [part.jurisdiction for part in entry.parts]
-            need(places and different(places) and all(where in self.current for where in places), "bad parts")
+            need(
+                places and different(places) and all(where in self.current for where in places),
+                "bad parts",
+            )
         self.keeps_counts(self.current, results)
         yield
         self.results, self.plan, self.known_races = results, None, None
@@ -766,31 +1017,60 @@ class Audit:
             return
         after = find_races(current, results)
         publishing = {where for where in current if current[where] is not self.current[where]}
-        new_manifest = {where for where in publishing if current[where].manifest != self.current[where].manifest}
+        new_manifest = {
+            where for where in publishing if current[where].manifest != self.current[where].manifest
+        }
         for name, count in self.counts.items():
-            old, new = self.races()[name], need(after.get(name), f"it would withdraw the hand count of {name}")
+            old, new = (
+                self.races()[name],
+                need(after.get(name), f"it would withdraw the hand count of {name}"),
+            )
             if count.entered:
-                need(new.definition == old.definition and new.ballots == old.ballots, f"it changes the race {name}")
+                need(
+                    new.definition == old.definition and new.ballots == old.ballots,
+                    f"it changes the race {name}",
+                )
                 may_change = publishing - set(count.entered) if count.round == 1 else set()
                 for where in {*old.parts, *new.parts, *count.entered} - may_change:
-                    need((where in new.parts) == (where in old.parts), f"it adds or drops a part of {name}")
-                    need(where not in old.parts or new.parts[where].n_c == old.parts[where].n_c, "it changes an N_c")
-                    need(where not in new_manifest, f"it changes a manifest that the count of {name} rests on")
+                    need(
+                        (where in new.parts) == (where in old.parts),
+                        f"it adds or drops a part of {name}",
+                    )
+                    need(
+                        where not in old.parts or new.parts[where].n_c == old.parts[where].n_c,
+                        "it changes an N_c",
+                    )
+                    need(
+                        where not in new_manifest,
+                        f"it changes a manifest that the count of {name} rests on",
+                    )
 
     # ---- Check 7: attestation ----
 
     def on_attest(self, a: Json) -> Rule:
         publication, c = self.current[here := self.here()], a.accounting
         self.saw(publication.line, "the current publication")
-        need(a.statement and a.explanation != "" and are_exhibits(a.exhibits), "an empty reason, or bad exhibits")
-        need(not a.passed or (publication.line and not self.dice), "it passes with no publication, or after the dice")
+        need(
+            a.statement and a.explanation != "" and are_exhibits(a.exhibits),
+            "an empty reason, or bad exhibits",
+        )
+        need(
+            not a.passed or (publication.line and not self.dice),
+            "it passes with no publication, or after the dice",
+        )
         adds_up = (
             c.cards_cast in (None, cast := publication.rows)
             and c.cards_issued in (None, cast + (c.cards_spoiled or 0) + (c.cards_unused or 0))
-            and (c.voters is None or c.voters * (1 if c.cards_per_voter is None else c.cards_per_voter) == cast)
+            and (
+                c.voters is None
+                or c.voters * (1 if c.cards_per_voter is None else c.cards_per_voter) == cast
+            )
             and (c.seals_checked or 0) == (c.seals_intact or 0)
         )
-        need(not a.passed or adds_up or a.explanation, "the accounting does not add up, and is not explained")
+        need(
+            not a.passed or adds_up or a.explanation,
+            "the accounting does not add up, and is not explained",
+        )
         yield
         self.attested_at[here] = self.line
         self.files += a.exhibits
@@ -813,26 +1093,47 @@ class Audit:
         need(None in self.current or self.latest["results"], "a statewide audit needs results")
         self.saw(self.latest["results"], "the results")
         self.spend("results and plans", 100)
-        (method, options), names, races = case(plan.method), [entry.name for entry in plan.contests], self.races()
+        (method, options), names, races = (
+            case(plan.method),
+            [entry.name for entry in plan.contests],
+            self.races(),
+        )
         plan.simple, plan.n, plan.contributions = method == "super-simple", self.n(), []
         plan.alpha, plan.gamma = float(plan.risk_limit), options.gamma and float(options.gamma)
-        need(0 < plan.alpha < 1 and (plan.gamma is None or plan.gamma > 1) and plan.max_draws != 0, "bad parameter")
-        need(1 <= len(names) <= 10_000 and different(names) and set(names) <= races.keys(), "bad list of races")
+        need(
+            0 < plan.alpha < 1 and (plan.gamma is None or plan.gamma > 1) and plan.max_draws != 0,
+            "bad parameter",
+        )
+        need(
+            1 <= len(names) <= 10_000 and different(names) and set(names) <= races.keys(),
+            "bad list of races",
+        )
         work = sum(len(entry.assertions) * len(races[entry.name].tally) for entry in plan.contests)
         self.spend("units of work", 2_000_000_000, work)
         self.spent["assertions"] = self.spent["sets"] = 0  # These two limits are for each plan.
-        plan.races = {n: self.plan_race(races[c.name], c.assertions) for n, c in enumerate(plan.contests, 1)}
-        live, most = [planned for planned in plan.races.values() if not planned.barred], plan.max_draws or plan.n
+        plan.races = {
+            n: self.plan_race(races[c.name], c.assertions) for n, c in enumerate(plan.contests, 1)
+        }
+        live, most = (
+            [planned for planned in plan.races.values() if not planned.barred],
+            plan.max_draws or plan.n,
+        )
         if plan.simple:
             tolerance = float(vars(options)["lambda"])
-            need(0 < tolerance < 1 and 0 < rho(plan.alpha, plan.gamma, tolerance) < math.inf, "bad lambda")
+            need(
+                0 < tolerance < 1 and 0 < rho(plan.alpha, plan.gamma, tolerance) < math.inf,
+                "bad lambda",
+            )
             plan.v = float(min((min(planned.margins) for planned in live), default=1))
             plan.n0 = math.ceil(rho(plan.alpha, plan.gamma, tolerance) / (plan.v / plan.n))
             for planned in live:
                 planned.barred = plan.n0 > most
             plan.samples = {None: Sample(list(plan.races.values()), most)}
         else:
-            need(options.trust_cvr_counts or all(p.race.counts_reported for p in live), "a race lacks reported counts")
+            need(
+                options.trust_cvr_counts or all(p.race.counts_reported for p in live),
+                "a race lacks reported counts",
+            )
             plan.samples = {n: Sample([p], min(most, p.race.rows)) for n, p in plan.races.items()}
         yield
         self.plan, self.scorings = plan, {}
@@ -843,58 +1144,113 @@ class Audit:
         self.spend("assertions", 100_000, len(assertions) + len(given))
         for a in given:
             among = sorted({a.winner, a.loser}) if a.continuing is None else a.continuing
-            need(a.winner != a.loser and {a.winner, a.loser} <= set(among) <= set(race.contest.all), "bad assertion")
+            need(
+                a.winner != a.loser and {a.winner, a.loser} <= set(among) <= set(race.contest.all),
+                "bad assertion",
+            )
             need(ascending(among), "an assertion's choices are out of order")
             kind = "not-before" if a.continuing is None else "not-next"
             assertions.append(Assertion(kind, a.winner, a.loser, frozenset(among)))
-        for size in search(assertions, race.contest.all, race.ccvr_outcome.winners[0]) if given else ():
-            need(size < len(race.contest.all), f"the assertions do not exclude every other winner of {race.name}")
+        for size in (
+            search(assertions, race.contest.all, race.ccvr_outcome.winners[0]) if given else ()
+        ):
+            need(
+                size < len(race.contest.all),
+                f"the assertions do not exclude every other winner of {race.name}",
+            )
             self.spend("sets", 200_000)
         planned = Planned(race, assertions)
-        need(not given or min(planned.scores) > 0, f"an assertion is not true of the CCVRs of {race.name}")
+        need(
+            not given or min(planned.scores) > 0,
+            f"an assertion is not true of the CCVRs of {race.name}",
+        )
         return planned
 
     def on_contribute(self, c: Json) -> Rule:
-        need(self.plan and len(self.plan.contributions) < 10_000, "it needs a plan with under 10,000 contributions")
+        need(
+            self.plan and len(self.plan.contributions) < 10_000,
+            "it needs a plan with under 10,000 contributions",
+        )
         self.saw(self.latest["plan"], "the plan")
         yield
         self.plan.contributions.append(c.digest)
 
     def on_dice(self, d: Json) -> Rule:
-        need(self.plan and re.fullmatch("[0-9]{20,200}", d.digits), "it needs a plan, and 20 to 200 digits")
-        self.saw(max(self.latest["plan"], self.latest["contribute"]), "the plan and all its contributions")
+        need(
+            self.plan and re.fullmatch("[0-9]{20,200}", d.digits),
+            "it needs a plan, and 20 to 200 digits",
+        )
+        self.saw(
+            max(self.latest["plan"], self.latest["contribute"]),
+            "the plan and all its contributions",
+        )
         self.attested()
         yield
-        self.dice, self.sampler = d.digits, Sampler(self.plan.sampler, ",".join([d.digits, *self.plan.contributions]))
-        self.starts = [0, *accumulate(p.rows for p in self.current.values())]  # The rows before each jurisdiction's.
+        self.dice, self.sampler = (
+            d.digits,
+            Sampler(self.plan.sampler, ",".join([d.digits, *self.plan.contributions])),
+        )
+        self.starts = [
+            0,
+            *accumulate(p.rows for p in self.current.values()),
+        ]  # The rows before each jurisdiction's.
 
     # ---- Check 10: draws ----
 
     def on_draw(self, w: Json) -> Rule:
-        need(self.dice and self.latest["dice"] <= self.basis, "it needs dice that its author had seen")
+        need(
+            self.dice and self.latest["dice"] <= self.basis,
+            "it needs dice that its author had seen",
+        )
         plan, keys, places = self.plan, [given.contest for given in w.samples], list(self.current)
-        need(keys and all(key in plan.samples for key in keys) and ascending(key or 0 for key in keys), "bad samples")
+        need(
+            keys
+            and all(key in plan.samples for key in keys)
+            and ascending(key or 0 for key in keys),
+            "bad samples",
+        )
         samples = [(plan.samples[given.contest], given.rows) for given in w.samples]
         self.spend("draw events", 10_000)
         self.spend("draws", 5_000_000, sum(len(rows) for _, rows in samples))
-        self.spend("units of work", 2_000_000_000, sum((len(s.rows) + len(rows)) * s.assertions for s, rows in samples))
+        self.spend(
+            "units of work",
+            2_000_000_000,
+            sum((len(s.rows) + len(rows)) * s.assertions for s, rows in samples),
+        )
         new = sorted({row for _, rows in samples for row in rows if row not in self.cards})
-        need([card.row for card in w.cards] == new, "its cards are not the rows that are newly drawn")
+        need(
+            [card.row for card in w.cards] == new, "its cards are not the rows that are newly drawn"
+        )
         need(all(1 <= row <= plan.n for row in new), "a row is out of range")
         for card in w.cards:
-            card.jurisdiction, card.listed = places[bisect_left(self.starts, card.row) - 1], set(card.pieces or ())
+            card.jurisdiction, card.listed = (
+                places[bisect_left(self.starts, card.row) - 1],
+                set(card.pieces or ()),
+            )
         cards = dict(zip(new, w.cards))
         for sample, rows in samples:
             need(score(self, sample).state == "in progress", "the sample is not in progress")
             need(1 <= len(rows) <= sample.most - len(sample.rows), "it has no draws, or too many")
             if plan.simple:
                 draws = enumerate(rows, len(sample.rows) + 1)
-                need(all(row == self.sampler.row(j, plan.n) for j, row in draws), "it does not follow from the seed")
+                need(
+                    all(row == self.sampler.row(j, plan.n) for j, row in draws),
+                    "it does not follow from the seed",
+                )
                 continue
-            need(ascending((self.sampler.x(row), row) for row in sample.rows[-1:] + rows), "tickets are out of order")
+            need(
+                ascending((self.sampler.x(row), row) for row in sample.rows[-1:] + rows),
+                "tickets are out of order",
+            )
             for card in (cards.get(row) or self.cards[row] for row in rows):
-                part = need(sample.races[0].race.published.get(card.jurisdiction), f"row {card.row} is not of a part")
-                need(card.pieces is None or part.number in card.listed, f"row {card.row} does not list the race")
+                part = need(
+                    sample.races[0].race.published.get(card.jurisdiction),
+                    f"row {card.row} is not of a part",
+                )
+                need(
+                    card.pieces is None or part.number in card.listed,
+                    f"row {card.row} does not list the race",
+                )
         yield
         self.cards.update(cards)
         for sample, rows in samples:
@@ -905,16 +1261,25 @@ class Audit:
 
     def entries(self, cards: Json, key: str) -> Iterator[tuple[int, Planned, Json]]:
         """Each answer or opening, with its row and race."""
-        need(cards and ascending(card.row for card in cards), "its cards are missing or out of order")
+        need(
+            cards and ascending(card.row for card in cards), "its cards are missing or out of order"
+        )
         for row, entries in ((card.row, getattr(card, key)) for card in cards):
-            need(entries and ascending(e.contest for e in entries), f"row {row}'s contests are missing or out of order")
+            need(
+                entries and ascending(e.contest for e in entries),
+                f"row {row}'s contests are missing or out of order",
+            )
             yield from ((row, self.asked(row, entry.contest), entry) for entry in entries)
 
     def asked(self, row: int, contest: int) -> Planned:
         card = need(self.cards.get(row), f"row {row} has not been drawn")
         need(card.jurisdiction == self.here(), f"row {row} is of another jurisdiction")
         planned: Planned = need(self.plan.races.get(contest), f"race {contest} is not planned")
-        asked = card.pieces is not None and not planned.barred and planned.race.asked_in(card.jurisdiction)
+        asked = (
+            card.pieces is not None
+            and not planned.barred
+            and planned.race.asked_in(card.jurisdiction)
+        )
         need(asked and row in planned.sample.drawn_at, f"row {row} is not asked in race {contest}")
         return planned
 
@@ -937,33 +1302,56 @@ class Audit:
         need(b.amends != "", "a reason is empty")
         for lost in ([answer.seen == "not-found" for answer in card.answers] for card in b.cards):
             need(all(lost) or not any(lost), "a card is partly found")
-        answers = [(row, p, self.reading(p.race, answer.seen)) for row, p, answer in self.entries(b.cards, "answers")]
+        answers = [
+            (row, p, self.reading(p.race, answer.seen))
+            for row, p, answer in self.entries(b.cards, "answers")
+        ]
         for row, planned, _ in answers:
             earlier = len(planned.readings.get(row, ()))
-            need(1 <= earlier <= 19 if b.amends else earlier == 0, f"row {row} has {earlier} readings")
-            self.saw(planned.read_at.get(row, planned.sample.drawn_at[row]), "the draw, or the latest reading")
+            need(
+                1 <= earlier <= 19 if b.amends else earlier == 0,
+                f"row {row} has {earlier} readings",
+            )
+            self.saw(
+                planned.read_at.get(row, planned.sample.drawn_at[row]),
+                "the draw, or the latest reading",
+            )
         yield
         for row, planned, reading in answers:
             rescore_if_known(self, planned, row)
             readings = planned.readings.get(row, [])
             replaces = set(readings) == {"not-found"} and row not in planned.openings
-            planned.readings[row], planned.read_at[row] = [reading] if replaces else [*readings, reading], self.line
+            planned.readings[row], planned.read_at[row] = (
+                [reading] if replaces else [*readings, reading],
+                self.line,
+            )
             if isinstance(reading, tuple):
                 planned.race.marked_in.add(self.here())
 
     def on_reveal(self, v: Json) -> Rule:
-        openings = [(row, planned, *case(entry.shown)) for row, planned, entry in self.entries(v.cards, "openings")]
+        openings = [
+            (row, planned, *case(entry.shown))
+            for row, planned, entry in self.entries(v.cards, "openings")
+        ]
         for row, planned, kind, opened in openings:
-            need(row in planned.readings and row not in planned.openings, f"row {row} is unread, or opened already")
+            need(
+                row in planned.readings and row not in planned.openings,
+                f"row {row} is unread, or opened already",
+            )
             self.saw(planned.read_at[row], "the latest reading")
             part = planned.race.published.get(self.here())
             lists = part is not None and part.number in self.cards[row].listed
             need((kind == "unlisted") != lists, f"row {row} is not shown as its style row has it")
-            need(not opened or planned.race.contest.admits(numbers(opened.selection)), f"row {row} has a bad selection")
+            need(
+                not opened or planned.race.contest.admits(numbers(opened.selection)),
+                f"row {row} has a bad selection",
+            )
         yield
         for row, planned, kind, opened in openings:
             rescore_if_known(self, planned, row)
-            planned.openings[row] = numbers(opened.selection) if opened and opened.selection is not None else kind
+            planned.openings[row] = (
+                numbers(opened.selection) if opened and opened.selection is not None else kind
+            )
             if opened:
                 path = planned.race.published[self.here()].piece.file.path
                 self.salts[path].append((self.cards[row].ballot_id, opened))
@@ -978,48 +1366,94 @@ class Audit:
         self.scorings.clear()
 
     def open_count(self, name: str) -> tuple[Count, Race]:
-        need(name in self.counts and not self.counts[name].ended, "no count of that race is under way")
+        need(
+            name in self.counts and not self.counts[name].ended,
+            "no count of that race is under way",
+        )
         self.saw(self.counts[name].line, "the order")
         return self.counts[name], self.races()[name]
 
     def on_end_count(self, x: Json) -> Rule:
         count, race = self.open_count(x.contest)
-        need(x.reason and count.result(self, race).state != "settled", "it has no reason, or the count has settled")
+        need(
+            x.reason and count.result(self, race).state != "settled",
+            "it has no reason, or the count has settled",
+        )
         yield
         count.ended = True
 
     def on_totals(self, t: Json) -> Rule:
         (count, race), publication = self.open_count(t.contest), self.current[here := self.here()]
-        contest, labels, names = race.contest, publication.labels, [write_in.name for write_in in t.write_ins]
+        contest, labels, names = (
+            race.contest,
+            publication.labels,
+            [write_in.name for write_in in t.write_ins],
+        )
         need(race.asked_in(here), "the race is local to another jurisdiction")
         self.saw(max(self.latest["results"], publication.line), "the publication and the results")
         need(t.amends != "" and t.privacy_risk != "", "a reason is empty")
         need(len(t.votes) == len(contest.choices), "its totals are not one for each choice")
         totals = {name: votes for name, votes in zip(contest.choices, t.votes) if votes is not None}
         if not count.round:
-            need(t.round == 1 and None not in t.votes, "the first totals have round 1, and every choice")
+            need(
+                t.round == 1 and None not in t.votes,
+                "the first totals have round 1, and every choice",
+            )
         elif t.round == count.round:
             need(totals.keys() == count.continuing, "its choices are not those of its round")
         else:
             need(t.round == count.round + 1, "its round is out of turn")
             need(count.result(self, race).state == "needs a round", "no further round is needed")
-            need(totals and totals.keys() < count.continuing, "a round needs fewer choices, and some")
-            out, lowest = [count.votes[c] for c in count.continuing - set(totals)], min(count.votes[c] for c in totals)
-            need(sum(out) < lowest or out == [lowest], "the choices that go out are not those with fewest votes")
-        count = count if t.round == count.round else Count(count.line, t.round, set(totals), count.entered)
+            need(
+                totals and totals.keys() < count.continuing, "a round needs fewer choices, and some"
+            )
+            out, lowest = (
+                [count.votes[c] for c in count.continuing - set(totals)],
+                min(count.votes[c] for c in totals),
+            )
+            need(
+                sum(out) < lowest or out == [lowest],
+                "the choices that go out are not those with fewest votes",
+            )
+        count = (
+            count
+            if t.round == count.round
+            else Count(count.line, t.round, set(totals), count.entered)
+        )
         need(t.batches and are_names(*t.batches), "bad batches")
-        need(not labels or all(batch in labels for batch in t.batches), "a batch is not in the manifest")
+        need(
+            not labels or all(batch in labels for batch in t.batches),
+            "a batch is not in the manifest",
+        )
         t.held = sum(labels.get(batch, 0) for batch in t.batches)
         need(not labels or t.held >= t.cards, "it has more cards than its batches")
         old = count.entries.get((here, t.batches[0]))
         need(not t.amends or (old and set(old.batches) == set(t.batches)), "it amends no entry")
-        need(t.amends or all((here, batch) not in count.entries for batch in t.batches), "a batch is entered twice")
-        need(not names or contest.kind == "plurality", "only a plurality contest takes named write-ins")
+        need(
+            t.amends or all((here, batch) not in count.entries for batch in t.batches),
+            "a batch is entered twice",
+        )
+        need(
+            not names or contest.kind == "plurality",
+            "only a plurality contest takes named write-ins",
+        )
         need(ascending(names) and are_names(*names, *contest.choices), "bad write-ins")
-        need(len({*names, *count.votes} - set(contest.choices)) <= 500, "it is past the limit of 500 named write-ins")
-        t.totals, valid = Counter(totals | {w.name: w.votes for w in t.write_ins}), t.cards - t.no_vote
-        need(max(t.totals.values()) <= valid <= t.totals.total() <= contest.k * valid, "its votes do not fit its cards")
-        need(t.privacy_risk or private(t.cards, [*t.totals.values(), t.no_vote]), "it fails the privacy test")
+        need(
+            len({*names, *count.votes} - set(contest.choices)) <= 500,
+            "it is past the limit of 500 named write-ins",
+        )
+        t.totals, valid = (
+            Counter(totals | {w.name: w.votes for w in t.write_ins}),
+            t.cards - t.no_vote,
+        )
+        need(
+            max(t.totals.values()) <= valid <= t.totals.total() <= contest.k * valid,
+            "its votes do not fit its cards",
+        )
+        need(
+            t.privacy_risk or private(t.cards, [*t.totals.values(), t.no_vote]),
+            "it fails the privacy test",
+        )
         yield
         self.counts[t.contest] = count
         count.entered.setdefault(here, set()).add(t.round)
@@ -1033,27 +1467,52 @@ class Audit:
     def on_note(self, n: Json) -> Rule:
         need(n.text and are_exhibits(n.attachments), "it has no text, or bad attachments")
         if n.refused:
-            event, event_id, (action, body) = n.refused.event, signed_id(n.refused), case(n.refused.event.action)
-            need(event.version == 1 and event.audit == self.hashes[0], "the refused event is not for this audit")
-            need(self.has_quorum(n.refused), "the refused event is not signed by a quorum of its author")
+            event, event_id, (action, body) = (
+                n.refused.event,
+                signed_id(n.refused),
+                case(n.refused.event.action),
+            )
+            need(
+                event.version == 1 and event.audit == self.hashes[0],
+                "the refused event is not for this audit",
+            )
+            need(
+                self.has_quorum(n.refused),
+                "the refused event is not signed by a quorum of its author",
+            )
             author = self.parties[event.author]
-            need(author is not self.author and event.previous == author.last, "it is not another party's next event")
+            need(
+                author is not self.author and event.previous == author.last,
+                "it is not another party's next event",
+            )
             spent, accepted = self.spent.copy(), None
             with suppress(Invalid):
                 accepted = self.consider(n.refused)
             need(not accepted, "the rules would have accepted the event that it calls refused")
-            self.spent, self.author = spent, author  # A refused event spends nothing. Its readings are its author's.
-            self.spend("refusals", 100, 0 if action in ("attest", "contribute", "read", "reveal", "totals") else 1)
+            self.spent, self.author = (
+                spent,
+                author,
+            )  # A refused event spends nothing. Its readings are its author's.
+            self.spend(
+                "refusals",
+                100,
+                0 if action in ("attest", "contribute", "read", "reveal", "totals") else 1,
+            )
         yield
         self.files += n.attachments
         if n.refused:
             author.last = event_id
             self.ids.add(event_id)
             cards = body.cards if action == "read" and author.role == "board" else []
-            for row, answer in ((card.row, a) for card in cards for a in card.answers if a.seen != "not-found"):
+            for row, answer in (
+                (card.row, a) for card in cards for a in card.answers if a.seen != "not-found"
+            ):
                 with suppress(Invalid):
                     planned = self.asked(row, answer.contest)
-                    reading, kept = self.reading(planned.race, answer.seen), planned.refused.setdefault(row, [])
+                    reading, kept = (
+                        self.reading(planned.race, answer.seen),
+                        planned.refused.setdefault(row, []),
+                    )
                     if len(kept) < 20:
                         rescore_if_known(self, planned, row)
                         kept.append(reading if len(kept) < 19 else "no-consensus")
@@ -1064,9 +1523,21 @@ class Audit:
         verdict, contests = verdict_of(self)
         need(z.verdict == verdict, f"it states {z.verdict}, but the verdict is {verdict}")
         statuses = {contest["status"] for contest in contests}
-        decided, pending = statuses & {"confirmed", "hand-counted"}, statuses & {"in-progress", "hand-count-required"}
-        partly = verdict == "no-outcome" and None not in self.current and self.plan and decided and not pending
-        need(partly or verdict in ("confirmed", "corrected"), f"an audit cannot close while it is {verdict}")
+        decided, pending = (
+            statuses & {"confirmed", "hand-counted"},
+            statuses & {"in-progress", "hand-count-required"},
+        )
+        partly = (
+            verdict == "no-outcome"
+            and None not in self.current
+            and self.plan
+            and decided
+            and not pending
+        )
+        need(
+            partly or verdict in ("confirmed", "corrected"),
+            f"an audit cannot close while it is {verdict}",
+        )
         yield
         self.ended = "closed"
 
@@ -1107,14 +1578,22 @@ class Contest:
 
     def admits(self, selection: Selection) -> bool:
         most, ordered = (self.rule.ranks, different) if self.ranked else (self.k, ascending)
-        return len(selection) <= most and ordered(selection) and all(choice in self.all for choice in selection)
+        return (
+            len(selection) <= most
+            and ordered(selection)
+            and all(choice in self.all for choice in selection)
+        )
 
     def count_marks(self, marks: list[int]) -> int:
         return len(set(marks) - {self.all[-1]}) + marks.count(self.all[-1])
 
     def select(self, kind: str, marks: Json) -> Selection:
         if kind != "ranks":
-            return tuple(sorted(set(marks))) if kind == "votes" and self.count_marks(marks) <= self.k else ()
+            return (
+                tuple(sorted(set(marks)))
+                if kind == "votes" and self.count_marks(marks) <= self.k
+                else ()
+            )
         selection: Selection = ()
         marked = [place for place, rank in enumerate(marks) if rank]
         for before, place in pairwise([-1, *marked]):
@@ -1134,13 +1613,19 @@ class Contest:
         """From one total for each choice. A hand count's named write-ins make the list longer."""
         if self.kind == "supermajority":
             lead = totals[self.rule.choice - 1] - Fraction(self.rule.threshold) * sum(totals)
-            return Outcome((self.rule.choice,) if lead > 0 else (), (self.rule.choice,) if lead == 0 else ())
+            return Outcome(
+                (self.rule.choice,) if lead > 0 else (), (self.rule.choice,) if lead == 0 else ()
+            )
         if len(totals) == 1:
             return Outcome((1,))
         s = 1 if self.ranked else min(self.rule.seats, len(totals) - 1)
-        last_in, t = sorted(totals, reverse=True)[s - 1 : s + 1]  # The s-th highest total, and the next.
+        last_in, t = sorted(totals, reverse=True)[
+            s - 1 : s + 1
+        ]  # The s-th highest total, and the next.
         winners = tuple(c for c, total in enumerate(totals, 1) if total > t)
-        return Outcome(winners, tuple(c for c, total in enumerate(totals, 1) if total == t and last_in == t))
+        return Outcome(
+            winners, tuple(c for c, total in enumerate(totals, 1) if total == t and last_in == t)
+        )
 
     def runoff(self, tally: Counter[Selection]) -> Outcome:
         continuing = set(self.all)
@@ -1148,7 +1633,9 @@ class Contest:
             votes: Counter[int] = Counter()
             for selection, cards in tally.items():
                 votes[first_of(selection, continuing)] += cards
-            continuing.remove(min(continuing, key=lambda c: (votes[c], -c)))  # Of equals, the highest number goes.
+            continuing.remove(
+                min(continuing, key=lambda c: (votes[c], -c))
+            )  # Of equals, the highest number goes.
         return Outcome(tuple(continuing))
 
     def assertions(self, totals: list[int]) -> Iterator[Assertion]:
@@ -1171,8 +1658,14 @@ class Contest:
 class Part:
     """A jurisdiction's part in a race. w, b and n_c are None if they are unknown."""
 
-    def __init__(self, publication: Json, number: int = 0, omitted: Json = None, b: int | None = None) -> None:
-        self.publication, self.number, self.for_privacy = publication, number, omitted and omitted.why == "privacy"
+    def __init__(
+        self, publication: Json, number: int = 0, omitted: Json = None, b: int | None = None
+    ) -> None:
+        self.publication, self.number, self.for_privacy = (
+            publication,
+            number,
+            omitted and omitted.why == "privacy",
+        )
         self.piece: Json = publication.pieces[number - 1] if number else None
         w = omitted.cards if omitted else self.piece.ccvrs if self.piece else None
         b = self.piece.ballots if self.piece and b is None else b
@@ -1183,10 +1676,19 @@ class Part:
 
 
 class Race:
-    def __init__(self, name: str, given: Json, parts: dict[Jurisdiction, Part], shared: bool) -> None:
+    def __init__(
+        self, name: str, given: Json, parts: dict[Jurisdiction, Part], shared: bool
+    ) -> None:
         """`given` is a contest of the results if the race is shared, and a piece if it is local."""
-        self.name, self.parts, self.shared, self.contest = name, parts, shared, Contest(given.contest)
-        self.published = {where: p for where, p in parts.items() if p.piece and p.piece.contest == given.contest}
+        self.name, self.parts, self.shared, self.contest = (
+            name,
+            parts,
+            shared,
+            Contest(given.contest),
+        )
+        self.published = {
+            where: p for where, p in parts.items() if p.piece and p.piece.contest == given.contest
+        }
         self.omitted = {where: p for where, p in parts.items() if p.for_privacy}
         self.rows = sum(part.n_c or 0 for part in self.published.values())  # R
         self.omitted_cards = sum(part.n_c or 0 for part in self.omitted.values())
@@ -1194,15 +1696,23 @@ class Race:
         for part in self.published.values():
             self.tally.update({numbers(selection): cards for selection, cards in part.piece.tally})
         self.totals = [0] * len(self.contest.all)
-        for choice, cards in ((c, cards) for selection, cards in self.tally.items() for c in selection):
+        for choice, cards in (
+            (c, cards) for selection, cards in self.tally.items() for c in selection
+        ):
             self.totals[choice - 1] += cards
         contest, reported = self.contest, given.reported
-        self.ccvr_outcome = contest.runoff(self.tally) if contest.ranked else contest.outcome(self.totals)
+        self.ccvr_outcome = (
+            contest.runoff(self.tally) if contest.ranked else contest.outcome(self.totals)
+        )
         self.announced = self.ccvr_outcome
         if reported:
-            self.announced = Outcome((reported.winner,)) if contest.ranked else contest.outcome(reported.votes)
+            self.announced = (
+                Outcome((reported.winner,)) if contest.ranked else contest.outcome(reported.votes)
+            )
         self.ballots = reported and reported.ballots
-        self.counts_reported = self.ballots is not None or all(part.b is not None for part in parts.values())
+        self.counts_reported = self.ballots is not None or all(
+            part.b is not None for part in parts.values()
+        )
         least, most = sum(p.w or 0 for p in parts.values()), sum(p.n_c or 0 for p in parts.values())
         self.obstructed = (
             len(self.published) + len(self.omitted) < len(parts)  # A part is unusable,
@@ -1212,7 +1722,9 @@ class Race:
             or self.announced != self.ccvr_outcome
         )
         self.definition = given.contest
-        self.marked_in: set[Jurisdiction] = set()  # Where a card has a reading, or a refused one, that is marks.
+        self.marked_in: set[Jurisdiction] = (
+            set()
+        )  # Where a card has a reading, or a refused one, that is marks.
 
     def asked_in(self, where: Jurisdiction) -> bool:
         return self.shared or where in self.parts
@@ -1224,19 +1736,31 @@ def local_name(name: str, where: Jurisdiction) -> str:
 
 def find_races(current: dict[Jurisdiction, Json], results: dict[str, Json]) -> dict[Any, Race]:
     """The races in order, by name. One whose name is taken goes by its place, so that no event can name it."""
-    listed = {name: {part.jurisdiction: part.ballots for part in entry.parts} for name, entry in results.items()}
-    parts = {name: {where: Part(current[where], b=b) for where, b in listed[name].items()} for name in results}
+    listed = {
+        name: {part.jurisdiction: part.ballots for part in entry.parts}
+        for name, entry in results.items()
+    }
+    parts = {
+        name: {where: Part(current[where], b=b) for where, b in listed[name].items()}
+        for name in results
+    }
     local = []
     for where, p in current.items():
         for number, piece in enumerate(p.pieces, 1):
             if (name := piece.contest.name) in results:
                 parts[name][where] = Part(p, number, b=listed[name].get(where))
             else:
-                local.append(Race(local_name(name, where), piece, {where: Part(p, number)}, shared=False))
+                local.append(
+                    Race(local_name(name, where), piece, {where: Part(p, number)}, shared=False)
+                )
         for omitted in p.omitted:
             if omitted.name in results and omitted.why != "no-cvrs":
-                parts[omitted.name][where] = Part(p, omitted=omitted, b=listed[omitted.name].get(where))
-    races: dict[Any, Race] = {name: Race(name, entry, parts[name], shared=True) for name, entry in results.items()}
+                parts[omitted.name][where] = Part(
+                    p, omitted=omitted, b=listed[omitted.name].get(where)
+                )
+    races: dict[Any, Race] = {
+        name: Race(name, entry, parts[name], shared=True) for name, entry in results.items()
+    }
     for race in local:
         races[len(races) if race.name in races else race.name] = race
     return races
@@ -1255,7 +1779,9 @@ class Assertion(NamedTuple):
 
     def f(self, selection: Selection) -> Exact:
         if self.kind == "beats" or not selection:
-            return (self.w in selection) - (self.x in selection)  # A condition counts as 1 if it holds, and else as 0.
+            return (self.w in selection) - (
+                self.x in selection
+            )  # A condition counts as 1 if it holds, and else as 0.
         if self.kind in ("more", "less"):
             more = 2 * (1 - self.tau) if selection[0] == self.w else -2 * self.tau
             return more if self.kind == "more" else -more
@@ -1278,25 +1804,41 @@ class Planned:
     def __init__(self, race: Race, assertions: list[Assertion]) -> None:
         self.race, self.assertions = race, assertions
         self.scores = [a.total(race.totals, race.tally.items()) for a in assertions]
-        self.margins = [total + a.lo * race.omitted_cards for a, total in zip(assertions, self.scores)]
-        unclear = race.ccvr_outcome.tied or race.ccvr_outcome.rests_on_write_ins(race.contest.choices)
+        self.margins = [
+            total + a.lo * race.omitted_cards for a, total in zip(assertions, self.scores)
+        ]
+        unclear = race.ccvr_outcome.tied or race.ccvr_outcome.rests_on_write_ins(
+            race.contest.choices
+        )
         self.barred = bool(race.obstructed or unclear or not assertions or min(self.margins) <= 0)
         self.sample: Sample
         self.readings: dict[int, list[Selection | str]] = {}
         self.refused: dict[int, list[Selection | str]] = {}
         self.read_at: dict[int, int] = {}
-        self.openings: dict[int, Selection | str] = {}  # A selection, or "opened" with null, "withheld" or "unlisted".
+        self.openings: dict[
+            int, Selection | str
+        ] = {}  # A selection, or "opened" with null, "withheld" or "unlisted".
 
 
 def search(assertions: list[Assertion], choices: range, winner: int) -> Iterator[int]:
     """The size of each set that a runoff's search reaches. A set of choices is an integer, with one bit for each."""
-    needs = {x: sum({1 << a.w for a in assertions if a.kind == "not-before" and a.x == x}) for x in choices}
+    needs = {
+        x: sum({1 << a.w for a in assertions if a.kind == "not-before" and a.x == x})
+        for x in choices
+    }
     not_next = {(a.w, sum(1 << c for c in a.among)) for a in assertions if a.kind == "not-next"}
     pending, reached = [1 << c for c in choices if c != winner and not needs[c]], set()
     for smaller in pending:  # The list grows as the search goes on.
         for c in choices:
-            larger = smaller | (1 << c)  # With c added. It is possible if it lacks none of the choices that c needs.
-            if larger != smaller and larger not in reached and not needs[c] & ~larger and (c, larger) not in not_next:
+            larger = smaller | (
+                1 << c
+            )  # With c added. It is possible if it lacks none of the choices that c needs.
+            if (
+                larger != smaller
+                and larger not in reached
+                and not needs[c] & ~larger
+                and (c, larger) not in not_next
+            ):
                 reached.add(larger)
                 pending.append(larger)
                 yield larger.bit_count()
@@ -1307,7 +1849,11 @@ def search(assertions: list[Assertion], choices: range, winner: int) -> Iterator
 
 class Sampler:
     def __init__(self, kind: str, seed: str) -> None:
-        self.kind, self.key, self.start = kind, sha256(seed.encode()), hashlib.sha256(seed.encode() + b",")
+        self.kind, self.key, self.start = (
+            kind,
+            sha256(seed.encode()),
+            hashlib.sha256(seed.encode() + b","),
+        )
 
     def x(self, j: int) -> int:
         if self.kind == "chacha20":
@@ -1316,7 +1862,11 @@ class Sampler:
         return int.from_bytes(digest.digest(), "big")
 
     def row(self, j: int, n: int) -> int:
-        return (n * (self.x(j) + 1) + 2**64 - 1) // 2**64 if self.kind == "chacha20" else 1 + self.x(j) % n
+        return (
+            (n * (self.x(j) + 1) + 2**64 - 1) // 2**64
+            if self.kind == "chacha20"
+            else 1 + self.x(j) % n
+        )
 
 
 @lru_cache(maxsize=1)
@@ -1339,7 +1889,11 @@ class Sample:
 
 
 def sampled(audit: Audit, planned: Planned) -> bool:
-    return not planned.barred and planned.race.name not in audit.counts and audit.failed.isdisjoint(planned.race.parts)
+    return (
+        not planned.barred
+        and planned.race.name not in audit.counts
+        and audit.failed.isdisjoint(planned.race.parts)
+    )
 
 
 def overstatement(audit: Audit, planned: Planned, a: Assertion, row: int) -> Exact | None:
@@ -1354,7 +1908,9 @@ def overstatement(audit: Audit, planned: Planned, a: Assertion, row: int) -> Exa
     if row not in planned.readings:
         return 0
     readings = planned.readings[row] + planned.refused.get(row, [])
-    return max(table_entry(a, planned.openings.get(row, "unlisted"), reading) for reading in readings)
+    return max(
+        table_entry(a, planned.openings.get(row, "unlisted"), reading) for reading in readings
+    )
 
 
 def table_entry(a: Assertion, opening: Selection | str, reading: Selection | str) -> Exact:
@@ -1405,14 +1961,25 @@ class AssertionTest:
 def scoring(audit: Audit, sample: Sample) -> Iterator[Record]:
     """Scores a sample from its first draw. Whenever it can go no further, it yields where it stands, and waits."""
     plan, prefix, p, product = audit.plan, 0, None, Product()
-    tested = [(t, a, margin) for t in sample.races if sampled(audit, t) for a, margin in zip(t.assertions, t.margins)]
-    tests = [AssertionTest(margin, t.race.rows, plan.gamma) for t, _, margin in tested if not plan.simple]
+    tested = [
+        (t, a, margin)
+        for t in sample.races
+        if sampled(audit, t)
+        for a, margin in zip(t.assertions, t.margins)
+    ]
+    tests = [
+        AssertionTest(margin, t.race.rows, plan.gamma) for t, _, margin in tested if not plan.simple
+    ]
     while True:
         drawn = prefix < len(sample.rows)
-        ds: list[Any] = [overstatement(audit, t, a, sample.rows[prefix]) for t, a, _ in tested] if drawn else []
+        ds: list[Any] = (
+            [overstatement(audit, t, a, sample.rows[prefix]) for t, a, _ in tested] if drawn else []
+        )
         if not ds or None in ds:
             stopped = p is not None and p <= plan.alpha
-            state = "stopped" if stopped else "exhausted" if prefix >= sample.most else "in progress"
+            state = (
+                "stopped" if stopped else "exhausted" if prefix >= sample.most else "in progress"
+            )
             yield Record(prefix=prefix, p=p, state=state if tested else "unused")
             continue
         prefix += 1
@@ -1444,12 +2011,18 @@ def joined(race: Race, count: Count | None) -> set[Jurisdiction]:
 class Count:
     """A hand count's latest round. Choices and named write-ins go by their names."""
 
-    def __init__(self, line: int, number: int, continuing: set[str], entered: dict[Jurisdiction, set[int]]) -> None:
+    def __init__(
+        self, line: int, number: int, continuing: set[str], entered: dict[Jurisdiction, set[int]]
+    ) -> None:
         self.line, self.round, self.continuing, self.ended = line, number, continuing, False
-        self.entered = entered  # The rounds, earlier ones too, in which each jurisdiction has an entry.
+        self.entered = (
+            entered  # The rounds, earlier ones too, in which each jurisdiction has an entry.
+        )
         self.entries: dict[tuple[Jurisdiction, str], Json] = {}  # The entry that names each batch.
         self.cards: Counter[Jurisdiction] = Counter()
-        self.held: Counter[Jurisdiction] = Counter()  # The cards that the manifest gives those batches.
+        self.held: Counter[Jurisdiction] = (
+            Counter()
+        )  # The cards that the manifest gives those batches.
         self.votes: Counter[str] = Counter()  # Only the sums that are positive.
 
     def owed(self, where: Jurisdiction, part: Part) -> int:
@@ -1460,10 +2033,15 @@ class Count:
         """The cards by which the count is short. None is "unknown"."""
         if race.ballots is None and any(part.n_c is None for part in race.parts.values()):
             return None
-        parts = race.parts | {where: Part(audit.current[where], b=0) for where in joined(race, self)}
+        parts = race.parts | {
+            where: Part(audit.current[where], b=0) for where in joined(race, self)
+        }
         for where, part in parts.items():
             rounds = self.entered.get(where, set())
-            if (where not in race.parts or part.publication is UNPUBLISHED) and not rounds >= {1, self.round}:
+            if (where not in race.parts or part.publication is UNPUBLISHED) and not rounds >= {
+                1,
+                self.round,
+            }:
                 return None
         owed = sum(self.owed(where, part) for where, part in parts.items())
         return max(owed, (race.ballots or 0) - self.cards.total())
@@ -1477,27 +2055,38 @@ class Count:
         for choice, name in enumerate(names, 1):
             if name in named and choice not in outcome.winners:
                 padded[choice - 1] += self.votes["Write-in"]
-        if short is None or contest.outcome(padded) != outcome:  # A runoff has no named write-ins to pad.
+        if (
+            short is None or contest.outcome(padded) != outcome
+        ):  # A runoff has no named write-ins to pad.
             return Record(state="open")
         if contest.ranked:  # Whether the outcome survives as many cards as the count is short by.
             survives = 2 * max(totals) > sum(totals) + short
         else:
             closest = islice(contest.assertions(padded), 1)
             survives = not outcome.tied and all(a.total(padded) > -short * a.lo for a in closest)
-        if short == 0 and contest.ranked and not survives and sum(total > 0 for total in totals) >= 3:
+        if (
+            short == 0
+            and contest.ranked
+            and not survives
+            and sum(total > 0 for total in totals) >= 3
+        ):
             state = "needs a round"
         elif outcome.rests_on_write_ins(names) and self.votes["Write-in"]:
             state = "open"
         else:
             state = "settled" if short == 0 or (self.ended and survives) else "open"
-        corrected = outcome != race.announced or (named and race.announced.rests_on_write_ins(contest.choices))
+        corrected = outcome != race.announced or (
+            named and race.announced.rests_on_write_ins(contest.choices)
+        )
         return Record(state=state, outcome=outcome, names=names, corrected=corrected)
 
 
 # ---- Status and verdict ----
 
 
-def standing(audit: Audit, race: Race, planned: Planned | None, count: Count | None, scored: Json) -> dict[str, Any]:
+def standing(
+    audit: Audit, race: Race, planned: Planned | None, count: Count | None, scored: Json
+) -> dict[str, Any]:
     """A race's status and figures. `scored` is its sample's score if it is sampled."""
     contest, outcome, names = race.contest, race.announced, race.contest.choices
     if not planned and not race.obstructed and not count:
@@ -1521,7 +2110,14 @@ def standing(audit: Audit, race: Race, planned: Planned | None, count: Count | N
     least = min((planned or Planned(race, closest)).margins, default=None)
     margin = None if least is None else int(least) if least == int(least) else float(least)
     draws, p = (scored.prefix, scored.p) if scored else (0, None)
-    return {"name": race.name, "winners": winners, "margin": margin, "draws": draws, "p_value": p, "status": status}
+    return {
+        "name": race.name,
+        "winners": winners,
+        "margin": margin,
+        "draws": draws,
+        "p_value": p,
+        "status": status,
+    }
 
 
 def verdict_of(audit: Audit) -> tuple[str, list[dict[str, Any]]]:
@@ -1529,11 +2125,25 @@ def verdict_of(audit: Audit) -> tuple[str, list[dict[str, Any]]]:
     scores = {sample: score(audit, sample) for sample in samples}
     by_name = {planned.race.name: planned for sample in samples for planned in sample.races}
     for key, race in races.items():
-        scored = scores[planned.sample] if (planned := by_name.get(key)) and sampled(audit, planned) else None
+        scored = (
+            scores[planned.sample]
+            if (planned := by_name.get(key)) and sampled(audit, planned)
+            else None
+        )
         contests.append(standing(audit, race, planned, audit.counts.get(key), scored))
-    blank: dict[str, Any] = {"winners": [], "margin": None, "draws": 0, "p_value": None, "status": "not-audited"}
+    blank: dict[str, Any] = {
+        "winners": [],
+        "margin": None,
+        "draws": 0,
+        "p_value": None,
+        "status": "not-audited",
+    }
     for where, p in audit.current.items():
-        contests += [{"name": local_name(o.name, where)} | blank for o in p.omitted if o.name not in audit.results]
+        contests += [
+            {"name": local_name(o.name, where)} | blank
+            for o in p.omitted
+            if o.name not in audit.results
+        ]
     statuses = {contest["status"] for contest in contests}
     if audit.ended == "abandoned" or audit.failed or "no-outcome" in statuses:
         return "no-outcome", contests
@@ -1541,13 +2151,18 @@ def verdict_of(audit: Audit) -> tuple[str, list[dict[str, Any]]]:
         return "in-progress", contests
     if "hand-count-required" in statuses:
         return "hand-count-required", contests
-    corrected = any(c.result(audit, races[name]).corrected for name, c in audit.counts.items())  # All have settled.
+    corrected = any(
+        c.result(audit, races[name]).corrected for name, c in audit.counts.items()
+    )  # All have settled.
     return "corrected" if corrected else "confirmed", contests
 
 
 # ==== Part 4. files.md ====
 
-STYLE_HEADER, CCVR_HEADER = b"ballot_id,tabulator,batch,position,contests\n", b"commitment,selection\n"
+STYLE_HEADER, CCVR_HEADER = (
+    b"ballot_id,tabulator,batch,position,contests\n",
+    b"commitment,selection\n",
+)
 # A cell is quoted exactly if it holds one of , ; " and never begins as a spreadsheet's formula does.
 CELL = r'(?!"?[=+@-])(?:"(?=[^",;]*+(?:[,;]|""))((?>[^"\0-\x1f\x7f]|"")*+)"|([^,;"\0-\x1f\x7f]*+))'
 STYLE_ROW = re.compile(rf"{CELL},{CELL},{CELL},(?!0)({below(2**32)}|),([^,]*)", re.ASCII)
@@ -1564,22 +2179,33 @@ class Repeats:
         self.buckets[hash(value) % 1024] += value
 
     def found(self) -> bool:
-        return any(len(set(struct.iter_unpack("32s", bucket))) * 32 < len(bucket) for bucket in self.buckets)
+        return any(
+            len(set(struct.iter_unpack("32s", bucket))) * 32 < len(bucket)
+            for bucket in self.buckets
+        )
 
 
 def check_17(export: Export, audit: Audit) -> None:
-    for path, digest, size in dict.fromkeys((file.path, file.sha256, file.bytes) for file in audit.files):
+    for path, digest, size in dict.fromkeys(
+        (file.path, file.sha256, file.bytes) for file in audit.files
+    ):
         with check(where=path):
             found, length = hashlib.sha256(), 0
             for block in export.blocks(path, size):
                 found.update(block)
                 length += len(block)
-            need((found.hexdigest(), length) == (digest, size), "it is not the file that the log names")
+            need(
+                (found.hexdigest(), length) == (digest, size),
+                "it is not the file that the log names",
+            )
 
 
 @lru_cache(maxsize=256)
 def pieces_of(cell: str) -> list[int] | None:
-    need(re.fullmatch(r"no-cvr|([1-9][0-9]{0,4}(\|[1-9][0-9]{0,4})*)?", cell), "a row has bad contests")
+    need(
+        re.fullmatch(r"no-cvr|([1-9][0-9]{0,4}(\|[1-9][0-9]{0,4})*)?", cell),
+        "a row has bad contests",
+    )
     pieces = None if cell == "no-cvr" else list(numbers(cell))
     need(ascending(pieces or ()), "a row's contests are out of order")
     return pieces
@@ -1587,7 +2213,9 @@ def pieces_of(cell: str) -> list[int] | None:
 
 def style_row(line: bytes) -> tuple[str, tuple[str, str, int | None], list[int] | None]:
     """A row's id, place and pieces."""
-    *cells, position, pieces = need(STYLE_ROW.fullmatch(utf8(line)), "a row is not spelled as it must be").groups()
+    *cells, position, pieces = need(
+        STYLE_ROW.fullmatch(utf8(line)), "a row is not spelled as it must be"
+    ).groups()
     texts = [GUARD.sub("", cell.replace('""', '"')) for cell in cells if cell is not None]
     need(max(len(text.encode()) for text in texts) <= 256, "a cell has over 256 bytes")
     return texts[0], (texts[1], texts[2], int(position) if position else None), pieces_of(pieces)
@@ -1596,19 +2224,33 @@ def style_row(line: bytes) -> tuple[str, tuple[str, str, int | None], list[int] 
 def check_18(export: Export, audit: Audit) -> None:
     for p in audit.publications:
         ids, places, listed, rows = Repeats(), Repeats(), Counter[int](), 0
-        cards = ((b.tabulator, b.batch, position) for b in p.manifest or [] for position in range(1, b.cards + 1))
+        cards = (
+            (b.tabulator, b.batch, position)
+            for b in p.manifest or []
+            for position in range(1, b.cards + 1)
+        )
         prefix = "" if p.jurisdiction is None else p.jurisdiction + ":"
         with check(where=p.style.path):
-            for ballot_id, place, pieces in map(style_row, export.lines(p.style.path, STYLE_HEADER)):
+            for ballot_id, place, pieces in map(
+                style_row, export.lines(p.style.path, STYLE_HEADER)
+            ):
                 need((rows := rows + 1) <= p.rows, "it has too many rows")
-                need(ballot_id and ballot_id.startswith(prefix), "an id is empty, or lacks its jurisdiction")
-                need(not p.manifest or place == next(cards), "a row is not the manifest's next card")
+                need(
+                    ballot_id and ballot_id.startswith(prefix),
+                    "an id is empty, or lacks its jurisdiction",
+                )
+                need(
+                    not p.manifest or place == next(cards), "a row is not the manifest's next card"
+                )
                 ids.add(sha256(ballot_id.encode()))
                 listed.update([0] if pieces is None else pieces)  # 0 stands for no CVR.
                 if not p.manifest and place[1] and place[2]:
                     places.add(sha256(repr(place).encode()))
             stated = Counter(dict(enumerate([p.missing, *(piece.ccvrs for piece in p.pieces)])))
-            need(rows == p.rows and listed == stated, "the rows, in all or for a piece, are not as many as stated")
+            need(
+                rows == p.rows and listed == stated,
+                "the rows, in all or for a piece, are not as many as stated",
+            )
             need(not ids.found() and not places.found(), "an id or a place appears twice")
 
 
@@ -1618,9 +2260,15 @@ def check_19(export: Export, audit: Audit) -> None:
         left, before = {selection.encode(): cards for selection, cards in piece.tally}, b""
         with check(where=piece.file.path):
             for line in export.lines(piece.file.path, CCVR_HEADER):
-                need(form.match(line) and line[:64] >= before, "a commitment is malformed or out of order")
+                need(
+                    form.match(line) and line[:64] >= before,
+                    "a commitment is malformed or out of order",
+                )
                 before, selection = line[:64], line[65:]
-                left[selection] = need(left.get(selection), "a selection appears more often than the tally says") - 1
+                left[selection] = (
+                    need(left.get(selection), "a selection appears more often than the tally says")
+                    - 1
+                )
             need(not any(left.values()), "a selection appears less often than the tally says")
 
 
@@ -1643,11 +2291,16 @@ def check_21(export: Export, audit: Audit) -> None:
     for (where, p), start in zip(audit.current.items(), audit.starts):
         parts = {s: part for s in samples if (part := s.races[0].race.published.get(where))}
         by_piece, without_cvr = {part.number: s for s, part in parts.items()}, 0
-        for row, line in enumerate(export.lines(p.style.path, STYLE_HEADER) if p.rows else (), start + 1):
+        for row, line in enumerate(
+            export.lines(p.style.path, STYLE_HEADER) if p.rows else (), start + 1
+        ):
             without_cvr += line.endswith(b",no-cvr")
             if card := audit.cards.get(row):
                 described = card.ballot_id, tuple(vars(card.place).values()), card.pieces
-                need(described == style_row(line), f"the card drawn as row {row} is not that row of the style file")
+                need(
+                    described == style_row(line),
+                    f"the card drawn as row {row} is not that row of the style file",
+                )
             if parts and (ticket := (audit.sampler.x(row), row)) <= highest:
                 if (pieces := style_row(line)[2]) is None:
                     among = [s for s, part in parts.items() if without_cvr <= part.n_c - part.w]
@@ -1661,11 +2314,21 @@ def check_21(export: Export, audit: Audit) -> None:
 
 def check_22(export: Export, audit: Audit) -> None:
     for path, salts in audit.salts.items():
-        commitments = [sha256(f"{ballot_id},{opened.salt}".encode()).hex().encode() for ballot_id, opened in salts]
+        commitments = [
+            sha256(f"{ballot_id},{opened.salt}".encode()).hex().encode()
+            for ballot_id, opened in salts
+        ]
         wanted = set(commitments)
-        found = {line[:64]: line[65:].decode() for line in export.lines(path, CCVR_HEADER) if line[:64] in wanted}
+        found = {
+            line[:64]: line[65:].decode()
+            for line in export.lines(path, CCVR_HEADER)
+            if line[:64] in wanted
+        }
         for commitment, (ballot_id, opened) in zip(commitments, salts):
-            need(found.get(commitment) == opened.selection, f"the salt of {ballot_id} leads elsewhere")
+            need(
+                found.get(commitment) == opened.selection,
+                f"the salt of {ballot_id} leads elsewhere",
+            )
 
 
 if __name__ == "__main__":

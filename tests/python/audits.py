@@ -5,7 +5,12 @@ import random
 
 from binaries import BIN, run
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
+from cryptography.hazmat.primitives.serialization import (
+    Encoding,
+    NoEncryption,
+    PrivateFormat,
+    PublicFormat,
+)
 from elections import WRITE_IN, Contest, County, write_results, write_table
 
 DICE = "27182818284590452353"
@@ -27,8 +32,13 @@ class Audit:
     def attempt(self, key, *words):
         """Runs a command as the holder of `key`. A county's clerk keeps its secrets in a folder of its own."""
         signer = ["--key", key] if key else []
-        offices = [county.name for county in self.counties if county.name and key == f"{county.name}clerk"]
-        return run([BIN / "soba", "--yes", *signer, *(f"--office={name}" for name in offices), *words], cwd=self.folder)
+        offices = [
+            county.name for county in self.counties if county.name and key == f"{county.name}clerk"
+        ]
+        return run(
+            [BIN / "soba", "--yes", *signer, *(f"--office={name}" for name in offices), *words],
+            cwd=self.folder,
+        )
 
     def soba(self, key, *words):
         done = self.attempt(key, *words)
@@ -41,15 +51,23 @@ class Audit:
     def new_key(self, name):
         key = self.keys[name] = Ed25519PrivateKey.generate()
         (self.folder / name).touch(0o600)
-        (self.folder / name).write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
-        (self.folder / f"{name}.pub").write_bytes(key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH))
+        (self.folder / name).write_bytes(
+            key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption())
+        )
+        (self.folder / f"{name}.pub").write_bytes(
+            key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH)
+        )
         return name
 
     def enroll(self, name, role, *options):
-        self.soba("clerk", "enroll", f"{self.new_key(name)}.pub", "--role", role, "--name", name, *options)
+        self.soba(
+            "clerk", "enroll", f"{self.new_key(name)}.pub", "--role", role, "--name", name, *options
+        )
 
     def give_results(self, shared, with_ballots=True):
-        path = write_results(self.folder / "state.csv", self.counties, shared, with_ballots, statewide=True)
+        path = write_results(
+            self.folder / "state.csv", self.counties, shared, with_ballots, statewide=True
+        )
         self.soba("clerk", "results", path, *rank_options(shared))
 
     def publish(self, county, *options, manifest=True, results=True, with_ballots=True):
@@ -57,12 +75,19 @@ class Audit:
         if manifest:
             files += ["--manifest", county.write_manifest(self.folder / "manifest.csv")]
         if results:
-            files += ["--results", write_results(self.folder / "results.csv", [county], county.contests, with_ballots)]
+            files += [
+                "--results",
+                write_results(self.folder / "results.csv", [county], county.contests, with_ballots),
+            ]
         else:
-            files += [f"--vote-for={contest.name}={contest.vote_for}" for contest in county.contests]
+            files += [
+                f"--vote-for={contest.name}={contest.vote_for}" for contest in county.contests
+            ]
         if any(card.cvr is None for card in county.cards):
             files += ["--accept-missing-cvrs", "The scanner jammed"]
-        self.soba(f"{county.name}clerk", "publish", *files, *rank_options(county.contests), *options)
+        self.soba(
+            f"{county.name}clerk", "publish", *files, *rank_options(county.contests), *options
+        )
 
     def attest(self, county, result="passed"):
         self.soba(f"{county.name}clerk", "attest", result, "--statement", "The paper was reviewed")
@@ -98,7 +123,16 @@ class Audit:
         while self.show("status")["verdict"] == "in-progress":
             self.round()
 
-    def count(self, county, name, batches, *options, continuing=None, by_name=False, see=lambda card: card.paper):
+    def count(
+        self,
+        county,
+        name,
+        batches,
+        *options,
+        continuing=None,
+        by_name=False,
+        see=lambda card: card.paper,
+    ):
         """Enters a pool's totals, and gives its votes. `by_name` counts write-ins under their own names."""
         contest = county.contest(name)
         papers = [see(card) for card in county.cards if card.batch in batches]
@@ -136,7 +170,10 @@ def town(name="", contests=(MAYOR, BOND, RUNOFF)):
     }
     for key, column in marks.items():
         random.Random(name + key).shuffle(column)
-    papers = [{c.name: marks[c.name][at] for c in contests if marks[c.name][at] is not None} for at in range(120)]
+    papers = [
+        {c.name: marks[c.name][at] for c in contests if marks[c.name][at] is not None}
+        for at in range(120)
+    ]
     return County(list(contests), name=name).cast(papers, 30)
 
 

@@ -10,7 +10,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("SOBA_BIN", ROOT / "target/release")).resolve()
-VERIFIERS = {"soba-replay": [BIN / "soba-replay"], "verify.py": [sys.executable, ROOT / "tools/verify.py"]}
+VERIFIERS = {
+    "soba-replay": [BIN / "soba-replay"],
+    "verify.py": [sys.executable, ROOT / "tools/verify.py"],
+}
 
 # A hang fails the test instead of holding up the run.
 PATIENCE_SECONDS = 300
@@ -50,12 +53,18 @@ class Finding:
 
     @property
     def failed(self):
-        return [check["number"] for check in self.report.get("checks", []) if check["result"] == "failed"]
+        return [
+            check["number"]
+            for check in self.report.get("checks", [])
+            if check["result"] == "failed"
+        ]
 
     @property
     def message(self):
         checks = self.report.get("checks", [])
-        return self.stderr + "".join(check["message"] for check in checks if check["result"] == "failed")
+        return self.stderr + "".join(
+            check["message"] for check in checks if check["result"] == "failed"
+        )
 
     def __repr__(self):
         return f"<{self.verifier} exits {self.exit}, fails {self.failed}: {self.message[:500]}>"
@@ -66,17 +75,25 @@ def verify(export, *evidence, limits=None):
     findings = []
     for name, command in VERIFIERS.items():
         done = run([*command, export, "--json", *evidence], limits=limits)
-        findings.append(Finding(name, done.returncode, json.loads(done.stdout or "{}"), done.stderr))
+        findings.append(
+            Finding(name, done.returncode, json.loads(done.stdout or "{}"), done.stderr)
+        )
     return findings
 
 
 def assert_invalid(findings, check):
     for finding in findings:
-        assert (finding.exit, finding.report.get("valid"), finding.failed) == (1, False, [check]), findings
+        assert (finding.exit, finding.report.get("valid"), finding.failed) == (1, False, [check]), (
+            findings
+        )
         assert "verdict" not in finding.report, findings
 
 
 def assert_valid(findings, verdict):
     for finding in findings:
-        assert (finding.report.get("valid"), finding.report.get("verdict")) == (True, verdict), findings
-        assert finding.exit == (0 if verdict == "confirmed" and finding.report["closed"] else 3), findings
+        assert (finding.report.get("valid"), finding.report.get("verdict")) == (True, verdict), (
+            findings
+        )
+        assert finding.exit == (0 if verdict == "confirmed" and finding.report["closed"] else 3), (
+            findings
+        )

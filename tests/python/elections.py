@@ -46,7 +46,10 @@ class Contest:
         """Each name's votes, and the number of cards that count for nobody."""
         counted = [self.selection(marks) for marks in all_marks]
         if self.ranks:
-            counted = [[name for name in names if continuing is None or name in continuing][:1] for names in counted]
+            counted = [
+                [name for name in names if continuing is None or name in continuing][:1]
+                for names in counted
+            ]
         return Counter(name for names in counted for name in names), counted.count([])
 
     def runoff_winner(self, all_marks):
@@ -61,12 +64,22 @@ class Contest:
         if isinstance(marks, str):
             return [(self.name, marks, "")]
         ranked = enumerate(marks, 1) if self.ranks else [("", marks)]
-        rows = [(self.name, name if name in self.choices else WRITE_IN, at) for at, names in ranked for name in names]
+        rows = [
+            (self.name, name if name in self.choices else WRITE_IN, at)
+            for at, names in ranked
+            for name in names
+        ]
         return rows or [(self.name, "(blank)", "")]
 
     def rank_options(self):
         skips = [] if self.skips_allowed is None else ["--skips-allowed", self.skips_allowed]
-        return ["--overvoted-rank", self.overvoted_rank, "--repeated-candidate", self.repeated_candidate, *skips]
+        return [
+            "--overvoted-rank",
+            self.overvoted_rank,
+            "--repeated-candidate",
+            self.repeated_candidate,
+            *skips,
+        ]
 
 
 @dataclass
@@ -109,22 +122,37 @@ class County:
         return Counter(card.batch for card in self.cards)
 
     def scanned(self, contest):
-        return [card.cvr[contest.name] for card in self.cards if card.cvr and contest.name in card.cvr]
+        return [
+            card.cvr[contest.name] for card in self.cards if card.cvr and contest.name in card.cvr
+        ]
 
     def holding(self, contest):
         """N_c as an office would report it: by the CVR, or by the paper of a card that has none."""
-        return sum(contest.name in (card.paper if card.cvr is None else card.cvr) for card in self.cards)
+        return sum(
+            contest.name in (card.paper if card.cvr is None else card.cvr) for card in self.cards
+        )
 
     def write_cvrs(self, path):
         rows = []
         for card in self.cards:
             if card.cvr is not None:
-                marks = [row for name, marks in card.cvr.items() for row in self.contest(name).rows(marks)]
-                rows += [(card.id, 1, card.batch, card.position, *row) for row in marks or [("", "(blank)", "")]]
+                marks = [
+                    row
+                    for name, marks in card.cvr.items()
+                    for row in self.contest(name).rows(marks)
+                ]
+                rows += [
+                    (card.id, 1, card.batch, card.position, *row)
+                    for row in marks or [("", "(blank)", "")]
+                ]
         return write_table(path, "ballot_id,tabulator,batch,position,contest,choice,rank", rows)
 
     def write_manifest(self, path):
-        return write_table(path, "Tabulator,Batch,Number of Cards", [(1, *batch) for batch in self.batches().items()])
+        return write_table(
+            path,
+            "Tabulator,Batch,Number of Cards",
+            [(1, *batch) for batch in self.batches().items()],
+        )
 
 
 def write_table(path, header, rows):
@@ -138,14 +166,27 @@ def write_results(path, counties, contests, with_ballots=True, statewide=False):
     rows = []
     for contest in contests:
         holders = [county for county in counties if contest in county.contests]
-        winner = contest.ranks and contest.runoff_winner([marks for c in holders for marks in c.scanned(contest)])
+        winner = contest.ranks and contest.runoff_winner(
+            [marks for c in holders for marks in c.scanned(contest)]
+        )
         for county in holders:
             votes, _ = contest.count(county.scanned(contest))
             votes[WRITE_IN] = sum(n for name, n in votes.items() if name not in contest.choices)
             ballots = county.holding(contest) if with_ballots else ""
             for name in [*contest.choices, WRITE_IN]:
                 threshold = contest.threshold if name == contest.choices[0] else ""
-                rule = [contest.vote_for, contest.seats, threshold, contest.ranks or "", "yes" * (name == winner)]
-                rows.append([contest.name, name, votes[name], ballots, *rule, *[county.name] * statewide])
-    header = "contest,choice,votes,ballots,vote_for,seats,threshold,ranks,winner" + ",jurisdiction" * statewide
+                rule = [
+                    contest.vote_for,
+                    contest.seats,
+                    threshold,
+                    contest.ranks or "",
+                    "yes" * (name == winner),
+                ]
+                rows.append(
+                    [contest.name, name, votes[name], ballots, *rule, *[county.name] * statewide]
+                )
+    header = (
+        "contest,choice,votes,ballots,vote_for,seats,threshold,ranks,winner"
+        + ",jurisdiction" * statewide
+    )
     return write_table(path, header, rows)

@@ -54,11 +54,15 @@ class Step:
     body: dict
     time: str = "2026-11-17T09:30:00Z"
     signers: list | None = None  # the names of keys; by default a quorum of the author's
-    unseen: "Step | None" = None  # its basis is the line before this step; by default the line before itself
+    unseen: "Step | None" = (
+        None  # its basis is the line before this step; by default the line before itself
+    )
     event: dict = field(default_factory=dict)  # replaces keys of the event, before it is signed
     line: dict = field(default_factory=dict)  # replaces keys of the line
     retouch: Callable = bytes  # changes the line's bytes, before they are chained
-    dropped: bool = False  # it is signed, and its author goes on from it, but it is left out of the log
+    dropped: bool = (
+        False  # it is signed, and its author goes on from it, but it is left out of the log
+    )
     signed: dict | None = None  # the event and its signatures, as last written
 
     def __getitem__(self, key):
@@ -75,7 +79,9 @@ class History:
             (audit.folder / "audit/private/ledger.key").read_bytes()
         )
         paths = [path for path in (audit.export / "files").rglob("*") if path.is_file()]
-        self.files = {path.relative_to(audit.export).as_posix(): path.read_bytes() for path in paths}
+        self.files = {
+            path.relative_to(audit.export).as_posix(): path.read_bytes() for path in paths
+        }
         self.swapped = {}  # files that are replaced, or with None removed, after everything is signed
         self.evidence = []  # the verifiers' options
         self.steps = []
@@ -86,9 +92,14 @@ class History:
 
     def parties(self):
         """Each party's name, in the order of enrolment, with the names of a quorum of its keys."""
-        names, parties = {public(key).hex(): name for name, key in self.keys.items()}, {"clerk": ["clerk"]}
+        names, parties = (
+            {public(key).hex(): name for name, key in self.keys.items()},
+            {"clerk": ["clerk"]},
+        )
         for step in self.all("enroll"):
-            parties.setdefault(step["name"], [names.get(m["key"]) for m in step["members"][: step["quorum"]]])
+            parties.setdefault(
+                step["name"], [names.get(m["key"]) for m in step["members"][: step["quorum"]]]
+            )
         return parties
 
     def key(self, name):
@@ -119,15 +130,30 @@ class History:
     def repeat(self, step):
         """Adds a copy of a step. A publication gets copies of its files."""
         copy = self.add(step.author, step.kind, **deepcopy(step.body))
-        for file in [copy["style"], *(piece["file"] for piece in copy["pieces"])] if step.kind == "publish" else []:
-            old, file["path"] = file["path"], file["path"].replace("files/", f"files/{len(self.steps)}/")
+        for file in (
+            [copy["style"], *(piece["file"] for piece in copy["pieces"])]
+            if step.kind == "publish"
+            else []
+        ):
+            old, file["path"] = (
+                file["path"],
+                file["path"].replace("files/", f"files/{len(self.steps)}/"),
+            )
             if old in self.files:
                 self.files[file["path"]] = self.files[old]
         return copy
 
     def enroll(self, name, role, jurisdiction=None, key=None):
         members = [{"name": name, "key": key or self.key(name)}]
-        return self.add("clerk", "enroll", name=name, role=role, jurisdiction=jurisdiction, members=members, quorum=1)
+        return self.add(
+            "clerk",
+            "enroll",
+            name=name,
+            role=role,
+            jurisdiction=jurisdiction,
+            members=members,
+            quorum=1,
+        )
 
     def note(self, author="clerk", refused=None):
         """Adds a note. `refused` is a step, which is signed where the note stands."""
@@ -152,7 +178,10 @@ class History:
         parties, lines, last = self.parties(), [], {}
 
         def sign(step):
-            body = {key: sign(value) if isinstance(value, Step) else value for key, value in step.body.items()}
+            body = {
+                key: sign(value) if isinstance(value, Step) else value
+                for key, value in step.body.items()
+            }
             self._describe_files(body)
             seen = (self.steps.index(step.unseen) if step.unseen else len(lines)) - 1
             event = {
@@ -166,19 +195,31 @@ class History:
             message = signed_bytes(event)
             last[step.author] = digest(message)
             names = parties[step.author] if step.signers is None else step.signers
-            signatures = [{"key": self.key(name), "signature": self.keys[name].sign(message).hex()} for name in names]
+            signatures = [
+                {"key": self.key(name), "signature": self.keys[name].sign(message).hex()}
+                for name in names
+            ]
             step.signed = {"event": event, "signatures": signatures}
             return step.signed
 
         for step in self.steps:
-            line = {"index": len(lines), "prev": digest(lines[-1]) if lines else None, "time": step.time} | sign(step)
+            line = {
+                "index": len(lines),
+                "prev": digest(lines[-1]) if lines else None,
+                "time": step.time,
+            } | sign(step)
             if not step.dropped:
                 lines.append(step.retouch(encode(line | step.line)))
         return lines
 
     def _describe_files(self, body):
         pieces = [piece["file"] for piece in body.get("pieces", [])]
-        for file in [body.get("style"), *pieces, *body.get("exhibits", []), *body.get("attachments", [])]:
+        for file in [
+            body.get("style"),
+            *pieces,
+            *body.get("exhibits", []),
+            *body.get("attachments", []),
+        ]:
             if file and file["path"] in self.files:
                 data = self.files[file["path"]]
                 file.update(sha256=digest(data), bytes=len(data))
@@ -186,8 +227,15 @@ class History:
     def contents(self):
         """The export: each file's bytes by its path."""
         lines = self.lines()
-        log = {"log.jsonl": b"\n".join([*lines, b""]), "checkpoint": checkpoint(lines, self.keys["ledger"])}
-        return {path: data for path, data in (self.files | log | self.swapped).items() if data is not None}
+        log = {
+            "log.jsonl": b"\n".join([*lines, b""]),
+            "checkpoint": checkpoint(lines, self.keys["ledger"]),
+        }
+        return {
+            path: data
+            for path, data in (self.files | log | self.swapped).items()
+            if data is not None
+        }
 
     def write(self, name="export"):
         export = self.folder / name

@@ -29,12 +29,35 @@ SITUATIONS = {
     "publication": ["missing CVRs", "omitted contest", "no manifest", "no results", "replaced"],
     "piece": ["missing", "omitted", "local"],
     "drawn": ["card without a CVR"],
-    "reading": ["not-found", "no-consensus", "not-on-card", "on-card", "overvote", "amended", "unfinished", "refused"],
+    "reading": [
+        "not-found",
+        "no-consensus",
+        "not-on-card",
+        "on-card",
+        "overvote",
+        "amended",
+        "unfinished",
+        "refused",
+    ],
     "opening": ["withheld", "unlisted"],
-    "count": ["complete", "amended", "ended short", "settled short", "second round", "named write-ins"],
+    "count": [
+        "complete",
+        "amended",
+        "ended short",
+        "settled short",
+        "second round",
+        "named write-ins",
+    ],
     "attestation": ["failed before the dice", "failed after the dice"],
     "ending": ["abandon", "close", "close without an outcome", "open"],
-    "status": ["not-audited", "in-progress", "confirmed", "hand-count-required", "hand-counted", "no-outcome"],
+    "status": [
+        "not-audited",
+        "in-progress",
+        "confirmed",
+        "hand-count-required",
+        "hand-counted",
+        "no-outcome",
+    ],
     "verdict": ["no-outcome", "in-progress", "hand-count-required", "corrected", "confirmed"],
 }
 
@@ -42,7 +65,13 @@ SITUATIONS = {
 def kind_of(contest):
     if contest.ranks:
         return "runoff"
-    return "supermajority" if contest.threshold else "several seats" if contest.seats > 1 else "plurality"
+    return (
+        "supermajority"
+        if contest.threshold
+        else "several seats"
+        if contest.seats > 1
+        else "plurality"
+    )
 
 
 class RandomAudit:
@@ -56,7 +85,10 @@ class RandomAudit:
         }
         self.support = {}
         self.statewide = self.chance(0.25)
-        self.shared = [self.make_contest(name) for name in ["Mayor", "Council", "Bond"][: self.rng.randint(1, 3)]]
+        self.shared = [
+            self.make_contest(name)
+            for name in ["Mayor", "Council", "Bond"][: self.rng.randint(1, 3)]
+        ]
         places = ["North", "South", "West"][: self.rng.randint(2, 3)] if self.statewide else [""]
         self.counties = [self.make_county(name, holds_all=name == places[0]) for name in places]
         self.audit = Audit(folder, self.counties)
@@ -71,10 +103,14 @@ class RandomAudit:
         rng = self.rng
         kind = rng.choice(["plurality", "plurality", "several seats", "supermajority", "runoff"])
         if kind == "supermajority":
-            contest = Contest(name, ["Yes", "No"], threshold=rng.choice(["1/2", "55%", "3/5", "2/3"]))
+            contest = Contest(
+                name, ["Yes", "No"], threshold=rng.choice(["1/2", "55%", "3/5", "2/3"])
+            )
             weights = rng.choice([[9, 1], [8, 2], [3, 7], [6, 4]])
         elif kind == "runoff":
-            contest = Contest(name, NAMES[: rng.randint(3, 4)], ranks=rng.randint(3, 4), **self.rank_rules)
+            contest = Contest(
+                name, NAMES[: rng.randint(3, 4)], ranks=rng.randint(3, 4), **self.rank_rules
+            )
             weights = rng.choice([[12, 4, 2, 1], [8, 5, 3, 1], [5, 5, 4, 1]])
         elif kind == "several seats":
             contest = Contest(name, NAMES[: rng.randint(3, 5)], vote_for=rng.randint(1, 2), seats=2)
@@ -95,7 +131,11 @@ class RandomAudit:
         rng, support = self.rng, self.support[contest.name]
         liked = sorted(support, key=lambda name: rng.expovariate(support[name]))
         if not contest.ranks:
-            return liked[: rng.choices([contest.vote_for, contest.vote_for - 1, contest.vote_for + 1], [90, 7, 3])[0]]
+            return liked[
+                : rng.choices(
+                    [contest.vote_for, contest.vote_for - 1, contest.vote_for + 1], [90, 7, 3]
+                )[0]
+            ]
         ranks = [[name] for name in liked[: rng.randint(1, contest.ranks)]]
         if self.chance(0.3):
             at = rng.randrange(len(ranks))
@@ -104,7 +144,11 @@ class RandomAudit:
 
     def make_county(self, name, holds_all):
         rng = self.rng
-        contests = [contest for contest in self.shared if holds_all or contest is self.shared[0] or self.chance(0.7)]
+        contests = [
+            contest
+            for contest in self.shared
+            if holds_all or contest is self.shared[0] or self.chance(0.7)
+        ]
         if name and self.chance(0.5):
             contests.append(self.make_contest(f"Levy {name[0]}"))
         share = {contest.name: rng.choice([1, 1, 0.7]) for contest in contests}
@@ -144,7 +188,12 @@ class RandomAudit:
         status = self.status()
         if status["next"] == "soba close" and self.chance(0.95):
             self.audit.soba("clerk", "close")
-            self.reached.add(("ending", "close without an outcome" if status["verdict"] == "no-outcome" else "close"))
+            self.reached.add(
+                (
+                    "ending",
+                    "close without an outcome" if status["verdict"] == "no-outcome" else "close",
+                )
+            )
         elif self.chance(0.4):
             self.audit.soba("clerk", "abandon", "--reason", "Time ran out")
             self.reached.add(("ending", "abandon"))
@@ -199,7 +248,9 @@ class RandomAudit:
         self.reached |= {("method", self.method), ("sampler", sampler)}
         for _ in range(rng.choice([0, 0, 1, 2])):
             audit.soba(f"{rng.choice(self.counties).name}board", "seed", "add", rng.random())
-        audit.soba("clerk", "seed", "dice", "".join(rng.choices("0123456789", k=rng.randint(20, 24))))
+        audit.soba(
+            "clerk", "seed", "dice", "".join(rng.choices("0123456789", k=rng.randint(20, 24)))
+        )
         return True
 
     def publish(self, county, with_ballots):
@@ -212,8 +263,12 @@ class RandomAudit:
             self.reached.add(("publication", "omitted contest"))
         missing = any(card.cvr is None for card in county.cards)
         manifest = missing or self.chance(0.8)
-        results = any(kind_of(contest) != "plurality" for contest in county.contests) or self.chance(0.5)
-        self.audit.publish(county, *options, manifest=manifest, results=results, with_ballots=with_ballots)
+        results = any(
+            kind_of(contest) != "plurality" for contest in county.contests
+        ) or self.chance(0.5)
+        self.audit.publish(
+            county, *options, manifest=manifest, results=results, with_ballots=with_ballots
+        )
         facts = {"missing CVRs": missing, "no manifest": not manifest, "no results": not results}
         self.reached |= {("publication", fact) for fact, holds in facts.items() if holds}
 
@@ -225,17 +280,25 @@ class RandomAudit:
     def sample(self):
         for _ in range(8):
             status = self.status()
-            unfinished = [contest["name"] for contest in status["contests"] if contest["status"] == "in-progress"]
+            unfinished = [
+                contest["name"]
+                for contest in status["contests"]
+                if contest["status"] == "in-progress"
+            ]
             if not unfinished:
                 return
             self.maybe_compare()
             if self.chance(0.05):
                 self.count(self.rng.choice(unfinished))
-            elif self.chance(0.03) and (sound := [county for county in self.published if county not in self.failed]):
+            elif self.chance(0.03) and (
+                sound := [county for county in self.published if county not in self.failed]
+            ):
                 self.fail(self.rng.choice(sound), "after the dice")
             else:
                 if status["next"] == "soba draw":
-                    self.audit.soba("clerk", "draw", *(["--size", self.rng.randint(1, 40)] * self.chance(0.25)))
+                    self.audit.soba(
+                        "clerk", "draw", *(["--size", self.rng.randint(1, 40)] * self.chance(0.25))
+                    )
                 for county in self.published:
                     if county not in self.failed:
                         self.read_and_open(county)
@@ -249,7 +312,10 @@ class RandomAudit:
         if not pulled:
             return
         odd = rng.choice(pulled)
-        odd_card, contest = county.card(odd["ballot_id"]), county.contest(rng.choice(odd["contests"]))
+        odd_card, contest = (
+            county.card(odd["ballot_id"]),
+            county.contest(rng.choice(odd["contests"])),
+        )
         misread = [None]
         if contest:
             marks = ["(no consensus)", "(overvote)", self.make_marks(contest)]
@@ -276,8 +342,12 @@ class RandomAudit:
 
     def sign_as_a_second_board(self, county, entry, paper):
         name = f"board{len(self.audit.keys)}"
-        self.audit.enroll(county.name + name, "board", *(["--jurisdiction", county.name] * self.statewide))
-        self.audit.read(county, [entry], "--sign-only", f"{name}.json", board=name, see=lambda _: paper)
+        self.audit.enroll(
+            county.name + name, "board", *(["--jurisdiction", county.name] * self.statewide)
+        )
+        self.audit.read(
+            county, [entry], "--sign-only", f"{name}.json", board=name, see=lambda _: paper
+        )
         return f"{name}.json"
 
     def count(self, name):
@@ -302,7 +372,12 @@ class RandomAudit:
             self.reached.add(("count", "second round"))
         if self.chance(0.9):
             audit.soba("clerk", "hand-count", "end", name, "--reason", "No more cards can be found")
-            self.reached.add(("count", "settled short" if self.status_of(name) == "hand-counted" else "ended short"))
+            self.reached.add(
+                (
+                    "count",
+                    "settled short" if self.status_of(name) == "hand-counted" else "ended short",
+                )
+            )
 
     def count_round(self, name, holders, continuing):
         contest, votes = holders[0].contest(name), Counter()
@@ -314,9 +389,14 @@ class RandomAudit:
                 batches = batches[: self.rng.randint(1, len(batches) - 1)]
             cut = self.rng.randrange(len(batches))
             for pool in filter(None, [batches[:cut], batches[cut:]]):
-                options, how = [*ANY_TOTALS, "--round", number], {"continuing": continuing, "by_name": by_name}
+                options, how = (
+                    [*ANY_TOTALS, "--round", number],
+                    {"continuing": continuing, "by_name": by_name},
+                )
                 if self.chance(0.1):
-                    self.audit.count(county, name, pool, *options, see=lambda card: card.cvr or {}, **how)
+                    self.audit.count(
+                        county, name, pool, *options, see=lambda card: card.cvr or {}, **how
+                    )
                     options += ["--amend", "The first count was wrong"]
                     self.reached.add(("count", "amended"))
                 votes.update(self.audit.count(county, name, pool, *options, **how))
@@ -325,7 +405,9 @@ class RandomAudit:
         return votes
 
     def needs_a_round(self, name):
-        return "nobody a majority" in next(c["detail"] for c in self.status()["contests"] if c["name"] == name)
+        return "nobody a majority" in next(
+            c["detail"] for c in self.status()["contests"] if c["name"] == name
+        )
 
     # The comparison
 
@@ -333,7 +415,9 @@ class RandomAudit:
         return self.audit.show("status")
 
     def status_of(self, name):
-        return next(contest["status"] for contest in self.status()["contests"] if contest["name"] == name)
+        return next(
+            contest["status"] for contest in self.status()["contests"] if contest["name"] == name
+        )
 
     def maybe_compare(self):
         if not self.compared and self.chance(0.25):
@@ -355,29 +439,41 @@ class RandomAudit:
         contest = next(filter(None, (county.contest(name) for county in self.counties)))
         self.reached.add(("confirmed", kind_of(contest)))
         if self.statewide:
-            self.reached.add(("confirmed", "statewide") if contest in self.shared else ("piece", "local"))
+            self.reached.add(
+                ("confirmed", "statewide") if contest in self.shared else ("piece", "local")
+            )
         if contest.ranks:
-            self.reached |= {(rule.replace("_", " "), value) for rule, value in self.rank_rules.items()}
+            self.reached |= {
+                (rule.replace("_", " "), value) for rule, value in self.rank_rules.items()
+            }
 
     def note_what_the_log_holds(self):
         log = (self.audit.export / "log.jsonl").read_text()
         signs = {
-            ("reading", word): f'"seen":"{word}"' for word in ("not-found", "no-consensus", "not-on-card", "on-card")
+            ("reading", word): f'"seen":"{word}"'
+            for word in ("not-found", "no-consensus", "not-on-card", "on-card")
         }
         signs |= {("opening", word): f'"shown":"{word}"' for word in SITUATIONS["opening"]}
-        signs |= {("reading", "overvote"): '"marks":"overvote"', ("drawn", "card without a CVR"): '"pieces":null'}
+        signs |= {
+            ("reading", "overvote"): '"marks":"overvote"',
+            ("drawn", "card without a CVR"): '"pieces":null',
+        }
         self.reached |= {situation for situation, sign in signs.items() if sign in log}
 
 
 def renamed(marks, names):
-    return [renamed(mark, names) if isinstance(mark, list) else names.get(mark, mark) for mark in marks]
+    return [
+        renamed(mark, names) if isinstance(mark, list) else names.get(mark, mark) for mark in marks
+    ]
 
 
 def figures(report):
     """All that the specification has every verifier print. P-values must be equal to the last bit."""
     keys = ("name", "winners", "margin", "draws", "p_value", "status")
     contests = [{key: contest[key] for key in keys} for contest in report["contests"]]
-    return {key: report[key] for key in ("events", "head", "closed", "ballots", "verdict")} | {"contests": contests}
+    return {key: report[key] for key in ("events", "head", "closed", "ballots", "verdict")} | {
+        "contests": contests
+    }
 
 
 @pytest.fixture(scope="module")
@@ -401,6 +497,14 @@ def test_the_verifiers_and_the_office_agree(play, seed):
 @pytest.mark.skipif(AUDITS < 200, reason="fewer audits need not reach every situation")
 def test_the_audits_reach_every_situation(play):
     reached = Counter(situation for seed in range(AUDITS) for situation in play(seed))
-    table = {topic: {str(case): reached[topic, case] for case in cases} for topic, cases in SITUATIONS.items()}
+    table = {
+        topic: {str(case): reached[topic, case] for case in cases}
+        for topic, cases in SITUATIONS.items()
+    }
     print(json.dumps(table, indent=1))
-    assert [(topic, case) for topic, cases in table.items() for case, audits in cases.items() if not audits] == []
+    assert [
+        (topic, case)
+        for topic, cases in table.items()
+        for case, audits in cases.items()
+        if not audits
+    ] == []

@@ -127,7 +127,9 @@ def mismatched_row(h):
 
 
 def undrawn_row(h):
-    return min(set(range(1, 121)) - {card["row"] for draw in h.all("draw") for card in draw["cards"]})
+    return min(
+        set(range(1, 121)) - {card["row"] for draw in h.all("draw") for card in draw["cards"]}
+    )
 
 
 def reading(h, row, seen, amends=None):
@@ -151,7 +153,10 @@ def described(h, row):
 
 def describe_again(h, draw):
     """Makes the cards of a first draw fit its rows."""
-    draw["cards"] = [described(h, row) for row in sorted({row for sample in draw["samples"] for row in sample["rows"]})]
+    draw["cards"] = [
+        described(h, row)
+        for row in sorted({row for sample in draw["samples"] for row in sample["rows"]})
+    ]
 
 
 def fail_attestation(h, nth=0):
@@ -226,7 +231,10 @@ def a_short_salt_that_could_borrow_from_the_id(h):
 def a_line_cut_out(h):
     lines = h.lines()
     del lines[-2]
-    h.swapped = {"log.jsonl": b"\n".join([*lines, b""]), "checkpoint": checkpoint(lines, h.keys["ledger"])}
+    h.swapped = {
+        "log.jsonl": b"\n".join([*lines, b""]),
+        "checkpoint": checkpoint(lines, h.keys["ledger"]),
+    }
 
 
 @fails(2)
@@ -274,7 +282,11 @@ def one_member_signing_twice_for_a_quorum(h):
 @fails(3)
 def a_signature_without_the_prefix(h):
     resign(
-        h, "read", lambda all: all[0].update(signature=h.keys["board"].sign(encode(h.steps[-1].signed["event"])).hex())
+        h,
+        "read",
+        lambda all: all[0].update(
+            signature=h.keys["board"].sign(encode(h.steps[-1].signed["event"])).hex()
+        ),
     )
 
 
@@ -291,7 +303,9 @@ def a_signature_with_the_group_order_added(h):
 @fails(3)
 def a_weak_key_whose_signature_fits_any_event(h):
     h.until("init")["official"]["key"] = NEUTRAL_POINT
-    resign(h, "init", lambda all: all[0].update(key=NEUTRAL_POINT, signature=NEUTRAL_POINT + "00" * 32))
+    resign(
+        h, "init", lambda all: all[0].update(key=NEUTRAL_POINT, signature=NEUTRAL_POINT + "00" * 32)
+    )
 
 
 # Check 4: authority
@@ -312,7 +326,12 @@ changed(4, "enroll", "a_second_party_of_one_name", nth=1, name="board")
 changed(4, "enroll", "an_official_of_several_keys", nth=2, role="official")
 changed(4, "enroll", "a_county_whose_ids_could_be_anothers", "state", nth=2, jurisdiction="North:1")
 changed(4, "init", "a_weak_ledger_key", ledger_key=NEUTRAL_POINT)
-changed(4, "init", "an_earlier_audit_that_adds_no_risk", follows=[{"audit": digest(b"earlier"), "risk_limit": "0"}])
+changed(
+    4,
+    "init",
+    "an_earlier_audit_that_adds_no_risk",
+    follows=[{"audit": digest(b"earlier"), "risk_limit": "0"}],
+)
 
 
 @fails(4)
@@ -462,7 +481,12 @@ too_late(6, "publish", "a_publication_after_the_dice")
 too_late(6, "results", "results_after_the_dice", "state")
 signed_by(6, "publish", "the_state_publishing_for_a_county", "clerk", "state")
 changed(6, "publish", "missing_cvrs_without_a_manifest", "tickets", manifest=None)
-changed(6, "publish", "a_contest_both_published_and_omitted", omitted=[{"name": "Bond", "cards": 5, "why": "privacy"}])
+changed(
+    6,
+    "publish",
+    "a_contest_both_published_and_omitted",
+    omitted=[{"name": "Bond", "cards": 5, "why": "privacy"}],
+)
 
 
 @fails(6)
@@ -556,7 +580,14 @@ def batches_renamed_so_that_one_can_be_counted_again(h):
 def a_county_that_has_counted_renames_its_batches(h):
     h.before("plan")
     h.add("clerk", "order-count", contest="Mayor", reason="Too close")
-    totals = {"round": 1, "batches": ["1/1"], "cards": 30, "votes": [20, 5, 5, 0], "write_ins": [], "no_vote": 0}
+    totals = {
+        "round": 1,
+        "batches": ["1/1"],
+        "cards": 30,
+        "votes": [20, 5, 5, 0],
+        "write_ins": [],
+        "no_vote": 0,
+    }
     h.add("Northboard", "totals", contest="Mayor", **totals, amends=None, privacy_risk=None)
     h.repeat(h.find("publish"))["manifest"][0]["batch"] = "5"
 
@@ -605,9 +636,16 @@ unseen(8, "plan", "a_plan_without_sight_of_the_attestation", "attest")
 changed(8, "plan", "a_risk_limit_of_one", risk_limit="1")
 changed(8, "plan", "a_gamma_of_one", method={"super-simple": {"gamma": "1", "lambda": "0.2"}})
 changed(8, "plan", "a_negative_rho", method={"super-simple": {"gamma": "1.01", "lambda": "0.73"}})
-changed(8, "plan", "a_bet_of_more_than_everything", method={"per-contest": {"gamma": "0.5", "trust_cvr_counts": False}})
+changed(
+    8,
+    "plan",
+    "a_bet_of_more_than_everything",
+    method={"per-contest": {"gamma": "0.5", "trust_cvr_counts": False}},
+)
 changed(8, "plan", "a_plan_of_no_contest", contests=[])
-changed(8, "plan", "a_plan_of_an_unpublished_contest", contests=[{"name": "Sheriff", "assertions": []}])
+changed(
+    8, "plan", "a_plan_of_an_unpublished_contest", contests=[{"name": "Sheriff", "assertions": []}]
+)
 changed(8, "plan", "one_contest_planned_twice", contests=[{"name": "Mayor", "assertions": []}] * 2)
 
 
@@ -644,12 +682,16 @@ def a_runoff_plan_with_one_needed_assertion_left_out(h):
 
 @fails(8, "tickets")
 def a_runoff_assertion_that_the_ccvrs_deny(h):
-    h.until("plan")["contests"][2]["assertions"].append({"winner": 3, "loser": 2, "continuing": None})
+    h.until("plan")["contests"][2]["assertions"].append(
+        {"winner": 3, "loser": 2, "continuing": None}
+    )
 
 
 @fails(8, "tickets")
 def a_runoff_assertion_against_someone_already_out(h):
-    h.until("plan")["contests"][2]["assertions"].append({"winner": 1, "loser": 2, "continuing": [1]})
+    h.until("plan")["contests"][2]["assertions"].append(
+        {"winner": 1, "loser": 2, "continuing": [1]}
+    )
 
 
 # Check 9: seed
@@ -787,7 +829,9 @@ def a_sample_although_a_county_has_not_published(h):
     h.steps.remove(h.find("publish", 1))
     h.steps.remove(h.find("attest", 1))
     draw = h.find("draw")
-    draw["samples"][0]["rows"] = [(row + 1) // 2 for row in draw["samples"][0]["rows"]]  # ⌈N·r⌉ for half of N
+    draw["samples"][0]["rows"] = [
+        (row + 1) // 2 for row in draw["samples"][0]["rows"]
+    ]  # ⌈N·r⌉ for half of N
     describe_again(h, draw)
 
 
@@ -852,7 +896,12 @@ def a_reading_in_a_contest_that_the_card_was_not_drawn_for(h):
 
 
 def answers_in_south(h):
-    return [card["answers"][0] for read in h.all("read") if read.author == "Southboard" for card in read["cards"]]
+    return [
+        card["answers"][0]
+        for read in h.all("read")
+        if read.author == "Southboard"
+        for card in read["cards"]
+    ]
 
 
 @fails(11, "omitted")
@@ -914,19 +963,70 @@ leave_out(13, "totals", "totals_without_an_order", "order-count", "counted")
 unseen(13, "totals", "totals_without_sight_of_the_order", "order-count", "counted")
 changed(13, "order-count", "a_count_of_no_such_contest", "counted", contest="Sheriff")
 changed(13, "totals", "more_votes_than_cards", "counted", cards=30, votes=[21, 6, 3, 0], no_vote=1)
-changed(13, "totals", "votes_that_went_missing", "counted", cards=30, votes=[20, 5, 3, 0], no_vote=1)
-changed(13, "totals", "more_cards_than_the_batch_holds", "counted", cards=120, votes=[110, 6, 3, 0], no_vote=1)
+changed(
+    13, "totals", "votes_that_went_missing", "counted", cards=30, votes=[20, 5, 3, 0], no_vote=1
+)
+changed(
+    13,
+    "totals",
+    "more_cards_than_the_batch_holds",
+    "counted",
+    cards=120,
+    votes=[110, 6, 3, 0],
+    no_vote=1,
+)
 changed(13, "totals", "a_batch_that_the_manifest_lacks", "counted", batches=["1/1", "1/5"])
 changed(13, "totals", "a_batch_named_twice_in_a_pool", "counted", batches=["1/1", "1/1"])
-changed(13, "totals", "a_friendly_batch_counted_twice", "counted", nth=1, batches=["1/1", "1/2", "1/3"])
-changed(13, "totals", "an_amendment_of_part_of_a_pool", "counted", nth=1, batches=["1/1", "1/2", "1/3"], amends="Again")
+changed(
+    13, "totals", "a_friendly_batch_counted_twice", "counted", nth=1, batches=["1/1", "1/2", "1/3"]
+)
+changed(
+    13,
+    "totals",
+    "an_amendment_of_part_of_a_pool",
+    "counted",
+    nth=1,
+    batches=["1/1", "1/2", "1/3"],
+    amends="Again",
+)
 changed(13, "totals", "an_amendment_of_no_totals", "counted", amends="Again")
-changed(13, "totals", "a_pool_so_small_that_it_exposes_votes", "counted", cards=9, votes=[3, 3, 3, 0], no_vote=0)
-changed(13, "totals", "a_pool_so_alike_that_it_exposes_votes", "counted", cards=30, votes=[28, 2, 0, 0], no_vote=0)
-changed(13, "totals", "a_candidate_out_before_the_first_round", "counted", nth=2, votes=[78, 42, None, 0])
-changed(13, "totals", "the_runner_up_eliminated_early", "counted", nth=3, votes=[100, None, 20, None])
+changed(
+    13,
+    "totals",
+    "a_pool_so_small_that_it_exposes_votes",
+    "counted",
+    cards=9,
+    votes=[3, 3, 3, 0],
+    no_vote=0,
+)
+changed(
+    13,
+    "totals",
+    "a_pool_so_alike_that_it_exposes_votes",
+    "counted",
+    cards=30,
+    votes=[28, 2, 0, 0],
+    no_vote=0,
+)
+changed(
+    13,
+    "totals",
+    "a_candidate_out_before_the_first_round",
+    "counted",
+    nth=2,
+    votes=[78, 42, None, 0],
+)
+changed(
+    13, "totals", "the_runner_up_eliminated_early", "counted", nth=3, votes=[100, None, 20, None]
+)
 changed(13, "totals", "a_round_skipped", "counted", nth=3, round=3)
-changed(13, "totals", "a_rival_split_off_as_a_write_in", "counted", write_ins=[{"name": "Birch", "votes": 0}])
+changed(
+    13,
+    "totals",
+    "a_rival_split_off_as_a_write_in",
+    "counted",
+    write_ins=[{"name": "Birch", "votes": 0}],
+)
 
 
 @fails(13, "counted")
@@ -958,7 +1058,14 @@ def a_second_round_before_the_first_is_complete(h):
 def a_county_counting_anothers_contest(h):
     h.before("close")
     h.add("clerk", "order-count", contest="Bond (North)", reason="Too close")
-    totals = {"round": 1, "batches": ["1/1"], "cards": 30, "votes": [10, 20, 0], "write_ins": [], "no_vote": 0}
+    totals = {
+        "round": 1,
+        "batches": ["1/1"],
+        "cards": 30,
+        "votes": [10, 20, 0],
+        "write_ins": [],
+        "no_vote": 0,
+    }
     h.add("Southboard", "totals", contest="Bond (North)", **totals, amends=None, privacy_risk=None)
 
 
@@ -1072,7 +1179,10 @@ def a_mismatch_voided_by_having_another_board_read_first(h):
     worsen(h, {"marks": {"votes": [2]}})
     honest = h.find("read")
     at = h.steps.index(honest)
-    h.steps[at : at + 1] = [friendly, Step("clerk", "note", {"text": "Late", "attachments": [], "refused": honest})]
+    h.steps[at : at + 1] = [
+        friendly,
+        Step("clerk", "note", {"text": "Late", "attachments": [], "refused": honest}),
+    ]
 
 
 @fails(15)
@@ -1097,7 +1207,9 @@ def a_close_that_overlooks_a_listed_contest_missing_from_the_paper(h):
 @fails(15)
 def a_close_that_overlooks_a_contest_stripped_from_a_row(h):
     answers = [answer for card in h.find("read")["cards"] for answer in card["answers"]]
-    next(answer for answer in answers if answer["seen"] == "not-on-card")["seen"] = {"marks": {"votes": [1]}}
+    next(answer for answer in answers if answer["seen"] == "not-on-card")["seen"] = {
+        "marks": {"votes": [1]}
+    }
 
 
 @fails(15)
@@ -1110,7 +1222,9 @@ def a_close_that_overlooks_withheld_salts(h):
 def a_mismatch_on_a_repeated_row_counted_once(h):
     # The sample bears one more one-vote error at this limit (0.0142 × 1.98), but not one for each of three draws.
     rows = h.find("draw")["samples"][0]["rows"]
-    card_in(h.find("read"), max(rows, key=rows.count))["answers"][1]["seen"] = {"marks": {"votes": []}}
+    card_in(h.find("read"), max(rows, key=rows.count))["answers"][1]["seen"] = {
+        "marks": {"votes": []}
+    }
 
 
 @fails(15)
@@ -1185,8 +1299,22 @@ def a_county_left_out_of_a_contest_and_of_its_own_files(h):
 def one_county_counting_for_two(h):
     h.before("close")
     h.add("clerk", "order-count", contest="Mayor", reason="Too close")
-    totals = {"batches": ["1/1", "1/2", "1/3", "1/4"], "cards": 120, "votes": [80, 25, 10, 0], "write_ins": []}
-    h.add("Northboard", "totals", contest="Mayor", round=1, **totals, no_vote=5, amends=None, privacy_risk=None)
+    totals = {
+        "batches": ["1/1", "1/2", "1/3", "1/4"],
+        "cards": 120,
+        "votes": [80, 25, 10, 0],
+        "write_ins": [],
+    }
+    h.add(
+        "Northboard",
+        "totals",
+        contest="Mayor",
+        round=1,
+        **totals,
+        no_vote=5,
+        amends=None,
+        privacy_risk=None,
+    )
     close(h)
 
 
@@ -1227,7 +1355,9 @@ def a_checkpoint_by_another_key(h):
 
 @fails(16)
 def a_checkpoint_under_another_origin(h):
-    h.swapped["checkpoint"] = checkpoint(h.lines(), h.keys["ledger"], f"soba/{digest(b'another audit')}")
+    h.swapped["checkpoint"] = checkpoint(
+        h.lines(), h.keys["ledger"], f"soba/{digest(b'another audit')}"
+    )
 
 
 @fails(16)
@@ -1570,7 +1700,9 @@ def test_both_verifiers_name_the_check(history, check, base, edit):
 
 def test_every_check_has_a_forgery(honest):
     for finding in verify(honest("simple").export):
-        assert {check["number"] for check in finding.report["checks"]} == {case.values[0] for case in FORGERIES}
+        assert {check["number"] for check in finding.report["checks"]} == {
+            case.values[0] for case in FORGERIES
+        }
 
 
 @pytest.mark.parametrize("base", HONEST)
@@ -1612,7 +1744,10 @@ def test_a_card_found_before_it_is_opened_counts_as_read(history):
     h = history("simple")
     found = deepcopy(card_in(h.find("read"), mismatched_row(h)))
     worsen(h, "not-found")
-    h.steps.insert(h.steps.index(h.find("reveal")), Step("board", "read", {"cards": [found], "amends": "Found"}))
+    h.steps.insert(
+        h.steps.index(h.find("reveal")),
+        Step("board", "read", {"cards": [found], "amends": "Found"}),
+    )
     assert_valid(verify(h.write()), "confirmed")
 
 
@@ -1622,7 +1757,9 @@ def test_batches_that_only_look_alike_are_pointed_out(history):
     publish["manifest"][1]["batch"] = "1 "
     h.edit(
         publish["style"],
-        lambda rows: rows.__setitem__(slice(30, 60), [r.replace(",1,2,", ",1,1 ,") for r in rows[30:60]]),
+        lambda rows: rows.__setitem__(
+            slice(30, 60), [r.replace(",1,2,", ",1,1 ,") for r in rows[30:60]]
+        ),
     )
     findings = verify(h.write())
     assert_valid(findings, "in-progress")
@@ -1650,4 +1787,6 @@ def test_two_cosigned_checkpoints_prove_a_fork_and_name_who_signed_both(history)
         for finding in findings:
             assert "proves a fork" in finding.message.lower(), finding
             assert "ledger key" in finding.message, finding
-        assert all(name in findings[0].message for name in ("The county clerk", "by observer", "by board"))
+        assert all(
+            name in findings[0].message for name in ("The county clerk", "by observer", "by board")
+        )

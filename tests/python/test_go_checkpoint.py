@@ -17,7 +17,9 @@ def program(tmp_path_factory):
     folder = tmp_path_factory.mktemp("go")
     paths = os.pathsep.join(filter(None, [os.environ.get("GOPATH"), "/usr/share/gocode"]))
     env = {"GOCACHE": str(folder / "cache")} | os.environ | {"GO111MODULE": "off", "GOPATH": paths}
-    subprocess.run(["go", "build", "-o", folder / "check", ROOT / "tests/go/check.go"], env=env, check=True)
+    subprocess.run(
+        ["go", "build", "-o", folder / "check", ROOT / "tests/go/check.go"], env=env, check=True
+    )
     return folder / "check"
 
 
@@ -66,13 +68,18 @@ def test_a_checkpoint_and_its_tree_head(go, honest, base):
 
 @pytest.mark.parametrize("line", [2, 4], ids=["root", "signature"])
 def test_an_altered_checkpoint(go, audit, line):
-    assert_refused(go("checkpoint", flipped((audit.export / "checkpoint").read_bytes(), line, 20)), "invalid signature")
+    assert_refused(
+        go("checkpoint", flipped((audit.export / "checkpoint").read_bytes(), line, 20)),
+        "invalid signature",
+    )
 
 
 def test_an_altered_log(go, audit, history):
     h = history("simple")
     h.find("note")["text"] = "No objection"
-    assert_refused(go("checkpoint", (audit.export / "checkpoint").read_bytes(), export=h.write()), "the root")
+    assert_refused(
+        go("checkpoint", (audit.export / "checkpoint").read_bytes(), export=h.write()), "the root"
+    )
 
 
 def test_a_receipt_for_every_event(go, audit, tmp_path):
@@ -84,15 +91,26 @@ def test_a_receipt_for_every_event(go, audit, tmp_path):
 
 def test_an_altered_receipt(go, audit, tmp_path):
     receipt = receipt_for(audit, 10, tmp_path)
-    for altered in (flipped(receipt, 1, -10), receipt.replace(b"index 10", b"index 11"), flipped(receipt, 3, 0)):
+    for altered in (
+        flipped(receipt, 1, -10),
+        receipt.replace(b"index 10", b"index 11"),
+        flipped(receipt, 3, 0),
+    ):
         assert_refused(go("receipt", altered), "invalid transparency proof")
 
 
 def test_a_cosignature(go, audit, tmp_path):
     audit.soba("observer", "--audit", audit.export, "witness", tmp_path / "cosigned")
-    cosigned, witness = (tmp_path / "cosigned").read_bytes(), ["observer", public(audit.keys["observer"]).hex()]
+    cosigned, witness = (
+        (tmp_path / "cosigned").read_bytes(),
+        ["observer", public(audit.keys["observer"]).hex()],
+    )
     assert_accepted(go("cosignature", cosigned, *witness))
     assert_accepted(go("checkpoint", cosigned))
     for byte in (11, 40):  # in its time, and in its signature
-        assert_refused(go("cosignature", flipped(cosigned, -1, byte), *witness), "invalid signature")
-    assert_refused(go("cosignature", cosigned, "observer", public(audit.keys["board"]).hex()), "missing")
+        assert_refused(
+            go("cosignature", flipped(cosigned, -1, byte), *witness), "invalid signature"
+        )
+    assert_refused(
+        go("cosignature", cosigned, "observer", public(audit.keys["board"]).hex()), "missing"
+    )

@@ -11,7 +11,9 @@ def expect(audit, verdict, winners=None):
     findings = verify(audit.export)
     assert_valid(findings, verdict)
     for finding in findings if winners else []:
-        assert [c["winners"] for c in finding.report["contests"] if c["name"] == "Mayor"] == [winners]
+        assert [c["winners"] for c in finding.report["contests"] if c["name"] == "Mayor"] == [
+            winners
+        ]
 
 
 def planned(audit, counties):

@@ -108,7 +108,9 @@ def test_refused_events_nested_in_one_another(h, depth):
     assert_past_limit(h, 1)
 
 
-@pytest.mark.parametrize("number", [b"%d" % 2**32, b"9" * 1_000_000, b"1e999999999"], ids=["u32", "digits", "exponent"])
+@pytest.mark.parametrize(
+    "number", [b"%d" % 2**32, b"9" * 1_000_000, b"1e999999999"], ids=["u32", "digits", "exponent"]
+)
 def test_a_number_that_is_too_large(h, number):
     h.until("publish").retouch = lambda line: line.replace(b'"rows":120', b'"rows":' + number)
     assert_past_limit(h, 1)
@@ -125,7 +127,10 @@ def test_a_style_row_that_is_too_long(h):
 
 
 def test_a_ccvr_that_is_too_long(h):
-    h.edit(h.until("publish")["pieces"][0]["file"], lambda lines: lines.append("f" * 64 + "," + "1|" * MIB + "1"))
+    h.edit(
+        h.until("publish")["pieces"][0]["file"],
+        lambda lines: lines.append("f" * 64 + "," + "1|" * MIB + "1"),
+    )
     assert_past_limit(h, 19)
 
 
@@ -158,14 +163,19 @@ def test_rows_that_are_only_claimed_cost_nothing(h, rows, check):
 
 
 def test_too_many_contests(h):
-    h.until("publish")["omitted"] = [{"name": str(n), "cards": 1, "why": "privacy"} for n in range(10_001 - 3)]
+    h.until("publish")["omitted"] = [
+        {"name": str(n), "cards": 1, "why": "privacy"} for n in range(10_001 - 3)
+    ]
     assert_past_limit(h, 6)
 
 
 @pytest.mark.parametrize(("piece", "choices"), [(0, 501), (2, 65)], ids=["plurality", "runoff"])
 def test_too_many_choices(h, piece, choices):
     piece = h.until("publish")["pieces"][piece]
-    piece["contest"]["choices"], piece["reported"] = [*map(str, range(choices - 1)), "Write-in"], None
+    piece["contest"]["choices"], piece["reported"] = (
+        [*map(str, range(choices - 1)), "Write-in"],
+        None,
+    )
     assert_past_limit(h, 6)
 
 
@@ -199,7 +209,9 @@ def test_a_runoff_proof_that_would_never_end(h):
     plan = h.until("plan")
     piece = h.find("publish")["pieces"][2]
     piece["contest"]["choices"], piece["reported"] = [*map(str, range(63)), "Write-in"], None
-    plan["contests"] = [{"name": "Runoff", "assertions": [{"winner": 1, "loser": 2, "continuing": None}]}]
+    plan["contests"] = [
+        {"name": "Runoff", "assertions": [{"winner": 1, "loser": 2, "continuing": None}]}
+    ]
     assert_past_limit(h, 8)
 
 
@@ -230,7 +242,10 @@ def test_too_many_dice(h):
 def draws_of_the_only_card(h, rounds, seats=1):
     """With one card every draw is row 1, so only their number can be wrong. There are seats² assertions."""
     draw, publish = h.before("draw"), h.find("publish")
-    piece = publish["pieces"][0] | {"reported": None, "tally": [["|".join(map(str, range(1, seats + 1))), 1]]}
+    piece = publish["pieces"][0] | {
+        "reported": None,
+        "tally": [["|".join(map(str, range(1, seats + 1))), 1]],
+    }
     piece["contest"]["choices"] = [*map(str, range(2 * seats - 1)), "Write-in"]
     piece["contest"]["rule"] = {"plurality": {"vote_for": seats, "seats": seats}}
     publish.body.update(rows=1, manifest=None, pieces=[piece], privacy_risk="One card")
@@ -312,12 +327,18 @@ def test_a_path_in_the_log_cannot_lead_out(h, path, kind, check):
     (h.folder / "outside").write_bytes(data)
     file = {"path": path.format(folder=h.folder), "sha256": digest(data), "bytes": len(data)}
     step.body.update(
-        {"publish": {"style": file}, "attest": {"exhibits": [file]}, "note": {"attachments": [file]}}[kind]
+        {
+            "publish": {"style": file},
+            "attest": {"exhibits": [file]},
+            "note": {"attachments": [file]},
+        }[kind]
     )
     assert_past_limit(h, check)
 
 
-@pytest.mark.parametrize(("name", "check"), [("log.jsonl", 1), ("checkpoint", 16), ("files", 17), (None, 17)])
+@pytest.mark.parametrize(
+    ("name", "check"), [("log.jsonl", 1), ("checkpoint", 16), ("files", 17), (None, 17)]
+)
 def test_a_link_is_not_followed_even_to_the_right_bytes(h, name, check):
     inside = h.write() / (name or h.find("publish")["style"]["path"])
     inside.symlink_to(inside.rename(h.folder / "outside"))
@@ -335,7 +356,9 @@ def test_a_pipe_in_place_of_a_file_is_not_waited_for(h, name, check):
 # Zips
 
 
-@pytest.mark.parametrize(("inside", "method"), [("", zipfile.ZIP_STORED), ("audit/", zipfile.ZIP_DEFLATED)])
+@pytest.mark.parametrize(
+    ("inside", "method"), [("", zipfile.ZIP_STORED), ("audit/", zipfile.ZIP_DEFLATED)]
+)
 def test_an_honest_zip_passes(h, inside, method):
     contents = {inside + name: data for name, data in h.contents().items()}
     assert_valid(capped(zipped(h, contents, method)), "confirmed")
@@ -381,7 +404,9 @@ def test_a_large_zip_that_unpacks_to_too_much(h, stated):
 
 def test_a_member_that_unpacks_to_more_than_it_states(h):
     archive = zipped(h, h.contents() | {"log.jsonl": bytes(256 * MIB)})
-    archive.write_bytes(archive.read_bytes().replace(struct.pack("<I", 256 * MIB), struct.pack("<I", 1000)))
+    archive.write_bytes(
+        archive.read_bytes().replace(struct.pack("<I", 256 * MIB), struct.pack("<I", 1000))
+    )
     assert_invalid(capped(archive), 1)
 
 
@@ -390,9 +415,14 @@ def test_a_zip_of_too_many_members(h):
     members, local = 1_000_001, struct.pack("<4s22xHH", b"PK\3\4", 9, 0) + b"log.jsonl"
     entry = struct.pack("<4s24xH16x", b"PK\1\2", 9)
     directory = entry + b"log.jsonl" + b"".join(entry + b"%09d" % n for n in range(1, members))
-    end = struct.pack("<4sQHH8x4Q", b"PK\6\6", 44, 45, 45, members, members, len(directory), len(local))
+    end = struct.pack(
+        "<4sQHH8x4Q", b"PK\6\6", 44, 45, 45, members, members, len(directory), len(local)
+    )
     end += (
-        struct.pack("<4s4xQI", b"PK\6\7", len(local) + len(directory), 1) + b"PK\5\6\0\0\0\0" + b"\xff" * 12 + b"\0\0"
+        struct.pack("<4s4xQI", b"PK\6\7", len(local) + len(directory), 1)
+        + b"PK\5\6\0\0\0\0"
+        + b"\xff" * 12
+        + b"\0\0"
     )
     (h.folder / "many.zip").write_bytes(local + directory + end)
     findings = capped(h.folder / "many.zip")

@@ -46,7 +46,9 @@ class Audit:
     def __init__(self, home, cards, *plan, title="Spring election", board="Board 1", ranked=()):
         self.home, self.cards, self.ranked = home, cards, ranked
         write_csv(home / "cvr.csv", "ballot_id,contest,choice,rank", self.marks(cards))
-        votes = Counter((contest, choices[0]) for card in cards.values() for contest, choices in card.items())
+        votes = Counter(
+            (contest, choices[0]) for card in cards.values() for contest, choices in card.items()
+        )
         held = Counter(contest for card in cards.values() for contest in card)
         winners = dict(ranked)
         results = [
@@ -66,7 +68,14 @@ class Audit:
         self.soba("init", "--title", title, "--name", "Clerk")
         self.soba("enroll", "board.pub", "--role", "board", "--name", board)
         self.soba("publish", "cvr.csv", "--results", "results.csv")
-        figures = ["--cards-issued", str(len(cards) + 77), "--cards-cast", str(len(cards)), "--cards-unused", "77"]
+        figures = [
+            "--cards-issued",
+            str(len(cards) + 77),
+            "--cards-cast",
+            str(len(cards)),
+            "--cards-unused",
+            "77",
+        ]
         self.soba("attest", "passed", "--statement", "All boxes were sealed", *figures)
         self.soba("plan", "--risk-limit", "0.05", *plan)
         self.soba("seed", "add", "a contribution")
@@ -85,7 +94,10 @@ class Audit:
         ]
 
     def awaited(self):
-        return {card["ballot_id"]: card["contests"] for card in json.loads(self.soba("pull-list", "--json"))}
+        return {
+            card["ballot_id"]: card["contests"]
+            for card in json.loads(self.soba("pull-list", "--json"))
+        }
 
     def read(self, paper, *options):
         write_csv(self.home / "readings.csv", "ballot_id,contest,choice,rank", self.marks(paper))
@@ -109,25 +121,37 @@ class Audit:
 
 
 def sixty(home):
-    cards = {f"c{n}": {f"Measure {k}": ["No" if (n + k) % 5 == 0 else "Yes"] for k in range(1, 61)} for n in range(200)}
+    cards = {
+        f"c{n}": {f"Measure {k}": ["No" if (n + k) % 5 == 0 else "Yes"] for k in range(1, 61)}
+        for n in range(200)
+    }
     Audit(home, cards, "--sampler", "sha256").finish()
 
 
 def odd(home):
     """One card is misread and read again, and another's salt is withheld. `facts.json` names them."""
-    cards = {ODD_IDS[n % 5].format(n): {ODD_CONTEST: [MARKUP if n % 7 == 0 else ARABIC]} for n in range(700)}
-    audit = Audit(home, cards, "--method", "per-contest", title=f"{MARKUP} {LONG}", board=f"<i>{ARABIC}</i>")
+    cards = {
+        ODD_IDS[n % 5].format(n): {ODD_CONTEST: [MARKUP if n % 7 == 0 else ARABIC]}
+        for n in range(700)
+    }
+    audit = Audit(
+        home, cards, "--method", "per-contest", title=f"{MARKUP} {LONG}", board=f"<i>{ARABIC}</i>"
+    )
     audit.soba("draw", "--size", "30")
     audit.soba("pull-list", "--html", "pull-list.html")
     paper = audit.truly()
-    misread, withheld, *_ = (ballot_id for ballot_id, card in paper.items() if card[ODD_CONTEST] == [ARABIC])
+    misread, withheld, *_ = (
+        ballot_id for ballot_id, card in paper.items() if card[ODD_CONTEST] == [ARABIC]
+    )
     audit.read(paper)
     audit.read({misread: {ODD_CONTEST: [MARKUP]}}, "--amend", "Looked again")
     audit.soba("reveal", f"--withhold={withheld}")
     (home / "seal.txt").write_text("A loose seal")
     audit.soba("note", ODD_TEXT, "--attach", "seal.txt", key="board")
     audit.finish()
-    (home / "facts.json").write_text(json.dumps({"misread": misread, "withheld": withheld, "drawn": list(paper)}))
+    (home / "facts.json").write_text(
+        json.dumps({"misread": misread, "withheld": withheld, "drawn": list(paper)})
+    )
 
 
 def runoff(home):
@@ -138,7 +162,17 @@ def runoff(home):
     audit.soba("hand-count", "order", "Sheriff", "--reason", "A candidate asked")
     for votes in (["Ash=161", "Beech=139", "Cedar=100", "Write-in=0"], ["Ash=161", "Beech=239"]):
         totals = [word for total in votes for word in ("--votes", total)]
-        enter = ["hand-count", "enter", "Sheriff", "--batch", "all", "--cards", "400", "--no-vote", "0"]
+        enter = [
+            "hand-count",
+            "enter",
+            "Sheriff",
+            "--batch",
+            "all",
+            "--cards",
+            "400",
+            "--no-vote",
+            "0",
+        ]
         audit.soba(*enter, *totals, key="board")
     audit.finish()
 
@@ -186,12 +220,25 @@ def pages(made, tmp_path_factory):
     for name in [*AUDITS, "invalid"]:
         code = {"corrected": 3, "invalid": 1}.get(name, 0)
         run("soba-replay", made(name) / "export", "--report", folder / f"{name}.html", expect=code)
-    run("soba-replay", made("confirmed") / "export", "--at", "5", "--report", folder / "earlier.html", expect=3)
+    run(
+        "soba-replay",
+        made("confirmed") / "export",
+        "--at",
+        "5",
+        "--report",
+        folder / "earlier.html",
+        expect=3,
+    )
     shutil.copy(made("odd") / "pull-list.html", folder)
     chromium = shutil.which(os.environ.get("SOBA_CHROMIUM", "chromium"))
     assert chromium, "install chromium, or name it in SOBA_CHROMIUM"
     assert (HERE / "browser/node_modules").is_dir(), "run `npm ci` in tests/python/browser"
-    command = ["node", HERE / "browser/inspect.js", chromium, *(folder / f"{name}.html" for name in PAGES)]
+    command = [
+        "node",
+        HERE / "browser/inspect.js",
+        chromium,
+        *(folder / f"{name}.html" for name in PAGES),
+    ]
     return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
 
 
@@ -228,7 +275,9 @@ def test_a_confirmed_audit_gives_its_verdict_totals_chart_and_every_event(pages,
     assert "within the risk limit of 5%" in sections["contest-1"]["charts"][0]
     assert "First sample" in sections["contest-1"]["text"]
     events = len((home / "export/log.jsonl").read_bytes().splitlines())
-    assert [row[0] for row in sections["timeline"]["rows"] if row[0].isdigit()] == [str(n) for n in range(events)]
+    assert [row[0] for row in sections["timeline"]["rows"] if row[0].isdigit()] == [
+        str(n) for n in range(events)
+    ]
     assert [row[0] for row in sections["checks"]["rows"]] == [str(n) for n in range(1, 27)]
     assert sha256(home / "export/log.jsonl") in sections["repeat"]["text"]
 
@@ -241,21 +290,32 @@ def test_a_corrected_audit_shows_what_changed(pages):
         "Corrected by hand count",
         "Alder wins\nannounced: Birch wins",
     ]
-    totals = {row[0]: [int(n.replace(",", "")) for n in row[1:]] for row in sections["contest-1"]["rows"][:2]}
-    assert [birch > alder for alder, birch in zip(totals["Alder"], totals["Birch"], strict=True)] == [True, True, False]
+    totals = {
+        row[0]: [int(n.replace(",", "")) for n in row[1:]]
+        for row in sections["contest-1"]["rows"][:2]
+    }
+    assert [
+        birch > alder for alder, birch in zip(totals["Alder"], totals["Birch"], strict=True)
+    ] == [True, True, False]
     assert "overstated by 2 votes" in sections["contest-1"]["text"]
 
 
 def test_an_invalid_export_leads_with_its_failure_and_repeats_no_claim(pages):
     page = pages["invalid"]
     assert list(page["sections"]) == ["verdict", "checks", "repeat"]
-    assert re.match(r"Check 17 failed.*ccvr-001-mayor\.csv", page["sections"]["verdict"]["text"], re.DOTALL)
-    assert not re.search("Demonstration|Alder|confirmed|Election office", page["title"] + page["text"])
+    assert re.match(
+        r"Check 17 failed.*ccvr-001-mayor\.csv", page["sections"]["verdict"]["text"], re.DOTALL
+    )
+    assert not re.search(
+        "Demonstration|Alder|confirmed|Election office", page["title"] + page["text"]
+    )
 
 
 def test_an_earlier_state_says_so_before_its_verdict(pages):
     page = pages["earlier"]
-    assert page["text"].index("as of event 5. The record goes on") < page["text"].index("There is no verdict yet")
+    assert page["text"].index("as of event 5. The record goes on") < page["text"].index(
+        "There is no verdict yet"
+    )
     assert page["charts"] == []
 
 
@@ -263,7 +323,9 @@ def test_each_jurisdiction_is_shown(pages):
     sections = pages["state"]["sections"]
     names = [sections[f"jurisdiction-{n}"]["text"].splitlines()[0] for n in (1, 2, 3)]
     assert sorted(names) == ["East", "North", "South"]
-    assert [row[:2] for row in sections["jurisdictions"]["rows"][:3]] == [[name, "Passed"] for name in names]
+    assert [row[:2] for row in sections["jurisdictions"]["rows"][:3]] == [
+        [name, "Passed"] for name in names
+    ]
     assert set(names) <= {row[0] for row in sections["contest-1"]["rows"]}
 
 
@@ -281,7 +343,9 @@ def test_a_runoff_is_shown_round_by_round(pages):
     sampled, counted = (pages["runoff"]["sections"][f"contest-{n}"] for n in (1, 2))
     for row in (["Ash", "160", "160"], ["Beech", "140", "240"], ["Cedar", "100", "–"]):
         assert row in sampled["rows"]
-    assert ["Beech has more votes than Ash when only Ash and Beech are left", "80"] in sampled["rows"]
+    assert ["Beech has more votes than Ash when only Ash and Beech are left", "80"] in sampled[
+        "rows"
+    ]
     assert ["Beech", "139", "239"] in counted["rows"] and "A candidate asked" in counted["text"]
     assert (len(sampled["charts"]), len(counted["charts"])) == (1, 0)
 
@@ -289,7 +353,10 @@ def test_a_runoff_is_shown_round_by_round(pages):
 def test_odd_names_stay_text_and_every_exception_is_shown(pages, made):
     page, known = pages["odd"], facts(made)
     assert not re.search("[\x1b\u202e]", page["title"] + page["text"])
-    assert spelled(ODD_TEXT) in page["sections"]["notes"]["text"] and "seal.txt" in page["sections"]["notes"]["text"]
+    assert (
+        spelled(ODD_TEXT) in page["sections"]["notes"]["text"]
+        and "seal.txt" in page["sections"]["notes"]["text"]
+    )
     assert [row[1] for row in page["sections"]["remarks"]["rows"]] == ["Amendment", "Unopened vote"]
     rows = {row[0].split("\n")[0]: row[1:] for row in page["sections"]["contest-1"]["rows"]}
     published, paper, effect = rows[spelled(known["misread"])]
@@ -311,7 +378,9 @@ def test_the_pull_list_has_each_card_and_no_vote(pages, made):
 
 def drawn(home):
     """The ids in the log's draws."""
-    ids = re.findall(r'"ballot_id":("(?:[^"\\]|\\.)*")', (home / "export/log.jsonl").read_text(encoding="utf-8"))
+    ids = re.findall(
+        r'"ballot_id":("(?:[^"\\]|\\.)*")', (home / "export/log.jsonl").read_text(encoding="utf-8")
+    )
     return [json.loads(ballot_id) for ballot_id in ids]
 
 
@@ -320,17 +389,25 @@ def explained(home, ballot_id, expect=0):
     text = run("soba-replay", home / "export", f"--explain={ballot_id}", expect=expect).stdout
     steps = re.findall(r"^ +\$ (.*)\n +(.*)$", text, re.MULTILINE)
     for command, promised in steps:
-        done = subprocess.run(["sh", "-c", command], cwd=home / "export", capture_output=True, check=False)
+        done = subprocess.run(
+            ["sh", "-c", command], cwd=home / "export", capture_output=True, check=False
+        )
         assert (spelled(done.stdout.decode().strip()), done.stderr) == (promised, b""), command
     return text, "\n".join(command for command, _ in steps)
 
 
-@pytest.mark.parametrize(("name", "tool"), [("confirmed", "openssl"), ("state", "openssl"), ("sixty", "x % n")])
+@pytest.mark.parametrize(
+    ("name", "tool"), [("confirmed", "openssl"), ("state", "openssl"), ("sixty", "x % n")]
+)
 def test_the_commands_that_explain_a_card_print_what_is_promised(made, name, tool):
     ids = drawn(made(name))
     for ballot_id in (ids[0], ids[len(ids) // 2], ids[-1]):
         text, commands = explained(made(name), ballot_id)
-        assert tool in commands and "| bc" in commands and re.search(r"grep '\^[0-9a-f]{64},'", commands)
+        assert (
+            tool in commands
+            and "| bc" in commands
+            and re.search(r"grep '\^[0-9a-f]{64},'", commands)
+        )
         assert re.search(r"Draw \d+ took P from", text)
 
 
@@ -338,7 +415,9 @@ def test_odd_ids_are_quoted_for_the_shell(made):
     known = facts(made)
     for form in ODD_IDS:
         opened = (ballot_id for ballot_id in known["drawn"] if ballot_id != known["withheld"])
-        text, commands = explained(made("odd"), next(i for i in opened if i.startswith(form.format(""))))
+        text, commands = explained(
+            made("odd"), next(i for i in opened if i.startswith(form.format("")))
+        )
         assert re.search(r"grep '\^[0-9a-f]{64},'", commands) and "\u202e" not in text
 
 
@@ -352,10 +431,21 @@ def test_a_trace_shows_what_a_discrepancy_cost(made):
 
 def test_only_a_drawn_card_of_a_valid_export_is_explained(made):
     export, ballot_id = made("confirmed") / "export", drawn(made("confirmed"))[0]
-    assert f'Did you mean "{ballot_id}"?' in run("soba-replay", export, "--explain", ballot_id + "x", expect=2).stderr
-    assert "One that was drawn is" in run("soba-replay", export, "--explain", "unheard of", expect=2).stderr
-    assert "as of event 5" in run("soba-replay", export, "--at", "5", "--explain", ballot_id, expect=2).stderr
-    invalid = run("soba-replay", made("invalid") / "export", "--explain", ballot_id, expect=1).stdout
+    assert (
+        f'Did you mean "{ballot_id}"?'
+        in run("soba-replay", export, "--explain", ballot_id + "x", expect=2).stderr
+    )
+    assert (
+        "One that was drawn is"
+        in run("soba-replay", export, "--explain", "unheard of", expect=2).stderr
+    )
+    assert (
+        "as of event 5"
+        in run("soba-replay", export, "--at", "5", "--explain", ballot_id, expect=2).stderr
+    )
+    invalid = run(
+        "soba-replay", made("invalid") / "export", "--explain", ballot_id, expect=1
+    ).stdout
     assert "INVALID" in invalid and ballot_id not in invalid
 
 
@@ -371,7 +461,11 @@ def test_the_certificate_names_what_was_checked_and_what_was_found(made, tmp_pat
 
     run("soba-replay", made("invalid") / "export", "--certificate", form, expect=1)
     text = form.read_text()
-    assert "INVALID" in text and "Check 17 failed" in text and sha256(home / "export/log.jsonl") in text
+    assert (
+        "INVALID" in text
+        and "Check 17 failed" in text
+        and sha256(home / "export/log.jsonl") in text
+    )
     assert "Verdict" not in text and "Alder" not in text
 
 
@@ -385,14 +479,44 @@ def test_no_output_touches_an_input(made, tmp_path):
     (tmp_path / "twin").hardlink_to(tmp_path / "export/checkpoint")
 
     def inputs():
-        return {path: sha256(path) for path in tmp_path.rglob("*") if path.is_file() and path.name != "twin"}
+        return {
+            path: sha256(path)
+            for path in tmp_path.rglob("*")
+            if path.is_file() and path.name != "twin"
+        }
 
     before = inputs()
     for option in ("--report", "--certificate"):
-        for path in ("export/new", "door/new", "export/files/../new", "link", "dangling", "before-dice", "no/folder"):
-            done = run("soba-replay", "export", "--checkpoint", "before-dice", option, path, cwd=tmp_path, expect=2)
+        for path in (
+            "export/new",
+            "door/new",
+            "export/files/../new",
+            "link",
+            "dangling",
+            "before-dice",
+            "no/folder",
+        ):
+            done = run(
+                "soba-replay",
+                "export",
+                "--checkpoint",
+                "before-dice",
+                option,
+                path,
+                cwd=tmp_path,
+                expect=2,
+            )
             assert f"cannot write {path}" in done.stderr
         run("soba-replay", "packed.zip", option, "packed.zip", cwd=tmp_path, expect=2)
-    run("soba-replay", "export", "--report", "both", "--certificate", "./both", cwd=tmp_path, expect=2)
+    run(
+        "soba-replay",
+        "export",
+        "--report",
+        "both",
+        "--certificate",
+        "./both",
+        cwd=tmp_path,
+        expect=2,
+    )
     run("soba-replay", "export", "--report", "twin", cwd=tmp_path)
     assert inputs() == before

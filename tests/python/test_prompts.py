@@ -32,7 +32,11 @@ CHOICES = {
     "Bond": ["Yes", "No"],
 }
 RULES = {"Sheriff": "Number of positions=1, Number of ranks=3", "Council": "Vote For=2"}
-IDS = [f"1-{batch}-{position}" for batch in range(1, BATCHES + 1) for position in range(1, BATCH_SIZE + 1)]
+IDS = [
+    f"1-{batch}-{position}"
+    for batch in range(1, BATCHES + 1)
+    for position in range(1, BATCH_SIZE + 1)
+]
 
 
 def paper(ballot_id):
@@ -41,10 +45,15 @@ def paper(ballot_id):
     kind = position % 10
     marks = {
         "Mayor": {0: [], 1: ["Alderman"], 2: [ODD_NAME]}.get(kind, ["Alder"]),
-        "Sheriff": {3: [["Pine"], [], ["Oak"]], 4: [["Rowan"], ["Oak", "Pine"]]}.get(kind, [["Oak"], ["Pine"]]),
+        "Sheriff": {3: [["Pine"], [], ["Oak"]], 4: [["Rowan"], ["Oak", "Pine"]]}.get(
+            kind, [["Oak"], ["Pine"]]
+        ),
     }
     if position % 4:
-        marks |= {"Council": ["Hazel"] if kind == 5 else ["Elm", "Fir"], "Bond": ["No" if kind == 7 else "Yes"]}
+        marks |= {
+            "Council": ["Hazel"] if kind == 5 else ["Elm", "Fir"],
+            "Bond": ["No" if kind == 7 else "Yes"],
+        }
     return marks
 
 
@@ -64,11 +73,15 @@ def write_election(folder):
     lead = ["CvrNumber", "TabulatorNum", "BatchId", "RecordId", "ImprintedId"]
     rows = [
         ["Test election"],
-        [""] * len(lead) + [f"{contest} ({RULES.get(contest, 'Vote For=1')})" for contest, _, _ in columns],
+        [""] * len(lead)
+        + [f"{contest} ({RULES.get(contest, 'Vote For=1')})" for contest, _, _ in columns],
         [""] * len(lead) + [f"{name}({rank})" if rank else name for _, name, rank in columns],
         lead + [""] * len(columns),
     ]
-    rows += [[n, *id_.split("-"), id_, *(cell(paper(id_), *c) for c in columns)] for n, id_ in enumerate(IDS, 1)]
+    rows += [
+        [n, *id_.split("-"), id_, *(cell(paper(id_), *c) for c in columns)]
+        for n, id_ in enumerate(IDS, 1)
+    ]
     write_csv(folder / "cvr.csv", rows)
     shelves = [[1, batch, BATCH_SIZE, f"Box {(batch + 1) // 2}"] for batch in range(1, BATCHES + 1)]
     write_csv(folder / "manifest.csv", [["tabulator", "batch", "cards", "container"], *shelves])
@@ -118,7 +131,9 @@ class Terminal:
 
     def question(self):
         """The line on which it now waits."""
-        return self.until(lambda: self.screen.endswith((" > ", "(yes/no) ", "themselves: "))).splitlines()[-1]
+        return self.until(
+            lambda: self.screen.endswith((" > ", "(yes/no) ", "themselves: "))
+        ).splitlines()[-1]
 
     def press(self, keys):
         self.mark = len(self.output)
@@ -150,13 +165,18 @@ class Terminal:
 
     def numbers(self, names):
         """The choices' numbers, as the board finds them on the screen."""
-        listed = {name: number for number, name in re.findall(r"^ +(\d+)  (.+)$", self.seen[-2000:], re.MULTILINE)}
+        listed = {
+            name: number
+            for number, name in re.findall(r"^ +(\d+)  (.+)$", self.seen[-2000:], re.MULTILINE)
+        }
         return " ".join(listed[name.replace("\u202e", "<U+202E>")] for name in names) or "0"
 
     def card(self):
         """The id of the card whose place is shown."""
         self.question()
-        batch, position = re.findall(r"Container Box \d, Tabulator 1, Batch (\d+), Position (\d+)\n", self.seen)[-1]
+        batch, position = re.findall(
+            r"Container Box \d, Tabulator 1, Batch (\d+), Position (\d+)\n", self.seen
+        )[-1]
         return f"1-{batch}-{position}"
 
     def enter(self, marks, contests=tuple(CHOICES)):
@@ -201,7 +221,9 @@ class Audit:
         return self.terminals[-1]
 
     def signing(self, keys, *words, **options):
-        terminal = self.start(*(word for key in keys.split() for word in ["--key", key]), *words, **options)
+        terminal = self.start(
+            *(word for key in keys.split() for word in ["--key", key]), *words, **options
+        )
         for key in keys.split():
             if key in self.locked:
                 terminal.secret(f"Passphrase for {key}:")
@@ -214,7 +236,9 @@ class Audit:
         assert terminal.finish().count("Passphrase") == 1
 
     def cards(self, *words):
-        return [card["ballot_id"] for card in json.loads(self.script("pull-list", "--json", *words))]
+        return [
+            card["ballot_id"] for card in json.loads(self.script("pull-list", "--json", *words))
+        ]
 
     def events(self):
         return json.loads(self.script("status", "--json"))["events"]
@@ -226,7 +250,12 @@ class Audit:
         """Every card's reading, by id, in the order of the log."""
         lines = (self.folder / "audit/public/log.jsonl").read_text(encoding="utf-8").splitlines()
         actions = [json.loads(line)["event"]["action"] for line in lines]
-        return [(IDS[card["row"] - 1], card) for a in actions if "read" in a for card in a["read"]["cards"]]
+        return [
+            (IDS[card["row"] - 1], card)
+            for a in actions
+            if "read" in a
+            for card in a["read"]["cards"]
+        ]
 
     def export(self, verdict):
         self.script("export", "export.zip")
@@ -380,7 +409,9 @@ def test_a_whole_audit_through_the_prompts(audit):
 
     audit.confirmed("close")
     contests = json.loads(audit.script("status", "--json"))["contests"]
-    assert {c["name"]: c["status"] for c in contests} == dict.fromkeys(CHOICES, "confirmed") | {"Bond": "hand-counted"}
+    assert {c["name"]: c["status"] for c in contests} == dict.fromkeys(CHOICES, "confirmed") | {
+        "Bond": "hand-counted"
+    }
     audit.export("confirmed")
 
 
@@ -388,7 +419,9 @@ def totals(terminal, cards, votes):
     """Answers for a pool in which every card has a vote, and any choice that is not named has none."""
     terminal.answer("Cards that hold", cards)
     while "no vote" not in (question := terminal.question()):
-        terminal.answer(question, votes.get(question.removeprefix("Votes for ").removesuffix(" > "), 0))
+        terminal.answer(
+            question, votes.get(question.removeprefix("Votes for ").removesuffix(" > "), 0)
+        )
     terminal.answer("no vote", 0)
 
 
@@ -450,13 +483,18 @@ def test_an_older_export_does_not_cost_a_board_its_draft(drawn):
     assert len(terminal.read_all()) == 8
     terminal.answer("Sign", "quit")
     terminal.finish(1)
-    assert "newer export" in drawn.signing("one", "--audit", "old.zip", "read", "--sign-only", "a.json").finish(1)
+    assert "newer export" in drawn.signing(
+        "one", "--audit", "old.zip", "read", "--sign-only", "a.json"
+    ).finish(1)
     drawn.signing("one", "read").says("Resuming a draft of 8 cards")
 
 
 def test_a_file_of_readings_is_confirmed_without_keeping_others_waiting(drawn):
     ballot_id, events = drawn.cards()[0], drawn.events()
-    write_csv(drawn.folder / "lost.csv", [["ballot_id", "contest", "choice"], [ballot_id, "", "(not found)"]])
+    write_csv(
+        drawn.folder / "lost.csv",
+        [["ballot_id", "contest", "choice"], [ballot_id, "", "(not found)"]],
+    )
     terminal = drawn.signing("one", "read", "--file", "lost.csv")
     terminal.says(f"Card {ballot_id}")
     drawn.script("--key", "two", "read", "--file", "lost.csv")
@@ -487,7 +525,9 @@ def test_a_runoff_is_counted_through_a_small_pool_and_a_tie(drawn):
     terminal.answer("These totals", "sign")
     terminal.finish()
     contests = json.loads(drawn.script("status", "--json"))["contests"]
-    assert [(c["status"], c["winners"]) for c in contests if c["name"] == "Sheriff"] == [("hand-counted", ["Pine"])]
+    assert [(c["status"], c["winners"]) for c in contests if c["name"] == "Sheriff"] == [
+        ("hand-counted", ["Pine"])
+    ]
 
 
 def test_write_ins_that_could_win_are_counted_by_name(drawn):
@@ -528,7 +568,9 @@ def test_ctrl_c_at_a_passphrase_leaves_the_terminal_usable(audit):
 def test_the_sheet_reads_back_only_once_it_is_filled(drawn):
     cards = drawn.cards()
     for option in ["--csv", "--html", "--sheet"]:
-        assert "never published" in drawn.script("pull-list", option, "audit/public/files/../list", code=1)
+        assert "never published" in drawn.script(
+            "pull-list", option, "audit/public/files/../list", code=1
+        )
     drawn.script("pull-list", "--sheet", "sheet.csv", "--csv", "list.csv")
     with (drawn.folder / "list.csv").open(encoding="utf-8-sig", newline="") as file:
         assert [row["ballot_id"] for row in csv.DictReader(file)] == cards
@@ -553,9 +595,13 @@ def test_a_states_boards_read_their_own_cards_and_no_vote_that_was_omitted(tmp_p
     state = seeded_with_an_omission(tmp_path, "--method", method)
     state.soba("clerk", "draw")
     for county in (county for county in state.counties if state.awaited(county)):
-        terminal = Terminal(tmp_path, "--key", f"{county.name}board", "--office", county.name, "read")
+        terminal = Terminal(
+            tmp_path, "--key", f"{county.name}board", "--office", county.name, "read"
+        )
         while "when you hold" in terminal.question():
-            marks = county.card(re.findall(r"Ballot id (\S+)", terminal.seen)[-1]).paper.get("Mayor")
+            marks = county.card(re.findall(r"Ballot id (\S+)", terminal.seen)[-1]).paper.get(
+                "Mayor"
+            )
             terminal.answer("when you hold", "y")
             if county.name == "North":
                 terminal.question()

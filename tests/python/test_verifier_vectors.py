@@ -10,7 +10,16 @@ import verify
 from verify import Record
 
 # transparency-dev/merkle@417fb0c3: testonly/constants.go, and testdata/inclusion/2/happy-path.json.
-LEAVES = ["", "00", "10", "2021", "3031", "40414243", "5051525354555657", "606162636465666768696a6b6c6d6e6f"]
+LEAVES = [
+    "",
+    "00",
+    "10",
+    "2021",
+    "3031",
+    "40414243",
+    "5051525354555657",
+    "606162636465666768696a6b6c6d6e6f",
+]
 HASHES = [verify.sha256(b"\0" + bytes.fromhex(leaf)) for leaf in LEAVES]
 ROOTS = {
     0: "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855",
@@ -48,11 +57,14 @@ def test_signed_checkpoint():
     ).encode()
     assert verify.Checkpoint(note).signed_by(b"sum.golang.org", key)
     assert not verify.Checkpoint(note).signed_by(b"sum.golang.com", key)
-    assert not verify.Checkpoint(note.replace(b"30055305", b"30055306")).signed_by(b"sum.golang.org", key)
+    assert not verify.Checkpoint(note.replace(b"30055305", b"30055306")).signed_by(
+        b"sum.golang.org", key
+    )
 
 
 @pytest.mark.parametrize(
-    "line", [b"a+b AAAAAAA=", b"a\xc2\xa0b AAAAAAA=", b"\xff AAAAAAA=", b"a AAAAAA==", b"a AAAAAAB="]
+    "line",
+    [b"a+b AAAAAAA=", b"a\xc2\xa0b AAAAAAA=", b"\xff AAAAAAA=", b"a AAAAAA==", b"a AAAAAAB="],
 )
 def test_a_malformed_signature_line_makes_a_checkpoint_unreadable(line):
     start = f"origin\n1\n{'A' * 43}=\n\n— ".encode()
@@ -78,14 +90,20 @@ def test_keys_of_small_order_sign_nothing():
     # With the neutral point as both key and R, and S = 0, RFC 8032's equation holds for every message.
     neutral = (1).to_bytes(32, "little")
     assert not verify.signs(neutral, neutral + bytes(32), b"anything")
-    assert not any(verify.sound(y.to_bytes(32, "little").hex()) for y in (0, 1, 2**255 - 20, 2**255 - 19))
+    assert not any(
+        verify.sound(y.to_bytes(32, "little").hex()) for y in (0, 1, 2**255 - 20, 2**255 - 19)
+    )
     # RFC 8032, section 5.1: the base point has y = 4/5.
     assert verify.sound((4 * pow(5, -1, 2**255 - 19) % (2**255 - 19)).to_bytes(32, "little").hex())
 
 
 @pytest.mark.parametrize(
     ("seed", "cards", "rows"),
-    [("1", 1000, [97, 89, 163]), ("0", 2, [1, 1, 2]), ("3546311556112163624615351222", 876, [740, 180, 264, 789, 238])],
+    [
+        ("1", 1000, [97, 89, 163]),
+        ("0", 2, [1, 1, 2]),
+        ("3546311556112163624615351222", 876, [740, 180, 264, 789, 238]),
+    ],
 )
 def test_sha256_sampler(seed, cards, rows):
     # cjerdonek/rivest-sampler-tests@68a415df: tests.json.
@@ -101,7 +119,9 @@ def test_chacha20_keystream():
 
 
 def test_chacha20_sampler_follows_one_unbroken_keystream():
-    cipher = verify.Cipher(verify.algorithms.ChaCha20(hashlib.sha256(b"123").digest(), bytes(16)), None)
+    cipher = verify.Cipher(
+        verify.algorithms.ChaCha20(hashlib.sha256(b"123").digest(), bytes(16)), None
+    )
     stream, sampler = cipher.encryptor().update(bytes(8 * 2000)), verify.Sampler("chacha20", "123")
     for j in (2000, 1, 512, 513):
         x = int.from_bytes(stream[8 * (j - 1) : 8 * j], "little")
@@ -110,7 +130,8 @@ def test_chacha20_sampler_follows_one_unbroken_keystream():
 
 
 @pytest.mark.parametrize(
-    ("gamma", "tolerance", "rho"), [(1.03905, 0.2, 6.5796033506092035), (1.1, 0.5, 15.200833727738756)]
+    ("gamma", "tolerance", "rho"),
+    [(1.03905, 0.2, 6.5796033506092035), (1.1, 0.5, 15.200833727738756)],
 )
 def test_rho(gamma, tolerance, rho):
     # The doctests of rlacalc 0.4.0, at a risk limit of 10%.
@@ -133,7 +154,9 @@ def test_rho(gamma, tolerance, rho):
 def test_super_simple_p_values(draws, mu, gamma, errors, p, within):
     cards, product = 100_000, verify.Product()
     for d in errors + [0] * (draws - len(errors)):
-        found = product.times(verify.super_simple_factor(mu * cards, cards, gamma, d / (mu * cards)))
+        found = product.times(
+            verify.super_simple_factor(mu * cards, cards, gamma, d / (mu * cards))
+        )
     assert found == pytest.approx(p, abs=within)
 
 
@@ -159,9 +182,13 @@ def test_a_product_comes_back_from_beyond_a_double():
 
 def counted(votes, entered, ballots=100):
     """A count of 100 cards in North, in a shared race in which South has no part."""
-    contest = Record(choices=["Alder", "Birch", "Write-in"], rule=Record(plurality=Record(vote_for=1, seats=1)))
+    contest = Record(
+        choices=["Alder", "Birch", "Write-in"], rule=Record(plurality=Record(vote_for=1, seats=1))
+    )
     given = Record(contest=contest, reported=None, parts=["North"])
-    race = verify.Race("Mayor", given, {"North": verify.Part(verify.UNPUBLISHED, b=ballots)}, shared=True)
+    race = verify.Race(
+        "Mayor", given, {"North": verify.Part(verify.UNPUBLISHED, b=ballots)}, shared=True
+    )
     count = verify.Count(1, max(map(max, entered.values())), set(contest.choices), entered)
     count.votes.update(votes)
     count.cards["North"] = 100
@@ -180,8 +207,12 @@ def test_a_named_write_in_may_hold_the_unnamed_votes(ballots, quince, state):
 
 
 @pytest.mark.parametrize(("south", "short"), [({}, None), ({1}, None), ({2}, None), ({1, 2}, 0)])
-def test_a_jurisdiction_that_has_joined_needs_entries_in_the_first_round_and_the_latest(south, short):
-    count, audit, race = counted({"Alder": 100}, {"North": {1, 2}} | ({"South": south} if south else {}))
+def test_a_jurisdiction_that_has_joined_needs_entries_in_the_first_round_and_the_latest(
+    south, short
+):
+    count, audit, race = counted(
+        {"Alder": 100}, {"North": {1, 2}} | ({"South": south} if south else {})
+    )
     race.marked_in.add("South")
     assert count.short(audit, race) == short
 

@@ -19,12 +19,20 @@ import scale
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("parts", nargs="*", default=["scale"], metavar="scale|log|readers")
-    parser.add_argument("--votes", type=float, nargs="+", default=[10, 100], help="sizes, in millions")
-    parser.add_argument("--jurisdictions", type=int, default=64, help="for the largest size; 0 leaves that out")
+    parser.add_argument(
+        "--votes", type=float, nargs="+", default=[10, 100], help="sizes, in millions"
+    )
+    parser.add_argument(
+        "--jurisdictions", type=int, default=64, help="for the largest size; 0 leaves that out"
+    )
     parser.add_argument("--events", type=int, default=100_000)
-    parser.add_argument("--cards", type=int, nargs="+", default=[100_000, 1_000_000], help="for the readers")
+    parser.add_argument(
+        "--cards", type=int, nargs="+", default=[100_000, 1_000_000], help="for the readers"
+    )
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--scratch", type=Path, help="a folder on the disk to measure")
     parser.add_argument("--no-build", action="store_true", help="use the binaries that are there")
@@ -32,12 +40,18 @@ def main() -> None:
     if unknown := set(args.parts) - {"scale", "log", "readers"}:
         parser.error(f"no such part: {unknown.pop()}")
     if not args.no_build:
-        subprocess.run(["cargo", "build", "--release", "--bins", "--example", "makeup"], cwd=measure.ROOT, check=True)
+        subprocess.run(
+            ["cargo", "build", "--release", "--bins", "--example", "makeup"],
+            cwd=measure.ROOT,
+            check=True,
+        )
     print(f"{platform.platform()}; medians of {args.runs} runs", flush=True)
     with tempfile.TemporaryDirectory(prefix="soba-bench-", dir=args.scratch) as name:
         folder = Path(name)
         if "scale" in args.parts:
-            scale.run(folder, [int(votes * 1e6) for votes in args.votes], args.jurisdictions, args.runs)
+            scale.run(
+                folder, [int(votes * 1e6) for votes in args.votes], args.jurisdictions, args.runs
+            )
         if "log" in args.parts:
             import long_log
 

@@ -23,7 +23,11 @@ def extend(audit: Audit, actions: list[dict[str, Any]]) -> None:
     key = load_ssh_private_key((audit.folder / "board").read_bytes(), None)
     assert isinstance(key, Ed25519PrivateKey)
     lines = (audit.public / "log.jsonl").read_bytes().splitlines()
-    first, last, previous = hashlib.sha256(lines[0]).hexdigest(), hashlib.sha256(lines[-1]).hexdigest(), None
+    first, last, previous = (
+        hashlib.sha256(lines[0]).hexdigest(),
+        hashlib.sha256(lines[-1]).hexdigest(),
+        None,
+    )
     signer, time = key.public_key().public_bytes_raw().hex(), json.loads(lines[-1])["time"]
     with open(audit.public / "log.jsonl", "ab") as log:
         for index, action in enumerate(actions, len(lines)):
@@ -38,7 +42,15 @@ def extend(audit: Audit, actions: list[dict[str, Any]]) -> None:
             }
             signed = b"soba-event/v1\n" + compact(event)
             signatures = [{"key": signer, "signature": key.sign(signed).hex()}]
-            line = compact({"index": index, "prev": last, "time": time, "event": event, "signatures": signatures})
+            line = compact(
+                {
+                    "index": index,
+                    "prev": last,
+                    "time": time,
+                    "event": event,
+                    "signatures": signatures,
+                }
+            )
             log.write(line + b"\n")
             last, previous = hashlib.sha256(line).hexdigest(), hashlib.sha256(signed).hexdigest()
 
@@ -47,19 +59,27 @@ def run(folder: Path, events: int, runs: int) -> None:
     """Half the events are readings of one card each, and half are notes."""
     audit = Audit(folder / "long")
     audit.enroll("board", "board")
-    audit("publish", *make_up("dominion-csv", audit.folder / "input", events, "--contests", 1, "--per-card", 1))
+    audit(
+        "publish",
+        *make_up("dominion-csv", audit.folder / "input", events, "--contests", 1, "--per-card", 1),
+    )
     audit("attest", "passed", "--statement", "Reviewed")
     audit("plan", "--risk-limit", "0.05", "--method", "per-contest")
     audit("seed", "dice", "27182818284590452353")
     audit("draw", "--size", events // 2 + runs)
-    actions = [json.loads(line)["event"]["action"] for line in (audit.public / "log.jsonl").read_bytes().splitlines()]
+    actions = [
+        json.loads(line)["event"]["action"]
+        for line in (audit.public / "log.jsonl").read_bytes().splitlines()
+    ]
     contest, cards = actions[-3]["plan"]["contests"][0]["name"], actions[-1]["draw"]["cards"]
     answers = [{"contest": 1, "seen": {"marks": {"votes": [1]}}}]
     readings = [
         {"cards": [{"row": card["row"], "original": False, "answers": answers}], "amends": None}
         for card in cards[runs:]
     ]
-    note: dict[str, Any] = {"note": {"text": "The seal on this box was intact.", "attachments": [], "refused": None}}
+    note: dict[str, Any] = {
+        "note": {"text": "The seal on this box was intact.", "attachments": [], "refused": None}
+    }
     extend(audit, [action for reading in readings for action in ({"read": reading}, note)])
     audit("status")
 
@@ -71,8 +91,12 @@ def run(folder: Path, events: int, runs: int) -> None:
         costs["status"].append(audit("status"))
         costs["read"].append(audit("read", "--file", file, key="board"))
         costs["note"].append(audit("note", "One more"))
-    print(f"\n| With {events:,} events | Time | Share of a replay | Peak memory |\n|---|--:|--:|--:|")
+    print(
+        f"\n| With {events:,} events | Time | Share of a replay | Peak memory |\n|---|--:|--:|--:|"
+    )
     for name, measured in costs.items():
         cost, replay = median(measured), median(costs["soba-replay"])
-        print(f"| `{name}` | {cost.seconds:.2f} s | {cost.seconds / replay.seconds:.2f} | {cost.mebibytes:.0f} MiB |")
+        print(
+            f"| `{name}` | {cost.seconds:.2f} s | {cost.seconds / replay.seconds:.2f} | {cost.mebibytes:.0f} MiB |"
+        )
     shutil.rmtree(audit.folder)

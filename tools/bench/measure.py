@@ -29,23 +29,31 @@ def timed(*command: object, exits: int = 0) -> Cost:
     with tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
         words = ["time", "-f", "%M", "-o", peak.name, *map(str, command)]
-        done = subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False)
+        done = subprocess.run(
+            words, stdin=subprocess.DEVNULL, capture_output=True, text=True, check=False
+        )
         seconds = time.perf_counter() - start
         if done.returncode != exits:
-            raise SystemExit(f"{shlex.join(words[5:10])} ... exited {done.returncode}: {done.stderr[-2000:]}")
+            raise SystemExit(
+                f"{shlex.join(words[5:10])} ... exited {done.returncode}: {done.stderr[-2000:]}"
+            )
         return Cost(seconds, int(peak.read().split()[-1]) / 1024)
 
 
 def median(costs: Iterable[Cost]) -> Cost:
     """The median time, with the highest peak."""
     costs = list(costs)
-    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.mebibytes for cost in costs))
+    return Cost(
+        statistics.median(cost.seconds for cost in costs), max(cost.mebibytes for cost in costs)
+    )
 
 
 def make_up(vendor: str, folder: Path, cards: int, *options: object) -> list[str]:
     """Writes an election, and gives the arguments that name its files."""
     command = [BIN / "examples/makeup", vendor, folder, "--cards", cards, *options]
-    return shlex.split(subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout)
+    return shlex.split(
+        subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
+    )
 
 
 class Audit:
@@ -58,7 +66,9 @@ class Audit:
         self("init", "--title", "Benchmark", "--name", "Official")
 
     def __call__(self, *args: object, key: str = "official") -> Cost:
-        return timed(BIN / "soba", "--audit", self.folder / "audit", "--key", self.folder / key, *args)
+        return timed(
+            BIN / "soba", "--audit", self.folder / "audit", "--key", self.folder / key, *args
+        )
 
     def enroll(self, name: str, role: str, *options: str) -> None:
         timed(BIN / "soba", "keygen", self.folder / name, "--no-passphrase")

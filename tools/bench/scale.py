@@ -14,7 +14,9 @@ DICE = "27182818284590452353"
 
 
 def hashing(folder: Path) -> Cost:
-    return timed("openssl", "dgst", "-sha256", *sorted(path for path in folder.rglob("*") if path.is_file()))
+    return timed(
+        "openssl", "dgst", "-sha256", *sorted(path for path in folder.rglob("*") if path.is_file())
+    )
 
 
 def synced_copy(folder: Path, to: Path) -> Cost:
@@ -32,9 +34,7 @@ def remove(*folders: Path) -> None:
 
 def report(job: str, votes: int, places: int, costs: list[Cost], baselines: list[Cost]) -> None:
     cost, base = median(costs), median(baselines)
-    figures = (
-        f"{cost.seconds:.2f} s | {base.seconds:.2f} s | {cost.seconds / base.seconds:.2f}× | {cost.mebibytes:.0f} MiB"
-    )
+    figures = f"{cost.seconds:.2f} s | {base.seconds:.2f} s | {cost.seconds / base.seconds:.2f}× | {cost.mebibytes:.0f} MiB"
     print(f"| {job} | {votes / 1e6:g} million | {places} | {figures} |", flush=True)
 
 
@@ -44,17 +44,27 @@ def sample(audit: Audit, places: list[str]) -> None:
     audit("seed", "dice", DICE)
     audit("draw", "--size", 200)
     listed = subprocess.run(
-        [BIN / "soba", "--audit", audit.public.parent, "--json", "pull-list"], capture_output=True, check=True
+        [BIN / "soba", "--audit", audit.public.parent, "--json", "pull-list"],
+        capture_output=True,
+        check=True,
     )
     cards, file = json.loads(listed.stdout), audit.folder / "readings.csv"
     for place in places:
         own = [card for card in cards if (card["jurisdiction"] or "") == place]
         with open(file, "w", newline="") as out:
-            rows = [(card["ballot_id"], contest, "(blank)") for card in own for contest in card["contests"]]
+            rows = [
+                (card["ballot_id"], contest, "(blank)")
+                for card in own
+                for contest in card["contests"]
+            ]
             csv.writer(out).writerows([("ballot_id", "contest", "choice"), *rows])
         if own:
             audit("read", "--file", file, key=f"{place}board")
-            audit(*(["--office", audit.folder / place] if place else []), "reveal", key=f"{place}official")
+            audit(
+                *(["--office", audit.folder / place] if place else []),
+                "reveal",
+                key=f"{place}official",
+            )
 
 
 def replay(audit: Audit, votes: int, places: int, runs: int) -> None:
@@ -69,7 +79,9 @@ def county(folder: Path, votes: int, runs: int) -> None:
         remove(folder / "county")
         audit = Audit(folder / "county")
         costs.append(audit("publish", *files))
-        baselines.append(hashing(audit.public / "files") + synced_copy(audit.public / "files", folder / "copy"))
+        baselines.append(
+            hashing(audit.public / "files") + synced_copy(audit.public / "files", folder / "copy")
+        )
     report("`soba publish`", votes, 1, costs, baselines)
     audit("attest", "passed", "--statement", "Reviewed")
     audit.enroll("board", "board")
@@ -86,7 +98,11 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
         audit.enroll(f"{place}official", "official", "--jurisdiction", place)
         audit.enroll(f"{place}board", "board", "--jurisdiction", place)
         inputs[place] = make_up(
-            "dominion-csv", audit.folder / place / "input", votes // PER_CARD // count, "--seed", seed
+            "dominion-csv",
+            audit.folder / place / "input",
+            votes // PER_CARD // count,
+            "--seed",
+            seed,
         )
         with open(inputs[place][inputs[place].index("--results") + 1], newline="") as file:
             results += [row | {"jurisdiction": place} for row in csv.DictReader(file)]
@@ -111,7 +127,12 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
                 outbox / f"{place}.json",
             ]
             cost += timed(
-                BIN / "soba", *elsewhere, "--key", audit.folder / f"{place}official", "publish", *inputs[place]
+                BIN / "soba",
+                *elsewhere,
+                "--key",
+                audit.folder / f"{place}official",
+                "publish",
+                *inputs[place],
             )
         costs.append(cost)
         baselines.append(hashing(outbox) + synced_copy(outbox, folder / "copy"))
@@ -126,7 +147,9 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
 
 
 def run(folder: Path, sizes: list[int], jurisdictions: int, runs: int) -> None:
-    print("\n| Job | Votes | Jurisdictions | Time | Baseline | Ratio | Peak memory |\n|---|--:|--:|--:|--:|--:|--:|")
+    print(
+        "\n| Job | Votes | Jurisdictions | Time | Baseline | Ratio | Peak memory |\n|---|--:|--:|--:|--:|--:|--:|"
+    )
     for votes in sizes:
         county(folder, votes, runs)
     if jurisdictions:

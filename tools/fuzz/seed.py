@@ -17,14 +17,18 @@ Files = dict[str, bytes]
 CORPUS = Path(__file__).parent / "corpus"
 MAX_BYTES = 64 << 10
 # The targets by `makeup`'s formats.
-TARGETS = {name: name for name in ("dominion-csv", "dominion-json", "hart", "clear-ballot", "marks")}
+TARGETS = {
+    name: name for name in ("dominion-csv", "dominion-json", "hart", "clear-ballot", "marks")
+}
 TARGETS |= {"ess-csv": "ess", "ess-xlsx": "ess", "nist-json": "nist", "nist-xml": "nist"}
 RUNOFF = "Runoff 003, Larch County"
 MAPPING = b'contest,cvr,reported,confirmed\n"Office 001, Larch County",Alder 1,Alder 1,yes\n,Old,(none),yes\n'
 
 
 def run(*words: str | Path, within: Path | None = None) -> None:
-    subprocess.run(words, cwd=within, check=True, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL)
+    subprocess.run(
+        words, cwd=within, check=True, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL
+    )
 
 
 def add(target: str, seed: bytes) -> None:
@@ -35,7 +39,10 @@ def add(target: str, seed: bytes) -> None:
 
 def add_bundle(target: str, files: Files) -> None:
     for options in (b"", b"afor1"):
-        seed = b"".join(b"\n@@@ %b\n%b" % (name.encode(), data) for name, data in {"options": options, **files}.items())
+        seed = b"".join(
+            b"\n@@@ %b\n%b" % (name.encode(), data)
+            for name, data in {"options": options, **files}.items()
+        )
         add(target, seed)
 
 
@@ -85,7 +92,9 @@ def from_runoff(soba: str, makeup: str, folder: Path, method: str) -> None:
         "draw",
     ):
         act("clerk", words)
-    draw = json.loads((folder / "audit/public/log.jsonl").read_bytes().splitlines()[-1])["event"]["action"]["draw"]
+    draw = json.loads((folder / "audit/public/log.jsonl").read_bytes().splitlines()[-1])["event"][
+        "action"
+    ]["draw"]
     wanted = {"ballot_id"} | {card["ballot_id"] for card in draw["cards"]}
     marks = (folder / "cvr.csv").read_text().splitlines(keepends=True)
     (folder / "read.csv").write_text("".join(row for row in marks if row.split(",")[0] in wanted))
@@ -94,7 +103,14 @@ def from_runoff(soba: str, makeup: str, folder: Path, method: str) -> None:
         act("clerk", words)
     events = from_log(soba, folder / "audit")
     last = json.loads(events[-1])
-    totals = {"contest": RUNOFF, "batches": ["1/1"], "cards": 60, "write_ins": [], "no_vote": 0, "privacy_risk": "R"}
+    totals = {
+        "contest": RUNOFF,
+        "batches": ["1/1"],
+        "cards": 60,
+        "write_ins": [],
+        "no_vote": 0,
+        "privacy_risk": "R",
+    }
     board = json.loads(events[1])["action"]["enroll"]["members"][0]["key"]
     for author, action in (
         (2, {"totals": totals | {"round": 1, "votes": [25, 20, 14, 1]}}),
@@ -126,7 +142,10 @@ def from_makeup(target: str, folder: Path) -> None:
         with zipfile.ZipFile(folder / "cvr.zip") as packed:
             files |= {Path(name).name: packed.read(name) for name in packed.namelist()}
     add_bundle(target, files | {"mapping.csv": MAPPING})
-    add_bundle(target, {name: data for name, data in files.items() if name not in ("manifest.csv", "results.csv")})
+    add_bundle(
+        target,
+        {name: data for name, data in files.items() if name not in ("manifest.csv", "results.csv")},
+    )
 
 
 def thinned(value: object, keep: int) -> object:
@@ -158,12 +177,20 @@ def from_public(corpus: Path) -> None:
             add_bundle(target, {part + file.suffix.replace(".gz", ".csv"): cut(file)})
     for export in corpus.glob("dominion-json/*/"):
         names = ("Contest", "Candidate", "Tabulator", "OutstackCondition")
-        files = {file.name: cut(file, 12) for name in names for file in export.glob(f"{name}Manifest.json")}
-        add_bundle("dominion-json", files | {file.name: cut(file, 2) for file in export.glob("CvrExport*")})
+        files = {
+            file.name: cut(file, 12)
+            for name in names
+            for file in export.glob(f"{name}Manifest.json")
+        }
+        add_bundle(
+            "dominion-json", files | {file.name: cut(file, 2) for file in export.glob("CvrExport*")}
+        )
     with zipfile.ZipFile(corpus / "results/colorado-2024-clarity-detailxml.zip") as packed:
         lines = packed.read(packed.namelist()[0]).splitlines(keepends=True)
     text = b"".join(line for line in lines if b"<County " not in line or b'"Adams"' in line)
-    add_bundle("marks", {"results.xml": text.split(b"</Contest>")[0] + b"</Contest></ElectionResult>"})
+    add_bundle(
+        "marks", {"results.xml": text.split(b"</Contest>")[0] + b"</Contest></ElectionResult>"}
+    )
 
 
 def main(soba: str, makeup: str, public: str | None = None) -> None:
@@ -176,7 +203,15 @@ def main(soba: str, makeup: str, public: str | None = None) -> None:
             from_runoff(soba, makeup, Path(scratch, method), method)
         for form, target in TARGETS.items():
             for ranked in ("--ranked=0", "--ranked=1"):
-                run(makeup, form, Path(scratch, form + ranked), "--cards=6", "--contests=3", "--per-card=2", ranked)
+                run(
+                    makeup,
+                    form,
+                    Path(scratch, form + ranked),
+                    "--cards=6",
+                    "--contests=3",
+                    "--per-card=2",
+                    ranked,
+                )
                 from_makeup(target, Path(scratch, form + ranked))
     if public:
         from_public(Path(public))
