@@ -6,8 +6,21 @@ import math
 import zipfile
 
 import pytest
-import verify
-from verify import Record
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
+from verifier.arithmetic.contests import Contest, Plurality
+from verifier.arithmetic.draws import keystream_page, make_sampler
+from verifier.arithmetic.hand_counts import result_of, short_by
+from verifier.arithmetic.per_contest import AssertionTest, PerContest
+from verifier.arithmetic.product import Product
+from verifier.arithmetic.races import Part, Race
+from verifier.arithmetic.super_simple import SuperSimple, rho
+from verifier.checkpoint import Checkpoint
+from verifier.export import open_export
+from verifier.failure import Invalid
+from verifier.signatures import is_sound, signs
+from verifier.state.count import Count, Round
+from verifier.state.publication import UNPUBLISHED
+from verifier.tree import leaf_hash, proof_root, tree_root
 
 # transparency-dev/merkle@417fb0c3: testonly/constants.go, and testdata/inclusion/2/happy-path.json.
 LEAVES = [
@@ -20,7 +33,7 @@ LEAVES = [
     "5051525354555657",
     "606162636465666768696a6b6c6d6e6f",
 ]
-HASHES = [verify.sha256(b"\0" + bytes.fromhex(leaf)) for leaf in LEAVES]
+HASHES = [leaf_hash(bytes.fromhex(leaf)) for leaf in LEAVES]
 ROOTS = {
     0: "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855",
     1: "6e340b9cffb37a989ca544e6bb780a2c78901d3fb33738768511a30617afa01d",
@@ -37,15 +50,15 @@ PROOF_OF_5_IN_8 = [
 
 @pytest.mark.parametrize("size", ROOTS)
 def test_tree_roots(size):
-    assert verify.tree_root(HASHES[:size]).hex() == ROOTS[size]
+    assert tree_root(HASHES[:size]).hex() == ROOTS[size]
 
 
 def test_an_inclusion_proof_holds_only_in_its_place():
-    assert verify.proof_root(HASHES[5], 5, 8, PROOF_OF_5_IN_8).hex() == ROOTS[8]
-    assert verify.proof_root(HASHES[5], 4, 8, PROOF_OF_5_IN_8).hex() != ROOTS[8]
+    assert proof_root(HASHES[5], 5, 8, PROOF_OF_5_IN_8).hex() == ROOTS[8]
+    assert proof_root(HASHES[5], 4, 8, PROOF_OF_5_IN_8).hex() != ROOTS[8]
     for index, proof in ((8, PROOF_OF_5_IN_8), (5, PROOF_OF_5_IN_8[1:]), (5, PROOF_OF_5_IN_8 * 2)):
-        with pytest.raises(verify.Invalid):
-            verify.proof_root(HASHES[5], index, 8, proof)
+        with pytest.raises(Invalid):
+            proof_root(HASHES[5], index, 8, proof)
 
 
 def test_signed_checkpoint():
@@ -55,11 +68,9 @@ def test_signed_checkpoint():
         "go.sum database tree\n30055305\nmXfgRcJ0bG0j3CPdKwgGWtUzBUbX67saZGRmFuJGGsM=\n\n— sum.golang.org "
         "Az3grpgEild5qw7+5dtV13Kf1C2Xurm8q4fhdxvcsDHnqNTaxL2AFjBY+2TyGKevucFcAAlWFJJYle3EJlDCrQ+y3A8=\n"
     ).encode()
-    assert verify.Checkpoint(note).signed_by(b"sum.golang.org", key)
-    assert not verify.Checkpoint(note).signed_by(b"sum.golang.com", key)
-    assert not verify.Checkpoint(note.replace(b"30055305", b"30055306")).signed_by(
-        b"sum.golang.org", key
-    )
+    assert Checkpoint(note).signed_by(b"sum.golang.org", key)
+    assert not Checkpoint(note).signed_by(b"sum.golang.com", key)
+    assert not Checkpoint(note.replace(b"30055305", b"30055306")).signed_by(b"sum.golang.org", key)
 
 
 @pytest.mark.parametrize(
@@ -68,9 +79,9 @@ def test_signed_checkpoint():
 )
 def test_a_malformed_signature_line_makes_a_checkpoint_unreadable(line):
     start = f"origin\n1\n{'A' * 43}=\n\n— ".encode()
-    assert verify.Checkpoint(start + b"a AAAAAAA=\n").size == 1
-    with pytest.raises(verify.Invalid):
-        verify.Checkpoint(start + line + b"\n")
+    assert Checkpoint(start + b"a AAAAAAA=\n").size == 1
+    with pytest.raises(Invalid):
+        Checkpoint(start + line + b"\n")
 
 
 def test_cosignature():
@@ -80,21 +91,21 @@ def test_cosignature():
         "example.org/log\n10\nHA5HAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=\n\n— example.org/witness "
         "ys8uUAAAAAAAAATSftMzceM8zssdZ9jin9SjwIxzx9iADMf63VqirX2hafol9RsqNqbofIz0LVRqHXI2kpEBSki5RTXFtxz1vo9+Cg==\n"
     ).encode()
-    assert verify.Checkpoint(note).size == 10
-    verify.Checkpoint(note).check_cosignatures([bytes(32), key])
-    with pytest.raises(verify.Invalid):
-        verify.Checkpoint(note.replace(b"\n10\n", b"\n11\n")).check_cosignatures([key])
+    assert Checkpoint(note).size == 10
+    Checkpoint(note).check_cosignatures([bytes(32), key])
+    with pytest.raises(Invalid):
+        Checkpoint(note.replace(b"\n10\n", b"\n11\n")).check_cosignatures([key])
 
 
 def test_keys_of_small_order_sign_nothing():
     # With the neutral point as both key and R, and S = 0, RFC 8032's equation holds for every message.
     neutral = (1).to_bytes(32, "little")
-    assert not verify.signs(neutral, neutral + bytes(32), b"anything")
+    assert not signs(neutral, neutral + bytes(32), b"anything")
     assert not any(
-        verify.sound(y.to_bytes(32, "little").hex()) for y in (0, 1, 2**255 - 20, 2**255 - 19)
+        is_sound(y.to_bytes(32, "little").hex()) for y in (0, 1, 2**255 - 20, 2**255 - 19)
     )
     # RFC 8032, section 5.1: the base point has y = 4/5.
-    assert verify.sound((4 * pow(5, -1, 2**255 - 19) % (2**255 - 19)).to_bytes(32, "little").hex())
+    assert is_sound((4 * pow(5, -1, 2**255 - 19) % (2**255 - 19)).to_bytes(32, "little").hex())
 
 
 @pytest.mark.parametrize(
@@ -107,22 +118,20 @@ def test_keys_of_small_order_sign_nothing():
 )
 def test_sha256_sampler(seed, cards, rows):
     # cjerdonek/rivest-sampler-tests@68a415df: tests.json.
-    sampler = verify.Sampler("sha256", seed)
+    sampler = make_sampler("sha256", seed)
     assert [sampler.row(j, cards) for j in range(1, len(rows) + 1)] == rows
 
 
 def test_chacha20_keystream():
     # RFC 8439, appendix A.1, vectors 1 and 2: the starts of blocks 0 and 1 under a zero key and nonce.
-    numbers = verify.keystream(bytes(32), 0)
+    numbers = keystream_page(bytes(32), 0)
     assert numbers[0].to_bytes(8, "little").hex() == "76b8e0ada0f13d90"
     assert numbers[8].to_bytes(8, "little").hex() == "9f07e7be5551387a"
 
 
 def test_chacha20_sampler_follows_one_unbroken_keystream():
-    cipher = verify.Cipher(
-        verify.algorithms.ChaCha20(hashlib.sha256(b"123").digest(), bytes(16)), None
-    )
-    stream, sampler = cipher.encryptor().update(bytes(8 * 2000)), verify.Sampler("chacha20", "123")
+    cipher = Cipher(algorithms.ChaCha20(hashlib.sha256(b"123").digest(), bytes(16)), None)
+    stream, sampler = cipher.encryptor().update(bytes(8 * 2000)), make_sampler("chacha20", "123")
     for j in (2000, 1, 512, 513):
         x = int.from_bytes(stream[8 * (j - 1) : 8 * j], "little")
         assert sampler.x(j) == x
@@ -130,12 +139,12 @@ def test_chacha20_sampler_follows_one_unbroken_keystream():
 
 
 @pytest.mark.parametrize(
-    ("gamma", "tolerance", "rho"),
+    ("gamma", "tolerance", "expected"),
     [(1.03905, 0.2, 6.5796033506092035), (1.1, 0.5, 15.200833727738756)],
 )
-def test_rho(gamma, tolerance, rho):
+def test_rho(gamma, tolerance, expected):
     # The doctests of rlacalc 0.4.0, at a risk limit of 10%.
-    assert verify.rho(0.1, gamma, tolerance) == pytest.approx(rho, rel=1e-12)
+    assert rho(0.1, gamma, tolerance) == pytest.approx(expected, rel=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -152,76 +161,89 @@ def test_rho(gamma, tolerance, rho):
     ],
 )
 def test_super_simple_p_values(draws, mu, gamma, errors, p, within):
-    cards, product = 100_000, verify.Product()
+    cards = 100_000
+    method = SuperSimple(gamma, rho=1.0, v=mu * cards, n=cards)
+    product = Product()
     for d in errors + [0] * (draws - len(errors)):
-        found = product.times(
-            verify.super_simple_factor(mu * cards, cards, gamma, d / (mu * cards))
-        )
-    assert found == pytest.approx(p, abs=within)
+        product.multiply(method.factor(d / method.v))
+    assert product.value() == pytest.approx(p, abs=within)
+
+
+def p_values(margin, rows, gamma, overstatements):
+    """One assertion's P-value after each draw."""
+    test = AssertionTest(margin, rows, PerContest(gamma).bets())
+    found = []
+    for d in overstatements:
+        test.draw(d)
+        found.append(test.p_value)
+    return found
 
 
 def test_per_contest_p_value_is_that_of_sampling_with_replacement_in_a_huge_contest():
     # The same table as above: 500 draws with three one-vote errors.
-    test = verify.AssertionTest(2 * 10**10, 10**12, 1.01)
-    assert [test.draw(d) for d in [1, 1, 1] + [0] * 497][-1] == pytest.approx(0.054, abs=0.0005)
+    found = p_values(2 * 10**10, 10**12, 1.01, [1, 1, 1] + [0] * 497)
+    assert found[-1] == pytest.approx(0.054, abs=0.0005)
 
 
 def test_per_contest_p_value_by_hand():
     # A margin of 4 in 4 rows, with gamma 2. Clean draws have m = 1 and 4/3, so T is 4/3 and then 2. After a third, the
     # one row left cannot hold the margin.
-    test = verify.AssertionTest(4, 4, 2.0)
-    assert [test.draw(0) for _ in range(3)] == pytest.approx([0.75, 0.5, 0])
+    assert p_values(4, 4, 2.0, [0, 0, 0]) == pytest.approx([0.75, 0.5, 0])
 
 
 def test_a_product_comes_back_from_beyond_a_double():
-    product = verify.Product()
+    product = Product()
     factors = [2.0**1000] * 2 + [2.0**-1000] * 4 + [2.0**1000] * 2
-    values = [product.times(factor) for factor in factors]
+    values = []
+    for factor in factors:
+        product.multiply(factor)
+        values.append(product.value())
     assert (values[1], values[5], values[7]) == (math.inf, 0, 1)
 
 
 def counted(votes, entered, ballots=100):
     """A count of 100 cards in North, in a shared race in which South has no part."""
-    contest = Record(
-        choices=["Alder", "Birch", "Write-in"], rule=Record(plurality=Record(vote_for=1, seats=1))
-    )
-    given = Record(contest=contest, reported=None, parts=["North"])
-    race = verify.Race(
-        "Mayor", given, {"North": verify.Part(verify.UNPUBLISHED, b=ballots)}, shared=True
-    )
-    count = verify.Count(1, max(map(max, entered.values())), set(contest.choices), entered)
-    count.votes.update(votes)
-    count.cards["North"] = 100
-    return count, Record(current=dict.fromkeys(["North", "South"], verify.UNPUBLISHED)), race
+    contest = Contest("Mayor", ["Alder", "Birch", "Write-in"], Plurality(vote_for=1, seats=1))
+    north = Part(UNPUBLISHED, in_results=True, ballots_in_results=ballots)
+    race = Race("Mayor", contest, None, {"North": north}, shared=True)
+    latest = Round(max(map(max, entered.values())), set(contest.choices))
+    latest.votes.update(votes)
+    latest.cards["North"] = 100
+    return Count(1, latest, entered), race, dict.fromkeys(["North", "South"], UNPUBLISHED)
 
 
 @pytest.mark.parametrize(
     ("ballots", "quince", "state"),
-    [(100, 39, "settled"), (100, 40, "open"), (104, 35, "settled"), (105, 35, "open")],
+    [
+        (100, 39, "settled"),
+        (100, 40, "not settled"),
+        (104, 35, "settled"),
+        (105, 35, "not settled"),
+    ],
 )
 def test_a_named_write_in_may_hold_the_unnamed_votes(ballots, quince, state):
     votes = {"Alder": 50, "Birch": 40 - quince, "Quince": quince, "Write-in": 10}
-    count, audit, race = counted(votes, {"North": {1}}, ballots)
+    count, race, current = counted(votes, {"North": {1}}, ballots)
     count.ended = True
-    assert count.result(audit, race).state == state
+    assert result_of(count, race, current).state == state
 
 
 @pytest.mark.parametrize(("south", "short"), [({}, None), ({1}, None), ({2}, None), ({1, 2}, 0)])
 def test_a_jurisdiction_that_has_joined_needs_entries_in_the_first_round_and_the_latest(
     south, short
 ):
-    count, audit, race = counted(
+    count, race, current = counted(
         {"Alder": 100}, {"North": {1, 2}} | ({"South": south} if south else {})
     )
-    race.marked_in.add("South")
-    assert count.short(audit, race) == short
+    race.marks_read_in.add("South")
+    assert short_by(count, race, current) == short
 
 
 def test_an_export_at_the_top_of_a_zip_comes_before_one_in_a_folder(tmp_path):
     with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
         archive.writestr("copy/log.jsonl", "folder\n")
         archive.writestr("log.jsonl", "top\n")
-    assert list(verify.Export(tmp_path / "export.zip").lines("log.jsonl")) == [b"top"]
+    assert list(open_export(tmp_path / "export.zip").lines("log.jsonl")) == [b"top"]
 
 
 def test_a_folder_in_a_zip_must_not_be_a_link(tmp_path):
@@ -230,5 +252,5 @@ def test_a_folder_in_a_zip_must_not_be_a_link(tmp_path):
     with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
         for name in ("log.jsonl", link, "files/a.csv"):
             archive.writestr(name, "text\n")
-    with pytest.raises(verify.Invalid, match="link"):
-        list(verify.Export(tmp_path / "export.zip").lines("files/a.csv"))
+    with pytest.raises(Invalid, match="link"):
+        list(open_export(tmp_path / "export.zip").lines("files/a.csv"))

@@ -1,0 +1,125 @@
+"""Check 4: who has signed an event, and the actions `init`, `enroll` and `revoke`."""
+
+import re
+from typing import Literal
+
+from verifier import limits
+from verifier.basics import different
+from verifier.events.terms import Event, Record, is_name
+from verifier.failure import Invalid, need
+from verifier.signatures import is_sound
+from verifier.state.audit import Audit
+from verifier.state.party import Party
+from verifier.state.publication import UNPUBLISHED
+from verifier.values import Json, case
+
+# Who may take an action. A chief is an official with no jurisdiction.
+Author = Literal["anyone", "board", "official", "chief"]
+
+JURISDICTION_NAME = re.compile(rb"[^:\0-\x1f\x7f]{1,%d}" % limits.JURISDICTION_NAME_BYTES)
+
+
+def check_author(audit: Audit, signed: Json, allowed: Author) -> Party:
+    need(
+        audit.has_quorum(signed),
+        "it is not signed by a quorum of an enrolled author, and nobody else",
+    )
+    for signature in signed.signatures:
+        need(signature.key not in audit.revoked_keys, "it is signed by a revoked key")
+    author = audit.parties[signed.event.author]
+    need(role_fits(author, allowed), "its author may not")
+    return author
+
+
+def role_fits(author: Party, allowed: Author) -> bool:
+    if allowed == "anyone":
+        return True
+    if allowed == "chief":
+        return author.is_chief
+    return author.role == allowed
+
+
+def add_party(audit: Audit, party: Party) -> None:
+    audit.parties[len(audit.parties) + 1] = party
+    audit.party_names.add(party.name)
+    audit.enrolled_keys |= party.keys
+    if party.is_chief:
+        audit.chiefs_keys |= party.keys
+
+
+def on_init(audit: Audit, first_line: Json) -> Record:
+    action, init = case(first_line.event.action)
+    need(action == "init" and first_line.event.author == 1, "it is not party 1's init")
+    official = init.official
+    signers = [signature.key for signature in first_line.signatures]
+    need(signers == [official.key], "the official has not signed it alone")
+    need(is_name(init.title) and is_name(official.name), "bad name")
+    need(is_sound(official.key) and is_sound(init.ledger_key), "a key is not sound")
+    for earlier in init.follows:
+        need(0 < float(earlier.risk_limit) < 1, "bad risk limit")
+    audit.spending.spend(limits.PARTIES)
+
+    def record() -> None:
+        audit.title = init.title
+        audit.official_key = official.key
+        audit.ledger_key = init.ledger_key
+        audit.earlier_risk_limits = [earlier.risk_limit for earlier in init.follows]
+        party = Party(official.name, "official", jurisdiction=None, keys={official.key}, quorum=1)
+        add_party(audit, party)
+
+    return record
+
+
+def on_second_init(_audit: Audit, _event: Event) -> Record:
+    raise Invalid("the audit has begun already")
+
+
+def on_enroll(audit: Audit, event: Event) -> Record:
+    enroll = event.body
+    keys = [member.key for member in enroll.members]
+    need(is_name(enroll.name) and enroll.name not in audit.party_names, "the name is bad or taken")
+    most_members = limits.BOARD_MEMBERS if enroll.role == "board" else 1
+    need(1 <= enroll.quorum <= len(keys) <= most_members, "bad quorum or number of members")
+    for member in enroll.members:
+        need(is_name(member.name) and is_sound(member.key), "bad member")
+    need(
+        different(keys) and audit.ledger_key not in keys and audit.enrolled_keys.isdisjoint(keys),
+        "a key is in use",
+    )
+    audit.spending.spend(limits.PARTIES)
+
+    jurisdiction = enroll.jurisdiction
+    is_new = jurisdiction is not None and jurisdiction not in audit.current
+    if is_new:
+        check_new_jurisdiction(audit, jurisdiction)
+
+    def record() -> None:
+        if is_new:
+            # The first that is named replaces the unnamed one, and any attestation of that.
+            audit.current.pop(None, None)
+            audit.failed.discard(None)
+            audit.current[jurisdiction] = UNPUBLISHED
+        add_party(audit, Party(enroll.name, enroll.role, jurisdiction, set(keys), enroll.quorum))
+
+    return record
+
+
+def check_new_jurisdiction(audit: Audit, name: str) -> None:
+    need(JURISDICTION_NAME.fullmatch(name.encode()), "bad jurisdiction")
+    unnamed_has_published = audit.publications and not audit.is_statewide
+    need(not audit.dice and not unnamed_has_published, "the jurisdiction comes too late")
+    audit.spending.spend(limits.JURISDICTIONS)
+
+
+def on_revoke(audit: Audit, event: Event) -> Record:
+    key = event.body.key
+    in_use = key in audit.enrolled_keys and key not in audit.revoked_keys
+    need(in_use and event.body.reason, "it needs a key in use, and a reason")
+    if key in event.author.keys:
+        need(len(audit.chiefs_keys) > 1, "it revokes the last official")
+
+    def record() -> None:
+        audit.revoked_keys.add(key)
+        audit.chiefs_keys.discard(key)
+
+    return record

@@ -1,0 +1,4 @@
+"""What the events so far have established. `events` changes it, and everything else only reads it.
+
+`audit` is the whole. It holds parties, publications and results, a plan, drawn cards and counts.
+"""

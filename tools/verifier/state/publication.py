@@ -1,0 +1,98 @@
+"""A jurisdiction's publication, and the contests of a state's results."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from verifier.arithmetic.contests import Contest
+from verifier.state.party import Jurisdiction
+
+
+class File(NamedTuple):
+    path: str
+    sha256: str
+    bytes: int
+
+
+class Batch(NamedTuple):
+    tabulator: str
+    batch: str
+    cards: int
+
+    @property
+    def label(self) -> str:
+        return f"{self.tabulator}/{self.batch}" if self.tabulator else self.batch
+
+
+@dataclass
+class Reported:
+    votes: list[int]
+    ballots: int | None
+    winner: int | None
+
+
+@dataclass
+class Piece:
+    """What one publication holds of one contest."""
+
+    number: int
+    contest: Contest
+    reported: Reported | None
+    tally: list[tuple[str, int]]  # Each selection, as it is spelled, and its cards.
+    ccvrs: int
+    file: File
+
+    @property
+    def ballots(self) -> int | None:
+        return self.reported.ballots if self.reported else None
+
+
+@dataclass
+class OmittedContest:
+    name: str
+    cards: int
+    why: str
+
+
+@dataclass(eq=False)
+class Publication:
+    line: int
+    jurisdiction: Jurisdiction
+    rows: int
+    rows_without_cvr: int  # M
+    style: File
+    manifest: list[Batch] | None
+    pieces: list[Piece]
+    omitted: list[OmittedContest]
+    cards_by_label: dict[str, int] = field(init=False)  # Empty without a manifest.
+
+    def __post_init__(self) -> None:
+        self.cards_by_label = {batch.label: batch.cards for batch in self.manifest or []}
+
+    def files(self) -> list[File]:
+        return [self.style, *(piece.file for piece in self.pieces)]
+
+
+# Stands for the publication of a jurisdiction that has none. Every event has seen line 0.
+UNPUBLISHED = Publication(
+    line=0,
+    jurisdiction=None,
+    rows=0,
+    rows_without_cvr=0,
+    style=File(path="", sha256="", bytes=0),
+    manifest=None,
+    pieces=[],
+    omitted=[],
+)
+
+# Each jurisdiction's current publication, in the order of their rows.
+Publications = dict[Jurisdiction, Publication]
+
+
+@dataclass
+class SharedContest:
+    contest: Contest
+    reported: Reported
+    ballots_by_part: dict[Jurisdiction, int | None]  # The parts that the results list.
+
+
+Results = dict[str, SharedContest]  # By name.
