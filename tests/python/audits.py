@@ -17,7 +17,8 @@ DICE = "27182818284590452353"
 
 
 class Audit:
-    """Party 1 is `clerk`. Each county has a `board` and, in a state, a `clerk`, with its name in front."""
+    """Party 1 is `clerk`.
+    Each county has a `board` and, in a state, a `clerk`, with its name in front."""
 
     def __init__(self, folder, counties):
         self.folder, self.counties, self.keys = folder, counties, {}
@@ -30,7 +31,8 @@ class Audit:
             self.enroll(f"{county.name}board", "board", *place)
 
     def attempt(self, key, *words):
-        """Runs a command as the holder of `key`. A county's clerk keeps its secrets in a folder of its own."""
+        """Runs a command as the holder of `key`.
+        A county's clerk keeps its secrets in a folder of its own."""
         signer = ["--key", key] if key else []
         offices = [
             county.name for county in self.counties if county.name and key == f"{county.name}clerk"
@@ -133,7 +135,8 @@ class Audit:
         by_name=False,
         see=lambda card: card.paper,
     ):
-        """Enters a pool's totals, and gives its votes. `by_name` counts write-ins under their own names."""
+        """Enters a pool's totals, and gives its votes.
+        `by_name` counts write-ins under their own names."""
         contest = county.contest(name)
         papers = [see(card) for card in county.cards if card.batch in batches]
         marks = [paper[contest.name] for paper in papers if contest.name in paper]
@@ -162,7 +165,8 @@ RUNOFF = Contest("Runoff", ["Elm", "Fir", "Oak"], ranks=3)
 
 
 def town(name="", contests=(MAYOR, BOND, RUNOFF)):
-    """Four batches of 30 cards. Alder wins, the bond on 100 of the cards passes, and Elm wins on Oak's transfers."""
+    """Four batches of 30 cards.
+    Alder wins, the bond on 100 of the cards passes, and Elm wins on Oak's transfers."""
     marks = {
         "Mayor": [["Alder"]] * 80 + [["Birch"]] * 25 + [["Cedar"]] * 10 + [[]] * 5,
         "Bond": [["Yes"]] * 85 + [["No"]] * 15 + [None] * 20,
@@ -178,7 +182,8 @@ def town(name="", contests=(MAYOR, BOND, RUNOFF)):
 
 
 def simple(folder):
-    """The paper's method on Mayor and Bond, in two rounds. The first card drawn for Alder is blank on paper."""
+    """The paper's method on Mayor and Bond, in two rounds.
+    The first card drawn for Alder is blank on paper."""
     county = town()
     audit = Audit(folder, [county])
     audit.enroll("observer", "observer")

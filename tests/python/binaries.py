@@ -20,7 +20,8 @@ PATIENCE_SECONDS = 300
 
 
 def run(command, cwd=None, limits=None):
-    """Runs a command, apart from the caller's SOBA_ settings, under `limits`: a cap for each resource."""
+    """Runs a command, apart from the caller's SOBA_ settings, under `limits`: a cap for each
+    resource."""
 
     def cap():
         for kind, most in limits.items():

@@ -9,7 +9,8 @@ from history import History
 
 @pytest.fixture(scope="session")
 def honest(tmp_path_factory):
-    """Gives one of the closed audits of `audits.HONEST` by name. It is shared, so leave it as it is."""
+    """Gives one of the closed audits of `audits.HONEST` by name.
+    It is shared, so leave it as it is."""
     return cache(lambda name: audits.HONEST[name](tmp_path_factory.mktemp(name)))
 
 

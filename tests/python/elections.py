@@ -1,4 +1,5 @@
-"""Made-up elections: the paper, what the scanner made of it, and the files that an office would have."""
+"""Made-up elections: the paper, what the scanner made of it, and the files that an office would
+have."""
 
 import csv
 from collections import Counter
@@ -9,7 +10,8 @@ WRITE_IN = "Write-in"
 
 @dataclass
 class Contest:
-    """A card's marks in it are a list of names or, if it has `ranks`, one such list for each rank."""
+    """A card's marks in it are a list of names or, if it has `ranks`, one such list for each
+    rank."""
 
     name: str
     choices: list
@@ -84,7 +86,8 @@ class Contest:
 
 @dataclass
 class Card:
-    """`paper` and `cvr` give the marks of each contest by its name. A card that was never scanned has no `cvr`."""
+    """`paper` and `cvr` give the marks of each contest by its name.
+    A card that was never scanned has no `cvr`."""
 
     batch: int
     position: int
@@ -112,7 +115,8 @@ class County:
         return self
 
     def contest(self, name):
-        """The contest of that name, or of that name and this jurisdiction's; None if it is not held here."""
+        """The contest of that name, or of that name and this jurisdiction's; None if it is not held
+        here."""
         return next((c for c in self.contests if name in (c.name, f"{c.name} ({self.name})")), None)
 
     def card(self, ballot_id):

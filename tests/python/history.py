@@ -1,7 +1,7 @@
 """An audit's history in the hands of someone who holds every key.
 
-Edit its steps and files, and `write` signs it all afresh, with a sound chain, bases, `previous` ids, file digests and
-checkpoint. So only the edit itself can give a forgery away.
+Edit its steps and files, and `write` signs it all afresh, with a sound chain, bases, `previous`
+ids, file digests and checkpoint. So only the edit itself can give a forgery away.
 """
 
 import json
@@ -82,7 +82,8 @@ class History:
         self.files = {
             path.relative_to(audit.export).as_posix(): path.read_bytes() for path in paths
         }
-        self.swapped = {}  # files that are replaced, or with None removed, after everything is signed
+        # Files that are replaced, or with None removed, after everything is signed.
+        self.swapped = {}
         self.evidence = []  # the verifiers' options
         self.steps = []
         for line in map(json.loads, (audit.export / "log.jsonl").read_bytes().splitlines()):
@@ -113,7 +114,8 @@ class History:
         return self.all(kind)[nth]
 
     def until(self, kind, nth=0):
-        """Cuts off what follows a step, so that no later one can fail in its place, and gives that step."""
+        """Cuts off what follows a step, so that no later one can fail in its place, and gives that
+        step."""
         step = self.find(kind, nth)
         del self.steps[self.steps.index(step) + 1 :]
         return step

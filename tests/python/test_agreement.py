@@ -1,7 +1,8 @@
 """Seeded random audits by honest officials, with faults on the paper.
 
-The two verifiers and `soba status` must give the same figures: once at a random point on the way, and at the end.
-SOBA_AUDITS sets how many audits are run. Audit n is the same in every run, apart from its keys and salts.
+The two verifiers and `soba status` must give the same figures: once at a random point on the way,
+and at the end. SOBA_AUDITS sets how many audits are run. Audit n is the same in every run, apart
+from its keys and salts.
 """
 
 import json
@@ -468,7 +469,8 @@ def renamed(marks, names):
 
 
 def figures(report):
-    """All that the specification has every verifier print. P-values must be equal to the last bit."""
+    """All that the specification has every verifier print.
+    P-values must be equal to the last bit."""
     keys = ("name", "winners", "margin", "draws", "p_value", "status")
     contests = [{key: contest[key] for key in keys} for contest in report["contests"]]
     return {key: report[key] for key in ("events", "head", "closed", "ballots", "verdict")} | {

@@ -1,7 +1,8 @@
-"""An official who holds every key edits a real history and signs it afresh. Both verifiers must name the same check.
+"""An official who holds every key edits a real history and signs it afresh.
+Both verifiers must name the same check.
 
-Each case starts from one of the honest audits in `audits.py`. Where it can, it cuts the log off after the forged event,
-so that nothing else can fail in its place.
+Each case starts from one of the honest audits in `audits.py`. Where it can, it cuts the log off
+after the forged event, so that nothing else can fail in its place.
 """
 
 from base64 import b64decode, b64encode
@@ -1158,7 +1159,8 @@ def a_close_that_leaves_out_an_awkward_card(h):
 
 
 def worsen(h, seen):
-    """Has the board see something on the mismatched card that costs two votes, which the sample cannot bear."""
+    """Has the board see something on the mismatched card that costs two votes, which the sample
+    cannot bear."""
     answers = card_in(h.find("read"), mismatched_row(h))["answers"]
     for answer in answers if seen == "not-found" else answers[:1]:
         answer["seen"] = seen
@@ -1220,7 +1222,8 @@ def a_close_that_overlooks_withheld_salts(h):
 
 @fails(15)
 def a_mismatch_on_a_repeated_row_counted_once(h):
-    # The sample bears one more one-vote error at this limit (0.0142 × 1.98), but not one for each of three draws.
+    # The sample bears one more one-vote error at this limit (0.0142 × 1.98), but not one for each
+    # of three draws.
     rows = h.find("draw")["samples"][0]["rows"]
     card_in(h.find("read"), max(rows, key=rows.count))["answers"][1]["seen"] = {
         "marks": {"votes": []}

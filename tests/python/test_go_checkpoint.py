@@ -1,6 +1,8 @@
-"""Go's x/mod `note` and `tlog` packages accept soba's checkpoints, receipts and cosignatures, and refuse altered ones.
+"""Go's x/mod `note` and `tlog` packages accept soba's checkpoints, receipts and cosignatures, and
+refuse altered ones.
 
-This needs Go and the source of x/mod: on Debian, golang-go and golang-golang-x-mod-dev. Elsewhere, set GOPATH.
+This needs Go and the source of x/mod: on Debian, golang-go and golang-golang-x-mod-dev.
+Elsewhere, set GOPATH.
 """
 
 import os

@@ -1,4 +1,5 @@
-"""Hand counts that look complete and are not. Both verifiers must follow them to the paper's winner."""
+"""Hand counts that look complete and are not.
+Both verifiers must follow them to the paper's winner."""
 
 from audits import DICE, MAYOR, Audit, town
 from binaries import assert_valid, verify
@@ -37,7 +38,8 @@ def test_a_write_in_split_between_a_name_and_the_pool(tmp_path):
 
 
 def hidden(folder):
-    """South's CVRs and the state's results both omit South's cards for Mayor, on which Birch wins, 130 to 95."""
+    """South's CVRs and the state's results both omit South's cards for Mayor, on which Birch wins,
+    130 to 95."""
     north, south = town("North", [MAYOR]), town("South")
     south.contests.remove(MAYOR)
     for at, card in enumerate(south.cards):

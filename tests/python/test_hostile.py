@@ -1,5 +1,6 @@
-"""An export is hostile input. Past each limit of the specification both verifiers refuse it, under caps on memory and
-processor time; no path or link leads out of it; and a newer format is reported as that."""
+"""An export is hostile input. Past each limit of the specification both verifiers refuse it, under
+caps on memory and processor time; no path or link leads out of it; and a newer format is reported
+as that."""
 
 import os
 import resource
@@ -240,7 +241,8 @@ def test_too_many_dice(h):
 
 
 def draws_of_the_only_card(h, rounds, seats=1):
-    """With one card every draw is row 1, so only their number can be wrong. There are seats² assertions."""
+    """With one card every draw is row 1, so only their number can be wrong.
+    There are seats² assertions."""
     draw, publish = h.before("draw"), h.find("publish")
     piece = publish["pieces"][0] | {
         "reported": None,

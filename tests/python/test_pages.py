@@ -1,6 +1,8 @@
-"""The report and the pull list in Chromium, the commands of `--explain` in a shell, and the certificate.
+"""The report and the pull list in Chromium, the commands of `--explain` in a shell, and the
+certificate.
 
-It needs chromium, node, openssl and bc on PATH, and `npm ci` to have been run in tests/python/browser.
+It needs chromium, node, openssl and bc on PATH, and `npm ci` to have been run in
+tests/python/browser.
 """
 
 import csv
@@ -41,7 +43,8 @@ def write_csv(path, header, rows):
 
 
 class Audit:
-    """An audit of `cards`, each a ballot id with the choices of each contest, taken as far as the first draw."""
+    """An audit of `cards`, each a ballot id with the choices of each contest, taken as far as the
+    first draw."""
 
     def __init__(self, home, cards, *plan, title="Spring election", board="Board 1", ranked=()):
         self.home, self.cards, self.ranked = home, cards, ranked
@@ -129,7 +132,8 @@ def sixty(home):
 
 
 def odd(home):
-    """One card is misread and read again, and another's salt is withheld. `facts.json` names them."""
+    """One card is misread and read again, and another's salt is withheld.
+    `facts.json` names them."""
     cards = {
         ODD_IDS[n % 5].format(n): {ODD_CONTEST: [MARKUP if n % 7 == 0 else ARABIC]}
         for n in range(700)
@@ -193,7 +197,8 @@ AUDITS = {
 
 @pytest.fixture(scope="module")
 def made(tmp_path_factory):
-    """Gives the folder of one of AUDITS, or of `invalid`: the confirmed audit with a vote changed."""
+    """Gives the folder of one of AUDITS, or of `invalid`: the confirmed audit with a vote
+    changed."""
 
     @cache
     def make(name):

@@ -17,7 +17,8 @@ import pytest
 from audits import seeded_with_an_omission
 from binaries import BIN, PATIENCE_SECONDS, assert_valid, run, verify
 
-# A shell starts a background job with Ctrl-C ignored, and the programs under test would inherit that.
+# A shell starts a background job with Ctrl-C ignored, and the programs under test would inherit
+# that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 PASSPHRASE = "correct hörse"
@@ -40,7 +41,8 @@ IDS = [
 
 
 def paper(ballot_id):
-    """A card's marks, by contest. Sheriff has a list for each rank. Every fourth card lacks the last two contests."""
+    """A card's marks, by contest.
+    Sheriff has a list for each rank. Every fourth card lacks the last two contests."""
     position = int(ballot_id.split("-")[2])
     kind = position % 10
     marks = {
@@ -93,7 +95,8 @@ def write_csv(path, rows):
 
 
 class Terminal:
-    """`soba` on a terminal of its own. `screen` is what it printed since the last thing typed, and `seen` is all."""
+    """`soba` on a terminal of its own.
+    `screen` is what it printed since the last thing typed, and `seen` is all."""
 
     def __init__(self, folder, *words, rows=2000):
         self.keyboard, self.line = pty.openpty()
@@ -416,7 +419,8 @@ def test_a_whole_audit_through_the_prompts(audit):
 
 
 def totals(terminal, cards, votes):
-    """Answers for a pool in which every card has a vote, and any choice that is not named has none."""
+    """Answers for a pool in which every card has a vote, and any choice that is not named has
+    none."""
     terminal.answer("Cards that hold", cards)
     while "no vote" not in (question := terminal.question()):
         terminal.answer(

@@ -1,4 +1,5 @@
-"""The second verifier's building blocks, against figures that others have published, and small worked cases."""
+"""The second verifier's building blocks, against figures that others have published, and small
+worked cases."""
 
 import base64
 import hashlib
@@ -62,11 +63,14 @@ def test_an_inclusion_proof_holds_only_in_its_place():
 
 
 def test_signed_checkpoint():
-    # A checkpoint of Go's checksum database, from sigsum/sigsum-go@192b5532: pkg/checkpoint/checkpoint_test.go.
+    # A checkpoint of Go's checksum database, from sigsum/sigsum-go@192b5532:
+    # pkg/checkpoint/checkpoint_test.go.
     key = base64.b64decode("Ac4zctda0e5eza+HJyk9SxEdh+s3Ux18htTTAD8OuAn8")[1:]
     note = (
-        "go.sum database tree\n30055305\nmXfgRcJ0bG0j3CPdKwgGWtUzBUbX67saZGRmFuJGGsM=\n\n— sum.golang.org "
-        "Az3grpgEild5qw7+5dtV13Kf1C2Xurm8q4fhdxvcsDHnqNTaxL2AFjBY+2TyGKevucFcAAlWFJJYle3EJlDCrQ+y3A8=\n"
+        "go.sum database tree\n30055305\nmXfgRcJ0bG0j3CPdKwgGWtUzBUbX67saZGRmFuJGGsM=\n\n"
+        "— sum.golang.org "
+        "Az3grpgEild5qw7+5dtV13Kf1C2Xurm8q4fhdxvcsDHnqNTaxL2AFjBY+2Ty"
+        "GKevucFcAAlWFJJYle3EJlDCrQ+y3A8=\n"
     ).encode()
     assert Checkpoint(note).signed_by(b"sum.golang.org", key)
     assert not Checkpoint(note).signed_by(b"sum.golang.com", key)
@@ -85,11 +89,14 @@ def test_a_malformed_signature_line_makes_a_checkpoint_unreadable(line):
 
 
 def test_cosignature():
-    # sigsum/sigsum-go@192b5532: pkg/checkpoint/checkpoint_test.go. The key is that of the test's seed.
+    # sigsum/sigsum-go@192b5532: pkg/checkpoint/checkpoint_test.go.
+    # The key is that of the test's seed.
     key = base64.b64decode("BGbguFjkYqYJ5m/nE3DIFtiEb/ED1UmaIqf+w3/bxCSn")[1:]
     note = (
-        "example.org/log\n10\nHA5HAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=\n\n— example.org/witness "
-        "ys8uUAAAAAAAAATSftMzceM8zssdZ9jin9SjwIxzx9iADMf63VqirX2hafol9RsqNqbofIz0LVRqHXI2kpEBSki5RTXFtxz1vo9+Cg==\n"
+        "example.org/log\n10\nHA5HAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=\n\n"
+        "— example.org/witness "
+        "ys8uUAAAAAAAAATSftMzceM8zssdZ9jin9SjwIxzx9iADMf63VqirX2hafol"
+        "9RsqNqbofIz0LVRqHXI2kpEBSki5RTXFtxz1vo9+Cg==\n"
     ).encode()
     assert Checkpoint(note).size == 10
     Checkpoint(note).check_cosignatures([bytes(32), key])
@@ -98,7 +105,8 @@ def test_cosignature():
 
 
 def test_keys_of_small_order_sign_nothing():
-    # With the neutral point as both key and R, and S = 0, RFC 8032's equation holds for every message.
+    # With the neutral point as both key and R, and S = 0, RFC 8032's equation holds for every
+    # message.
     neutral = (1).to_bytes(32, "little")
     assert not signs(neutral, neutral + bytes(32), b"anything")
     assert not any(
@@ -123,7 +131,8 @@ def test_sha256_sampler(seed, cards, rows):
 
 
 def test_chacha20_keystream():
-    # RFC 8439, appendix A.1, vectors 1 and 2: the starts of blocks 0 and 1 under a zero key and nonce.
+    # RFC 8439, appendix A.1, vectors 1 and 2: the starts of blocks 0 and 1 under a zero key and
+    # nonce.
     numbers = keystream_page(bytes(32), 0)
     assert numbers[0].to_bytes(8, "little").hex() == "76b8e0ada0f13d90"
     assert numbers[8].to_bytes(8, "little").hex() == "9f07e7be5551387a"
@@ -186,8 +195,8 @@ def test_per_contest_p_value_is_that_of_sampling_with_replacement_in_a_huge_cont
 
 
 def test_per_contest_p_value_by_hand():
-    # A margin of 4 in 4 rows, with gamma 2. Clean draws have m = 1 and 4/3, so T is 4/3 and then 2. After a third, the
-    # one row left cannot hold the margin.
+    # A margin of 4 in 4 rows, with gamma 2. Clean draws have m = 1 and 4/3, so T is 4/3 and then 2.
+    # After a third, the one row left cannot hold the margin.
     assert p_values(4, 4, 2.0, [0, 0, 0]) == pytest.approx([0.75, 0.5, 0])
 
 

@@ -1,10 +1,11 @@
-"""Benchmarks soba against baselines from the same run, and prints the tables of docs/performance.md.
+"""Benchmarks soba against baselines from the same run, and prints docs/performance.md's tables.
 
-    python3 tools/bench               publish and replay, at 10 and 100 million votes and over 64 jurisdictions
+    python3 tools/bench               publish and replay, at 10 and 100 million votes and over
+                                      64 jurisdictions
     python3 tools/bench log readers   commands on a log of 100,000 events; each CVR reader
 
-It builds the release binaries itself, and needs openssl, GNU time and coreutils, and about 25 GB free in --scratch.
-`log` also needs the package `cryptography`.
+It builds the release binaries itself, and needs openssl, GNU time and coreutils, and about 25 GB
+free in --scratch. `log` also needs the package `cryptography`.
 """
 
 import argparse

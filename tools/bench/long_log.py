@@ -18,8 +18,9 @@ def compact(value: object) -> bytes:
 
 
 def extend(audit: Audit, actions: list[dict[str, Any]]) -> None:
-    """Writes the board's events straight into the log, since syncing each would take most of an hour. The next
-    command verifies them, and takes them into sled and the checkpoint as it would after a crash."""
+    """Writes the board's events straight into the log, since syncing each would take most of an
+    hour. The next command verifies them, and takes them into sled and the checkpoint as it would
+    after a crash."""
     key = load_ssh_private_key((audit.folder / "board").read_bytes(), None)
     assert isinstance(key, Ed25519PrivateKey)
     lines = (audit.public / "log.jsonl").read_bytes().splitlines()
@@ -97,6 +98,7 @@ def run(folder: Path, events: int, runs: int) -> None:
     for name, measured in costs.items():
         cost, replay = median(measured), median(costs["soba-replay"])
         print(
-            f"| `{name}` | {cost.seconds:.2f} s | {cost.seconds / replay.seconds:.2f} | {cost.mebibytes:.0f} MiB |"
+            f"| `{name}` | {cost.seconds:.2f} s | {cost.seconds / replay.seconds:.2f} | "
+            f"{cost.mebibytes:.0f} MiB |"
         )
     shutil.rmtree(audit.folder)

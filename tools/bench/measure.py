@@ -25,7 +25,8 @@ class Cost:
 
 
 def timed(*command: object, exits: int = 0) -> Cost:
-    """GNU time starts the program, so that this process's own memory is not counted as the program's."""
+    """GNU time starts the program, so that this process's own memory is not counted as the
+    program's."""
     with tempfile.NamedTemporaryFile("r") as peak:
         start = time.perf_counter()
         words = ["time", "-f", "%M", "-o", peak.name, *map(str, command)]

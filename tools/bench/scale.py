@@ -1,4 +1,5 @@
-"""`soba publish` and `soba-replay` beside hashing and copying the files that they write and read."""
+"""`soba publish` and `soba-replay` beside hashing and copying the files that they write and
+read."""
 
 import csv
 import json
@@ -34,12 +35,16 @@ def remove(*folders: Path) -> None:
 
 def report(job: str, votes: int, places: int, costs: list[Cost], baselines: list[Cost]) -> None:
     cost, base = median(costs), median(baselines)
-    figures = f"{cost.seconds:.2f} s | {base.seconds:.2f} s | {cost.seconds / base.seconds:.2f}× | {cost.mebibytes:.0f} MiB"
+    figures = (
+        f"{cost.seconds:.2f} s | {base.seconds:.2f} s | {cost.seconds / base.seconds:.2f}× | "
+        f"{cost.mebibytes:.0f} MiB"
+    )
     print(f"| {job} | {votes / 1e6:g} million | {places} | {figures} |", flush=True)
 
 
 def sample(audit: Audit, places: list[str]) -> None:
-    """Draws, reads and opens cards in every contest, so that every check has work. The marks do not matter."""
+    """Draws, reads and opens cards in every contest, so that every check has work.
+    The marks do not matter."""
     audit("plan", "--risk-limit", "0.05", "--method", "per-contest")
     audit("seed", "dice", DICE)
     audit("draw", "--size", 200)
@@ -148,7 +153,8 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
 
 def run(folder: Path, sizes: list[int], jurisdictions: int, runs: int) -> None:
     print(
-        "\n| Job | Votes | Jurisdictions | Time | Baseline | Ratio | Peak memory |\n|---|--:|--:|--:|--:|--:|--:|"
+        "\n| Job | Votes | Jurisdictions | Time | Baseline | Ratio | Peak memory |\n"
+        "|---|--:|--:|--:|--:|--:|--:|"
     )
     for votes in sizes:
         county(folder, votes, runs)

@@ -22,7 +22,11 @@ TARGETS = {
 }
 TARGETS |= {"ess-csv": "ess", "ess-xlsx": "ess", "nist-json": "nist", "nist-xml": "nist"}
 RUNOFF = "Runoff 003, Larch County"
-MAPPING = b'contest,cvr,reported,confirmed\n"Office 001, Larch County",Alder 1,Alder 1,yes\n,Old,(none),yes\n'
+MAPPING = (
+    b"contest,cvr,reported,confirmed\n"
+    b'"Office 001, Larch County",Alder 1,Alder 1,yes\n'
+    b",Old,(none),yes\n"
+)
 
 
 def run(*words: str | Path, within: Path | None = None) -> None:
