@@ -6,6 +6,9 @@ import audits
 import pytest
 from history import History
 
+# So that a failed assertion in one of these helpers shows its values, as one in a test does.
+pytest.register_assert_rewrite("forgeries", "hostile", "pages", "prompts", "random_audits")
+
 
 @pytest.fixture(scope="session")
 def honest(tmp_path_factory):

@@ -1,0 +1,6 @@
+"""An official who holds every key edits a real history and signs it afresh.
+
+Each case starts from one of the honest audits in `audits.py`. Where it can, it cuts the log off
+after the forged event, so that nothing else can fail in its place. The cases stand in a module for
+each subject, and `test_refused.py` runs them all.
+"""

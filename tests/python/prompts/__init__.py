@@ -1,0 +1,1 @@
+"""Audits typed into a real pseudo-terminal, as officials and boards would type them."""
