@@ -15,8 +15,6 @@
 //! # Ok::<(), soba_audit::Error>(())
 //! ```
 
-// The pure modules also hold what only an office calls.
-#![cfg_attr(not(feature = "official"), allow(dead_code, unused_imports, unused_macros))]
 #![cfg_attr(not(feature = "internals"), warn(missing_docs))]
 
 /// Has serde store a type as the text that `Display` writes and `FromStr` reads.
@@ -38,10 +36,11 @@ macro_rules! stored_as_text {
     )+};
 }
 
+mod advice;
 mod error;
 mod text;
 
-// Each module uses only those before it. These four are pure.
+// Each module uses only those before it. These six are pure.
 mod election;
 
 mod risk;
@@ -49,6 +48,10 @@ mod risk;
 mod log;
 
 mod audit;
+
+mod next;
+
+mod words;
 
 mod files;
 
@@ -78,11 +81,12 @@ pub mod cli;
 #[cfg(test)]
 mod testing;
 
-pub use audit::{ContestStatus, Remark, RemarkKind, Scope, Standing, Status, Step};
-pub use error::{Error, Result};
+pub use audit::{RemarkKind, Standing};
+pub use error::{Error, ErrorKind, Result};
 pub use log::PublicKey;
 pub use log::action::{Role, Verdict};
 pub use risk::Sampler;
+pub use words::{ContestStatus, Remark, Scope, Status, Step};
 
 /// For the simulator and the fuzzers. Nothing here is promised to last.
 #[cfg(feature = "internals")]

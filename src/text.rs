@@ -23,6 +23,7 @@ pub fn name_key(name: &str) -> String {
 }
 
 /// The ASCII character for a full-width one, as East Asian keyboards type them.
+#[cfg(feature = "official")]
 pub fn narrow(c: char) -> char {
     if ('！'..='～').contains(&c) {
         char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c)
@@ -57,7 +58,8 @@ pub fn did_you_mean<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -
 /// Control characters, and the marks that reorder or break the text around them.
 fn acts_on_display(c: char) -> bool {
     c.is_control()
-        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}')
+        || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
 fn escape(text: &str, acts: impl Fn(char) -> bool) -> Cow<'_, str> {

@@ -1,85 +1,70 @@
 //! The numbered checks. The specification, the code and the output share these numbers.
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 
-macro_rules! checks {
-    ($($number:literal $check:ident $name:literal $item:literal,)+) => {
-        /// One of the things that a valid export shows.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-        pub enum Check {
-            $($check = $number,)+
-        }
-
-        impl Check {
-            pub const ALL: &[Self] = &[$(Self::$check,)+];
-
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$check => $name,)+
-                }
-            }
-
-            /// What the check counts.
-            pub fn item(self) -> &'static str {
-                match self {
-                    $(Self::$check => $item,)+
-                }
-            }
-        }
-    };
-}
-
-checks! {
-    1 Lines "Each line is an event in the one permitted form" "line",
-    2 Chain "Each line names the line before it" "line",
-    3 Signatures "Each signature holds" "signature",
-    4 Authority "Each signer was enrolled, and allowed that step" "event",
-    5 Basis "Each event follows from what its signer saw and signed" "event",
-    6 Publication "Publications agree with the reported counts" "publication",
-    7 Attestation "Compliance attestations add up" "attestation",
-    8 Plan "The plan is sound, and came before the dice" "plan",
-    9 Seed "The seed was made once, in order" "part",
-    10 Draws "The draws follow from the seed" "draw",
-    11 Readings "Readings are of drawn cards" "card",
-    12 Reveals "Salts were opened only after a reading" "card",
-    13 HandCounts "Hand counts were ordered, and add up" "event",
-    14 Notes "Notes hold only events that the rules turned down" "note",
-    15 Ending "The audit ended only as its verdict allows" "ending",
-    16 Checkpoint "The checkpoint covers the whole log" "checkpoint",
-    17 Files "Each file is the one that the log names" "file",
-    18 StyleFiles "Style files match the manifest and the counts, and repeat no id" "row",
-    19 CcvrFiles "CCVR files are in order, and give the stated tallies" "vote",
-    20 Distinct "No commitment appears twice" "commitment",
-    21 DrawnCards "Drawn cards are the style file's rows, in ticket order" "card",
-    22 Openings "Each opened salt leads to the stated selection" "salt",
-    23 Trust "A key that you trust began the audit" "key",
-    24 KeptCheckpoints "The log extends the checkpoints that you kept" "checkpoint",
-    25 Dice "The dice are those that you saw" "roll",
-    26 KeptEvents "The log holds the signed events that you kept" "event",
+/// One of the things that a valid export shows.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Check {
+    Lines = 1,
+    Chain = 2,
+    Signatures = 3,
+    Authority = 4,
+    Basis = 5,
+    Publication = 6,
+    Attestation = 7,
+    Plan = 8,
+    Seed = 9,
+    Draws = 10,
+    Readings = 11,
+    Reveals = 12,
+    HandCounts = 13,
+    Notes = 14,
+    Ending = 15,
+    Checkpoint = 16,
+    Files = 17,
+    StyleFiles = 18,
+    CcvrFiles = 19,
+    Distinct = 20,
+    DrawnCards = 21,
+    Openings = 22,
+    Trust = 23,
+    KeptCheckpoints = 24,
+    Dice = 25,
+    KeptEvents = 26,
 }
 
 /// A check that does not hold, and why.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Failure {
     pub check: Check,
-    pub message: String,
+    pub error: Error,
 }
 
 impl Check {
-    pub fn fails(self, message: impl ToString) -> Failure {
-        Failure { check: self, message: message.to_string() }
+    pub fn fails(self, found: impl Into<String>) -> Failure {
+        self.because(Error::new(found))
+    }
+
+    pub fn because(self, error: Error) -> Failure {
+        Failure { check: self, error }
     }
 }
 
 impl Failure {
     /// Says where: in a line or a file.
-    pub fn at(self, jurisdiction: impl std::fmt::Display) -> Self {
-        Self { message: format!("{jurisdiction}: {}", self.message), ..self }
+    pub fn at(self, place: impl std::fmt::Display) -> Self {
+        self.check.because(self.error.at(place))
     }
 }
 
+/// To whoever proposed the step, a failed check is a refusal, unless it has a more telling kind.
 impl From<Failure> for Error {
-    fn from(failure: Failure) -> Self {
-        Self::new(failure.message)
+    fn from(Failure { check, error }: Failure) -> Self {
+        match error.kind() {
+            ErrorKind::BadInput | ErrorKind::Refused { .. } => {
+                error.with_kind(ErrorKind::Refused { check: Some(check as u8) })
+            }
+            _ => error,
+        }
     }
 }

@@ -2,33 +2,35 @@
 //! verdict. Pure.
 //!
 //! [`State::apply`] is the one way in, for the office that appends and for the stranger who
-//! replays.
+//! replays. What comes out is facts, which `words/` turns into sentences. Comments such as
+//! (Arithmetic, "Races") name a page and a section of `docs/spec/`.
 
+mod card;
 mod check;
 mod count;
-mod discrepancy;
-mod next;
-#[cfg(feature = "official")]
-mod particulars;
+mod jurisdiction;
+
+mod noteworthy;
 mod parties;
-mod progress;
+mod planned;
 mod race;
 mod rules;
 mod sampling;
-mod standing;
+mod scoring;
 mod state;
-mod status;
-mod story;
+mod verdict;
 
+pub use card::{Card, Reading};
 pub use check::{Check, Failure};
-pub use count::{HandCount, Settled, safe_to_eliminate};
-pub use discrepancy::Discrepancy;
-pub use next::Waiting;
+pub use count::{CountResult, HandCount, Settled};
+pub use jurisdiction::{Jurisdiction, JurisdictionId, Publication, id_prefix};
+
+pub use noteworthy::{Noteworthy, RemarkKind};
 pub use parties::Party;
-pub use progress::Progress;
+pub use planned::PlannedRace;
 pub use race::{Obstacle, PartKind, Race};
-pub use rules::{accounting_gaps, id_prefix};
-pub use sampling::{Card, PlannedRace, Reading, SampleId, Sampling};
-pub use state::{Ending, Jurisdiction, JurisdictionId, Publication, Remark, RemarkKind, State};
-pub use status::{ContestStatus, Scope, Standing, Status};
-pub use story::Step;
+pub use rules::{AccountingGap, accounting_gaps};
+pub use sampling::{SampleId, Sampling};
+pub use scoring::Progress;
+pub use state::{Ending, Logged, State};
+pub use verdict::{Assessment, Finding, Ground, Standing};

@@ -1,106 +1,22 @@
 //! A plan, and the seed, draws, readings and openings under it.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::sync::{Arc, Mutex};
+use std::collections::{BTreeMap, HashMap};
 
-use super::{JurisdictionId, Obstacle, Progress, Race};
-use crate::election::{Assertion, Row};
+use super::{Card, PlannedRace, Progress};
+use crate::election::Row;
 use crate::error::{Error, Result};
-use crate::log::action::{DrawnCard, Method, PieceNumber, Plan, PlanNumber, Seen, Shown};
-use crate::log::{Digest, PartyId};
-use crate::risk::{Design, Paper, Stream};
+use crate::log::Digest;
+use crate::log::action::{Method, Plan, PlanNumber, Seen};
+use crate::risk::{Design, Stream};
 
 /// The contest whose sample it is, or nothing for the one sample of `super-simple`.
 pub type SampleId = Option<PlanNumber>;
-
-/// A planned contest.
-#[derive(Debug, Clone)]
-pub struct PlannedRace {
-    pub number: PlanNumber,
-    pub race: Arc<Race>,
-    pub assertions: Vec<Assertion>,
-    /// If there is one, the contest is never sampled.
-    pub obstacle: Option<Obstacle>,
-    /// Where boards have read marks in it.
-    pub marked_in: BTreeSet<JurisdictionId>,
-}
-
-impl PlannedRace {
-    /// The least V_a, in votes.
-    pub fn margin(&self) -> Option<f64> {
-        self.assertions.iter().map(Assertion::votes).reduce(f64::min)
-    }
-}
-
-/// A card that has been drawn.
-#[derive(Debug, Clone)]
-pub struct Card {
-    pub drawn: DrawnCard,
-    pub jurisdiction: JurisdictionId,
-    /// The line at which each sample first drew it.
-    pub samples: BTreeMap<SampleId, u32>,
-    /// The contests that have been read.
-    pub contests: BTreeMap<PlanNumber, CardContest>,
-    /// What boards signed in events that were turned down. It counts beside a slot's readings, once
-    /// there are any.
-    pub refused: BTreeMap<PlanNumber, Vec<Reading>>,
-}
-
-/// One contest of one card.
-#[derive(Debug, Clone, Default)]
-pub struct CardContest {
-    pub readings: Vec<Reading>,
-    pub shown: Option<Shown>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Reading {
-    pub line: u32,
-    pub board: PartyId,
-    pub seen: Seen,
-    pub paper: Paper,
-    pub original: bool,
-}
-
-impl CardContest {
-    /// Whether the card has not turned up.
-    pub fn is_missing(&self) -> bool {
-        self.readings.iter().all(|reading| reading.seen == Seen::NotFound)
-    }
-}
-
-impl Card {
-    /// Every reading that counts in a contest. For each assertion, the worst does.
-    pub fn readings(&self, contest: PlanNumber) -> impl Iterator<Item = &Reading> {
-        let also = self.refused.get(&contest).into_iter().flatten();
-        self.contests
-            .get(&contest)
-            .into_iter()
-            .flat_map(move |read_so_far| read_so_far.readings.iter().chain(also.clone()))
-    }
-
-    /// The piece of the race that the card's style row lists, if it does.
-    pub fn listed(&self, race: &Race) -> Option<PieceNumber> {
-        race.piece(self.jurisdiction)
-            .filter(|piece| self.drawn.pieces.iter().flatten().any(|listed| listed == piece))
-    }
-
-    /// The line of the draw that asks boards for this contest on this card, if one does.
-    pub fn asked(&self, audited: &PlannedRace) -> Option<u32> {
-        let line = self.samples.get(&None).or(self.samples.get(&Some(audited.number))).copied();
-        line.filter(|_| {
-            self.drawn.pieces.is_some()
-                && audited.obstacle.is_none()
-                && audited.race.is_asked_in(self.jurisdiction)
-        })
-    }
-}
 
 #[derive(Debug)]
 pub struct Sampling {
     pub line: u32,
     pub plan: Plan,
-    pub audited: Vec<PlannedRace>,
+    pub planned: Vec<PlannedRace>,
     /// N.
     pub rows: u32,
     /// V and n₀, under `super-simple`, if any contest has a margin.
@@ -115,14 +31,15 @@ pub struct Sampling {
     pub samples: BTreeMap<SampleId, Vec<Row>>,
     pub cards: BTreeMap<Row, Card>,
     pub(super) by_name: HashMap<String, PlanNumber>,
-    /// The tests as far as they have been run, so that a new round does not start from the first
-    /// draw. It is emptied by any event that changes an earlier score.
-    pub(super) progress: Mutex<HashMap<SampleId, Arc<Progress>>>,
+    /// Each test as it stood when its sample was last extended, so that a new round need not start
+    /// from the first draw. Only time depends on it. `State::record` drops it unless the event is
+    /// known to leave earlier scores alone.
+    pub(super) scored_before: BTreeMap<SampleId, Progress>,
 }
 
 impl Sampling {
     pub fn contest(&self, number: PlanNumber) -> Result<&PlannedRace> {
-        let found = self.audited.get(usize::from(number.0).wrapping_sub(1));
+        let found = self.planned.get(usize::from(number.0).wrapping_sub(1));
         found.ok_or_else(|| Error::new(format!("the plan has no contest number {}", number.0)))
     }
 
@@ -134,8 +51,11 @@ impl Sampling {
         self.cards.get(&row).ok_or_else(|| Error::new(format!("row {row} has not been drawn")))
     }
 
-    pub fn sample_of(&self, audited: &PlannedRace) -> SampleId {
-        matches!(self.plan.method, Method::PerContest { .. }).then_some(audited.number)
+    pub fn sample_of(&self, planned: &PlannedRace) -> SampleId {
+        match self.plan.method {
+            Method::SuperSimple { .. } => None,
+            Method::PerContest { .. } => Some(planned.number),
+        }
     }
 
     pub fn drawn(&self, sample: SampleId) -> &[Row] {
@@ -147,7 +67,7 @@ impl Sampling {
         let most = self.plan.max_draws.unwrap_or(self.rows);
         sample
             .and_then(|number| self.contest(number).ok())
-            .map_or(most, |audited| most.min(audited.race.rows()))
+            .map_or(most, |planned| most.min(planned.race.rows()))
     }
 
     /// S: the dice, then the contributions.
@@ -166,13 +86,9 @@ impl Sampling {
 
     /// Notes where a contest has been found on paper.
     pub(super) fn saw(&mut self, row: Row, contest: PlanNumber, seen: &Seen) {
-        let audited = self.audited.get_mut(usize::from(contest.0).wrapping_sub(1));
-        if let (Some(audited), Some(card), Seen::Marks(_)) = (audited, self.cards.get(&row), seen) {
-            audited.marked_in.insert(card.jurisdiction);
+        let planned = self.planned.get_mut(usize::from(contest.0).wrapping_sub(1));
+        if let (Some(planned), Some(card), Seen::Marks(_)) = (planned, self.cards.get(&row), seen) {
+            planned.marked_in.insert(card.jurisdiction);
         }
-    }
-
-    pub(super) fn rescore(&mut self) {
-        self.progress = Mutex::default();
     }
 }

@@ -3,88 +3,25 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, OnceLock};
 
-use serde::Serialize;
-
 use super::parties::Parties;
 use super::race::{Race, Races};
 use super::rules::Usage;
-use super::{HandCount, Party, Sampling};
+use super::{
+    HandCount, Jurisdiction, JurisdictionId, Noteworthy, Party, PlannedRace, Publication, Sampling,
+};
+use crate::advice::Remedy;
 use crate::election::Row;
-use crate::error::{Error, Result, bail};
-use crate::log::action::{Attest, FileRef, Init, Publish, Results};
-use crate::log::{Basis, Digest};
+use crate::error::{Error, REFUSED, Result};
+use crate::log::action::{FileRef, Init, Results};
+use crate::log::{Basis, Digest, Version};
 use crate::text::did_you_mean;
 
-/// A jurisdiction's place in the order of rows, from 0.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct JurisdictionId(pub usize);
-
-/// An office that holds cards and publishes their CCVRs.
-#[derive(Debug, Clone, Default)]
-pub struct Jurisdiction {
-    /// Nothing, in an audit of one jurisdiction.
-    pub name: Option<String>,
-    pub publication: Option<Publication>,
-    /// The latest attestation of that publication, with its line.
-    pub attestation: Option<(u32, Attest)>,
-}
-
-#[derive(Debug, Clone)]
-pub struct Publication {
+/// Where an event stands in the log.
+#[derive(Debug, Clone, Copy)]
+pub struct Logged {
     pub line: u32,
-    pub jurisdiction: Option<String>,
-    pub facts: Arc<Publish>,
-    /// The manifest's cards, by the label of their batch.
-    batches: Arc<HashMap<String, u32>>,
-}
-
-impl Publication {
-    pub fn new(line: u32, jurisdiction: Option<String>, facts: Publish) -> Self {
-        let batches =
-            facts.manifest.iter().flatten().map(|batch| (batch.label(), batch.cards)).collect();
-        Self { line, jurisdiction, batches: Arc::new(batches), facts: Arc::new(facts) }
-    }
-}
-
-impl Jurisdiction {
-    pub fn label(&self) -> &str {
-        self.name.as_deref().unwrap_or("the election office")
-    }
-
-    pub fn facts(&self) -> Option<&Publish> {
-        self.publication.as_ref().map(|publication| &*publication.facts)
-    }
-
-    pub fn rows(&self) -> u32 {
-        self.facts().map_or(0, |facts| facts.rows)
-    }
-
-    pub fn rows_without_cvr(&self) -> u32 {
-        self.facts().and_then(|facts| facts.missing_cvrs.as_ref()).map_or(0, |missing| missing.rows)
-    }
-
-    /// The cards that its manifest puts in some batches. Nothing if it has no manifest.
-    pub fn cards_in(&self, batches: &[String]) -> Result<Option<u64>> {
-        let Some(Publication { batches: sizes, .. }) =
-            self.publication.as_ref().filter(|it| it.facts.manifest.is_some())
-        else {
-            return Ok(None);
-        };
-        let cards = |batch: &String| match sizes.get(batch) {
-            Some(&cards) => Ok(u64::from(cards)),
-            None => {
-                bail!(
-                    "the manifest has no batch \"{batch}\".{}",
-                    did_you_mean(batch, sizes.keys().map(String::as_str))
-                )
-            }
-        };
-        batches.iter().map(cards).sum::<Result<u64>>().map(Some)
-    }
-
-    pub fn failed(&self) -> bool {
-        self.attestation.as_ref().is_some_and(|(_, attest)| !attest.passed)
-    }
+    /// Whether that line is only a note, which says that the rules refused it.
+    pub refused: bool,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -93,50 +30,10 @@ pub enum Ending {
     Abandoned(String),
 }
 
-/// Something that the rules allow, but that a reader should not miss.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[non_exhaustive]
-pub struct Remark {
-    /// The event's index in the log.
-    pub event: u32,
-    /// What sort of thing it is.
-    pub kind: RemarkKind,
-    /// In words.
-    pub text: String,
-}
-
-/// The sorts of remark.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[cfg_attr(test, derive(schemars::JsonSchema))]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum RemarkKind {
-    /// The office went on despite a risk, and gave a reason.
-    AcceptedRisk,
-    /// A name in the CVRs was taken to mean another.
-    NameMapping,
-    /// A reading or a total was entered again.
-    Amendment,
-    /// A drawn card's commitment was not opened.
-    WithheldSalt,
-    /// A signed event was turned down.
-    RefusedEvent,
-    /// A key was enrolled after the dice or an order to count, or was revoked.
-    Key,
-    /// A publication or a plan replaced an earlier one.
-    Replacement,
-    /// A hand count broke a tie, or ended short.
-    HandCount,
-    /// Two batches of a manifest differ only in case or spacing, so a board could take one for the
-    /// other.
-    AlikeBatches,
-    /// A jurisdiction attested that its paper cannot be relied on.
-    FailedAttestation,
-}
-
 #[derive(Debug)]
 pub struct State {
+    /// The format of the first event, and so of all.
+    pub version: Version,
     pub init: Init,
     pub parties: Parties,
     /// In the order of their rows.
@@ -152,9 +49,10 @@ pub struct State {
     /// By the name of the contest.
     pub counts: BTreeMap<String, HandCount>,
     pub ending: Option<Ending>,
-    pub remarks: Vec<Remark>,
-    /// The line of each event by its id, and whether it stands there only as turned down.
-    pub events: HashMap<Digest, (u32, bool)>,
+    /// Each with the line of its event.
+    pub noteworthy: Vec<(u32, Noteworthy)>,
+    /// By id.
+    pub events: HashMap<Digest, Logged>,
     pub(super) hashes: Vec<Digest>,
     pub(super) usage: Usage,
     /// The paths of all publications' files.
@@ -205,14 +103,18 @@ impl State {
     /// The jurisdiction whose cards a party handles. The state's own parties have none.
     pub fn jurisdiction_of(&self, party: &Party) -> Result<JurisdictionId> {
         self.jurisdiction_named(party.jurisdiction.as_deref()).ok_or_else(|| {
-            Error::new(format!(
-                "{} acts for the state, which holds no cards. Use a jurisdiction's key.",
-                party.name
-            ))
+            Error::of(
+                REFUSED,
+                format!(
+                    "{} acts for the state, which holds no cards. Use a jurisdiction's key.",
+                    party.name
+                ),
+            )
         })
     }
 
     /// Every file that the log names.
+    #[cfg(feature = "official")]
     pub fn files(&self) -> impl Iterator<Item = &FileRef> {
         self.publications
             .iter()
@@ -239,7 +141,7 @@ impl State {
         at.map(JurisdictionId)
     }
 
-    pub(super) fn merged(&self) -> &Races {
+    pub fn all_races(&self) -> &Races {
         self.races.get_or_init(|| {
             Races::new(&self.jurisdictions, self.results.as_ref().map(|(_, results)| results))
         })
@@ -247,27 +149,37 @@ impl State {
 
     /// Every contest that can be audited, with its pieces joined.
     pub fn races(&self) -> &[Arc<Race>] {
-        &self.merged().list
+        &self.all_races().list
     }
 
     pub fn race(&self, name: &str) -> Result<&Arc<Race>> {
-        self.merged().named(name).ok_or_else(|| {
-            if let Some(omitted) = self.merged().omitted.iter().find(|omitted| omitted.name == name)
-            {
+        self.all_races().named(name).ok_or_else(|| {
+            if let Some(omitted) = self.all_races().omitted.iter().find(|it| it.name == name) {
                 return Error::new(format!("\"{name}\" cannot be audited: {}", omitted.why));
             }
             let hint = did_you_mean(name, self.races().iter().map(|race| race.name.as_str()));
-            Error::new(format!(
-                "no published contest is named \"{name}\".{hint} `soba status` lists them."
-            ))
+            Error::of(
+                Remedy::SeeContests,
+                format!("no published contest is named \"{name}\".{hint}"),
+            )
         })
+    }
+
+    /// A race as the plan has it, if it is planned.
+    pub fn planned(&self, race: &Race) -> Option<&PlannedRace> {
+        self.sampling.as_ref()?.contest_named(race.own_name()?)
+    }
+
+    /// A race's hand count, if one has been ordered.
+    pub fn count_of(&self, race: &Race) -> Option<&HandCount> {
+        self.counts.get(race.own_name()?)
     }
 
     pub fn dice_rolled(&self) -> bool {
         self.sampling.as_ref().is_some_and(|sampling| sampling.dice.is_some())
     }
 
-    pub(super) fn remark(&mut self, kind: RemarkKind, text: String) {
-        self.remarks.push(Remark { event: self.lines(), kind, text });
+    pub(super) fn point_out(&mut self, what: Noteworthy) {
+        self.noteworthy.push((self.lines(), what));
     }
 }

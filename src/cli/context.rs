@@ -8,13 +8,13 @@ use zeroize::Zeroizing;
 
 use super::args::Global;
 use super::terminal;
+use crate::advice::NextStep;
 use crate::disk;
 use crate::error::{Result, ensure};
-use crate::log::PublicKey;
-use crate::log::action::Action;
-use crate::office::offline::{KeyFile, first, keys_of};
+use crate::office::keys::{KeyFile, first, keys_of};
 use crate::office::{Office, Proposal};
-use crate::store::keyfile;
+use crate::{ErrorKind, PublicKey};
+
 use crate::text::{self, plural, shell_word};
 
 const DEFAULT_AUDIT: &str = "audit";
@@ -34,19 +34,27 @@ pub struct Recorded {
     pub summary: String,
     /// The command to run next.
     pub next: String,
+    /// Whether that command is for the office that keeps the log, and not for this user.
+    #[serde(skip)]
+    pub is_to_hand_in: bool,
 }
 
-/// Steps that cannot be undone, and so are shown and confirmed first.
-fn is_final(action: &Action) -> bool {
-    match action {
-        Action::Attest(attest) => !attest.passed || !attest.exhibits.is_empty(),
-        Action::Note(note) => !note.attachments.is_empty() || note.refused.is_some(),
-        Action::Init(_)
-        | Action::Enroll(_)
-        | Action::Plan(_)
-        | Action::Contribute(_)
-        | Action::Draw(_) => false,
-        _ => true,
+impl Recorded {
+    /// Of the events that have just been appended.
+    pub fn appended(office: &Office, summary: String) -> Self {
+        let next = office.next_step().command();
+        Self { event: office.events().checked_sub(1), summary, next, is_to_hand_in: false }
+    }
+
+    /// Of an event in a file, which is `lacking` more signatures.
+    pub fn in_file(file: &Path, lacking: usize, summary: String) -> Self {
+        if lacking > 0 {
+            let more = plural(lacking, "more signature");
+            terminal::warn(&format!("It needs {more} from the board's other members."));
+        }
+        let command = if lacking > 0 { "sign" } else { "submit" };
+        let next = format!("soba {command} {}", shell_word(&file.to_string_lossy()));
+        Self { event: None, summary, next, is_to_hand_in: lacking == 0 }
     }
 }
 
@@ -113,11 +121,12 @@ impl Context {
         let mut tries =
             if self.given_passphrase()?.is_none() && terminal::is_interactive() { 3 } else { 1 };
         loop {
-            let mut typed = false;
             tries -= 1;
-            match keyfile::load(path, &mut || self.passphrase(path).inspect(|_| typed = true)) {
-                Err(error) if typed && tries > 0 => terminal::say(&error.to_string()),
-                loaded => return loaded.map(|key| KeyFile { path: path.into(), key }),
+            match KeyFile::load(path, &mut || self.passphrase(path)) {
+                Err(error) if *error.kind() == ErrorKind::WrongPassphrase && tries > 0 => {
+                    terminal::say(&error.to_string())
+                }
+                loaded => return loaded,
             }
         }
     }
@@ -178,7 +187,7 @@ impl Context {
             drop(office);
             terminal::confirm("Sign it?")?;
             office = self.open_to_sign()?.0;
-            proposal = office.propose(&by, proposal.action)?;
+            proposal = office.renew(&by, proposal)?;
         }
         let recorded = self.sign(&mut office, proposal)?;
         self.report(&office, &recorded, Vec::new())
@@ -193,15 +202,15 @@ impl Context {
 
     /// Shows what the signer should know. The result is whether they must now be asked.
     fn review(&self, office: &Office, proposal: &Proposal) -> bool {
-        let asks = self.asks() && is_final(&proposal.action);
+        let asks = self.asks() && proposal.is_final();
         if asks {
+            let review = office.review(proposal);
             terminal::say(&format!(
                 "This will be signed, and cannot be undone:\n  {}",
-                text::plain(proposal.summary())
+                text::plain(&review.summary)
             ));
-            office
-                .state
-                .particulars(&proposal.action)
+            review
+                .details
                 .iter()
                 .for_each(|line| terminal::say(&format!("    {}", text::plain(line))));
         }
@@ -215,14 +224,14 @@ impl Context {
         let keys = self.keys()?;
         let summary = proposal.summary().to_owned();
         if self.global.sign_only.is_none() {
-            let event = office.append(proposal, &keys_of(keys))?;
-            return Ok(Recorded { event: Some(event), summary, next: office.state.next().command });
+            office.append(proposal, &keys_of(keys))?;
+            return Ok(Recorded::appended(office, summary));
         }
         let (file, folder, lacking) = office.write_signed(proposal, keys)?;
         folder.iter().for_each(|folder| {
             terminal::warn(&format!("Hand in the folder {} with it.", folder.display()))
         });
-        Ok(Recorded { event: None, summary, next: hand_in(&file, lacking) })
+        Ok(Recorded::in_file(&file, lacking, summary))
     }
 
     /// Prints what was signed, any `more`, and what comes next.
@@ -239,7 +248,7 @@ impl Context {
             Some(_) => {
                 self.next_step(office).iter().for_each(|line| terminal::say(&text::plain(line)))
             }
-            None if recorded.next.starts_with("soba submit") => {
+            None if recorded.is_to_hand_in => {
                 terminal::say(&format!(
                     "Next: hand the file to the office that keeps the log, which runs: {}",
                     recorded.next
@@ -252,45 +261,33 @@ impl Context {
 
     /// The next step as this user would type it.
     pub fn next_step(&self, office: &Office) -> Vec<String> {
-        let next = office.state.next();
-        let backup = office.needs_backup().then(|| {
-            format!(
-                "The salt secret is in no backup. Make one now: {}",
-                self.as_typed(office, "soba backup FILE")
-            )
-        });
-        [format!("Next: {}", self.as_typed(office, &next.command)), format!("  {}", next.why)]
-            .into_iter()
-            .chain(backup)
-            .collect()
+        let step = office.next_step();
+        let soba = self.program_and_folders();
+        let mut lines = vec![
+            format!("Next: {soba}{} {}", signing_options(office, &step), step.arguments()),
+            format!("  {}", step.guidance()),
+        ];
+        if office.needs_backup() {
+            lines
+                .push(format!("The salt secret is in no backup. Make one now: {soba} backup FILE"));
+        }
+        lines
     }
 
-    /// Adds the options that the environment does not already give.
-    fn as_typed(&self, office: &Office, command: &str) -> String {
+    /// `soba`, with the folders that the environment does not already give.
+    fn program_and_folders(&self) -> String {
         let option = |flag: &str, variable: &str, given: Option<&PathBuf>| {
-            let needed = given.filter(|&path| {
-                std::env::var_os(variable).is_none_or(|value| path != Path::new(&value))
-            });
-            needed
-                .map(|path| format!(" {flag} {}", shell_word(&path.to_string_lossy())))
-                .unwrap_or_default()
-        };
-        let rest = command.strip_prefix("soba").unwrap_or(command);
-        let signs = !rest.starts_with(" export") && !rest.starts_with(" backup");
-        let key = match rest {
-            _ if !signs => "",
-            _ if rest.starts_with(" read") || rest.starts_with(" hand-count enter") => {
-                " --key BOARD_KEY"
+            let is_set = |path: &Path| std::env::var_os(variable).is_some_and(|set| path == set);
+            match given {
+                Some(path) if !is_set(path) => {
+                    format!(" {flag} {}", shell_word(&path.to_string_lossy()))
+                }
+                _ => String::new(),
             }
-            _ if std::env::var_os("SOBA_KEY").is_some() => "",
-            _ => " --key OFFICIAL_KEY",
         };
-        let file = if signs && office.is_copy() { " --sign-only FILE" } else { "" };
         let audit = option("--audit", "SOBA_AUDIT", self.global.audit.as_ref());
-        format!(
-            "soba{audit}{}{key}{file}{rest}",
-            option("--office", "SOBA_OFFICE", self.global.office.as_ref())
-        )
+        let office = option("--office", "SOBA_OFFICE", self.global.office.as_ref());
+        format!("soba{audit}{office}")
     }
 
     pub fn json(&self, value: &impl Serialize) -> Result<()> {
@@ -310,14 +307,14 @@ impl Context {
     }
 }
 
-/// What to do with a signed file.
-pub fn hand_in(file: &Path, lacking: usize) -> String {
-    let file = shell_word(&file.to_string_lossy());
-    if lacking > 0 {
-        terminal::warn(&format!(
-            "It needs {} from the board's other members.",
-            plural(lacking, "more signature")
-        ));
+fn signing_options(office: &Office, step: &NextStep) -> String {
+    if !step.is_signed() {
+        return String::new();
     }
-    format!("soba {} {file}", if lacking > 0 { "sign" } else { "submit" })
+    let key = match std::env::var_os("SOBA_KEY") {
+        _ if step.is_for_a_board() => " --key BOARD_KEY",
+        Some(_) => "",
+        None => " --key OFFICIAL_KEY",
+    };
+    format!("{key}{}", if office.is_copy() { " --sign-only FILE" } else { "" })
 }

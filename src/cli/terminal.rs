@@ -6,7 +6,7 @@ use std::io::{self, BufRead as _, IsTerminal as _, Write as _};
 use console::{Key, Term, style};
 use zeroize::Zeroizing;
 
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::text::{plain, plain_lines};
 
 const CTRL_C: char = '\u{3}';
@@ -73,7 +73,7 @@ pub fn error(message: &str) {
 }
 
 fn stopped() -> Error {
-    Error::new("stopped. Nothing was signed.")
+    Error::of(ErrorKind::Stopped, "stopped. Nothing was signed.")
 }
 
 /// One line of input, trimmed.

@@ -66,11 +66,8 @@ impl Partial {
 
     /// The error, naming the path that the user knows.
     pub fn explain(&self, error: &Error) -> Error {
-        Error::new(
-            error
-                .to_string()
-                .replace(&*self.path.to_string_lossy(), &self.target.to_string_lossy()),
-        )
+        let [partial, target] = [&self.path, &self.target].map(|path| path.to_string_lossy());
+        error.clone().reworded(|found| found.replace(&*partial, &target))
     }
 
     /// Puts a synced file in place of whatever is there.

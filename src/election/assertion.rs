@@ -1,8 +1,7 @@
 //! Assertions: claims about the paper, each with a score for a card and a margin. All arithmetic is
 //! exact.
 
-use super::{Choice, Contest, Selection, Share, Tally};
-use crate::text::listed;
+use super::{Choice, Selection, Share, Tally};
 
 /// A statement that the sum of a score over all cards is positive.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -36,7 +35,9 @@ impl Claim {
     pub fn scale(&self) -> i64 {
         match self {
             Self::Threshold { threshold, .. } => threshold.terms().1,
-            _ => 1,
+            Self::Beats { .. }
+            | Self::NotEliminatedBefore { .. }
+            | Self::NotEliminatedNext { .. } => 1,
         }
     }
 
@@ -47,7 +48,9 @@ impl Claim {
                 let (part, whole) = threshold.terms();
                 2 * if *met { whole - part } else { part }
             }
-            _ => 1,
+            Self::Beats { .. }
+            | Self::NotEliminatedBefore { .. }
+            | Self::NotEliminatedNext { .. } => 1,
         }
     }
 
@@ -95,34 +98,7 @@ impl Claim {
                     .map(|c| i128::from(self.score(&Selection::from_iter([c]))) * of(c))
                     .sum(),
             ),
-            _ => None,
-        }
-    }
-
-    pub fn describe(&self, contest: &Contest) -> String {
-        let name = |choice: &Choice| contest.name_of(*choice);
-        match self {
-            Self::Beats { winner, loser } => {
-                format!("{} has more votes than {}", name(winner), name(loser))
-            }
-            Self::Threshold { choice, threshold, met } => {
-                format!(
-                    "{} has {} than {threshold} of the valid votes",
-                    name(choice),
-                    if *met { "more" } else { "less" }
-                )
-            }
-            Self::NotEliminatedBefore { winner, loser } => {
-                format!("{} cannot be eliminated before {}", name(winner), name(loser))
-            }
-            Self::NotEliminatedNext { winner, loser, continuing } => {
-                let left = listed(continuing.iter().map(name));
-                format!(
-                    "{} has more votes than {} when only {left} are left",
-                    name(winner),
-                    name(loser)
-                )
-            }
+            Self::NotEliminatedBefore { .. } | Self::NotEliminatedNext { .. } => None,
         }
     }
 }

@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::{RankRules, Selection, Share};
 use crate::error::{Result, ensure};
-use crate::text::plural;
 
 /// The last choice of every contest. It stands for anyone else, so that a candidate left off the
 /// list is tested too.
@@ -44,6 +43,16 @@ pub enum Rule {
     InstantRunoff(RankRules),
 }
 
+/// How a voter marks a contest. Several winner rules may share one way.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Marking {
+    /// More than `most` marks are an overvote.
+    Votes {
+        most: usize,
+    },
+    Ranks(RankRules),
+}
+
 /// A contest as the ballot puts it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -66,6 +75,16 @@ pub struct Reported {
     pub winner: Option<Choice>,
 }
 
+impl Rule {
+    pub fn marking(&self) -> Marking {
+        match *self {
+            Rule::Plurality { vote_for, .. } => Marking::Votes { most: vote_for.into() },
+            Rule::Supermajority { .. } => Marking::Votes { most: 1 },
+            Rule::InstantRunoff(rules) => Marking::Ranks(rules),
+        }
+    }
+}
+
 impl Contest {
     pub fn write_in(&self) -> Choice {
         Choice::at(self.choices.len().saturating_sub(1))
@@ -83,15 +102,37 @@ impl Contest {
         self.choices.get(choice.index()).map_or("(no such choice)", String::as_str)
     }
 
-    pub fn is_ranked(&self) -> bool {
-        matches!(self.rule, Rule::InstantRunoff(_))
+    pub fn marking(&self) -> Marking {
+        self.rule.marking()
+    }
+
+    /// Whether voters rank the choices. That says nothing of how the winner is found.
+    pub fn has_ranks(&self) -> bool {
+        matches!(self.marking(), Marking::Ranks(_))
+    }
+
+    /// Whether choices are eliminated round by round, so that one total for each does not show who
+    /// won.
+    pub fn is_counted_in_rounds(&self) -> bool {
+        match self.rule {
+            Rule::Plurality { .. } | Rule::Supermajority { .. } => false,
+            Rule::InstantRunoff(_) => true,
+        }
+    }
+
+    /// Whether a hand count may give write-in candidates totals of their own.
+    pub fn takes_named_write_ins(&self) -> bool {
+        match self.rule {
+            Rule::Plurality { .. } => true,
+            Rule::Supermajority { .. } | Rule::InstantRunoff(_) => false,
+        }
     }
 
     /// How many marks a card, or one rank of it, may hold.
     pub fn vote_for(&self) -> usize {
-        match self.rule {
-            Rule::Plurality { vote_for, .. } => vote_for.into(),
-            _ => 1,
+        match self.marking() {
+            Marking::Votes { most } => most,
+            Marking::Ranks(_) => 1,
         }
     }
 
@@ -104,34 +145,10 @@ impl Contest {
         }
     }
 
-    /// The winner rule in words.
-    pub fn describe_rule(&self) -> String {
-        match &self.rule {
-            Rule::Plurality { vote_for: 1, seats: 1 } => "most votes wins".into(),
-            Rule::Plurality { vote_for, seats } => {
-                format!("most votes win {}, vote for {vote_for}", plural(seats, "seat"))
-            }
-            Rule::Supermajority { choice, threshold } => {
-                format!("{} needs more than {threshold} of the valid votes", self.name_of(*choice))
-            }
-            Rule::InstantRunoff(rules) => format!("instant runoff ({rules})"),
-        }
-    }
-
-    /// A selection in words.
-    pub fn describe(&self, selection: &Selection) -> String {
-        if selection.is_empty() {
-            return "no vote".into();
-        }
-        let names: Vec<_> =
-            selection.choices().iter().map(|&choice| self.name_of(choice)).collect();
-        names.join(if self.is_ranked() { " > " } else { " + " })
-    }
-
     /// Refuses a contest that cannot be audited as it is stated.
     pub fn validate(&self) -> Result<()> {
         let name = &self.name;
-        let most = if self.is_ranked() { MAX_RANKED_CHOICES } else { MAX_CHOICES };
+        let most = if self.has_ranks() { MAX_RANKED_CHOICES } else { MAX_CHOICES };
         ensure!(!name.is_empty(), "a contest has no name");
         ensure!(
             self.choices.len() <= most,
@@ -178,9 +195,8 @@ impl Contest {
             reported.votes.len() == self.choices.len(),
             "the results of \"{name}\" need one total for each choice"
         );
-        let fits = reported
-            .winner
-            .map_or(!self.is_ranked(), |winner| self.is_ranked() && self.has(winner));
+        let fits = reported.winner.is_some() == self.is_counted_in_rounds()
+            && reported.winner.is_none_or(|winner| self.has(winner));
         ensure!(
             fits,
             "the results of \"{name}\" must name a winner if, and only if, it is an instant runoff"
@@ -188,16 +204,16 @@ impl Contest {
         Ok(())
     }
 
-    /// Whether a CCVR could hold this selection.
+    /// Whether a CCVR could hold this selection (Arithmetic, "Selections").
     pub fn admits(&self, selection: &Selection) -> bool {
         let choices = selection.choices();
-        choices.iter().all(|&choice| self.has(choice))
-            && match &self.rule {
-                Rule::InstantRunoff(rules) => {
-                    choices.len() <= rules.ranks.into()
-                        && (1..choices.len()).all(|i| !choices[..i].contains(&choices[i]))
-                }
-                _ => choices.len() <= self.vote_for() && choices.is_sorted_by(|a, b| a < b),
+        let fits = match self.marking() {
+            Marking::Votes { most } => choices.len() <= most && choices.is_sorted_by(|a, b| a < b),
+            Marking::Ranks(rules) => {
+                let is_new = |at: usize| !choices[..at].contains(&choices[at]);
+                choices.len() <= rules.ranks.into() && (1..choices.len()).all(is_new)
             }
+        };
+        fits && choices.iter().all(|&choice| self.has(choice))
     }
 }

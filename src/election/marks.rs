@@ -1,11 +1,9 @@
 //! From the marks on a card to the selection that they count for. CVRs and boards' readings both
 //! come this way.
 
-use std::fmt;
-
 use serde::{Deserialize, Serialize};
 
-use super::{Choice, Contest, Rule, Selection};
+use super::{Choice, Contest, Marking, Selection};
 use crate::error::{Result, bail, ensure};
 
 /// One contest's marks, as they stand on the card. `Write-in` appears once for each write-in line
@@ -50,20 +48,6 @@ pub struct RankRules {
     pub repeat: OnFault,
 }
 
-impl fmt::Display for RankRules {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let effect =
-            |fault| if fault == OnFault::Skip { "is passed over" } else { "ends the ballot" };
-        write!(f, "an overvoted rank {}; ", effect(self.overvote))?;
-        match self.skips_allowed {
-            None => write!(f, "skipped ranks are passed over; ")?,
-            Some(0) => write!(f, "a skipped rank ends the ballot; ")?,
-            Some(n) => write!(f, "{} skipped ranks in a row end the ballot; ", u32::from(n) + 1)?,
-        }
-        write!(f, "a repeated candidate {}", effect(self.repeat))
-    }
-}
-
 impl Marks {
     pub const BLANK: Self = Self::Votes(Vec::new());
     /// In a rank: several marks that the source does not name.
@@ -72,13 +56,15 @@ impl Marks {
     /// Refuses marks that the contest's part of a card cannot hold.
     pub fn validate(&self, contest: &Contest) -> Result<()> {
         let name = &contest.name;
-        let known = match (self, &contest.rule) {
+        let known = match (self, contest.marking()) {
             (Self::Overvote, _) => true,
-            (Self::Votes(votes), Rule::InstantRunoff(_)) if !votes.is_empty() => {
+            (Self::Votes(votes), Marking::Ranks(_)) if !votes.is_empty() => {
                 bail!("\"{name}\" is ranked, so each mark needs its rank")
             }
-            (Self::Votes(votes), _) => votes.iter().all(|&choice| contest.has(choice)),
-            (Self::Ranks(ranks), Rule::InstantRunoff(rules)) => {
+            (Self::Votes(votes), Marking::Votes { .. } | Marking::Ranks(_)) => {
+                votes.iter().all(|&choice| contest.has(choice))
+            }
+            (Self::Ranks(ranks), Marking::Ranks(rules)) => {
                 let found = ranks.len();
                 let most = rules.ranks;
                 ensure!(
@@ -90,26 +76,30 @@ impl Marks {
                     .flatten()
                     .all(|&choice| contest.has(choice) || choice == Self::OVERVOTED_RANK)
             }
-            (Self::Ranks(_), _) => bail!("\"{name}\" is not ranked, so its marks take no rank"),
+            (Self::Ranks(_), Marking::Votes { .. }) => {
+                bail!("\"{name}\" is not ranked, so its marks take no rank")
+            }
         };
         ensure!(known, "a mark in \"{name}\" is for no choice of that contest");
         Ok(())
     }
 
-    /// What the marks count for.
+    /// What the marks count for (Arithmetic, "Selections").
     pub fn selection(&self, contest: &Contest) -> Selection {
         let write_in = contest.write_in();
-        match (self, &contest.rule) {
-            (Self::Ranks(ranks), Rule::InstantRunoff(rules)) => ranking(ranks, rules, write_in),
-            (Self::Votes(votes), Rule::Plurality { .. } | Rule::Supermajority { .. }) => {
+        match (self, contest.marking()) {
+            (Self::Ranks(ranks), Marking::Ranks(rules)) => ranking(ranks, &rules, write_in),
+            (Self::Votes(votes), Marking::Votes { most }) => {
                 let mut marked = distinct(votes, write_in);
-                if marked.len() > contest.vote_for() {
+                if marked.len() > most {
                     marked.clear();
                 }
                 marked.dedup();
                 marked.into_iter().collect()
             }
-            _ => Selection::default(),
+            (Self::Overvote, _)
+            | (Self::Votes(_), Marking::Ranks(_))
+            | (Self::Ranks(_), Marking::Votes { .. }) => Selection::default(),
         }
     }
 }
@@ -155,6 +145,7 @@ fn ranking(ranks: &[Vec<Choice>], rules: &RankRules, write_in: Choice) -> Select
 mod tests {
     use super::OnFault::{Exhaust, Skip};
     use super::*;
+    use crate::election::Rule;
 
     fn counts_for(rule: Rule, marks: Marks) -> String {
         let contest = Contest {

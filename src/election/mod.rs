@@ -1,5 +1,8 @@
 //! Contests, selections, winner rules and assertions. Pure.
 
+// A new winner rule or assertion must not compile until each match here says what it does.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod assertion;
 mod card;
 mod contest;
@@ -12,7 +15,9 @@ mod selection;
 
 pub use assertion::{Assertion, Claim};
 pub use card::{Batch, Place, Row};
-pub use contest::{Choice, Contest, MAX_CHOICES, MAX_RANKS, Reported, Rule, WRITE_IN};
+pub use contest::{Choice, Contest, MAX_CHOICES, Marking, Reported, Rule};
+#[cfg(feature = "official")]
+pub use contest::{MAX_RANKS, WRITE_IN};
 pub use marks::{Marks, OnFault, RankRules};
 pub use number::{Decimal, Share};
 pub use outcome::Outcome;

@@ -1,7 +1,6 @@
 //! Who wins on given totals.
 
 use super::{Choice, Claim, Contest, Reported, Rule, Share, Tally, runoff};
-use crate::text::listed;
 
 /// The winners, and the choices tied for the seats that are left. Both are in ascending order.
 ///
@@ -19,10 +18,12 @@ impl Outcome {
 
     /// The outcome that CCVRs show.
     pub fn of_tally(contest: &Contest, tally: &Tally) -> Self {
-        if contest.is_ranked() {
-            return Self::sole(runoff::winner(contest, tally));
+        match contest.rule {
+            Rule::Plurality { .. } | Rule::Supermajority { .. } => {
+                Self::of_votes(contest, &tally.votes(contest))
+            }
+            Rule::InstantRunoff(_) => Self::sole(runoff::winner(contest, tally)),
         }
-        Self::of_votes(contest, &tally.votes(contest))
     }
 
     pub fn of_reported(contest: &Contest, reported: &Reported) -> Self {
@@ -40,20 +41,22 @@ impl Outcome {
     }
 
     fn most_votes(votes: &[u64], seats: usize) -> Self {
-        // Seats beyond the named choices are nobody's to audit; with no named choice, Write-in has
+        // Seats beyond the named choices are nobody's to audit. With no named choice, Write-in has
         // the one seat.
         let seats = seats.min(votes.len().saturating_sub(1)).max(1);
         let mut sorted = votes.to_vec();
         sorted.sort_unstable_by(|a, b| b.cmp(a));
         let last_in = sorted.get(seats - 1);
         let first_out = sorted.get(seats);
-        let holding = |test: &dyn Fn(Option<&u64>) -> bool| {
-            (0..votes.len()).filter(|&at| test(votes.get(at))).map(Choice::at).collect()
-        };
-        Self {
-            winners: holding(&|v| v > first_out),
-            tied: holding(&|v| v == first_out && v == last_in),
+        let mut outcome = Self::default();
+        for (at, total) in votes.iter().map(Some).enumerate() {
+            if total > first_out {
+                outcome.winners.push(Choice::at(at));
+            } else if total == last_in {
+                outcome.tied.push(Choice::at(at));
+            }
         }
+        outcome
     }
 
     fn above(votes: &[u64], choice: Choice, threshold: Share) -> Self {
@@ -67,18 +70,27 @@ impl Outcome {
         }
     }
 
-    /// What must be true of the paper for this outcome to be right. An instant runoff's claims come
-    /// from RAIRE.
+    /// What must be true of the paper for this outcome to be right (Arithmetic, "Assertions"). A
+    /// tie has nothing that could hold, so it gets the one claim that fails, with its margin of 0.
     pub fn claims(&self, contest: &Contest) -> Vec<Claim> {
-        if let Rule::Supermajority { choice, threshold } = contest.rule {
-            return vec![Claim::Threshold { choice, threshold, met: !self.winners.is_empty() }];
+        match contest.rule {
+            Rule::Plurality { .. } => match self.tied[..] {
+                [winner, loser, ..] => vec![Claim::Beats { winner, loser }],
+                _ => self.winners_beat_the_rest(contest),
+            },
+            Rule::Supermajority { choice, threshold } => {
+                vec![Claim::Threshold { choice, threshold, met: !self.winners.is_empty() }]
+            }
+            // They take a search, whose result a plan lists.
+            Rule::InstantRunoff(_) => Vec::new(),
         }
+    }
+
+    fn winners_beat_the_rest(&self, contest: &Contest) -> Vec<Claim> {
         let losers: Vec<_> =
             contest.numbers().filter(|choice| !self.winners.contains(choice)).collect();
-        self.winners
-            .iter()
-            .flat_map(|&winner| losers.iter().map(move |&loser| Claim::Beats { winner, loser }))
-            .collect()
+        let beats_each = |&winner| losers.iter().map(move |&loser| Claim::Beats { winner, loser });
+        self.winners.iter().flat_map(beats_each).collect()
     }
 
     /// Whether the pool of unnamed write-ins wins or ties, which says nothing of any one person.
@@ -95,30 +107,9 @@ impl Outcome {
             {
                 contest.numbers().find(|&other| other != choice).map(name).into_iter().collect()
             }
-            _ => self.winners.iter().copied().map(name).collect(),
-        }
-    }
-
-    pub fn describe(&self, contest: &Contest) -> String {
-        let names =
-            |choices: &[Choice]| listed(choices.iter().map(|&choice| contest.name_of(choice)));
-        if let Rule::Supermajority { choice, threshold } = contest.rule {
-            let result = match (self.winners.len(), self.tied.len()) {
-                (0, 0) => "falls short of",
-                (0, _) => "has exactly",
-                _ => "has more than",
-            };
-            return format!("{} {result} {threshold} of the valid votes", contest.name_of(choice));
-        }
-        let won = format!(
-            "{} {}",
-            names(&self.winners),
-            if self.winners.len() == 1 { "wins" } else { "win" }
-        );
-        match (self.winners.is_empty(), self.tied.is_empty()) {
-            (_, true) => won,
-            (true, false) => format!("{} are tied", names(&self.tied)),
-            (false, false) => format!("{won}; {} are tied", names(&self.tied)),
+            Rule::Plurality { .. } | Rule::Supermajority { .. } | Rule::InstantRunoff(_) => {
+                self.winners.iter().copied().map(name).collect()
+            }
         }
     }
 }

@@ -45,6 +45,7 @@ pub fn test_tally(tally: &Tally) -> Option<Exposure> {
 }
 
 /// How many cards hold a selection that no other card has, by which a coercer could know a voter.
+#[cfg(feature = "official")]
 pub fn unique_selections(tally: &Tally) -> usize {
     tally.iter().filter(|(_, cards)| *cards == 1).count()
 }

@@ -5,12 +5,19 @@ pub mod ccvr;
 mod export;
 mod population;
 mod shroud;
+mod source;
 mod stream;
 pub mod style;
+#[cfg(feature = "official")]
+mod writing;
+mod zip;
 
-pub use export::{Export, Unreadable};
+pub use export::Export;
 pub use population::Populations;
 pub use shroud::Commitment;
-#[cfg(feature = "official")]
-pub use shroud::{SaltSecret, Shrouder};
+pub use source::{OpenFile, Source, Unreadable, read_whole};
 pub use stream::{FileFault, HashedFile};
+#[cfg(feature = "official")]
+pub use writing::{SaltSecret, Shrouder, Sorter};
+#[cfg(test)]
+pub use zip::Zip;

@@ -16,9 +16,9 @@ impl Populations {
     pub fn new(jurisdiction: JurisdictionId, contests: &[&PlannedRace]) -> Self {
         let mut by_piece = Vec::new();
         let mut joining = Vec::new();
-        for (at, audited) in contests.iter().enumerate() {
+        for (at, planned) in contests.iter().enumerate() {
             if let Some((PieceNumber(piece), part)) =
-                audited.race.piece(jurisdiction).zip(audited.race.part(jurisdiction))
+                planned.race.piece(jurisdiction).zip(planned.race.part(jurisdiction))
             {
                 by_piece.resize(by_piece.len().max(usize::from(piece) + 1), None);
                 by_piece[usize::from(piece)] = Some(at);

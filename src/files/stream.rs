@@ -4,8 +4,8 @@ use std::io::Read;
 
 use sha2::{Digest as _, Sha256};
 
-use super::{Export, Unreadable};
-use crate::error::Error;
+use super::{OpenFile, Source, Unreadable};
+use crate::error::{Error, ErrorKind};
 use crate::log::Digest;
 use crate::log::action::FileRef;
 
@@ -31,7 +31,7 @@ impl From<FileFault> for Error {
     fn from(fault: FileFault) -> Self {
         match fault {
             FileFault::Unreadable(unreadable) => unreadable.into(),
-            FileFault::Content(message) => Self::new(message),
+            FileFault::Content(message) => Self::of(ErrorKind::Damaged, message),
         }
     }
 }
@@ -44,14 +44,15 @@ pub struct HashedFile<'a> {
 }
 
 impl<'a> HashedFile<'a> {
-    pub fn open(export: &Export, file: &'a FileRef) -> Result<Self, Unreadable> {
-        match export.open(&file.path)? {
-            (reader, size) if size == file.bytes => Ok(Self::new(reader, file)),
-            (_, size) => Err(Unreadable::Bad(format!(
+    pub fn open(export: &dyn Source, file: &'a FileRef) -> Result<Self, Unreadable> {
+        let OpenFile { bytes, size } = export.open(&file.path)?;
+        if size != file.bytes {
+            return Err(Unreadable::Bad(format!(
                 "{} has {size} bytes; the log says {}",
                 file.path, file.bytes
-            ))),
+            )));
         }
+        Ok(Self::new(bytes, file))
     }
 
     pub fn new(reader: Box<dyn Read + Send>, file: &'a FileRef) -> Self {

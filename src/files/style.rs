@@ -122,8 +122,8 @@ impl Styles {
 }
 
 fn parse<'a>(line: &'a [u8], styles: &'a mut Styles) -> Result<StyleRow<'a>, &'static str> {
-    const CELLS: &str = "expected an id, a tabulator and a batch, each at most 256 bytes of text in the specified \
-         quoting";
+    const CELLS: &str = "expected an id, a tabulator and a batch, each at most 256 bytes of text \
+         in the specified quoting";
     let line = std::str::from_utf8(line).map_err(|_| "expected UTF-8")?;
     let (ballot_id, rest) = cell(line).filter(|(id, _)| !id.is_empty()).ok_or(CELLS)?;
     let (tabulator, rest) = cell(rest).ok_or(CELLS)?;

@@ -1,16 +1,17 @@
-//! Opens a file as the kind that it was given as, or says what it is instead.
+//! Hands each file to its reader, or says what the file is instead. No reader knows of another.
 
 use std::io::Read;
 use std::path::Path;
 
+use super::deck::Deck;
 use super::source::{self, Member};
 use super::table::{self, IsHeader, Table};
-use super::{cvr, manifest, mapping, results};
-use crate::error::{Error, Result, bail};
+use super::{Inputs, cvr, manifest, mapping, readings, results};
+use crate::error::{Error, Result, bail, ensure};
 
 /// What a file is for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+enum Kind {
     Cvrs,
     Manifest,
     Results,
@@ -45,8 +46,45 @@ impl Kind {
     }
 }
 
+/// Reads every card of the input. Gives its format too.
+pub fn read_cvrs(inputs: &Inputs) -> Result<(&'static str, Deck)> {
+    let members = source::members(&inputs.cvrs)?;
+    let Some(reader) = cvr::reader_for(&members, inputs)? else {
+        return Err(none_recognised(&members, Kind::Cvrs));
+    };
+    Ok((reader.format, cvr::read(reader, &members, inputs)?))
+}
+
+/// Reads a file of results, or the sum of those in a folder or a zip.
+pub fn read_results(path: &Path) -> Result<results::Totals> {
+    let members = source::members(&[path])?;
+    let totals =
+        results::read(&members)?.ok_or_else(|| none_recognised(&members, Kind::Results))?;
+    ensure!(!totals.contests.is_empty(), "{} has a header but no results.", path.display());
+    Ok(totals)
+}
+
+pub fn read_manifest(path: &Path) -> Result<Vec<manifest::Line>> {
+    manifest::read(table(path, Kind::Manifest, manifest::is_header)?)
+}
+
+pub fn read_mapping(path: &Path) -> Result<Vec<mapping::NamePair>> {
+    mapping::read(table(path, Kind::Mapping, mapping::is_header)?)
+}
+
+pub fn read_readings(path: &Path) -> Result<Vec<readings::ReadingRow>> {
+    readings::read(table(path, Kind::Readings, readings::is_header)?)
+}
+
+fn none_recognised(members: &[Member], kind: Kind) -> Error {
+    match members.first() {
+        Some(first) => unrecognised(first, kind),
+        None => Error::new("no files were given."),
+    }
+}
+
 /// The one table at `path`.
-pub fn table(path: &Path, kind: Kind, is_header: IsHeader) -> Result<Table> {
+fn table(path: &Path, kind: Kind, is_header: IsHeader) -> Result<Table> {
     let members = source::members(&[path])?;
     let [member] = &members[..] else {
         bail!("{} holds several files. Give just the one.", path.display())
@@ -59,7 +97,7 @@ pub fn table(path: &Path, kind: Kind, is_header: IsHeader) -> Result<Table> {
 }
 
 /// The error for a file that no reader of its kind knows.
-pub fn unrecognised(member: &Member, kind: Kind) -> Error {
+fn unrecognised(member: &Member, kind: Kind) -> Error {
     let name = member.name();
     if let Some(what) = instead(member) {
         return Error::new(format!("{name} {what}."));

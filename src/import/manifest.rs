@@ -1,11 +1,9 @@
 //! Ballot manifests: how many cards each batch holds, and where it is kept.
 
-use std::path::Path;
-
 use foldhash::HashMap;
 
 use super::deck::MAX_CARDS;
-use super::files::{self, Kind};
+
 use super::problems::Problems;
 use super::table::{self, Cells, Table, cell, has};
 use crate::election::Batch;
@@ -177,8 +175,7 @@ impl Layout {
     }
 }
 
-pub fn read(path: &Path) -> Result<Vec<Line>> {
-    let mut table = files::table(path, Kind::Manifest, is_header)?;
+pub fn read(mut table: Table) -> Result<Vec<Line>> {
     let layout = Layout::new(&table)?;
     let mut problems = Problems::default();
     let mut row = Cells::default();
@@ -212,8 +209,8 @@ pub fn read(path: &Path) -> Result<Vec<Line>> {
             lines.push(line);
         }
     }
-    problems.finish(path)?;
-    let file = path.display();
+    problems.finish(table.path())?;
+    let file = table.path().display();
     ensure!(!lines.is_empty(), "{file} has a header but lists no batches.");
     ensure!(
         sum <= MAX_CARDS.into(),

@@ -1,11 +1,8 @@
 //! The mapping file, in which a clerk says which name in the CVRs is which in the results.
 
-use std::path::Path;
-
-use super::files::{self, Kind};
 use super::names::{is_write_in, tidy};
 use super::problems::Problems;
-use super::table::{self, Cells, cell, has};
+use super::table::{self, Cells, Table, cell, has};
 use crate::election::WRITE_IN;
 use crate::error::Result;
 use crate::log::action::Renaming;
@@ -29,8 +26,7 @@ pub fn is_header(keys: &[String]) -> bool {
 }
 
 /// A row whose `confirmed` is empty has no effect. Without that column every row is confirmed.
-pub fn read(path: &Path) -> Result<Vec<NamePair>> {
-    let mut table = files::table(path, Kind::Mapping, is_header)?;
+pub fn read(mut table: Table) -> Result<Vec<NamePair>> {
     let contest = table.column(&["contest"])?;
     let cvr = table.column(&["cvr"])?;
     let reported = table.column(&["reported"])?;
@@ -65,7 +61,7 @@ pub fn read(path: &Path) -> Result<Vec<NamePair>> {
             }
         }
     }
-    problems.finish(path).map(|()| entries)
+    problems.finish(table.path()).map(|()| entries)
 }
 
 /// A mapping file with the rows already answered, and then the suggestions, which await an answer.

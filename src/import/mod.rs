@@ -24,11 +24,12 @@ use std::path::PathBuf;
 
 use crate::election::OnFault;
 pub use cvr::{FORMATS, holds_cvrs};
+pub use files::read_readings;
 #[cfg(feature = "internals")]
 pub use inspection::Inspection;
 pub use inspection::inspect;
 pub use problems::Problems;
-pub use readings::{ReadingRow, read_readings};
+pub use readings::ReadingRow;
 pub use reconcile::{Reconciled, Rows, Storage, Tabulated, reconcile, shared_results};
 pub use table::cell::spreadsheet_damage;
 

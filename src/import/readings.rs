@@ -1,8 +1,5 @@
 //! The marks layout, and a board's readings in it.
 
-use std::path::Path;
-
-use super::files::{self, Kind};
 use super::problems::Problems;
 use super::table::{self, Cells, Table, cell, has};
 use crate::election::MAX_RANKS;
@@ -76,8 +73,7 @@ pub struct ReadingRow {
 }
 
 /// Reads a board's file, or says everything that is wrong with its form.
-pub fn read_readings(path: &Path) -> Result<Vec<ReadingRow>> {
-    let mut table = files::table(path, Kind::Readings, is_header)?;
+pub fn read(mut table: Table) -> Result<Vec<ReadingRow>> {
     let layout = Layout::new(&table)?;
     let original = table.column(&["original"])?;
     let mut problems = Problems::default();
@@ -101,5 +97,5 @@ pub fn read_readings(path: &Path) -> Result<Vec<ReadingRow>> {
             original: answer.unwrap_or(false),
         });
     }
-    problems.finish(path).map(|()| rows)
+    problems.finish(table.path()).map(|()| rows)
 }

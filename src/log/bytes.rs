@@ -6,7 +6,8 @@ use sha2::{Digest as _, Sha256};
 macro_rules! hex_bytes {
     ($(#[$doc:meta])* $name:ident, $length:literal) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(serde::Serialize, serde::Deserialize)]
         #[cfg_attr(test, derive(schemars::JsonSchema), schemars(with = "String"))]
         #[serde(try_from = "String", into = "String")]
         pub struct $name(pub(crate) [u8; $length]);
@@ -16,7 +17,8 @@ macro_rules! hex_bytes {
 
             fn from_str(text: &str) -> $crate::error::Result<Self> {
                 let mut bytes = [0; $length];
-                $crate::error::ensure!(hex::decode_to_slice(text, &mut bytes).is_ok(), "expected {} hex digits", 2 * $length);
+                let is_hex = hex::decode_to_slice(text, &mut bytes).is_ok();
+                $crate::error::ensure!(is_hex, "expected {} hex digits", 2 * $length);
                 Ok(Self(bytes))
             }
         }

@@ -4,7 +4,7 @@ use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 
 use super::note::{self, KeyType, SignatureLine};
-use super::{Digest, PublicKey, SigningKey};
+use super::{Digest, PublicKey};
 use crate::error::{Error, Result, bail, ensure};
 
 /// Room for 100 signature lines of the post-quantum kinds.
@@ -16,7 +16,7 @@ pub struct Checkpoint {
     pub origin: String,
     pub size: u64,
     pub root: Digest,
-    signatures: Vec<SignatureLine>,
+    pub(super) signatures: Vec<SignatureLine>,
 }
 
 /// A witness whose cosignature holds.
@@ -33,19 +33,6 @@ impl Checkpoint {
     /// The origin, which is also the ledger key's name. `audit` is the hash of the first line.
     pub fn origin_of(audit: &Digest) -> String {
         format!("soba/{audit}")
-    }
-
-    /// The ledger key as other checkers of signed notes take it.
-    pub fn verifier_key(audit: &Digest, ledger: &PublicKey) -> String {
-        note::verifier_key(&Self::origin_of(audit), KeyType::Note, ledger)
-    }
-
-    pub fn sign(audit: &Digest, size: u64, root: Digest, ledger: &SigningKey) -> Self {
-        let unsigned = Self { origin: Self::origin_of(audit), size, root, signatures: Vec::new() };
-        Self {
-            signatures: vec![SignatureLine::sign(&unsigned.text(), &unsigned.origin, ledger)],
-            ..unsigned
-        }
     }
 
     /// Accepts only what [`Self::to_bytes`] gives back unchanged.
@@ -88,13 +75,6 @@ impl Checkpoint {
         lines.peek().is_some() && lines.all(|line| line.signs(&text, ledger))
     }
 
-    /// Adds a witness's line, in place of any earlier one by that key. What a name may not hold
-    /// becomes `-`.
-    pub fn cosign(&mut self, name: &str, key: &SigningKey, unix_seconds: u64) {
-        self.signatures.retain(|line| !line.claims(KeyType::Cosignature, &key.public()));
-        self.signatures.push(SignatureLine::cosign(&self.text(), name, key, unix_seconds));
-    }
-
     /// The known keys that cosigned, each once. Lines by other keys are passed over.
     pub fn cosigners(&self, known: &[PublicKey]) -> Result<Vec<Cosigner>> {
         let text = self.text();
@@ -115,7 +95,7 @@ impl Checkpoint {
         Ok(found)
     }
 
-    fn text(&self) -> String {
+    pub(super) fn text(&self) -> String {
         format!("{}\n{}\n{}\n", self.origin, self.size, STANDARD.encode(self.root.0))
     }
 }
@@ -123,6 +103,7 @@ impl Checkpoint {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::log::SigningKey;
 
     fn key(seed: u8) -> SigningKey {
         SigningKey::from_seed(&[seed; 32])

@@ -2,7 +2,7 @@
 
 use base64::Engine as _;
 use base64::engine::general_purpose::{STANDARD, STANDARD_NO_PAD};
-use ed25519_dalek::{Signer as _, VerifyingKey};
+use ed25519_dalek::VerifyingKey;
 use serde::{Deserialize, Serialize};
 
 use super::Digest;
@@ -10,7 +10,7 @@ use super::bytes::hex_bytes;
 use crate::error::{Result, bail, ensure};
 
 /// What precedes the key in OpenSSH's wire form (RFC 8709).
-const SSH_PREFIX: &[u8] = b"\0\0\0\x0bssh-ed25519\0\0\0\x20";
+pub(super) const SSH_PREFIX: &[u8] = b"\0\0\0\x0bssh-ed25519\0\0\0\x20";
 
 hex_bytes!(
     /// An Ed25519 public key.
@@ -56,10 +56,6 @@ impl PublicKey {
         format!("SHA256:{}", STANDARD_NO_PAD.encode(Digest::of_parts(&[SSH_PREFIX, &self.0]).0))
     }
 
-    pub(crate) fn to_openssh(self) -> String {
-        format!("ssh-ed25519 {}", STANDARD.encode([SSH_PREFIX, &self.0].concat()))
-    }
-
     /// Whether it is a canonically encoded curve point outside the small subgroup, whose signatures
     /// anyone can make.
     pub(crate) fn is_sound(&self) -> bool {
@@ -74,32 +70,10 @@ impl PublicKey {
     }
 }
 
-/// An Ed25519 private key. It is wiped from memory when dropped.
-#[derive(Clone)]
-pub struct SigningKey(ed25519_dalek::SigningKey);
-
-impl SigningKey {
-    pub(crate) fn from_seed(seed: &[u8; 32]) -> Self {
-        Self(ed25519_dalek::SigningKey::from_bytes(seed))
-    }
-
-    pub(crate) fn seed(&self) -> &[u8; 32] {
-        self.0.as_bytes()
-    }
-
-    /// The key that checks this one's signatures.
-    pub fn public(&self) -> PublicKey {
-        PublicKey(self.0.verifying_key().to_bytes())
-    }
-
-    pub(crate) fn sign(&self, message: &[u8]) -> Signature {
-        Signature(self.0.sign(message).to_bytes())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::log::SigningKey;
 
     #[test]
     fn weak_and_non_canonical_keys_are_unsound() {

@@ -39,25 +39,6 @@ impl Tree {
         if size == 0 { Some(Digest::of([])) } else { self.subtree(0..size) }
     }
 
-    /// Shows that leaf `index` is among the first `size` (RFC 6962, 2.1.1).
-    pub fn inclusion_proof(&self, index: u64, size: u64) -> Option<Vec<Digest>> {
-        if index >= size || size > self.len() {
-            return None;
-        }
-        self.hashes(descend(index, size, |reached| reached.end - reached.start == 1).1)
-    }
-
-    /// Shows that the first `new` leaves extend the first `old` (RFC 6962, 2.1.2).
-    pub fn consistency_proof(&self, old: u64, new: u64) -> Option<Vec<Digest>> {
-        if old > new || new > self.len() {
-            return None;
-        }
-        let Some(last) = old.checked_sub(1) else { return Some(Vec::new()) };
-        let (shared, siblings) = descend(last, new, |reached| reached.end == old);
-        // A shared subtree that starts at 0 is the old tree, whose root the checker has.
-        self.hashes((shared.start > 0).then_some(shared).into_iter().chain(siblings))
-    }
-
     /// Checks an inclusion proof. Take `size` and `root` together, from a signed checkpoint.
     pub fn proves_inclusion(
         proof: &[Digest],
@@ -76,38 +57,8 @@ impl Tree {
         proof.len() == siblings.len() && proof.iter().zip(&siblings).fold(leaf, climb) == root
     }
 
-    /// Checks a consistency proof between two trees, each given as its size and root.
-    pub fn proves_consistency(proof: &[Digest], old: (u64, Digest), new: (u64, Digest)) -> bool {
-        let (old_size, old_root) = old;
-        let (new_size, new_root) = new;
-        if old_size > new_size {
-            return false;
-        }
-        let Some(last) = old_size.checked_sub(1) else {
-            return proof.is_empty()
-                && old_root == Digest::of([])
-                && (new_size > 0 || new_root == old_root);
-        };
-        let (shared, siblings) = descend(last, new_size, |reached| reached.end == old_size);
-        let start = if shared.start == 0 { Some((&old_root, proof)) } else { proof.split_first() };
-        let Some((&start, proof)) = start else { return false };
-        let climb = |(old, new), (sibling, range): (&Digest, &Range<u64>)| {
-            if range.start < old_size {
-                (node(sibling, &old), node(sibling, &new))
-            } else {
-                (old, node(&new, sibling))
-            }
-        };
-        proof.len() == siblings.len()
-            && proof.iter().zip(&siblings).fold((start, start), climb) == (old_root, new_root)
-    }
-
-    fn hashes(&self, subtrees: impl IntoIterator<Item = Range<u64>>) -> Option<Vec<Digest>> {
-        subtrees.into_iter().map(|leaves| self.subtree(leaves)).collect()
-    }
-
     /// `leaves` is not empty, and is a subtree of some tree that starts at leaf 0.
-    fn subtree(&self, leaves: Range<u64>) -> Option<Digest> {
+    pub(super) fn subtree(&self, leaves: Range<u64>) -> Option<Digest> {
         let width = leaves.end - leaves.start;
         if width.is_power_of_two() {
             let level = self.levels.get(width.ilog2() as usize)?;
@@ -118,7 +69,7 @@ impl Tree {
     }
 }
 
-fn node(left: &Digest, right: &Digest) -> Digest {
+pub(super) fn node(left: &Digest, right: &Digest) -> Digest {
     Digest::of_parts(&[&[1], &left.0, &right.0])
 }
 
@@ -130,7 +81,7 @@ fn halves(leaves: &Range<u64>) -> (Range<u64>, Range<u64>) {
 
 /// Walks from the root toward a leaf until `stop`, which must hold at the leaf. Gives the subtree
 /// reached, and the siblings passed, lowest first.
-fn descend(
+pub(super) fn descend(
     leaf: u64,
     size: u64,
     stop: impl Fn(&Range<u64>) -> bool,
@@ -148,17 +99,13 @@ fn descend(
 }
 
 #[cfg(test)]
-pub(super) mod tests {
+mod tests {
+
     use serde_json::Value;
 
     use super::super::note::digest_from_base64;
     use super::*;
-
-    pub fn vectors(name: &str) -> Value {
-        let shared = std::env::var("SOBA_SHARED").unwrap_or("../shared".into());
-        serde_json::from_slice(&std::fs::read(format!("{shared}/vectors/{name}.json")).unwrap())
-            .unwrap()
-    }
+    use crate::testing::vectors;
 
     fn tree_of(leaves: impl IntoIterator<Item = Vec<u8>>) -> Tree {
         let mut tree = Tree::default();

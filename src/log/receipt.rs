@@ -7,7 +7,7 @@ use super::action::Action;
 use super::{Checkpoint, Digest, HashedLine, MAX_LINE_BYTES, Tree, note};
 use crate::error::{Error, Result, bail, ensure};
 
-const HEADER: &str = "c2sp.org/tlog-proof@v1";
+pub(super) const HEADER: &str = "c2sp.org/tlog-proof@v1";
 /// Two lines of the greatest length in base64, a proof and a checkpoint.
 pub const MAX_RECEIPT_BYTES: usize = 3 * MAX_LINE_BYTES;
 const MAX_PROOF_HASHES: usize = 64;
@@ -15,16 +15,17 @@ const MAX_PROOF_HASHES: usize = 64;
 /// An inclusion proof. Its `extra` field holds the log's first line, LF, and the event's line.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Receipt {
-    first_line: Vec<u8>,
-    line: Vec<u8>,
-    index: u64,
-    proof: Vec<Digest>,
-    checkpoint: Checkpoint,
+    pub(super) first_line: Vec<u8>,
+    pub(super) line: Vec<u8>,
+    pub(super) index: u64,
+    pub(super) proof: Vec<Digest>,
+    pub(super) checkpoint: Checkpoint,
 }
 
 /// What a receipt proves: the audit that began with `first` holds `entry`, on the word of its
 /// ledger key.
 #[derive(Debug, Clone)]
+#[cfg_attr(not(feature = "official"), expect(dead_code, reason = "a replay needs no lines"))]
 pub struct Receipted {
     pub first: HashedLine,
     pub entry: HashedLine,
@@ -32,32 +33,6 @@ pub struct Receipted {
 }
 
 impl Receipt {
-    pub fn new(
-        tree: &Tree,
-        index: u64,
-        first_line: &[u8],
-        line: &[u8],
-        checkpoint: Checkpoint,
-    ) -> Result<Self> {
-        let Some(proof) = tree.inclusion_proof(index, checkpoint.size) else {
-            bail!(
-                "there is no event {index} under this checkpoint, whose size is {}",
-                checkpoint.size
-            )
-        };
-        let receipt =
-            Self { first_line: first_line.into(), line: line.into(), index, proof, checkpoint };
-        receipt.check_proof()?;
-        Ok(receipt)
-    }
-
-    pub fn to_bytes(&self) -> Vec<u8> {
-        let extra = STANDARD.encode([&self.first_line[..], b"\n", &self.line].concat());
-        let proof: String = self.proof.iter().map(|hash| STANDARD.encode(hash.0) + "\n").collect();
-        let head = format!("{HEADER}\nextra {extra}\nindex {}\n{proof}\n", self.index);
-        [head.into_bytes(), self.checkpoint.to_bytes()].concat()
-    }
-
     /// Checks the form only.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         ensure!(
@@ -127,7 +102,7 @@ impl Receipt {
         Ok(Receipted { first, entry, checkpoint: self.checkpoint.clone() })
     }
 
-    fn check_proof(&self) -> Result<()> {
+    pub(super) fn check_proof(&self) -> Result<()> {
         let Checkpoint { size, root, .. } = self.checkpoint;
         ensure!(
             Tree::proves_inclusion(

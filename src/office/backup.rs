@@ -6,8 +6,8 @@ use super::event_files::EventFiles;
 use super::secrets::secret_in;
 use super::{Office, Record, only_a_copy, replay_lines};
 use crate::disk;
-use crate::error::{Error, Result, bail, ensure};
-use crate::files::Export;
+use crate::error::{ErrorKind, Result, bail, ensure};
+use crate::files::{Export, read_whole};
 use crate::log::{HashedLine, MAX_LOG_BYTES};
 use crate::replay::{Evidence, replay};
 use crate::store::{backup, private};
@@ -104,6 +104,7 @@ impl Office {
     pub fn catch_up(&mut self, newer: &Path) -> Result<usize> {
         if let Some(failure) = replay(newer, &Evidence::default())?.failure() {
             bail!(
+                ErrorKind::Damaged,
                 "{} is invalid: {}",
                 newer.display(),
                 failure.message.as_deref().unwrap_or_default()
@@ -111,7 +112,7 @@ impl Office {
         }
         let export = Export::at(newer)?;
         let store = self.store()?;
-        let text = export.read("log.jsonl", MAX_LOG_BYTES as usize)?;
+        let text = read_whole(&export, "log.jsonl", MAX_LOG_BYTES as usize)?;
         let mut lines: Vec<&[u8]> =
             text.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).collect();
         if let Some(at) =
@@ -129,8 +130,7 @@ impl Office {
         }
         let event_files = EventFiles::Staged(store.stage()?);
         for line in &later {
-            let entry =
-                HashedLine::vouched_for(line).map_err(|fault| Error::new(fault.to_string()))?;
+            let entry = HashedLine::vouched_for(line)?;
             entry
                 .line
                 .event

@@ -9,37 +9,49 @@ use std::sync::Arc;
 use super::Office;
 use super::PullCard;
 use super::count::OpenRound;
-use super::drafts::Purpose;
-use super::offline::{KeyFile, first};
+use super::drafts::{Draft, Purpose};
+use super::keys::{KeyFile, first};
 use super::pull::Locator;
-use crate::audit::{JurisdictionId, PlannedRace, Race, Settled};
-use crate::election::Row;
-use crate::error::{Result, bail, ensure};
+use crate::advice::{NextStep, Remedy};
+pub use crate::audit::Settled;
+use crate::audit::{PlannedRace, id_prefix};
+use crate::election::{Contest, Row};
+use crate::error::{REFUSED, Result, bail, ensure};
 use crate::log::PublicKey;
-use crate::log::action::PlanNumber;
-use crate::text::{plural, shell_word};
+pub use crate::log::action::{Answer, CardReading, PlanNumber, Seen};
+use crate::text::plural;
 
 /// A card to read.
 pub struct Task {
     pub card: PullCard,
-    pub jurisdiction: JurisdictionId,
-    pub contests: Vec<(PlanNumber, Arc<Race>)>,
+    pub contests: Vec<Arc<Question>>,
+}
+
+/// A contest as a board is asked it.
+pub struct Question {
+    pub number: PlanNumber,
+    pub name: String,
+    pub contest: Contest,
+    /// Its votes here are omitted for privacy, so the board says only whether the card holds it.
+    pub private: bool,
 }
 
 /// The cards that a board may read.
-pub struct Reading {
+pub struct CardsToRead {
     pub board: String,
     pub purpose: Purpose,
     /// How many rounds have been drawn.
     pub rounds: u32,
     pub tasks: BTreeMap<Row, Task>,
     pub jurisdiction: Option<String>,
+    /// What begins each of its ballot ids.
+    pub id_prefix: String,
     /// Whether containers and printed ids are known here.
     pub has_storage: bool,
 }
 
 /// A batch of the manifest.
-pub struct Batch {
+pub struct BatchToCount {
     /// Its name in storage.
     pub name: String,
     /// Its name in the log.
@@ -50,10 +62,11 @@ pub struct Batch {
 
 /// A hand count, as a board finds it.
 pub struct Counting {
-    pub race: Arc<Race>,
+    pub name: String,
+    pub contest: Contest,
     pub round: OpenRound,
     /// Nothing if no manifest was published.
-    pub batches: Option<Vec<Batch>>,
+    pub batches: Option<Vec<BatchToCount>>,
     pub settled: Settled,
     /// Whether a write-in could win, so that write-ins must be counted by name.
     pub names_matter: bool,
@@ -68,10 +81,17 @@ impl Office {
         let members = keys.iter().map(|file| file.key.public()).collect::<HashSet<_>>();
         for member in &members {
             let party = self.party(member)?;
-            ensure!(party.id == board.id, "a key of {} cannot sign for {}", party.name, board.name);
+            ensure!(
+                party.id == board.id,
+                REFUSED,
+                "a key of {} cannot sign for {}",
+                party.name,
+                board.name
+            );
         }
         ensure!(
             self.sign_only.is_some() || members.len() >= board.quorum.into(),
+            REFUSED,
             "{} needs {}, and this has {}. Give --key for each member, or use --sign-only FILE \
              and have the others run `soba sign FILE`.",
             board.name,
@@ -81,50 +101,62 @@ impl Office {
         Ok(())
     }
 
+    /// Whether any of these keys has entered cards in this audit, and not signed them.
+    pub(crate) fn has_draft(&self, keys: &[KeyFile]) -> bool {
+        Draft::is_pending(keys, &self.state.id())
+    }
+
     /// The cards of the board's jurisdiction that await a reading or, when amending, that have one.
-    pub(crate) fn reading(&self, by: &PublicKey, amending: bool) -> Result<Reading> {
+    pub(crate) fn reading(&self, by: &PublicKey, amending: bool) -> Result<CardsToRead> {
         let state = &self.state;
         let board = self.party(by)?;
         let own = state.jurisdiction_of(board)?;
         let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty())
         else {
-            bail!("no card has been drawn. {}", self.too_early())
+            bail!(REFUSED, "no card has been drawn. {}", self.too_early())
         };
         let cards = if amending {
             let sampled: Vec<&PlannedRace> =
-                sampling.audited.iter().filter(|audited| state.is_sampled(audited)).collect();
+                sampling.planned.iter().filter(|planned| state.is_sampled(planned)).collect();
             let read = sampling.cards.values().map(|card| {
                 (
                     card,
                     sampled
                         .iter()
                         .copied()
-                        .filter(|audited| card.contests.contains_key(&audited.number))
+                        .filter(|planned| card.contests.contains_key(&planned.number))
                         .collect(),
                 )
             });
             read.collect()
         } else {
-            state.awaited()
+            state.assess().awaited()
         };
         let mut locator = Locator::new(self);
         let mut tasks = BTreeMap::new();
+        let mut questions = BTreeMap::new();
         for (card, asked) in
             cards.iter().filter(|(card, asked)| card.jurisdiction == own && !asked.is_empty())
         {
-            let contests =
-                asked.iter().map(|audited| (audited.number, Arc::clone(&audited.race))).collect();
-            tasks.insert(
-                card.drawn.row,
-                Task { card: locator.locate(card, &[])?, jurisdiction: own, contests },
-            );
+            let ask = |planned: &&PlannedRace| {
+                let question = || Question {
+                    number: planned.number,
+                    name: planned.race.name.clone(),
+                    contest: planned.race.contest.clone(),
+                    private: planned.race.is_private_in(own),
+                };
+                Arc::clone(questions.entry(planned.number).or_insert_with(|| Arc::new(question())))
+            };
+            let contests = asked.iter().map(ask).collect();
+            tasks.insert(card.drawn.row, Task { card: locator.locate(card, &[])?, contests });
         }
-        Ok(Reading {
+        Ok(CardsToRead {
             board: board.name.clone(),
             purpose: Purpose { audit: state.id(), plan: sampling.line, amending },
             rounds: sampling.rounds,
             tasks,
             jurisdiction: state.jurisdiction(own).name.clone(),
+            id_prefix: id_prefix(state.jurisdiction(own).name.as_deref()),
             has_storage: self.storage(own)?.is_some(),
         })
     }
@@ -136,25 +168,23 @@ impl Office {
         amending: bool,
     ) -> Result<Counting> {
         let own = self.state.jurisdiction_of(self.party(by)?)?;
-        let race = Arc::clone(self.state.race(&self.race_in(own, contest)?.name)?);
+        let race = self.race_in(own, contest)?;
         let name = &race.name;
         let Some(count) = self.state.counts.get(name) else {
-            bail!(
-                "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count \
-                 order {}` first.",
-                shell_word(name)
-            )
+            let order = NextStep::OrderCount { contest: name.clone() };
+            bail!(Remedy::First(order), "no hand count of \"{name}\" has been ordered")
         };
-        ensure!(count.ended.is_none(), "the hand count of \"{name}\" has been ended");
+        ensure!(count.ended.is_none(), REFUSED, "the hand count of \"{name}\" has been ended");
         ensure!(
             race.is_asked_in(own),
+            REFUSED,
             "{} has no part in \"{name}\"",
             self.state.jurisdiction(own).label()
         );
-        let round = self.open_round(&race, amending);
-        let settled = self.state.settled(&race).unwrap_or(Settled::NeedsCards);
+        let round = self.open_round(race, amending);
+        let settled = self.state.settled(race).unwrap_or(Settled::NeedsCards);
         let so_far = count.rounds.get(usize::from(round.number).wrapping_sub(1));
-        let batch = |(label, name): (String, String)| Batch {
+        let batch = |(label, name): (String, String)| BatchToCount {
             entered: so_far.is_some_and(|round| round.batches.contains_key(&(own, label.clone()))),
             name,
             label,
@@ -163,6 +193,13 @@ impl Office {
             || so_far.is_some_and(|round| !round.write_ins.is_empty())
             || race.announced().rests_on_write_ins(&race.contest);
         let batches = self.batches(own)?.map(|batches| batches.into_iter().map(batch).collect());
-        Ok(Counting { race, round, batches, settled, names_matter })
+        Ok(Counting {
+            name: name.clone(),
+            contest: race.contest.clone(),
+            round,
+            batches,
+            settled,
+            names_matter,
+        })
     }
 }

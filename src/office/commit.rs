@@ -5,38 +5,19 @@ use std::path::Path;
 use zeroize::Zeroizing;
 
 use super::event_files::EventFiles;
-use super::{Office, Record, only_a_copy, replay_lines};
+use super::{Office, Proposal, Record, only_a_copy, replay_lines};
 use crate::disk;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::log::action::{Action, Followed, Init, Member};
-use crate::log::{
-    Event, FORMAT_VERSION, HashedLine, Line, PartyId, PublicKey, SignedEvent, SigningKey, Time,
-};
+use crate::log::{Event, HashedLine, Line, PartyId, SignedEvent, SigningKey, Time, Version};
 use crate::replay::{Evidence, replay};
 use crate::store::{Staging, Store, private};
 
-/// An action that the rules would accept, with any files that go with it. Dropping it leaves no
-/// trace.
-pub struct Proposal {
-    pub(crate) author: PartyId,
-    pub(crate) action: Action,
-    summary: String,
-    pub(crate) warnings: Vec<String>,
-    pub(super) event_files: Option<EventFiles>,
-    /// To be kept under `private/`, by name.
+/// A proposal with its signatures, which is not yet in any log.
+pub(crate) struct Signed {
+    pub event: SignedEvent,
+    pub(super) files: Option<EventFiles>,
     pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
-}
-
-impl Proposal {
-    /// What signing it would put on record, in a sentence.
-    pub fn summary(&self) -> &str {
-        &self.summary
-    }
-
-    /// What its author should know before signing.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
 }
 
 /// The line that would record the event next, read back as a stranger would read it.
@@ -47,7 +28,7 @@ fn line(
 ) -> Result<(Vec<u8>, HashedLine)> {
     let bytes = Line::new(index, prev, Time::from_unix(disk::now()), signed).to_bytes();
     let entry = HashedLine::verified(&bytes)
-        .map_err(|fault| Error::new(format!("the event cannot be recorded: {fault}")))?;
+        .map_err(|fault| Error::from(fault).at("the event cannot be recorded"))?;
     Ok((bytes, entry))
 }
 
@@ -57,10 +38,9 @@ fn followed(exports: &[&Path]) -> Result<Vec<Followed>> {
     for path in exports {
         let replay = replay(path, &Evidence::default())?;
         let failure = replay.failure().and_then(|check| check.message.clone()).unwrap_or_default();
-        let state = replay
-            .state
-            .filter(|_| replay.valid)
-            .ok_or_else(|| Error::new(format!("{} is invalid: {failure}", path.display())))?;
+        let state = replay.state.filter(|_| replay.valid).ok_or_else(|| {
+            Error::of(ErrorKind::Damaged, format!("{} is invalid: {failure}", path.display()))
+        })?;
         let seeded = state.sampling.as_ref().filter(|sampling| sampling.dice.is_some());
         let own = seeded
             .map(|sampling| Followed { audit: state.id(), risk_limit: sampling.plan.risk_limit });
@@ -92,7 +72,7 @@ impl Office {
             follows: followed(follows)?,
         };
         let event = Event {
-            version: FORMAT_VERSION,
+            version: Version::NEWEST,
             audit: None,
             basis: None,
             author: PartyId(1),
@@ -104,47 +84,29 @@ impl Office {
         Self::with_store(Store::create(dir, &ledger, &bytes)?)
     }
 
-    pub(crate) fn propose(&self, by: &PublicKey, action: Action) -> Result<Proposal> {
-        let author = self.party(by)?;
-        self.state.check_unsigned(author, self.basis.index, &action)?;
-        let summary = format!("{} {}", author.name, self.state.describe(&action));
-        Ok(Proposal {
-            author: author.id,
-            action,
-            summary,
-            warnings: Vec::new(),
-            event_files: None,
-            secrets: Vec::new(),
-        })
-    }
-
-    pub(super) fn sign(
-        &self,
-        author: PartyId,
-        action: Action,
-        keys: &[SigningKey],
-    ) -> Result<SignedEvent> {
+    /// Signs a proposal against the last line of the record. It changes nothing.
+    pub(crate) fn sign(&self, proposal: Proposal, keys: &[SigningKey]) -> Result<Signed> {
         ensure!(!keys.is_empty(), "an event needs a key to sign it");
-        let audit = Some(self.state.id());
-        let previous = self.state.parties.get(author).and_then(|party| party.last);
-        Ok(SignedEvent::new(
-            Event {
-                version: FORMAT_VERSION,
-                audit,
-                basis: Some(self.basis),
-                author,
-                previous,
-                action,
-            },
-            keys,
-        ))
+        let Proposal { author, action, event_files: files, secrets, .. } = proposal;
+        let event = Event {
+            version: self.state.version,
+            audit: Some(self.state.id()),
+            basis: Some(self.basis),
+            author,
+            previous: self.state.parties.get(author).and_then(|party| party.last),
+            action,
+        };
+        Ok(Signed { event: SignedEvent::new(event, keys), files, secrets })
     }
 
     /// Signs a proposal and appends it. A board needs the keys of a quorum. Once this returns, the
     /// event is safe on disk; its index is the result.
     pub fn append(&mut self, proposal: Proposal, keys: &[SigningKey]) -> Result<u32> {
-        let Proposal { author, action, event_files, secrets, .. } = proposal;
-        let signed = self.sign(author, action, keys)?;
+        self.append_signed(self.sign(proposal, keys)?)
+    }
+
+    pub(crate) fn append_signed(&mut self, signed: Signed) -> Result<u32> {
+        let Signed { event: signed, files: event_files, secrets } = signed;
         self.state.check(&signed.event, &signed.signatures)?;
         let staging = event_files.map(EventFiles::into_staging).transpose()?;
         for (name, bytes) in &secrets {
@@ -153,12 +115,12 @@ impl Office {
                 _ => private::write(self.home_or_own()?, name, bytes)?,
             }
         }
-        self.append_signed(vec![signed], staging, |_, _| Ok(()))?;
+        self.append_all(vec![signed], staging, |_, _| Ok(()))?;
         Ok(self.basis.index)
     }
 
     /// Appends all the events or none. `verify` sees the state as it would be after them.
-    pub(super) fn append_signed(
+    pub(super) fn append_all(
         &mut self,
         events: Vec<SignedEvent>,
         staging: Option<Staging>,

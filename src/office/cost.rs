@@ -2,14 +2,16 @@
 
 use serde::Serialize;
 
+use super::Proposal;
 use super::{MethodName, Office, PlanOptions};
-use crate::audit::{Discrepancy, JurisdictionId, PlannedRace, SampleId, Sampling};
+use crate::audit::{JurisdictionId, PlannedRace, SampleId, Sampling};
 use crate::election::Row;
 use crate::error::Result;
 use crate::files::{HashedFile, Populations, style};
-use crate::log::action::{Method, Plan};
+use crate::log::action::{Action, Method, Plan};
 use crate::risk::forecast::{ErrorRates, Forecast};
 use crate::risk::{Design, SuperSimple, Test};
+use crate::words::Discrepancy;
 
 /// A card pulled out of order takes about as long as this many counted in a stack. A rule of thumb.
 const PULL_COST: u64 = 4;
@@ -73,9 +75,29 @@ fn cards(test: &Test, plan: &Plan, room: u32, rates: ErrorRates) -> Option<Cards
 }
 
 impl Office {
-    /// Works out both methods for the contests of a plan. It signs nothing, and needs no
-    /// attestation.
-    pub(crate) fn estimate(
+    /// What a plan would cost, and what to say of it. It signs nothing, and needs no attestation.
+    pub(crate) fn forecast(
+        &self,
+        options: &PlanOptions,
+        rates: ErrorRates,
+    ) -> Result<(Estimate, Vec<String>)> {
+        let (plan, warnings) = self.draft_plan(options)?;
+        Ok((self.estimate(options, &plan, rates)?, warnings))
+    }
+
+    /// What a proposal would cost, if it is a plan.
+    pub(crate) fn forecast_for(
+        &self,
+        proposal: &Proposal,
+        options: &PlanOptions,
+        rates: ErrorRates,
+    ) -> Result<Option<Estimate>> {
+        let Action::Plan(plan) = &proposal.action else { return Ok(None) };
+        self.estimate(options, plan, rates).map(Some)
+    }
+
+    /// Works out both methods for the contests of a plan.
+    pub(super) fn estimate(
         &self,
         options: &PlanOptions,
         plan: &Plan,
@@ -95,9 +117,9 @@ impl Office {
                 rates,
             )
         };
-        let alone = |audited: &PlannedRace| {
+        let alone = |planned: &PlannedRace| {
             let (Method::SuperSimple { gamma, lambda }, None) =
-                (simple.plan.method, &audited.obstacle)
+                (simple.plan.method, &planned.obstacle)
             else {
                 return None;
             };
@@ -105,37 +127,37 @@ impl Office {
                 plan.risk_limit.value(),
                 gamma.value(),
                 lambda.value(),
-                audited.margin()?,
+                planned.margin()?,
                 simple.rows,
             );
             cards(
-                &Test::SuperSimple(SuperSimple::new(design, &audited.assertions)),
+                &Test::SuperSimple(SuperSimple::new(design, &planned.assertions)),
                 plan,
                 simple.most_draws(None),
                 rates,
             )
         };
-        let cost = |audited: &PlannedRace| {
-            let super_simple = alone(audited);
-            let per_contest = of_sample(&each, Some(audited.number));
+        let cost = |planned: &PlannedRace| {
+            let super_simple = alone(planned);
+            let per_contest = of_sample(&each, Some(planned.number));
             let chosen =
                 if options.method == MethodName::SuperSimple { super_simple } else { per_contest };
             let too_many =
                 chosen.is_none().then(|| "it would need more draws than the plan allows".into());
-            let hand_count = audited.obstacle.as_ref().map(ToString::to_string).or(too_many);
+            let hand_count = planned.obstacle.as_ref().map(ToString::to_string).or(too_many);
             ContestCost {
-                name: audited.race.name.clone(),
-                cards: audited.race.cards(),
-                margin: audited.margin(),
+                name: planned.race.name.clone(),
+                cards: planned.race.cards(),
+                margin: planned.margin(),
                 super_simple,
                 per_contest,
-                hand_count: hand_count.filter(|_| !self.state.has_failed(&audited.race)),
+                hand_count: hand_count.filter(|_| !self.state.has_failed(&planned.race)),
                 cheaper_by_hand: chosen.is_some_and(|cards| {
-                    u64::from(cards.with_errors) * PULL_COST > audited.race.cards()
+                    u64::from(cards.with_errors) * PULL_COST > planned.race.cards()
                 }),
             }
         };
-        let contests: Vec<_> = each.audited.iter().map(cost).collect();
+        let contests: Vec<_> = each.planned.iter().map(cost).collect();
         // With replacement, n draws miss a given card with chance (1 − 1/N)ⁿ.
         let rows = f64::from(simple.rows);
         let distinct = |draws: u32| {
@@ -149,7 +171,7 @@ impl Office {
         let advice = advice(
             super_simple,
             per_contest,
-            each.audited.iter().all(|audited| audited.race.cards_are_reported()),
+            each.planned.iter().all(|planned| planned.race.cards_are_reported()),
         );
         let ErrorRates { one_vote, two_vote } = rates;
         let method = plan.method.name().into();
@@ -167,18 +189,18 @@ impl Office {
     /// Contests share one ticket for each row, so a card is pulled with the largest sampling rate
     /// of its contests.
     fn shared_cards(&self, sampling: &Sampling, costs: &[ContestCost]) -> Result<Option<Cards>> {
-        let rate = |(audited, cost): (&PlannedRace, &ContestCost)| {
+        let rate = |(planned, cost): (&PlannedRace, &ContestCost)| {
             cost.per_contest.map_or([0.0; 2], |n| {
                 [n.without_errors, n.with_errors]
-                    .map(|n| f64::from(n) / f64::from(audited.race.rows()))
+                    .map(|n| f64::from(n) / f64::from(planned.race.rows()))
             })
         };
-        let rates: Vec<_> = sampling.audited.iter().zip(costs).map(rate).collect();
+        let rates: Vec<_> = sampling.planned.iter().zip(costs).map(rate).collect();
         let mut sums = [0.0; 2];
         for (id, place) in (0..).map(JurisdictionId).zip(&self.state.jurisdictions) {
             let Some(facts) = place.facts() else { continue };
             let mut populations =
-                Populations::new(id, &sampling.audited.iter().collect::<Vec<_>>());
+                Populations::new(id, &sampling.planned.iter().collect::<Vec<_>>());
             style::scan(HashedFile::open(&self.files(), &facts.style)?, |_, row| {
                 let mut most = [0.0_f64; 2];
                 populations
@@ -194,12 +216,12 @@ impl Office {
     /// Every discrepancy that has been opened, contest by contest.
     pub(crate) fn discrepancies(&self) -> Vec<Costed> {
         let Some(sampling) = &self.state.sampling else { return Vec::new() };
-        let all = sampling.audited.iter().flat_map(|audited| {
-            self.state.discrepancies(audited).into_iter().map(move |found| (audited, found))
+        let all = sampling.planned.iter().flat_map(|planned| {
+            self.state.discrepancies(planned).into_iter().map(move |found| (planned, found))
         });
-        let costed = all.enumerate().map(|(at, (audited, (card, discrepancy)))| {
-            let total = |excused| self.total_draws(sampling, sampling.sample_of(audited), excused);
-            let costed = at < MOST_COSTED && self.state.is_sampled(audited);
+        let costed = all.enumerate().map(|(at, (planned, (card, discrepancy)))| {
+            let total = |excused| self.total_draws(sampling, sampling.sample_of(planned), excused);
+            let costed = at < MOST_COSTED && self.state.is_sampled(planned);
             Costed {
                 discrepancy,
                 further_draws: costed
@@ -226,7 +248,7 @@ impl Office {
                 .contests
                 .iter()
                 .filter_map(|&n| sampling.contest(n).ok())
-                .map(|audited| audited.assertions.len())
+                .map(|planned| planned.assertions.len())
                 .sum()
         ];
         let drawn = sampling.drawn(sample);

@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::{Office, Proposal};
-use crate::audit::{JurisdictionId, Race, Settled, safe_to_eliminate};
+use crate::audit::{JurisdictionId, Race, Settled};
+use crate::election::runoff::safe_to_eliminate;
 use crate::election::{Choice, Place, privacy};
-use crate::error::{Result, bail, ensure};
+use crate::error::{ErrorKind, Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, EndCount, OrderCount, Totals, WriteInTotal};
 use crate::text::{did_you_mean, listed, name_key};
@@ -72,7 +73,7 @@ impl Office {
 
     /// An amendment stays in the latest round; anything else moves on once that has ended without a
     /// winner.
-    pub(crate) fn open_round(&self, race: &Race, amending: bool) -> OpenRound {
+    pub(super) fn open_round(&self, race: &Race, amending: bool) -> OpenRound {
         let latest =
             self.state.count_of(race).and_then(|count| Some((count, count.rounds.last()?)));
         let Some((count, round)) = latest else {
@@ -104,7 +105,7 @@ impl Office {
     }
 
     /// A manifest's batches: each one's label in the log, and the name that it has in storage.
-    pub(crate) fn batches(&self, id: JurisdictionId) -> Result<Option<Vec<(String, String)>>> {
+    pub(super) fn batches(&self, id: JurisdictionId) -> Result<Option<Vec<(String, String)>>> {
         let storage = self.storage(id)?.unwrap_or_default();
         let names = |batch: &crate::election::Batch| {
             let found = storage.locate(
@@ -160,13 +161,13 @@ impl Office {
         };
         let mut labels = entry.batches.iter().map(label).collect::<Result<Vec<_>>>()?;
         if entry.remaining_batches {
-            let counted = self
+            let so_far = self
                 .state
                 .counts
                 .get(&race.name)
                 .and_then(|count| count.rounds.get(usize::from(round).wrapping_sub(1)));
             let is_left = |label: &String| {
-                counted.is_none_or(|round| !round.batches.contains_key(&(id, label.clone())))
+                so_far.is_none_or(|round| !round.batches.contains_key(&(id, label.clone())))
             };
             let left: Vec<_> = batches
                 .iter()
@@ -249,6 +250,7 @@ impl Office {
         let mut proposal = self.propose(by, Action::Totals(Totals { privacy_risk, ..totals }))?;
         if let Some(exposure) = unaccepted {
             bail!(
+                ErrorKind::ExposesVotes,
                 "the published totals less these would expose votes in the batches that are left: \
                  {exposure}. Add those batches to this pool, or use --accept-privacy-risk REASON."
             );
@@ -276,21 +278,22 @@ impl Office {
         let mut round = self.state.count_of(race)?.rounds.first().cloned().unwrap_or_default();
         round.enter(id, totals, self.state.jurisdiction(id).cards_in(&totals.batches).ok()?);
         let to_reach = u64::from(part.cards?).saturating_sub(*round.cards.get(&id)?);
-        let left = [Some(to_reach), round.unopened(part)].into_iter().flatten();
+        let left =
+            [Some(to_reach), round.unopened(id, self.state.jurisdiction(id))].into_iter().flatten();
         // Cards that no batch is left to hold are lost, and hide nothing.
         left.min().and_then(|cards| privacy::test(cards, []))
     }
 
     /// A name as it is already spelled in this count, so that one person's votes are not split.
     fn write_in_name(&self, race: &Race, typed: &str) -> String {
-        let counted = self
+        let so_far = self
             .state
             .counts
             .get(&race.name)
             .into_iter()
             .flat_map(|count| &count.rounds)
             .flat_map(|round| round.write_ins.keys());
-        counted
+        so_far
             .chain(&race.contest.choices)
             .find(|name| name_key(name) == name_key(typed))
             .map_or(typed.trim(), String::as_str)

@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use zeroize::Zeroizing;
 
-use super::offline::{KeyFile, first};
+use super::keys::{KeyFile, first};
 use crate::disk;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 use crate::log::action::CardReading;
 use crate::log::{Digest, MAX_LINE_BYTES};
 
@@ -68,9 +68,7 @@ impl Draft {
         let lock = disk::create_dirs(&key.kept(&purpose.audit), true)
             .and_then(|()| disk::open_lock(&path.with_extension("lock")))
             .map_err(|error| {
-                Error::new(format!(
-                    "drafts are kept beside the key, so its folder must be writable: {error}"
-                ))
+                error.at("drafts are kept beside the key, so its folder must be writable")
             })?;
         // A disk that offers no locks is no reason to turn a board away.
         if let Err(TryLockError::WouldBlock) = lock.try_lock() {

@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, BinaryHeap};
 
 use super::{Office, Proposal};
+use crate::advice::Remedy;
 use crate::audit::{JurisdictionId, PlannedRace, SampleId, Sampling};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
@@ -33,11 +34,11 @@ impl Office {
     /// Draws the next cards.
     pub fn draw(&self, by: &PublicKey, size: RoundSize) -> Result<Proposal> {
         self.state.check_open()?;
-        let next = || self.state.next().command;
+        let instead = || Remedy::Instead(self.next_step());
         let Some((sampling, mut stream)) =
             self.state.sampling.as_ref().and_then(|sampling| Some((sampling, sampling.stream()?)))
         else {
-            bail!("nothing can be drawn before the dice. Next: {}", next())
+            bail!(instead(), "nothing can be drawn before the dice")
         };
         ensure!(!matches!(size, RoundSize::Draws(0)), "a round needs at least 1 draw");
         ensure!(
@@ -46,11 +47,12 @@ impl Office {
         );
         let unfinished: BTreeSet<SampleId> = self
             .state
+            .assess()
             .unfinished()
             .into_iter()
-            .map(|audited| sampling.sample_of(audited))
+            .map(|planned| sampling.sample_of(planned))
             .collect();
-        ensure!(!unfinished.is_empty(), "no contest needs more draws. Next: {}", next());
+        ensure!(!unfinished.is_empty(), instead(), "no contest needs more draws");
 
         let mut warnings = Vec::new();
         let most = (MOST_IN_A_ROUND / unfinished.len() as u32).max(1);
@@ -61,8 +63,8 @@ impl Office {
         sizes.retain(|(_, size)| *size > 0);
         let samples = match sizes[..] {
             [] => bail!(
-                "the cards already drawn may be enough, or are all that the plan allows. Next: {}",
-                next()
+                instead(),
+                "the cards already drawn may be enough, or are all that the plan allows"
             ),
             [(None, size)] => {
                 let drawn = sampling.drawn(None).len() as u32;
@@ -101,7 +103,7 @@ impl Office {
         warnings: &mut Vec<String>,
     ) -> u32 {
         let Some(progress) = self.state.progress(sample) else { return 0 };
-        let scored = progress.trace.len() as u32;
+        let scored = progress.scored;
         let drawn = sampling.drawn(sample).len() as u32;
         let most = sampling.most_draws(sample);
         let forecast =

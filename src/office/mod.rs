@@ -5,7 +5,7 @@
 
 mod attachments;
 mod attest;
-pub(crate) mod backup;
+mod backup;
 pub(crate) mod board_work;
 mod commit;
 pub(crate) mod cost;
@@ -14,12 +14,16 @@ pub(crate) mod drafts;
 mod draw;
 mod event_files;
 mod export;
+pub(crate) mod keys;
 pub(crate) mod offline;
+pub(crate) mod overview;
 mod parties;
 mod plan;
+mod proposal;
 mod publish;
 pub(crate) mod pull;
 mod read;
+pub(crate) mod receipts;
 mod reveal;
 mod secrets;
 mod shrouding;
@@ -27,18 +31,19 @@ mod steps;
 mod submit;
 #[cfg(test)]
 mod tests;
-pub(crate) mod witness;
+mod witness;
 
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
 pub use attest::Attestation;
-pub use commit::Proposal;
 pub use count::CountEntry;
 pub use draw::RoundSize;
+pub use keys::{generate_key, load_key};
 pub use parties::Enrolment;
 pub use plan::{MethodName, PlanOptions};
+pub use proposal::Proposal;
 pub use publish::PublishOptions;
 pub use pull::PullCard;
 pub use read::ReadOptions;
@@ -46,21 +51,23 @@ pub use reveal::RevealOptions;
 
 pub use crate::election::{Decimal, OnFault};
 pub use crate::import::Inputs;
+pub(crate) use crate::import::{FORMATS, inspect};
 pub use crate::log::SigningKey;
 pub use crate::log::action::Accounting;
 pub use crate::risk::forecast::ErrorRates;
 
-use crate::audit::{JurisdictionId, Party, Race, State, Status};
-use crate::error::{Error, Result, bail, ensure};
+use crate::audit::{JurisdictionId, Party, Race, State};
+use crate::error::{Error, ErrorKind, REFUSED, Result, bail, ensure};
 use crate::files::Export;
 use crate::log::{Basis, Checkpoint, HashedLine, Line, PublicKey, Tree};
 use crate::replay::log::Log;
-use crate::store::{Store, keyfile};
+use crate::store::Store;
 use crate::text::name_key;
+use crate::words::{Status, Step};
 
 /// An audit, open for work. It holds the folder's lock until it is dropped.
 pub struct Office {
-    pub(crate) state: State,
+    state: State,
     record: Record,
     /// The last line of the record, which the state may have gone past by supposing what is yet to
     /// be handed in.
@@ -81,19 +88,6 @@ enum Record {
     },
 }
 
-/// Makes a key pair in OpenSSH's form: `path`, and `path` with `.pub` added.
-pub fn generate_key(path: &Path, passphrase: Option<&str>) -> Result<PublicKey> {
-    keyfile::generate(path, passphrase)
-}
-
-/// Reads a private key in OpenSSH's form.
-pub fn load_key(path: &Path, passphrase: Option<&str>) -> Result<SigningKey> {
-    let needed = || Error::new(format!("{} needs its passphrase", path.display()));
-    keyfile::load(path, &mut || {
-        passphrase.map(|passphrase| passphrase.to_owned().into()).ok_or_else(needed)
-    })
-}
-
 /// Folds the store's lines, showing each to `visit` once it has been applied. The store's
 /// checkpoint vouches for their signatures.
 fn replay_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<State> {
@@ -104,15 +98,19 @@ fn replay_lines(store: &Store, mut visit: impl FnMut(&State, &Line)) -> Result<S
             .map(|at| HashedLine::vouched_for(store.line(at).unwrap_or_default()))
             .collect()
     };
-    let broken = |at: usize, why: String| {
-        Error::new(format!("event {at} of this audit's log cannot be followed: {why}"))
+    let broken = |at: usize, error: Error| {
+        let error = error.at(format_args!("event {at} of this audit's log cannot be followed"));
+        match error.kind() {
+            ErrorKind::NewerFormat { .. } => error,
+            _ => error.with_kind(ErrorKind::Damaged),
+        }
     };
     let mut state: Option<State> = None;
     for first in (0..store.len()).step_by(BATCH) {
         for (at, entry) in (first..).zip(read(first)) {
-            let entry = entry.map_err(|fault| broken(at, fault.to_string()))?;
+            let entry = entry.map_err(|fault| broken(at, fault.into()))?;
             visit(
-                State::follow(&mut state, &entry).map_err(|failure| broken(at, failure.message))?,
+                State::follow(&mut state, &entry).map_err(|failure| broken(at, failure.error))?,
                 &entry.line,
             );
         }
@@ -147,7 +145,7 @@ impl Office {
         let mut log = Log::default();
         let checked = log.read(&export, None).and_then(|()| log.check_checkpoint(&export));
         checked.map_err(|stop| {
-            Error::new(format!("{} cannot be used: {}", path.display(), Error::from(stop)))
+            Error::from(stop).at(format_args!("{} cannot be used", path.display()))
         })?;
         let (Some(state), Some(checkpoint)) = (log.state, log.checkpoint) else {
             bail!("{} holds no events", path.display())
@@ -187,7 +185,7 @@ impl Office {
     }
 
     /// Every event in words.
-    pub fn history(&self) -> Result<Vec<crate::audit::Step>> {
+    pub fn history(&self) -> Result<Vec<Step>> {
         let mut log = Log::default();
         match &self.record {
             Record::Ledger(store) => {
@@ -219,7 +217,7 @@ impl Office {
             true => {
                 "This export may be old: get the newest from the office that keeps the log.".into()
             }
-            false => format!("Next: {}", self.state.next().command),
+            false => format!("Next: {}", self.next_step().command()),
         }
     }
 
@@ -232,16 +230,18 @@ impl Office {
     }
 
     /// The party that holds a key.
-    pub(crate) fn party(&self, key: &PublicKey) -> Result<&Party> {
+    fn party(&self, key: &PublicKey) -> Result<&Party> {
         let fingerprint = key.fingerprint();
         let Some(party) = self.state.parties.owner(key) else {
             bail!(
+                REFUSED,
                 "key {fingerprint} is not enrolled in this audit. Check --key, or have an \
                  official run `soba enroll` with its .pub file."
             )
         };
         ensure!(
             !self.state.parties.is_revoked(key),
+            REFUSED,
             "key {fingerprint} of {} has been revoked",
             party.name
         );
@@ -249,7 +249,7 @@ impl Office {
     }
 
     /// The contest that a typed name means. Case and spacing do not matter.
-    pub(crate) fn race(&self, typed: &str) -> Result<&Race> {
+    fn race(&self, typed: &str) -> Result<&Race> {
         let exact = self.state.race(typed).map(|race| &**race);
         let wanted = name_key(typed);
         let alike: Vec<_> =
@@ -266,7 +266,8 @@ impl Office {
 }
 
 fn only_a_copy() -> Error {
-    Error::new(
+    Error::of(
+        REFUSED,
         "this is an export, not the audit's own folder. Give --audit the folder or, to sign here \
          and hand the file in, use --sign-only FILE.",
     )

@@ -6,38 +6,20 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::commit::Signed;
 use super::event_files::{EventFiles, folder_beside};
+use super::keys::{KeyFile, first, keys_of};
 use super::{Office, Proposal};
 use crate::disk;
 use crate::error::{Error, Result, ensure};
-use crate::log::{Digest, MAX_LINE_BYTES, SignedEvent, SigningKey};
+use crate::log::{Digest, MAX_LINE_BYTES, SignedEvent};
 use crate::store::private;
-
-/// A private key with the path of its file.
-#[derive(Clone)]
-pub struct KeyFile {
-    pub path: PathBuf,
-    pub key: SigningKey,
-}
-
-impl KeyFile {
-    /// Where the holder's own records of an audit are kept.
-    pub fn kept(&self, audit: &Digest) -> PathBuf {
-        self.path.with_added_extension("signed").join(hex::encode(&audit.0[..8]))
-    }
-}
-
-pub fn keys_of(files: &[KeyFile]) -> Vec<SigningKey> {
-    files.iter().map(|file| file.key.clone()).collect()
-}
 
 pub fn load_signed(path: &Path) -> Result<SignedEvent> {
     let bytes = disk::read_limited(path, MAX_LINE_BYTES as u64)?;
     SignedEvent::from_file(&bytes).map_err(|fault| {
-        Error::new(format!(
-            "{} is not a signed event as --sign-only writes it: {fault}",
-            path.display()
-        ))
+        Error::from(fault)
+            .at(format_args!("{} is not a signed event as --sign-only writes it", path.display()))
     })
 }
 
@@ -105,8 +87,8 @@ impl Office {
     ) -> Result<(PathBuf, Option<PathBuf>, usize)> {
         let file =
             self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))?;
-        let Proposal { author, action, event_files, secrets, .. } = proposal;
-        let signed = self.sign(author, action, &keys_of(keys))?;
+        let Signed { event: signed, files: event_files, secrets } =
+            self.sign(proposal, &keys_of(keys))?;
         let lacking = self.lacking_signatures(&signed)?;
         for (name, bytes) in &secrets {
             private::write(self.home_or_own()?, name, bytes)?;
@@ -155,10 +137,4 @@ impl Office {
         keep(&signed, &self.state.id(), keys)?;
         disk::replace(path, &signed.to_file(), false).map(|()| lacking)
     }
-}
-
-pub fn first(keys: &[KeyFile]) -> Result<&KeyFile> {
-    keys.first().ok_or_else(|| {
-        Error::new("this step is signed. Give your private key with --key FILE, or set SOBA_KEY.")
-    })
 }

@@ -86,7 +86,7 @@ impl Office {
         Ok(proposal)
     }
 
-    pub(crate) fn jurisdiction_called(&self, typed: &str) -> Result<crate::audit::JurisdictionId> {
+    pub(super) fn jurisdiction_called(&self, typed: &str) -> Result<crate::audit::JurisdictionId> {
         let mut names = self.state.jurisdictions.iter().filter_map(|place| place.name.as_deref());
         let hint = did_you_mean(typed, names.clone());
         match names

@@ -1,8 +1,9 @@
 //! Making a plan.
 
 use super::{Office, Proposal};
+use crate::advice::{NextStep, Remedy};
 use crate::audit::Race;
-use crate::election::{Claim, Decimal, runoff};
+use crate::election::{Claim, Decimal, Rule, runoff};
 use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Method, Plan, Planned, RunoffAssertion};
@@ -74,8 +75,11 @@ impl PlanOptions {
 
 /// A contest's entry in a plan. An instant runoff needs a search, which may come back with only a
 /// warning.
-fn planned(race: &Race, warnings: &mut Vec<String>) -> Planned {
-    let winner = race.outcome.winners.first().filter(|_| race.contest.is_ranked());
+fn entry_for(race: &Race, warnings: &mut Vec<String>) -> Planned {
+    let winner = match race.contest.rule {
+        Rule::InstantRunoff(_) => race.outcome.winners.first(),
+        Rule::Plurality { .. } | Rule::Supermajority { .. } => None,
+    };
     let claims = winner
         .map_or(Ok(Vec::new()), |&winner| runoff::search(&race.contest, &race.tally, winner))
         .unwrap_or_else(|why| {
@@ -100,10 +104,11 @@ fn planned(race: &Race, warnings: &mut Vec<String>) -> Planned {
 impl Office {
     /// The plan that the options describe, and what to say of it. It is not checked against the
     /// rules.
-    pub(crate) fn draft_plan(&self, options: &PlanOptions) -> Result<(Plan, Vec<String>)> {
+    pub(super) fn draft_plan(&self, options: &PlanOptions) -> Result<(Plan, Vec<String>)> {
         ensure!(
             !self.state.publications.is_empty(),
-            "nothing has been published. Run `soba publish` first."
+            Remedy::First(NextStep::Publish),
+            "nothing has been published"
         );
         ensure!(
             options.lambda.is_none() || options.method == MethodName::SuperSimple,
@@ -123,7 +128,7 @@ impl Office {
             .races()
             .iter()
             .filter(wanted)
-            .map(|race| planned(race, &mut warnings))
+            .map(|race| entry_for(race, &mut warnings))
             .collect();
         ensure!(
             !contests.is_empty(),
@@ -140,8 +145,8 @@ impl Office {
         let (plan, mut warnings) = self.draft_plan(options)?;
         let mut proposal = self.propose(by, Action::Plan(plan.clone()))?;
         let sampling = self.state.sampling_under(&plan)?;
-        let can_stop = |audited: &crate::audit::PlannedRace| {
-            let sample = Some(audited.number);
+        let can_stop = |planned: &crate::audit::PlannedRace| {
+            let sample = Some(planned.number);
             let limit = plan.risk_limit.value();
             let progress = self.state.fresh_progress(&sampling, sample)?;
             Some(
@@ -150,7 +155,7 @@ impl Office {
                     .is_some(),
             )
         };
-        let mut stops = sampling.audited.iter().filter_map(can_stop).peekable();
+        let mut stops = sampling.planned.iter().filter_map(can_stop).peekable();
         if let (Some(most), true) =
             (plan.max_draws, stops.peek().is_some() && !stops.any(|stops| stops))
         {

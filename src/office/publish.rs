@@ -9,7 +9,7 @@ use super::shrouding::write_files;
 use super::{Office, Proposal, secrets};
 use crate::disk;
 use crate::election::{Contest, Tally, privacy};
-use crate::error::{Result, bail, ensure};
+use crate::error::{ErrorKind, REFUSED, Result, bail, ensure};
 use crate::files::SaltSecret;
 use crate::import::{self, Inputs, Reconciled, Tabulated};
 use crate::log::action::{
@@ -85,6 +85,7 @@ impl Office {
         let Some(name) = jurisdiction else { return Ok(Vec::new()) };
         let Some((_, results)) = &self.state.results else {
             bail!(
+                REFUSED,
                 "the state has not given its results, to which {name}'s names are matched. Get a \
                  newer export once it has run `soba results`."
             )
@@ -204,6 +205,7 @@ fn refuse_unaccepted(
     let missing = reconciled.rows.without_cvr();
     ensure!(
         missing == 0 || options.accept_missing_cvrs.is_some(),
+        ErrorKind::MissingCvrs { cards: missing },
         "the manifest has {} without a CVR. `soba inspect` shows the batches. Correct the files \
          or, to score each such card as not found, give --accept-missing-cvrs REASON.",
         plural(missing, "card")
@@ -216,6 +218,7 @@ fn refuse_unaccepted(
             .map(|(name, _)| format!("--omit-contest {}", shell_word(name)))
             .collect();
         bail!(
+            ErrorKind::ExposesVotes,
             "publishing would expose votes, since the style file names the cards of each \
              contest:{reasons}\nLeave these out with {}\nor publish them all the same with \
              --accept-privacy-risk REASON.",

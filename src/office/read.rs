@@ -7,7 +7,7 @@ use super::pull::{Locator, SHEET_PREFIX};
 use super::{Office, Proposal};
 use crate::audit::{Card, JurisdictionId, PlannedRace, Sampling, id_prefix};
 use crate::election::{Choice, Contest, MAX_RANKS, Marks, Row};
-use crate::error::{Result, bail, ensure};
+use crate::error::{REFUSED, Result, bail, ensure};
 use crate::import::{self, Problems, ReadingRow};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Answer, CardReading, PlanNumber, Read, Seen};
@@ -80,7 +80,7 @@ fn seen_in(row: &ReadingRow, contest: &Contest) -> Result<Seen, Problem> {
         }
         (Cell::Whole(Seen::Marks(_)), Some(rank @ 1..)) => at_rank(rank, Vec::new()),
         // A sheet has a row for each rank, even of a contest that is not on the card.
-        (Cell::Whole(seen), Some(1..)) if contest.is_ranked() => seen,
+        (Cell::Whole(seen), Some(1..)) if contest.has_ranks() => seen,
         (_, Some(rank)) => {
             return Err((
                 "The rank does not fit",
@@ -148,7 +148,7 @@ impl<'a> Reader<'a> {
         let own = office.state.jurisdiction_of(office.party(by)?)?;
         let Some(sampling) = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty())
         else {
-            bail!("no card has been drawn. {}", office.too_early())
+            bail!(REFUSED, "no card has been drawn. {}", office.too_early())
         };
         let mut cards = HashMap::new();
         let mut locator = Locator::new(office);
@@ -175,17 +175,17 @@ impl<'a> Reader<'a> {
             .races()
             .iter()
             .filter(|race| race.part(own).is_some())
-            .map(|race| (name_key(&race.contest.name), state.audited(race)));
+            .map(|race| (name_key(&race.contest.name), state.planned(race)));
         let contests = omitted
             .chain(local)
-            .chain(state.races().iter().map(|race| (name_key(&race.name), state.audited(race))))
+            .chain(state.races().iter().map(|race| (name_key(&race.name), state.planned(race))))
             .collect();
         Ok(Self {
             office,
             sampling,
             options,
             own,
-            unfinished: state.unfinished(),
+            unfinished: state.assess().unfinished(),
             cards,
             contests,
             unasked: 0,
@@ -195,12 +195,15 @@ impl<'a> Reader<'a> {
 
     fn card(&self, typed: &str) -> Result<&'a Card, Problem> {
         let known = |id: &str| self.cards.get(id).or_else(|| self.cards.get(&name_key(id)));
-        known(typed).or_else(|| known(typed.strip_prefix(SHEET_PREFIX)?)).copied().flatten().ok_or_else(|| {
+        let found = known(typed).or_else(|| known(typed.strip_prefix(SHEET_PREFIX)?));
+        found.copied().flatten().ok_or_else(|| {
             // Ids run in sequence, so suggesting a near one would move a reading to another card.
             let damage = import::spreadsheet_damage(typed);
-            let hint = damage.map(|cause| format!(". {cause}: format the column as text, and type the id again."));
-            let kind = "No drawn card has this id. Check it on `soba pull-list`; `soba draw --size N` \
-                 draws more";
+            let hint = damage.map(|cause| {
+                format!(". {cause}: format the column as text, and type the id again.")
+            });
+            let kind = "No drawn card has this id. Check it on `soba pull-list`; `soba draw \
+                 --size N` draws more";
             (kind, format!("\"{typed}\"{}", hint.unwrap_or_default()))
         })
     }
@@ -220,7 +223,7 @@ impl<'a> Reader<'a> {
         }
         sheet.has_marks = true;
         let exact = self.sampling.contest_named(&row.contest).map(Some);
-        let Some(audited) = exact.or_else(|| self.contests.get(&name_key(&row.contest)).copied())
+        let Some(planned) = exact.or_else(|| self.contests.get(&name_key(&row.contest)).copied())
         else {
             let hint = did_you_mean(
                 &row.contest,
@@ -229,32 +232,30 @@ impl<'a> Reader<'a> {
             return Err(("No contest has this name", format!("\"{}\".{hint}", row.contest)));
         };
         // Recording a vote that the audit does not need would expose it for nothing.
-        let needed = |audited: &&PlannedRace| {
-            let read = card.contests.contains_key(&audited.number);
-            card.asked(audited).is_some() && (read || self.office.state.is_sampled(audited))
+        let needed = |planned: &&PlannedRace| {
+            let read = card.contests.contains_key(&planned.number);
+            card.asked(planned).is_some() && (read || self.office.state.is_sampled(planned))
         };
-        let Some(audited) = audited.filter(needed) else {
+        let Some(planned) = planned.filter(needed) else {
             self.unasked += 1;
             return Ok(());
         };
-        let seen = match (
-            seen_in(row, &audited.race.contest)?,
-            audited.race.is_private_in(self.own),
-        ) {
-            (Seen::Marks(_), true) => {
-                self.private += 1;
-                Seen::OnCard
-            }
-            (Seen::OnCard, false) => {
-                let kind = "(on ballot) is only for a contest omitted for privacy; give the marks, or \
-                     (blank)";
-                return Err((kind, format!("card {}, \"{}\"", row.ballot_id, row.contest)));
-            }
-            (seen, _) => seen,
-        };
-        let fits = match sheet.answers.get_mut(&audited.number) {
+        let seen =
+            match (seen_in(row, &planned.race.contest)?, planned.race.is_private_in(self.own)) {
+                (Seen::Marks(_), true) => {
+                    self.private += 1;
+                    Seen::OnCard
+                }
+                (Seen::OnCard, false) => {
+                    let kind = "(on ballot) is only for a contest omitted for privacy; give the \
+                     marks, or (blank)";
+                    return Err((kind, format!("card {}, \"{}\"", row.ballot_id, row.contest)));
+                }
+                (seen, _) => seen,
+            };
+        let fits = match sheet.answers.get_mut(&planned.number) {
             Some(earlier) => join(earlier, seen),
-            None => sheet.answers.insert(audited.number, seen).is_none(),
+            None => sheet.answers.insert(planned.number, seen).is_none(),
         };
         let twice = || {
             (
@@ -267,14 +268,14 @@ impl<'a> Reader<'a> {
 
     /// The contests that a reading of the card must answer.
     fn due(&self, card: &Card, not_found: bool) -> Vec<&'a PlannedRace> {
-        let due = |audited: &&PlannedRace| match card.contests.get(&audited.number) {
+        let due = |planned: &&PlannedRace| match card.contests.get(&planned.number) {
             Some(slot) => self.options.amend.is_some() && (not_found || slot.is_missing()),
-            None => self.options.amend.is_none() && card.asked(audited).is_some(),
+            None => self.options.amend.is_none() && card.asked(planned).is_some(),
         };
         let due: Vec<_> = self.unfinished.iter().copied().filter(due).collect();
         // A card that nothing awaits can still be reported lost.
         if due.is_empty() && not_found {
-            self.sampling.audited.iter().filter(|audited| card.asked(audited).is_some()).collect()
+            self.sampling.planned.iter().filter(|planned| card.asked(planned).is_some()).collect()
         } else {
             due
         }
@@ -286,20 +287,20 @@ impl<'a> Reader<'a> {
             return Err(("A card is both read and (not found)", format!("card {id}")));
         }
         let mut lacking = self.due(card, sheet.not_found);
-        lacking.retain(|audited| !sheet.answers.contains_key(&audited.number));
+        lacking.retain(|planned| !sheet.answers.contains_key(&planned.number));
         if !lacking.is_empty() && !sheet.not_found && !self.options.rest_not_on_ballot {
-            let kind = "A contest has no row; add one with (not on ballot) or, if that is so of them \
-                 all, give --rest-not-on-ballot";
+            let kind = "A contest has no row; add one with (not on ballot) or, if that is so of \
+                 them all, give --rest-not-on-ballot";
             return Err((
                 kind,
                 format!(
                     "card {id} lacks {}",
-                    listed(lacking.iter().map(|audited| format!("\"{}\"", audited.race.name)))
+                    listed(lacking.iter().map(|planned| format!("\"{}\"", planned.race.name)))
                 ),
             ));
         }
         let seen = if sheet.not_found { Seen::NotFound } else { Seen::NotOnCard };
-        sheet.answers.extend(lacking.iter().map(|audited| (audited.number, seen.clone())));
+        sheet.answers.extend(lacking.iter().map(|planned| (planned.number, seen.clone())));
         if sheet.answers.is_empty() {
             return Err((
                 "No row is for a contest that the card awaits; see `soba pull-list`",
@@ -358,7 +359,7 @@ impl Office {
     }
 
     /// Refuses anyone but a board, before they have gone to any trouble.
-    pub(crate) fn check_may_read(&self, by: &PublicKey) -> Result<()> {
+    pub(super) fn check_may_read(&self, by: &PublicKey) -> Result<()> {
         self.state
             .check_role(self.party(by)?, &Action::Read(Read { cards: Vec::new(), amends: None }))?;
         Ok(self.state.check_open()?)

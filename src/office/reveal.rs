@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::{Office, Proposal};
 use crate::audit::id_prefix;
 use crate::election::Row;
-use crate::error::{Result, bail, ensure};
+use crate::error::{REFUSED, Result, bail, ensure};
 use crate::files::ccvr::{BUFFER, Scanner, Slice};
 use crate::files::{Commitment, HashedFile};
 use crate::log::PublicKey;
@@ -38,9 +38,9 @@ impl Office {
         let mut missing = 0;
         unopened.retain_mut(|(card, contests)| {
             let read = contests.len();
-            contests.retain(|audited| {
+            contests.retain(|planned| {
                 options.include_missing
-                    || card.contests.get(&audited.number).is_some_and(|slot| !slot.is_missing())
+                    || card.contests.get(&planned.number).is_some_and(|slot| !slot.is_missing())
             });
             missing += usize::from(card.jurisdiction == id && contests.len() < read);
             card.jurisdiction == id && !contests.is_empty()
@@ -50,8 +50,13 @@ impl Office {
              --include-missing`.",
             plural(missing, "card")
         );
-        ensure!(missing == 0 || !unopened.is_empty(), "nothing to open: {left}");
-        ensure!(!unopened.is_empty(), "no card has been read and not opened. {}", self.too_early());
+        ensure!(missing == 0 || !unopened.is_empty(), REFUSED, "nothing to open: {left}");
+        ensure!(
+            !unopened.is_empty(),
+            REFUSED,
+            "no card has been read and not opened. {}",
+            self.too_early()
+        );
 
         let prefix = id_prefix(place.name.as_deref());
         let mut withheld = HashSet::new();
@@ -76,8 +81,8 @@ impl Office {
         for (card, contests) in &unopened {
             let drawn = &card.drawn;
             let mut openings = Vec::new();
-            for audited in contests {
-                let shown = match card.listed(&audited.race) {
+            for planned in contests {
+                let shown = match card.listed(&planned.race) {
                     None => Shown::Unlisted,
                     Some(_) if withheld.contains(&*drawn.ballot_id) => Shown::Withheld,
                     Some(piece) => {
@@ -94,7 +99,7 @@ impl Office {
                         Shown::Opened { salt, selection: None }
                     }
                 };
-                openings.push(Opening { contest: audited.number, shown });
+                openings.push(Opening { contest: planned.number, shown });
             }
             cards.push(CardOpenings { row: drawn.row, openings });
         }

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::Office;
 use crate::audit::{Jurisdiction, JurisdictionId};
 use crate::disk::{self, Output, Partial};
-use crate::error::{Error, Result, bail, ensure};
-use crate::files::{Commitment, HashedFile, SaltSecret, style};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
+use crate::files::{Commitment, Export, HashedFile, SaltSecret, style};
 use crate::import::Storage;
 use crate::log::Digest;
 use crate::log::action::Publish;
@@ -54,6 +54,7 @@ pub fn secret_in(home: &Path, publish: &Publish) -> Result<Option<SaltSecret>> {
         .filter(|secret| secret.check() == publish.secret_check);
     ensure!(
         secret.is_some(),
+        ErrorKind::Damaged,
         "the salt secret {name} in {} does not match the publication. Bring it back with `soba \
          restore`.",
         home.display()
@@ -89,13 +90,13 @@ impl Office {
     }
 
     /// The jurisdictions whose current salt secret is at hand.
-    pub(crate) fn own_jurisdictions(&self) -> Vec<JurisdictionId> {
+    pub(super) fn own_jurisdictions(&self) -> Vec<JurisdictionId> {
         let ids = (0..self.state.jurisdictions.len()).map(JurisdictionId);
         ids.filter(|&id| self.secret(self.state.jurisdiction(id)).is_ok()).collect()
     }
 
     /// Where a jurisdiction's cards are kept, if that is known here.
-    pub(crate) fn storage(&self, id: JurisdictionId) -> Result<Option<Storage>> {
+    pub(super) fn storage(&self, id: JurisdictionId) -> Result<Option<Storage>> {
         let (Ok(home), Some(publish)) = (self.home_or_own(), self.state.jurisdiction(id).facts())
         else {
             return Ok(None);
@@ -106,6 +107,7 @@ impl Office {
         match serde_json::from_slice(&bytes).ok().filter(|_| bound) {
             Some(StorageFile { storage, .. }) => Ok(Some(storage)),
             None => bail!(
+                ErrorKind::Damaged,
                 "{name} in {} is not the file that was published with. Bring it back with `soba \
                  restore`.",
                 home.display()
@@ -113,12 +115,15 @@ impl Office {
         }
     }
 
+    pub(super) fn is_public(&self, path: &Path) -> bool {
+        let Export::Folders(roots) = self.files() else { return false };
+        roots.iter().any(|root| disk::is_inside(path, root))
+    }
+
     /// Refuses a place for a secret where the public would get it.
     pub(super) fn check_not_public(&self, path: &Path) -> Result<()> {
-        let crate::files::Export::Folders(roots) = self.files() else { return Ok(()) };
-        let public = roots.iter().any(|root| disk::is_inside(path, root));
         ensure!(
-            !public,
+            !self.is_public(path),
             "{} is among the public files, and this opens every vote. Choose another place.",
             path.display()
         );

@@ -9,7 +9,7 @@ use super::event_files::{EventFile, EventFiles};
 use crate::audit::{Publication, id_prefix};
 use crate::election::Row;
 use crate::error::{Error, Result};
-use crate::files::{Export, SaltSecret, Shrouder, ccvr, style};
+use crate::files::{Export, SaltSecret, Shrouder, Sorter, style};
 use crate::import::{Reconciled, Rows, Tabulated};
 use crate::log::action::{FileRef, PieceNumber, Publish};
 use crate::progress::Bar;
@@ -83,7 +83,7 @@ fn write_ccvrs(
     let mut salts = secret.salts(number);
     let mut shrouder = Shrouder::default();
     let votes = contest.votes(rows);
-    let mut sorter = ccvr::Sorter::new(votes.len());
+    let mut sorter = Sorter::new(votes.len());
     for some in votes.chunks(256) {
         some.iter().for_each(|&(row, _)| shrouder.add(prefix, rows.id(row), &salts.of(row)));
         shrouder

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::{Office, Proposal};
+use crate::advice::Remedy;
 use crate::error::{Result, ensure};
 use crate::log::action::{Abandon, Action, Close, Contribute, Dice, Note};
 use crate::log::{Digest, PublicKey, SignedEvent};
@@ -47,7 +48,9 @@ impl Office {
 
     /// Ends an audit that has reached its verdict.
     pub fn close(&self, by: &PublicKey) -> Result<Proposal> {
-        self.propose(by, Action::Close(Close { verdict: self.state.verdict() }))
+        let close = Close { verdict: self.state.assess().verdict() };
+        self.propose(by, Action::Close(close))
+            .map_err(|error| error.with_remedy(Remedy::Instead(self.next_step())))
     }
 
     /// Ends an audit without an outcome.

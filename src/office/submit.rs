@@ -70,20 +70,15 @@ impl Office {
         let mut summaries = Vec::new();
         let mut claims = Claims::default();
         for (path, signed) in &given {
-            let author = self
-                .state
-                .author_of(signed)
-                .map_err(|error| Error::new(format!("{}: {error}", path.display())))?;
+            let author = self.state.author_of(signed).map_err(|error| error.at(path.display()))?;
             let who = author.jurisdiction.as_ref().unwrap_or(&author.name);
             let action = &signed.event.action;
             self.take_files(&event_files, path, action).map_err(|error| {
-                Error::new(format!(
-                    "the files from {who} in {} are refused: {error}",
-                    folder_beside(path).display()
-                ))
+                let folder = folder_beside(path);
+                error.at(format_args!("the files from {who} in {} are refused", folder.display()))
             })?;
             claims.add(who, self.state.jurisdiction_of(author).ok(), action);
-            summaries.push(format!("{} {}", author.name, self.state.describe(action)));
+            summaries.push(self.summary(author.id, action));
         }
         // What an event claims of the files must be so, or replay would refuse the whole log.
         let verify = |office: &Self, staging: Option<&crate::store::Staging>| {
@@ -95,15 +90,12 @@ impl Office {
             let wanted = |place| claims.wanted(place);
             files::check_current(&export, &office.state, wanted, &mut Examined::default()).map_err(
                 |stop| {
-                    Error::new(format!(
-                        "what {} handed in is refused: {}",
-                        listed(&claims.by),
-                        Error::from(stop)
-                    ))
+                    Error::from(stop)
+                        .at(format_args!("what {} handed in is refused", listed(&claims.by)))
                 },
             )
         };
-        self.append_signed(
+        self.append_all(
             given.into_iter().map(|(_, signed)| signed).collect(),
             Some(event_files.into_staging()?),
             verify,

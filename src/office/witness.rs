@@ -1,10 +1,10 @@
-//! Cosigned checkpoints, and receipts.
+//! Cosigned checkpoints.
 
-use super::offline::KeyFile;
-use super::{Office, Record};
+use super::Office;
+use super::keys::KeyFile;
 use crate::disk;
-use crate::error::{Error, Result, bail, ensure};
-use crate::log::{Checkpoint, MAX_CHECKPOINT_BYTES, MAX_LOG_BYTES, Receipt, Tree};
+use crate::error::{Result, ensure};
+use crate::log::{Checkpoint, MAX_CHECKPOINT_BYTES, Tree};
 
 impl Office {
     /// Cosigns this log's checkpoint, if it extends the last that this key cosigned for the audit.
@@ -13,8 +13,7 @@ impl Office {
         let folder = key.kept(&self.state.id());
         let last = folder.join("witnessed");
         if let Some(bytes) = disk::read_if_present(&last, MAX_CHECKPOINT_BYTES as u64)? {
-            let earlier = Checkpoint::parse(&bytes)
-                .map_err(|error| Error::new(format!("{}: {error}", last.display())))?;
+            let earlier = Checkpoint::parse(&bytes).map_err(|error| error.at(last.display()))?;
             let size = earlier.size;
             let place = last.display();
             ensure!(
@@ -44,27 +43,5 @@ impl Office {
         cosigned.cosign(name.or(enrolled).unwrap_or("witness"), &key.key, disk::now());
         disk::create_dirs(&folder, true)?;
         disk::replace(&last, &cosigned.to_bytes(), true).map(|()| cosigned)
-    }
-
-    /// A proof that an event is in the log, which can be checked with nothing else.
-    pub fn receipt(&self, event: u32) -> Result<Vec<u8>> {
-        let (tree, checkpoint) = self.head();
-        let text = match &self.record {
-            Record::Ledger(_) => Vec::new(),
-            Record::Copy { export, .. } => export.read("log.jsonl", MAX_LOG_BYTES as usize)?,
-        };
-        let line = |at: usize| {
-            self.store()
-                .map_or_else(|_| text.split(|&byte| byte == b'\n').nth(at), |store| store.line(at))
-        };
-        let (Some(first), Some(wanted), true) =
-            (line(0), line(event as usize), u64::from(event) < tree.len())
-        else {
-            bail!(
-                "there is no event {event}: the log has events 0 to {}",
-                tree.len().saturating_sub(1)
-            )
-        };
-        Ok(Receipt::new(tree, event.into(), first, wanted, checkpoint.clone())?.to_bytes())
     }
 }

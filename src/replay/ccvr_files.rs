@@ -9,12 +9,12 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::Stop;
-use super::files::first_stop;
 use super::repeats::Hashes;
+use super::stop::first_stop;
 use crate::audit::Check;
 use crate::election::Selection;
 use crate::files::ccvr::{BUFFER, Hex, Scanner, Slice};
-use crate::files::{Commitment, Export, HashedFile};
+use crate::files::{Commitment, HashedFile, Source};
 use crate::log::action::Piece;
 
 /// A piece, with what reveals claim of its file.
@@ -25,7 +25,7 @@ pub struct Claimed<'a> {
 }
 
 impl<'a> Claimed<'a> {
-    fn scanner(&self, export: &Export) -> Result<Scanner<'a>, Stop> {
+    fn scanner(&self, export: &dyn Source) -> Result<Scanner<'a>, Stop> {
         let file = HashedFile::open(export, &self.piece.file)
             .map_err(|fault| Stop::in_file(Check::CcvrFiles, fault))?;
         Ok(Scanner::new(file, &self.piece.tally, self.openings.iter().map(|opening| opening.1)))
@@ -51,7 +51,7 @@ impl<'a> Claimed<'a> {
     }
 }
 
-pub fn check(export: &Export, pieces: &[Claimed]) -> Result<(), Stop> {
+pub fn check(export: &dyn Source, pieces: &[Claimed]) -> Result<(), Stop> {
     let mut scanners: Vec<Result<Scanner, Stop>> =
         pieces.iter().map(|claimed| claimed.scanner(export)).collect();
     // Many files make small reads of each costly, so they get larger slices. The files' real sizes
@@ -92,7 +92,7 @@ pub fn check(export: &Export, pieces: &[Claimed]) -> Result<(), Stop> {
 
 /// Reads the files again to tell a repeated commitment from two that only hash alike.
 fn check_suspects(
-    export: &Export,
+    export: &dyn Source,
     pieces: &[Claimed],
     hashes: &Hashes,
     suspects: &HashSet<u64>,

@@ -5,18 +5,14 @@ use std::collections::{BTreeMap, HashSet};
 use rayon::prelude::*;
 
 use super::ccvr_files::{self, Claimed};
+use super::stop::first_stop;
 use super::style_file::{self, Draws};
 use super::{Examined, Stop};
 use crate::audit::{Check, JurisdictionId, Publication, Sampling, State};
-use crate::files::{Commitment, Export, HashedFile};
+use crate::files::{Commitment, HashedFile, Source};
 use crate::log::action::{FileRef, Shown};
 
-/// Of all that went wrong, what is reported. It does not depend on which thread got there first.
-pub(super) fn first_stop(results: impl IntoIterator<Item = Result<(), Stop>>) -> Result<(), Stop> {
-    results.into_iter().filter_map(Result::err).min_by_key(Stop::rank).map_or(Ok(()), Err)
-}
-
-pub fn check(export: &Export, state: &State, examined: &mut Examined) -> Result<(), Stop> {
+pub fn check(export: &dyn Source, state: &State, examined: &mut Examined) -> Result<(), Stop> {
     let current: HashSet<u32> = state
         .jurisdictions
         .iter()
@@ -44,7 +40,7 @@ pub fn check(export: &Export, state: &State, examined: &mut Examined) -> Result<
     first_stop(results)
 }
 
-fn check_exhibits(export: &Export, exhibits: &[FileRef]) -> Result<(), Stop> {
+fn check_exhibits(export: &dyn Source, exhibits: &[FileRef]) -> Result<(), Stop> {
     let mut seen = HashSet::new();
     let mut distinct =
         exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
@@ -66,7 +62,7 @@ impl Wanted {
 
 /// Checks the current publications, with the draws and openings that rest on them.
 pub fn check_current(
-    export: &Export,
+    export: &dyn Source,
     state: &State,
     wanted: impl Fn(JurisdictionId) -> Wanted,
     examined: &mut Examined,
@@ -105,7 +101,7 @@ fn add_openings<'a>(
     for card in sampling.cards.values() {
         for (&number, slot) in &card.contests {
             let piece =
-                sampling.contest(number).ok().and_then(|audited| card.listed(&audited.race));
+                sampling.contest(number).ok().and_then(|planned| card.listed(&planned.race));
             let claimed = piece.and_then(|piece| pieces.get_mut(&(card.jurisdiction, piece.0)));
             if let (Some(Shown::Opened { salt, selection }), Some(claimed)) = (&slot.shown, claimed)
             {
@@ -117,7 +113,7 @@ fn add_openings<'a>(
 }
 
 fn check_together(
-    export: &Export,
+    export: &dyn Source,
     styles: Vec<(&Publication, Option<Draws>)>,
     pieces: Vec<Claimed>,
 ) -> Result<(), Stop> {

@@ -6,14 +6,15 @@ use rayon::prelude::*;
 use sha2::{Digest as _, Sha256};
 
 use super::{Examined, Stop};
-use crate::audit::{Check, State, Step};
+use crate::audit::{Check, State};
 use crate::error::Error;
-use crate::files::{Export, Unreadable};
+use crate::files::{OpenFile, Source, Unreadable, read_whole};
 use crate::log::action::Action;
 use crate::log::{
     Checkpoint, Digest, HashedLine, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES,
     MAX_LOG_BYTES, Tree,
 };
+use crate::words::Step;
 
 use crate::text::thousands;
 
@@ -35,7 +36,7 @@ pub struct Log {
 
 impl Log {
     /// Verifies and folds the lines, up to event `last` if that is given.
-    pub fn read(&mut self, export: &Export, last: Option<u32>) -> Result<(), Stop> {
+    pub fn read(&mut self, export: &dyn Source, last: Option<u32>) -> Result<(), Stop> {
         let reader = open_within_limits(export)
             .map_err(|unreadable| Stop::unreadable(Check::Lines, unreadable))?;
         let mut reader = BufReader::with_capacity(BATCH_BYTES, reader);
@@ -65,10 +66,10 @@ impl Log {
         let (entry, leaf) = match verified {
             Ok(verified) => verified,
             Err(fault @ LineFault::Form(_)) => {
-                return Err(Check::Lines.fails(fault).at(place()).into());
+                return Err(Check::Lines.because(fault.into()).at(place()).into());
             }
             Err(fault @ LineFault::Signature(_)) => {
-                return Err(Check::Signatures.fails(fault).at(place()).into());
+                return Err(Check::Signatures.because(fault.into()).at(place()).into());
             }
             // Otherwise any stranger could pass off tampering as a newer format.
             Err(LineFault::Newer(version, keys))
@@ -83,7 +84,7 @@ impl Log {
                 return Err(Check::Lines.fails(message).at(place()).into());
             }
             Err(fault @ LineFault::Newer(..)) => {
-                return Err(Stop::CannotRun(Error::new(format!("{}: {fault}", place()))));
+                return Err(Stop::CannotRun(Error::from(fault).at(place())));
             }
         };
         let state =
@@ -110,16 +111,15 @@ impl Log {
 
     /// The export's own checkpoint must be exactly what the ledger key signs for exactly these
     /// lines.
-    pub fn check_checkpoint(&mut self, export: &Export) -> Result<(), Stop> {
+    pub fn check_checkpoint(&mut self, export: &dyn Source) -> Result<(), Stop> {
         let Some(state) = &self.state else {
             return Err(Check::Lines.fails(format!("{LOG} is empty")).into());
         };
         let fails = |message: String| Err(Check::Checkpoint.fails(message).at("checkpoint").into());
-        let bytes = export
-            .read("checkpoint", MAX_CHECKPOINT_BYTES)
+        let bytes = read_whole(export, "checkpoint", MAX_CHECKPOINT_BYTES)
             .map_err(|unreadable| Stop::unreadable(Check::Checkpoint, unreadable))?;
         let checkpoint = Checkpoint::parse(&bytes)
-            .map_err(|error| Check::Checkpoint.fails(error).at("checkpoint"))?;
+            .map_err(|error| Check::Checkpoint.because(error).at("checkpoint"))?;
         let lines = self.tree.len();
         let own = checkpoint.origin == Checkpoint::origin_of(&state.id());
         if !own
@@ -150,8 +150,8 @@ impl Log {
 }
 
 /// The lines are counted first, since verifying as many as the limit allows takes minutes.
-fn open_within_limits(export: &Export) -> Result<impl Read, Unreadable> {
-    let (mut reader, size) = export.open(LOG)?;
+fn open_within_limits(export: &dyn Source) -> Result<impl Read, Unreadable> {
+    let OpenFile { bytes: mut reader, size } = export.open(LOG)?;
     if size == 0 || size > MAX_LOG_BYTES {
         return Err(Unreadable::Bad(format!(
             "{LOG} has {size} bytes; expected 1 to {MAX_LOG_BYTES}"
@@ -170,7 +170,7 @@ fn open_within_limits(export: &Export) -> Result<impl Read, Unreadable> {
             )));
         }
     }
-    Ok(export.open(LOG)?.0)
+    Ok(export.open(LOG)?.bytes)
 }
 
 /// The next lines, each with its LF. One that is too long is cut just past the limit.

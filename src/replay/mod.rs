@@ -5,7 +5,9 @@ mod ccvr_files;
 mod evidence;
 pub(crate) mod files;
 pub(crate) mod log;
+mod outside;
 mod repeats;
+mod stop;
 pub(crate) mod style_file;
 
 use std::collections::BTreeMap;
@@ -15,11 +17,15 @@ use serde::Serialize;
 
 pub use evidence::{Evidence, Signer};
 
-use crate::audit::{Check, Failure, State, Status, Step};
-use crate::error::{Error, Result, ensure};
-use crate::files::{Export, FileFault, Unreadable};
+use outside::{Conclusions, Weighing};
+use stop::Stop;
+
+use crate::audit::{Check, Failure, State};
+use crate::error::{Result, ensure};
+use crate::files::{Export, Source};
 use crate::log::Digest;
 use crate::log::action::Verdict;
+use crate::words::{CHECKS, Status, Step};
 
 /// What a replay found. Its JSON form is the output of `soba-replay --json`.
 #[derive(Debug, Serialize)]
@@ -88,53 +94,6 @@ pub enum CheckOutcome {
     NotReached,
 }
 
-/// Why a replay stopped early.
-#[derive(Debug)]
-pub(crate) enum Stop {
-    Invalid(Failure),
-    CannotRun(Error),
-}
-
-impl From<Failure> for Stop {
-    fn from(failure: Failure) -> Self {
-        Self::Invalid(failure)
-    }
-}
-
-impl From<Stop> for Error {
-    fn from(stop: Stop) -> Self {
-        match stop {
-            Stop::Invalid(failure) => failure.into(),
-            Stop::CannotRun(error) => error,
-        }
-    }
-}
-
-impl Stop {
-    fn unreadable(check: Check, unreadable: Unreadable) -> Self {
-        match unreadable {
-            Unreadable::Bad(message) => check.fails(message).into(),
-            Unreadable::Io(error) => Self::CannotRun(error),
-        }
-    }
-
-    /// `content` is the check that fails if the file is the one that the log names.
-    fn in_file(content: Check, fault: impl Into<FileFault>) -> Self {
-        match fault.into() {
-            FileFault::Unreadable(unreadable) => Self::unreadable(Check::Files, unreadable),
-            FileFault::Content(message) => content.fails(message).into(),
-        }
-    }
-
-    /// Of several, the first is reported: a fault of the machine, then the lowest check.
-    fn rank(&self) -> Option<Check> {
-        match self {
-            Self::Invalid(failure) => Some(failure.check),
-            Self::CannotRun(_) => None,
-        }
-    }
-}
-
 /// How many items each check has examined.
 #[derive(Debug, Default)]
 pub(crate) struct Examined(BTreeMap<Check, u64>);
@@ -148,67 +107,73 @@ impl Examined {
 /// Checks the export at `path`, a folder or a zip. An invalid export is a result; an error means
 /// that the check could not be made.
 pub fn replay(path: &Path, evidence: &Evidence) -> Result<Replay> {
-    replay_to(path, evidence, None)
+    replay_from(&Export::at(path)?, evidence, None)
 }
 
 /// Checks the whole export, and gives the status as of event `at`, counted from 0.
 pub fn replay_at(path: &Path, evidence: &Evidence, at: u32) -> Result<Replay> {
-    replay_to(path, evidence, Some(at))
+    replay_from(&Export::at(path)?, evidence, Some(at))
 }
 
-fn replay_to(path: &Path, evidence: &Evidence, at: Option<u32>) -> Result<Replay> {
-    let export = Export::at(path)?;
+/// Checks an export wherever it is kept.
+pub(crate) fn replay_from(
+    export: &dyn Source,
+    evidence: &Evidence,
+    at: Option<u32>,
+) -> Result<Replay> {
     let mut log = log::Log::default();
-    let mut findings = evidence::Findings::default();
-    let checked =
-        log.read(&export, None).and_then(|()| log.check_checkpoint(&export)).and_then(|()| {
-            let Some(state) = &log.state else { return Ok(()) };
-            files::check(&export, state, &mut log.examined)?;
-            findings.weigh(evidence, state, &log.tree, log.checkpoint.as_ref(), &mut log.examined)
-        });
-    let failure = match checked {
+    let mut conclusions = Conclusions::default();
+    let failure = match check_all(export, evidence, &mut log, &mut conclusions) {
         Ok(()) => None,
         Err(Stop::Invalid(failure)) => Some(failure),
         Err(Stop::CannotRun(error)) => return Err(error),
     };
     let valid = failure.is_none();
-    let checks = results(&log.examined, failure);
     let signers = log.state.as_ref().map(|state| evidence.signers(state)).unwrap_or_default();
-    let log::Log { mut state, mut history, digest, checkpoint, .. } = log;
-    if let Some(at) = at.filter(|_| valid) {
-        ensure!(
-            (at as usize) < history.len(),
-            "there is no event {at}: the log has events 0 to {}",
-            history.len().saturating_sub(1)
-        );
-        let mut earlier = log::Log::default();
-        earlier.read(&export, Some(at))?;
-        (state, history) = (earlier.state, earlier.history);
-    }
-    let status = state.as_ref().filter(|_| valid).map(State::status);
-    let evidence::Findings { established, not_established } = findings;
     let at = at.filter(|_| valid);
+    if let Some(at) = at {
+        let last = log.history.len().saturating_sub(1);
+        ensure!(at as usize <= last, "there is no event {at}: the log has events 0 to {last}");
+        let mut earlier = log::Log::default();
+        earlier.read(export, Some(at))?;
+        log.state = earlier.state;
+        log.history = earlier.history;
+    }
     Ok(Replay {
         valid,
-        status,
-        checks,
+        status: log.state.as_ref().filter(|_| valid).map(State::status),
+        checks: results(&log.examined, failure),
         signers,
-        established,
-        not_established,
+        established: conclusions.established.iter().map(ToString::to_string).collect(),
+        not_established: conclusions.not_established.iter().map(ToString::to_string).collect(),
         at,
-        state,
-        history,
-        log_digest: digest,
-        checkpoint,
+        state: log.state,
+        history: log.history,
+        log_digest: log.digest,
+        checkpoint: log.checkpoint,
     })
 }
 
+/// The checks, in the order that the specification gives them.
+fn check_all(
+    export: &dyn Source,
+    evidence: &Evidence,
+    log: &mut log::Log,
+    conclusions: &mut Conclusions,
+) -> Result<(), Stop> {
+    log.read(export, None)?;
+    log.check_checkpoint(export)?;
+    let (Some(state), Some(checkpoint)) = (&log.state, &log.checkpoint) else { return Ok(()) };
+    files::check(export, state, &mut log.examined)?;
+    Weighing { evidence, state, tree: &log.tree, checkpoint, conclusions }.check(&mut log.examined)
+}
+
 fn results(examined: &Examined, failure: Option<Failure>) -> Vec<CheckResult> {
-    let result = |&check: &Check| {
+    let result = |&(check, name, item): &(Check, &str, &str)| {
         // The checks of the log go line by line together, so a failure of one cuts them all short.
         let (result, message) = match &failure {
             Some(failure) if failure.check == check => {
-                (CheckOutcome::Failed, Some(failure.message.clone()))
+                (CheckOutcome::Failed, Some(failure.error.to_string()))
             }
             Some(failure) if failure.check < check.max(Check::Checkpoint) => {
                 (CheckOutcome::NotReached, None)
@@ -218,14 +183,14 @@ fn results(examined: &Examined, failure: Option<Failure>) -> Vec<CheckResult> {
         let examined = examined.0.get(&check).copied().unwrap_or(0);
         CheckResult {
             number: check as u8,
-            name: check.name().into(),
+            name: name.into(),
             examined,
-            item: check.item().into(),
+            item: item.into(),
             result,
             message,
         }
     };
-    Check::ALL.iter().map(result).collect()
+    CHECKS.iter().map(result).collect()
 }
 
 impl Replay {

@@ -7,7 +7,7 @@ use super::repeats::Hashes;
 use crate::audit::{Check, Failure, JurisdictionId, PlannedRace, Publication, Sampling, id_prefix};
 use crate::election::Row;
 use crate::files::style::{self, StyleRow};
-use crate::files::{Export, HashedFile, Populations};
+use crate::files::{HashedFile, Populations, Source};
 use crate::log::action::Publish;
 use crate::risk::{Stream, Ticket};
 
@@ -18,7 +18,11 @@ pub struct Draws<'a> {
     pub rows_before: u32,
 }
 
-pub fn check(export: &Export, publication: &Publication, draws: Option<Draws>) -> Result<(), Stop> {
+pub fn check(
+    export: &dyn Source,
+    publication: &Publication,
+    draws: Option<Draws>,
+) -> Result<(), Stop> {
     let facts = &*publication.facts;
     let path = &facts.style.path;
     let prefix = id_prefix(publication.jurisdiction.as_deref());
@@ -81,7 +85,7 @@ pub fn check(export: &Export, publication: &Publication, draws: Option<Draws>) -
 }
 
 fn scan(
-    export: &Export,
+    export: &dyn Source,
     facts: &Publish,
     visit: impl FnMut(Row, &StyleRow) -> Result<(), String>,
 ) -> Result<u32, Stop> {
@@ -102,7 +106,7 @@ fn identities<'a>(
         .chain(position.map(|at| (&*row.tabulator, &*row.batch, at)))
 }
 
-fn check_repeats(export: &Export, facts: &Publish, hashes: &mut Hashes) -> Result<(), Stop> {
+fn check_repeats(export: &dyn Source, facts: &Publish, hashes: &mut Hashes) -> Result<(), Stop> {
     let suspects = Hashes::drain_repeats(&mut [hashes]);
     let mut first = HashMap::new();
     if suspects.is_empty() {
@@ -143,11 +147,11 @@ impl<'a> Sample<'a> {
         let own = Row(draws.rows_before + 1)..=Row(draws.rows_before + rows);
         let mut stream = sampling.stream()?;
         let mut contests = Vec::new();
-        for audited in &sampling.audited {
-            let drawn = sampling.drawn(Some(audited.number));
+        for planned in &sampling.planned {
+            let drawn = sampling.drawn(Some(planned.number));
             if let Some(&last) = drawn.last() {
                 contests.push((
-                    audited,
+                    planned,
                     stream.ticket(last),
                     drawn.iter().copied().filter(|row| own.contains(row)).collect(),
                 ));
@@ -176,11 +180,11 @@ impl<'a> Sample<'a> {
         let ticket = self.stream.ticket(row);
         if ticket <= latest || found.pieces.is_none() {
             self.populations.each(found, |at| {
-                let (audited, last, drawn) = &mut self.contests[at];
+                let (planned, last, drawn) = &mut self.contests[at];
                 if ticket <= *last && !drawn.remove(&row) {
                     self.failure.get_or_insert(format!(
                         "row {row} was passed over in \"{}\", although its ticket came up",
-                        audited.race.name
+                        planned.race.name
                     ));
                 }
             });
@@ -188,11 +192,11 @@ impl<'a> Sample<'a> {
     }
 
     fn finish(self) -> Result<(), Failure> {
-        let stray = self.contests.iter().find_map(|(audited, _, drawn)| {
+        let stray = self.contests.iter().find_map(|(planned, _, drawn)| {
             Some(format!(
                 "row {} was drawn for \"{}\", but is not among its rows",
                 drawn.iter().min()?,
-                audited.race.name
+                planned.race.name
             ))
         });
         self.failure.or(stray).map_or(Ok(()), |message| Err(Check::DrawnCards.fails(message)))

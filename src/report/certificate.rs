@@ -1,7 +1,7 @@
 //! A form on which a qualified person can declare how an export was checked.
 
-use super::words;
 use crate::replay::Replay;
+use crate::report::sentences;
 use crate::text::plain;
 
 const BLANK: &str = "________________________________________";
@@ -29,7 +29,7 @@ pub fn certificate(replay: &Replay, given: &[String]) -> String {
     let checks = replay
         .checks
         .iter()
-        .map(|c| format!("{:>3}. {}: {}", c.number, c.name, words::check_result(c)));
+        .map(|c| format!("{:>3}. {}: {}", c.number, c.name, sentences::check_result(c)));
     let parts = [
         (
             "The declarant",
@@ -42,7 +42,7 @@ pub fn certificate(replay: &Replay, given: &[String]) -> String {
         ),
         ("What the program was given", items(given)),
         ("The record", record(replay)),
-        ("The process", format!("Program: {}\n\n{METHOD}", words::PROGRAM)),
+        ("The process", format!("Program: {}\n\n{METHOD}", sentences::PROGRAM)),
         ("The checks", checks.collect::<Vec<_>>().join("\n")),
         ("The results", results(replay)),
         (
@@ -114,7 +114,7 @@ fn results(replay: &Replay) -> String {
         });
         return format!(
             "The export is INVALID.\n\n{}",
-            items(failure.iter().map(String::as_str).chain([words::INVALID]))
+            items(failure.iter().map(String::as_str).chain([sentences::INVALID]))
         );
     };
     let standing: Vec<_> =
@@ -126,8 +126,8 @@ fn results(replay: &Replay) -> String {
     format!(
         "The export is valid.{}\n\n{}\n\nEstablished by outside evidence\n{established}\n\nNot \
          established\n{}",
-        words::as_of(replay).map(|warning| format!(" {warning}")).unwrap_or_default(),
+        sentences::as_of(replay).map(|warning| format!(" {warning}")).unwrap_or_default(),
         standing.join("\n"),
-        items(replay.not_established.iter().map(String::as_str).chain(words::LIMITS)),
+        items(replay.not_established.iter().map(String::as_str).chain(sentences::LIMITS)),
     )
 }

@@ -4,8 +4,8 @@ mod certificate;
 mod explain;
 mod html;
 pub(crate) mod page;
+mod sentences;
 mod text;
-pub(crate) mod words;
 
 pub use certificate::certificate;
 pub use explain::explain;

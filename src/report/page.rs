@@ -5,8 +5,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use crate::text::plain;
 
 /// No script runs and nothing is fetched, whatever the page holds.
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri 'none'; form-action \
-     'none'";
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri \
+     'none'; form-action 'none'";
 
 /// A whole page. `style` follows the base style sheet, and `body` goes inside `<main>`, where it
 /// must have one `<h1>`.

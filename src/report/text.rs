@@ -1,9 +1,9 @@
 //! A replay for the terminal.
 
-use super::words;
-use crate::audit::{Standing, Status};
+use crate::audit::Standing;
 use crate::replay::{CheckOutcome, Replay};
 use crate::text::{plain, plural};
+use crate::words::{self, Status};
 
 /// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be
 /// established.
@@ -75,7 +75,7 @@ pub fn standing(status: &Status) -> Vec<String> {
         lines.extend([format!("  {}", contest.detail), format!("  {}", words::basis(contest))]);
     }
     let title = if status.scope.method.is_some() { "Not audited" } else { "Published contests" };
-    let brief = |contest: &&crate::audit::ContestStatus| {
+    let brief = |contest: &&crate::words::ContestStatus| {
         format!("{}: {}", contest.name, contest.outcome.as_ref().unwrap_or(&contest.detail))
     };
     lines.extend(section(title, left_out.iter().map(brief).collect()));

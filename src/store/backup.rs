@@ -12,7 +12,7 @@ use zip::{CompressionMethod, ZipArchive};
 use super::copy::{self, Source};
 use super::folder::{FILES, PRIVATE, PUBLIC};
 use crate::disk::{self, Output, Partial};
-use crate::error::{Error, IoContext as _, Result, ensure};
+use crate::error::{Error, ErrorKind, IoContext as _, Result, ensure};
 use crate::text::plain;
 
 /// scrypt's log₂ N, which takes 256 MiB. It is fixed, so that a slow machine can open what a fast
@@ -77,8 +77,12 @@ pub fn write(dir: &Path, out: &Path, passphrase: &str) -> Result<()> {
 pub fn unpack(file: &Path, passphrase: &str, into: &Path) -> Result<()> {
     let partial = Partial::for_folder(into)?;
     let shown = file.display();
-    let damaged =
-        || Error::new(format!("{shown} is damaged or cut short. Use another copy of the backup."));
+    let damaged = || {
+        Error::of(
+            ErrorKind::Damaged,
+            format!("{shown} is damaged or cut short. Use another copy of the backup."),
+        )
+    };
     let mut identity = scrypt::Identity::new(passphrase.into());
     identity.set_max_work_factor(MAX_WORK_FACTOR);
     ensure!(!file.is_dir(), "{shown} is a folder; expected the file that `soba backup` wrote.");
@@ -94,9 +98,10 @@ pub fn unpack(file: &Path, passphrase: &str, into: &Path) -> Result<()> {
         .map_err(|error| match error {
             DecryptError::DecryptionFailed
             | DecryptError::KeyDecryptionFailed
-            | DecryptError::NoMatchingKeys => Error::new(format!(
-                "that is the wrong passphrase for {shown}. Check Caps Lock and try again."
-            )),
+            | DecryptError::NoMatchingKeys => Error::of(
+                ErrorKind::WrongPassphrase,
+                format!("that is the wrong passphrase for {shown}. Check Caps Lock and try again."),
+            ),
             _ => damaged(),
         })?;
     let mut archive = ZipArchive::new(opened).map_err(|_| damaged())?;

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 
 use super::lines::Lines;
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::log::action::Action;
 use crate::log::{Checkpoint, Digest, HashedLine, LineFault, PublicKey, Tree};
 use crate::text::plural;
 
-const WAY_OUT: &str = "Keep this folder as it is, and bring the audit back from a backup and the newest export with \
-     `soba restore`.";
+const WAY_OUT: &str = "Keep this folder as it is, and bring the audit back from a backup and the \
+     newest export with `soba restore`.";
 
 /// What an audit's first line fixes.
 #[derive(Debug, Clone, Copy)]
@@ -72,6 +72,7 @@ pub fn compare(
     let first = lines.get(0).and_then(|line| HashedLine::vouched_for(line).ok());
     let Some(identity) = first.as_ref().and_then(Identity::of) else {
         bail!(
+            ErrorKind::Damaged,
             "the first event is damaged or missing in both public/log.jsonl and the database. \
              {WAY_OUT}"
         )
@@ -80,12 +81,14 @@ pub fn compare(
     let Some(checkpoint) = checkpoint.filter(|checkpoint| identity.signed(checkpoint)) else {
         ensure!(
             versions.0.range(lines.len()..).next().is_none(),
+            ErrorKind::Damaged,
             "the checkpoint is damaged or missing, and after {held} so is the log. {WAY_OUT}"
         );
         return Ok(History { identity, lines, covered: None });
     };
     let Some(root) = lines.tree().root_at(checkpoint.size) else {
         bail!(
+            ErrorKind::Damaged,
             "events have been lost: the checkpoint covers {}, but public/log.jsonl and the \
              database hold only {held} between them. {WAY_OUT}",
             checkpoint.size
@@ -93,6 +96,7 @@ pub fn compare(
     };
     ensure!(
         root == checkpoint.root,
+        ErrorKind::Damaged,
         "the events in this folder are not those that its checkpoint covers. {WAY_OUT}"
     );
     Ok(History { identity, lines, covered: usize::try_from(checkpoint.size).ok() })
@@ -135,6 +139,7 @@ impl<'a> Versions<'a> {
                 HashedLine::vouched_for(chosen).is_ok_and(|chosen| chosen.id == rival.id);
             ensure!(
                 same_event && self.following(index + 1, Some(rival.hash))?.is_empty(),
+                ErrorKind::Damaged,
                 "the two copies of the record have diverged: public/log.jsonl and the database \
                  hold different signed histories from line {} on. Files of two audit folders may \
                  have been mixed. {WAY_OUT}",
@@ -153,7 +158,7 @@ impl<'a> Versions<'a> {
         let check = |line| match HashedLine::verified(line) {
             Ok(entry) if entry.line.prev == prev => Some(Ok((line, entry))),
             Err(newer @ LineFault::Newer(..)) => {
-                Some(Err(Error::new(format!("line {}: {newer}", index + 1))))
+                Some(Err(Error::from(newer).at(format_args!("line {}", index + 1))))
             }
             _ => None,
         };

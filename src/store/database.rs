@@ -53,9 +53,13 @@ impl Database {
             let compare = move |db: &sled::Db| {
                 let mut rows = db.range(keys);
                 let line = |index| lines.get(index as usize).unwrap_or_default();
-                let same = indexes.flat_map(|index| codec::records(index, line(index))).all(|expected| {
-                    matches!(rows.next(), Some(Ok((key, value))) if codec::decode(&key, &value) == Some(expected))
-                });
+                let same =
+                    indexes.flat_map(|index| codec::records(index, line(index))).all(|expected| {
+                        let row = rows.next().and_then(Result::ok);
+                        row.is_some_and(|(key, value)| {
+                            codec::decode(&key, &value) == Some(expected)
+                        })
+                    });
                 Ok(same && rows.next().is_none())
             };
             self.run(0, compare).unwrap_or(false)

@@ -7,7 +7,7 @@ use super::copy::{self, Add, Source};
 use super::folder::{CHECKPOINT, FILES, LOG};
 use super::{Store, staging};
 use crate::disk::{self, Output, Partial};
-use crate::error::{Result, ensure};
+use crate::error::{ErrorKind, Result, ensure};
 use crate::log::action::FileRef;
 
 /// Writes the log, the checkpoint, the files, `README.txt` and `SHA256SUMS` to a new folder, or to
@@ -55,7 +55,7 @@ fn fill(store: &Store, files: &[&FileRef], readme: &str, add: Add) -> Result<()>
     for file in files {
         let path = staging::public_file(&store.public_dir(), &file.path)?;
         let put_back = "Put it back from a backup or an earlier export.";
-        ensure!(path.exists(), "{} is missing. {put_back}", path.display());
+        ensure!(path.exists(), ErrorKind::Damaged, "{} is missing. {put_back}", path.display());
         if !written.contains_key(file.path.as_str()) {
             let source = Source::file(&path)?;
             let bytes = source.bytes;
@@ -63,6 +63,7 @@ fn fill(store: &Store, files: &[&FileRef], readme: &str, add: Add) -> Result<()>
         }
         ensure!(
             written.get(file.path.as_str()) == Some(&(file.sha256, file.bytes)),
+            ErrorKind::Damaged,
             "{} has changed since it was recorded. {put_back}",
             path.display()
         );

@@ -7,10 +7,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
 
-use super::staging;
 use crate::disk::{self, Partial};
 use crate::error::{IoContext as _, Result, bail, ensure};
-use crate::text::plain;
 
 pub const PUBLIC: &str = "public";
 pub const PRIVATE: &str = "private";
@@ -19,10 +17,8 @@ pub const CHECKPOINT: &str = "checkpoint";
 pub const FILES: &str = "files";
 /// In `private/`: the seed of the key that signs checkpoints.
 pub const LEDGER_KEY: &str = "ledger.key";
-const LOCK: &str = "lock";
-const STAGING: &str = "staging";
-/// What a file browser leaves in a folder that its user sees as empty.
-const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
+pub const LOCK: &str = "lock";
+pub const STAGING: &str = "staging";
 const QUIET_WAIT: Duration = Duration::from_secs(2);
 
 #[derive(Debug, Clone)]
@@ -70,7 +66,7 @@ impl Folder {
             .join(format!("{}-{name}", numbers.max().map_or(1, |last: u32| u64::from(last) + 1))))
     }
 
-    fn holds_audit(&self) -> bool {
+    pub fn holds_audit(&self) -> bool {
         self.log().exists() || self.checkpoint().exists() || self.ledger().join("conf").exists()
     }
 
@@ -91,31 +87,6 @@ impl Folder {
             "there is no folder {dir}. Check --audit, or start an audit with `soba init`."
         );
         bail!("{dir} holds no audit. Check --audit, or start an audit with `soba init`.")
-    }
-
-    /// Accepts only what a creation that was cut off can leave.
-    pub fn expect_unused(&self) -> Result<()> {
-        let dir = self.0.display();
-        ensure!(
-            !self.holds_audit(),
-            "{dir} already holds an audit. Name a new folder for a new one."
-        );
-        ensure!(!self.0.is_file(), "{dir} is a file. Name a new folder for the audit.");
-        for name in disk::names_in(&self.0)? {
-            let ours = match name.as_str() {
-                LOCK => true,
-                STAGING => disk::names_in(&self.staging())?
-                    .iter()
-                    .all(|name| staging::is_left_by_creation(name)),
-                name => LITTER.contains(&name),
-            };
-            ensure!(
-                ours,
-                "{dir} is not empty: it holds \"{}\". Name a new folder for the audit.",
-                plain(&name)
-            );
-        }
-        Ok(())
     }
 
     /// Waits for the lock, which lasts until the file is closed or the process ends.

@@ -8,7 +8,7 @@ use ssh_key::{LineEnding, PrivateKey};
 use zeroize::Zeroizing;
 
 use crate::disk;
-use crate::error::{Error, Result, bail, ensure};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
 use crate::log::{PublicKey, SigningKey};
 
 const MAX_KEY_FILE_BYTES: u64 = 64 << 10;
@@ -59,7 +59,10 @@ pub fn load(
         "{shown} is not a private key in OpenSSH's format. {MAKE_ONE}"
     );
     let damaged = || {
-        Error::new(format!("{shown} is damaged, or is not an Ed25519 key. Use another copy of it."))
+        Error::of(
+            ErrorKind::Damaged,
+            format!("{shown} is damaged, or is not an Ed25519 key. Use another copy of it."),
+        )
     };
     let mut key = PrivateKey::from_openssh(text.as_bytes()).map_err(|_| damaged())?;
     let Some(&Ed25519PublicKey(public)) = key.public_key().key_data().ed25519() else {
@@ -70,9 +73,10 @@ pub fn load(
     };
     if key.is_encrypted() {
         let wrong = |_| {
-            Error::new(format!(
-                "that is the wrong passphrase for {shown}. Check Caps Lock and try again."
-            ))
+            Error::of(
+                ErrorKind::WrongPassphrase,
+                format!("that is the wrong passphrase for {shown}. Check Caps Lock and try again."),
+            )
         };
         key = key.decrypt(passphrase()?.as_bytes()).map_err(wrong)?;
     }

@@ -7,6 +7,7 @@ pub mod backup;
 mod codec;
 mod compare;
 mod copy;
+mod create;
 mod database;
 pub mod export;
 mod folder;
@@ -24,16 +25,14 @@ use std::path::{Path, PathBuf};
 
 use compare::Identity;
 use database::Database;
-use folder::{CHECKPOINT, FILES, Folder, LEDGER_KEY, LOG};
+use folder::Folder;
 use lines::Lines;
 use staging::Pending;
 pub use staging::{StagedFile, Staging};
 
-use crate::disk::{self, Output, Partial};
-use crate::error::{Error, IoContext as _, Result, bail, ensure};
-use crate::log::{
-    Checkpoint, Digest, HashedLine, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree,
-};
+use crate::disk::{self, Output};
+use crate::error::{Error, ErrorKind, IoContext as _, Result, bail, ensure};
+use crate::log::{Checkpoint, Digest, MAX_LINE_BYTES, MAX_LINES, MAX_LOG_BYTES, SigningKey, Tree};
 use crate::text::thousands;
 
 /// An open audit folder. It holds the lock until it is dropped.
@@ -52,39 +51,6 @@ pub struct Store {
 }
 
 impl Store {
-    /// Starts an audit in a new or empty folder. If cut off, it leaves a whole audit or room for
-    /// another try.
-    pub fn create(dir: &Path, ledger: &SigningKey, first_line: &[u8]) -> Result<Self> {
-        let identity = HashedLine::verified(first_line).ok().as_ref().and_then(Identity::of);
-        let Some(identity) = identity.filter(|identity| identity.ledger_key == ledger.public())
-        else {
-            bail!("the first line does not start an audit under this ledger key.")
-        };
-        let folder = Folder(dir.into());
-        folder.expect_unused()?;
-        disk::create_dirs(dir, false)?;
-        let lock = folder.lock()?;
-        // A rival may have held the lock first.
-        folder.expect_unused()?;
-        disk::remove(&folder.staging())?;
-
-        let staged = Staging::new(&folder)?;
-        staged.keep_private(LEDGER_KEY, ledger.seed())?;
-        staged.bind(&folder, 0..1, identity.audit)?;
-        let public = Partial::within(&folder.staging(), &folder.public())?;
-        let checkpoint = Checkpoint::sign(&identity.audit, 1, Tree::leaf_hash(first_line), ledger);
-        disk::create_dirs(&public.path().join(FILES), false)?;
-        disk::write_synced(&public.path().join(LOG), &[first_line, b"\n"].concat(), false)?;
-        disk::write_synced(&public.path().join(CHECKPOINT), &checkpoint.to_bytes(), false)?;
-        disk::sync_dir(public.path())?;
-        // With this rename the audit exists. Recovery puts the key in place and builds the
-        // database.
-        disk::rename(public.path(), &folder.public())?;
-        let store =
-            disk::sync_dir(dir).and_then(|()| recover::open(folder, lock)).map_err(recorded)?;
-        Ok(Self { notices: Vec::new(), ..store })
-    }
-
     /// Waits for the lock, compares the two copies, and repairs what can be repaired.
     ///
     /// Every line is then covered by the store's own checkpoint, or has passed the checks of
@@ -153,7 +119,7 @@ impl Store {
         self.write_log(&lines, pending.as_ref())?;
         self.complete(first, pending.as_ref(), &ledger).map_err(|error| {
             self.ready = false;
-            recorded(error)
+            recorded(self.len() - 1, &error)
         })
     }
 
@@ -177,6 +143,7 @@ impl Store {
         if touched && disk::truncate(&path, length).is_err() {
             self.ready = false;
             bail!(
+                ErrorKind::MaybeRecorded,
                 "{error}\nThe event may have reached the log. Look at `soba log` before you \
                  repeat the command."
             );
@@ -205,6 +172,7 @@ impl Store {
     fn expect_ready(&self) -> Result<()> {
         ensure!(
             self.ready,
+            ErrorKind::Damaged,
             "an earlier write to {} failed. Run `soba status` to repair it.",
             self.dir().display()
         );
@@ -226,11 +194,12 @@ fn sign(identity: &Identity, tree: &Tree, ledger: &SigningKey) -> Result<Checkpo
     Ok(Checkpoint::sign(&identity.audit, tree.len(), root, ledger))
 }
 
-fn recorded(error: Error) -> Error {
-    Error::new(format!(
+fn recorded(event: usize, error: &Error) -> Error {
+    let found = format!(
         "the event is recorded and must not be repeated, but a later step failed: {error}\nOnce \
          that is put right, `soba status` completes it."
-    ))
+    );
+    Error::of(ErrorKind::Recorded { event: event as u32 }, found)
 }
 
 /// Refuses lines that a verifier would not read.

@@ -7,7 +7,7 @@ use zeroize::Zeroizing;
 use super::compare::Identity;
 use super::folder::{LEDGER_KEY, PRIVATE};
 use crate::disk;
-use crate::error::{Error, Result, ensure};
+use crate::error::{Error, ErrorKind, Result, ensure};
 use crate::log::SigningKey;
 use crate::text::plain;
 
@@ -36,7 +36,7 @@ pub(super) fn ledger_key(dir: &Path, identity: &Identity) -> Result<SigningKey> 
     let key = read(dir, LEDGER_KEY)?
         .and_then(|seed| Some(SigningKey::from_seed(seed.as_slice().try_into().ok()?)));
     key.filter(|key| key.public() == identity.ledger_key).ok_or_else(|| {
-        Error::new(format!(
+        Error::of(ErrorKind::Damaged, format!(
             "{} is missing, damaged or another audit's, so no checkpoint can be signed. Bring the \
              audit back from a backup with `soba restore`.",
             dir.join(PRIVATE).join(LEDGER_KEY).display()

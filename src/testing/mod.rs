@@ -1,5 +1,6 @@
 //! What tests share.
 
+mod layout;
 pub mod sample;
 
 use std::path::PathBuf;

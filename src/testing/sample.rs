@@ -1,9 +1,7 @@
 //! Soundly signed and chained lines, for tests that need no audit rule.
 
 use crate::log::action::{Action, FileRef, Init, Member, Note};
-use crate::log::{
-    Basis, Digest, Event, FORMAT_VERSION, Line, PartyId, SignedEvent, SigningKey, Time,
-};
+use crate::log::{Basis, Digest, Event, Line, PartyId, SignedEvent, SigningKey, Time, Version};
 
 pub fn ledger_key() -> SigningKey {
     SigningKey::from_seed(&[1; 32])
@@ -38,8 +36,14 @@ fn after(lines: &[Vec<u8>], action: Action) -> Vec<u8> {
     let audit = lines.first().map(Digest::of);
     let prev = lines.last().map(Digest::of);
     let basis = prev.map(|hash| Basis { index: index - 1, hash });
-    let event =
-        Event { version: FORMAT_VERSION, audit, basis, author: PartyId(1), previous: None, action };
+    let event = Event {
+        version: Version::NEWEST,
+        audit,
+        basis,
+        author: PartyId(1),
+        previous: None,
+        action,
+    };
     Line::new(index, prev, Time::from_unix(0), SignedEvent::new(event, &[official_key()]))
         .to_bytes()
 }

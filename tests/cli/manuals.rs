@@ -55,8 +55,8 @@ fn states() {
         "--audit lost --office again restore north.backup --passphrase-file words",
         "latest export",
     );
-    let early = "--audit state-2.zip --key north-board --passphrase-file words --sign-only early.json \
-         read --file x.csv";
+    let early = "--audit state-2.zip --key north-board --passphrase-file words --sign-only \
+         early.json read --file x.csv";
     scratch.refuses(early, "This export may be old");
     assert!(scratch.soba("--audit state-3.zip status").out.contains("--sign-only FILE read"));
 

@@ -1,12 +1,13 @@
 //! `soba-replay`: checks an audit's export. It uses only the library's public interface.
 
+mod args;
 mod output;
 
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use args::{Args, Request};
 use output::Output;
 use sha2::{Digest as _, Sha256};
 use soba_audit::replay::{Evidence, replay, replay_at};
@@ -14,54 +15,6 @@ use soba_audit::{PublicKey, report};
 
 /// Above the longest line that a log may hold, three times over, as a receipt may need.
 const MAX_EVIDENCE_BYTES: u64 = 256 << 20;
-
-const AFTER_HELP: &str = "\
-Exit codes:
-  0  valid, closed and confirmed
-  3  valid, with any other verdict or still open
-  1  invalid
-  2  could not run
-
-Examples:
-  soba-replay audit-export.zip
-  soba-replay audit-export.zip --trust clerk.pub --checkpoint before-dice --dice 27182818284590452353
-  soba-replay audit-export.zip --report report.html --certificate declaration.txt
-  soba-replay audit-export.zip --explain 1-4-27";
-
-/// Check an election audit from its export alone, and rebuild its verdict.
-#[derive(Parser)]
-#[command(name = "soba-replay", version, after_help = AFTER_HELP)]
-struct Args {
-    /// The export: a folder or a zip
-    path: PathBuf,
-    /// A public key that you know to be its owner's; one of them must have begun the audit
-    #[arg(long, value_name = "FILE.pub")]
-    trust: Vec<PathBuf>,
-    /// A checkpoint or receipt that you kept; the log must extend it
-    #[arg(long, value_name = "FILE")]
-    checkpoint: Vec<PathBuf>,
-    /// The digits that you saw rolled
-    #[arg(long, value_name = "DIGITS")]
-    dice: Option<String>,
-    /// An event that was signed with --sign-only; a closed log must hold it
-    #[arg(long, value_name = "FILE")]
-    signed: Vec<PathBuf>,
-    /// Give the state as of event N, counted from 0; the whole export is still checked
-    #[arg(long, value_name = "N")]
-    at: Option<u32>,
-    /// Write a report that opens in any browser and prints; it must lie outside the export
-    #[arg(long, value_name = "FILE.html")]
-    report: Option<PathBuf>,
-    /// Write an unsigned form on which to declare how the export was checked
-    #[arg(long, value_name = "FILE")]
-    certificate: Option<PathBuf>,
-    /// Trace one drawn card from the seed to its effect on P, with commands that repeat each step
-    #[arg(long, value_name = "BALLOT_ID", conflicts_with = "json")]
-    explain: Option<String>,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-}
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
@@ -157,16 +110,26 @@ fn run(args: &Args) -> Result<u8> {
     if let Some(form) = form {
         form.write(&report::certificate(&replay, &[export(&args.path)?, given].concat()))?;
     }
-    match io::stdout().write_all(output.as_bytes()) {
+    print(&output)?;
+    Ok(replay.exit_code())
+}
+
+/// A reader that has gone away, as `head` does, is no error.
+fn print(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(format!("cannot print: {error}").into())
         }
-        _ => Ok(replay.exit_code()),
+        _ => Ok(()),
     }
 }
 
 fn main() -> ExitCode {
-    ExitCode::from(run(&Args::parse()).unwrap_or_else(|error| {
+    let done = args::parse().and_then(|request| match request {
+        Request::Check(args) => run(&args),
+        Request::Print(text) => print(text).map(|()| 0),
+    });
+    ExitCode::from(done.unwrap_or_else(|error| {
         _ = writeln!(io::stderr(), "soba-replay: {}", report::plain(&error.to_string()));
         2
     }))

@@ -41,7 +41,7 @@ impl Population {
             groups.iter().map(|group| (group.published.clone(), group.rows)).collect();
         let outcome = Outcome::of_tally(contest, &tally);
         let claims = match outcome.winners[..] {
-            [winner] if contest.is_ranked() => {
+            [winner] if contest.is_counted_in_rounds() => {
                 runoff::search(contest, &tally, winner).unwrap_or_default()
             }
             _ => outcome.claims(contest),

@@ -1,40 +1,46 @@
-//! The compliance audit, on which everything else rests.
+//! Check 7: the compliance audit, on which everything else rests.
 
 use super::{Submission, check_exhibits, check_reason};
-use crate::audit::{JurisdictionId, RemarkKind, State};
+use crate::advice::{NextStep, Remedy};
+use crate::audit::{JurisdictionId, Noteworthy, State};
 use crate::error::{Result, ensure};
 use crate::log::action::{Accounting, Attest};
 
-/// The ways in which the figures given do not add up, for a publication of `rows` cards.
-pub fn accounting_gaps(figures: &Accounting, rows: u32) -> Vec<String> {
-    let wide = |figure: Option<u32>| figure.map(u64::from);
-    let cast = u64::from(figures.cards_cast.unwrap_or(rows));
+/// A way in which the figures of the ballot accounting do not add up.
+#[derive(Debug, Clone, Copy)]
+pub enum AccountingGap {
+    Published { cast: u64, rows: u32 },
+    Issued { issued: u64, cast: u64, spoiled: u64, unused: u64 },
+    Voters { voters: u64, each: u64, cast: u64 },
+    Seals { checked: u64, intact: u64 },
+}
+
+/// The gaps in the figures given, for a publication of `rows` cards.
+pub fn accounting_gaps(figures: &Accounting, rows: u32) -> Vec<AccountingGap> {
+    let or = |figure: Option<u32>, default: u32| u64::from(figure.unwrap_or(default));
+    let cast = or(figures.cards_cast, rows);
+    let spoiled = or(figures.cards_spoiled, 0);
+    let unused = or(figures.cards_unused, 0);
+    let each = or(figures.cards_per_voter, 1);
+    let checked = or(figures.seals_checked, 0);
+    let intact = or(figures.seals_intact, 0);
+
     let mut gaps = Vec::new();
     if cast != u64::from(rows) {
-        gaps.push(format!("{cast} cards were cast, but {rows} are published"));
+        gaps.push(AccountingGap::Published { cast, rows });
     }
-    let spoiled = wide(figures.cards_spoiled).unwrap_or(0);
-    let unused = wide(figures.cards_unused).unwrap_or(0);
-    if let Some(issued) =
-        wide(figures.cards_issued).filter(|&issued| issued != cast + spoiled + unused)
+    if let Some(issued) = figures.cards_issued.map(u64::from)
+        && issued != cast + spoiled + unused
     {
-        gaps.push(format!(
-            "{issued} cards were issued, but {cast} cast + {spoiled} spoiled + {unused} unused = \
-             {}",
-            cast + spoiled + unused
-        ));
+        gaps.push(AccountingGap::Issued { issued, cast, spoiled, unused });
     }
-    let each = wide(figures.cards_per_voter).unwrap_or(1);
-    if let Some(voters) = wide(figures.voters).filter(|voters| voters * each != cast) {
-        gaps.push(format!(
-            "{voters} voters × {each} = {} cards, but {cast} were cast",
-            voters * each
-        ));
+    if let Some(voters) = figures.voters.map(u64::from)
+        && voters * each != cast
+    {
+        gaps.push(AccountingGap::Voters { voters, each, cast });
     }
-    let [checked, intact] =
-        [figures.seals_checked, figures.seals_intact].map(|seals| seals.unwrap_or(0));
     if checked != intact {
-        gaps.push(format!("{checked} seals were checked, and {intact} were intact"));
+        gaps.push(AccountingGap::Seals { checked, intact });
     }
     gaps
 }
@@ -45,7 +51,8 @@ pub fn check(submission: &Submission, attest: &Attest) -> Result<()> {
         Some(publication) => submission.has_seen(publication.line, "the publication")?,
         None => ensure!(
             !attest.passed,
-            "{} has published nothing to attest. Run `soba publish` first.",
+            Remedy::First(NextStep::Publish),
+            "{} has published nothing to attest",
             jurisdiction.label()
         ),
     }
@@ -60,8 +67,9 @@ pub fn check(submission: &Submission, attest: &Attest) -> Result<()> {
         let gaps = accounting_gaps(&attest.accounting, jurisdiction.rows());
         ensure!(
             gaps.is_empty() || attest.explanation.is_some(),
-            "the figures do not add up: {}. Correct them, or say why with --explanation TEXT.",
-            gaps.join("; ")
+            Remedy::CorrectOrExplain,
+            "the figures do not add up: {}",
+            gaps.iter().map(ToString::to_string).collect::<Vec<_>>().join("; ")
         );
     }
     Ok(())
@@ -70,32 +78,19 @@ pub fn check(submission: &Submission, attest: &Attest) -> Result<()> {
 pub fn record(state: &mut State, id: JurisdictionId, attest: &Attest) {
     let line = state.lines();
     let jurisdiction = state.jurisdiction(id);
-    let who = jurisdiction.label().to_owned();
+    let by = jurisdiction.label().to_owned();
     let gaps = accounting_gaps(&attest.accounting, jurisdiction.rows());
     if !attest.passed {
-        state.remark(
-            RemarkKind::FailedAttestation,
-            format!("the compliance audit of {who} FAILED: {}", attest.statement),
-        );
-    } else if jurisdiction.failed() {
-        state.remark(
-            RemarkKind::Replacement,
-            format!("{who} passed a compliance audit that it had failed"),
-        );
-    }
-    if let Some(explanation) =
-        attest.explanation.as_ref().filter(|_| attest.passed && !gaps.is_empty())
-    {
-        state.remark(
-            RemarkKind::AcceptedRisk,
-            format!(
-                "{who} passed its compliance audit although {}: {explanation}",
-                gaps.join("; ")
-            ),
-        );
+        state.point_out(Noteworthy::AttestationFailed { by, statement: attest.statement.clone() });
+    } else {
+        if jurisdiction.failed() {
+            state.point_out(Noteworthy::PassedAfterFailing { by: by.clone() });
+        }
+        if let Some(explanation) = attest.explanation.clone().filter(|_| !gaps.is_empty()) {
+            state.point_out(Noteworthy::PassedWithGaps { by, gaps, explanation });
+        }
     }
     if let Some(jurisdiction) = state.jurisdictions.get_mut(id.0) {
         jurisdiction.attestation = Some((line, attest.clone()));
     }
-    state.sampling.iter_mut().for_each(|sampling| sampling.rescore());
 }

@@ -1,15 +1,16 @@
-//! Ordering a hand count, entering its totals, and ending it short.
+//! Check 13: ordering a hand count, entering its totals, and ending it short.
 
 use std::collections::HashSet;
 
 use super::{Submission, check_name, check_reason};
+use crate::advice::{NextStep, Remedy};
 use crate::audit::count::Round;
-use crate::audit::{HandCount, JurisdictionId, Race, RemarkKind, Settled, State};
-use crate::election::{Choice, MAX_CHOICES, Rule};
+use crate::audit::{HandCount, JurisdictionId, Noteworthy, Race, Settled, State};
+use crate::election::{Choice, Contest, MAX_CHOICES, Outcome};
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
 use crate::log::action::{EndCount, OrderCount, Totals};
-use crate::text::{listed, plural, shell_word};
+use crate::text::{listed, plural};
 
 pub fn check_order(
     submission: &Submission,
@@ -27,17 +28,13 @@ pub fn record_order(state: &mut State, OrderCount { contest, reason }: &OrderCou
     let count =
         HandCount { line: state.lines(), reason: reason.clone(), ended: None, rounds: Vec::new() };
     state.counts.insert(contest.clone(), count);
-    state.sampling.iter_mut().for_each(|sampling| sampling.rescore());
 }
 
 fn open_count<'a>(submission: &Submission<'a>, name: &str) -> Result<(&'a Race, &'a HandCount)> {
     let race = submission.state.race(name)?;
     let Some(count) = submission.state.counts.get(name) else {
-        bail!(
-            "no hand count of \"{name}\" has been ordered. An official runs `soba hand-count \
-             order {}` first.",
-            shell_word(name)
-        )
+        let order = NextStep::OrderCount { contest: name.into() };
+        bail!(Remedy::First(order), "no hand count of \"{name}\" has been ordered")
     };
     ensure!(count.ended.is_none(), "the hand count of \"{name}\" has been ended");
     submission.has_seen(count.line, "the order")?;
@@ -163,12 +160,10 @@ fn check_batches(
     match (entered, &totals.amends) {
         (None, None) => Ok(()),
         (None, Some(_)) => {
-            bail!("these batches have no totals to amend. Enter them without --amend.")
+            bail!(Remedy::EnterWithoutAmending, "these batches have no totals to amend")
         }
         (Some((batch, _)), None) => {
-            bail!(
-                "batch {batch} has already been counted. To correct its totals, use --amend REASON."
-            )
+            bail!(Remedy::Amend, "batch {batch} has already been counted")
         }
         (Some((_, earlier)), Some(_)) => {
             let same = earlier.batches.iter().collect::<HashSet<_>>() == named;
@@ -183,9 +178,8 @@ fn check_batches(
 }
 
 fn check_write_ins(race: &Race, round: &Round, totals: &Totals) -> Result<()> {
-    let plurality = matches!(race.contest.rule, Rule::Plurality { .. });
     ensure!(
-        plurality || totals.write_ins.is_empty(),
+        race.contest.takes_named_write_ins() || totals.write_ins.is_empty(),
         "write-ins are counted by name only where most votes win"
     );
     ensure!(
@@ -235,22 +229,22 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
         );
     }
     if let Some(exposure) = totals.exposure().filter(|_| totals.privacy_risk.is_none()) {
-        bail!(
-            "these totals would expose votes: {exposure}. Pool them with more batches or, if none \
-             is left, use --accept-privacy-risk REASON."
-        );
+        bail!(Remedy::PoolOrAcceptRisk, "these totals would expose votes: {exposure}");
     }
     Ok(())
 }
 
-/// The outcome on which a count has settled, in words.
-fn settled_on(state: &State, name: &str) -> Option<String> {
-    let counted = state.counted(state.race(name).ok()?)?;
-    if let Settled::Outcome(outcome) = counted.settled {
-        Some(outcome.describe(&counted.contest))
-    } else {
-        None
-    }
+/// The outcome on which a count has settled, with the choices that it is among.
+fn settled_on(state: &State, name: &str) -> Option<(Contest, Outcome)> {
+    let result = state.count_result(state.race(name).ok()?)?;
+    let outcome = result.outcome()?.clone();
+    Some((result.contest, outcome))
+}
+
+/// Named write-ins shift the choices' numbers, so outcomes are compared by name.
+fn by_name((contest, outcome): &(Contest, Outcome)) -> [Vec<&str>; 2] {
+    [&outcome.winners, &outcome.tied]
+        .map(|choices| choices.iter().map(|&choice| contest.name_of(choice)).collect())
 }
 
 pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, totals: &Totals) {
@@ -266,29 +260,24 @@ pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, tota
     }
     count.rounds.last_mut().into_iter().for_each(|round| round.enter(id, totals, held));
     if let (Some(choice), Ok(race)) = (lost_tie, state.race(name)) {
-        let who = race.contest.name_of(choice);
-        state.remark(
-            RemarkKind::HandCount,
-            format!("in \"{name}\", {who} went out on a tie, which the law must have broken"),
-        );
+        let loser = race.contest.name_of(choice).to_owned();
+        state.point_out(Noteworthy::TieBroken { contest: name.clone(), loser });
     }
-    if let Some(reason) = &totals.amends {
-        let overturned = before.filter(|before| Some(before) != settled_on(state, name).as_ref());
-        let effect = overturned
-            .map(|before| format!(", WHICH OVERTURNS the count's result that {before}"))
-            .unwrap_or_default();
-        let who = state.parties.name_of(board);
-        let batches = listed(&totals.batches);
-        state.remark(
-            RemarkKind::Amendment,
-            format!("{who} replaced the totals of \"{name}\" in {batches}{effect}: {reason}"),
-        );
+    if let Some(reason) = totals.amends.clone() {
+        let after = settled_on(state, name);
+        let overturned =
+            before.filter(|before| Some(by_name(before)) != after.as_ref().map(by_name));
+        let batches = totals.batches.clone();
+        state.point_out(Noteworthy::TotalsReplaced {
+            board,
+            contest: name.clone(),
+            batches,
+            reason,
+            overturned,
+        });
     }
-    if let Some(reason) = &totals.privacy_risk {
-        state.remark(
-            RemarkKind::AcceptedRisk,
-            format!("totals of \"{name}\" were entered despite the privacy test: {reason}"),
-        );
+    if let Some(reason) = totals.privacy_risk.clone() {
+        state.point_out(Noteworthy::TotalsPrivacyRisk { contest: name.clone(), reason });
     }
 }
 
@@ -303,8 +292,5 @@ pub fn check_end(submission: &Submission, EndCount { contest, reason }: &EndCoun
 
 pub fn record_end(state: &mut State, EndCount { contest, reason }: &EndCount) {
     state.counts.entry(contest.clone()).and_modify(|count| count.ended = Some(reason.clone()));
-    state.remark(
-        RemarkKind::HandCount,
-        format!("the hand count of \"{contest}\" was ended before it was complete: {reason}"),
-    );
+    state.point_out(Noteworthy::CountEnded { contest: contest.clone(), reason: reason.clone() });
 }

@@ -1,9 +1,10 @@
-//! Draws. What only the style file can show, that no row with an earlier ticket was passed over, is
-//! left to replay.
+//! Check 10: draws. What only the style file can show, that no row with an earlier ticket was
+//! passed over, is left to replay.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Submission;
+use crate::advice::{NextStep, Remedy};
 use crate::audit::{Card, Sampling, Standing, State};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
@@ -17,7 +18,7 @@ pub fn check(submission: &Submission, draw: &Draw) -> Result<()> {
     let state = submission.state;
     let sampling = submission.sampling()?;
     let (Some((dice, _)), Some(mut stream)) = (&sampling.dice, sampling.stream()) else {
-        bail!("the dice have not been rolled. Run `soba seed dice DIGITS` first.")
+        bail!(Remedy::First(NextStep::RollDice), "the dice have not been rolled")
     };
     submission.has_seen(*dice, "the dice")?;
     let draws: usize = sampling
@@ -44,8 +45,9 @@ pub fn check(submission: &Submission, draw: &Draw) -> Result<()> {
         ensure!(state.jurisdiction_of_row(card.row).is_some(), "there is no row {}", card.row);
     }
     for Sample { contest, rows } in &draw.samples {
+        let standing = state.progress(*contest).map(|it| sampling.standing(*contest, &it));
         ensure!(
-            state.sample_standing(*contest) == Some(Standing::InProgress),
+            standing == Some(Standing::InProgress),
             "it draws for a sample that is not in progress"
         );
         let drawn = sampling.drawn(*contest);
@@ -115,7 +117,10 @@ pub fn record(state: &mut State, draw: &Draw) {
         ))
     };
     let cards: Vec<_> = draw.cards.iter().filter_map(card).collect();
+    let scored = |sample: &Sample| Some((sample.contest, state.progress(sample.contest)?));
+    let scored: Vec<_> = draw.samples.iter().filter_map(scored).collect();
     let Some(sampling) = &mut state.sampling else { return };
+    sampling.scored_before.extend(scored);
     sampling.rounds += 1;
     sampling.cards.extend(cards);
     for Sample { contest, rows } in &draw.samples {

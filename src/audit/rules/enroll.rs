@@ -1,7 +1,8 @@
-//! Beginning an audit, enrolling parties, and revoking keys.
+//! Check 4: beginning an audit, enrolling parties, and revoking keys.
 
 use super::{Submission, check_name, check_reason};
-use crate::audit::{Jurisdiction, RemarkKind, State};
+use crate::advice::Remedy;
+use crate::audit::{Jurisdiction, Noteworthy, State};
 use crate::election::Decimal;
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Action, Enroll, Init, Revoke, Role};
@@ -17,7 +18,8 @@ pub fn check_init(line: &Line) -> Result<(&Init, Enroll)> {
     check_name("the official's name", &init.official.name)?;
     ensure!(
         init.official.key.is_sound() && init.ledger_key.is_sound(),
-        "a key is weak or malformed; make one with `soba keygen`"
+        Remedy::MakeKey,
+        "a key is weak or malformed"
     );
     let own = line.event.author == PartyId(1)
         && line.signatures.iter().all(|signature| signature.key == init.official.key);
@@ -54,10 +56,7 @@ pub fn check(submission: &Submission, enroll: &Enroll) -> Result<()> {
     for (at, member) in members.iter().enumerate() {
         let fingerprint = member.key.fingerprint();
         check_name("a member's name", &member.name)?;
-        ensure!(
-            member.key.is_sound(),
-            "key {fingerprint} is weak or malformed; make one with `soba keygen`"
-        );
+        ensure!(member.key.is_sound(), Remedy::MakeKey, "key {fingerprint} is weak or malformed");
         ensure!(
             members[..at].iter().all(|other| other.key != member.key),
             "key {fingerprint} is given twice"
@@ -111,11 +110,8 @@ pub fn record(state: &mut State, enroll: &Enroll) {
             .push(Jurisdiction { name: enroll.jurisdiction.clone(), ..Jurisdiction::default() });
     }
     if state.dice_rolled() || !state.counts.is_empty() {
-        let after = if state.dice_rolled() { "the dice" } else { "a hand count was ordered" };
-        state.remark(
-            RemarkKind::Key,
-            format!("{} was enrolled as {} after {after}", enroll.name, enroll.role),
-        );
+        let Enroll { name, role, .. } = enroll.clone();
+        state.point_out(Noteworthy::EnrolledLate { name, role, after_dice: state.dice_rolled() });
     }
     state.parties.enroll(enroll);
 }
@@ -137,10 +133,6 @@ pub fn check_revoke(submission: &Submission, Revoke { key, reason }: &Revoke) ->
 }
 
 pub fn record_revoke(state: &mut State, Revoke { key, reason }: &Revoke) {
-    let owner = state.parties.owner(key).map_or("", |party| &party.name);
-    state.remark(
-        RemarkKind::Key,
-        format!("key {} of {owner} was revoked: {reason}", key.fingerprint()),
-    );
+    state.point_out(Noteworthy::Revoked { key: *key, reason: reason.clone() });
     state.parties.revoke(*key);
 }

@@ -89,17 +89,17 @@ fn total(products: impl Iterator<Item = (usize, usize)>) -> u64 {
 }
 
 fn plan_work(state: &State, plan: &Plan) -> u64 {
-    total(plan.contests.iter().filter_map(|planned| {
-        Some((planned.assertions.len(), state.merged().named(&planned.name)?.tally.iter().len()))
+    total(plan.contests.iter().filter_map(|stated| {
+        Some((stated.assertions.len(), state.all_races().named(&stated.name)?.tally.iter().len()))
     }))
 }
 
 /// Earlier draws count again, since an amendment or a hand count has them scored afresh.
 fn draw_work(sampling: &Sampling, draw: &Draw) -> u64 {
-    let all: usize = sampling.audited.iter().map(|audited| audited.assertions.len()).sum();
+    let all: usize = sampling.planned.iter().map(|planned| planned.assertions.len()).sum();
     let assertions = |sample: SampleId| {
         sample.map_or(all, |number| {
-            sampling.contest(number).map_or(0, |audited| audited.assertions.len())
+            sampling.contest(number).map_or(0, |planned| planned.assertions.len())
         })
     };
     let rows = |sample: &crate::log::action::Sample| {

@@ -4,6 +4,7 @@ mod attest;
 mod count;
 mod draw;
 mod enroll;
+mod fields;
 mod limits;
 mod note;
 mod plan;
@@ -12,125 +13,25 @@ mod read;
 mod reveal;
 mod seed;
 mod signer;
+mod submission;
+#[cfg(feature = "official")]
+mod unsigned;
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::OnceLock;
 
-pub use attest::accounting_gaps;
+pub use attest::{AccountingGap, accounting_gaps};
+use fields::{check_exhibits, check_name, check_path, check_reason};
 pub(super) use limits::Usage;
-pub use publish::id_prefix;
+use submission::Submission;
 
 use super::parties::Parties;
-use super::{Check, Ending, Failure, Jurisdiction, JurisdictionId, Party, Sampling, State};
-use crate::error::{Error, Result, bail, ensure};
-use crate::log::action::{Action, FileRef};
-use crate::log::{Event, HashedLine, KeySignature, Line};
-use crate::text::plural;
-
-const MAX_NAME_BYTES: usize = 1000;
-const MAX_EXHIBIT_BYTES: u64 = 1 << 30;
-const MAX_EXHIBITS: usize = 100;
-
-/// An event under examination.
-struct Submission<'a> {
-    state: &'a State,
-    author: &'a Party,
-    /// The index of the last line that the author saw.
-    basis: u32,
-}
-
-impl<'a> Submission<'a> {
-    fn has_seen(&self, line: u32, what: &str) -> Result<()> {
-        ensure!(
-            self.basis >= line,
-            "it was signed without sight of {what} (event {line}). Sign it again against a newer \
-             export."
-        );
-        Ok(())
-    }
-
-    fn before_dice(&self, what: &str) -> Result<()> {
-        ensure!(
-            !self.state.dice_rolled(),
-            "the dice have been rolled, so {what} can no longer change. `soba status` gives the \
-             next step."
-        );
-        Ok(())
-    }
-
-    fn sampling(&self) -> Result<&'a Sampling> {
-        self.state
-            .sampling
-            .as_ref()
-            .ok_or_else(|| Error::new("there is no plan yet. `soba status` gives the next step."))
-    }
-
-    fn jurisdiction(&self) -> Result<(JurisdictionId, &'a Jurisdiction)> {
-        self.state.jurisdiction_of(self.author).map(|id| (id, self.state.jurisdiction(id)))
-    }
-
-    /// Refuses another jurisdiction's card.
-    fn holds(&self, card: &super::Card) -> Result<()> {
-        let own = self.jurisdiction()?;
-        let theirs = self.state.jurisdiction(card.jurisdiction).label();
-        let id = &card.drawn.ballot_id;
-        let name = &self.author.name;
-        ensure!(
-            own.0 == card.jurisdiction,
-            "card {id} belongs to {theirs}, and {name} acts only for {}",
-            own.1.label()
-        );
-        Ok(())
-    }
-}
-
-fn check_name(what: &str, name: &str) -> Result<()> {
-    ensure!(
-        (1..=MAX_NAME_BYTES).contains(&name.len()),
-        "{what} must be 1 to {MAX_NAME_BYTES} bytes long"
-    );
-    Ok(())
-}
-
-fn check_reason<'a>(what: &str, text: impl IntoIterator<Item = &'a String>) -> Result<()> {
-    ensure!(
-        text.into_iter().all(|text| !text.is_empty()),
-        "{what} is empty. Say it in a few words."
-    );
-    Ok(())
-}
-
-/// A path that cannot lead out of an export, on any system.
-fn check_path(path: &str) -> Result<()> {
-    let plain = |part: &str| {
-        let allowed =
-            part.bytes().all(|b| matches!(b, b'a'..=b'z' | b'0'..=b'9' | b'.' | b'-' | b'_'));
-        allowed && !part.is_empty() && !part.starts_with('.') && !part.ends_with('.')
-    };
-    let fits = path.len() <= 200 && path.starts_with("files/") && path.split('/').all(plain);
-    ensure!(
-        fits,
-        "the path \"{path}\" is not allowed; expected a plain lowercase name under files/"
-    );
-    Ok(())
-}
-
-fn check_exhibits(files: &[FileRef]) -> Result<()> {
-    ensure!(
-        files.len() <= MAX_EXHIBITS,
-        "{} attached; the limit is {MAX_EXHIBITS}",
-        plural(files.len(), "file")
-    );
-    for file in files {
-        check_path(&file.path)?;
-        ensure!(
-            file.bytes <= MAX_EXHIBIT_BYTES,
-            "{} is larger than the limit of 1 GiB for an attachment",
-            file.path
-        );
-    }
-    Ok(())
-}
+use super::state::Logged;
+use super::{Check, Ending, Failure, Jurisdiction, JurisdictionId, State};
+use crate::advice::Remedy;
+use crate::error::{Error, Result, ensure};
+use crate::log::action::{Action, Verdict};
+use crate::log::{Digest, Event, HashedLine, KeySignature, Line};
 
 impl Check {
     /// The check that holds an action's own rules.
@@ -167,7 +68,7 @@ impl State {
     pub fn start(entry: &HashedLine) -> Result<Self, Failure> {
         check_chain(&entry.line, 0, None)?;
         let (init, official) =
-            enroll::check_init(&entry.line).map_err(|error| Check::Authority.fails(error))?;
+            enroll::check_init(&entry.line).map_err(|error| Check::Authority.because(error))?;
         let Event { audit, basis, previous, author, .. } = entry.line.event;
         if audit.is_some() || basis.is_some() || previous.is_some() {
             return Err(Check::Basis.fails(
@@ -178,6 +79,7 @@ impl State {
         parties.enroll(&official);
         parties.signed(author, entry.id);
         Ok(Self {
+            version: entry.line.event.version,
             init: init.clone(),
             parties,
             jurisdictions: vec![Jurisdiction::default()],
@@ -187,8 +89,8 @@ impl State {
             sampling: None,
             counts: BTreeMap::new(),
             ending: None,
-            remarks: Vec::new(),
-            events: HashMap::from([(entry.id, (0, false))]),
+            noteworthy: Vec::new(),
+            events: HashMap::from([(entry.id, Logged { line: 0, refused: false })]),
             hashes: vec![entry.hash],
             usage: Usage::default(),
             paths: HashSet::new(),
@@ -199,11 +101,18 @@ impl State {
     /// Takes in the next line, whose signatures have been verified, or leaves the state as it was.
     pub fn apply(&mut self, entry: &HashedLine) -> Result<(), Failure> {
         let Line { event, signatures, .. } = &entry.line;
+        if event.version != self.version {
+            let found = format!(
+                "it is in format version {}, and the audit began in version {}",
+                event.version, self.version
+            );
+            return Err(Check::Lines.fails(found));
+        }
         check_chain(&entry.line, self.lines(), Some(self.head().hash))?;
         self.check(event, signatures)?;
         self.record(event);
         self.parties.signed(event.author, entry.id);
-        self.events.insert(entry.id, (self.lines(), false));
+        self.events.insert(entry.id, Logged { line: self.lines(), refused: false });
         self.hashes.push(entry.hash);
         Ok(())
     }
@@ -211,68 +120,28 @@ impl State {
     /// Whether the rules would accept the event next.
     pub fn check(&self, event: &Event, signatures: &[KeySignature]) -> Result<(), Failure> {
         let author = signer::check_keys(self, event, signatures)
-            .map_err(|error| Check::Authority.fails(error))?;
-        signer::check_role(author, &event.action).map_err(|error| Check::Authority.fails(error))?;
-        let basis =
-            signer::check_basis(self, author, event).map_err(|error| Check::Basis.fails(error))?;
+            .map_err(|error| Check::Authority.because(error))?;
+        signer::check_role(author, &event.action)
+            .map_err(|error| Check::Authority.because(error))?;
+        let basis = signer::check_basis(self, author, event)
+            .map_err(|error| Check::Basis.because(error))?;
         self.check_action(&Submission { state: self, author, basis }, &event.action)
-    }
-
-    /// Whether the rules would accept the action next, once `author` has signed it with sight of
-    /// line `basis`.
-    #[cfg(feature = "official")]
-    pub fn check_unsigned(
-        &self,
-        author: &Party,
-        basis: u32,
-        action: &Action,
-    ) -> Result<(), Failure> {
-        self.check_role(author, action)?;
-        self.check_action(&Submission { state: self, author, basis }, action)
-    }
-
-    /// What can be said against a publication before its files are read.
-    #[cfg(feature = "official")]
-    pub fn check_may_publish(&self, author: &Party, basis: u32) -> Result<()> {
-        signer::check_role_is(author, crate::log::action::Role::Official, false)?;
-        self.check_open()?;
-        publish::check_time(&Submission { state: self, author, basis }).map(drop)
-    }
-
-    /// Goes on as if the event had been appended or, if the rules refuse it, put on record as
-    /// refused. This is for a signer's own copy, which lacks what they have yet to hand in.
-    #[cfg(feature = "official")]
-    pub fn suppose(&mut self, event: &Event) {
-        let author = self.parties.get(event.author).zip(event.basis);
-        if author.is_some_and(|(author, basis)| {
-            self.check_unsigned(author, basis.index, &event.action).is_ok()
-        }) {
-            self.record(event);
-        }
-        self.parties.signed(event.author, event.id());
-        self.hashes.push(event.id());
-    }
-
-    /// Whether `author` may take steps of this kind.
-    #[cfg(feature = "official")]
-    pub fn check_role(&self, author: &Party, action: &Action) -> Result<(), Failure> {
-        signer::check_role(author, action).map_err(|error| Check::Authority.fails(error))
     }
 
     /// Refuses anything once the audit has ended.
     pub fn check_open(&self) -> Result<(), Failure> {
         match self.ending {
-            Some(_) => Err(Check::Ending.fails(
-                "the audit has ended, and nothing may follow. A new audit can follow it: see \
-                 `soba init --help`.",
-            )),
+            Some(_) => Err(Check::Ending.because(Error::of(
+                Remedy::BeginNewAudit,
+                "the audit has ended, and nothing may follow",
+            ))),
             None => Ok(()),
         }
     }
 
     fn check_action(&self, submission: &Submission, action: &Action) -> Result<(), Failure> {
         self.check_open()?;
-        self.usage.after(self, action).check().map_err(|error| Check::of(action).fails(error))?;
+        self.usage.after(self, action).check().map_err(|error| Check::of(action).because(error))?;
         let checked = match action {
             Action::Init(_) => {
                 Err(Error::new("the audit has already begun; expected only one init"))
@@ -295,22 +164,34 @@ impl State {
             Action::Close(close) => self.check_close(close.verdict),
             Action::Abandon(abandon) => check_reason("the reason", [&abandon.reason]),
         };
-        checked.map_err(|error| Check::of(action).fails(error))
+        checked.map_err(|error| Check::of(action).because(error))
     }
 
-    fn check_close(&self, claimed: crate::log::action::Verdict) -> Result<()> {
-        let verdict = self.verdict();
-        if !self.can_close() {
-            bail!(
-                "the verdict is {verdict}, so the audit cannot be closed as it stands. Next: {}",
-                self.next().command
-            );
-        }
+    fn check_close(&self, claimed: Verdict) -> Result<()> {
+        let assessment = self.assess();
+        let verdict = assessment.verdict();
+        ensure!(
+            assessment.can_close(),
+            "the verdict is {verdict}, so the audit cannot be closed as it stands"
+        );
         ensure!(
             claimed == verdict,
             "it closes the audit as {claimed}, but the log gives {verdict}"
         );
         Ok(())
+    }
+
+    /// Whether an action is known to leave the score of every draw that has been scored as it is.
+    fn keeps_scores(&self, action: &Action, author: Option<JurisdictionId>) -> bool {
+        // A failed jurisdiction's cards are scored without waiting for their readings.
+        let is_awaited = author.is_some_and(|id| !self.jurisdiction(id).failed());
+        match action {
+            Action::Read(read) => is_awaited && read.amends.is_none(),
+            Action::Reveal(_) => is_awaited,
+            Action::Note(note) => note.refused.is_none(),
+            Action::Draw(_) | Action::Enroll(_) | Action::Totals(_) => true,
+            _ => false,
+        }
     }
 
     fn record(&mut self, event: &Event) {
@@ -320,6 +201,11 @@ impl State {
         }
         let author =
             self.parties.get(event.author).and_then(|party| self.jurisdiction_of(party).ok());
+        if !self.keeps_scores(&event.action, author)
+            && let Some(sampling) = &mut self.sampling
+        {
+            sampling.scored_before.clear();
+        }
         match (&event.action, author) {
             (Action::Enroll(enroll), _) => enroll::record(self, enroll),
             (Action::Revoke(revoke), _) => enroll::record_revoke(self, revoke),
@@ -353,7 +239,7 @@ impl State {
     }
 }
 
-fn check_chain(line: &Line, index: u32, prev: Option<crate::log::Digest>) -> Result<(), Failure> {
+fn check_chain(line: &Line, index: u32, prev: Option<Digest>) -> Result<(), Failure> {
     if line.index != index {
         return Err(Check::Chain.fails(format!(
             "its index is {}; expected {index}. A line is missing, added or moved.",

@@ -1,20 +1,20 @@
-//! Notes, and the refused events that they put on record.
+//! Check 14: notes, and the refused events that they put on record.
 
 use super::signer::check_members;
 use super::{Submission, check_exhibits, check_reason, read};
-use crate::audit::{Party, RemarkKind, State};
-use crate::error::{Error, Result, ensure};
+use crate::audit::state::Logged;
+use crate::audit::{Noteworthy, Party, State};
+use crate::error::{Result, ensure};
+use crate::log::SignedEvent;
 use crate::log::action::{Action, Note};
-use crate::log::{FORMAT_VERSION, SignedEvent};
-use crate::text::plural;
 
 impl State {
     /// The author of an event that was signed for this audit by a quorum, whether or not the rules
     /// accept it.
     pub fn author_of(&self, signed: &SignedEvent) -> Result<&Party> {
-        let ours = signed.event.version == FORMAT_VERSION && signed.event.audit == Some(self.id());
+        let ours = signed.event.version == self.version && signed.event.audit == Some(self.id());
         ensure!(ours, "that event was signed for another audit");
-        signed.verify().map_err(|fault| Error::new(fault.to_string()))?;
+        signed.verify()?;
         check_members(self, &signed.event, &signed.signatures)
     }
 }
@@ -43,30 +43,13 @@ pub fn check(submission: &Submission, note: &Note) -> Result<()> {
 
 pub fn record(state: &mut State, note: &Note) {
     let Some(SignedEvent { event, signatures }) = note.refused.as_deref() else { return };
-    let why =
-        state.check(event, signatures).err().map(|failure| failure.message).unwrap_or_default();
-    let effect = match &event.action {
-        Action::Read(read) => match read::record_turned_down(state, event.author, read) {
-            0 => "does not count".into(),
-            kept => format!(
-                "its {} can count only against the announced outcome",
-                plural(kept, "answer")
-            ),
-        },
-        Action::Attest(attest) if !attest.passed => {
-            "does not count, although it says that the compliance audit FAILED".into()
-        }
-        Action::Totals(totals) if totals.amends.is_some() => {
-            format!("does not count, although it CORRECTS totals of \"{}\"", totals.contest)
-        }
-        _ => "does not count".into(),
+    let why = state.check(event, signatures).err().map(|failure| failure.error);
+    let answers_kept = match &event.action {
+        Action::Read(read) => read::record_refused(state, event.author, read),
+        _ => 0,
     };
-    let author = state.parties.name_of(event.author);
-    let kind = event.action.noun();
-    state.remark(
-        RemarkKind::RefusedEvent,
-        format!("{kind} signed by {author} was turned down, and {effect}: {why}"),
-    );
+    let action = Box::new(event.action.clone());
+    state.point_out(Noteworthy::Refused { author: event.author, action, answers_kept, why });
     state.parties.signed(event.author, event.id());
-    state.events.insert(event.id(), (state.lines(), true));
+    state.events.insert(event.id(), Logged { line: state.lines(), refused: true });
 }

@@ -1,17 +1,17 @@
-//! The plan: from the published tallies to assertions and a sample size.
+//! Check 8: the plan: from the published tallies to assertions and a sample size.
 
 use std::collections::{BTreeMap, HashMap};
-use std::sync::{Arc, Mutex};
 
 use super::Submission;
-use crate::audit::{Obstacle, PlannedRace, Race, RemarkKind, Sampling, State};
-use crate::election::{Assertion, Claim, Decimal, runoff};
+use crate::advice::{NextStep, Remedy};
+use crate::audit::planned::MAX_ASSERTIONS;
+use crate::audit::{Noteworthy, Obstacle, PlannedRace, Sampling, State};
+use crate::election::{Decimal, runoff};
 use crate::error::{Result, bail, ensure};
-use crate::log::action::{Method, Plan, PlanNumber, RunoffAssertion};
+use crate::log::action::{Method, Plan, PlanNumber};
 use crate::risk::{Design, rho};
 
 const MAX_PLANNED: usize = 10_000;
-const MAX_ASSERTIONS: usize = 100_000;
 
 /// Every publication has been attested, and at least one has passed.
 pub fn check_attested(submission: &Submission) -> Result<()> {
@@ -21,11 +21,12 @@ pub fn check_attested(submission: &Submission) -> Result<()> {
         .iter()
         .filter(|jurisdiction| jurisdiction.publication.is_some())
         .collect();
-    ensure!(!published.is_empty(), "nothing has been published. Run `soba publish` first.");
+    ensure!(!published.is_empty(), Remedy::First(NextStep::Publish), "nothing has been published");
     for jurisdiction in &published {
         let Some((line, _)) = jurisdiction.attestation else {
             bail!(
-                "{} has not attested its current publication. Run `soba attest` first.",
+                Remedy::First(NextStep::Attest),
+                "{} has not attested its current publication",
                 jurisdiction.label()
             )
         };
@@ -46,7 +47,8 @@ pub fn check(submission: &Submission, plan: &Plan) -> Result<()> {
         None => {
             ensure!(
                 !submission.state.is_statewide(),
-                "the state has not given its results. Run `soba results FILE` first."
+                Remedy::First(NextStep::GiveResults),
+                "the state has not given its results"
             )
         }
     }
@@ -91,20 +93,21 @@ impl State {
         check_parameters(plan)?;
         ensure!(
             (1..=MAX_PLANNED).contains(&plan.contests.len()),
-            "a plan has 1 to {MAX_PLANNED} contests. Name them with --contest."
+            Remedy::NameContests,
+            "a plan has 1 to {MAX_PLANNED} contests"
         );
-        let mut audited = Vec::new();
+        let mut planned = Vec::new();
         let mut by_name = HashMap::new();
         let mut assertions = 0;
         let mut prover = runoff::Prover::default();
-        for (number, planned) in (1..).map(PlanNumber).zip(&plan.contests) {
-            let name = &planned.name;
-            let race = self.race(&planned.name)?;
+        for (number, stated) in (1..).map(PlanNumber).zip(&plan.contests) {
+            let name = &stated.name;
+            let race = self.race(&stated.name)?;
             ensure!(
                 by_name.insert(name.clone(), number).is_none(),
                 "the plan names \"{name}\" twice"
             );
-            let contest = PlannedRace::new(number, race, &planned.assertions, &mut prover)?;
+            let contest = PlannedRace::new(number, race, &stated.assertions, &mut prover)?;
             assertions += contest.assertions.len();
             ensure!(
                 assertions <= MAX_ASSERTIONS,
@@ -114,13 +117,13 @@ impl State {
                 contest.obstacle.is_some()
                     || race.cards_are_reported()
                     || !matches!(plan.method, Method::PerContest { trust_cvr_counts: false, .. }),
+                Remedy::ReportOrTrustCounts,
                 "only the CVRs say how many cards hold \"{name}\", and per-contest never sees a \
-                 card that they leave out. Publish results with a `ballots` column, or accept \
-                 this on the record with --trust-cvr-counts."
+                 card that they leave out"
             );
-            audited.push(contest);
+            planned.push(contest);
         }
-        let margins = audited
+        let margins = planned
             .iter()
             .filter(|contest| contest.obstacle.is_none())
             .filter_map(PlannedRace::margin);
@@ -137,14 +140,14 @@ impl State {
         if design.is_some_and(|design| {
             design.initial_sample > plan.max_draws.unwrap_or(self.rows()).into()
         }) {
-            for contest in &mut audited {
+            for contest in &mut planned {
                 contest.obstacle.get_or_insert(Obstacle::SampleTooLarge);
             }
         }
         Ok(Sampling {
             line: self.lines(),
             plan: plan.clone(),
-            audited,
+            planned,
             rows: self.rows(),
             design,
             contributions: Vec::new(),
@@ -154,133 +157,18 @@ impl State {
             samples: BTreeMap::new(),
             cards: BTreeMap::new(),
             by_name,
-            progress: Mutex::default(),
+            scored_before: BTreeMap::new(),
         })
     }
-}
-
-impl PlannedRace {
-    fn new(
-        number: PlanNumber,
-        race: &Arc<Race>,
-        recorded: &[RunoffAssertion],
-        prover: &mut runoff::Prover,
-    ) -> Result<Self> {
-        let assertions = if race.contest.is_ranked() {
-            runoff_assertions(race, recorded, prover)?
-        } else {
-            ensure!(
-                recorded.is_empty(),
-                "\"{}\" is not ranked, so the plan may give it no assertions",
-                race.name
-            );
-            plain_assertions(race)
-        };
-        let obstacles = [
-            (!race.outcome.tied.is_empty(), Obstacle::Tied),
-            (race.outcome.rests_on_write_ins(&race.contest), Obstacle::WriteIns),
-            (assertions.is_empty(), Obstacle::NoAssertions),
-            (assertions.iter().any(|assertion| assertion.margin <= 0), Obstacle::OmittedCards),
-        ];
-        let obstacle = race
-            .obstacle
-            .clone()
-            .or(obstacles.into_iter().find(|(applies, _)| *applies).map(|(_, obstacle)| obstacle));
-        Ok(Self {
-            number,
-            race: Arc::clone(race),
-            assertions,
-            obstacle,
-            marked_in: Default::default(),
-        })
-    }
-
-    /// The margin that a plan would find, where that needs no search.
-    pub fn unplanned_margin(race: &Race) -> Option<f64> {
-        (!race.contest.is_ranked())
-            .then(|| plain_assertions(race).iter().map(Assertion::votes).reduce(f64::min))
-            .flatten()
-    }
-}
-
-/// Counts every card omitted for privacy against the claim.
-fn assertion(race: &Race, claim: Claim, margin: i64) -> Assertion {
-    Assertion {
-        margin: margin.saturating_add(claim.lo().saturating_mul(race.omitted_cards() as i64)),
-        claim,
-    }
-}
-
-/// A tie has no assertions that could hold, so it gets the one that fails, with its margin of 0.
-fn plain_assertions(race: &Race) -> Vec<Assertion> {
-    let votes = race.tally.votes(&race.contest);
-    let claims = match race.outcome.tied[..] {
-        [winner, loser, ..] => vec![Claim::Beats { winner, loser }],
-        _ => race.outcome.claims(&race.contest),
-    };
-    let with_margin =
-        |claim: Claim| Some(assertion(race, claim.clone(), claim.margin_of_votes(&votes)? as i64));
-    claims.into_iter().filter_map(with_margin).collect()
-}
-
-fn runoff_assertions(
-    race: &Race,
-    recorded: &[RunoffAssertion],
-    prover: &mut runoff::Prover,
-) -> Result<Vec<Assertion>> {
-    let name = &race.name;
-    let contest = &race.contest;
-    let mut assertions = Vec::new();
-    ensure!(
-        recorded.len() <= MAX_ASSERTIONS,
-        "the plan has more than the limit of {MAX_ASSERTIONS} assertions"
-    );
-    for stated in recorded {
-        let RunoffAssertion { winner, loser, continuing } = stated;
-        let among = continuing.as_ref().is_none_or(|left| {
-            left.is_sorted_by(|a, b| a < b)
-                && left.iter().all(|&choice| contest.has(choice))
-                && left.contains(winner)
-                && left.contains(loser)
-        });
-        ensure!(
-            among && winner != loser && contest.has(*winner) && contest.has(*loser),
-            "an assertion for \"{name}\" is malformed"
-        );
-        let claim = stated.claim();
-        let margin = stated.claim().margin(&race.tally);
-        ensure!(
-            margin > 0,
-            "in \"{name}\", the CCVRs do not show that {}",
-            claim.describe(contest)
-        );
-        assertions.push(assertion(race, claim, margin));
-    }
-    if let (Some(&winner), false) = (race.outcome.winners.first(), recorded.is_empty()) {
-        prover.prove(
-            contest,
-            winner,
-            &recorded.iter().map(RunoffAssertion::claim).collect::<Vec<_>>(),
-        )?;
-    }
-    Ok(assertions)
 }
 
 pub fn record(state: &mut State, plan: &Plan) {
     if let Some(earlier) = &state.sampling {
-        let voided = if earlier.contributions.is_empty() {
-            ""
-        } else {
-            ", and its seed contributions were voided"
-        };
-        let text = format!("the plan of event {} was replaced{voided}", earlier.line);
-        state.remark(RemarkKind::Replacement, text);
+        let had_contributions = !earlier.contributions.is_empty();
+        state.point_out(Noteworthy::PlanReplaced { line: earlier.line, had_contributions });
     }
     if let Method::PerContest { trust_cvr_counts: true, .. } = plan.method {
-        state.remark(
-            RemarkKind::AcceptedRisk,
-            "the plan trusts the CVRs for which cards hold each contest".into(),
-        );
+        state.point_out(Noteworthy::TrustsCvrCounts);
     }
     state.sampling = state.sampling_under(plan).ok();
 }

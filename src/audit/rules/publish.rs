@@ -1,24 +1,20 @@
-//! Publications, and the state's results.
+//! Check 6: publications, and the state's results.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 use super::{Submission, check_name, check_path, check_reason};
+use crate::advice::Remedy;
 use crate::audit::race::Races;
-use crate::audit::{Jurisdiction, JurisdictionId, Publication, Race, RemarkKind, State};
+use crate::audit::{Jurisdiction, JurisdictionId, Noteworthy, Publication, Race, State};
 use crate::election::{Batch, Contest, privacy};
 use crate::error::{Result, bail, ensure};
-use crate::log::action::{FileRef, Piece, Publish, Results, Why};
-use crate::text::{caseless, plural, shell_word, thousands};
+use crate::log::action::{FileRef, MissingCvrs, Omitted, Piece, Publish, Results, Why};
+use crate::text::{caseless, plural};
 
 const MAX_ROWS: u32 = 200_000_000;
 const MAX_CONTESTS: usize = 10_000;
 const MAX_PUBLICATIONS: usize = 5000;
-
-/// What begins each of a jurisdiction's ballot ids, so that they cannot collide with another's.
-pub fn id_prefix(jurisdiction: Option<&str>) -> String {
-    jurisdiction.map(|name| format!("{name}:")).unwrap_or_default()
-}
 
 /// The author's jurisdiction, if it may publish now.
 pub fn check_time<'a>(submission: &Submission<'a>) -> Result<(JurisdictionId, &'a Jurisdiction)> {
@@ -150,10 +146,9 @@ fn check_piece(piece: &Piece, with_cvr: u32, without_cvr: u32, risk_accepted: bo
         }
     }
     if let Some(exposure) = privacy::test_tally(&piece.tally).filter(|_| !risk_accepted) {
-        let name = shell_word(name);
         bail!(
-            "publishing {name} would expose votes: {exposure}. Use --omit-contest {name} or \
-             --accept-privacy-risk REASON."
+            Remedy::OmitOrAcceptRisk { contest: name.clone() },
+            "publishing \"{name}\" would expose votes: {exposure}"
         );
     }
     Ok(())
@@ -208,95 +203,66 @@ fn replace(jurisdictions: &mut [Jurisdiction], id: JurisdictionId, line: u32, pu
 fn start_afresh(state: &mut State) {
     state.races = OnceLock::new();
     if state.sampling.take().is_some() {
-        state.remark(
-            RemarkKind::Replacement,
-            "the plan and any seed contributions were voided".into(),
-        );
+        state.point_out(Noteworthy::PlanVoided);
     }
 }
 
 pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
     let line = state.lines();
-    let who = state.jurisdiction(id).label().to_owned();
-    let failed = state.jurisdiction(id).failed();
+    let by = state.jurisdiction(id).label().to_owned();
+    let had_failed = state.jurisdiction(id).failed();
     if let Some(earlier) = &state.jurisdiction(id).publication {
-        let failed = if failed { ", whose compliance audit had failed" } else { "" };
-        state.remark(
-            RemarkKind::Replacement,
-            format!("{who} replaced its publication of event {}{failed}", earlier.line),
-        );
-    } else if failed {
-        state.remark(
-            RemarkKind::Replacement,
-            format!("{who} published after failing its compliance audit"),
-        );
+        state.point_out(Noteworthy::PublicationReplaced {
+            by: by.clone(),
+            line: earlier.line,
+            had_failed,
+        });
+    } else if had_failed {
+        state.point_out(Noteworthy::PublishedAfterFailing { by: by.clone() });
     }
     replace(&mut state.jurisdictions, id, line, publish);
     state.publications.extend(state.jurisdiction(id).publication.clone());
     state.paths.extend(publish.files().map(|file| file.path.clone()));
     start_afresh(state);
-    remark_on(state, &who, publish);
+    point_out(state, &by, publish);
 }
 
 /// Points out what a reader of a publication should not miss.
-fn remark_on(state: &mut State, who: &str, publish: &Publish) {
+fn point_out(state: &mut State, name: &str, publish: &Publish) {
+    let by = || name.to_owned();
+    if let Some(labels) = alike_batches(publish) {
+        state.point_out(Noteworthy::AlikeBatches { by: by(), labels });
+    }
+    if let Some(reason) = publish.privacy_risk.clone() {
+        state.point_out(Noteworthy::PrivacyRisk { by: by(), reason });
+    }
+    if let Some(list) = publish.aliases {
+        state.point_out(Noteworthy::Aliases { by: by(), list });
+    }
+    if let Some(MissingCvrs { rows, reason }) = publish.missing_cvrs.clone() {
+        state.point_out(Noteworthy::MissingCvrs { by: by(), rows, reason });
+    }
+    for Omitted { name: contest, cards, why } in publish.omitted.iter().cloned() {
+        if why == Why::Privacy {
+            state.point_out(Noteworthy::OmittedContest { by: by(), contest, cards });
+        }
+    }
+    for renaming in publish.mapping.iter().cloned() {
+        state.point_out(Noteworthy::Renamed { by: by(), renaming });
+    }
+}
+
+/// The first two batches whose labels differ only in case or spacing.
+fn alike_batches(publish: &Publish) -> Option<[String; 2]> {
     let mut spellings = HashMap::new();
     let mut labels = publish.manifest.iter().flatten().map(Batch::label);
-    if let Some((one, other)) =
-        labels.find_map(|label| Some((spellings.insert(caseless(&label), label.clone())?, label)))
-    {
-        state.remark(
-            RemarkKind::AlikeBatches,
-            format!("the manifest of {who} has both \"{one}\" and \"{other}\""),
-        );
-    }
-    if let Some(reason) = &publish.privacy_risk {
-        state.remark(
-            RemarkKind::AcceptedRisk,
-            format!("{who} published totals that fail the privacy test: {reason}"),
-        );
-    }
-    if let Some(digest) = &publish.aliases {
-        let text = format!(
-            "{who} published aliases, so only its private list, whose SHA-256 is {digest}, says \
-             which card each row is"
-        );
-        state.remark(RemarkKind::AcceptedRisk, text);
-    }
-    if let Some(missing) = &publish.missing_cvrs {
-        let cards = plural(missing.rows, "card");
-        state.remark(
-            RemarkKind::AcceptedRisk,
-            format!("{who} has {cards} without a CVR, scored as not found: {}", missing.reason),
-        );
-    }
-    for omitted in publish.omitted.iter().filter(|omitted| omitted.why == Why::Privacy) {
-        let cards = thousands(omitted.cards);
-        state.remark(
-            RemarkKind::AcceptedRisk,
-            format!("{who} omitted \"{}\", which it says is on {cards} of its cards", omitted.name),
-        );
-    }
-    for renaming in &publish.mapping {
-        let within = renaming
-            .contest
-            .as_ref()
-            .map_or("the contest".into(), |contest| format!("in \"{contest}\", the choice"));
-        let text = format!(
-            "{within} \"{}\" in the CVRs of {who} was taken as \"{}\"",
-            renaming.cvr, renaming.reported
-        );
-        state.remark(RemarkKind::NameMapping, text);
-    }
+    labels.find_map(|label| Some([spellings.insert(caseless(&label), label.clone())?, label]))
 }
 
 pub fn check_results(submission: &Submission, results: &Results) -> Result<()> {
     let state = submission.state;
     submission.before_dice("the results")?;
-    ensure!(
-        state.is_statewide(),
-        "this audit has one jurisdiction, whose results go to `soba publish --results`"
-    );
+    ensure!(state.is_statewide(), Remedy::PublishWithResults, "this audit has one jurisdiction");
     check_distinct(results.contests.iter().map(|shared| &shared.contest.name))?;
     let enrolled: HashSet<&str> = state.jurisdictions.iter().map(Jurisdiction::label).collect();
     for shared in &results.contests {
@@ -321,10 +287,7 @@ pub fn check_results(submission: &Submission, results: &Results) -> Result<()> {
 
 pub fn record_results(state: &mut State, results: &Results) {
     if let Some((earlier, _)) = state.results.replace((state.lines(), results.clone())) {
-        state.remark(
-            RemarkKind::Replacement,
-            format!("the state replaced its results of event {earlier}"),
-        );
+        state.point_out(Noteworthy::ResultsReplaced { line: earlier });
     }
     start_afresh(state);
 }

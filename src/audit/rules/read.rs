@@ -1,13 +1,13 @@
-//! Boards' readings, and amendments to them.
+//! Check 11: boards' readings, and amendments to them.
 
 use super::{Submission, check_reason};
-use crate::audit::{Card, Race, Reading, RemarkKind, State};
+use crate::advice::Remedy;
+use crate::audit::{Card, Noteworthy, Race, Reading, State};
 use crate::election::Contest;
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
 use crate::log::action::{Answer, Read, Role, Seen};
 use crate::risk::Paper;
-use crate::text::listed;
 
 const MAX_READINGS: usize = 20;
 
@@ -29,25 +29,23 @@ pub fn check(submission: &Submission, read: &Read) -> Result<()> {
         let missing = answers.iter().filter(|answer| answer.seen == Seen::NotFound).count();
         ensure!(missing == 0 || missing == answers.len(), "card {id} is both read and not found");
         for Answer { contest, seen } in answers {
-            let audited = sampling.contest(*contest)?;
-            let name = &audited.race.name;
-            let Some(drawn) = card.asked(audited) else {
+            let planned = sampling.contest(*contest)?;
+            let name = &planned.race.name;
+            let Some(drawn) = card.asked(planned) else {
                 bail!("card {id} was not drawn to be read in \"{name}\"")
             };
             submission.has_seen(drawn, &format!("the draw of card {id}"))?;
-            check_seen(card, &audited.race, seen)?;
-            let earlier =
-                card.contests.get(contest).map_or(&[][..], |read_so_far| &read_so_far.readings);
+            check_seen(card, &planned.race, seen)?;
+            let earlier = card.contests.get(contest).map_or(&[][..], |so_far| &so_far.readings);
             match (earlier.last(), &read.amends) {
                 (None, None) => {}
                 (None, Some(_)) => bail!(
-                    "card {id} has no reading in \"{name}\" to amend. Enter it without --amend."
+                    Remedy::EnterWithoutAmending,
+                    "card {id} has no reading in \"{name}\" to amend"
                 ),
-                (Some(last), None) => bail!(
-                    "card {id} was read in \"{name}\" at event {}. To correct that, use --amend \
-                     REASON.",
-                    last.line
-                ),
+                (Some(last), None) => {
+                    bail!(Remedy::Amend, "card {id} was read in \"{name}\" at event {}", last.line)
+                }
                 (Some(last), Some(_)) => {
                     submission.has_seen(last.line, &format!("the reading of card {id}"))?
                 }
@@ -92,16 +90,16 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
     for reading in &read.cards {
         for Answer { contest, seen } in &reading.answers {
             let paper =
-                sampling.contest(*contest).map(|audited| paper(seen, &audited.race.contest));
+                sampling.contest(*contest).map(|planned| paper(seen, &planned.race.contest));
             let (Ok(paper), Some(card)) = (paper, sampling.cards.get_mut(&reading.row)) else {
                 continue;
             };
-            let read_so_far = card.contests.entry(*contest).or_default();
+            let so_far = card.contests.entry(*contest).or_default();
             // Until its CCVR is known, nobody can choose to "find" only the cards that would match.
-            if read_so_far.shown.is_none() && read_so_far.is_missing() {
-                read_so_far.readings.clear();
+            if so_far.shown.is_none() && so_far.is_missing() {
+                so_far.readings.clear();
             }
-            read_so_far.readings.push(Reading {
+            so_far.readings.push(Reading {
                 line,
                 board,
                 seen: seen.clone(),
@@ -111,25 +109,17 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
             sampling.saw(reading.row, *contest, seen);
         }
     }
-    if let Some(reason) = &read.amends {
-        sampling.rescore();
-        let ids = listed(
-            read.cards
-                .iter()
-                .filter_map(|reading| sampling.cards.get(&reading.row))
-                .map(|card| &card.drawn.ballot_id),
-        );
-        state.remark(
-            RemarkKind::Amendment,
-            format!("{} read {ids} again: {reason}", state.parties.name_of(board)),
-        );
+    if let Some(reason) = read.amends.clone() {
+        let cards = read.cards.iter().filter_map(|reading| sampling.cards.get(&reading.row));
+        let ballot_ids = cards.map(|card| card.drawn.ballot_id.clone()).collect();
+        state.point_out(Noteworthy::ReadAgain { board, ballot_ids, reason });
     }
 }
 
 /// Keeps what a board saw in an event that was turned down. Otherwise the office could have one of
 /// its cards read first, and so have all the mismatches in it read again. The result is how many
 /// answers count.
-pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usize {
+pub fn record_refused(state: &mut State, board: PartyId, read: &Read) -> usize {
     let party = state.parties.get(board).filter(|party| party.role == Role::Board);
     let line = state.lines();
     let jurisdiction = party.and_then(|party| state.jurisdiction_of(party).ok());
@@ -139,20 +129,20 @@ pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usi
         for Answer { contest, seen } in
             reading.answers.iter().filter(|answer| answer.seen != Seen::NotFound)
         {
-            let (Ok(card), Ok(audited)) = (sampling.card(reading.row), sampling.contest(*contest))
+            let (Ok(card), Ok(planned)) = (sampling.card(reading.row), sampling.contest(*contest))
             else {
                 continue;
             };
             let fits = Some(card.jurisdiction) == jurisdiction
-                && card.asked(audited).is_some()
-                && check_seen(card, &audited.race, seen).is_ok();
+                && card.asked(planned).is_some()
+                && check_seen(card, &planned.race, seen).is_ok();
             let earlier = card.refused.get(contest).map_or(0, Vec::len);
             // No answer is worse than this one, so it stands for all that follow.
             let seen = if earlier + 1 < MAX_READINGS { seen.clone() } else { Seen::NoConsensus };
             let new = Reading {
                 line,
                 board,
-                paper: paper(&seen, &audited.race.contest),
+                paper: paper(&seen, &planned.race.contest),
                 seen,
                 original: reading.original,
             };
@@ -166,6 +156,6 @@ pub fn record_turned_down(state: &mut State, board: PartyId, read: &Read) -> usi
             }
         }
     }
-    sampling.rescore();
+
     kept
 }

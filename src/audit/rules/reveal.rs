@@ -1,8 +1,8 @@
-//! Opening commitments. Whether a salt leads to the stated selection is for replay, which has the
-//! files.
+//! Check 12: opening commitments. Whether a salt leads to the stated selection is for replay, which
+//! has the files.
 
 use super::Submission;
-use crate::audit::{RemarkKind, State};
+use crate::audit::{Noteworthy, State};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Opening, Reveal, Shown};
 
@@ -26,12 +26,12 @@ pub fn check(submission: &Submission, reveal: &Reveal) -> Result<()> {
         for Opening { contest, shown } in &opened.openings {
             let race = &sampling.contest(*contest)?.race;
             let name = &race.name;
-            let Some(read_so_far) = card.contests.get(contest) else {
+            let Some(so_far) = card.contests.get(contest) else {
                 bail!("card {id} has not been read in \"{name}\", so it must stay shut")
             };
-            ensure!(read_so_far.shown.is_none(), "card {id} has already been opened in \"{name}\"");
+            ensure!(so_far.shown.is_none(), "card {id} has already been opened in \"{name}\"");
             submission.has_seen(
-                read_so_far.readings.last().map_or(0, |reading| reading.line),
+                so_far.readings.last().map_or(0, |reading| reading.line),
                 &format!("the reading of card {id}"),
             )?;
             match (card.listed(race), shown) {
@@ -70,20 +70,14 @@ pub fn record(state: &mut State, reveal: &Reveal) {
         }
         let id = card.drawn.ballot_id.clone();
         if opened.openings.iter().any(|opening| opening.shown == Shown::Withheld) {
-            state.remark(
-                RemarkKind::WithheldSalt,
-                format!("a salt of card {id} was withheld, which counts as the worst case"),
-            );
+            state.point_out(Noteworthy::SaltWithheld { ballot_id: id.clone() });
         }
         if opened
             .openings
             .iter()
             .any(|opening| matches!(opening.shown, Shown::Opened { selection: None, .. }))
         {
-            state.remark(
-                RemarkKind::WithheldSalt,
-                format!("a salt of card {id} opens no CCVR, which counts as the worst case"),
-            );
+            state.point_out(Noteworthy::SaltOpensNothing { ballot_id: id });
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Contributions, and the dice that freeze the audit.
+//! Check 9: contributions, and the dice that freeze the audit.
 
 use super::Submission;
 use super::plan::check_attested;

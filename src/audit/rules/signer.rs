@@ -1,5 +1,7 @@
-//! Who may sign what, and what they must have seen and signed before.
+//! Checks 4 and 5: who may sign what, and what they must have seen and signed before.
 
+use crate::advice::Remedy;
+use crate::audit::state::Logged;
 use crate::audit::{Party, State};
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Action, Role};
@@ -21,8 +23,8 @@ pub fn check_members<'a>(
     }
     ensure!(
         signatures.len() >= author.quorum.into(),
-        "{name} needs {}, and this has {}. Give --key for each member, or have them run `soba \
-         sign FILE`.",
+        Remedy::CollectSignatures,
+        "{name} needs {}, and this has {}",
         plural(author.quorum, "signature"),
         signatures.len()
     );
@@ -51,7 +53,17 @@ pub fn check_role(author: &Party, action: &Action) -> Result<()> {
         Action::Note(_) | Action::Contribute(_) => return Ok(()),
         Action::Read(_) | Action::Totals(_) => (Role::Board, false),
         Action::Publish(_) | Action::Attest(_) | Action::Reveal(_) => (Role::Official, false),
-        _ => (Role::Official, true),
+        Action::Init(_)
+        | Action::Enroll(_)
+        | Action::Revoke(_)
+        | Action::Results(_)
+        | Action::Plan(_)
+        | Action::Dice(_)
+        | Action::Draw(_)
+        | Action::OrderCount(_)
+        | Action::EndCount(_)
+        | Action::Close(_)
+        | Action::Abandon(_) => (Role::Official, true),
     };
     check_role_is(author, role, central)
 }
@@ -87,20 +99,16 @@ pub fn check_basis(state: &State, author: &Party, event: &Event) -> Result<u32> 
         let who = author.jurisdiction.as_ref().map_or(author.name.clone(), |jurisdiction| {
             format!("{} of {jurisdiction}", author.name)
         });
-        if let Some((line, _)) = state.events.get(&event.id()) {
+        if let Some(Logged { line, .. }) = state.events.get(&event.id()) {
             bail!("this event by {who} is already in the log, as event {line}");
         }
         if event.previous.is_some_and(|id| !state.events.contains_key(&id)) {
             bail!(
-                "it follows an event by {who} that is not in the log. Submit that one first or, \
-                 if the rules turn it down, record it with `soba --key OFFICIAL_KEY note TEXT \
-                 --refused FILE`."
+                Remedy::SubmitEarlierEvent,
+                "it follows an event by {who} that is not in the log"
             );
         }
-        bail!(
-            "{who} has signed another event since the one that this follows. Sign it again \
-             against a newer export."
-        );
+        bail!(Remedy::SignAgain, "{who} has signed another event since the one that this follows");
     }
     Ok(basis.index)
 }

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, ValueEnum};
 
 use super::{count, named_number};
+use crate::Sampler;
 use crate::election::Decimal;
 use crate::error::{Result, ensure};
 use crate::office::{ErrorRates, MethodName, PlanOptions};
-use crate::risk::Sampler;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum AttestResult {
@@ -263,8 +263,8 @@ pub struct Reveal {
 pub enum Count {
     /// Send a contest to a hand count; the order cannot be withdrawn
     #[command(
-        after_help = "Example:\n  soba --key clerk hand-count order Mayor --reason \"The sample did not \
-             confirm it\""
+        after_help = "Example:\n  soba --key clerk hand-count order Mayor --reason \"The sample \
+             did not confirm it\""
     )]
     Order {
         contest: String,

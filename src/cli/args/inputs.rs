@@ -7,7 +7,7 @@ use clap::{ArgGroup, Args, ValueEnum};
 
 use super::named_number;
 use crate::election::OnFault;
-use crate::import::{FORMATS, Inputs};
+use crate::office::{FORMATS, Inputs};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Fault {
@@ -112,8 +112,8 @@ impl Files {
 #[derive(Args)]
 #[command(
     group(ArgGroup::new("any").required(true).multiple(true).args(["cvrs", "manifest", "results"])),
-    after_help = "Examples:\n  soba inspect cvr.csv --manifest manifest.csv --results results.csv\n  soba \
-         inspect --manifest manifest.xlsx"
+    after_help = "Examples:\n  soba inspect cvr.csv --manifest manifest.csv --results \
+         results.csv\n  soba inspect --manifest manifest.xlsx"
 )]
 pub struct Inspect {
     /// Where to write suggested pairs of names, if some differ; an existing file is left alone

@@ -104,8 +104,8 @@ pub enum Command {
     /// Make the seed from which the cards are drawn
     #[command(
         subcommand,
-        after_help = "Examples:\n  soba --key observer seed add \"any words\"\n  soba --key clerk seed \
-             dice 27182818284590452353"
+        after_help = "Examples:\n  soba --key observer seed add \"any words\"\n  soba --key clerk \
+             seed dice 27182818284590452353"
     )]
     Seed(Seed),
     Draw(Draw),
@@ -115,8 +115,8 @@ pub enum Command {
     /// Order a hand count, enter its totals, or end it short
     #[command(
         subcommand,
-        after_help = "Examples:\n  soba --key clerk hand-count order Mayor --reason \"Too close\"\n  soba \
-             --key board1 hand-count enter Mayor"
+        after_help = "Examples:\n  soba --key clerk hand-count order Mayor --reason \"Too \
+             close\"\n  soba --key board1 hand-count enter Mayor"
     )]
     HandCount(Count),
     Note(Note),

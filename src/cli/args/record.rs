@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use clap::builder::{PossibleValuesParser, TypedValueParser as _};
 use clap::{ArgGroup, Args};
 
-use crate::log::action::Role;
+use crate::Role;
 
 /// Begin an audit; the signer is its first official
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  soba --key clerk init --title \"General election, November 2026\" --name \
-         \"County clerk\""
+    after_help = "Example:\n  soba --key clerk init --title \"General election, November 2026\" \
+         --name \"County clerk\""
 )]
 pub struct Init {
     /// The election

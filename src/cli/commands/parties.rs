@@ -7,14 +7,13 @@ use crate::cli::context::{Context, Recorded};
 use crate::cli::terminal;
 use crate::disk;
 use crate::error::{Result, ensure};
-use crate::office::offline::first;
+use crate::office::keys::{first, generate_key, load_public};
 use crate::office::{Enrolment, Office};
-use crate::store::keyfile;
 
 pub fn keygen(context: &Context, file: &Path, no_passphrase: bool) -> Result<()> {
     disk::refuse_existing(file)?;
     let passphrase = (!no_passphrase).then(|| context.new_passphrase(file)).transpose()?;
-    let key = keyfile::generate(file, passphrase.as_ref().map(|passphrase| passphrase.as_str()))?;
+    let key = generate_key(file, passphrase.as_ref().map(|passphrase| passphrase.as_str()))?;
     let name = file.display();
     context.wrote(
         file,
@@ -42,11 +41,7 @@ pub fn init(context: &Context, args: &Init) -> Result<()> {
         context.audit_path().display()
     );
     terminal::warn("Enroll each board and observer with `soba enroll`, best before the dice.");
-    context.report(
-        &office,
-        &Recorded { event: Some(0), summary, next: office.state.next().command },
-        Vec::new(),
-    )
+    context.report(&office, &Recorded::appended(&office, summary), Vec::new())
 }
 
 pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
@@ -63,7 +58,7 @@ pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
         }
     };
     let load = |(at, path): (usize, &std::path::PathBuf)| {
-        Ok((member.get(at).cloned().unwrap_or_else(|| unnamed(path)), keyfile::load_public(path)?))
+        Ok((member.get(at).cloned().unwrap_or_else(|| unnamed(path)), load_public(path)?))
     };
     let members = keys.iter().enumerate().map(load).collect::<Result<_>>()?;
     context.step(|office, by| {
@@ -74,7 +69,7 @@ pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
 pub fn revoke(context: &Context, who: &str, reason: &str) -> Result<()> {
     context.step(|office, by| {
         let key = if Path::new(who).is_file() {
-            keyfile::load_public(Path::new(who))?
+            load_public(Path::new(who))?
         } else {
             office.key_called(who)?
         };

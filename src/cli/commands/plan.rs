@@ -5,30 +5,28 @@ use crate::cli::context::Context;
 use crate::cli::table::table;
 use crate::cli::terminal;
 use crate::error::Result;
-use crate::log::action::Action;
+
 use crate::office::cost::{Cards, ContestCost, Estimate};
-use crate::report::words;
 use crate::text::thousands;
+use crate::words;
 
 pub fn plan(context: &Context, args: &Plan) -> Result<()> {
     let options = args.options();
     let rates = args.rates.get()?;
     if args.dry_run {
-        let office = context.open()?;
-        let (plan, warnings) = office.draft_plan(&options)?;
+        let (estimate, warnings) = context.open()?.forecast(&options, rates)?;
         warnings.iter().for_each(|warning| terminal::warn(warning));
-        let estimate = office.estimate(&options, &plan, rates)?;
         return context
             .show(&estimate, || [costs(&estimate), vec!["Nothing was signed.".into()]].concat());
     }
     let (mut office, by) = context.open_to_sign()?;
     let proposal = office.plan(&by, &options)?;
-    let more = match &proposal.action {
-        Action::Plan(plan) if !context.global.json => {
-            [vec![String::new()], costs(&office.estimate(&options, plan, rates)?)].concat()
-        }
-        _ => Vec::new(),
-    };
+    let mut more = Vec::new();
+    if !context.global.json
+        && let Some(estimate) = office.forecast_for(&proposal, &options, rates)?
+    {
+        more = [vec![String::new()], costs(&estimate)].concat();
+    }
     let recorded = context.review_and_sign(&mut office, proposal)?;
     context.report(&office, &recorded, more)
 }

@@ -5,13 +5,13 @@ use crate::cli::context::Context;
 use crate::cli::terminal;
 use crate::disk;
 use crate::error::Result;
-use crate::import;
-use crate::office::{Accounting, Attestation, PublishOptions};
+
+use crate::office::{self, Accounting, Attestation, PublishOptions};
 
 pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
     let mut inputs = args.files.inputs();
     let file = args.write_mapping;
-    let inspection = import::inspect(&inputs)?;
+    let inspection = office::inspect(&inputs)?;
     if let Some(mapping) = inspection.suggested_mapping() {
         if disk::exists(&file) {
             terminal::warn(&format!(

@@ -13,7 +13,7 @@ use crate::text::{plural, shell_word};
 pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
     let office = context.open()?;
     let note = office.checkpoint();
-    let events = office.state.lines();
+    let events = office.events();
     match out {
         Some(path) => {
             disk::write_new(path, &note, false)?;
@@ -103,13 +103,10 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
         "If any event came after these, appending to this copy FORKS THE LOG, and observers' \
          checkpoints will prove it. {check}"
     ));
-    let secret = if office.own_jurisdictions().is_empty() {
-        ""
-    } else {
-        " The salt secret matches the publication."
-    };
+    let secret =
+        if !office.has_salt_secret() { "" } else { " The salt secret matches the publication." };
     context.wrote(
         into,
-        format!("{} holds {}.{secret}", into.display(), plural(office.state.lines(), "event")),
+        format!("{} holds {}.{secret}", into.display(), plural(office.events(), "event")),
     )
 }

@@ -5,7 +5,7 @@ use crate::cli::args::{Draw, Read, Reveal};
 use crate::cli::context::Context;
 use crate::cli::{guided, terminal};
 use crate::error::Result;
-use crate::office::drafts::Draft;
+
 use crate::office::{ReadOptions, RevealOptions, RoundSize};
 use crate::text;
 
@@ -45,7 +45,7 @@ pub fn draw(context: &Context, args: &Draw) -> Result<()> {
 pub fn read(context: &Context, args: Read) -> Result<()> {
     let Some(file) = args.file else { return guided::read(context, &args) };
     context.board_step(|office, by| {
-        if Draft::is_pending(context.keys()?, &office.state.id()) {
+        if office.has_draft(context.keys()?) {
             terminal::warn(
                 "This board also has a draft that it has not signed. `soba read` without --file \
                  resumes it.",

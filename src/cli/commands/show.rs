@@ -1,14 +1,15 @@
 //! `status`, `log` and `discrepancies`.
 
-use crate::audit::{Standing, State, Waiting};
 use crate::cli::context::Context;
 use crate::cli::table::table;
 use crate::cli::terminal;
 use crate::error::Result;
 use crate::office::Office;
 use crate::office::cost::Costed;
-use crate::report::{self, words};
+use crate::office::overview::Waiting;
 use crate::text::{listed, plural, thousands};
+use crate::{Standing, Step};
+use crate::{report, words};
 
 pub fn status(context: &Context) -> Result<()> {
     let office = context.open()?;
@@ -23,16 +24,14 @@ pub fn status(context: &Context) -> Result<()> {
             String::new(),
         ];
         lines.extend(report::standing(&status));
-        let waiting = office.state.next().waiting;
+        let waiting = office.waiting();
         lines.extend(
             (!waiting.is_empty())
                 .then(|| [String::new(), "Waiting for".into()])
                 .into_iter()
                 .flatten(),
         );
-        lines.extend(
-            waiting.iter().map(|waiting| format!("  - {}", who_owes(&office.state, waiting))),
-        );
+        lines.extend(waiting.iter().map(|waiting| format!("  - {}", who_owes(waiting))));
         [
             lines,
             vec![String::new(), format!("In short: {}.", report::verdict(&status))],
@@ -42,21 +41,14 @@ pub fn status(context: &Context) -> Result<()> {
     })
 }
 
-fn who_owes(state: &State, Waiting { jurisdiction, role, work }: &Waiting) -> String {
-    let place = &state.jurisdiction(*jurisdiction).name;
-    let able = state.parties.all().iter().filter(|party| {
-        party.role == *role && party.jurisdiction == *place && state.parties.can_sign(party)
-    });
-    let names = listed(able.map(|party| &party.name));
-    let names = if names.is_empty() {
+fn who_owes(Waiting { jurisdiction, owed, role, able }: &Waiting) -> String {
+    let names = if able.is_empty() {
         format!("no {role} is enrolled yet: see `soba enroll`")
     } else {
-        names
+        listed(able)
     };
-    format!(
-        "{}{work} ({names})",
-        place.as_ref().map(|place| format!("{place}: ")).unwrap_or_default()
-    )
+    let whose = jurisdiction.as_ref().map(|name| format!("{name}: ")).unwrap_or_default();
+    format!("{whose}{owed} ({names})")
 }
 
 /// Each audited contest in one line.
@@ -80,7 +72,7 @@ pub fn progress(office: &Office) -> Vec<String> {
 
 pub fn log(context: &Context) -> Result<()> {
     let history = context.open()?.history()?;
-    let sentence = |step: &crate::audit::Step| {
+    let sentence = |step: &Step| {
         let members = if step.signers == [step.author.clone()] {
             String::new()
         } else {

@@ -4,10 +4,10 @@ use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use super::paper::Paper;
+use crate::PublicKey;
 use crate::disk;
 use crate::error::Result;
-use crate::log::PublicKey;
-use crate::office::offline::KeyFile;
+use crate::office::keys::KeyFile;
 use crate::office::{Office, Proposal, generate_key, load_key};
 
 /// An office that holds cards.

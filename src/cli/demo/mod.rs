@@ -9,18 +9,18 @@ use cast::{County, new_key, sign};
 use paper::{BATCH_SIZE, MAYOR, Paper};
 
 use super::terminal;
-use crate::audit::Standing;
+use crate::Standing;
 use crate::disk;
 use crate::election::Decimal;
 use crate::error::{Error, Result, ensure};
-use crate::log::action::{Role, Verdict};
-use crate::office::offline::KeyFile;
+use crate::office::keys::KeyFile;
 use crate::office::{
     Accounting, Attestation, Enrolment, Inputs, Office, PlanOptions, PublishOptions, RoundSize,
 };
 use crate::replay::{Evidence, replay};
-use crate::report::{self, words};
 use crate::text::{plural, shell_word, thousands};
+use crate::{Role, Verdict};
+use crate::{report, words};
 
 /// Marks a folder as the demo's own, which it may replace.
 const MARKER: &str = ".soba-demo";
@@ -260,7 +260,7 @@ impl Demo {
         )?;
         let public = self.public();
         let mut round = 0;
-        while self.office.state.verdict() == Verdict::InProgress {
+        while self.office.status().verdict == Verdict::InProgress {
             round += 1;
             did(sign(&mut self.office, &self.official, |office, by| {
                 office.draw(by, RoundSize::Enough)

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Parsed;
-use crate::office::board_work::Batch;
+use crate::office::board_work::BatchToCount;
 use crate::text::{did_you_mean, name_key, plain};
 
 /// The longest range of batches that no manifest vouches for.
@@ -14,7 +14,7 @@ const LONGEST_RANGE: u32 = 10_000;
 /// been counted, and anything else is not.
 pub fn parse(
     typed: &str,
-    manifest: Option<&[Batch]>,
+    manifest: Option<&[BatchToCount]>,
     taken: &[String],
     amending: bool,
 ) -> Parsed<Vec<String>> {
@@ -56,14 +56,14 @@ fn unlisted(part: &str) -> Parsed<Vec<String>> {
 }
 
 struct Manifest<'a> {
-    batches: &'a [Batch],
+    batches: &'a [BatchToCount],
     /// Each batch's index under every way of writing it.
     known: HashMap<String, usize>,
 }
 
 impl<'a> Manifest<'a> {
-    fn new(batches: &'a [Batch]) -> Self {
-        let spelled = |spell: fn(&Batch) -> String| {
+    fn new(batches: &'a [BatchToCount]) -> Self {
+        let spelled = |spell: fn(&BatchToCount) -> String| {
             batches.iter().map(move |batch| name_key(&spell(batch))).zip(0..)
         };
         let known = spelled(|batch| batch.name.replace('/', "-"))
@@ -100,7 +100,7 @@ impl<'a> Manifest<'a> {
     }
 
     /// One batch, or those from one to another in the manifest's order.
-    fn span(&self, part: &str) -> Parsed<&'a [Batch]> {
+    fn span(&self, part: &str) -> Parsed<&'a [BatchToCount]> {
         let at = |name: &str| self.known.get(name.trim()).copied();
         let splits = [" to ", "..", "-"].into_iter().flat_map(|sign| part.match_indices(sign));
         let ranges: Vec<_> = splits
@@ -122,7 +122,7 @@ impl<'a> Manifest<'a> {
 }
 
 /// The manifest's batches that pass a test, with each run of them as a range.
-pub fn runs(batches: &[Batch], wanted: impl Fn(&Batch) -> bool) -> String {
+pub fn runs(batches: &[BatchToCount], wanted: impl Fn(&BatchToCount) -> bool) -> String {
     let runs = batches.chunk_by(|a, b| wanted(a) == wanted(b)).filter_map(|run| match run {
         [only] if wanted(only) => Some(only.name.clone()),
         [first, .., last] if wanted(first) => Some(format!("{} to {}", first.name, last.name)),
@@ -136,9 +136,12 @@ mod tests {
     use super::*;
 
     /// Batch 1/3 has been counted.
-    fn manifest() -> Vec<Batch> {
-        let batch =
-            |name: &str| Batch { name: name.into(), label: name.into(), entered: name == "1/3" };
+    fn manifest() -> Vec<BatchToCount> {
+        let batch = |name: &str| BatchToCount {
+            name: name.into(),
+            label: name.into(),
+            entered: name == "1/3",
+        };
         ["1/1", "1/2", "1/3", "2/1", "2/2"].map(batch).into()
     }
 

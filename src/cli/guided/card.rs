@@ -2,13 +2,13 @@
 
 use super::answer::{self, Typed, same_id};
 use super::{ask, show};
-use crate::audit::Race;
 use crate::cli::terminal;
-use crate::election::{Contest, Marks, Rule};
+use crate::election::{Contest, Marking, Marks};
 use crate::error::Result;
-use crate::log::action::{Answer, CardReading, Seen};
 use crate::office::PullCard;
+use crate::office::board_work::Question;
 use crate::office::board_work::Task;
+use crate::office::board_work::{Answer, CardReading, Seen};
 use crate::text::name_key;
 
 /// Why a card was put down unread.
@@ -122,7 +122,7 @@ pub fn read(task: &Task) -> Result<Entered<CardReading>> {
                     .contests
                     .iter()
                     .zip(seen)
-                    .map(|(&(contest, _), seen)| Answer { contest, seen });
+                    .map(|(asked, seen)| Answer { contest: asked.number, seen });
                 CardReading {
                     row: task.card.row,
                     original: matches!(found, Found::Original),
@@ -136,8 +136,8 @@ pub fn read(task: &Task) -> Result<Entered<CardReading>> {
 fn contests(task: &Task) -> Result<Entered<Vec<Seen>>> {
     let mut all = Vec::new();
     let total = task.contests.len();
-    while let Some((_, race)) = task.contests.get(all.len()) {
-        match contest(task, race, &format!("Contest {} of {total}", all.len() + 1))? {
+    while let Some(question) = task.contests.get(all.len()) {
+        match contest(question, &format!("Contest {} of {total}", all.len() + 1))? {
             Ok(Said::Seen(seen)) => all.push(seen),
             Ok(Said::RestNotOnCard) => all.resize(total, Seen::NotOnCard),
             Err(Leave::Back) if !all.is_empty() => _ = all.pop(),
@@ -153,27 +153,24 @@ pub enum Said {
 }
 
 /// Asks for one contest, and says back what was understood.
-pub fn contest(task: &Task, race: &Race, heading: &str) -> Result<Entered<Said>> {
-    let said = if race.is_private_in(task.jurisdiction) {
-        presence(race, heading)?
-    } else {
-        marks(race, heading)?
-    };
+pub fn contest(question: &Question, heading: &str) -> Result<Entered<Said>> {
+    let said =
+        if question.private { presence(question, heading)? } else { marks(question, heading)? };
     match &said {
-        Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, &race.contest))),
+        Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, &question.contest))),
         Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
         Err(_) => {}
     }
     Ok(said)
 }
 
-fn presence(race: &Race, heading: &str) -> Result<Entered<Said>> {
+fn presence(question: &Question, heading: &str) -> Result<Entered<Said>> {
     const HOW: &str = "  y on this card  - not on card  -- nor the rest  / no consensus  < back";
     show("");
-    show(format!("{heading}: {} (its votes here are private: do not enter them)", race.name));
+    show(format!("{heading}: {} (its votes here are private: do not enter them)", question.name));
     show(HOW);
     ask("Is it on the card?", |typed| {
-        match (&*name_key(typed), answer::parse(typed, &race.contest)) {
+        match (&*name_key(typed), answer::parse(typed, &question.contest)) {
             ("y" | "yes", _) => Ok(Ok(Said::Seen(Seen::OnCard))),
             ("n" | "no", _) => Ok(Ok(Said::Seen(Seen::NotOnCard))),
             (
@@ -185,22 +182,22 @@ fn presence(race: &Race, heading: &str) -> Result<Entered<Said>> {
     })
 }
 
-fn marks(race: &Race, heading: &str) -> Result<Entered<Said>> {
-    let contest = &race.contest;
-    let rule = if contest.is_ranked() {
+fn marks(question: &Question, heading: &str) -> Result<Entered<Said>> {
+    let contest = &question.contest;
+    let rule = if contest.has_ranks() {
         "ranked".into()
     } else {
         format!("vote for {}", contest.vote_for())
     };
     show("");
-    show(format!("{heading}: {} ({rule})", race.name));
+    show(format!("{heading}: {} ({rule})", question.name));
     contest
         .numbers()
         .for_each(|choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));
     show("  0 blank  * overvote  / no consensus  - not on card  -- nor the rest  < back");
-    match contest.rule {
-        Rule::InstantRunoff(rules) => ranks(contest, rules.ranks.into()),
-        _ => Ok(whole(ask("Marked", |typed| answer::parse(typed, contest))?)),
+    match contest.marking() {
+        Marking::Ranks(rules) => ranks(contest, rules.ranks.into()),
+        Marking::Votes { .. } => Ok(whole(ask("Marked", |typed| answer::parse(typed, contest))?)),
     }
 }
 

@@ -4,14 +4,14 @@ use std::collections::HashSet;
 
 use super::review::{Picked, pick};
 use super::{Parsed, answer, ask, batches, may_go_on, open_for_board, show};
-use crate::audit::Settled;
 use crate::cli::args::{self, CountTotals};
 use crate::cli::context::Context;
 use crate::cli::terminal;
-use crate::election::{Choice, Rule};
-use crate::error::{Result, bail, ensure};
+use crate::election::Choice;
+use crate::error::{ErrorKind, Result, bail, ensure};
 use crate::office::CountEntry;
 use crate::office::board_work::Counting;
+use crate::office::board_work::Settled;
 use crate::text::{listed, name_key, plural, thousands};
 
 /// A figure that the board gives.
@@ -108,15 +108,15 @@ impl Pool {
 
 impl Session<'_> {
     fn run(&mut self) -> Result<()> {
-        let Counting { race, round, .. } = &self.count;
-        let round = if race.contest.is_ranked() {
+        let Counting { name, contest, round, .. } = &self.count;
+        let round = if contest.is_counted_in_rounds() {
             format!(", round {}", round.number)
         } else {
             String::new()
         };
         show("");
-        show(format!("=== Hand count of {}{round} ===", race.name));
-        if race.contest.is_ranked() {
+        show(format!("=== Hand count of {name}{round} ==="));
+        if contest.is_counted_in_rounds() {
             show("  Count each card for its highest-ranked choice that is still in the count.");
         }
         self.break_tie()?;
@@ -135,7 +135,9 @@ impl Session<'_> {
                 Picked::Word("accept") => {
                     self.risk = Some(ask("The reason, for the record", |typed| Ok(typed.into()))?)
                 }
-                Picked::Word(_) => bail!("stopped. These totals were not signed."),
+                Picked::Word(_) => {
+                    bail!(ErrorKind::Stopped, "stopped. These totals were not signed.")
+                }
                 Picked::Item(0) => pool.batches = self.batches(&[])?,
                 Picked::Item(at) => {
                     if let Some((field, figure)) = pool.figures.get_mut(at - 1) {
@@ -147,7 +149,7 @@ impl Session<'_> {
     }
 
     fn break_tie(&mut self) -> Result<()> {
-        let contest = &self.count.race.contest;
+        let contest = &self.count.contest;
         let round = &mut self.count.round;
         if round.tied.is_empty() {
             return Ok(());
@@ -173,11 +175,11 @@ impl Session<'_> {
     }
 
     fn takes_names(&self) -> bool {
-        matches!(self.count.race.contest.rule, Rule::Plurality { .. })
+        self.count.contest.takes_named_write_ins()
     }
 
     fn label(&self, field: &Field) -> String {
-        let contest = &self.count.race.contest;
+        let contest = &self.count.contest;
         match field {
             Field::Cards => "Cards that hold the contest".into(),
             Field::Votes(choice) if *choice == contest.write_in() && self.takes_names() => {
@@ -185,7 +187,7 @@ impl Session<'_> {
             }
             Field::Votes(choice) => format!("Votes for {}", contest.name_of(*choice)),
             Field::WriteIn(name) => format!("Write-in votes for {name}"),
-            Field::NoVote if contest.is_ranked() => {
+            Field::NoVote if contest.is_counted_in_rounds() => {
                 "Cards with no vote (blank, overvoted or exhausted)".into()
             }
             Field::NoVote => "Cards with no vote (blank or overvoted)".into(),
@@ -240,7 +242,7 @@ impl Session<'_> {
                     _ => None,
                 });
                 let known = named
-                    .chain(&self.count.race.contest.choices)
+                    .chain(&self.count.contest.choices)
                     .any(|name| name_key(name) == name_key(typed));
                 if known {
                     Err("That name has its own line already.".into())
@@ -258,9 +260,9 @@ impl Session<'_> {
     }
 
     fn entry(&self, pool: &Pool) -> CountEntry {
-        let race = &self.count.race;
+        let count = &self.count;
         let mut entry = CountEntry {
-            contest: race.name.clone(),
+            contest: count.name.clone(),
             batches: pool.batches.clone(),
             round: Some(self.count.round.number),
             amend: self.args.amend.clone(),
@@ -271,7 +273,7 @@ impl Session<'_> {
             match field {
                 Field::Cards => entry.cards = figure,
                 Field::Votes(choice) => {
-                    entry.votes.push((race.contest.name_of(choice).into(), figure))
+                    entry.votes.push((count.contest.name_of(choice).into(), figure))
                 }
                 // A name that was a slip is set to 0, and is then not published.
                 Field::WriteIn(name) => {
@@ -289,11 +291,10 @@ impl Session<'_> {
         let (office, by) = open_for_board(self.context)?;
         let entry = self.entry(pool);
         let (warnings, fault) = match office.totals(&by, &entry) {
-            Ok(proposal) => (proposal.warnings, None),
+            Ok(proposal) => (proposal.warnings().to_vec(), None),
             Err(fault) => (Vec::new(), Some(fault)),
         };
-        let accepted = CountEntry { accept_privacy_risk: Some("a reason".into()), ..entry };
-        let exposes = fault.is_some() && office.totals(&by, &accepted).is_ok();
+        let exposes = fault.as_ref().is_some_and(|fault| *fault.kind() == ErrorKind::ExposesVotes);
         drop(office);
 
         let named: HashSet<_> = pool.batches.iter().collect();

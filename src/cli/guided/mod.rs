@@ -18,9 +18,9 @@ use console::measure_text_width;
 
 use super::context::Context;
 use super::terminal;
+use crate::PublicKey;
 use crate::disk;
 use crate::error::{Result, ensure};
-use crate::log::PublicKey;
 use crate::office::Office;
 use crate::text::plain;
 

@@ -6,14 +6,14 @@ use super::answer::same_id;
 use super::card::{self, Leave};
 use super::review::{self, Picked, Revised, pick};
 use super::{Parsed, ask, may_go_on, open_for_board, show, wrapped};
-use crate::audit::id_prefix;
+
 use crate::cli::args::Read;
 use crate::cli::context::Context;
 use crate::cli::terminal;
 use crate::election::Row;
-use crate::error::{Error, Result, bail, ensure};
-use crate::log::action::CardReading;
-use crate::office::board_work::{Reading, Task};
+use crate::error::{Error, ErrorKind, Result, bail, ensure};
+use crate::office::board_work::CardReading;
+use crate::office::board_work::{CardsToRead, Task};
 use crate::office::drafts::{Draft, Saved};
 use crate::text::{name_key, plain, plural};
 
@@ -29,7 +29,7 @@ enum Next {
 struct Session<'a> {
     context: &'a Context,
     amend: Option<&'a str>,
-    work: Reading,
+    work: CardsToRead,
     /// The board's cards that it has not entered, in the order in which it will take them.
     queue: VecDeque<Row>,
     entered: Vec<CardReading>,
@@ -53,10 +53,11 @@ pub fn read(context: &Context, args: &Read) -> Result<()> {
     ensure!(!session.work.tasks.is_empty(), "no card has a reading to amend");
     session.run().map_err(|error| match session.entered.len() {
         0 => error,
-        cards => Error::new(format!(
-            "{error}\nThe draft holds {}. Run the same command to go on.",
-            plural(cards, "card")
-        )),
+        cards => {
+            let held = plural(cards, "card");
+            let found = format!("{error}\nThe draft holds {held}. Run the same command to go on.");
+            Error::of(error.kind().clone(), found)
+        }
     })
 }
 
@@ -107,7 +108,7 @@ impl<'a> Session<'a> {
             let answers = reading.answers.len();
             reading
                 .answers
-                .retain(|answer| asked.iter().any(|(contest, _)| *contest == answer.contest));
+                .retain(|answer| asked.iter().any(|question| question.number == answer.contest));
             match reading.answers.len() {
                 0 => gone.push(reading.row),
                 left => cut += answers - left,
@@ -178,19 +179,19 @@ impl<'a> Session<'a> {
                 Next::Review => self.review()?,
                 Next::Sign if self.sign()? => Next::Read,
                 Next::Sign => return Ok(()),
-                Next::Quit => bail!("stopped without signing."),
+                Next::Quit => bail!(ErrorKind::Stopped, "stopped without signing."),
             }
         }
     }
 
     /// The card that has this id: exactly, or else as the only one that is like it.
     fn find(&self, typed: &str) -> Parsed<Row> {
-        let prefix = id_prefix(self.work.jurisdiction.as_deref());
+        let prefix = &self.work.id_prefix;
         let having = |same: &dyn Fn(&str) -> bool| -> Vec<Row> {
             let cards = self.work.tasks.values().map(|task| &task.card).filter(|card| {
                 let ids = [
                     Some(&*card.ballot_id),
-                    card.ballot_id.strip_prefix(&prefix),
+                    card.ballot_id.strip_prefix(prefix),
                     card.printed_id.as_deref(),
                 ];
                 ids.into_iter().flatten().any(same)

@@ -2,10 +2,10 @@
 
 use super::card::{self, Leave, Said};
 use super::{Parsed, ask, show};
-use crate::audit::Race;
 use crate::error::Result;
-use crate::log::action::{CardReading, PlanNumber, Seen};
+use crate::office::board_work::Question;
 use crate::office::board_work::Task;
+use crate::office::board_work::{CardReading, PlanNumber, Seen};
 use crate::text::name_key;
 
 /// What becomes of a card that was looked at again.
@@ -16,8 +16,8 @@ pub enum Revised {
     Quit,
 }
 
-fn race_of(task: &Task, number: PlanNumber) -> Option<&Race> {
-    task.contests.iter().find(|(contest, _)| *contest == number).map(|(_, race)| &**race)
+fn question_of(task: &Task, number: PlanNumber) -> Option<&Question> {
+    task.contests.iter().find(|question| question.number == number).map(|question| &**question)
 }
 
 fn is_missing(reading: &CardReading) -> bool {
@@ -39,12 +39,14 @@ pub fn lines(number: usize, task: &Task, reading: &CardReading) -> Vec<String> {
     let mut lines = vec![format!("{number:>3}. {}", heading(task, reading))];
     let mut absent = Vec::new();
     for answer in &reading.answers {
-        match (race_of(task, answer.contest), &answer.seen) {
+        match (question_of(task, answer.contest), &answer.seen) {
             (None, _) | (_, Seen::NotFound) => {}
-            (Some(race), Seen::NotOnCard) => absent.push(&*race.name),
-            (Some(race), seen) => {
-                lines.push(format!("       {}: {}", race.name, card::describe(seen, &race.contest)))
-            }
+            (Some(question), Seen::NotOnCard) => absent.push(&*question.name),
+            (Some(question), seen) => lines.push(format!(
+                "       {}: {}",
+                question.name,
+                card::describe(seen, &question.contest)
+            )),
         }
     }
     lines.extend(
@@ -80,11 +82,11 @@ pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
         show("");
         show(heading(task, reading));
         for (answer, number) in answers.iter().zip(1..) {
-            if let Some(race) = race_of(task, answer.contest) {
+            if let Some(question) = question_of(task, answer.contest) {
                 show(format!(
                     "{number:>5}  {}: {}",
-                    race.name,
-                    card::describe(&answer.seen, &race.contest)
+                    question.name,
+                    card::describe(&answer.seen, &question.contest)
                 ));
             }
         }
@@ -106,14 +108,14 @@ pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
 }
 
 fn change(task: &Task, mut reading: CardReading, at: usize) -> Result<card::Entered<CardReading>> {
-    let Some((race, answer)) = reading
+    let Some((question, answer)) = reading
         .answers
         .get_mut(at)
-        .and_then(|answer| Some((race_of(task, answer.contest)?, answer)))
+        .and_then(|answer| Some((question_of(task, answer.contest)?, answer)))
     else {
         return Ok(Err(Leave::Back));
     };
-    match card::contest(task, race, "Contest")? {
+    match card::contest(question, "Contest")? {
         Ok(Said::Seen(seen)) => answer.seen = seen,
         Ok(Said::RestNotOnCard) => {
             reading.answers.iter_mut().skip(at).for_each(|answer| answer.seen = Seen::NotOnCard)

@@ -29,3 +29,23 @@ pub fn winner(contest: &Contest, tally: &Tally) -> Choice {
     }
     continuing.first().copied().unwrap_or(contest.write_in())
 }
+
+/// The most choices that can go out together whatever their order: all their votes could not lift
+/// one past the next. It is empty if the lowest are tied, and a lot must decide.
+pub fn safe_to_eliminate(votes: &[Option<u64>]) -> Vec<Choice> {
+    let mut standing: Vec<(u64, Choice)> = votes
+        .iter()
+        .enumerate()
+        .filter_map(|(at, votes)| Some(((*votes)?, Choice::at(at))))
+        .collect();
+    standing.sort_unstable();
+    let mut below = 0;
+    let mut out = 0;
+    for (at, (votes, _)) in standing.iter().enumerate() {
+        if below < *votes {
+            out = at;
+        }
+        below += votes;
+    }
+    standing.into_iter().take(out).map(|(_, choice)| choice).collect()
+}

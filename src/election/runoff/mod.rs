@@ -9,7 +9,7 @@ mod set;
 #[cfg(feature = "official")]
 mod tests;
 
-pub use count::{last, round, winner};
+pub use count::{last, round, safe_to_eliminate, winner};
 pub use proof::Prover;
 #[cfg(feature = "official")]
 pub use raire::search;

@@ -32,7 +32,7 @@ impl Prover {
                 Claim::NotEliminatedNext { winner, continuing, .. } => {
                     not_next.insert((*winner, continuing.iter().copied().collect()));
                 }
-                _ => {}
+                Claim::Beats { .. } | Claim::Threshold { .. } => {}
             }
         }
         // A set cannot be left if it holds someone without all who must outlast them.

@@ -92,8 +92,8 @@ fn columns(table: &Table, start: usize) -> Result<Vec<Option<Column>>> {
     for (heading, key) in table.header.iter().zip(&table.keys).skip(start) {
         let column = column(heading);
         if column.is_none() && is_choice(key) {
-            let kind = "A heading is not of the form Choice_1_1:Contest:Vote For 1:Name:Party. Export \
-                 the file again";
+            let kind = "A heading is not of the form Choice_1_1:Contest:Vote For 1:Name:Party. \
+                 Export the file again";
             problems.add(kind, table.header_line, cell::quoted(heading));
         }
         columns.push(column);

@@ -355,8 +355,8 @@ impl Contests {
         };
         let mut marks = Vec::new();
         for (vote, targets) in votes {
-            let unknown = "A contest is not in ContestManifest.json. Use the manifests exported with these \
-                 CVRs";
+            let unknown = "A contest is not in ContestManifest.json. Use the manifests exported \
+                 with these CVRs";
             let contest = self.0.get(&vote.id).ok_or(unknown);
             match contest.and_then(|contest| {
                 contest.read_marks(vote, targets, &mut marks).map(|()| contest.id)
@@ -402,8 +402,8 @@ impl Contest {
             .filter(|target| !void(target) && (target.is_vote || !target.is_ambiguous));
         // IsVote differs between versions in a ranked contest, so there every clear mark stands.
         for target in clear.clone().filter(|target| target.is_vote || self.ranks > 0) {
-            let unknown = "A mark is for no candidate of its contest in CandidateManifest.json. Use the \
-                 manifests exported with these CVRs";
+            let unknown = "A mark is for no candidate of its contest in CandidateManifest.json. \
+                 Use the manifests exported with these CVRs";
             let &choice = self.choices.get(&target.candidate_id).ok_or(unknown)?;
             marks.push(match target.rank {
                 _ if self.ranks == 0 => Mark::vote(choice),

@@ -93,8 +93,8 @@ impl Export {
         for vote in cvr.all("Contests").flat_map(|contests| contests.all("Contest")) {
             let contest = self.contest(vote, deck)?;
             if let Some(value) = self.read_marks(vote, contest, deck)? {
-                let kind = "A mark's Value is not 1, or a 0 or 1 for each rank. Cumulative voting cannot \
-                     be audited";
+                let kind = "A mark's Value is not 1, or a 0 or 1 for each rank. Cumulative voting \
+                     cannot be audited";
                 self.problems.add(kind, 0, format!("{}: \"{value}\"", member.name()));
             }
             deck.vote(contest, &mut self.marks);

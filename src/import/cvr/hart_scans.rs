@@ -42,8 +42,8 @@ impl Scans {
                 .entry(guid.to_ascii_lowercase().into())
                 .or_insert_with(|| [printed.into(), workstation.into()]);
             if (&*known[0], &*known[1]) != (printed, workstation) {
-                let kind = "Rows of one CvrId differ in their printed id or workstation. Export the \
-                     report again";
+                let kind = "Rows of one CvrId differ in their printed id or workstation. Export \
+                     the report again";
                 problems.add(kind, row.line, cell::quoted(guid));
             }
             for damaged in [guid, printed, workstation]

@@ -182,8 +182,8 @@ impl Cards {
                     .windows(2)
                     .any(|pair| pair[0] == pair[1] && !pair[0].choice.is_some_and(is_line));
                 if twice || (first.is_none() && rows.len() > 1) {
-                    let kind = "A card has the same mark twice, or is both blank and marked. Do two \
-                         cards share an id?";
+                    let kind = "A card has the same mark twice, or is both blank and marked. Do \
+                         two cards share an id?";
                     problems.add(kind, 0, format!("{} in \"{}\"", cell::quoted(id), raw.name));
                 }
                 deck.vote(*contest, &mut marks);

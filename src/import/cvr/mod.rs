@@ -15,8 +15,8 @@ mod marks;
 
 use super::Inputs;
 use super::deck::Deck;
-use super::files::{self, Kind};
-use super::source::{self, Member};
+
+use super::source::Member;
 use super::table::{IsHeader, Table};
 use crate::error::{Result, bail, ensure};
 use crate::text::{did_you_mean, listed};
@@ -64,26 +64,29 @@ pub const FORMATS: &[&str] = &{
     formats
 };
 
-/// Reads every card of the input. Gives its format too.
-pub fn read(inputs: &Inputs) -> Result<(&'static str, Deck)> {
-    let members = source::members(&inputs.cvrs)?;
-    let reader = match &inputs.format {
-        Some(format) => named(format)?,
-        None => recognise(&members)?,
-    };
+/// The reader that `--format` names or, without that, the first that knows one of the files.
+pub fn reader_for(members: &[Member], inputs: &Inputs) -> Result<Option<&'static Reader>> {
+    match &inputs.format {
+        Some(format) => named(format).map(Some),
+        None => Ok(recognise(members)),
+    }
+}
+
+/// Reads every card of the input.
+pub fn read(reader: &Reader, members: &[Member], inputs: &Inputs) -> Result<Deck> {
     ensure!(
         inputs.ballots_table.is_empty() || reader.format == ess::READER.format,
         "--ballots-table goes with ES&S CVRs, and these are in the format {}. Leave it out.",
         reader.format
     );
     let mut deck = Deck::default();
-    (reader.read)(&members, inputs, &mut deck)?;
+    (reader.read)(members, inputs, &mut deck)?;
     let files = listed(inputs.cvrs.iter().take(5).map(|path| path.display().to_string()));
     ensure!(
         deck.len() > 0 || deck.redacted > 0,
         "there are no cards in {files}. Export the CVRs again."
     );
-    Ok((reader.format, deck))
+    Ok(deck)
 }
 
 /// Whether any reader takes the file for CVRs.
@@ -100,15 +103,11 @@ fn named(format: &str) -> Result<&'static Reader> {
     Ok(reader)
 }
 
-fn recognise(members: &[Member]) -> Result<&'static Reader> {
-    for member in members.iter().filter(|member| !is_picture(member)).take(MAX_PROBES) {
-        let Ok(head) = member.head() else { continue };
-        if let Some(reader) = READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
-            return Ok(reader);
-        }
-    }
-    let Some(first) = members.first() else { bail!("no CVRs were given.") };
-    Err(files::unrecognised(first, Kind::Cvrs))
+fn recognise(members: &[Member]) -> Option<&'static Reader> {
+    members.iter().filter(|member| !is_picture(member)).take(MAX_PROBES).find_map(|member| {
+        let head = member.head().ok()?;
+        READERS.iter().find(|reader| (reader.recognise)(member, &head))
+    })
 }
 
 fn is_picture(member: &Member) -> bool {

@@ -90,8 +90,8 @@ fn current_snapshot(record: Node<'_>) -> Result<Node<'_>, Problem> {
     if first_contest(current)
         .is_some_and(|own| snapshots.filter_map(first_contest).any(|other| other != own))
     {
-        let kind = "A record spreads its contests over several original snapshots, against the standard. \
-             Ask the vendor for a current export";
+        let kind = "A record spreads its contests over several original snapshots, against the \
+             standard. Ask the vendor for a current export";
         return Err((kind, format!("\"{id}\"")));
     }
     Ok(current)

@@ -137,7 +137,7 @@ impl InspectedContest {
         let by_name = |votes: Vec<u64>| contest.choices.iter().cloned().zip(votes).collect();
         let decided = matches!(omitted, None | Some(Why::Privacy)) && contest.validate().is_ok();
         let outcome = decided.then(|| Outcome::of_tally(contest, tally));
-        let rule = if contest.is_ranked() {
+        let rule = if contest.is_counted_in_rounds() {
             "instant runoff, first preferences shown".into()
         } else {
             contest.describe_rule()
@@ -146,7 +146,7 @@ impl InspectedContest {
             name: contest.name.clone(),
             cards: tally.cards(),
             vote_for: contest.vote_for(),
-            ranked: contest.is_ranked(),
+            ranked: contest.has_ranks(),
             votes: by_name(tally.votes(contest)),
             reported: tabulated
                 .reported

@@ -124,8 +124,8 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
             );
             fits = false;
         } else if let Some(name) = damaged.filter(|_| cvrs == 0 && !fits) {
-            let kind = "A name in the manifest matches no CVRs. Type it again, in a column formatted as \
-                 text";
+            let kind = "A name in the manifest matches no CVRs. Type it again, in a column \
+                 formatted as text";
             findings.bar(kind, cell::quoted(name));
         }
     }

@@ -129,8 +129,8 @@ impl Sources<'_> {
         let mut number = |name: &str, votes: u64| {
             numbers.get(&name_key(name)).copied().unwrap_or_else(|| {
                 if votes > 0 {
-                    let kind = "A choice with votes is not in the state's results. Map it, or have the \
-                         state add it";
+                    let kind = "A choice with votes is not in the state's results. Map it, or \
+                         have the state add it";
                     findings.bar(kind, format!("\"{name}\" in \"{}\"", self.contest));
                 }
                 list.len().saturating_sub(1)

@@ -8,7 +8,7 @@ use super::pairing::{self, Name};
 use super::rule::Evidence;
 use super::tabulated::Tabulated;
 use super::{reported, spelling};
-use crate::election::{Contest, Rule, privacy};
+use crate::election::{Contest, Marking, privacy};
 use crate::import::deck::RawContest;
 use crate::import::mapping::NamePair;
 use crate::import::names::{distinct, squeeze};
@@ -141,7 +141,7 @@ impl Context<'_> {
             state,
             self.shared
                 .iter()
-                .map(|shared| (candidates(&shared.contest.choices), shared.contest.is_ranked()))
+                .map(|shared| (candidates(&shared.contest.choices), shared.contest.has_ranks()))
                 .collect(),
         );
         let found = |(at, name): (usize, &'a Name)| Match {
@@ -366,9 +366,9 @@ impl Context<'_> {
         }
         let Inputs { overvoted_rank, skips_allowed, repeated_candidate, .. } = self.inputs;
         let own_rules =
-            published().find_map(|(found, of_cvrs)| match &of_cvrs.tabulated.contest.rule {
-                Rule::InstantRunoff(rules) if found.state.is_none() => Some(rules),
-                _ => None,
+            published().find_map(|(found, of_cvrs)| match of_cvrs.tabulated.contest.marking() {
+                Marking::Ranks(rules) => found.state.is_none().then_some(rules),
+                Marking::Votes { .. } => None,
             });
         if let Some(rules) = own_rules.filter(|_| {
             overvoted_rank.is_none() || skips_allowed.is_none() || repeated_candidate.is_none()
@@ -380,8 +380,8 @@ impl Context<'_> {
         }
         for (found, CvrContest { tabulated, .. }) in published() {
             let unique = privacy::unique_selections(&tabulated.tally);
-            let what = if tabulated.contest.is_ranked() { "ranking" } else { "set of votes" };
-            if unique > 0 && (tabulated.contest.is_ranked() || tabulated.contest.vote_for() > 1) {
+            let what = if tabulated.contest.has_ranks() { "ranking" } else { "set of votes" };
+            if unique > 0 && (tabulated.contest.has_ranks() || tabulated.contest.vote_for() > 1) {
                 findings.warn(format!(
                     "In \"{}\", a {what} that no other card has is on {}. Shrouding does not hide \
                      such a vote from someone who told the voter to cast it.",

@@ -9,11 +9,11 @@ use super::{positions, storage};
 use crate::election::Batch;
 use crate::error::Result;
 use crate::import::deck::{ContestId, Deck, StoredCard};
-use crate::import::manifest::{self, Line};
-use crate::import::mapping::{self, NamePair};
+use crate::import::manifest::Line;
+use crate::import::mapping::NamePair;
 use crate::import::packed::Texts;
-use crate::import::results::{self, Totals};
-use crate::import::{Inputs, cvr};
+use crate::import::results::Totals;
+use crate::import::{Inputs, files};
 use crate::log::action::SharedContest;
 use crate::text::plural;
 
@@ -43,9 +43,14 @@ impl Crosscheck {
     pub fn new(inputs: &Inputs, shared: &[SharedContest]) -> Result<Self> {
         // The small files go first, so that a slip in one is not found only after a long read.
         let mut crosscheck = Self {
-            manifest: inputs.manifest.as_deref().map(manifest::read).transpose()?,
-            results: inputs.results.as_deref().map(results::read).transpose()?,
-            mapping: inputs.mapping.as_deref().map(mapping::read).transpose()?.unwrap_or_default(),
+            manifest: inputs.manifest.as_deref().map(files::read_manifest).transpose()?,
+            results: inputs.results.as_deref().map(files::read_results).transpose()?,
+            mapping: inputs
+                .mapping
+                .as_deref()
+                .map(files::read_mapping)
+                .transpose()?
+                .unwrap_or_default(),
             ..Self::default()
         };
         crosscheck
@@ -53,7 +58,7 @@ impl Crosscheck {
             .warnings
             .extend(crosscheck.results.iter().flat_map(|results| results.warnings.clone()));
         if !inputs.cvrs.is_empty() {
-            let (format, deck) = cvr::read(inputs)?;
+            let (format, deck) = files::read_cvrs(inputs)?;
             crosscheck.format = Some(format);
             crosscheck.add(deck, inputs, shared)?;
         }

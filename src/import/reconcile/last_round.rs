@@ -12,7 +12,9 @@ pub fn compare(cvrs: &Tabulated, totals: &ContestTotals, findings: &mut Findings
     let contest = &cvrs.contest;
     let left: Option<Vec<_>> =
         totals.last_round.iter().map(|(name, _)| find(&contest.choices, name)).collect();
-    let Some(left) = left.filter(|left| contest.is_ranked() && !left.is_empty()) else { return };
+    let Some(left) = left.filter(|left| contest.is_counted_in_rounds() && !left.is_empty()) else {
+        return;
+    };
     let votes = runoff::round(contest, &cvrs.tally, &left);
     let own = left.iter().map(|choice| votes.get(choice.index()).copied().unwrap_or(0));
     if let Some(((name, reported), own)) =

@@ -65,8 +65,8 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
     }
     let unknown = &stack[numbers.len()..];
     if size.is_some() && unknown.iter().any(|card| card.id != IdKind::Printed) {
-        let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with the \
-             manifest. Ask for an export that has one, or leave out --manifest";
+        let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with \
+             the manifest. Ask for an export that has one, or leave out --manifest";
         return Err((kind, plural(unknown.len(), "CVR")));
     }
     let stated =
@@ -86,8 +86,8 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
             numbers
         }
         Some(size) if unknown.is_empty() && stated => {
-            let kind = "A CVR's position is past the end of its batch in the manifest. Count the batch \
-                 again";
+            let kind = "A CVR's position is past the end of its batch in the manifest. Count the \
+                 batch again";
             return Err((kind, format!("position {last} of {}", plural(size, "card"))));
         }
         Some(_) => (1..=stack.len() as u32).collect(),

@@ -7,8 +7,8 @@ use crate::election::{Choice, Contest, Outcome, Reported};
 use crate::import::results::ContestTotals;
 use crate::text::{did_you_mean, plural, thousands};
 
-pub const NO_WINNER: &str = "A ranked contest's totals do not show who won. Give RCTab's report as the results, or add a \
-     column \"winner\" with yes on the winner's row";
+pub const NO_WINNER: &str = "A ranked contest's totals do not show who won. Give RCTab's report \
+     as the results, or add a column \"winner\" with yes on the winner's row";
 
 /// The choice with most votes; of several, the first.
 pub fn leader(votes: &[u64]) -> Choice {
@@ -28,7 +28,7 @@ pub fn build(
     if votes.iter().chain(&totals.ballots).any(|&count| count > u32::MAX.into()) {
         findings.bar("A reported total is too large to be true", format!("\"{name}\""));
     }
-    let winner = contest.is_ranked().then(|| {
+    let winner = contest.is_counted_in_rounds().then(|| {
         let winner =
             totals.winner.as_ref().map_or(otherwise, |winner| find(&contest.choices, winner));
         match (&totals.winner, winner) {
@@ -95,7 +95,7 @@ pub fn compare(
     let claimed = Outcome::of_reported(contest, &reported);
     if !is_piece
         && claimed != outcome
-        && (top.is_some() || totals.winner.is_some() || !contest.is_ranked())
+        && (top.is_some() || totals.winner.is_some() || !contest.is_counted_in_rounds())
     {
         findings.warn(format!(
             "\"{name}\" will need a hand count. By the results, {}; by the CVRs, {}.",

@@ -3,7 +3,7 @@
 use super::choices::Choices;
 use super::findings::Findings;
 use super::tabulated::Tabulated;
-use crate::election::{Choice, Contest, MAX_RANKS, OnFault, RankRules, Rule, WRITE_IN};
+use crate::election::{Choice, Contest, MAX_RANKS, Marking, OnFault, RankRules, Rule, WRITE_IN};
 use crate::import::Inputs;
 use crate::import::deck::{Mark, RawContest};
 use crate::import::names::is_write_in;
@@ -77,7 +77,7 @@ impl Evidence<'_> {
 
     fn is_ranked(&self) -> bool {
         let said = self.results.is_some_and(|results| results.ranked)
-            || self.state.is_some_and(Contest::is_ranked);
+            || self.state.is_some_and(Contest::has_ranks);
         let all_blank = || self.held().all(<[Mark]>::is_empty);
         self.raw.ranks.is_some_and(|ranks| ranks > 0)
             || self.last_rank() > 0
@@ -94,7 +94,7 @@ impl Evidence<'_> {
     pub fn rule(&self, inputs: &Inputs, findings: &mut Findings) -> Rule {
         let name = self.name;
         let ranked = self.is_ranked();
-        let state_agrees = self.state.is_none_or(|state| state.is_ranked() == ranked);
+        let state_agrees = self.state.is_none_or(|state| state.has_ranks() == ranked);
         if !state_agrees || (!ranked && self.results.is_some_and(|results| results.ranked)) {
             findings.bar(
                 "The CVRs and the results disagree on whether a contest is ranked",
@@ -134,7 +134,7 @@ impl Evidence<'_> {
                 unranked(name, &self.choices.names, self.vote_for(findings), self.results, findings)
             }
         };
-        if let Rule::InstantRunoff(RankRules { ranks, .. }) = rule {
+        if let Marking::Ranks(RankRules { ranks, .. }) = rule.marking() {
             if self.last_rank() > ranks {
                 let detail = format!(
                     "rank {} in \"{name}\", which has {}",

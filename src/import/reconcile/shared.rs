@@ -8,15 +8,16 @@ use super::{reported, rule};
 use crate::election::{Contest, Rule};
 use crate::error::{Result, bail, ensure};
 use crate::import::Inputs;
+use crate::import::files;
 use crate::import::names::distinct;
-use crate::import::results::{self, ContestTotals};
+use crate::import::results::ContestTotals;
 use crate::log::action::{SharedContest, SharedPart};
 use crate::text::{did_you_mean, name_key};
 
 /// Reads `inputs.results` as the state's. `jurisdictions` are the enrolled names, in their order.
 pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<SharedContest>> {
     let Some(path) = &inputs.results else { bail!("give the state's results with --results.") };
-    let totals = results::read(path)?;
+    let totals = files::read_results(path)?;
     let names = distinct(totals.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
     let mut findings = Findings::default();
     for name in inputs.omit.iter().chain(inputs.vote_for.iter().map(|(name, _)| name)) {
@@ -96,8 +97,8 @@ fn parts(
 ) -> Vec<SharedPart> {
     let bare = |name: &str| name_key(name).trim_end_matches(" county").to_owned();
     if totals.parts.is_empty() {
-        let kind = "A contest names no jurisdictions. Add a column \"jurisdiction\" and a row for each, \
-             or a column \"jurisdictions\" that lists them with semicolons";
+        let kind = "A contest names no jurisdictions. Add a column \"jurisdiction\" and a row for \
+             each, or a column \"jurisdictions\" that lists them with semicolons";
         findings.bar(kind, format!("\"{contest}\""));
     }
     let mut parts: Vec<(usize, Option<u32>)> = Vec::new();

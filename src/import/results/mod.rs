@@ -8,11 +8,8 @@ mod rctab;
 mod table;
 mod totals;
 
-use std::path::Path;
-
-use super::files::{self, Kind};
-use super::source::{self, Member};
-use crate::error::{Result, ensure};
+use super::source::Member;
+use crate::error::Result;
 pub use totals::{ContestTotals, Totals};
 
 /// A format of results.
@@ -33,20 +30,16 @@ pub const READERS: &[Reader] = &[
     table::READER,
 ];
 
-/// Reads a file of results, or the sum of those in a folder or a zip.
-pub fn read(path: &Path) -> Result<Totals> {
-    let members = source::members(&[path])?;
+/// The sum of the results in some files. Nothing if no reader knows any of them.
+pub fn read(members: &[Member]) -> Result<Option<Totals>> {
     let mut totals = Totals::default();
     let mut read = 0;
-    for member in &members {
+    for member in members {
         let head = member.head().unwrap_or_default();
         if let Some(reader) = READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
             (reader.read)(member, &mut totals)?;
             read += 1;
         }
-    }
-    if let Some(first) = members.first().filter(|_| read == 0) {
-        return Err(files::unrecognised(first, Kind::Results));
     }
     if members.len() > 1 {
         totals.warnings.push(format!(
@@ -54,6 +47,5 @@ pub fn read(path: &Path) -> Result<Totals> {
             members.len()
         ));
     }
-    ensure!(!totals.contests.is_empty(), "{} has a header but no results.", path.display());
-    Ok(totals)
+    Ok((read > 0 || members.is_empty()).then_some(totals))
 }

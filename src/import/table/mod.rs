@@ -24,8 +24,8 @@ const MAX_ROWS_ABOVE: usize = 100;
 pub const MAX_COLUMNS: usize = 100_000;
 
 pub const CUT_OFF: &str = "The file is cut off in its last row. Copy or export it again";
-pub const LONG_ROW: &str = "A row has more cells than the header. Put quotation marks around any name or number that \
-     holds the separator";
+pub const LONG_ROW: &str = "A row has more cells than the header. Put quotation marks around any \
+     name or number that holds the separator";
 
 /// Tells a header from other rows, given its cells as [`squeeze`] leaves them.
 pub type IsHeader = fn(&[String]) -> bool;

@@ -22,7 +22,7 @@ fn rows_are_summed_and_each_jurisdiction_keeps_its_ballots() {
     let listed = &state("contest,choice,votes,jurisdictions,ranks\nM,Al,5,Oak; Elm,3\nM,Bo,4,,\n")
         .unwrap()[0];
     assert!(
-        listed.contest.is_ranked() && listed.parts.len() == 2 && listed.reported.winner.is_some()
+        listed.contest.has_ranks() && listed.parts.len() == 2 && listed.reported.winner.is_some()
     );
     assert!(
         state(&STATE.replace("Elm", "Elms"))

@@ -62,10 +62,10 @@ fn redacted_rows_are_not_cards_and_need_a_manifest() {
 
 #[test]
 fn clear_ballot_names_may_hold_colons_and_commas() {
-    let cvrs = "RowNumber,BoxID,BoxPosition,BallotID,ScanComputerName,\"Choice_1_1:Q: tax, 2:Vote For \
-         1:Yes:NON\",\"Choice_2_1:Q: tax, 2:Vote For 1:No:\",Choice_3_2:Mayor:1:Number of Winners \
-         1:Al:D,Choice_3_2:Mayor:2:Number of Winners 1:Al:D,Choice_4_2:Mayor:1:Number of Winners \
-         1:Write-in-4:D,Choice_4_2:Mayor:2:Number of Winners \
+    let cvrs = "RowNumber,BoxID,BoxPosition,BallotID,ScanComputerName,\"Choice_1_1:Q: tax, 2:Vote \
+         For 1:Yes:NON\",\"Choice_2_1:Q: tax, 2:Vote For 1:No:\",Choice_3_2:Mayor:1:Number of \
+         Winners 1:Al:D,Choice_3_2:Mayor:2:Number of Winners 1:Al:D,Choice_4_2:Mayor:1:Number of \
+         Winners 1:Write-in-4:D,Choice_4_2:Mayor:2:Number of Winners \
          1:Write-in-4:D\n1,B7,2,B7+10005,S1,0,1,0,1,1,0\n2,B7,1,B7+10003,S1,1,1,,,,\n";
     let reconciled = Submission::new(cvrs).reconcile();
     assert_eq!(

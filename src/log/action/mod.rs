@@ -8,16 +8,10 @@ mod sample;
 
 use serde::{Deserialize, Serialize};
 
-pub use count::{EndCount, OrderCount, Totals, WriteInTotal};
-pub use parties::{Enroll, Followed, Init, Member, Revoke, Role};
-pub use publication::{
-    Accounting, Attest, FileRef, MissingCvrs, Omitted, Piece, Publish, Renaming, Results,
-    SharedContest, SharedPart, Why,
-};
-pub use sample::{
-    Answer, CardOpenings, CardReading, Contribute, Dice, Draw, DrawnCard, Method, Opening,
-    PieceNumber, Plan, PlanNumber, Planned, Read, Reveal, RunoffAssertion, Sample, Seen, Shown,
-};
+pub use count::*;
+pub use parties::*;
+pub use publication::*;
+pub use sample::*;
 
 use super::SignedEvent;
 
@@ -47,30 +41,6 @@ pub enum Action {
 }
 
 impl Action {
-    /// The kind of action, for a sentence.
-    pub fn noun(&self) -> &'static str {
-        match self {
-            Self::Init(_) => "a beginning",
-            Self::Enroll(_) => "an enrolment",
-            Self::Revoke(_) => "a revocation",
-            Self::Results(_) => "a report of results",
-            Self::Publish(_) => "a publication",
-            Self::Attest(_) => "an attestation",
-            Self::Plan(_) => "a plan",
-            Self::Contribute(_) => "a seed contribution",
-            Self::Dice(_) => "a roll of the dice",
-            Self::Draw(_) => "a draw",
-            Self::Read(_) => "a reading",
-            Self::Reveal(_) => "a reveal",
-            Self::OrderCount(_) => "an order for a hand count",
-            Self::Totals(_) => "a set of hand-count totals",
-            Self::EndCount(_) => "an end to a hand count",
-            Self::Note(_) => "a note",
-            Self::Close(_) => "a close",
-            Self::Abandon(_) => "an abandonment",
-        }
-    }
-
     /// The files that the action adds to the export.
     pub fn files(&self) -> Vec<&FileRef> {
         match self {

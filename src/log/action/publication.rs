@@ -87,16 +87,6 @@ pub enum Why {
     NoCvrs,
 }
 
-impl std::fmt::Display for Why {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.write_str(match self {
-            Self::Privacy => "the office left it out of the publication",
-            Self::Unsupported => "a ranked contest with several seats is not supported",
-            Self::NoCvrs => "it is in the results, but in no CVR",
-        })
-    }
-}
-
 /// A name in the CVRs that was taken to mean another in the results.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]

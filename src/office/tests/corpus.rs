@@ -31,22 +31,22 @@ fn sample(trial: &mut Trial, reconciled: &Reconciled) -> usize {
     let paper: HashMap<&str, HashMap<Row, Selection>> =
         reconciled.contests.iter().map(|found| (&*found.contest.name, selections(found))).collect();
     let mut pulled = 0;
-    while !trial.office.state.unfinished().is_empty() {
+    while !trial.office.state.assess().unfinished().is_empty() {
         pulled += trial.draw(RoundSize::Enough).len();
         let seen = |row, race: &crate::audit::Race| match paper[&*race.name]
             .get(&row)
             .map(Selection::choices)
         {
             None => Seen::NotOnCard,
-            Some(choices) if race.contest.is_ranked() => {
+            Some(choices) if race.contest.has_ranks() => {
                 Seen::Marks(Marks::Ranks(choices.iter().map(|&choice| vec![choice]).collect()))
             }
             Some(choices) => Seen::Marks(Marks::Votes(choices.to_vec())),
         };
-        let cards = trial.office.state.awaited().into_iter().map(|(card, contests)| {
-            let answers = contests.iter().map(|audited| Answer {
-                contest: audited.number,
-                seen: seen(card.drawn.row, &audited.race),
+        let cards = trial.office.state.assess().awaited().into_iter().map(|(card, contests)| {
+            let answers = contests.iter().map(|planned| Answer {
+                contest: planned.number,
+                seen: seen(card.drawn.row, &planned.race),
             });
             CardReading { row: card.drawn.row, original: false, answers: answers.collect() }
         });
@@ -66,7 +66,7 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
     while trial.standing(&contest.name) == Standing::HandCountRequired {
         let mut open = trial.office.open_round(trial.office.race(&contest.name).unwrap(), false);
         open.continuing.retain(|choice| Some(choice) != open.tied.last());
-        let votes = if contest.is_ranked() {
+        let votes = if contest.has_ranks() {
             runoff::round(contest, &found.tally, &open.continuing)
         } else {
             found.tally.votes(contest)
@@ -95,7 +95,7 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
         };
         // The CVRs do not name write-ins, so each is taken to be for another person.
         if crate::election::Outcome::of_votes(contest, &votes).rests_on_write_ins(contest)
-            && !contest.is_ranked()
+            && !contest.has_ranks()
         {
             entry.write_ins =
                 (0..entry.votes.pop().unwrap().1).map(|n| (format!("Write-in {n}"), 1)).collect();

@@ -6,7 +6,7 @@ use super::trial::*;
 use crate::disk::faults::{Fault, inject};
 use crate::disk::files_under;
 use crate::log::action::Role;
-use crate::office::offline::KeyFile;
+use crate::office::keys::KeyFile;
 use crate::office::*;
 use crate::replay::{Evidence, replay};
 

@@ -12,10 +12,10 @@ use crate::replay::Evidence;
 /// then names.
 fn caught_by(mut trial: Trial, action: Action) -> u8 {
     let state = &trial.office.state;
-    let signed = trial
-        .office
-        .sign(crate::log::PartyId(1), action, std::slice::from_ref(&trial.official.key))
-        .unwrap();
+    let by = trial.official.key.public();
+    let forged = Proposal { action, ..trial.office.note(&by, "A stand-in", &[]).unwrap() };
+    let signed =
+        trial.office.sign(forged, std::slice::from_ref(&trial.official.key)).unwrap().event;
     let line =
         Line::new(state.lines(), Some(state.head().hash), Time::from_unix(0), signed).to_bytes();
     let Record::Ledger(store) = &mut trial.office.record else { panic!("not a ledger") };

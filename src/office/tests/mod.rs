@@ -2,6 +2,7 @@
 
 mod corpus;
 mod endings;
+mod errors;
 mod faults;
 mod forged;
 mod hand_counts;
@@ -10,5 +11,8 @@ mod privacy;
 mod restoring;
 mod schemas;
 mod scoring;
+mod sources;
+mod state;
 mod statewide;
+mod statewide_counts;
 mod trial;

@@ -4,7 +4,8 @@ use super::trial::*;
 use crate::audit::RemarkKind;
 use crate::log::Receipt;
 use crate::log::action::{Role, Verdict};
-use crate::office::offline::{keys_of, load_signed};
+use crate::office::keys::keys_of;
+use crate::office::offline::load_signed;
 use crate::office::*;
 use crate::replay::Evidence;
 

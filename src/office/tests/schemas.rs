@@ -1,5 +1,5 @@
-//! `schemas/` is generated from the types, and real output meets it. `SOBA_WRITE_SCHEMAS=1 cargo
-//! test schemas` writes it.
+//! `schemas/` is generated from the types, and real output meets it.
+//! `SOBA_WRITE_SCHEMAS=1 cargo test schemas` writes it.
 
 use std::path::PathBuf;
 
@@ -67,14 +67,7 @@ fn real_output_meets_the_schemas() {
     trial.closes();
     conforms("status", &[early, trial.office.status()]);
     conforms("log", &[trial.office.history().unwrap()]);
-    conforms(
-        "recorded",
-        &[crate::cli::Recorded {
-            event: Some(1),
-            summary: String::new(),
-            next: trial.office.status().next,
-        }],
-    );
+    conforms("recorded", &[crate::cli::Recorded::appended(&trial.office, String::new())]);
     let log = std::fs::read_to_string(trial.path("audit/public/log.jsonl")).unwrap();
     conforms(
         "log-line",

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::audit::{ContestStatus, Standing};
 use crate::log::PublicKey;
 use crate::log::action::{Role, Verdict};
-use crate::office::offline::KeyFile;
+use crate::office::keys::KeyFile;
 use crate::office::*;
 use crate::replay::{Evidence, Replay, replay};
 use crate::text::csv_line;
+use crate::{ContestStatus, Standing};
 
 pub const DICE: &str = "31415926535897932384";
 pub const BATCH: usize = 50;
@@ -261,7 +261,7 @@ impl Trial {
 
     /// Samples until no contest is in progress.
     pub fn finish(&mut self) -> Verdict {
-        while !self.office.state.unfinished().is_empty() {
+        while !self.office.state.assess().unfinished().is_empty() {
             let pulled = self.draw(RoundSize::Enough);
             self.settle(&pulled);
         }

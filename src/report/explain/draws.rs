@@ -51,12 +51,12 @@ pub fn draws(script: &mut Script, sampling: &Sampling, seed: &str, card: &Card) 
              21 tests that order.",
         );
         for (&sample, line) in &card.samples {
-            let Some(audited) = sample.and_then(|number| sampling.contest(number).ok()) else {
+            let Some(planned) = sample.and_then(|number| sampling.contest(number).ok()) else {
                 continue;
             };
             for draw in choosing(sampling, sample, card) {
-                let name = &audited.race.name;
-                let cards = plural(audited.race.rows(), "card");
+                let name = &planned.race.name;
+                let cards = plural(planned.race.rows(), "card");
                 script.say(format!(
                     "In \"{name}\" it is number {} of {cards}, and was drawn in event {line}.",
                     thousands(draw)

@@ -5,13 +5,14 @@ mod script;
 
 use script::Script;
 
-use super::words;
 use crate::audit::{Card, PlannedRace, Sampling, State};
 use crate::error::{Error, Result, bail};
 use crate::files::{Commitment, style};
 use crate::log::action::{FileRef, Publish, Shown};
 use crate::replay::Replay;
+use crate::report::sentences;
 use crate::text::{csv_line, did_you_mean, listed, plural, shell_word};
+use crate::words;
 
 /// What `soba-replay --explain` prints: how one card was drawn, read, opened and scored, with shell
 /// commands that repeat each step. It is an error if the export is invalid, or no drawn card has
@@ -36,7 +37,7 @@ pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
 
     let mut script = Script::default();
     script.heading(&format!("Card {} in the audit \"{}\"", card.drawn.ballot_id, state.init.title));
-    words::as_of(replay).into_iter().for_each(|warning| script.say(warning));
+    sentences::as_of(replay).into_iter().for_each(|warning| script.say(warning));
     script.say(
         "Run each line that begins with $ in the export's folder, unzipped. It must print the \
          line beneath it.",
@@ -48,12 +49,12 @@ pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
     script.heading("3. The card's row in the style file");
     style_row(&mut script, state, publish, card);
     script.heading("4. The paper against the published votes");
-    let tested = |audited: &&PlannedRace| {
-        audited.obstacle.is_none() && card.samples.contains_key(&sampling.sample_of(audited))
+    let tested = |planned: &&PlannedRace| {
+        planned.obstacle.is_none() && card.samples.contains_key(&sampling.sample_of(planned))
     };
-    for audited in sampling.audited.iter().filter(tested) {
-        script.heading(&format!("  Contest \"{}\"", audited.race.name));
-        comparison(&mut script, state, publish, card, audited);
+    for planned in sampling.planned.iter().filter(tested) {
+        script.heading(&format!("  Contest \"{}\"", planned.race.name));
+        comparison(&mut script, state, publish, card, planned);
     }
     script.heading("5. The effect on P");
     effect(&mut script, state, sampling, card);
@@ -128,10 +129,10 @@ fn comparison(
     state: &State,
     publish: &Publish,
     card: &Card,
-    audited: &PlannedRace,
+    planned: &PlannedRace,
 ) {
-    let contest = &audited.race.contest;
-    let slot = card.contests.get(&audited.number);
+    let contest = &planned.race.contest;
+    let slot = card.contests.get(&planned.number);
     for reading in slot.iter().flat_map(|slot| &slot.readings) {
         let (seen, who) = words::reading(state, reading, contest);
         script.say(format!("The paper, {who}: {seen}."));
@@ -140,7 +141,7 @@ fn comparison(
         script.say("Of several readings, the one that is worse for the announced outcome counts.");
     }
     let piece = card
-        .listed(&audited.race)
+        .listed(&planned.race)
         .and_then(|piece| publish.pieces.get(usize::from(piece.0).checked_sub(1)?));
     if let Some((Shown::Opened { salt, selection }, piece)) =
         slot.and_then(|slot| slot.shown.as_ref()).zip(piece)
@@ -172,14 +173,14 @@ fn comparison(
             None => script.run(format!("grep -c '^{commitment},' {path}"), 0),
         }
     }
-    let Some((sides, comparison)) = state.sides(card, audited).zip(state.compare(card, audited))
+    let Some((sides, comparison)) = state.sides(card, planned).zip(state.compare(card, planned))
     else {
         return script.say(format!(
             "It has not been {} in this contest.",
             if slot.is_some() { "opened" } else { "read" }
         ));
     };
-    if !audited.race.is_asked_in(card.jurisdiction) {
+    if !planned.race.is_asked_in(card.jurisdiction) {
         return script.say(
             "Boards in this card's jurisdiction do not answer for it, so no margin is overstated.",
         );
@@ -187,7 +188,7 @@ fn comparison(
     script.say(format!("The published vote: {}.", sides.ccvr));
     let verdict = if comparison.agrees() { "The two sides agree" } else { "This is a discrepancy" };
     script.say(format!("{verdict}: {}.", words::effect(sides.overstatement)));
-    for assertion in &audited.assertions {
+    for assertion in &planned.assertions {
         let votes =
             comparison.overstatement(&assertion.claim) as f64 / assertion.claim.scale() as f64;
         if votes != 0.0 {
@@ -205,21 +206,21 @@ fn comparison(
 fn effect(script: &mut Script, state: &State, sampling: &Sampling, card: &Card) {
     for &sample in card.samples.keys() {
         let contest = sample.and_then(|number| sampling.contest(number).ok());
-        let name = contest.map_or("The sample".into(), |audited| {
-            format!("The sample of \"{}\"", audited.race.name)
+        let name = contest.map_or("The sample".into(), |planned| {
+            format!("The sample of \"{}\"", planned.race.name)
         });
         let Some(progress) = state.progress(sample) else {
             script.say(format!("{name} no longer tests any contest, so it has no P-value."));
             continue;
         };
-        let after = |draws: usize| {
-            draws.checked_sub(1).map_or(Some(1.0), |at| progress.trace.get(at).copied())
-        };
+        let trace = state.trace(sampling, sample);
+        let after =
+            |draws: usize| draws.checked_sub(1).map_or(Some(1.0), |at| trace.get(at).copied());
         let p_value = progress
             .test
             .p_value()
             .map_or("no P-value yet".into(), |p| format!("the P-value {}", words::p_value(p)));
-        let draws = plural(progress.trace.len(), "scored draw");
+        let draws = plural(trace.len(), "scored draw");
         let limit = sampling.plan.risk_limit;
         script.say(format!("{name} has {p_value} after {draws}, against a risk limit of {limit}."));
         for draw in draws::choosing(sampling, sample, card) {
@@ -237,13 +238,13 @@ fn effect(script: &mut Script, state: &State, sampling: &Sampling, card: &Card) 
             });
         }
         let left = sampling
-            .audited
+            .planned
             .iter()
             .filter(|a| sample.is_none() && a.obstacle.is_none() && !state.is_sampled(a));
-        for audited in left {
+        for planned in left {
             script.say(format!(
                 "\"{}\" has left the sample, and has no part in these figures.",
-                audited.race.name
+                planned.race.name
             ));
         }
     }

@@ -3,8 +3,8 @@
 
 use maud::{Markup, html};
 
-use super::words;
 use crate::text::{plural, thousands};
+use crate::words;
 
 /// A longer trace keeps the highest and the lowest point of each of this many stretches.
 const STRETCHES: usize = 200;
@@ -77,35 +77,46 @@ impl Chart<'_> {
                 }
                 div.plot {
                     svg role="img" aria-label={ "Chart of the P-value by draw. " (alternative) } {
-                        rect.within x="0" y=(limit) width="100%" height=(at(100.0 - y(self.risk_limit))) {}
+                        rect.within x="0" y=(limit) width="100%"
+                        height=(at(100.0 - y(self.risk_limit))) {}
                         @for power in bottom as i32..=top as i32 {
                             @let level = at(y(libm::pow(10.0, power.into())));
                             line.grid x1="0" x2="100%" y1=(level) y2=(level) {}
                             text x="-6" y=(level) dy="4" text-anchor="end" { (power_of_ten(power)) }
                         }
                         @for draw in (0..=end / step).map(|tick| tick * step) {
-                            text x=(at(x(draw))) y="100%" dy="17" text-anchor="middle" { (thousands(draw)) }
+                            text x=(at(x(draw))) y="100%" dy="17" text-anchor="middle" {
+                                (thousands(draw))
+                            }
                         }
                         text x="50%" y="100%" dy="33" text-anchor="middle" { "Draws" }
                         line.limit x1="0" x2="100%" y1=(limit) y2=(limit) {}
                         @if let Some(first) = self.first_sample {
-                            @let (side, gap) = if x(first) > 50.0 { ("end", -5) } else { ("start", 5) };
+                            @let side = if x(first) > 50.0 { "end" } else { "start" };
+                            @let gap = if side == "end" { -5 } else { 5 };
                             line.first x1=(at(x(first))) x2=(at(x(first))) y1="-16" y2="100%" {}
-                            text x=(at(x(first))) dx=(gap) y="-6" text-anchor=(side) { "First sample, " (thousands(first)) }
+                            text x=(at(x(first))) dx=(gap) y="-6" text-anchor=(side) {
+                                "First sample, " (thousands(first))
+                            }
                         }
-                        svg viewBox="0 0 100 100" preserveAspectRatio="none" { polyline points=(points.join(" ")) {} }
+                        svg viewBox="0 0 100 100" preserveAspectRatio="none" {
+                            polyline points=(points.join(" ")) {}
+                        }
                         @for (draw, p) in marks { circle cx=(at(x(draw))) cy=(at(y(p))) r="3.5" {} }
                     }
                 }
                 figcaption {
                     (alternative)
                     @if let Some(first) = self.first_sample {
-                        " The audit may not stop before the first sample (n₀) of " (plural(first, "draw")) "."
+                        " The audit may not stop before the first sample (n₀) of "
+                        (plural(first, "draw")) "."
                     }
-                    @else { " The line follows whichever lead has the weakest evidence at each draw." }
+                    @else {
+                        " The line follows whichever lead has the weakest evidence at each draw."
+                    }
                     @if !self.marked.is_empty() { " Circles mark this contest's discrepancies." }
-                    @if shared { " The sampled contests share one P-value, so a discrepancy in any of them \
-                         can raise it." }
+                    @if shared { " The sampled contests share one P-value, so a discrepancy in \
+                         any of them can raise it." }
                     @if clipped { " Values beyond the scale are drawn at its edge." }
                 }
             }

@@ -3,8 +3,9 @@
 use maud::{Markup, html};
 
 use super::table::{Column, cell, table};
-use super::{code, facts, words};
+use super::{code, facts};
 use crate::replay::{CheckOutcome, Replay};
+use crate::report::sentences;
 
 pub fn list(replay: &Replay) -> Markup {
     let rows = replay.checks.iter().map(|check| {
@@ -13,7 +14,11 @@ pub fn list(replay: &Replay) -> Markup {
             CheckOutcome::Passed if check.examined > 0 => "plain",
             _ => "soft",
         };
-        vec![cell(check.number), cell(&check.name), cell(words::check_result(check)).styled(class)]
+        vec![
+            cell(check.number),
+            cell(&check.name),
+            cell(sentences::check_result(check)).styled(class),
+        ]
     });
     html! {
         p {
@@ -21,7 +26,9 @@ pub fn list(replay: &Replay) -> Markup {
              from outside the record."
             @if replay.at.is_some() { " The whole record was checked, later events included." }
         }
-        (table(None, &[Column::Number("No."), Column::Text("What must hold"), Column::Short("Result")], rows))
+        (table(None,
+            &[Column::Number("No."), Column::Text("What must hold"), Column::Short("Result")],
+            rows))
     }
 }
 
@@ -38,14 +45,19 @@ pub fn repeat(replay: &Replay) -> Markup {
         (facts([
             ("If you watched the audit", Some(html! {
                 "Add " (code("--trust")) " with the official's public key, " (code("--checkpoint"))
-                " with a checkpoint from before the dice, and " (code("--dice")) " with the digits that you saw."
+                " with a checkpoint from before the dice, and " (code("--dice"))
+                " with the digits that you saw."
             })),
-            ("To trace one card", replay.valid.then(|| html! { "Add " (code("--explain BALLOT_ID")) "." })),
-            ("To declare what you did", Some(html! { "Add " (code("--certificate FILE")) " for a form to fill in." })),
-            ("Made by", Some(html! { (words::PROGRAM) })),
+            ("To trace one card",
+                replay.valid.then(|| html! { "Add " (code("--explain BALLOT_ID")) "." })),
+            ("To declare what you did",
+                Some(html! { "Add " (code("--certificate FILE")) " for a form to fill in." })),
+            ("Made by", Some(html! { (sentences::PROGRAM) })),
             ("Audit id", replay.status.as_ref().map(|status| code(&status.audit))),
             ("SHA-256 of log.jsonl", replay.log_digest.map(code)),
-            ("Checkpoint", checkpoint.map(|own| html! { (own.size) " events, with the root " (code(own.root)) })),
+            ("Checkpoint",
+                checkpoint.map(|own| html!
+                    { (own.size) " events, with the root " (code(own.root)) })),
         ]))
     }
 }

@@ -8,46 +8,49 @@ use maud::{Markup, html};
 use super::chart::Chart;
 use super::table::{Cell, Column, cell, table};
 use super::totals::totals;
-use super::{facts, prose, shown, words};
-use crate::audit::{
-    Card, ContestStatus, Discrepancy, PartKind, PlannedRace, Progress, Race, Sampling, Standing,
-    State, Status,
-};
+use super::{facts, prose, shown};
+use crate::audit::{Card, PartKind, PlannedRace, Progress, Race, Sampling, Standing, State};
 use crate::election::Row;
 use crate::risk::Test;
 use crate::text::{plural, thousands};
+use crate::words::{self, ContestStatus, Discrepancy, Status};
 
 pub struct ContestSection<'a> {
     id: String,
     status: &'a ContestStatus,
     /// Nothing if it has no CCVRs.
     race: Option<&'a Race>,
-    audited: Option<&'a PlannedRace>,
+    planned: Option<&'a PlannedRace>,
+    /// Its sample's test, while it is sampled.
+    test: Option<Arc<Progress>>,
     /// The drawn cards whose two sides have been compared.
     compared: usize,
     discrepancies: Vec<(&'a Card, Discrepancy)>,
 }
 
 pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a>> {
+    let findings = state.assess().findings;
     let entry = |(at, status): (usize, &'a ContestStatus)| {
         // The status lists the races in their order, and then the omitted contests.
-        let race = state.races().get(at).map(|race| &**race);
-        let audited = race.and_then(|race| state.audited(race));
+        let finding = findings.get(at);
+        let race = finding.map(|finding| finding.race);
+        let planned = finding.and_then(|finding| finding.planned);
         let sampled =
-            audited.filter(|audited| audited.obstacle.is_none()).zip(state.sampling.as_ref());
-        let compared = sampled.map_or(0, |(audited, sampling)| {
+            planned.filter(|planned| planned.obstacle.is_none()).zip(state.sampling.as_ref());
+        let compared = sampled.map_or(0, |(planned, sampling)| {
             let drawn = sampling
                 .cards
                 .values()
-                .filter(|card| card.samples.contains_key(&sampling.sample_of(audited)));
-            drawn.filter(|card| state.compare(card, audited).is_some()).count()
+                .filter(|card| card.samples.contains_key(&sampling.sample_of(planned)));
+            drawn.filter(|card| state.compare(card, planned).is_some()).count()
         });
-        let discrepancies = audited.map(|audited| state.discrepancies(audited)).unwrap_or_default();
+        let discrepancies = planned.map(|planned| state.discrepancies(planned)).unwrap_or_default();
         ContestSection {
             id: format!("contest-{}", at + 1),
             status,
             race,
-            audited,
+            planned,
+            test: finding.and_then(|finding| finding.progress.clone()),
             compared,
             discrepancies,
         }
@@ -136,8 +139,11 @@ fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
     } else {
         "by the CVRs, with no reported count"
     };
-    let least =
-        if race.contest.is_ranked() { "in the narrowest assertion" } else { "at its narrowest" };
+    let least = if race.contest.is_counted_in_rounds() {
+        "in the narrowest assertion"
+    } else {
+        "at its narrowest"
+    };
     let margin = contest
         .margin
         .map(|margin| format!("{} votes {least}, by the published votes", words::votes(margin)));
@@ -146,28 +152,36 @@ fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
         .map(|p| format!("{}, after {}", words::p_value(p), plural(contest.draws, "draw")));
     let confirmed = contest.status == Standing::Confirmed;
     let detail = if confirmed { "its P-value is within the risk limit" } else { &contest.detail };
-    let passes = |progress: Arc<Progress>| matches!(&progress.test, Test::SuperSimple(test) if test.passes_step_8());
-    let step_8 = confirmed && state.progress(None).is_some_and(passes);
+    let test = entry.test.as_deref().map(|progress| &progress.test);
+    let step_8 = confirmed && matches!(test, Some(Test::SuperSimple(test)) if test.passes_step_8());
     html! {
         section.part id=(entry.id) {
             h3 { (shown(&contest.name)) }
             (facts([
                 ("Finding", Some(html! { span class=(class) { (finding) } ": " (prose(detail)) })),
-                ("Simple test", step_8.then(|| prose("The first sample also passes SOBA's step 8, which needs no computer"))),
-                ("By hand count", contest.outcome.as_ref().filter(|_| contest.status == Standing::HandCounted).map(prose)),
+                ("Simple test",
+                    step_8.then(||
+                        prose("The first sample also passes SOBA's step 8, which needs no computer"))),
+                ("By hand count",
+                    contest.outcome.as_ref().filter(|_| contest.status ==
+                        Standing::HandCounted).map(prose)),
                 ("Announced", Some(prose(announced))),
                 ("Rule", Some(prose(rule))),
-                ("Cards that hold it", Some(prose(format!("{}, {cards}", thousands(contest.cards))))),
+                ("Cards that hold it",
+                    Some(prose(format!("{}, {cards}", thousands(contest.cards))))),
                 ("Margin", margin.map(prose)),
                 ("P-value", p_value.map(prose)),
-                ("Hand count ordered", count.map(|count| prose(format!("In event {}: {}", count.line, count.reason)))),
+                ("Hand count ordered",
+                    count.map(|count| prose(format!("In event {}: {}", count.line, count.reason)))),
                 ("Hand count ended", count.and_then(|count| count.ended.as_ref()).map(shown)),
             ]))
             (totals(state, race))
             @if race.shared { (parts(state, race)) }
-            @if let Some((audited, sampling)) = entry.audited.zip(state.sampling.as_ref()) {
-                @if race.contest.is_ranked() && !audited.assertions.is_empty() { (assertions(audited)) }
-                (sample(state, sampling, entry, audited))
+            @if let Some((planned, sampling)) = entry.planned.zip(state.sampling.as_ref()) {
+                @if race.contest.is_counted_in_rounds() && !planned.assertions.is_empty() {
+                    (assertions(planned))
+                }
+                (sample(state, sampling, entry, planned))
             }
             p.back { a href="#summary" { "Back to all contests" } }
         }
@@ -204,10 +218,10 @@ fn parts(state: &State, race: &Race) -> Markup {
     html! { div.narrow { (table(Some("Where its cards are"), &columns, rows.chain(joined))) } }
 }
 
-fn assertions(audited: &PlannedRace) -> Markup {
-    let rows = audited.assertions.iter().map(|assertion| {
+fn assertions(planned: &PlannedRace) -> Markup {
+    let rows = planned.assertions.iter().map(|assertion| {
         vec![
-            cell(assertion.claim.describe(&audited.race.contest)),
+            cell(assertion.claim.describe(&planned.race.contest)),
             cell(words::votes(assertion.votes())),
         ]
     });
@@ -219,12 +233,12 @@ fn sample(
     state: &State,
     sampling: &Sampling,
     entry: &ContestSection,
-    audited: &PlannedRace,
+    planned: &PlannedRace,
 ) -> Markup {
     if entry.compared == 0 {
         return html! { p { "No drawn card has been compared in this contest." } };
     }
-    let sample = sampling.sample_of(audited);
+    let sample = sampling.sample_of(planned);
     let mut draws: HashMap<Row, Vec<usize>> =
         entry.discrepancies.iter().map(|(card, _)| (card.drawn.row, vec![])).collect();
     for (draw, row) in (1..).zip(sampling.drawn(sample)) {
@@ -232,13 +246,11 @@ fn sample(
     }
     let mut marked: Vec<usize> = draws.values().flatten().copied().collect();
     marked.sort_unstable();
-    let progress = state
-        .progress(sample)
-        .filter(|progress| state.is_sampled(audited) && !progress.trace.is_empty());
+    let progress = entry.test.as_ref().filter(|progress| progress.scored > 0);
     let chart = progress.map(|progress| {
         let first_sample = sampling.design.map(|design| design.initial_sample);
         Chart {
-            trace: &progress.trace,
+            trace: &state.trace(sampling, sample),
             risk_limit: sampling.plan.risk_limit.value(),
             first_sample,
             marked,
@@ -252,11 +264,11 @@ fn sample(
             .into_iter()
             .flatten()
             .map(|draw| format!("draw {}", thousands(draw)));
-        let readings = card.contests.get(&audited.number).map(|slot| {
+        let readings = card.contests.get(&planned.number).map(|slot| {
             Cell::noted(
                 slot.readings
                     .iter()
-                    .map(|reading| words::reading(state, reading, &audited.race.contest)),
+                    .map(|reading| words::reading(state, reading, &planned.race.contest)),
             )
         });
         vec![
@@ -270,12 +282,14 @@ fn sample(
     let compared = format!("{} compared", plural(entry.compared, "drawn card"));
     html! {
         @if let Some(chart) = chart { (chart) }
-        @if !state.is_sampled(audited) {
+        @if !state.is_sampled(planned) {
             p { "Sampling of this contest was stopped, for the reason above, so no P-value counts \
                  for it." }
         }
-        @if entry.discrepancies.is_empty() { p { "No discrepancy was found in the " (compared) "." } } @else {
-            (table(Some(&format!("Discrepancies: {} in the {compared}", thousands(entry.discrepancies.len()))), &columns, rows))
+        @if entry.discrepancies.is_empty()
+        { p { "No discrepancy was found in the " (compared) "." } } @else {
+            (table(Some(&format!("Discrepancies: {} in the {compared}",
+                thousands(entry.discrepancies.len()))), &columns, rows))
         }
     }
 }

@@ -4,9 +4,10 @@ use maud::{Markup, html};
 
 use super::table::{Column, cell, table};
 use super::{bullets, code, facts, prose, shown};
-use crate::audit::{Jurisdiction, Publication, State, Step, accounting_gaps};
+use crate::audit::{Jurisdiction, Publication, State, accounting_gaps};
 use crate::log::action::Attest;
 use crate::text::{listed, plural, thousands};
+use crate::words::Step;
 
 pub fn all(state: &State, history: &[Step]) -> Markup {
     let mut drawn = vec![0_usize; state.jurisdictions.len()];
@@ -114,16 +115,20 @@ fn attested(place: &Jurisdiction, signed: &str, attest: &Attest) -> Markup {
     let exhibits = listed(attest.exhibits.iter().map(|file| &file.path));
     html! {
         (facts([
-            ("Compliance audit", Some(html! { span class=(class) { (result) } ", as attested " (prose(signed)) })),
+            ("Compliance audit",
+                Some(html! { span class=(class) { (result) } ", as attested " (prose(signed)) })),
             ("Statement", Some(shown(&attest.statement))),
             ("Custody", figures.custody.as_ref().map(shown)),
             ("Ballot accounting", rows.is_empty().then(|| prose("No figures were given"))),
-            ("Does not add up", (!gaps.is_empty()).then(|| bullets(&gaps))),
+            ("Does not add up",
+                (!gaps.is_empty()).then(|| bullets(gaps.iter().map(ToString::to_string)))),
             ("Explanation", attest.explanation.as_ref().map(shown)),
             ("Exhibits", (!exhibits.is_empty()).then(|| code(exhibits))),
         ]))
         @if !rows.is_empty() {
-            div.narrow { (table(None, &[Column::Text("Ballot accounting"), Column::Number("Number")], rows)) }
+            div.narrow {
+                (table(None, &[Column::Text("Ballot accounting"), Column::Number("Number")], rows))
+            }
         }
     }
 }

@@ -12,10 +12,11 @@ mod verdict;
 use maud::{Markup, html};
 
 use super::page::{page, shown};
-use super::words;
-use crate::audit::{State, Status};
+use crate::audit::State;
 use crate::replay::Replay;
+use crate::report::sentences;
 use crate::text::plain;
+use crate::words::Status;
 
 const STYLE: &str = include_str!("report.css");
 /// A longer summary follows the scope and the limits, which it would push off the first page.
@@ -60,7 +61,7 @@ fn valid(replay: &Replay, status: &Status, state: &State) -> Markup {
     html! {
         p.kicker { "Report of a risk-limiting election audit" }
         h1 { (shown(&status.title)) }
-        @if let Some(warning) = words::as_of(replay) { p.as-of { (warning) } }
+        @if let Some(warning) = sentences::as_of(replay) { p.as-of { (warning) } }
         (verdict::banner(replay, status))
         nav aria-label="Contents" {
             ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
@@ -91,7 +92,13 @@ fn bullets<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> Markup {
 
 /// Labelled values. One that is `None` is left out.
 fn facts<'a>(pairs: impl IntoIterator<Item = (&'a str, Option<Markup>)>) -> Markup {
-    html! { dl { @for (label, value) in pairs { @if let Some(value) = value { dt { (label) } dd { (value) } } } } }
+    html! {
+        dl {
+            @for (label, value) in pairs {
+                @if let Some(value) = value { dt { (label) } dd { (value) } }
+            }
+        }
+    }
 }
 
 fn code(text: impl ToString) -> Markup {

@@ -4,11 +4,12 @@ use maud::{Markup, html};
 
 use super::table::{Cell, Column, cell, table};
 use super::{code, facts, prose};
-use crate::audit::{Remark, RemarkKind, State, Step};
+use crate::audit::{RemarkKind, State};
 use crate::log::action::Method;
 use crate::replay::Replay;
 use crate::risk::Sampler;
 use crate::text::{listed, plural};
+use crate::words::{Remark, Step};
 
 pub fn sample(state: &State) -> Markup {
     let Some(sampling) = &state.sampling else { return html! { p { "There is no plan yet." } } };
@@ -39,9 +40,11 @@ pub fn sample(state: &State) -> Markup {
         p { "The dice and any contributions make a seed, from which anyone can work out the same \
              draws." }
         (facts([
-            ("Plan", Some(prose(format!("Event {}, with a risk limit of {}", sampling.line, sampling.plan.risk_limit.percent())))),
+            ("Plan", Some(prose(format!("Event {}, with a risk limit of {}", sampling.line,
+                sampling.plan.risk_limit.percent())))),
             ("Method", Some(prose(method))),
-            ("Hand count due after", sampling.plan.max_draws.map(|most| prose(plural(most, "draw")))),
+            ("Hand count due after",
+                sampling.plan.max_draws.map(|most| prose(plural(most, "draw")))),
             ("Dice", dice.or_else(|| Some(prose("Not rolled")))),
             ("Contributions", Some(html! { (sampling.contributions.len()) })),
             ("Sampler", Some(prose(sampler))),
@@ -109,7 +112,9 @@ pub fn remarks(remarks: &[Remark]) -> Markup {
                  salt withheld." }
         } @else {
             p { "The audit's rules allow each of these, but a reader should weigh them." }
-            (table(None, &[Column::Number("Event"), Column::Short("Kind"), Column::Text("What happened")], rows))
+            (table(None,
+                &[Column::Number("Event"), Column::Short("Kind"), Column::Text("What happened")],
+                rows))
         }
     }
 }

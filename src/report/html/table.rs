@@ -63,7 +63,10 @@ impl Cell {
         html! {
             @for (text, note) in &self.lines {
                 div class=[self.class] {
-                    @if let Some(target) = &self.target { a href=(target) { (prose(text)) } } @else { (prose(text)) }
+                    @if let Some(target) = &self.target { a href=(target) { (prose(text)) } } @else
+                    {
+                        (prose(text))
+                    }
                 }
                 @if !note.is_empty() { div.note { (prose(note)) } }
             }
@@ -97,7 +100,9 @@ pub fn table(
         html! {
             tr {
                 @for (column, cell) in columns.iter().zip(cells) {
-                    td class=[column.class()] data-label=[stacked.then(|| column.heading())] { (cell.markup()) }
+                    td class=[column.class()] data-label=[stacked.then(|| column.heading())] {
+                        (cell.markup())
+                    }
                 }
             }
         }
@@ -105,11 +110,21 @@ pub fn table(
     html! {
         table.stacked[stacked] {
             @if let Some(caption) = caption { caption { (caption) } }
-            thead { tr { @for column in columns { th scope="col" class=[column.class()] { (column.heading()) } } } }
+            thead {
+                tr {
+                    @for column in columns {
+                        th scope="col" class=[column.class()] { (column.heading()) }
+                    }
+                }
+            }
             tbody {
                 @for cells in first { (row(cells)) }
                 @for (at, block) in folded.chunks(BLOCK_ROWS).enumerate() {
-                    tr.folded { td colspan=(columns.len()) { (collapsed(END_ROWS + at * BLOCK_ROWS, block)) } }
+                    tr.folded {
+                        td colspan=(columns.len()) {
+                            (collapsed(END_ROWS + at * BLOCK_ROWS, block))
+                        }
+                    }
                 }
                 @for cells in last { (row(cells)) }
             }
@@ -120,8 +135,15 @@ pub fn table(
 fn collapsed(before: usize, rows: &[Vec<Cell>]) -> Markup {
     html! {
         details {
-            summary { "Rows " (thousands(before + 1)) " to " (thousands(before + rows.len())) ": open to read or print" }
-            pre { @for cells in rows { (cells.iter().map(Cell::text).collect::<Vec<_>>().join(" | ")) "\n" } }
+            summary {
+                "Rows " (thousands(before + 1)) " to " (thousands(before + rows.len()))
+                ": open to read or print"
+            }
+            pre {
+                @for cells in rows {
+                    (cells.iter().map(Cell::text).collect::<Vec<_>>().join(" | ")) "\n"
+                }
+            }
         }
     }
 }

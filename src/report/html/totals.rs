@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use maud::{Markup, html};
 
 use super::table::{Column, cell, table};
-use crate::audit::{Race, State, safe_to_eliminate};
+use crate::audit::{Race, State};
 use crate::election::{Choice, Contest, Tally, runoff};
 use crate::text::thousands;
 
@@ -38,10 +38,13 @@ pub fn totals(state: &State, race: &Race) -> Markup {
         race.tally.votes(contest).into_iter().map(Some).collect(),
         cards,
     );
-    let partial = state.counted(race).is_some_and(|counted| counted.short != Some(0));
+    let partial = state.count_result(race).is_some_and(|count| count.short.cards != Some(0));
     let by_hand = (1..).zip(rounds).map(|(number, round): (usize, _)| {
-        let name =
-            if contest.is_ranked() { format!("Round {number}") } else { "Hand count".into() };
+        let name = if contest.is_counted_in_rounds() {
+            format!("Round {number}")
+        } else {
+            "Hand count".into()
+        };
         let unfinished = if partial && number == rounds.len() { " (partial)" } else { "" };
         let named = write_ins.iter().map(|name| round.write_ins.get(*name).copied());
         let votes =
@@ -50,7 +53,7 @@ pub fn totals(state: &State, race: &Race) -> Markup {
     });
 
     let stated = announced.into_iter().chain([published]);
-    if !contest.is_ranked() {
+    if !contest.is_counted_in_rounds() {
         return tables("Totals", &names, stated.chain(by_hand).collect());
     }
     let by_round = (1..).zip(runoff_rounds(contest, &race.tally));
@@ -59,7 +62,9 @@ pub fn totals(state: &State, race: &Race) -> Markup {
     html! {
         (tables("First preferences", &names, stated.collect()))
         (tables("The runoff, from the published votes", &names, by_round.collect()))
-        p.note { "A dash marks a choice that is out. Choices that cannot catch up go out together." }
+        p.note {
+            "A dash marks a choice that is out. Choices that cannot catch up go out together."
+        }
         (tables("The runoff, counted by hand", &names, by_hand.collect()))
     }
 }
@@ -96,7 +101,7 @@ fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
             .zip(&totals)
             .map(|(c, &n)| continuing.contains(&c).then_some(n))
             .collect();
-        let mut out = safe_to_eliminate(&votes);
+        let mut out = runoff::safe_to_eliminate(&votes);
         rounds.push(votes);
         if continuing.len() <= 2 || 2 * totals.iter().max().unwrap_or(&0) > totals.iter().sum() {
             return rounds;

@@ -2,11 +2,13 @@
 
 use maud::{Markup, html};
 
-use super::{bullets, facts, prose, words};
-use crate::audit::{Check, Status};
+use super::{bullets, facts, prose};
+use crate::audit::Check;
 use crate::log::action::Verdict;
 use crate::replay::Replay;
+use crate::report::sentences;
 use crate::text::plural;
+use crate::words::{self, Status};
 
 pub fn banner(replay: &Replay, status: &Status) -> Markup {
     let tone = match status.verdict {
@@ -21,8 +23,10 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
             h2 { (words::headline(status)) }
             p.lead { (prose(words::meaning(status))) }
             p {
-                "The record is valid: it passes " a href="#checks" { "every check" } " that could be made. The audit is "
-                (if status.closed { "closed" } else { "still open" }) ", after " (plural(status.events, "signed event"))
+                "The record is valid: it passes " a href="#checks" { "every check" }
+                " that could be made. The audit is "
+                (if status.closed { "closed" } else { "still open" }) ", after "
+                (plural(status.events, "signed event"))
                 ", with " a href="#notes" { (plural(notes, "note")) } " and "
                 a href="#remarks" { (plural(status.remarks.len(), "exception")) } " on the record."
             }
@@ -44,8 +48,9 @@ pub fn failure(replay: &Replay) -> Markup {
         section #verdict .verdict.bad {
             @if let Some(check) = replay.failure() {
                 h2 { "Check " (check.number) " failed" }
-                p.lead { (words::INVALID) }
-                (facts([("What must hold", Some(prose(&check.name))), ("What was found", check.message.as_ref().map(prose))]))
+                p.lead { (sentences::INVALID) }
+                (facts([("What must hold", Some(prose(&check.name))),
+                    ("What was found", check.message.as_ref().map(prose))]))
             }
         }
         @if replay.failure().is_some_and(|check| check.number >= Check::Trust as u8) {
@@ -76,7 +81,7 @@ pub fn scope(replay: &Replay, status: &Status) -> Markup {
 
 pub fn limits(replay: &Replay) -> Markup {
     // Each is labelled, since one that was quoted alone would read as a finding.
-    let limits = replay.not_established.iter().map(String::as_str).chain(words::LIMITS);
+    let limits = replay.not_established.iter().map(String::as_str).chain(sentences::LIMITS);
     html! { ul { @for limit in limits { li { strong { "Not shown: " } (prose(limit)) } } } }
 }
 

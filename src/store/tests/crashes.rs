@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::*;
+use crate::ErrorKind;
 use crate::disk::faults::{Fault, inject};
 
 /// Runs `act` on a fresh folder for each fault point, and hands `check` the folder and the error.
@@ -15,7 +16,7 @@ pub fn at_every_step(
         for nth in 0.. {
             let scratch = fresh();
             let injection = inject(scratch.root.path(), nth, fault);
-            let error = act(&scratch).err().map(|error| error.to_string());
+            let error = act(&scratch).err().inspect(kind_fits_words).map(|error| error.to_string());
             let fired = injection.fired();
             println!("{fault:?} at {:?}: {error:?}", injection.steps().get(nth));
             drop(injection);
@@ -194,4 +195,16 @@ fn a_store_that_failed_half_way_takes_no_more() {
     assert!(store.len() == 2 && store.append(lines[2].clone(), None).is_err());
     drop(store);
     assert!(scratch.expect(&lines[..2]).contains("do not repeat"));
+}
+
+/// A program must learn from the kind what a person learns from the message.
+fn kind_fits_words(error: &crate::Error) {
+    let words = error.to_string();
+    let fits = match error.kind() {
+        ErrorKind::Recorded { .. } => words.contains("is recorded"),
+        ErrorKind::MaybeRecorded => words.contains("may have reached"),
+        ErrorKind::DiskFull { .. } => !words.contains("is recorded") && !words.contains("may have"),
+        _ => false,
+    };
+    assert!(fits, "{error:?}");
 }

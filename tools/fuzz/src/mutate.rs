@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 /// The edges of the integer types and of the product's limits.
-const NUMBERS: &str = "0 1 2 3 4 5 9 63 64 65 255 256 499 500 501 32767 65534 65535 65536 1000000 2147483647 \
-     2147483648 4294967294 4294967295 4294967296 9223372036854775807 18446744073709551615 -1 0.5 \
-     1e308 null";
+const NUMBERS: &str = "0 1 2 3 4 5 9 63 64 65 255 256 499 500 501 32767 65534 65535 65536 1000000 \
+     2147483647 2147483648 4294967294 4294967295 4294967296 9223372036854775807 \
+     18446744073709551615 -1 0.5 1e308 null";
 
 pub fn mutate(bytes: &mut [u8], size: usize, most: usize, seed: u32) -> usize {
     match edited(&bytes[..size], &mut fastrand::Rng::with_seed(seed.into())) {

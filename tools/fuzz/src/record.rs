@@ -5,9 +5,7 @@ use base64::engine::general_purpose::STANDARD;
 use ed25519_dalek::{Signer as _, SigningKey};
 use serde_json::{from_value, json};
 use sha2::{Digest as _, Sha256};
-use soba_audit::internals::{
-    Checkpoint, FORMAT_VERSION, HashedLine, Line, PublicKey, Receipt, SignedEvent,
-};
+use soba_audit::internals::{Checkpoint, HashedLine, Line, PublicKey, Receipt, SignedEvent};
 
 use crate::digest;
 
@@ -30,8 +28,7 @@ pub fn line(bytes: &[u8]) {
         let (key, public) = key();
         let signature = hex::encode(key.sign(&line.event.signed_bytes()).to_bytes());
         line.signatures = from_value(json!([{ "key": public, "signature": signature }])).unwrap();
-        let expected =
-            (line.event.version == FORMAT_VERSION).then(|| (line.event.id(), line.clone()));
+        let expected = line.event.version.is_known().then(|| (line.event.id(), line.clone()));
         assert_eq!(
             HashedLine::verified(&line.to_bytes()).ok().map(|entry| (entry.id, entry.line)),
             expected

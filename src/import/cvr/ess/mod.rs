@@ -114,8 +114,8 @@ fn read_table(mut table: Table, ballots: &Ballots, inputs: &Inputs, deck: &mut D
             continue;
         }
         if count.is_some() && cell::whole(row.get(count)) != Some(1_u8) {
-            let kind = "A row's Count is not 1, so it is not one card. Ask for an export with a row for \
-                 each card";
+            let kind = "A row's Count is not 1, so it is not one card. Ask for an export with a \
+                 row for each card";
             problems.add(kind, row.line, cell::quoted(row.get(count)));
         }
         if row.iter().any(|cell| cell.eq_ignore_ascii_case("redacted")) {

@@ -1,0 +1,139 @@
+//! A race in the plan: its assertions, and what bars it from sampling (Arithmetic, "Assertions").
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use super::{JurisdictionId, Obstacle, Race};
+use crate::election::runoff::Prover;
+use crate::election::{Assertion, Claim, Contest, Rule};
+use crate::error::{Result, ensure};
+use crate::log::action::{PlanNumber, RunoffAssertion};
+
+pub const MAX_ASSERTIONS: usize = 100_000;
+
+/// A planned contest.
+#[derive(Debug, Clone)]
+pub struct PlannedRace {
+    pub number: PlanNumber,
+    pub race: Arc<Race>,
+    pub assertions: Vec<Assertion>,
+    /// If there is one, the contest is never sampled.
+    pub obstacle: Option<Obstacle>,
+    /// Where boards have read marks in it.
+    pub marked_in: BTreeSet<JurisdictionId>,
+}
+
+impl PlannedRace {
+    pub(super) fn new(
+        number: PlanNumber,
+        race: &Arc<Race>,
+        listed: &[RunoffAssertion],
+        prover: &mut Prover,
+    ) -> Result<Self> {
+        let assertions = match race.contest.rule {
+            Rule::InstantRunoff(_) => listed_assertions(race, listed, prover)?,
+            Rule::Plurality { .. } | Rule::Supermajority { .. } => {
+                ensure!(
+                    listed.is_empty(),
+                    "\"{}\" is not ranked, so the plan may give it no assertions",
+                    race.name
+                );
+                implied_assertions(race)
+            }
+        };
+        let obstacle = race.obstacle.clone().or_else(|| bar(race, &assertions));
+        Ok(Self {
+            number,
+            race: Arc::clone(race),
+            assertions,
+            obstacle,
+            marked_in: BTreeSet::new(),
+        })
+    }
+
+    /// The least V_a, in votes.
+    pub fn margin(&self) -> Option<f64> {
+        least_margin(&self.assertions)
+    }
+
+    /// The margin that a plan would find, where that needs no search.
+    pub fn unplanned_margin(race: &Race) -> Option<f64> {
+        least_margin(&implied_assertions(race))
+    }
+}
+
+fn least_margin(assertions: &[Assertion]) -> Option<f64> {
+    assertions.iter().map(Assertion::votes).reduce(f64::min)
+}
+
+/// What bars a race whose publications are in order.
+fn bar(race: &Race, assertions: &[Assertion]) -> Option<Obstacle> {
+    if !race.outcome.tied.is_empty() {
+        Some(Obstacle::Tied)
+    } else if race.outcome.rests_on_write_ins(&race.contest) {
+        Some(Obstacle::WriteIns)
+    } else if assertions.is_empty() {
+        Some(Obstacle::NoAssertions)
+    } else {
+        assertions.iter().any(|assertion| assertion.margin <= 0).then_some(Obstacle::OmittedCards)
+    }
+}
+
+/// V_a: the claim's sum over the tally, with every card omitted for privacy counted against it.
+fn assertion(race: &Race, claim: Claim, over_tally: i64) -> Assertion {
+    let against = claim.lo().saturating_mul(race.omitted_cards() as i64);
+    Assertion { margin: over_tally.saturating_add(against), claim }
+}
+
+/// Those that follow from the outcome alone.
+fn implied_assertions(race: &Race) -> Vec<Assertion> {
+    let votes = race.tally.votes(&race.contest);
+    let with_margin = |claim: Claim| {
+        let over_tally = claim.margin_of_votes(&votes)?;
+        Some(assertion(race, claim, over_tally as i64))
+    };
+    race.outcome.claims(&race.contest).into_iter().filter_map(with_margin).collect()
+}
+
+/// Those that the plan lists for a runoff, if they hold and exclude every other winner (check 8).
+fn listed_assertions(
+    race: &Race,
+    listed: &[RunoffAssertion],
+    prover: &mut Prover,
+) -> Result<Vec<Assertion>> {
+    let name = &race.name;
+    ensure!(
+        listed.len() <= MAX_ASSERTIONS,
+        "the plan has more than the limit of {MAX_ASSERTIONS} assertions"
+    );
+    let mut assertions = Vec::new();
+    for (number, stated) in (1_usize..).zip(listed) {
+        ensure!(is_well_formed(stated, &race.contest), "an assertion for \"{name}\" is malformed");
+        let over_tally = stated.claim().margin(&race.tally);
+        ensure!(
+            over_tally > 0,
+            "in \"{name}\", the CCVRs do not show that assertion {number} holds"
+        );
+        assertions.push(assertion(race, stated.claim(), over_tally));
+    }
+    if let Some(&winner) = race.outcome.winners.first()
+        && !listed.is_empty()
+    {
+        let claims: Vec<_> = listed.iter().map(RunoffAssertion::claim).collect();
+        prover.prove(&race.contest, winner, &claims)?;
+    }
+    Ok(assertions)
+}
+
+fn is_well_formed(
+    RunoffAssertion { winner, loser, continuing }: &RunoffAssertion,
+    contest: &Contest,
+) -> bool {
+    let among_continuing = continuing.as_ref().is_none_or(|left| {
+        left.is_sorted_by(|a, b| a < b)
+            && left.iter().all(|&choice| contest.has(choice))
+            && left.contains(winner)
+            && left.contains(loser)
+    });
+    among_continuing && winner != loser && contest.has(*winner) && contest.has(*loser)
+}

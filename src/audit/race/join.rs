@@ -1,0 +1,130 @@
+//! From the current publications and results to the list of races (Arithmetic, "Races").
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::part::Listing;
+use super::{Obstacle, Part, PartKind, Race};
+use crate::audit::{Jurisdiction, JurisdictionId};
+use crate::election::{Contest, Outcome, Reported, Tally};
+use crate::log::action::{Omitted, PieceNumber, Results, SharedContest, Why};
+
+/// The state's contests, then each jurisdiction's own.
+#[derive(Debug, Clone, Default)]
+pub struct Races {
+    pub list: Vec<Arc<Race>>,
+    /// Local contests without CCVRs.
+    pub omitted: Vec<Omitted>,
+    by_name: HashMap<String, usize>,
+}
+
+/// A jurisdiction, with those of its contests that no shared race has taken.
+struct Member<'a> {
+    id: JurisdictionId,
+    jurisdiction: &'a Jurisdiction,
+    left: HashMap<&'a str, Listing<'a>>,
+}
+
+impl Races {
+    pub fn new(jurisdictions: &[Jurisdiction], results: Option<&Results>) -> Self {
+        let member = |(id, jurisdiction)| Member {
+            id,
+            jurisdiction,
+            left: listings(jurisdiction).collect(),
+        };
+        let mut members: Vec<_> =
+            (0..).map(JurisdictionId).zip(jurisdictions).map(member).collect();
+        let mut races = Self::default();
+        for shared in results.iter().flat_map(|results| &results.contests) {
+            races.push(shared_race(shared, &mut members));
+        }
+        members.iter().for_each(|member| races.push_local(member));
+        races
+    }
+
+    pub fn named(&self, name: &str) -> Option<&Arc<Race>> {
+        self.list.get(*self.by_name.get(name)?)
+    }
+
+    fn push(&mut self, mut race: Race) {
+        let first = *self.by_name.entry(race.name.clone()).or_insert(self.list.len());
+        race.shadowed = first < self.list.len();
+        race.obstacle = race.obstacle.take().or_else(|| race.disagreement());
+        self.list.push(Arc::new(race));
+    }
+
+    fn push_local(&mut self, &Member { id, jurisdiction, ref left }: &Member) {
+        for (name, listing) in listings(jurisdiction).filter(|(name, _)| left.contains_key(name)) {
+            let name = match &jurisdiction.name {
+                Some(jurisdiction) => format!("{name} ({jurisdiction})"),
+                None => name.to_owned(),
+            };
+            match listing {
+                Listing::Omitted(omitted) => self.omitted.push(Omitted { name, ..omitted.clone() }),
+                Listing::Piece(_, piece) => {
+                    let part = Part::new(&piece.contest, (id, jurisdiction), Some(listing), None);
+                    let race = race(
+                        &piece.contest,
+                        piece.reported.as_ref(),
+                        vec![part],
+                        piece.tally.clone(),
+                    );
+                    self.push(Race { name, ..race });
+                }
+            }
+        }
+    }
+}
+
+/// A jurisdiction's contests by name, in the order of its publication.
+fn listings(jurisdiction: &Jurisdiction) -> impl Iterator<Item = (&str, Listing<'_>)> {
+    jurisdiction.facts().into_iter().flat_map(|facts| {
+        let numbered = (1..=u16::MAX).map(PieceNumber).zip(&facts.pieces);
+        let pieces =
+            numbered.map(|(number, piece)| (&*piece.contest.name, Listing::Piece(number, piece)));
+        let omitted =
+            facts.omitted.iter().map(|omitted| (&*omitted.name, Listing::Omitted(omitted)));
+        pieces.chain(omitted)
+    })
+}
+
+fn shared_race(shared: &SharedContest, members: &mut [Member]) -> Race {
+    let by_state: HashMap<&str, _> =
+        shared.parts.iter().map(|part| (&*part.jurisdiction, part.ballots)).collect();
+    let mut parts = Vec::new();
+    let mut groups = Vec::new();
+    for &mut Member { id, jurisdiction, ref mut left } in members {
+        let stated = by_state.get(jurisdiction.label());
+        let listing = left.remove(&*shared.contest.name).filter(|listing| {
+            !matches!(listing, Listing::Omitted(Omitted { why: Why::NoCvrs, .. }))
+        });
+        if stated.is_none() && listing.is_none() {
+            continue;
+        }
+        let mut part =
+            Part::new(&shared.contest, (id, jurisdiction), listing, stated.copied().flatten());
+        if stated.is_none() {
+            part.obstacle = Some(Obstacle::UnlistedPiece(jurisdiction.label().to_owned()));
+        }
+        if let (PartKind::Published(_), Some(Listing::Piece(_, piece))) = (part.kind, listing) {
+            groups.extend(piece.tally.iter().map(|(selection, cards)| (selection.clone(), cards)));
+        }
+        parts.push(part);
+    }
+    let tally = groups.into_iter().collect();
+    Race { shared: true, ..race(&shared.contest, Some(&shared.reported), parts, tally) }
+}
+
+fn race(contest: &Contest, reported: Option<&Reported>, parts: Vec<Part>, tally: Tally) -> Race {
+    Race {
+        name: contest.name.clone(),
+        contest: contest.clone(),
+        shared: false,
+        shadowed: false,
+        reported: reported.cloned(),
+        outcome: Outcome::of_tally(contest, &tally),
+        obstacle: parts.iter().find_map(|part| part.obstacle.clone()),
+        parts,
+        tally,
+    }
+}

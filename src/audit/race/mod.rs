@@ -1,0 +1,129 @@
+//! A race: one contest with the pieces of all its jurisdictions joined (Arithmetic, "Races").
+
+mod join;
+mod part;
+
+pub use join::Races;
+pub use part::{Part, PartKind};
+
+use super::JurisdictionId;
+use crate::election::{Contest, Outcome, Reported, Tally};
+use crate::log::action::PieceNumber;
+
+/// Why sampling cannot confirm a contest.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Obstacle {
+    MissingPiece(String),
+    UnmappedPiece(String),
+    UnlistedPiece(String),
+    CountsDiffer,
+    OutcomeDiffers,
+    Tied,
+    WriteIns,
+    NoAssertions,
+    OmittedCards,
+    SampleTooLarge,
+}
+
+#[derive(Debug, Clone)]
+pub struct Race {
+    /// In an audit of several jurisdictions, one that is local has its jurisdiction added in
+    /// brackets.
+    pub name: String,
+    pub contest: Contest,
+    /// Whether it comes from the state's results.
+    pub shared: bool,
+    /// Whether an earlier race has the same name.
+    shadowed: bool,
+    /// In the order of their jurisdictions.
+    pub parts: Vec<Part>,
+    pub reported: Option<Reported>,
+    pub tally: Tally,
+    /// The outcome that the CCVRs show.
+    pub outcome: Outcome,
+    /// What the publications alone show to need a hand count.
+    pub obstacle: Option<Obstacle>,
+}
+
+impl Race {
+    /// The name by which a plan or a hand count means this race. Of two races with one name, the
+    /// second has none.
+    pub fn own_name(&self) -> Option<&str> {
+        (!self.shadowed).then_some(&self.name)
+    }
+
+    pub fn part(&self, jurisdiction: JurisdictionId) -> Option<&Part> {
+        self.parts
+            .get(self.parts.binary_search_by_key(&jurisdiction, |part| part.jurisdiction).ok()?)
+    }
+
+    pub fn piece(&self, jurisdiction: JurisdictionId) -> Option<PieceNumber> {
+        match self.part(jurisdiction)?.kind {
+            PartKind::Published(number) => Some(number),
+            PartKind::Omitted | PartKind::Unusable => None,
+        }
+    }
+
+    /// Whether boards there answer for it. A shared race is asked even where it is not listed,
+    /// which would show a jurisdiction left out.
+    pub fn is_asked_in(&self, jurisdiction: JurisdictionId) -> bool {
+        self.shared || self.part(jurisdiction).is_some()
+    }
+
+    /// Whether its votes there are omitted for privacy. Boards then say only whether a card holds
+    /// it, which would show that more cards do than were stated.
+    pub fn is_private_in(&self, jurisdiction: JurisdictionId) -> bool {
+        self.part(jurisdiction).is_some_and(|part| part.kind == PartKind::Omitted)
+    }
+
+    fn cards_where(&self, test: impl Fn(&Part) -> bool) -> u64 {
+        self.parts
+            .iter()
+            .filter(|part| test(part))
+            .filter_map(|part| part.cards)
+            .map(u64::from)
+            .sum()
+    }
+
+    /// N_c.
+    pub fn cards(&self) -> u64 {
+        self.cards_where(|_| true).max(self.reported_cards().unwrap_or(0).into())
+    }
+
+    pub fn reported_cards(&self) -> Option<u32> {
+        self.reported.as_ref().and_then(|reported| reported.ballots)
+    }
+
+    /// The rows from which `per-contest` samples it.
+    pub fn rows(&self) -> u32 {
+        u32::try_from(self.cards_where(|part| matches!(part.kind, PartKind::Published(_))))
+            .unwrap_or(u32::MAX)
+    }
+
+    pub fn omitted_cards(&self) -> u64 {
+        self.cards_where(|part| part.kind == PartKind::Omitted)
+    }
+
+    /// Whether N_c has a source other than the CVRs.
+    pub fn cards_are_reported(&self) -> bool {
+        self.reported_cards().is_some() || self.parts.iter().all(|part| part.reported)
+    }
+
+    /// The outcome that the audit tests.
+    pub fn announced(&self) -> Outcome {
+        self.reported.as_ref().map_or_else(
+            || self.outcome.clone(),
+            |reported| Outcome::of_reported(&self.contest, reported),
+        )
+    }
+
+    /// The paper's steps 1 and 2: the reported figures must agree with the CCVRs.
+    fn disagreement(&self) -> Option<Obstacle> {
+        let with_cvr: u64 = self.parts.iter().map(|part| u64::from(part.with_cvr)).sum();
+        let possible = with_cvr..=self.cards_where(|_| true);
+        if self.reported_cards().is_some_and(|cards| !possible.contains(&cards.into())) {
+            return Some(Obstacle::CountsDiffer);
+        }
+        (self.announced() != self.outcome).then_some(Obstacle::OutcomeDiffers)
+    }
+}

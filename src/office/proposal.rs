@@ -1,0 +1,103 @@
+//! An action that nobody has signed yet, and what its signer should know first.
+
+use zeroize::Zeroizing;
+
+use super::Office;
+use super::event_files::EventFiles;
+use crate::error::{ErrorKind, Result, ensure};
+use crate::log::action::Action;
+use crate::log::{PartyId, PublicKey, SignedEvent};
+
+/// An action that the rules would accept, with any files that go with it. Dropping it leaves no
+/// trace.
+pub struct Proposal {
+    pub(super) author: PartyId,
+    pub(super) action: Action,
+    pub(super) summary: String,
+    pub(super) warnings: Vec<String>,
+    pub(super) event_files: Option<EventFiles>,
+    /// To be kept under `private/`, by name.
+    pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
+}
+
+impl Proposal {
+    /// What signing it would put on record, in a sentence.
+    pub fn summary(&self) -> &str {
+        &self.summary
+    }
+
+    /// What its author should know before signing.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Whether it cannot be undone, and so is to be shown and confirmed first.
+    pub(crate) fn is_final(&self) -> bool {
+        match &self.action {
+            Action::Attest(attest) => !attest.passed || !attest.exhibits.is_empty(),
+            Action::Note(note) => !note.attachments.is_empty() || note.refused.is_some(),
+            Action::Init(_)
+            | Action::Enroll(_)
+            | Action::Plan(_)
+            | Action::Contribute(_)
+            | Action::Draw(_) => false,
+            _ => true,
+        }
+    }
+}
+
+/// What a signer checks before signing. It never shows a CCVR.
+pub(crate) struct Review {
+    pub summary: String,
+    pub details: Vec<String>,
+}
+
+impl Office {
+    pub(super) fn propose(&self, by: &PublicKey, action: Action) -> Result<Proposal> {
+        let author = self.party(by)?;
+        self.state.check_unsigned(author, self.basis.index, &action)?;
+        let summary = self.summary(author.id, &action);
+        Ok(Proposal {
+            author: author.id,
+            action,
+            summary,
+            warnings: Vec::new(),
+            event_files: None,
+            secrets: Vec::new(),
+        })
+    }
+
+    /// The same proposal, if the rules still accept it. The audit may have gone on while its signer
+    /// thought it over.
+    pub(crate) fn renew(&self, by: &PublicKey, proposal: Proposal) -> Result<Proposal> {
+        let renewed = self.propose(by, proposal.action)?;
+        Ok(Proposal {
+            warnings: proposal.warnings,
+            event_files: proposal.event_files,
+            secrets: proposal.secrets,
+            ..renewed
+        })
+    }
+
+    pub(crate) fn review(&self, proposal: &Proposal) -> Review {
+        self.review_of(proposal.author, &proposal.action)
+    }
+
+    /// For a member of a board who is asked to add a signature.
+    pub(crate) fn review_signed(&self, SignedEvent { event, .. }: &SignedEvent) -> Result<Review> {
+        ensure!(
+            self.state.holds(event.basis),
+            ErrorKind::Stale,
+            "it was signed against events that this copy of the log lacks. Get a newer export."
+        );
+        Ok(self.review_of(event.author, &event.action))
+    }
+
+    fn review_of(&self, author: PartyId, action: &Action) -> Review {
+        Review { summary: self.summary(author, action), details: self.state.details(action) }
+    }
+
+    pub(super) fn summary(&self, author: PartyId, action: &Action) -> String {
+        format!("{} {}", self.state.parties.name_of(author), self.state.describe(action))
+    }
+}

@@ -1,0 +1,212 @@
+//! Checks 23 to 26: what only evidence from outside the export can show.
+
+use super::{Evidence, Examined, Stop};
+use crate::audit::{Check, Failure, Logged, State};
+use crate::error::Result;
+use crate::log::{Checkpoint, PublicKey, Tree};
+use crate::words::{Established, KeptEvent, NotEstablished, cosigned};
+
+#[derive(Debug, Default)]
+pub struct Conclusions {
+    pub established: Vec<Established>,
+    pub not_established: Vec<NotEstablished>,
+}
+
+/// A log that has passed checks 1 to 22, with the evidence to hold it against.
+pub struct Weighing<'a> {
+    pub evidence: &'a Evidence,
+    pub state: &'a State,
+    pub tree: &'a Tree,
+    /// The export's own.
+    pub checkpoint: &'a Checkpoint,
+    pub conclusions: &'a mut Conclusions,
+}
+
+impl Weighing<'_> {
+    pub fn check(mut self, examined: &mut Examined) -> Result<(), Stop> {
+        examined.add(Check::Trust, self.evidence.keys.len());
+        self.keys()?;
+        examined.add(Check::KeptCheckpoints, self.evidence.checkpoints.len());
+        self.checkpoints()?;
+        examined.add(Check::Dice, self.evidence.dice.iter().len());
+        self.dice()?;
+        examined.add(Check::KeptEvents, self.evidence.events.len());
+        self.events()?;
+        self.cannot_show(NotEstablished::Paper);
+        Ok(())
+    }
+
+    fn shows(&mut self, fact: Established) {
+        self.conclusions.established.push(fact);
+    }
+
+    fn cannot_show(&mut self, fact: NotEstablished) {
+        self.conclusions.not_established.push(fact);
+    }
+
+    /// Check 23.
+    fn keys(&mut self) -> Result<(), Failure> {
+        let first = &self.state.init.official.key;
+        if self.evidence.keys.is_empty() {
+            self.cannot_show(NotEstablished::AnyKey);
+            return Ok(());
+        }
+        if !self.evidence.keys.contains(first) {
+            let key = first.fingerprint();
+            return Err(Check::Trust.fails(format!(
+                "the first event was signed by key {key}; expected one of the keys that you trust"
+            )));
+        }
+        let signers = self.evidence.signers(self.state);
+        let names = |vouched_for| -> Vec<_> {
+            signers
+                .iter()
+                .filter(|it| it.vouched_for == vouched_for)
+                .map(|it| it.name.clone())
+                .collect()
+        };
+        self.shows(Established::FirstKey { vouched_for: names(true) });
+        let holders = names(false);
+        if !holders.is_empty() {
+            self.cannot_show(NotEstablished::Keys { holders });
+        }
+        Ok(())
+    }
+
+    /// Check 24. A fork is the graver news, so it is looked for before a log that is merely short.
+    fn checkpoints(&mut self) -> Result<(), Failure> {
+        let kept = &self.evidence.checkpoints;
+        kept.iter()
+            .try_for_each(|(name, kept)| self.check_signed(kept).map_err(|it| it.at(name)))?;
+        kept.iter().try_for_each(|(name, kept)| {
+            self.check_no_fork(name, kept).map_err(|it| it.at(name))
+        })?;
+        let lines = self.tree.len();
+        for (name, kept) in kept {
+            let events = kept.size;
+            if events > lines {
+                let found = format!(
+                    "it covers {events} events, and this log has only {lines}. The log is stale \
+                     or has been cut short."
+                );
+                return Err(Check::KeptCheckpoints.fails(found).at(name));
+            }
+            let cosigners = self.cosigners(kept).unwrap_or_default();
+            self.shows(Established::History { events, checkpoint: name.clone(), cosigners });
+        }
+        match kept.iter().map(|(_, kept)| kept.size).max() {
+            None => self.cannot_show(NotEstablished::AnyHistory),
+            Some(from) if from < lines => self.cannot_show(NotEstablished::History { from }),
+            Some(_) if self.state.ending.is_none() => {
+                self.cannot_show(NotEstablished::NothingSince)
+            }
+            Some(_) => {}
+        }
+        Ok(())
+    }
+
+    /// The names of the enrolled or trusted keys that cosigned.
+    fn cosigners(&self, checkpoint: &Checkpoint) -> Result<Vec<String>> {
+        let parties = &self.state.parties;
+        let enrolled =
+            parties.all().iter().flat_map(|party| &party.members).map(|member| member.key);
+        let known: Vec<PublicKey> = enrolled.chain(self.evidence.keys.clone()).collect();
+        let name = |key: PublicKey| match parties.owner(&key) {
+            Some(party) => party.name.clone(),
+            None => format!("key {}", key.fingerprint()),
+        };
+        Ok(checkpoint.cosigners(&known)?.into_iter().map(|cosigner| name(cosigner.key)).collect())
+    }
+
+    fn check_signed(&self, kept: &Checkpoint) -> Result<(), Failure> {
+        if kept.origin != self.checkpoint.origin || !kept.is_signed_by(&self.state.init.ledger_key)
+        {
+            return Err(Check::KeptCheckpoints.fails(
+                "this log's ledger key did not sign it. It is another audit's, or this one was \
+                 begun afresh.",
+            ));
+        }
+        self.cosigners(kept).map(drop).map_err(|error| Check::KeptCheckpoints.because(error))
+    }
+
+    fn check_no_fork(&self, name: &str, kept: &Checkpoint) -> Result<(), Failure> {
+        let mut others = self.evidence.checkpoints.iter().map(|(name, other)| (&**name, other));
+        let among_kept =
+            others.find(|(_, other)| other.size == kept.size && other.root != kept.root);
+        let log_differs = self.tree.root_at(kept.size).is_some_and(|root| root != kept.root);
+        let own = log_differs.then_some(("the export's checkpoint", self.checkpoint));
+        let Some((other_name, other)) = among_kept.or(own) else { return Ok(()) };
+        let [one, two] = [kept, other].map(|it| cosigned(&self.cosigners(it).unwrap_or_default()));
+        Err(Check::KeptCheckpoints.fails(format!(
+            "this PROVES A FORK. {name}{one} and {other_name}{two} hold different histories of \
+             the first {} events, and both are signed by the ledger key {}, which {} named in the \
+             first event.",
+            kept.size,
+            self.state.init.ledger_key.fingerprint(),
+            self.state.init.official.name
+        )))
+    }
+
+    /// Check 25.
+    fn dice(&mut self) -> Result<(), Failure> {
+        let seen = self.evidence.dice.as_ref();
+        let sampling = self.state.sampling.as_ref();
+        let rolled = sampling.and_then(|it| Some((it.last_seed_line, it.dice.as_ref()?)));
+        let Some((after, &(dice, ref digits))) = rolled else {
+            match seen {
+                Some(seen) if self.state.ending.is_some() => {
+                    return Err(Check::Dice
+                        .fails(format!("the log has ended without dice; you saw {seen}")));
+                }
+                Some(_) => self.cannot_show(NotEstablished::DiceNotEntered),
+                None => {}
+            }
+            return Ok(());
+        };
+        if let Some(seen) = seen.filter(|seen| *seen != digits) {
+            return Err(
+                Check::Dice.fails(format!("event {dice} has the dice {digits}; you saw {seen}"))
+            );
+        }
+        let just_before = u64::from(after) + 1..=u64::from(dice);
+        let fixing =
+            self.evidence.checkpoints.iter().find(|(_, kept)| just_before.contains(&kept.size));
+        match fixing.filter(|_| seen.is_some()) {
+            Some((name, _)) => self.shows(Established::RandomSample { checkpoint: name.clone() }),
+            None => self.cannot_show(NotEstablished::RandomSample { after, dice }),
+        }
+        Ok(())
+    }
+
+    /// Check 26.
+    fn events(&mut self) -> Result<(), Stop> {
+        for (file, signed) in &self.evidence.events {
+            // Anyone can sign a file, so one from a stranger must not make a log invalid.
+            let author = self.state.author_of(signed);
+            let author = author.map_err(|error| {
+                Stop::CannotRun(error.at(format_args!("{file} cannot be used")))
+            })?;
+            let kept = KeptEvent {
+                file: file.clone(),
+                noun: signed.event.action.noun(),
+                author: author.name.clone(),
+            };
+            match self.state.events.get(&signed.event.id()) {
+                Some(&Logged { line, refused: false }) => {
+                    self.shows(Established::Logged { kept, line })
+                }
+                Some(&Logged { line, refused: true }) => {
+                    self.cannot_show(NotEstablished::RightlyRefused { kept, line })
+                }
+                None if self.state.ending.is_none() => {
+                    self.cannot_show(NotEstablished::WillBeLogged { kept })
+                }
+                None => {
+                    let found = format!("{kept} is not in the log, which has ended");
+                    return Err(Check::KeptEvents.fails(found).into());
+                }
+            }
+        }
+        Ok(())
+    }
+}

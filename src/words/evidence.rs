@@ -1,0 +1,142 @@
+//! What evidence from outside an export has shown, and what it has not.
+
+use std::fmt;
+
+use crate::text::{listed, plural};
+
+#[derive(Debug)]
+pub enum Established {
+    /// With the names of all whose keys are trusted.
+    FirstKey {
+        vouched_for: Vec<String>,
+    },
+    History {
+        events: u64,
+        checkpoint: String,
+        cosigners: Vec<String>,
+    },
+    RandomSample {
+        checkpoint: String,
+    },
+    Logged {
+        kept: KeptEvent,
+        line: u32,
+    },
+}
+
+#[derive(Debug)]
+pub enum NotEstablished {
+    AnyKey,
+    Keys {
+        holders: Vec<String>,
+    },
+    AnyHistory,
+    History {
+        from: u64,
+    },
+    NothingSince,
+    DiceNotEntered,
+    /// A checkpoint from between these lines would be needed.
+    RandomSample {
+        after: u32,
+        dice: u32,
+    },
+    RightlyRefused {
+        kept: KeptEvent,
+        line: u32,
+    },
+    WillBeLogged {
+        kept: KeptEvent,
+    },
+    Paper,
+}
+
+/// A signed file that someone kept.
+#[derive(Debug)]
+pub struct KeptEvent {
+    pub file: String,
+    pub noun: &'static str,
+    pub author: String,
+}
+
+/// ` (cosigned by A and B)`, or nothing.
+pub fn cosigned(names: &[String]) -> String {
+    if names.is_empty() { String::new() } else { format!(" (cosigned by {})", listed(names)) }
+}
+
+impl fmt::Display for KeptEvent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, {} by {},", self.file, self.noun, self.author)
+    }
+}
+
+impl fmt::Display for Established {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::FirstKey { vouched_for } => write!(
+                f,
+                "The audit was begun with a key that you trust. You vouch for: {}.",
+                listed(vouched_for)
+            ),
+            Self::History { events, checkpoint, cosigners } => write!(
+                f,
+                "The first {} are those of {checkpoint}{}.",
+                plural(events, "event"),
+                cosigned(cosigners)
+            ),
+            Self::RandomSample { checkpoint } => write!(
+                f,
+                "The sample is random, if the dice were fair and you got {checkpoint} before the \
+                 first was rolled: it fixes all else that the draws depend on."
+            ),
+            Self::Logged { kept, line } => write!(f, "{kept} is event {line}."),
+        }
+    }
+}
+
+impl fmt::Display for NotEstablished {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::AnyKey => write!(
+                f,
+                "Who holds the keys: anyone can make a log under any names. Give --trust with the \
+                 official's .pub file."
+            ),
+            Self::Keys { holders } => {
+                write!(f, "Who holds the keys that are not vouched for: {}.", listed(holders))
+            }
+            Self::AnyHistory => write!(
+                f,
+                "That this is the only history, and the whole of it. Give --checkpoint with one \
+                 that you kept."
+            ),
+            Self::History { from } => write!(
+                f,
+                "That the events from {from} on are the only history, and the whole of it."
+            ),
+            Self::NothingSince => {
+                write!(f, "That nothing has happened since: the audit is still open.")
+            }
+            Self::DiceNotEntered => {
+                write!(f, "That the dice are those that you saw: none have been entered yet.")
+            }
+            Self::RandomSample { after, dice } => write!(
+                f,
+                "That the sample is random. Give --dice with the digits that you saw, and \
+                 --checkpoint with one taken before the roll, after event {after} and before \
+                 event {dice}."
+            ),
+            Self::RightlyRefused { kept, line } => {
+                write!(f, "That {kept} was rightly turned down: event {line} records it as that.")
+            }
+            Self::WillBeLogged { kept } => {
+                write!(f, "That {kept} will be recorded: it is not in the log yet.")
+            }
+            Self::Paper => write!(
+                f,
+                "That the paper is what the voters cast, that all of it was kept safe, and that \
+                 the boards read it truly. Only the people who were there can show these."
+            ),
+        }
+    }
+}

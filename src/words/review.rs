@@ -1,0 +1,125 @@
+//! What a signer should check before signing.
+
+use crate::audit::State;
+use crate::log::action::{Action, Publish, Read, Reveal, Shown, Totals};
+use crate::text::{listed, plural, thousands};
+
+impl State {
+    /// The details of an action, line by line. It never shows a CCVR.
+    pub fn details(&self, action: &Action) -> Vec<String> {
+        match action {
+            Action::Publish(publish) => publication(publish),
+            Action::Results(results) => {
+                let jurisdictions = |shared: &crate::log::action::SharedContest| {
+                    listed(shared.parts.iter().map(|part| &part.jurisdiction))
+                };
+                results
+                    .contests
+                    .iter()
+                    .map(|shared| format!("{}: in {}", shared.contest.name, jurisdictions(shared)))
+                    .collect()
+            }
+            Action::Dice(_) => {
+                let plan = self.sampling.iter().map(|sampling| {
+                    format!(
+                        "This freezes the plan {}.",
+                        super::history::plan_in_words(&sampling.plan)
+                    )
+                });
+                let ask = "Did every observer get `soba checkpoint` BEFORE the first die was \
+                     rolled? If not, answer no, hand it out, and roll again.";
+                plan.chain([ask.into()]).collect()
+            }
+            Action::Read(read) => self.reading(read),
+            Action::Reveal(reveal) => self.openings(reveal),
+            Action::Totals(totals) => self.totals(totals),
+            _ => Vec::new(),
+        }
+    }
+
+    fn reading(&self, read: &Read) -> Vec<String> {
+        let Some(sampling) = &self.sampling else { return Vec::new() };
+        let mut lines = Vec::new();
+        for reading in &read.cards {
+            let id = sampling
+                .card(reading.row)
+                .map_or(format!("in row {}, which is not drawn", reading.row), |card| {
+                    card.drawn.ballot_id.clone()
+                });
+            lines.push(format!(
+                "Card {id}{}",
+                if reading.original { " (the voter's original)" } else { "" }
+            ));
+            let answers = reading.answers.iter().filter_map(|answer| {
+                Some((&sampling.contest(answer.contest).ok()?.race, &answer.seen))
+            });
+            lines.extend(
+                answers.map(|(race, seen)| {
+                    format!("  {}: {}", race.name, seen.describe(&race.contest))
+                }),
+            );
+        }
+        lines
+    }
+
+    fn openings(&self, reveal: &Reveal) -> Vec<String> {
+        let Some(sampling) = &self.sampling else { return Vec::new() };
+        let shown =
+            || reveal.cards.iter().flat_map(|card| &card.openings).map(|opening| &opening.shown);
+        let mut lines = vec![format!(
+            "{} become public",
+            plural(shown().filter(|shown| matches!(shown, Shown::Opened { .. })).count(), "salt")
+        )];
+        for (opened, card) in
+            reveal.cards.iter().filter_map(|opened| Some((opened, sampling.card(opened.row).ok()?)))
+        {
+            let missing = opened.openings.iter().any(|opening| {
+                card.contests
+                    .get(&opening.contest)
+                    .is_some_and(|read_so_far| read_so_far.is_missing())
+            });
+            let withheld = opened.openings.iter().any(|opening| opening.shown == Shown::Withheld);
+            let why = [(missing, "was not found"), (withheld, "is withheld")]
+                .into_iter()
+                .find(|(applies, _)| *applies);
+            lines.extend(why.map(|(_, why)| {
+                format!(
+                    "Card {} {why}, and counts as the worst case for good",
+                    card.drawn.ballot_id
+                )
+            }));
+        }
+        lines
+    }
+
+    fn totals(&self, totals: &Totals) -> Vec<String> {
+        let choices = self.race(&totals.contest).map_or(&[][..], |race| &race.contest.choices);
+        let named =
+            choices.iter().zip(&totals.votes).filter_map(|(name, votes)| Some((name, (*votes)?)));
+        let votes =
+            named.chain(totals.write_ins.iter().map(|write_in| (&write_in.name, write_in.votes)));
+        let lines = votes
+            .map(|(name, votes)| format!("{name}: {}", thousands(votes)))
+            .chain([format!("No vote: {}", thousands(totals.no_vote))]);
+        [format!("Batches: {}", listed(&totals.batches))].into_iter().chain(lines).collect()
+    }
+}
+
+fn publication(publish: &Publish) -> Vec<String> {
+    let pieces = publish.pieces.iter().map(|piece| {
+        format!(
+            "{}: {}; {}",
+            piece.contest.name,
+            plural(piece.tally.cards(), "card"),
+            piece.contest.describe_rule()
+        )
+    });
+    pieces
+        .chain(
+            publish
+                .omitted
+                .iter()
+                .map(|omitted| format!("{}: omitted, since {}", omitted.name, omitted.why)),
+        )
+        .collect()
+}

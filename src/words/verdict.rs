@@ -1,0 +1,164 @@
+//! The verdict and its scope in words.
+
+use super::{ContestStatus, Status, p_value, percent, votes};
+use crate::audit::Standing;
+use crate::log::action::Verdict;
+use crate::text::{listed, plural};
+
+fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String> {
+    status
+        .contests
+        .iter()
+        .filter(|contest| wanted(contest))
+        .map(|contest| format!("\"{}\"", contest.name))
+        .collect()
+}
+
+/// The names, or the first few and a count.
+fn some(mut names: Vec<String>) -> String {
+    if names.len() > 6 {
+        let rest = names.split_off(5);
+        names.push(plural(rest.len(), "other"));
+    }
+    listed(names)
+}
+
+/// What the verdict means, for someone who has never met an audit.
+pub fn meaning(status: &Status) -> String {
+    let with = |standing| named(status, |contest| contest.status == standing);
+    let sampled = with(Standing::Confirmed);
+    let by_hand = named(status, |c| c.status == Standing::HandCounted && !c.corrected);
+    let mut sentences = match status.verdict {
+        Verdict::Confirmed => vec![],
+        Verdict::Corrected => {
+            vec![format!(
+                "A hand count changed the outcome of {}.",
+                some(named(status, |contest| contest.corrected))
+            )]
+        }
+        Verdict::HandCountRequired => {
+            vec![format!(
+                "Only a full hand count can settle {}.",
+                some(with(Standing::HandCountRequired))
+            )]
+        }
+        Verdict::InProgress => vec!["The audit has not finished.".into()],
+        Verdict::NoOutcome if with(Standing::NoOutcome).is_empty() => {
+            vec!["The audit reached no outcome.".into()]
+        }
+        Verdict::NoOutcome => {
+            vec![format!(
+                "The audit neither confirms nor corrects {}.",
+                some(with(Standing::NoOutcome))
+            )]
+        }
+    };
+    if let (false, Some(limit)) = (sampled.is_empty(), status.scope.total_risk_limit) {
+        sentences.push(format!(
+            "A random sample of the paper ballots confirms the announced outcome of {}: had a \
+             full hand count shown another outcome, the chance of this confirmation was at most \
+             {}.",
+            some(sampled),
+            percent(limit)
+        ));
+    }
+    if !by_hand.is_empty() {
+        sentences.push(format!("A hand count upheld the announced outcome of {}.", some(by_hand)));
+    }
+    if !status.closed && status.verdict != Verdict::InProgress {
+        sentences.push("The audit has not been closed, so this can still change.".into());
+    }
+    sentences.join(" ")
+}
+
+/// What the verdict covers and rests on. Each contest's own rule and N_c are given with the
+/// contest.
+pub fn scope(status: &Status) -> Vec<String> {
+    let scope = &status.scope;
+    let mut lines = Vec::new();
+    if let (Some(own), Some(total), Some(method)) =
+        (scope.risk_limit, scope.total_risk_limit, &scope.method)
+    {
+        let earlier = match scope.follows.len() {
+            0 => String::new(),
+            n => format!(
+                " With the {} that it follows, the risk is {}.",
+                plural(n, "earlier audit"),
+                percent(total)
+            ),
+        };
+        lines.push(format!("The risk limit is {}, by the method {method}.{earlier}", percent(own)));
+    }
+    if status.ballots > 0 {
+        let source = if scope.ballots_from_manifest {
+            "a ballot manifest"
+        } else {
+            "the CVRs alone, without a manifest"
+        };
+        lines.push(format!("The count of {} comes from {source}.", plural(status.ballots, "card")));
+    }
+    if !scope.jurisdictions.is_empty() {
+        lines.push(format!("The jurisdictions are {}.", listed(&scope.jurisdictions)));
+    }
+    if !scope.unpublished.is_empty() {
+        lines.push(format!(
+            "There is no publication, manifest or passed compliance audit from {}.",
+            listed(&scope.unpublished)
+        ));
+    }
+    let audited = |contest: &ContestStatus| contest.status != Standing::NotAudited;
+    let cases: [(Vec<String>, &str); 3] = [
+        (
+            named(status, |c| audited(c) && !c.totals_reported),
+            "No results were given, so SOBA's steps 1, 2 and 4 had nothing independent to \
+             compare, in",
+        ),
+        (
+            named(status, |c| audited(c) && !c.cards_reported),
+            "Only the CVRs say how many cards hold",
+        ),
+        (named(status, |c| !audited(c) && scope.method.is_some()), "The audit says nothing of"),
+    ];
+    lines.extend(
+        cases
+            .into_iter()
+            .filter(|(names, _)| !names.is_empty())
+            .map(|(names, text)| format!("{text} {}.", some(names))),
+    );
+    lines
+}
+
+/// A contest's rule, N_c and jurisdictions.
+pub fn basis(contest: &ContestStatus) -> String {
+    let source = if contest.cards_reported { "as reported" } else { "by the CVRs" };
+    let places = if contest.jurisdictions.is_empty() {
+        String::new()
+    } else {
+        format!(" in {}", listed(&contest.jurisdictions))
+    };
+    let rule = contest.rule.as_ref().map(|rule| format!("{rule}; ")).unwrap_or_default();
+    format!("{rule}{} {source}{places}", plural(contest.cards, "card"))
+}
+
+/// A contest's margin, draws and P-value, as far as it has them.
+pub fn figures(contest: &ContestStatus) -> String {
+    let margin = contest.margin.map(|margin| format!("margin {}", votes(margin)));
+    let draws = (contest.draws > 0).then(|| format!("{} scored", plural(contest.draws, "draw")));
+    [margin, draws, contest.p_value.map(|p| format!("P {}", p_value(p)))]
+        .into_iter()
+        .flatten()
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+/// The verdict as a heading.
+pub fn headline(status: &Status) -> &'static str {
+    match status.verdict {
+        Verdict::Confirmed if status.closed => "Every audited outcome is confirmed",
+        Verdict::Confirmed => "Every audited outcome is confirmed so far",
+        Verdict::Corrected => "A hand count corrected the announced result",
+        Verdict::HandCountRequired => "A full hand count is required",
+        Verdict::InProgress => "There is no verdict yet",
+        Verdict::NoOutcome => "The audit has no overall outcome",
+    }
+}
