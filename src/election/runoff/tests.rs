@@ -38,7 +38,7 @@ fn contradicts(claim: &Claim, order: &[Choice]) -> bool {
             let left = &order[out(winner)..];
             left.len() == continuing.len() && left.iter().all(|choice| continuing.contains(choice))
         }
-        _ => false,
+        Claim::Beats { .. } | Claim::Threshold { .. } => false,
     }
 }
 
