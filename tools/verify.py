@@ -2,7 +2,8 @@
 """Check the export of a SOBA election audit, and rebuild its verdict.
 
 A second verifier, written from docs/spec/ alone. It needs Python 3.11 and `cryptography`.
-Exit codes: 0 valid, ended and confirmed; 3 valid, and anything else; 1 invalid; 2 could not run.
+Exit codes: 0 valid, ended, confirmed and within --max-risk; 3 valid, and anything else; 1 invalid;
+2 could not run.
 """
 
 import sys

@@ -1,5 +1,7 @@
 """README.md, "The checks": all of them, in the order that decides which failure is named."""
 
+from typing import NamedTuple
+
 from verifier import limits
 from verifier.checkpoint import Checkpoint
 from verifier.events import fold
@@ -42,11 +44,20 @@ CHECK_NAMES = {
     24: "kept-checkpoints",
     25: "dice",
     26: "signed-events",
+    27: "before-roll",
+    28: "jurisdictions",
 }
 LAST_CHECK_OF_A_LINE = 15
 
 
-def verify(export: Export, evidence: Evidence) -> Audit:
+class Valid(NamedTuple):
+    """What the checks have found in a valid export."""
+
+    audit: Audit
+    alike_ids: bool  # See check 18.
+
+
+def verify(export: Export, evidence: Evidence) -> Valid:
     """Makes every check, and raises `Invalid` at the first that fails."""
     audit = Audit()
     with check(1, LOG):
@@ -59,7 +70,7 @@ def verify(export: Export, evidence: Evidence) -> Audit:
     with check(17):
         check_digests(export, audit)
     with check(18):
-        check_style_files(export, audit)
+        alike_ids = check_style_files(export, audit)
     with check(19):
         check_ccvr_files(export, audit)
     with check(20):
@@ -68,8 +79,8 @@ def verify(export: Export, evidence: Evidence) -> Audit:
         check_drawn_cards(export, audit)
     with check(22):
         check_openings(export, audit)
-    check_evidence(evidence, audit)  # Checks 23 to 26.
-    return audit
+    check_evidence(evidence, audit)  # Checks 23 to 28.
+    return Valid(audit, alike_ids)
 
 
 def count_lines(export: Export) -> int:
@@ -81,7 +92,8 @@ def count_lines(export: Export) -> int:
 
 def check_line(audit: Audit, index: int, data: bytes) -> None:
     with check(1):
-        line = parse_line(data, audit.enrolled_keys)
+        first_version = audit.format.version if index > 0 else None
+        line = parse_line(data, first_version, audit.enrolled_keys)
     with check(3):
         event_id = check_signed_event(line)
     with check(2):

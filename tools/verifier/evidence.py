@@ -1,5 +1,6 @@
-"""Checks 23 to 26: reads outside evidence, and holds the log against it."""
+"""Checks 23 to 28: reads outside evidence, and holds the log against it."""
 
+import codecs
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,11 +14,12 @@ from verifier import limits
 from verifier.basics import BYTE_ORDER_MARK, sha256
 from verifier.checkpoint import Checkpoint, from_base64
 from verifier.failure import CannotRun, Invalid, check, need
-from verifier.lines import parse_line
+from verifier.lines import parse_line, parse_signed_event
+from verifier.plain_forms import plain_form
 from verifier.signatures import check_signed_event
 from verifier.state.audit import Audit
 from verifier.tree import leaf_hash, proof_root, tree_root
-from verifier.values import Json, case, parse
+from verifier.values import Json, case
 
 T = TypeVar("T")
 
@@ -28,6 +30,9 @@ RECEIPT = re.compile(
     rb"index (?P<index>0|[1-9]\d{0,19})\n"
     rb"(?P<proof>(?:\S{43}=\n){0,%d})\n" % limits.PROOF_HASHES
 )
+
+CODE_DIGITS = 40
+CODE = re.compile(f"[0-9a-fA-F]{{{CODE_DIGITS}}}")
 
 
 class HandedIn(NamedTuple):
@@ -43,30 +48,40 @@ class Evidence:
     trusted_keys: set[str]
     checkpoints: list[tuple[Path, Checkpoint]]
     handed_in: list[tuple[Path, HandedIn]]
+    before_roll: str | Checkpoint | None  # A code, or the checkpoint of a file.
+    jurisdictions: list[str]  # Empty if none were given.
 
 
 # Reading it. A failure here is no fault of the export, so it belongs to no check.
 
 
 def read_evidence(
-    dice: str | None, keys: list[Path], checkpoints: list[Path], events: list[Path]
+    dice: str | None,
+    keys: list[Path],
+    checkpoints: list[Path],
+    events: list[Path],
+    before_roll: str | None,
+    jurisdictions: Path | None,
 ) -> Evidence:
     return Evidence(
         dice="" if dice is None else read_dice(dice),
         trusted_keys={key for _path, key in read_each(keys, read_key)},
         checkpoints=read_each(checkpoints, read_checkpoint_or_receipt),
         handed_in=read_each(events, read_handed_in),
+        before_roll=None if before_roll is None else read_before_roll(before_roll),
+        jurisdictions=read_file(jurisdictions, read_names) if jurisdictions else [],
     )
 
 
 def read_each(paths: list[Path], reader: Callable[[bytes], T]) -> list[tuple[Path, T]]:
-    found = []
-    for path in paths:
-        with check(where=path), path.open("rb") as file:
-            data = file.read(limits.EVIDENCE_BYTES)
-            need(not file.read(1), "it is too long")
-            found.append((path, reader(data)))
-    return found
+    return [(path, read_file(path, reader)) for path in paths]
+
+
+def read_file(path: Path, reader: Callable[[bytes], T]) -> T:
+    with check(where=path), path.open("rb") as file:
+        data = file.read(limits.EVIDENCE_BYTES)
+        need(not file.read(1), "it is too long")
+        return reader(data)
 
 
 def read_dice(typed: str) -> str:
@@ -90,9 +105,9 @@ def read_checkpoint_or_receipt(data: bytes) -> Checkpoint:
     checkpoint = Checkpoint(data[receipt.end() :])
     first_line, _, event_line = from_base64(receipt["extra"]).partition(b"\n")
 
-    check_signed_event(parse_line(event_line))
     first = parse_line(first_line)
     check_signed_event(first)
+    check_signed_event(parse_line(event_line, first.event.version))
     action, init = case(first.event.action)
     need(action == "init", "its first line does not begin an audit")
     checkpoint.check_signer(sha256(first_line).hex(), init.ledger_key)
@@ -105,9 +120,26 @@ def read_checkpoint_or_receipt(data: bytes) -> Checkpoint:
 
 def read_handed_in(data: bytes) -> HandedIn:
     shape = "{event: event, signatures: [{key: key, signature: signature}]}"
-    signed = parse(data.removeprefix(BYTE_ORDER_MARK).strip(), shape)
-    need(signed.event.version == 1, "its version is not 1")
+    signed = parse_signed_event(data.removeprefix(BYTE_ORDER_MARK).strip(), shape)
     return HandedIn(signed, id=check_signed_event(signed))
+
+
+def read_before_roll(typed: str) -> str | Checkpoint:
+    code = re.sub(r"[\s-]", "", typed)
+    if CODE.fullmatch(code):
+        return code.lower()
+    return read_file(Path(typed), read_checkpoint_or_receipt)
+
+
+def read_names(data: bytes) -> list[str]:
+    is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    try:
+        text = data.decode("utf-16" if is_utf16 else "utf-8-sig")
+    except UnicodeDecodeError as error:
+        raise Invalid("it is neither UTF-8 nor UTF-16") from error
+    names = [line.strip() for line in text.split("\n") if line.strip()]
+    need(names, "it names no jurisdiction")
+    return names
 
 
 # Holding the log against it.
@@ -128,7 +160,9 @@ def check_evidence(evidence: Evidence, audit: Audit) -> None:
             need(evidence.dice == audit.dice, f"the log's dice are {audit.dice or 'missing'}")
 
     for path, event in evidence.handed_in:
-        if event.signed.event.audit != audit.id or not audit.has_quorum(event.signed):
+        given = event.signed.event
+        is_for_this_audit = given.audit == audit.id and given.version == audit.format.version
+        if not is_for_this_audit or not audit.has_quorum(event.signed):
             raise CannotRun(
                 f"{path} is not an event of this audit that is signed by a quorum of its author"
             )
@@ -137,10 +171,18 @@ def check_evidence(evidence: Evidence, audit: Audit) -> None:
             if audit.ended:
                 need(event.id in audit.event_ids, "the log has ended without this event")
 
+    with check(27):
+        if evidence.before_roll is not None:
+            check_before_roll(evidence.before_roll, evidence.trusted_keys, audit)
+
+    with check(28):
+        if evidence.jurisdictions:
+            check_jurisdictions(evidence.jurisdictions, audit)
+
 
 def check_kept_checkpoint(kept: Checkpoint, trusted_keys: set[str], audit: Audit) -> None:
     kept.check_signer(audit.id, audit.ledger_key)
-    kept.check_cosignatures([bytes.fromhex(key) for key in audit.enrolled_keys | trusted_keys])
+    kept.check_cosignatures([bytes.fromhex(key) for key in {*audit.enrolled_keys, *trusted_keys}])
     need(
         kept.size <= len(audit.leaf_hashes),
         f"it covers {kept.size} lines, so the log has been cut short",
@@ -149,3 +191,27 @@ def check_kept_checkpoint(kept: Checkpoint, trusted_keys: set[str], audit: Audit
         kept.root == tree_root(audit.leaf_hashes[: kept.size]),
         "the ledger key has signed two different histories, which proves a fork",
     )
+
+
+def check_before_roll(kept: str | Checkpoint, trusted_keys: set[str], audit: Audit) -> None:
+    if isinstance(kept, Checkpoint):
+        check_kept_checkpoint(kept, trusted_keys, audit)
+        covered = kept.size
+    else:
+        hashes = enumerate(audit.line_hashes, 1)
+        covered = next((lines for lines, line_hash in hashes if line_hash.startswith(kept)), 0)
+        need(covered, "no line has that code")
+    if audit.dice:
+        need(covered <= audit.latest_line["dice"], "it covers the dice, so is not from before them")
+        steering = audit.latest_steering_line
+        need(covered > steering, f"event {steering} steers the sample, and came after it")
+
+
+def check_jurisdictions(names: list[str], audit: Audit) -> None:
+    expected = {plain_form(name): name for name in names}
+    for jurisdiction in audit.current:
+        if jurisdiction is not None:
+            need(plain_form(jurisdiction) in expected, f"{jurisdiction} is not one that you expect")
+    if audit.dice or audit.ended:
+        for plain, name in expected.items():
+            need(plain in audit.plain_jurisdictions, f"{name} was never enrolled")

@@ -44,6 +44,7 @@ LINE_DEPTH = 32
 SIGNATURES = 16
 CHECKPOINT_BYTES = MIB
 CHECKPOINT_SIGNATURES = 100
+PROOF_HASHES = 64
 FILE_LINE_BYTES = 64 * KIB  # With its LF.
 ZIP_MEMBERS = 1_000_000
 ZIP_UNPACKED_BYTES = 256 * GIB
@@ -73,6 +74,9 @@ RUNOFF_CHOICES = 64
 RANKS = 64
 SHARE_DENOMINATOR = 1_000_000
 
+# Check 7
+OATHS_AFTER_AN_ORDER = Allowance(300, "attestations that pass after an order to count")
+
 # Check 8
 ASSERTIONS = Allowance(100_000, "assertions")  # In one plan.
 SEARCHED_SETS = Allowance(200_000, "sets")  # In one plan.
@@ -98,6 +102,5 @@ CELL_BYTES = 256
 
 # This verifier's own, which the specification does not set
 EVIDENCE_BYTES = 200 * MIB  # Enough for a receipt that holds two of the longest lines.
-PROOF_HASHES = 64  # Enough for a tree of any size.
 NEWER_LINE_DEPTH = 100
 MESSAGE_CHARACTERS = 2000

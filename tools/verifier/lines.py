@@ -1,26 +1,41 @@
-"""Check 1: a line is an event of version 1, or is in a newer format, or is invalid."""
+"""Check 1: a line is an event in the audit's format, or is in a newer format, or is invalid."""
 
 import re
 from collections.abc import Collection
-from contextlib import suppress
 
 from verifier import limits
-from verifier.failure import CannotRun, Invalid, need
+from verifier.failure import CannotRun, Invalid, need, need_present
+from verifier.formats import FORMATS
+from verifier.shapes import ADDITION
 from verifier.signatures import check_signatures, signed_bytes
 from verifier.values import Json, parse
 
 
-def parse_line(data: bytes, enrolled_keys: Collection[str] = ()) -> Json:
-    """No key is enrolled when the first line is read."""
+def parse_line(
+    data: bytes, first_version: int | None = None, enrolled_keys: Collection[str] = ()
+) -> Json:
+    """The first line has no version to keep to, and no key is enrolled when it is read."""
     need(len(data) <= limits.LINE_BYTES, f"a line has over {limits.LINE_BYTES // limits.MIB} MiB")
-    with suppress(Invalid):
-        line = parse(data, "line")
-        if line.event.version == 1:
-            return line
-    version = signed_version(data, enrolled_keys)
-    if version is not None and version > 1:
-        raise CannotRun(f"the log is in a newer format, version {version}: get a newer verifier")
-    raise Invalid("it is not an event of version 1 in the one permitted form")
+    try:
+        line = parse_signed_event(data, "line")
+    except Invalid:
+        version = signed_version(data, enrolled_keys)
+        if version is not None and version > max(FORMATS):
+            raise CannotRun(
+                f"the log is in a newer format, version {version}: get a newer verifier"
+            ) from None
+        raise
+    need(first_version in (None, line.event.version), "its version is not the first line's")
+    return line
+
+
+def parse_signed_event(data: bytes, shape: str) -> Json:
+    """Parses a shape that has an `event`, by the rules of that event's format."""
+    signed = parse(data, shape)
+    version = signed.event.version
+    its_format = need_present(FORMATS.get(version), f"there is no version {version}")
+    need(its_format.additions or not ADDITION.search(data), "it holds what its version lacks")
+    return signed
 
 
 def signed_version(data: bytes, enrolled_keys: Collection[str]) -> int | None:

@@ -1,38 +1,31 @@
-"""README.md, "Output": the exit code, the JSON, and the same in words."""
+"""README.md, "Output": the exit code and the JSON. The same in words is in `words`."""
 
 import sys
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any
 
 from verifier import limits
+from verifier.arithmetic.examined import cards_examined, discrepancies
 from verifier.arithmetic.verdict import standings_of, total_risk, verdict_of
-from verifier.checks import CHECK_NAMES, LAST_CHECK_OF_A_LINE
+from verifier.checks import CHECK_NAMES, LAST_CHECK_OF_A_LINE, Valid
+from verifier.evidence import Evidence
 from verifier.failure import Invalid
-from verifier.state.audit import Audit
+from verifier.remarks.beside import remarks_beside
+from verifier.words import Summary, in_words
 
 EXIT_CONFIRMED = 0
 EXIT_INVALID = 1
 EXIT_CANNOT_RUN = 2
 EXIT_NOT_CONFIRMED = 3
 
-CAVEAT = [
-    (
-        "An export cannot show that the paper is what the voters cast, "
-        "or that the boards read it truly. Without"
-    ),
-    (
-        "outside evidence (see --help) it does not show who holds the keys, "
-        "that this is the only history, or that the sample is"
-    ),
-    "random.",
-]
-
 
 @dataclass
 class Report:
     exit_code: int
     json: dict[str, Any]
-    words: list[str]
+    words: Iterable[str]
 
 
 def check_result(number: int, result: str) -> dict[str, Any]:
@@ -58,34 +51,32 @@ def report_invalid(failure: Invalid) -> Report:
     )
 
 
-def report_valid(audit: Audit) -> Report:
+def report_valid(valid: Valid, evidence: Evidence, max_risk: Fraction) -> Report:
+    audit = valid.audit
     standings = standings_of(audit)
-    verdict = verdict_of(audit, standings)
-    contests = [asdict(standing) for standing in standings]
-    events = len(audit.line_hashes)
-    head = audit.line_hashes[-1]
-
+    summary = Summary(
+        standings=standings,
+        verdict=verdict_of(audit, standings),
+        risk=total_risk(audit, audit.plan) if audit.plan else None,
+        beside_verdict=remarks_beside(audit, standings, valid.alike_ids),
+        cards_examined=cards_examined(audit),
+        discrepancies=discrepancies(audit),
+    )
     json = {
         "valid": True,
         "checks": [check_result(number, "passed") for number in CHECK_NAMES],
-        "events": events,
-        "head": head,
+        "events": len(audit.line_hashes),
+        "head": audit.line_hashes[-1],
         "closed": bool(audit.ended),
         "ballots": audit.rows(),
-        "verdict": verdict,
-        "contests": contests,
+        "verdict": summary.verdict,
+        "contests": [asdict(standing) for standing in standings],
+        "remarks": [remark._asdict() for remark in audit.remarks + summary.beside_verdict],
+        "cards_examined": summary.cards_examined,
+        "discrepancies": summary.discrepancies,
     }
-
-    words = [f'"{audit.title}" is valid: {events} events, ending in {head}.']
-    for contest in contests:
-        words.append("  " + ", ".join(f"{key}: {value}" for key, value in contest.items()))
-    words.append(f"Verdict: {verdict} ({audit.ended or 'still open'})")
-    if audit.plan:
-        risk = total_risk(audit, audit.plan)
-        words.append(f"Risk limit, with that of any audits that this one follows: {risk}")
-    words += CAVEAT
-
-    confirmed = audit.ended and verdict == "confirmed"
+    words = in_words(audit, summary, evidence, max_risk)
+    confirmed = audit.ended and summary.verdict == "confirmed" and not summary.is_above(max_risk)
     return Report(EXIT_CONFIRMED if confirmed else EXIT_NOT_CONFIRMED, json, words)
 
 

@@ -20,29 +20,33 @@ action = init I | enroll E | revoke R | results S | publish P | attest A | plan 
        | close Z | abandon Q
 file = {path: text, sha256: digest, bytes: u64}
 
-I = {title: text, official: member, ledger_key: key,
-     follows: [{audit: digest, risk_limit: decimal}]}
+I = {title: text, official: member, ledger_key: key, follows: [followed]}
 E = {name: text, role: official | board | observer, jurisdiction: text?, members: [member],
      quorum: u16}
 R = {key: key, reason: text}
-member = {name: text, key: key}
+member = {name: text, key: key, +affiliation: text?}
+followed = {audit: digest, risk_limit: decimal, +corrected: [{contest: text, winners: [text]}]}
 
 P = {rows: u32, style: file, manifest: [{tabulator: text, batch: text, cards: u32}]?,
      missing_cvrs: {rows: u32, reason: text}?, pieces: [piece], omitted: [omitted],
      mapping: [{contest: text?, cvr: text, reported: text}], privacy_risk: text?, aliases: digest?,
-     input: digest, secret_check: digest}
-piece = {contest: contest, reported: reported?, tally: [[selection, u32]], file: file}
+     input: digest, secret_check: digest, +extra_cvrs: {cvrs: u32, reason: text}?,
+     +straight_party: text?}
+piece = {contest: contest, reported: reported?, tally: [[selection, u32]], file: file,
+         +order: [u16], +cut: u32?}
 omitted = {name: text, cards: u32, why: privacy | unsupported | no-cvrs}
-contest = {name: text, choices: [text], rule: rule}
+contest = {name: text, choices: [text], rule: rule, +withdrawn: [u16]}
 rule = plurality {vote_for: u16, seats: u16}
-     | supermajority {choice: u16, threshold: share}
+     | supermajority {choice: u16, threshold: share, +at_least: bool}
+     | majority-or-runoff
      | instant-runoff {ranks: u16, overvote: skip | exhaust, skips_allowed: u16?,
                        repeat: skip | exhaust}
 reported = {votes: [u32], ballots: u32?, winner: u16?}
 S = {contests: [{contest: contest, reported: reported,
                  parts: [{jurisdiction: text, ballots: u32?}]}]}
 
-A = {passed: bool, statement: text, accounting: accounting, explanation: text?, exhibits: [file]}
+A = {passed: bool, statement: text, accounting: accounting, explanation: text?, exhibits: [file],
+     +local_contests: [text]}
 accounting = {cards_issued: u32?, cards_cast: u32?, cards_spoiled: u32?, cards_unused: u32?,
               voters: u32?, cards_per_voter: u32?, seals_checked: u32?, seals_intact: u32?,
               custody: text?}
@@ -59,7 +63,8 @@ W = {samples: [{contest: u16?, rows: [u32]}],
      cards: [{row: u32, ballot_id: text, place: {tabulator: text, batch: text, position: u32?},
               pieces: [u16]?}]}
 
-B = {cards: [{row: u32, original: bool, answers: [{contest: u16, seen: seen}]}], amends: text?}
+B = {cards: [{row: u32, original: bool, answers: [{contest: u16, seen: seen}], +comment: text?}],
+     amends: text?}
 seen = marks marks | on-card | not-on-card | no-consensus | not-found
 marks = votes [u16] | ranks [[u16]] | overvote
 
@@ -69,7 +74,8 @@ shown = opened {salt: salt, selection: selection?} | withheld | unlisted
 O = {contest: text, reason: text}
 X = {contest: text, reason: text}
 T = {contest: text, round: u16, batches: [text], cards: u32, votes: [u32?],
-     write_ins: [{name: text, votes: u32}], no_vote: u32, amends: text?, privacy_risk: text?}
+     write_ins: [{name: text, votes: u32}], no_vote: u32, amends: text?, privacy_risk: text?,
+     +lacking: u32?}
 
 N = {text: text, attachments: [file],
      refused: {event: event, signatures: [{key: key, signature: signature}]}?}
@@ -78,6 +84,10 @@ Z = {verdict: no-outcome | in-progress | hand-count-required | corrected | confi
 Q = {reason: text}
 """
 SHAPES = dict(re.findall(r"^(\w+) =(.*)", re.sub(r"\n +", " ", GRAMMAR), re.MULTILINE))
+
+# What format 1 lacks. In JSON, no text can hold these bytes, since its quotes are escaped.
+ADDED_KEYS = re.findall(r"\+(\w+):", GRAMMAR)
+ADDITION = re.compile(f',"(?:{"|".join(ADDED_KEYS)})":|"rule":"majority-or-runoff"'.encode())
 
 
 def number_below(limit: int) -> str:
@@ -114,20 +124,20 @@ TYPES = {
     "[selection, u32]": rf"\[{SELECTION},{U32}\]",
 }
 
-# A key opens a group around its value, and the comma or brace that follows closes it.
 PUNCTUATION = {
     "{": r"\{",
-    ",": "),",
-    "}": r")\}",
+    ",": ",",
+    "}": r"\}",
     "|": "|",
     "?": "|null",
     "[": r"\[(?>(?:",
     "]": r")(?:,(?!\])|(?=\])))*+\]",  # An item is followed by a comma or by the end, not both.
 }
 NOTHING = "(?!)"
+NOT_EMPTY = r"(?!null|false|\[\])"
 
 CASE_WITH_A_VALUE = re.compile(r"([\w-]+) (\w+|\{.*?\}|\[\S+\])")
-WORD = re.compile(r"\[selection, u32\]|[\w-]+:?|\S")
+WORD = re.compile(r"\[selection, u32\]|, +\+\w+:|[\w-]+:?|\S")
 
 
 @cache
@@ -138,7 +148,12 @@ def pattern(shape: str, depth: int = 0) -> str:
     """
     shape = CASE_WITH_A_VALUE.sub(r"{\1: \2}", shape)  # The case `b T` is the object {b: T}.
     spelled = ""
+    # A key opens a group around its value, and the next comma or brace closes it.
+    closers: list[str] = []
     for word in WORD.findall(shape):
+        if word.startswith((",", "}")):
+            spelled += closers.pop()
+
         if word in ("{", "["):
             depth += 1
             if depth > limits.LINE_DEPTH:
@@ -154,8 +169,12 @@ def pattern(shape: str, depth: int = 0) -> str:
             spelled += PUNCTUATION[word]
         elif word in TYPES:
             spelled += TYPES[word]
+        elif word.startswith(","):  # A key that is marked +, with the comma before it.
+            spelled += f'(?:,"{word.strip(", +:")}":{NOT_EMPTY}(?:'
+            closers.append("))?")
         elif word.endswith(":"):
             spelled += f'"{word[:-1]}":(?:'
+            closers.append(")")
         else:  # A case without a value.
             spelled += f'"{word}"'
     return spelled

@@ -66,6 +66,6 @@ def check_signed_event(signed: Json) -> str:
     """Makes check 3 on anything that has an `event` and `signatures`, and gives the event's id."""
     # There is one permitted form, so writing the event out again gives its very bytes.
     event = json.dumps(signed.event, ensure_ascii=False, separators=(",", ":"), default=vars)
-    message = signed_bytes(1, event.encode())
+    message = signed_bytes(signed.event.version, event.encode())
     check_signatures(signed.signatures, message)
     return sha256(message).hex()

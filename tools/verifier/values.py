@@ -9,10 +9,17 @@ from typing import Any
 from verifier import limits
 from verifier.basics import utf8
 from verifier.failure import need
-from verifier.shapes import pattern
+from verifier.shapes import ADDED_KEYS, pattern
 
 # A value whose shape check 1 has established. An object's keys are attributes, as in `line.event`.
 Json = Any
+
+
+class Object(SimpleNamespace):
+    def __getattr__(self, key: str) -> None:
+        """A key that is marked + reads as None where it is left out."""
+        if key not in ADDED_KEYS:
+            raise AttributeError(key)
 
 
 def parse(data: bytes, shape: str) -> Json:
@@ -23,7 +30,7 @@ def parse(data: bytes, shape: str) -> Json:
 def make_object(keys: dict[str, Json]) -> Json:
     if "threshold" in keys:  # The only `share`, which a regular expression cannot judge.
         need(is_share(keys["threshold"]), "bad share")
-    return SimpleNamespace(**keys)
+    return Object(**keys)
 
 
 def is_share(text: str) -> bool:

@@ -1,19 +1,21 @@
 """Assertions: what must be true for an outcome to be right, and by what margin.
 
 Each class is a row of the specification's table. Its `score` is f, which lies between `lo` and
-hi = lo + 2. `int(condition)` is the table's [condition].
+hi = lo + 2. `int(condition)` is the table's [condition]. The withdrawn choices have been struck out
+of a selection before it is scored.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from verifier.arithmetic.contests import Contest, Supermajority
-from verifier.arithmetic.outcomes import outcome_of_totals
+from verifier.arithmetic.contests import Contest, MajorityOrRunoff, Supermajority
+from verifier.arithmetic.outcomes import Totals, has_majority, outcome_of_totals
 from verifier.arithmetic.races import Race
-from verifier.arithmetic.selections import Selection, first_among
+from verifier.arithmetic.selections import Selection, first_among, strike_out
 
 Exact = int | Fraction
+HALF = Fraction(1, 2)
 
 
 @dataclass
@@ -72,20 +74,34 @@ class NotEliminatedNext:
     winner: int
     loser: int
     continuing: frozenset[int]
+    # The winner is given no card on which an unknown write-in may be ahead of it.
+    continuing_and_write_in: frozenset[int]
     lo = -1
 
     def score(self, selection: Selection) -> Exact:
-        first = first_among(selection, self.continuing)
-        return int(first == self.winner) - int(first == self.loser)
+        for_winner = first_among(selection, self.continuing_and_write_in) == self.winner
+        for_loser = first_among(selection, self.continuing) == self.loser
+        return int(for_winner) - int(for_loser)
+
+
+@dataclass
+class AheadOfWriteIn:
+    winner: int
+    write_in: int
+    lo = -1
+
+    def score(self, selection: Selection) -> Exact:
+        first = first_among(selection, (self.winner, self.write_in))
+        return int(first == self.winner) - int(first == self.write_in)
 
 
 TotalsAssertion = Beats | MoreThan | LessThan  # Its margin follows from the choices' totals.
-RunoffAssertion = NotEliminatedBefore | NotEliminatedNext
-Assertion = TotalsAssertion | RunoffAssertion
+ListedAssertion = NotEliminatedBefore | NotEliminatedNext  # A plan lists it.
+Assertion = TotalsAssertion | ListedAssertion | AheadOfWriteIn
 
 
-def assertions_from(contest: Contest, totals: list[int]) -> Iterator[TotalsAssertion]:
-    """Those that follow from these totals, outside a runoff. The first has the least margin."""
+def assertions_from(contest: Contest, totals: Totals) -> Iterator[TotalsAssertion]:
+    """Those that follow from these totals, outside an instant runoff."""
     outcome = outcome_of_totals(contest, totals)
     rule = contest.rule
     if len(outcome.tied) >= 2:
@@ -95,44 +111,52 @@ def assertions_from(contest: Contest, totals: list[int]) -> Iterator[TotalsAsser
             yield MoreThan(rule.choice, rule.threshold)
         else:
             yield LessThan(rule.choice, rule.threshold)
+    elif isinstance(rule, MajorityOrRunoff) and has_majority(totals):
+        yield MoreThan(outcome.winners[0], HALF)
     else:
-        choices = range(1, len(totals) + 1)
-        highest_first = sorted(choices, key=lambda choice: -totals[choice - 1])
+        if isinstance(rule, MajorityOrRunoff):
+            yield from (LessThan(winner, HALF) for winner in outcome.winners)
+        highest_first = sorted(totals, key=lambda choice: -totals[choice])
         seats = len(outcome.winners)
-        for winner in reversed(highest_first[:seats]):
+        for winner in reversed(highest_first[:seats]):  # The closest pair comes first.
             for loser in highest_first[seats:]:
                 yield Beats(winner, loser)
 
 
-def closest_assertion(contest: Contest, totals: list[int]) -> TotalsAssertion | None:
-    """A lone Write-in has none."""
-    return next(assertions_from(contest, totals), None)
+def closest_assertions(contest: Contest, totals: Totals) -> Iterator[TotalsAssertion]:
+    """The same, but of the very many pairs only the closest, which has the least margin."""
+    for assertion in assertions_from(contest, totals):
+        yield assertion
+        if isinstance(assertion, Beats):
+            break
 
 
-def score_of_totals(assertion: TotalsAssertion, totals: list[int]) -> Exact:
+def score_of_totals(assertion: TotalsAssertion, totals: Totals) -> Exact:
     """The sum of f over any cards that have these totals."""
     if isinstance(assertion, Beats):
-        return totals[assertion.winner - 1] - totals[assertion.loser - 1]
-    return sum(assertion.score((choice,)) * total for choice, total in enumerate(totals, 1))
+        return totals[assertion.winner] - totals[assertion.loser]
+    return sum(assertion.score((choice,)) * total for choice, total in totals.items())
 
 
-def score_of_omitted(assertion: Assertion, race: Race) -> Exact:
-    """Each card of an omitted part is taken to be the worst for the assertion."""
-    return assertion.lo * race.omitted_cards
+def score_of_unpublished(assertion: Assertion, race: Race) -> Exact:
+    """Each missing card, and each of an omitted part, is taken to be the worst for it."""
+    return assertion.lo * (race.omitted_cards + race.missing_cards)
 
 
 def margin_of(assertion: Assertion, race: Race) -> Exact:
     """V_a"""
-    if isinstance(assertion, RunoffAssertion):
-        tally = race.tally.items()
-        published = sum(assertion.score(selection) * cards for selection, cards in tally)
-    else:
+    if isinstance(assertion, TotalsAssertion):
         published = score_of_totals(assertion, race.totals)
-    return published + score_of_omitted(assertion, race)
+    else:
+        published = sum(
+            assertion.score(strike_out(race.contest, selection)) * cards
+            for selection, cards in race.tally.items()
+        )
+    return published + score_of_unpublished(assertion, race)
 
 
 def is_barred(race: Race, margins: list[Exact]) -> bool:
-    """Whether no sample may confirm a race whose assertions have these margins."""
+    """Whether no sample may confirm a race with these margins, even if nobody is in doubt."""
     outcome = race.ccvr_outcome
     if race.obstructed or outcome.tied or outcome.rests_on_write_ins(race.contest.choices):
         return True

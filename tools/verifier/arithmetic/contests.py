@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
+from verifier.formats import Format
+
 WRITE_IN = "Write-in"
 
 
@@ -16,6 +18,12 @@ class Plurality:
 class Supermajority:
     choice: int
     threshold: Fraction  # τ
+    at_least: bool = False
+
+
+@dataclass
+class MajorityOrRunoff:
+    pass
 
 
 @dataclass
@@ -26,7 +34,7 @@ class InstantRunoff:
     repeat: str  # "skip" or "exhaust"
 
 
-Rule = Plurality | Supermajority | InstantRunoff
+Rule = Plurality | Supermajority | MajorityOrRunoff | InstantRunoff
 
 
 @dataclass
@@ -34,10 +42,21 @@ class Contest:
     name: str
     choices: list[str]
     rule: Rule
+    withdrawn: frozenset[int] = frozenset()
 
     @property
     def choice_numbers(self) -> range:
         return range(1, len(self.choices) + 1)
+
+    @property
+    def standing(self) -> list[int]:
+        return [choice for choice in self.choice_numbers if choice not in self.withdrawn]
+
+    def candidates(self, its_format: Format) -> list[int]:
+        """Those that an instant runoff is among."""
+        if its_format.write_in_is_any_number_of_candidates:
+            return self.standing[:-1]
+        return self.standing
 
     @property
     def write_in(self) -> int:

@@ -1,56 +1,19 @@
-"""Hand counts: how short a count is, and whether it has settled."""
+"""Hand counts, "What it settles": whether a count has settled, and on what."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from verifier.arithmetic.assertions import closest_assertion, score_of_totals
+from verifier.arithmetic.assertions import closest_assertions, score_of_totals
+from verifier.arithmetic.cards_owed import Shortfall, shortfall_of
 from verifier.arithmetic.contests import WRITE_IN, Contest
-from verifier.arithmetic.outcomes import Outcome, outcome_of_totals
-from verifier.arithmetic.races import Part, Race
+from verifier.arithmetic.outcomes import Totals, outcome_of_totals, standing_totals
+from verifier.arithmetic.races import Race
+from verifier.formats import Format
+from verifier.state.audit import Audit
 from verifier.state.count import Count, Round
-from verifier.state.party import Jurisdiction
-from verifier.state.publication import UNPUBLISHED, Publications
 
 CountState = Literal["needs a round", "settled", "not settled"]
-
-
-def joined(race: Race, count: Count | None) -> set[Jurisdiction]:
-    """The jurisdictions without a part in which the contest has turned up."""
-    turned_up_in = set(race.marks_read_in)
-    if count:
-        turned_up_in.update(count.rounds_entered)
-    return turned_up_in - set(race.parts)
-
-
-def cards_owed(latest: Round, jurisdiction: Jurisdiction, part: Part) -> int:
-    if part.n_c is None:
-        return 0
-    below_n_c = part.n_c - latest.cards[jurisdiction]
-    in_batches_not_entered = 0
-    if part.publication.manifest:
-        in_batches_not_entered = part.publication.rows - latest.manifest_cards[jurisdiction]
-    return max(below_n_c, in_batches_not_entered)
-
-
-def short_by(count: Count, race: Race, current: Publications) -> int | None:
-    """The cards by which the count is short. None is "unknown"."""
-    if race.reported_ballots is None and any(part.n_c is None for part in race.parts.values()):
-        return None
-
-    parts = dict(race.parts)
-    have_joined = joined(race, count)
-    for jurisdiction in have_joined:
-        parts[jurisdiction] = Part(current[jurisdiction], ballots_in_results=0)  # Its N_c is 0.
-
-    for jurisdiction, part in parts.items():
-        if jurisdiction in have_joined or part.publication is UNPUBLISHED:
-            rounds = count.rounds_entered.get(jurisdiction, set())
-            if 1 not in rounds or count.round.number not in rounds:
-                return None
-
-    owed = sum(cards_owed(count.round, jurisdiction, part) for jurisdiction, part in parts.items())
-    below_reported = (race.reported_ballots or 0) - count.round.cards.total()
-    return max(owed, below_reported)
 
 
 class CountedVotes:
@@ -58,42 +21,79 @@ class CountedVotes:
 
     def __init__(self, contest: Contest, latest: Round) -> None:
         self.contest = contest
-        self.named_write_ins = set(latest.votes) - set(contest.choices)
+        self.continuing = {name: latest.votes[name] for name in latest.continuing}
+        self.named_write_ins = sorted(set(self.continuing) - set(contest.choices))
         self.unnamed_votes = latest.votes[WRITE_IN]
-        self.choices = [*contest.choices[:-1], *sorted(self.named_write_ins), WRITE_IN]
-        self.totals = [latest.votes[name] for name in self.choices]
+        self.choices = [*contest.choices[:-1], *self.named_write_ins, WRITE_IN]
+        self.totals = standing_totals(contest, [latest.votes[name] for name in self.choices])
         self.outcome = outcome_of_totals(contest, self.totals)
+        self.rests_on_write_ins = self.outcome.rests_on_write_ins(self.choices)
 
-        # Votes under Write-in may be those of a named write-in.
-        self.padded_totals = list(self.totals)
-        for choice, name in enumerate(self.choices, 1):
-            if name in self.named_write_ins and choice not in self.outcome.winners:
-                self.padded_totals[choice - 1] += self.unnamed_votes
+    def shifted_totals(self) -> list[Totals]:
+        """Votes under Write-in may be those of a named write-in."""
+        write_in = len(self.choices)
+        named = set(range(self.contest.write_in, write_in))
+        shifted = []
+        for group in (named & set(self.outcome.winners), named - set(self.outcome.winners)):
+            if group:
+                leader = max(sorted(group), key=lambda choice: self.totals[choice])
+                moved = {leader: self.totals[leader] + self.unnamed_votes, write_in: 0}
+                shifted.append(self.totals | moved)
+        return shifted
+
+    def shifting_changes_outcome(self) -> bool:
+        outcomes = [outcome_of_totals(self.contest, totals) for totals in self.shifted_totals()]
+        return any(outcome != self.outcome for outcome in outcomes)
 
     def survives(self, more_cards: int) -> bool:
         if self.contest.is_runoff:
-            return 2 * max(self.totals) > sum(self.totals) + more_cards
-        if self.outcome.tied:
+            return 2 * max(self.totals.values()) > sum(self.totals.values()) + more_cards
+        # If shifting changes the outcome, then one of that outcome's assertions fails there.
+        if self.outcome.tied or self.shifting_changes_outcome():
             return False
-        closest = closest_assertion(self.contest, self.padded_totals)
-        if closest is None:
-            return True
-        return score_of_totals(closest, self.padded_totals) > -more_cards * closest.lo
+        return all(
+            score_of_totals(assertion, totals) > -more_cards * assertion.lo
+            for totals in [self.totals, *self.shifted_totals()]
+            for assertion in closest_assertions(self.contest, totals)
+        )
 
 
-def state_of(votes: CountedVotes, short: int | None, ended: bool) -> CountState:
-    """The specification's table: the first that applies."""
-    if short is None:
+def hopeless_among(votes: Mapping[str, int], k: int) -> list[str]:
+    """Takes the continuing choices' votes, and the cards by which the count is short."""
+    fewest_first = sorted(votes, key=lambda choice: votes[choice])
+    longest = 0
+    votes_before = 0
+    for place, choice in enumerate(fewest_first):
+        if votes_before + k < votes[choice]:
+            longest = place
+        votes_before += votes[choice]
+    return fewest_first[:longest]
+
+
+def runoff_state(votes: CountedVotes, short: Shortfall, its_format: Format) -> CountState | None:
+    """The first table. None if no row of it applies."""
+    k = short.cards
+    three_have_votes = sum(1 for total in votes.totals.values() if total > 0) >= 3
+    if not its_format.write_in_is_any_number_of_candidates:
+        return "needs a round" if k == 0 and not votes.survives(0) and three_have_votes else None
+
+    if not short.every_batch_is_in or (votes.survives(k) and not votes.rests_on_write_ins):
+        return None
+    hopeless = hopeless_among(votes.continuing, k)
+    if votes.unnamed_votes and WRITE_IN not in hopeless:
         return "not settled"
-    if short == 0 and votes.contest.is_runoff and not votes.survives(0):
-        choices_with_votes = sum(1 for total in votes.totals if total > 0)
-        if choices_with_votes >= 3:
-            return "needs a round"
-    if votes.outcome.rests_on_write_ins(votes.choices) and votes.unnamed_votes:
+    if any(votes.continuing[choice] for choice in hopeless) or (k == 0 and three_have_votes):
+        return "needs a round"
+    return None
+
+
+def state_of(votes: CountedVotes, short: Shortfall, ended: bool) -> CountState:
+    """The second table: the first that applies."""
+    if votes.rests_on_write_ins and votes.unnamed_votes:
         return "not settled"
-    if outcome_of_totals(votes.contest, votes.padded_totals) != votes.outcome:
+    if votes.shifting_changes_outcome():
         return "not settled"
-    if short == 0 or (ended and votes.survives(short)):
+    if short.cards == 0 or (ended and votes.survives(short.cards)):
         return "settled"
     return "not settled"
 
@@ -108,13 +108,16 @@ def corrects(votes: CountedVotes, race: Race) -> bool:
 @dataclass
 class CountResult:
     state: CountState
-    choices: list[str]  # With the named write-ins.
-    outcome: Outcome
+    votes: CountedVotes
+    short: Shortfall | None
     corrected: bool
 
 
-def result_of(count: Count, race: Race, current: Publications) -> CountResult:
+def result_of(audit: Audit, race: Race, count: Count) -> CountResult:
     votes = CountedVotes(race.contest, count.round)
-    state = state_of(votes, short_by(count, race, current), count.ended)
-    corrected = state == "settled" and corrects(votes, race)
-    return CountResult(state, votes.choices, votes.outcome, corrected)
+    short = shortfall_of(audit, race, count)
+    state: CountState = "not settled"
+    if short is not None:
+        by_first_table = race.contest.is_runoff and runoff_state(votes, short, audit.format)
+        state = by_first_table or state_of(votes, short, count.ended)
+    return CountResult(state, votes, short, corrected=state == "settled" and corrects(votes, race))

@@ -1,6 +1,8 @@
 """Scoring: d, by which a drawn card's CCVR overstates an assertion."""
 
 from verifier.arithmetic.assertions import Assertion, Exact
+from verifier.arithmetic.contests import Contest
+from verifier.arithmetic.selections import strike_out
 from verifier.state.audit import Audit
 from verifier.state.card import Opening, Reading
 from verifier.state.plan import PlannedRace
@@ -21,10 +23,13 @@ def overstatement(
         return 0
     opening = planned.openings.get(row, "unlisted")
     readings = planned.readings[row] + planned.refused_readings.get(row, [])
-    return max(table_entry(assertion, opening, reading) for reading in readings)
+    contest = planned.race.contest
+    return max(table_entry(contest, assertion, opening, reading) for reading in readings)
 
 
-def table_entry(assertion: Assertion, opening: Opening, reading: Reading) -> Exact:
+def table_entry(
+    contest: Contest, assertion: Assertion, opening: Opening, reading: Reading
+) -> Exact:
     """The CCVR's score less the paper's."""
     lo = assertion.lo
     hi = lo + 2
@@ -33,6 +38,6 @@ def table_entry(assertion: Assertion, opening: Opening, reading: Reading) -> Exa
     if opening == "unlisted" and reading in ("not-found", "on-card"):
         return -lo
     # Where either side has no selection, it is taken to be the worst for the assertion.
-    on_ccvr = hi if isinstance(opening, str) else assertion.score(opening)
-    on_paper = lo if isinstance(reading, str) else assertion.score(reading)
+    on_ccvr = hi if isinstance(opening, str) else assertion.score(strike_out(contest, opening))
+    on_paper = lo if isinstance(reading, str) else assertion.score(strike_out(contest, reading))
     return on_ccvr - on_paper

@@ -1,61 +1,65 @@
 """Races: a contest with the pieces of all its jurisdictions joined."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from verifier.arithmetic.contests import Contest
-from verifier.arithmetic.outcomes import Outcome, outcome_of_totals, runoff_outcome, totals_of
-from verifier.arithmetic.selections import Tally, read_selection
-from verifier.state.party import Jurisdiction
-from verifier.state.publication import (
-    OmittedContest,
-    Piece,
-    Publication,
-    Publications,
-    Reported,
-    Results,
+from verifier.arithmetic.outcomes import (
+    Outcome,
+    outcome_of_tally,
+    outcome_of_totals,
+    standing_totals,
+    totals_of,
 )
+from verifier.arithmetic.selections import Tally, read_selection
+from verifier.formats import Format
+from verifier.plain_forms import plain_form
+from verifier.state.party import Jurisdiction
+from verifier.state.publication import OmittedContest, Piece, Reported
+from verifier.state.sources import Sources
 
 
-@dataclass
+@dataclass(slots=True)
 class Part:
     """A jurisdiction's part in a race. Each of w, b and N_c is None if it is unknown."""
 
-    publication: Publication
-    piece: Piece | None = None
-    omitted: OmittedContest | None = None
-    in_results: bool = False
-    ballots_in_results: int | None = None
-
-    @property
-    def w(self) -> int | None:
-        """The cards whose CVRs hold the contest."""
-        if self.piece:
-            return self.piece.ccvrs
-        if self.omitted:
-            return self.omitted.cards
-        return None
-
-    @property
-    def b(self) -> int | None:
-        """The cards that are reported to hold it."""
-        if self.ballots_in_results is None and self.piece:
-            return self.piece.ballots
-        return self.ballots_in_results
-
-    @property
-    def n_c(self) -> int | None:
-        """The most cards that may hold it."""
-        if self.w is None:
-            return self.b
-        if self.b is None:
-            return self.w + self.publication.rows_without_cvr
-        return max(self.b, self.w)
+    held: Piece | OmittedContest | None  # What its publication has of the race.
+    w: int | None  # The cards whose CVRs hold the contest.
+    b: int | None  # The cards that are reported to hold it.
+    m: int  # The rows without a CVR.
+    x: int  # The missing cards, which no row stands for.
+    n_c: int | None  # The most rows that may hold it.
+    unlisted: bool = False  # It is of a shared race, and the results do not list it.
 
     def counts_agree(self) -> bool:
         if self.b is None or self.w is None:
             return True
-        return self.w <= self.b <= self.w + self.publication.rows_without_cvr
+        return self.w <= self.b <= self.w + self.m + self.x
+
+
+def make_part(
+    sources: Sources,
+    jurisdiction: Jurisdiction,
+    held: Piece | OmittedContest | None,
+    ballots_in_results: int | None = None,
+) -> Part:
+    w = None
+    b = ballots_in_results
+    if isinstance(held, Piece):
+        w = held.ccvrs
+        b = held.ballots if b is None else b
+    elif held:
+        w = held.cards
+    m = sources.current[jurisdiction].rows_without_cvr
+
+    if w is None:
+        n_c = b
+    elif b is None or sources.format.every_card_is_accounted_for:
+        n_c = w + m
+    else:
+        n_c = max(b, w)
+    return Part(held, w, b, m, sources.x(jurisdiction), n_c)
 
 
 class Race:
@@ -65,6 +69,7 @@ class Race:
         contest: Contest,
         reported: Reported | None,
         parts: dict[Jurisdiction, Part],
+        its_format: Format,
         shared: bool,
     ) -> None:
         self.name = name
@@ -78,51 +83,47 @@ class Race:
         self.omitted: set[Jurisdiction] = set()
         self.rows = 0  # R
         self.omitted_cards = 0
+        self.missing_cards = sum(part.x for part in parts.values())
         for jurisdiction, part in parts.items():
-            if part.piece and part.piece.contest == contest:
-                self.published[jurisdiction] = part.piece
+            if isinstance(part.held, Piece) and part.held.contest == contest:
+                self.published[jurisdiction] = part.held
                 self.rows += part.n_c or 0
-            elif part.omitted and part.omitted.why == "privacy":
+            elif isinstance(part.held, OmittedContest) and part.held.why == "privacy":
                 self.omitted.add(jurisdiction)
                 self.omitted_cards += part.n_c or 0
 
-        self.tally: Tally = Counter()
+        self.tally: Tally = Counter()  # No choice is struck out of it.
         for piece in self.published.values():
             for spelled, cards in piece.tally:
                 self.tally[read_selection(spelled)] += cards
         self.totals = totals_of(contest, self.tally)
 
-        self.ccvr_outcome = self.find_ccvr_outcome()
+        self.ccvr_outcome = outcome_of_tally(contest, self.tally, its_format)
         self.announced_outcome = self.find_announced_outcome(reported)
         self.obstructed = self.is_obstructed()
 
-        # Where a card has a reading, or a refused one, that is marks. See `hand_counts.joined`.
+        # Where a local contest has a name like this shared race's. See `doubt`.
+        self.named_alike_in: set[Jurisdiction] = set()
+        # Where a card has a reading, or a refused one, that is marks. See `cards_owed`.
         self.marks_read_in: set[Jurisdiction] = set()
-
-    def find_ccvr_outcome(self) -> Outcome:
-        if self.contest.is_runoff:
-            return runoff_outcome(self.contest, self.tally)
-        return outcome_of_totals(self.contest, self.totals)
 
     def find_announced_outcome(self, reported: Reported | None) -> Outcome:
         if reported is None:
             return self.ccvr_outcome
         if reported.winner is not None:
             return Outcome(winners=(reported.winner,))
-        return outcome_of_totals(self.contest, reported.votes)
+        return outcome_of_totals(self.contest, standing_totals(self.contest, reported.votes))
 
     def is_obstructed(self) -> bool:
         parts = self.parts.values()
         usable = len(self.published) + len(self.omitted)
-        if usable < len(parts):
-            return True
-        if self.shared and not all(part.in_results for part in parts):
+        if usable < len(parts) or any(part.unlisted for part in parts):
             return True
         if not all(part.counts_agree() for part in parts):
             return True
         if self.reported_ballots is not None:
             least = sum(part.w or 0 for part in parts)
-            most = sum(part.n_c or 0 for part in parts)
+            most = sum(part.n_c or 0 for part in parts) + self.missing_cards
             if not least <= self.reported_ballots <= most:
                 return True
         return self.announced_outcome != self.ccvr_outcome
@@ -144,37 +145,68 @@ def local_name(name: str, jurisdiction: Jurisdiction) -> str:
     return name if jurisdiction is None else f"{name} ({jurisdiction})"
 
 
-def find_races(current: Publications, results: Results) -> Races:
+def find_races(sources: Sources) -> Races:
     races: Races = {}
-    for name, parts in shared_parts(current, results).items():
-        races[name] = Race(name, results[name].contest, results[name].reported, parts, shared=True)
+    named_alike_in = undeclared_names(sources)
+    for name, parts in shared_parts(sources).items():
+        given = sources.results[name]
+        races[name] = Race(name, given.contest, given.reported, parts, sources.format, shared=True)
+        races[name].named_alike_in = named_alike_in[plain_form(name)]
 
-    for jurisdiction, publication in current.items():
-        for piece in publication.pieces:
-            if piece.contest.name not in results:
-                name = local_name(piece.contest.name, jurisdiction)
-                parts = {jurisdiction: Part(publication, piece)}
-                key = len(races) if name in races else name
-                races[key] = Race(name, piece.contest, piece.reported, parts, shared=False)
+    for jurisdiction, contest, held in local_contests(sources):
+        if isinstance(held, Piece):
+            name = local_name(contest, jurisdiction)
+            parts = {jurisdiction: make_part(sources, jurisdiction, held)}
+            key = len(races) if name in races else name
+            races[key] = Race(name, held.contest, held.reported, parts, sources.format, False)
     return races
 
 
-def shared_parts(current: Publications, results: Results) -> dict[str, dict[Jurisdiction, Part]]:
-    """The parts of each contest of the results: those that are listed, and those that turn up."""
-    parts: dict[str, dict[Jurisdiction, Part]] = {name: {} for name in results}
-    for name, shared in results.items():
-        for jurisdiction, ballots in shared.ballots_by_part.items():
-            publication = current[jurisdiction]
-            part = Part(publication, in_results=True, ballots_in_results=ballots)
-            parts[name][jurisdiction] = part
+def local_contests(sources: Sources) -> Iterator[tuple[Jurisdiction, str, Piece | OmittedContest]]:
+    """The pieces and omitted contests that are left when the shared races have been made."""
+    for jurisdiction, publication in sources.current.items():
+        for name, held in publication.contests.items():
+            if sources.is_local(jurisdiction, name):
+                yield jurisdiction, name, held
 
-    for jurisdiction, publication in current.items():
-        for piece in publication.pieces:
-            if piece.contest.name in results:
-                part = parts[piece.contest.name].setdefault(jurisdiction, Part(publication))
-                part.piece = piece
-        for omitted in publication.omitted:
-            if omitted.name in results and omitted.why != "no-cvrs":
-                part = parts[omitted.name].setdefault(jurisdiction, Part(publication))
-                part.omitted = omitted
+
+def has_no_cvrs(held: Piece | OmittedContest | None) -> bool:
+    return isinstance(held, OmittedContest) and held.why == "no-cvrs"
+
+
+def undeclared_names(sources: Sources) -> defaultdict[str, set[Jurisdiction]]:
+    """By a name's plain form, where a local contest has it that no oath declares to be local."""
+    found = defaultdict(set)
+    for jurisdiction, name, held in local_contests(sources):
+        if not has_no_cvrs(held) and name not in sources.oath(jurisdiction).local_contests:
+            found[plain_form(name)].add(jurisdiction)
+    return found
+
+
+def shared_part(sources: Sources, name: str, jurisdiction: Jurisdiction) -> Part | None:
+    """A jurisdiction's part, if it has one, in the contest of the results that has this name."""
+    listed = sources.results[name].ballots_by_part
+    held = sources.current[jurisdiction].contests.get(name)
+    if has_no_cvrs(held) or sources.is_local(jurisdiction, name):
+        held = None
+    if held is None and jurisdiction not in listed:
+        return None
+    part = make_part(sources, jurisdiction, held, listed.get(jurisdiction))
+    part.unlisted = jurisdiction not in listed
+    return part
+
+
+def shared_parts(sources: Sources) -> dict[str, dict[Jurisdiction, Part]]:
+    """The parts of each contest of the results: those that are listed, and those that turn up."""
+    places = {name: set(shared.ballots_by_part) for name, shared in sources.results.items()}
+    for jurisdiction, publication in sources.current.items():
+        for name in publication.contests:
+            if name in places:
+                places[name].add(jurisdiction)
+
+    parts: dict[str, dict[Jurisdiction, Part]] = {name: {} for name in places}
+    for name, jurisdictions in places.items():
+        for jurisdiction in jurisdictions:
+            if part := shared_part(sources, name, jurisdiction):
+                parts[name][jurisdiction] = part
     return parts

@@ -1,14 +1,14 @@
 """The search that tells whether a runoff's assertions exclude every other winner.
 
-It builds orders of elimination backwards, from a last choice standing other than the winner. If it
-reaches the set of all choices, then the assertions leave some such order open.
+It builds orders of elimination backwards, from a last candidate other than the winner. If it
+reaches the set of all candidates, then the assertions leave some such order open.
 
 A set of choices is an integer with one bit for each, since the search may hold very many sets.
 """
 
 from collections.abc import Iterable, Iterator
 
-from verifier.arithmetic.assertions import NotEliminatedBefore, RunoffAssertion
+from verifier.arithmetic.assertions import ListedAssertion, NotEliminatedBefore
 
 ChoiceSet = int
 
@@ -24,12 +24,13 @@ def is_subset(smaller: ChoiceSet, larger: ChoiceSet) -> bool:
     return smaller | larger == larger
 
 
-def sizes_reached(assertions: list[RunoffAssertion], choices: range, winner: int) -> Iterator[int]:
+def sizes_reached(
+    assertions: list[ListedAssertion], choices: list[int], winner: int
+) -> Iterator[int]:
     """The size of each set of two or more, as it is reached, so that the caller can stop."""
     alone = {choice: set_of([choice]) for choice in choices}
-    outlasted_by = dict.fromkeys(
-        choices, set_of([])
-    )  # Those that a possible set must hold with it.
+    # Those that a possible set must hold with it.
+    outlasted_by = dict.fromkeys(choices, set_of([]))
     not_next = set()  # Each a choice, and the continuing set from which it does not go out.
     for assertion in assertions:
         if isinstance(assertion, NotEliminatedBefore):

@@ -22,6 +22,13 @@ def first_among(selection: Selection, continuing: Collection[int]) -> int:
     return 0
 
 
+def strike_out(contest: Contest, selection: Selection) -> Selection:
+    """A selection as it is counted and scored: without the withdrawn choices."""
+    if not contest.withdrawn:
+        return selection
+    return tuple(choice for choice in selection if choice not in contest.withdrawn)
+
+
 def admits(contest: Contest, selection: Selection) -> bool:
     if isinstance(contest.rule, InstantRunoff):
         well_formed = len(selection) <= contest.rule.ranks and different(selection)

@@ -3,14 +3,16 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from verifier.arithmetic.assertions import closest_assertion, margin_of
-from verifier.arithmetic.hand_counts import joined, result_of
+from verifier.arithmetic.assertions import closest_assertions, margin_of
+from verifier.arithmetic.cards_owed import has_failed_member
+from verifier.arithmetic.hand_counts import result_of
 from verifier.arithmetic.outcomes import winners_names
-from verifier.arithmetic.races import Race, local_name
+from verifier.arithmetic.races import Race, local_contests, local_name
 from verifier.arithmetic.scoring import Score, is_sampled, score
 from verifier.state.audit import Audit
 from verifier.state.count import Count
 from verifier.state.plan import Plan, PlannedRace
+from verifier.state.publication import OmittedContest
 
 
 @dataclass
@@ -31,10 +33,9 @@ def status_of(
     """The first that applies. `scored` is the score of its sample, if it is sampled."""
     if not planned and not race.obstructed and not count:
         return "not-audited"
-    jurisdictions = set(race.parts) | joined(race, count)
-    if audit.ended == "abandoned" or audit.failed & jurisdictions:
+    if audit.ended == "abandoned" or has_failed_member(audit, race, count):
         return "no-outcome"
-    if count and result_of(count, race, audit.current).state == "settled":
+    if count and result_of(audit, race, count).state == "settled":
         return "hand-counted"
     if count and count.ended:
         return "no-outcome"
@@ -55,14 +56,14 @@ def verdict_of(audit: Audit, standings: list[Standing]) -> str:
     if "hand-count-required" in statuses:
         return "hand-count-required"
     for name, count in audit.counts.items():
-        if result_of(count, audit.races()[name], audit.current).corrected:
+        if result_of(audit, audit.races()[name], count).corrected:
             return "corrected"
     return "confirmed"
 
 
-def total_risk(audit: Audit, plan: Plan) -> float:
+def total_risk(audit: Audit, plan: Plan) -> Fraction:
     risk_limits = [plan.risk_limit, *audit.earlier_risk_limits]
-    return float(min(1, sum(Fraction(risk_limit) for risk_limit in risk_limits)))
+    return min(Fraction(1), sum(map(Fraction, risk_limits), Fraction(0)))
 
 
 def least_margin(race: Race, planned: PlannedRace | None) -> int | float | None:
@@ -72,8 +73,8 @@ def least_margin(race: Race, planned: PlannedRace | None) -> int | float | None:
     elif race.contest.is_runoff:
         margins = []
     else:
-        closest = closest_assertion(race.contest, race.totals)
-        margins = [margin_of(closest, race)] if closest else []
+        closest = closest_assertions(race.contest, race.totals)
+        margins = [margin_of(assertion, race) for assertion in closest]
     if not margins:
         return None
     least = min(margins)
@@ -86,8 +87,8 @@ def standing_of(
     status = status_of(audit, race, planned, count, scored)
 
     if count and status == "hand-counted":
-        result = result_of(count, race, audit.current)
-        winners = winners_names(race.contest, result.outcome, result.choices)
+        counted = result_of(audit, race, count).votes
+        winners = winners_names(race.contest, counted.outcome, counted.choices)
     else:
         winners = winners_names(race.contest, race.announced_outcome, race.contest.choices)
 
@@ -119,11 +120,9 @@ def standings_of(audit: Audit) -> list[Standing]:
         standings.append(
             standing_of(audit, race, planned_as.get(race), count_of.get(race), score_of.get(race))
         )
-    for jurisdiction, publication in audit.current.items():
-        for omitted in publication.omitted:
-            if omitted.name not in audit.results:
-                name = local_name(omitted.name, jurisdiction)
-                standings.append(not_a_race(name))
+    for jurisdiction, name, held in local_contests(audit.sources):
+        if isinstance(held, OmittedContest):
+            standings.append(not_a_race(local_name(name, jurisdiction)))
     return standings
 
 

@@ -1,11 +1,16 @@
 """Check 7: the action `attest`."""
 
+from verifier import limits
 from verifier.arithmetic.scoring import forget_scorings
+from verifier.basics import ascending
+from verifier.events.kept_counts import check_oath_keeps_counts
 from verifier.events.terms import Event, Record, are_exhibits, is_optional_reason, read_file
 from verifier.failure import need
+from verifier.state.accounting import adds_up, cards_implied
 from verifier.state.audit import Audit
+from verifier.state.party import Jurisdiction
 from verifier.state.publication import UNPUBLISHED
-from verifier.values import Json
+from verifier.state.sources import Oath
 
 
 def on_attest(audit: Audit, event: Event) -> Record:
@@ -19,54 +24,66 @@ def on_attest(audit: Audit, event: Event) -> Record:
         attest.statement and is_optional_reason(attest.explanation) and are_exhibits(exhibits),
         "an empty reason, or bad exhibits",
     )
-    if attest.passed:
-        need(
-            publication is not UNPUBLISHED and not audit.dice,
-            "it passes with no publication, or after the dice",
-        )
-        need(
-            adds_up(attest.accounting, publication.rows) or attest.explanation,
-            "the accounting does not add up, and is not explained",
-        )
+    if attest.local_contests:
+        need(attest.passed and audit.is_statewide, "it can have no local contests")
+        all_held = all(name in publication.contests for name in attest.local_contests)
+        need(ascending(attest.local_contests) and all_held, "bad local contests")
+    oath = check_oath(audit, event, jurisdiction) if attest.passed else None
 
     def record() -> None:
         audit.attestation_line[jurisdiction] = event.line
+        audit.unattested.discard(jurisdiction)
         audit.files += exhibits
-        if attest.passed:
-            audit.failed.discard(jurisdiction)
-        else:
+        if oath is None:
             audit.failed.add(jurisdiction)
+        else:
+            audit.failed.discard(jurisdiction)
+            audit.oaths[jurisdiction] = oath
+        if audit.format.every_jurisdiction_answers and not audit.dice:
+            audit.plan = None
+            if oath is not None:
+                audit.known_races = None
         forget_scorings(audit)
 
     return record
 
 
-def adds_up(accounting: Json, rows: int) -> bool:
-    cast = rows if accounting.cards_cast is None else accounting.cards_cast
-    cards_per_voter = 1 if accounting.cards_per_voter is None else accounting.cards_per_voter
-    spoiled = accounting.cards_spoiled or 0
-    unused = accounting.cards_unused or 0
-    seals_checked = accounting.seals_checked or 0
-    seals_intact = accounting.seals_intact or 0
+def check_oath(audit: Audit, event: Event, jurisdiction: Jurisdiction) -> Oath:
+    """The rules of an attestation that passes."""
+    attest = event.body
+    accounting = attest.accounting
+    publication = audit.current[jurisdiction]
+    answers_for_results = audit.is_statewide and audit.format.every_jurisdiction_answers
 
-    if cast != rows:
-        return False
-    if accounting.cards_issued is not None and accounting.cards_issued != cast + spoiled + unused:
-        return False
-    if accounting.voters is not None and accounting.voters * cards_per_voter != cast:
-        return False
-    return seals_checked == seals_intact
+    need(not audit.dice, "it passes after the dice")
+    if answers_for_results:
+        need(audit.latest_line["results"], "it passes before there are results")
+        event.need_seen(audit.latest_line["results"], "the results")
+    if publication is UNPUBLISHED:
+        has_no_cards = accounting.cards_cast == 0 and not accounting.voters
+        need(answers_for_results and has_no_cards, "it passes with no publication")
+    need(
+        adds_up(accounting, publication.rows) or attest.explanation,
+        "the accounting does not add up, and is not explained",
+    )
+
+    local_contests = frozenset(attest.local_contests or ())
+    oath = Oath(accounting.cards_cast or 0, cards_implied(accounting), local_contests)
+    if audit.counts and audit.format.every_jurisdiction_answers:
+        audit.spending.spend(limits.OATHS_AFTER_AN_ORDER)
+        check_oath_keeps_counts(audit, jurisdiction, oath)
+    return oath
 
 
 def need_attested(audit: Audit, event: Event) -> None:
     """The audit must be attested for this event."""
-    have_published = [
+    have_published = {
         jurisdiction
         for jurisdiction, publication in audit.current.items()
         if publication is not UNPUBLISHED
-    ]
-    for jurisdiction in have_published:
-        need(jurisdiction in audit.attestation_line, "an attestation is missing")
-    need(set(have_published) - audit.failed, "no attestation has passed")
-    latest = max(audit.attestation_line[jurisdiction] for jurisdiction in have_published)
+    }
+    need(have_published.isdisjoint(audit.unattested), "an attestation is missing")
+    need(have_published - audit.failed, "no attestation has passed")
+    must_see = audit.attestation_line if audit.format.every_jurisdiction_answers else have_published
+    latest = max(audit.attestation_line[jurisdiction] for jurisdiction in must_see)
     event.need_seen(latest, "every attestation")

@@ -7,14 +7,17 @@ from verifier import limits
 from verifier.basics import different
 from verifier.events.terms import Event, Record, is_name
 from verifier.failure import Invalid, need
+from verifier.formats import FORMATS
+from verifier.plain_forms import plain_form
 from verifier.signatures import is_sound
 from verifier.state.audit import Audit
-from verifier.state.party import Party
+from verifier.state.party import Jurisdiction, Party
 from verifier.state.publication import UNPUBLISHED
 from verifier.values import Json, case
 
-# Who may take an action. A chief is an official with no jurisdiction.
-Author = Literal["anyone", "board", "official", "chief"]
+# Who may take an action. A chief is an official with no jurisdiction. An enroller is a chief
+# or, if the action concerns a jurisdiction's board, an official of that jurisdiction.
+Author = Literal["anyone", "board", "official", "chief", "enroller"]
 
 JURISDICTION_NAME = re.compile(rb"[^:\0-\x1f\x7f]{1,%d}" % limits.JURISDICTION_NAME_BYTES)
 
@@ -27,8 +30,19 @@ def check_author(audit: Audit, signed: Json, allowed: Author) -> Party:
     for signature in signed.signatures:
         need(signature.key not in audit.revoked_keys, "it is signed by a revoked key")
     author = audit.parties[signed.event.author]
+    if allowed == "enroller":
+        own_board = concerns_board_of(audit, signed.event.action, author.jurisdiction)
+        may = own_board and audit.format.jurisdictions_enroll_their_boards
+        allowed = "official" if may else "chief"
     need(role_fits(author, allowed), "its author may not")
     return author
+
+
+def concerns_board_of(audit: Audit, action: Json, jurisdiction: Jurisdiction) -> bool:
+    """Whether an `enroll` or a `revoke` is of one of that jurisdiction's boards."""
+    name, body = case(action)
+    party = body if name == "enroll" else audit.enrolled_keys.get(body.key)
+    return party is not None and party.role == "board" and party.jurisdiction == jurisdiction
 
 
 def role_fits(author: Party, allowed: Author) -> bool:
@@ -42,9 +56,14 @@ def role_fits(author: Party, allowed: Author) -> bool:
 def add_party(audit: Audit, party: Party) -> None:
     audit.parties[len(audit.parties) + 1] = party
     audit.party_names.add(party.name)
-    audit.enrolled_keys |= party.keys
+    audit.enrolled_keys |= dict.fromkeys(party.keys, party)
     if party.is_chief:
         audit.chiefs_keys |= party.keys
+
+
+def check_member(member: Json) -> None:
+    need(is_name(member.name) and is_sound(member.key), "a member's name or key is bad")
+    need(member.affiliation is None or is_name(member.affiliation), "bad affiliation")
 
 
 def on_init(audit: Audit, first_line: Json) -> Record:
@@ -53,17 +72,23 @@ def on_init(audit: Audit, first_line: Json) -> Record:
     official = init.official
     signers = [signature.key for signature in first_line.signatures]
     need(signers == [official.key], "the official has not signed it alone")
-    need(is_name(init.title) and is_name(official.name), "bad name")
-    need(is_sound(official.key) and is_sound(init.ledger_key), "a key is not sound")
+    check_member(official)
+    need(is_name(init.title) and is_sound(init.ledger_key), "bad title or ledger key")
+    its_format = FORMATS[first_line.event.version]
     for earlier in init.follows:
-        need(0 < float(earlier.risk_limit) < 1, "bad risk limit")
+        risk_limit = float(earlier.risk_limit)
+        need(risk_limit < 1 and (risk_limit > 0 or its_format.additions), "bad risk limit")
     audit.spending.spend(limits.PARTIES)
 
     def record() -> None:
+        audit.format = its_format
         audit.title = init.title
         audit.official_key = official.key
         audit.ledger_key = init.ledger_key
         audit.earlier_risk_limits = [earlier.risk_limit for earlier in init.follows]
+        for earlier in init.follows:
+            for item in earlier.corrected or []:
+                audit.earlier_corrections.append((item.contest, item.winners))
         party = Party(official.name, "official", jurisdiction=None, keys={official.key}, quorum=1)
         add_party(audit, party)
 
@@ -81,11 +106,9 @@ def on_enroll(audit: Audit, event: Event) -> Record:
     most_members = limits.BOARD_MEMBERS if enroll.role == "board" else 1
     need(1 <= enroll.quorum <= len(keys) <= most_members, "bad quorum or number of members")
     for member in enroll.members:
-        need(is_name(member.name) and is_sound(member.key), "bad member")
-    need(
-        different(keys) and audit.ledger_key not in keys and audit.enrolled_keys.isdisjoint(keys),
-        "a key is in use",
-    )
+        check_member(member)
+    in_use = any(key == audit.ledger_key or key in audit.enrolled_keys for key in keys)
+    need(different(keys) and not in_use, "a key is in use")
     audit.spending.spend(limits.PARTIES)
 
     jurisdiction = enroll.jurisdiction
@@ -95,10 +118,7 @@ def on_enroll(audit: Audit, event: Event) -> Record:
 
     def record() -> None:
         if is_new:
-            # The first that is named replaces the unnamed one, and any attestation of that.
-            audit.current.pop(None, None)
-            audit.failed.discard(None)
-            audit.current[jurisdiction] = UNPUBLISHED
+            add_jurisdiction(audit, jurisdiction, event.line)
         add_party(audit, Party(enroll.name, enroll.role, jurisdiction, set(keys), enroll.quorum))
 
     return record
@@ -106,9 +126,25 @@ def on_enroll(audit: Audit, event: Event) -> Record:
 
 def check_new_jurisdiction(audit: Audit, name: str) -> None:
     need(JURISDICTION_NAME.fullmatch(name.encode()), "bad jurisdiction")
+    if audit.format.one_row_is_one_card:
+        need(plain_form(name) not in audit.plain_jurisdictions, "a jurisdiction has a like name")
     unnamed_has_published = audit.publications and not audit.is_statewide
     need(not audit.dice and not unnamed_has_published, "the jurisdiction comes too late")
     audit.spending.spend(limits.JURISDICTIONS)
+
+
+def add_jurisdiction(audit: Audit, name: str, line: int) -> None:
+    # The first that is named replaces the unnamed one, and any attestation of that.
+    audit.void_attestation(None)
+    audit.unattested.discard(None)
+    audit.current.pop(None, None)
+
+    audit.current[name] = UNPUBLISHED
+    audit.unattested.add(name)
+    audit.plain_jurisdictions.add(plain_form(name))
+    audit.latest_steering_line = line
+    if audit.format.every_jurisdiction_answers:
+        audit.plan = None
 
 
 def on_revoke(audit: Audit, event: Event) -> Record:

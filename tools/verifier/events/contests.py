@@ -7,10 +7,12 @@ from verifier.arithmetic.contests import (
     WRITE_IN,
     Contest,
     InstantRunoff,
+    MajorityOrRunoff,
     Plurality,
     Rule,
     Supermajority,
 )
+from verifier.basics import ascending
 from verifier.events.terms import are_different_names, is_name
 from verifier.failure import need
 from verifier.state.publication import Reported
@@ -22,12 +24,16 @@ def read_rule(given: Json) -> Rule:
     if kind == "plurality":
         return Plurality(rule.vote_for, rule.seats)
     if kind == "supermajority":
-        return Supermajority(rule.choice, Fraction(rule.threshold))
+        return Supermajority(rule.choice, Fraction(rule.threshold), bool(rule.at_least))
+    if kind == "majority-or-runoff":
+        return MajorityOrRunoff()
     return InstantRunoff(rule.ranks, rule.overvote, rule.skips_allowed, rule.repeat)
 
 
 def read_contest(given: Json) -> Contest:
-    return Contest(given.name, given.choices, read_rule(given.rule))
+    withdrawn = given.withdrawn or []
+    need(ascending(withdrawn), "the withdrawn choices are out of order")
+    return Contest(given.name, given.choices, read_rule(given.rule), frozenset(withdrawn))
 
 
 def read_reported(given: Json) -> Reported:
@@ -42,12 +48,13 @@ def check_contest(contest: Contest, reported: Reported | None) -> None:
     )
     most_choices = limits.RUNOFF_CHOICES if contest.is_runoff else limits.CHOICES
     need(len(choices) <= most_choices, "too many choices")
+    need(all(1 <= choice < contest.write_in for choice in contest.withdrawn), "bad withdrawal")
 
     match contest.rule:
         case Plurality(vote_for=vote_for, seats=seats):
             need(vote_for >= 1 and seats >= 1, "bad plurality")
         case Supermajority(choice=choice):
-            need(1 <= choice < contest.write_in, "bad supermajority")
+            need(choice in contest.standing and choice != contest.write_in, "bad supermajority")
         case InstantRunoff(ranks=ranks):
             need(1 <= ranks <= limits.RANKS, "bad number of ranks")
 

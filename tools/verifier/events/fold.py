@@ -21,6 +21,7 @@ from verifier.events import (
 from verifier.events.authority import Author
 from verifier.events.terms import Event, Record
 from verifier.failure import check, need
+from verifier.remarks.on_events import Before, remarks_on
 from verifier.state.audit import Audit
 from verifier.tree import leaf_hash
 from verifier.values import Json, case
@@ -40,8 +41,8 @@ def on_note(audit: Audit, event: Event) -> Record:
 
 ACTIONS = {
     "init": Action(4, "chief", authority.on_second_init),
-    "enroll": Action(4, "chief", authority.on_enroll),
-    "revoke": Action(4, "chief", authority.on_revoke),
+    "enroll": Action(4, "enroller", authority.on_enroll),
+    "revoke": Action(4, "enroller", authority.on_revoke),
     "publish": Action(6, "official", publication.on_publish, before_dice=True),
     "results": Action(6, "chief", publication.on_results, before_dice=True),
     "attest": Action(7, "official", attestation.on_attest),
@@ -59,12 +60,19 @@ ACTIONS = {
     "abandon": Action(15, "chief", ending.on_abandon),
 }
 
+# Check 27. An `enroll` steers too, if it adds a jurisdiction.
+STEERING = ("results", "publish", "attest", "plan", "contribute")
+
 
 def append(audit: Audit, data: bytes, line: Json, event_id: str) -> None:
     """Makes checks 4 to 15 on a line that has passed checks 1 to 3, and records it."""
     record = check_first_event(audit, line) if line.index == 0 else check_event(audit, line)
+    before = Before(audit, line)
     record()
+    audit.remarks += remarks_on(audit, line, before)
     action, _body = case(line.event.action)
+    if action in STEERING and not audit.dice:
+        audit.latest_steering_line = line.index
     audit.latest_line[action] = line.index
     audit.parties[line.event.author].last_event = event_id
     audit.event_ids.add(event_id)

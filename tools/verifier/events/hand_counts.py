@@ -3,11 +3,12 @@
 from collections import Counter
 
 from verifier import limits
-from verifier.arithmetic.contests import Contest, Plurality
+from verifier.arithmetic.contests import Contest, Supermajority
 from verifier.arithmetic.hand_counts import result_of
 from verifier.arithmetic.races import Race
 from verifier.arithmetic.scoring import forget_scorings
 from verifier.basics import ascending
+from verifier.events.rounds import round_of
 from verifier.events.terms import (
     Event,
     Record,
@@ -16,8 +17,9 @@ from verifier.events.terms import (
     passes_privacy_test,
 )
 from verifier.failure import need
+from verifier.formats import Format
 from verifier.state.audit import Audit
-from verifier.state.count import Count, Entry, Round
+from verifier.state.count import Cards, Count, Entry, Round
 from verifier.state.party import Jurisdiction
 from verifier.state.publication import Publication
 from verifier.values import Json
@@ -29,7 +31,7 @@ def on_order_count(audit: Audit, event: Event) -> Record:
     need(name not in audit.counts, "that count has been ordered already")
 
     def record() -> None:
-        audit.counts[name] = Count(event.line, Round(number=0, continuing=set()))
+        audit.counts[name] = Count(event.line, Round(number=0, listed=set()))
         forget_scorings(audit)
 
     return record
@@ -46,7 +48,7 @@ def count_under_way(audit: Audit, event: Event) -> tuple[Count, Race]:
 def on_end_count(audit: Audit, event: Event) -> Record:
     count, race = count_under_way(audit, event)
     need(
-        event.body.reason and result_of(count, race, audit.current).state != "settled",
+        event.body.reason and result_of(audit, race, count).state != "settled",
         "it has no reason, or the count has settled",
     )
 
@@ -76,69 +78,57 @@ def on_totals(audit: Audit, event: Event) -> Record:
     for choice, total in zip(contest.choices, totals.votes):
         if total is not None:
             votes[choice] = total
-    its_round = round_of(audit, count, race, totals.round, continuing=set(votes))
-    manifest_cards = check_batches(totals, publication)
-    amended = amended_entry(totals, its_round, jurisdiction)
-    check_write_ins(totals, contest, its_round)
+    check_write_ins(totals, contest, audit.format)
     for write_in in totals.write_ins:
         votes[write_in.name] = write_in.votes
+    its_round = round_of(audit, count, race, totals.round, names=set(votes))
+    need(
+        len((set(votes) | its_round.continuing) - set(contest.choices)) <= limits.NAMED_WRITE_INS,
+        f"it is past the limit of {limits.NAMED_WRITE_INS} named write-ins",
+    )
     check_votes_fit_cards(totals, contest, votes)
+
+    entry = Entry(totals.batches, read_cards(totals, publication), votes)
+    amended = amended_entry(totals, its_round, jurisdiction)
+    cards_in_round = its_round.cards_of(jurisdiction).plus(entry.cards)
+    if amended:
+        cards_in_round = cards_in_round.minus(amended.cards)
+    need(
+        cards_in_round.excess <= audit.sources.x(jurisdiction),
+        "it has more cards than its batches, and the missing cards do not explain them",
+    )
 
     def record() -> None:
         count.round = its_round
         count.rounds_entered.setdefault(jurisdiction, set()).add(its_round.number)
-        entry = Entry(totals.batches, totals.cards, votes)
         for batch in entry.batches:
             its_round.entries[jurisdiction, batch] = entry
-        its_round.cards[jurisdiction] += entry.cards
+        its_round.cards[jurisdiction] = cards_in_round
         its_round.votes += entry.votes
         if amended:
-            its_round.cards[jurisdiction] -= amended.cards
             its_round.votes -= amended.votes
-        else:
-            its_round.manifest_cards[jurisdiction] += manifest_cards
+        if its_round.number == 1:
+            count.first_round_votes = its_round.votes
 
     return record
 
 
-def round_of(audit: Audit, count: Count, race: Race, number: int, continuing: set[str]) -> Round:
-    """The round that totals belong to: the latest, or a new one that they may begin."""
-    latest = count.round
-    if latest.number == 0:
-        need(
-            number == 1 and continuing == set(race.contest.choices),
-            "the first totals have round 1, and every choice",
-        )
-        return Round(number, continuing)
-
-    if number == latest.number:
-        need(continuing == latest.continuing, "its choices are not those of its round")
-        return latest
-
-    need(number == latest.number + 1, "its round is out of turn")
-    state = result_of(count, race, audit.current).state
-    need(state == "needs a round", "no further round is needed")
-    need(continuing and continuing < latest.continuing, "a round needs fewer choices, and some")
-    going_out = [latest.votes[choice] for choice in latest.continuing - continuing]
-    lowest_continuing = min(latest.votes[choice] for choice in continuing)
-    one_goes_on_a_tie = going_out == [lowest_continuing]
-    need(
-        sum(going_out) < lowest_continuing or one_goes_on_a_tie,
-        "the choices that go out are not those with fewest votes",
-    )
-    return Round(number, continuing)
-
-
-def check_batches(totals: Json, publication: Publication) -> int:
-    """Gives the cards that the manifest has in those batches, or 0 without one."""
+def read_cards(totals: Json, publication: Publication) -> Cards:
+    """Checks the entry's batches, and holds its cards against their size."""
     need(totals.batches and are_different_names(totals.batches), "bad batches")
     if not publication.manifest:
-        return 0
+        need(totals.lacking is None, "it gives cards that lack the contest, without a manifest")
+        return Cards(totals.cards)
     for batch in totals.batches:
         need(batch in publication.cards_by_label, "a batch is not in the manifest")
-    manifest_cards = sum(publication.cards_by_label[batch] for batch in totals.batches)
-    need(manifest_cards >= totals.cards, "it has more cards than its batches")
-    return manifest_cards
+
+    size = sum(publication.cards_by_label[batch] for batch in totals.batches)
+    found = totals.cards + (totals.lacking or 0)
+    excess = max(found - size, 0)
+    under = max(size - found, 0)
+    if totals.lacking is None:
+        return Cards(totals.cards, size, excess, lost_or_lacking=under)
+    return Cards(totals.cards, size, excess, lost=under)
 
 
 def amended_entry(totals: Json, its_round: Round, jurisdiction: Jurisdiction) -> Entry | None:
@@ -152,16 +142,14 @@ def amended_entry(totals: Json, its_round: Round, jurisdiction: Jurisdiction) ->
     return entry
 
 
-def check_write_ins(totals: Json, contest: Contest, its_round: Round) -> None:
+def check_write_ins(totals: Json, contest: Contest, its_format: Format) -> None:
     names = [write_in.name for write_in in totals.write_ins]
-    if names:
-        need(isinstance(contest.rule, Plurality), "only a plurality contest takes named write-ins")
+    if contest.is_runoff:
+        takes_names = its_format.write_in_is_any_number_of_candidates
+    else:
+        takes_names = not isinstance(contest.rule, Supermajority)
+    need(takes_names or not names, "this contest takes no named write-ins")
     need(ascending(names) and are_different_names(names + contest.choices), "bad write-ins")
-    named_in_round = (set(names) | set(its_round.votes)) - set(contest.choices)
-    need(
-        len(named_in_round) <= limits.NAMED_WRITE_INS,
-        f"it is past the limit of {limits.NAMED_WRITE_INS} named write-ins",
-    )
 
 
 def check_votes_fit_cards(totals: Json, contest: Contest, votes: Counter[str]) -> None:

@@ -40,7 +40,10 @@ def check_refused(
 ) -> Record:
     event = refused.event
     event_id = check_signed_event(refused)
-    need(event.version == 1 and event.audit == audit.id, "the refused event is not for this audit")
+    need(
+        event.version == audit.format.version and event.audit == audit.id,
+        "the refused event is not for this audit",
+    )
     need(audit.has_quorum(refused), "the refused event is not signed by a quorum of its author")
     author = audit.parties[event.author]
     need(

@@ -4,14 +4,16 @@ import math
 
 from verifier import limits
 from verifier.arithmetic.assertions import (
+    AheadOfWriteIn,
     Assertion,
+    ListedAssertion,
     NotEliminatedBefore,
     NotEliminatedNext,
-    RunoffAssertion,
     assertions_from,
-    score_of_omitted,
+    score_of_unpublished,
 )
 from verifier.arithmetic.contests import Contest
+from verifier.arithmetic.doubt import in_doubt
 from verifier.arithmetic.per_contest import PerContest
 from verifier.arithmetic.races import Race
 from verifier.arithmetic.runoff_search import sizes_reached
@@ -21,6 +23,7 @@ from verifier.basics import ascending, different
 from verifier.events.attestation import need_attested
 from verifier.events.terms import Event, Record
 from verifier.failure import need
+from verifier.formats import Format
 from verifier.limits import Spending
 from verifier.state.audit import Audit
 from verifier.state.plan import Method, Plan, PlannedRace, Sample, Samples
@@ -71,44 +74,57 @@ def plan_races(audit: Audit, entries: Json) -> dict[int, PlannedRace]:
     for number, entry in enumerate(entries, 1):
         race = races[entry.name]
         if race.contest.is_runoff:
-            planned[number] = plan_runoff(race, entry.assertions, in_this_plan)
+            assertions = runoff_assertions(race, entry.assertions, audit.format, in_this_plan)
         else:
             need(not entry.assertions, "only an instant runoff takes assertions")
-            assertions: list[Assertion] = list(assertions_from(race.contest, race.totals))
+            assertions = list(assertions_from(race.contest, race.totals))
             in_this_plan.spend(limits.ASSERTIONS, len(assertions))
-            planned[number] = PlannedRace(race, assertions)
+        doubted = any(True for _jurisdiction in in_doubt(audit, race))
+        planned[number] = PlannedRace(race, assertions, doubted)
+        check_true_of_tally(planned[number])
     return planned
 
 
-def plan_runoff(race: Race, given: Json, in_this_plan: Spending) -> PlannedRace:
+def runoff_assertions(
+    race: Race, given: Json, its_format: Format, in_this_plan: Spending
+) -> list[Assertion]:
     in_this_plan.spend(limits.ASSERTIONS, len(given))
-    assertions = [read_assertion(race.contest, entry) for entry in given]
-    if assertions:
-        choices = race.contest.choice_numbers
-        [winner] = race.ccvr_outcome.winners
-        for size in sizes_reached(assertions, choices, winner):
+    candidates = race.contest.candidates(its_format)
+    [winner] = race.ccvr_outcome.winners
+    listed = [read_assertion(race.contest, entry, its_format) for entry in given]
+    if listed:
+        for size in sizes_reached(listed, candidates, winner):
             need(
-                size < len(choices),
+                size < len(candidates),
                 f"the assertions do not exclude every other winner of {race.name}",
             )
             in_this_plan.spend(limits.SEARCHED_SETS)
 
-    planned = PlannedRace(race, list(assertions))
-    for assertion, margin in zip(assertions, planned.margins):
-        # Omitted cards may bar the race, but they do not make the plan invalid.
-        score_of_tally = margin - score_of_omitted(assertion, race)
-        need(score_of_tally > 0, f"an assertion is not true of the CCVRs of {race.name}")
-    return planned
+    assertions: list[Assertion] = list(listed)
+    if its_format.write_in_is_any_number_of_candidates and (listed or len(candidates) == 1):
+        in_this_plan.spend(limits.ASSERTIONS)
+        assertions.append(AheadOfWriteIn(winner, race.contest.write_in))
+    return assertions
 
 
-def read_assertion(contest: Contest, given: Json) -> RunoffAssertion:
+def read_assertion(contest: Contest, given: Json, its_format: Format) -> ListedAssertion:
     pair = {given.winner, given.loser}
-    among = pair if given.continuing is None else set(given.continuing)
-    need(len(pair) == 2 and pair <= among <= set(contest.choice_numbers), "bad assertion")
+    among = frozenset(pair if given.continuing is None else given.continuing)
+    need(len(pair) == 2 and pair <= among <= set(contest.candidates(its_format)), "bad assertion")
     if given.continuing is None:
         return NotEliminatedBefore(given.winner, given.loser)
     need(ascending(given.continuing), "an assertion's choices are out of order")
-    return NotEliminatedNext(given.winner, given.loser, frozenset(given.continuing))
+    write_in = {contest.write_in} if its_format.write_in_is_any_number_of_candidates else set()
+    return NotEliminatedNext(given.winner, given.loser, among, among | write_in)
+
+
+def check_true_of_tally(planned: PlannedRace) -> None:
+    race = planned.race
+    for assertion, margin in zip(planned.assertions, planned.margins):
+        if isinstance(assertion, ListedAssertion):
+            # Omitted and missing cards may bar the race, but they do not make the plan invalid.
+            score_of_tally = margin - score_of_unpublished(assertion, race)
+            need(score_of_tally > 0, f"an assertion is not true of the CCVRs of {race.name}")
 
 
 # Methods and their samples

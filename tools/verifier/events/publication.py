@@ -1,10 +1,10 @@
 """Check 6: the actions `publish` and `results`."""
 
 from verifier import limits
-from verifier.arithmetic.races import Race, find_races
 from verifier.arithmetic.selections import admits, read_selection
 from verifier.basics import ascending, different
 from verifier.events.contests import check_contest, read_contest, read_reported
+from verifier.events.kept_counts import check_counts_are_kept
 from verifier.events.terms import (
     Event,
     Record,
@@ -14,19 +14,19 @@ from verifier.events.terms import (
     passes_privacy_test,
     read_file,
 )
-from verifier.failure import check, need, need_present
+from verifier.failure import check, need
+from verifier.formats import Format
 from verifier.state.audit import Audit
-from verifier.state.count import Count
 from verifier.state.party import Jurisdiction
 from verifier.state.publication import (
     Batch,
     OmittedContest,
     Piece,
     Publication,
-    Publications,
     Results,
     SharedContest,
 )
+from verifier.state.sources import NO_OATH
 from verifier.values import Json
 
 
@@ -45,27 +45,36 @@ def on_publish(audit: Audit, event: Event) -> Record:
     if publish.missing_cvrs:
         in_range = 1 <= publication.rows_without_cvr <= publication.rows
         need(publication.manifest and publish.missing_cvrs.reason and in_range, "bad missing")
-    need(is_optional_reason(publish.privacy_risk), "a reason is empty")
+    if extra := publish.extra_cvrs:
+        need(publication.manifest and extra.reason and extra.cvrs >= 1, "bad extra CVRs")
+    need(
+        is_optional_reason(publish.privacy_risk) and is_optional_reason(publish.straight_party),
+        "a reason is empty",
+    )
 
-    check_manifest(publication)
+    check_manifest(publication, audit.format)
     check_names_and_paths(publication, audit.published_paths)
     rows_with_cvr = publication.rows - publication.rows_without_cvr
     for omitted in publication.omitted:
         need(omitted.cards <= rows_with_cvr, "more cards are omitted than have CVRs")
-    for piece in publication.pieces:
+    for piece, given in zip(publication.pieces, publish.pieces):
         check_contest(piece.contest, piece.reported)
         with check(where=piece.contest.name):
             check_tally(piece, publication, publish.privacy_risk)
-    check_counts_are_kept(audit, audit.current | {jurisdiction: publication}, audit.results)
+            check_ballots(piece, publication, audit.format)
+            check_order_and_cut(piece, given)
+    current = audit.current | {jurisdiction: publication}
+    oaths = audit.oaths | {jurisdiction: NO_OATH}
+    check_counts_are_kept(audit, audit.sources._replace(current=current, oaths=oaths))
 
     def record() -> None:
         audit.current[jurisdiction] = publication
         audit.publications.append(publication)
         audit.files += publication.files()
         audit.published_paths.update(file.path for file in publication.files())
-        audit.attestation_line.pop(jurisdiction, None)
-        audit.failed.discard(jurisdiction)
-        void_races_and_plan(audit)
+        audit.void_attestation(jurisdiction)
+        audit.oaths.pop(jurisdiction, None)
+        audit.void_races_and_plan()
 
     return record
 
@@ -79,6 +88,7 @@ def read_publication(publish: Json, line: int, jurisdiction: Jurisdiction) -> Pu
         jurisdiction=jurisdiction,
         rows=publish.rows,
         rows_without_cvr=publish.missing_cvrs.rows if publish.missing_cvrs else 0,
+        extra_cvrs=publish.extra_cvrs.cvrs if publish.extra_cvrs else 0,
         style=read_file(publish.style),
         manifest=manifest,
         pieces=[read_piece(piece, number) for number, piece in enumerate(publish.pieces, 1)],
@@ -97,11 +107,13 @@ def read_piece(piece: Json, number: int) -> Piece:
     )
 
 
-def check_manifest(publication: Publication) -> None:
+def check_manifest(publication: Publication, its_format: Format) -> None:
     if publication.manifest is None:
         return
     cards_by_label = publication.cards_by_label
     need(len(cards_by_label) == len(publication.manifest), "the manifest repeats a batch")
+    if its_format.one_row_is_one_card:
+        need(not publication.has_alike_labels(), "two of the manifest's labels are alike")
     need(
         sum(cards_by_label.values()) == publication.rows,
         "the manifest's cards do not add up to the rows",
@@ -126,10 +138,23 @@ def check_tally(piece: Piece, publication: Publication, privacy_risk: str | None
 
     m = publication.rows_without_cvr
     need(piece.ccvrs <= publication.rows - m, "it has more CCVRs than there are CVRs")
-    if piece.ballots is not None:
-        need(piece.ccvrs <= piece.ballots <= piece.ccvrs + m, "other cards are reported")
     if not privacy_risk:
         need(passes_privacy_test(piece.ccvrs, groups), "it fails the privacy test")
+
+
+def check_ballots(piece: Piece, publication: Publication, its_format: Format) -> None:
+    if piece.ballots is None:
+        return
+    need(piece.ballots >= piece.ccvrs, "fewer cards are reported than it has CCVRs")
+    if not its_format.every_card_is_accounted_for:  # Otherwise too many obstruct the race.
+        need(piece.ballots <= piece.ccvrs + publication.rows_without_cvr, "too many are reported")
+
+
+def check_order_and_cut(piece: Piece, given: Json) -> None:
+    if given.order is not None:
+        need(sorted(given.order) == list(piece.contest.choice_numbers), "bad order of choices")
+    if given.cut is not None:
+        need(piece.contest.is_runoff and 1 <= given.cut <= piece.ccvrs, "bad number of cards cut")
 
 
 def on_results(audit: Audit, event: Event) -> Record:
@@ -149,66 +174,22 @@ def on_results(audit: Audit, event: Event) -> Record:
         need(jurisdictions and different(jurisdictions) and all_exist, "bad parts")
         ballots_by_part = {part.jurisdiction: part.ballots for part in entry.parts}
         results[contest.name] = SharedContest(contest, reported, ballots_by_part)
-    check_counts_are_kept(audit, audit.current, results)
+    has_new_name = not results.keys() <= audit.results.keys()
+    voids_oaths = has_new_name and audit.format.every_jurisdiction_answers
+    oaths = {} if voids_oaths else audit.oaths
+    check_counts_are_kept(audit, audit.sources._replace(results=results, oaths=oaths))
 
     def record() -> None:
         audit.results = results
-        void_races_and_plan(audit)
+        if voids_oaths:
+            void_oaths(audit)
+        audit.void_races_and_plan()
 
     return record
 
 
-def void_races_and_plan(audit: Audit) -> None:
-    audit.known_races = None
-    audit.plan = None
-
-
-def check_counts_are_kept(audit: Audit, current: Publications, results: Results) -> None:
-    """Neither action may withdraw a hand count. `current` and `results` are as they would be."""
-    if not audit.counts:
-        return
-    publishing = set()
-    changing_manifest = set()
-    for jurisdiction, publication in current.items():
-        if publication is not audit.current[jurisdiction]:
-            publishing.add(jurisdiction)
-            if publication.manifest != audit.current[jurisdiction].manifest:
-                changing_manifest.add(jurisdiction)
-
-    races_after = find_races(current, results)
-    for name, count in audit.counts.items():
-        after = need_present(races_after.get(name), f"it would withdraw the hand count of {name}")
-        if count.rounds_entered:
-            check_race_is_kept(count, audit.races()[name], after, publishing, changing_manifest)
-
-
-def check_race_is_kept(
-    count: Count,
-    before: Race,
-    after: Race,
-    publishing: set[Jurisdiction],
-    changing_manifest: set[Jurisdiction],
-) -> None:
-    """For a count in which totals have been entered."""
-    name = before.name
-    need(
-        after.contest == before.contest and after.reported_ballots == before.reported_ballots,
-        f"it changes the race {name}",
-    )
-    have_entered = set(count.rounds_entered)
-    must_stay = set(before.parts) | set(after.parts) | have_entered
-    if count.round.number == 1:
-        # A jurisdiction that has entered nothing may still change its own part and manifest.
-        must_stay -= publishing - have_entered
-
-    for jurisdiction in must_stay:
-        had_part = jurisdiction in before.parts
-        has_part = jurisdiction in after.parts
-        need(had_part == has_part, f"it adds or drops a part of {name}")
-        if had_part:
-            same_n_c = after.parts[jurisdiction].n_c == before.parts[jurisdiction].n_c
-            need(same_n_c, "it changes an N_c")
-        need(
-            jurisdiction not in changing_manifest,
-            f"it changes a manifest that the count of {name} rests on",
-        )
+def void_oaths(audit: Audit) -> None:
+    """With every attestation that passed. One that failed stands."""
+    audit.oaths.clear()
+    for jurisdiction in audit.attestation_line.keys() - audit.failed:
+        audit.void_attestation(jurisdiction)

@@ -6,7 +6,7 @@ from verifier.arithmetic.races import Race
 from verifier.arithmetic.scoring import forget_scoring_of_card
 from verifier.arithmetic.selections import Selection, selection_of_ranks, selection_of_votes
 from verifier.events.asked import asked_entries
-from verifier.events.terms import Event, Record, is_optional_reason
+from verifier.events.terms import Event, Record, is_name, is_optional_reason
 from verifier.failure import Invalid, need
 from verifier.state.audit import Audit
 from verifier.state.card import Reading
@@ -21,6 +21,7 @@ def on_read(audit: Audit, event: Event) -> Record:
     for card in read.cards:
         not_found = [answer.seen == "not-found" for answer in card.answers]
         need(all(not_found) or not any(not_found), "a card is partly found")
+        need(card.comment is None or is_name(card.comment), "bad comment")
 
     cards = [(card.row, card.answers) for card in read.cards]
     readings = []

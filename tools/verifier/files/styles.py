@@ -10,10 +10,11 @@ from verifier.basics import ascending, sha256, utf8
 from verifier.export import Export
 from verifier.failure import check, need, need_present
 from verifier.files.repeats import Repeats
+from verifier.plain_forms import plain_form
 from verifier.shapes import U32
 from verifier.state.audit import Audit
 from verifier.state.card import Place, StyleRow
-from verifier.state.publication import Batch, Publication
+from verifier.state.publication import Batch, Publication, label_of
 
 HEADER = b"ballot_id,tabulator,batch,position,contests\n"
 
@@ -66,13 +67,26 @@ def places_in(manifest: list[Batch]) -> Iterator[Place]:
             yield Place(batch.tabulator, batch.batch, position)
 
 
-def check_style_files(export: Export, audit: Audit) -> None:
+def check_style_files(export: Export, audit: Audit) -> bool:
+    """Gives whether a current file has ids or places that are alike, as only format 1 allows."""
+    any_alike = False
     for publication in audit.publications:
         with check(where=publication.style.path):
-            check_style_file(export, publication)
+            if check_style_file(export, publication, by_plain_forms=True):
+                need(not audit.format.one_row_is_one_card, "two ids or two places are alike")
+                # Only what has one plain form can be the same, so most files are read once.
+                repeated = check_style_file(export, publication, by_plain_forms=False)
+                need(not repeated, "an id or a place appears twice")
+                any_alike |= publication is audit.current[publication.jurisdiction]
+    return any_alike
 
 
-def check_style_file(export: Export, publication: Publication) -> None:
+def plain_place(place: Place) -> tuple[str, int | None]:
+    return plain_form(label_of(place.tabulator, place.batch)), place.position
+
+
+def check_style_file(export: Export, publication: Publication, by_plain_forms: bool) -> bool:
+    """Makes all of the check but one part, and gives that: whether an id or a place repeats."""
     id_prefix = "" if publication.jurisdiction is None else f"{publication.jurisdiction}:"
     manifest_places = places_in(publication.manifest or [])
     ids = Repeats()
@@ -89,11 +103,11 @@ def check_style_file(export: Export, publication: Publication) -> None:
             ballot_id and ballot_id.startswith(id_prefix),
             "an id is empty, or lacks its jurisdiction",
         )
-        ids.add(sha256(ballot_id.encode()))
+        ids.add(sha256((plain_form(ballot_id) if by_plain_forms else ballot_id).encode()))
         if publication.manifest:
             need(place == next(manifest_places), "a row is not the manifest's next card")
         elif place.batch and place.position:
-            places.add(sha256(repr(place).encode()))
+            places.add(sha256(repr(plain_place(place) if by_plain_forms else place).encode()))
         if pieces is None:
             rows_without_cvr += 1
         else:
@@ -106,4 +120,4 @@ def check_style_file(export: Export, publication: Publication) -> None:
         and rows_by_piece == ccvrs_by_piece,
         "the rows, in all or for a piece, are not as many as stated",
     )
-    need(not ids.found() and not places.found(), "an id or a place appears twice")
+    return ids.found() or places.found()

@@ -1,4 +1,5 @@
 """What the events so far have established. `events` changes it, and everything else only reads it.
 
-`audit` is the whole. It holds parties, publications and results, a plan, drawn cards and counts.
+`audit` is the whole. It holds parties, publications, results and oaths, a plan, drawn cards,
+counts and remarks.
 """

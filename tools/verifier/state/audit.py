@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING
 from verifier.arithmetic.draws import Sampler
 from verifier.arithmetic.races import Races, find_races
 from verifier.failure import need
+from verifier.formats import FORMAT_2
 from verifier.limits import Spending
 from verifier.state.card import Card, OpenedSalt
 from verifier.state.count import Count
 from verifier.state.party import Jurisdiction, Party
 from verifier.state.plan import Plan, Sample
 from verifier.state.publication import UNPUBLISHED, File, Publication, Publications, Results
+from verifier.state.remark import Remark
+from verifier.state.sources import Oath, Sources
 from verifier.values import Json
 
 if TYPE_CHECKING:
@@ -27,20 +30,25 @@ class Audit:
         self.leaf_hashes: list[bytes] = []
         self.event_ids: set[str] = set()  # Of refused events too.
         self.latest_line: Counter[str] = Counter()  # Of each action, or 0 if there is none.
+        self.latest_steering_line = 0  # See check 27.
+        self.remarks: list[Remark] = []  # Those on events.
         self.files: list[File] = []  # All that the lines name.
         self.spending = Spending()
         self.ended = ""  # Or "closed", or "abandoned".
 
         # The first event
+        self.format = FORMAT_2
         self.title = ""
         self.official_key = ""
         self.ledger_key = ""
         self.earlier_risk_limits: list[str] = []  # Of the audits that this one follows.
+        self.earlier_corrections: list[tuple[str, list[str]]] = []  # Their contests and winners.
 
         # Parties
         self.parties: dict[int, Party] = {}
         self.party_names: set[str] = set()
-        self.enrolled_keys: set[str] = set()  # Revoked ones too.
+        self.plain_jurisdictions: set[str] = set()  # The plain forms of their names.
+        self.enrolled_keys: dict[str, Party] = {}  # Revoked ones too.
         self.revoked_keys: set[str] = set()
         self.chiefs_keys: set[str] = set()  # Only those that are not revoked.
 
@@ -51,7 +59,9 @@ class Audit:
         self.results: Results = {}
         self.known_races: Races | None = None  # See `races`.
         self.attestation_line: dict[Jurisdiction, int] = {}
+        self.unattested: set[Jurisdiction] = {None}
         self.failed: set[Jurisdiction] = set()
+        self.oaths: dict[Jurisdiction, Oath] = {}
 
         # Sampling
         self.plan: Plan | None = None
@@ -76,11 +86,24 @@ class Audit:
         """N"""
         return sum(publication.rows for publication in self.current.values())
 
+    @property
+    def sources(self) -> Sources:
+        return Sources(self.format, self.current, self.results, self.oaths)
+
     def races(self) -> Races:
-        """They are worked out once, until a publication or results change them."""
-        if not self.known_races:
-            self.known_races = find_races(self.current, self.results)
+        """They are worked out once, until their sources change."""
+        if self.known_races is None:
+            self.known_races = find_races(self.sources)
         return self.known_races
+
+    def void_races_and_plan(self) -> None:
+        self.known_races = None
+        self.plan = None
+
+    def void_attestation(self, jurisdiction: Jurisdiction) -> None:
+        self.attestation_line.pop(jurisdiction, None)
+        self.unattested.add(jurisdiction)
+        self.failed.discard(jurisdiction)
 
     def jurisdiction_of(self, author: Party) -> Jurisdiction:
         """For an action that needs one. A statewide audit has no unnamed one."""

@@ -14,11 +14,11 @@ Method = SuperSimple | PerContest
 class PlannedRace:
     sample: "Sample"  # Set when that is made.
 
-    def __init__(self, race: Race, assertions: list[Assertion]) -> None:
+    def __init__(self, race: Race, assertions: list[Assertion], in_doubt: bool) -> None:
         self.race = race
         self.assertions = assertions
         self.margins = [margin_of(assertion, race) for assertion in assertions]
-        self.barred = is_barred(race, self.margins)
+        self.barred = in_doubt or is_barred(race, self.margins)
 
         # What is known of each drawn card in this race, by row.
         self.readings: dict[int, list[Reading]] = {}

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from verifier.arithmetic.contests import Contest
+from verifier.basics import different
+from verifier.plain_forms import plain_form
 from verifier.state.party import Jurisdiction
 
 
@@ -13,6 +15,10 @@ class File(NamedTuple):
     bytes: int
 
 
+def label_of(tabulator: str, batch: str) -> str:
+    return f"{tabulator}/{batch}" if tabulator else batch
+
+
 class Batch(NamedTuple):
     tabulator: str
     batch: str
@@ -20,7 +26,7 @@ class Batch(NamedTuple):
 
     @property
     def label(self) -> str:
-        return f"{self.tabulator}/{self.batch}" if self.tabulator else self.batch
+        return label_of(self.tabulator, self.batch)
 
 
 @dataclass
@@ -59,14 +65,21 @@ class Publication:
     jurisdiction: Jurisdiction
     rows: int
     rows_without_cvr: int  # M
+    extra_cvrs: int
     style: File
     manifest: list[Batch] | None
     pieces: list[Piece]
     omitted: list[OmittedContest]
     cards_by_label: dict[str, int] = field(init=False)  # Empty without a manifest.
+    contests: dict[str, Piece | OmittedContest] = field(init=False)  # By name, pieces first.
 
     def __post_init__(self) -> None:
         self.cards_by_label = {batch.label: batch.cards for batch in self.manifest or []}
+        self.contests = {piece.contest.name: piece for piece in self.pieces}
+        self.contests |= {omitted.name: omitted for omitted in self.omitted}
+
+    def has_alike_labels(self) -> bool:
+        return not different([plain_form(label) for label in self.cards_by_label])
 
     def files(self) -> list[File]:
         return [self.style, *(piece.file for piece in self.pieces)]
@@ -78,6 +91,7 @@ UNPUBLISHED = Publication(
     jurisdiction=None,
     rows=0,
     rows_without_cvr=0,
+    extra_cvrs=0,
     style=File(path="", sha256="", bytes=0),
     manifest=None,
     pieces=[],
