@@ -30,18 +30,19 @@ def extend(audit: Audit, actions: list[dict[str, Any]]) -> None:
         None,
     )
     signer, time = key.public_key().public_bytes_raw().hex(), json.loads(lines[-1])["time"]
+    version = json.loads(lines[0])["event"]["version"]
     with open(audit.public / "log.jsonl", "ab") as log:
         for index, action in enumerate(actions, len(lines)):
             basis = {"index": index - 1, "hash": last}
             event = {
-                "version": 1,
+                "version": version,
                 "audit": first,
                 "basis": basis,
                 "author": BOARD,
                 "previous": previous,
                 "action": action,
             }
-            signed = b"soba-event/v1\n" + compact(event)
+            signed = b"soba-event/v%d\n" % version + compact(event)
             signatures = [{"key": signer, "signature": key.sign(signed).hex()}]
             line = compact(
                 {
