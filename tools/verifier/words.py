@@ -20,6 +20,7 @@ BESIDE_THE_VERDICT = {
     "contradicts-count": "an earlier audit's hand count found other winners than these",
     "follows-corrected": "an earlier audit's hand count overturned the announced winners",
     "withdrawn-would-win": "a choice that is given as withdrawn would have won or tied",
+    "withdrawn": "a choice is given as withdrawn, and no sample tests whether it would have won",
     "more-voters": "the sworn figures imply enough unexplained cards to change the outcome",
     "unaccounted-cards": "format 1 leaves out cards that format 2 would count against the margin",
     "unheard-jurisdiction": "format 1 leaves out a jurisdiction that may hold this contest",

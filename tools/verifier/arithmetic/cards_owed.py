@@ -1,10 +1,11 @@
 """Hand counts, "The cards that are still owed": a count's members, and how short it is."""
 
+from dataclasses import replace
 from itertools import chain
 from typing import NamedTuple
 
-from verifier.arithmetic.doubt import in_doubt
-from verifier.arithmetic.races import Part, Race
+from verifier.arithmetic.doubt import in_doubt, with_a_like_name
+from verifier.arithmetic.races import Part, Race, make_part
 from verifier.state.audit import Audit
 from verifier.state.count import Cards, Count
 from verifier.state.party import Jurisdiction
@@ -20,34 +21,37 @@ class Shortfall(NamedTuple):
 
 
 def has_failed_member(audit: Audit, race: Race, count: Count | None) -> bool:
-    """Whether a jurisdiction has failed that has a part in the race, or has joined it."""
-    members = [set(race.parts), race.marks_read_in, set(count.rounds_entered if count else ())]
-    if audit.format.every_jurisdiction_answers:
-        # The others that are in doubt have no attestation, and so have not failed.
-        members.append(race.named_alike_in)
-    return any(not audit.failed.isdisjoint(some) for some in members)
+    """Whether a jurisdiction has failed that has a part in the race, or has joined its count."""
+    members = set(race.parts)
+    if count:
+        members.update(count.rounds_entered, race.marks_read_in)
+        if audit.format.every_jurisdiction_answers:
+            # The others that are in doubt have no attestation, and so have not failed.
+            members.update(with_a_like_name(race))
+    return not audit.failed.isdisjoint(members)
 
 
 def members_of(audit: Audit, race: Race, count: Count) -> dict[Jurisdiction, Part] | None:
     """Each with its part. None if one that must be heard lacks an entry in a round that matters."""
     members = dict(race.parts)
-    unpublished = [member for member in members if audit.current[member] is UNPUBLISHED]
+    if audit.format.every_card_is_accounted_for:
+        to_be_heard = [member for member, part in members.items() if part.w is None]
+    else:
+        to_be_heard = [member for member in members if audit.current[member] is UNPUBLISHED]
     joining = chain(in_doubt(audit, race), count.rounds_entered, race.marks_read_in)
     joined = (jurisdiction for jurisdiction in joining if jurisdiction not in race.parts)
 
-    for jurisdiction in chain(unpublished, joined):
+    for jurisdiction in chain(to_be_heard, joined):
         rounds = count.rounds_entered.get(jurisdiction, set())
         if 1 not in rounds or count.round.number not in rounds:
             return None
         if jurisdiction not in members:
-            m = audit.current[jurisdiction].rows_without_cvr
-            x = audit.sources.x(jurisdiction)
-            members[jurisdiction] = Part(held=None, w=0, b=None, m=m, x=x, n_c=0)
+            members[jurisdiction] = replace(make_part(audit.sources, jurisdiction, None), n_c=0)
     return members
 
 
 def less(cards: int, others: int) -> int:
-    """A difference that is below 0 is taken as 0."""
+    """A difference that is less than 0 is taken as 0."""
     return max(cards - others, 0)
 
 
@@ -55,22 +59,25 @@ def unopened_cards(publication: Publication, entered: Cards) -> int:
     return publication.rows - entered.size if publication.manifest else 0
 
 
-def cards_owed(audit: Audit, part: Part, entered: Cards, unopened: int) -> int | None:
-    """What one member owes. None is "unknown"."""
+def cards_owed(part: Part, publication: Publication, entered: Cards) -> int:
+    """What one member owes."""
     c = entered.counted
-    if part.w is None or not audit.format.every_card_is_accounted_for:
-        # Where w is unknown, N_c is b.
-        return None if part.n_c is None else max(part.n_c - c, unopened)
-
-    found_in_rows = less(c, entered.excess)
-    surely_unseen = unopened + entered.lost
-    perhaps_unseen = surely_unseen + entered.lost_or_lacking
-    of_the_rows = max(
-        less(part.w, found_in_rows),
-        surely_unseen,
-        min(perhaps_unseen, less(part.w + part.m, found_in_rows)),
+    w = part.w or 0
+    e = entered.excess if publication.manifest else less(c, publication.rows)
+    q = entered.lost_or_lacking if publication.manifest else publication.rows
+    unseen = less(part.x, e) + unopened_cards(publication, entered) + entered.lost
+    return max(
+        less(w, c),
+        less(part.b or 0, c),
+        unseen,
+        min(unseen + q, less(w + part.m + part.x, c)),
     )
-    return max(less(part.b or 0, c), less(part.x, entered.excess) + of_the_rows)
+
+
+def cards_owed_in_format_1(part: Part, publication: Publication, entered: Cards) -> int:
+    if part.n_c is None:
+        return 0
+    return max(part.n_c - entered.counted, unopened_cards(publication, entered))
 
 
 def shortfall_of(audit: Audit, race: Race, count: Count) -> Shortfall | None:
@@ -83,18 +90,20 @@ def shortfall_of(audit: Audit, race: Race, count: Count) -> Shortfall | None:
     if latest.x_allowed_for is not None and x > latest.x_allowed_for:
         return None
 
+    accounts_for_all = audit.format.every_card_is_accounted_for
+    owed_by = cards_owed if accounts_for_all else cards_owed_in_format_1
     owed_in_all = 0
     every_batch_is_in = True
     for jurisdiction, part in members.items():
         publication = audit.current[jurisdiction]
-        entered = latest.cards_of(jurisdiction)
-        unopened = unopened_cards(publication, entered)
-        owed = cards_owed(audit, part, entered, unopened)
-        if owed is None and race.reported_ballots is None:
+        bounded = part.n_c is not None or (accounts_for_all and publication.manifest)
+        if not bounded and race.reported_ballots is None:
             return None
-        owed_in_all += owed or 0
+        entered = latest.cards_of(jurisdiction)
+        owed = owed_by(part, publication, entered)
+        owed_in_all += owed
         if publication.manifest:
-            every_batch_is_in &= unopened == 0
+            every_batch_is_in &= unopened_cards(publication, entered) == 0
         else:
             every_batch_is_in &= jurisdiction in latest.cards or owed == 0
 

@@ -19,6 +19,8 @@ from verifier.state.party import Jurisdiction
 from verifier.state.publication import OmittedContest, Piece, Reported
 from verifier.state.sources import Sources
 
+Names = dict[Jurisdiction, set[str]]  # Of some of each jurisdiction's contests.
+
 
 @dataclass(slots=True)
 class Part:
@@ -102,8 +104,8 @@ class Race:
         self.announced_outcome = self.find_announced_outcome(reported)
         self.obstructed = self.is_obstructed()
 
-        # Where a local contest has a name like this shared race's. See `doubt`.
-        self.named_alike_in: set[Jurisdiction] = set()
+        # The names that have the plain form of this shared race's. See `doubt`.
+        self.like_names: Names = {}
         # Where a card has a reading, or a refused one, that is marks. See `cards_owed`.
         self.marks_read_in: set[Jurisdiction] = set()
 
@@ -147,11 +149,11 @@ def local_name(name: str, jurisdiction: Jurisdiction) -> str:
 
 def find_races(sources: Sources) -> Races:
     races: Races = {}
-    named_alike_in = undeclared_names(sources)
+    like_names = undeclared_names(sources)
     for name, parts in shared_parts(sources).items():
         given = sources.results[name]
         races[name] = Race(name, given.contest, given.reported, parts, sources.format, shared=True)
-        races[name].named_alike_in = named_alike_in[plain_form(name)]
+        races[name].like_names = like_names[plain_form(name)]
 
     for jurisdiction, contest, held in local_contests(sources):
         if isinstance(held, Piece):
@@ -174,12 +176,16 @@ def has_no_cvrs(held: Piece | OmittedContest | None) -> bool:
     return isinstance(held, OmittedContest) and held.why == "no-cvrs"
 
 
-def undeclared_names(sources: Sources) -> defaultdict[str, set[Jurisdiction]]:
-    """By a name's plain form, where a local contest has it that no oath declares to be local."""
-    found = defaultdict(set)
-    for jurisdiction, name, held in local_contests(sources):
-        if not has_no_cvrs(held) and name not in sources.oath(jurisdiction).local_contests:
-            found[plain_form(name)].add(jurisdiction)
+def undeclared_names(sources: Sources) -> defaultdict[str, Names]:
+    """By their plain form, the names of the contests that no oath declares to be local."""
+    found: defaultdict[str, Names] = defaultdict(dict)
+    wanted = {plain_form(name) for name in sources.results}
+    for jurisdiction, publication in sources.current.items():
+        declared = sources.oath(jurisdiction).local_contests
+        for name, held in publication.contests.items():
+            plain = plain_form(name)
+            if plain in wanted and name not in declared and not has_no_cvrs(held):
+                found[plain].setdefault(jurisdiction, set()).add(name)
     return found
 
 

@@ -3,7 +3,7 @@
 from verifier import limits
 from verifier.arithmetic.scoring import forget_scorings
 from verifier.basics import ascending
-from verifier.events.kept_counts import check_oath_keeps_counts
+from verifier.events.kept_counts import check_counts_are_kept
 from verifier.events.terms import Event, Record, are_exhibits, is_optional_reason, read_file
 from verifier.failure import need
 from verifier.state.accounting import adds_up, cards_implied
@@ -69,10 +69,17 @@ def check_oath(audit: Audit, event: Event, jurisdiction: Jurisdiction) -> Oath:
 
     local_contests = frozenset(attest.local_contests or ())
     oath = Oath(accounting.cards_cast or 0, cards_implied(accounting), local_contests)
+    spend_on_oath(audit)
+    if audit.counts and audit.format.every_jurisdiction_answers:
+        oaths = audit.oaths | {jurisdiction: oath}
+        check_counts_are_kept(audit, audit.sources._replace(oaths=oaths))
+    return oath
+
+
+def spend_on_oath(audit: Audit) -> None:
+    """For an attestation that passes, whether it is a line or is refused."""
     if audit.counts and audit.format.every_jurisdiction_answers:
         audit.spending.spend(limits.OATHS_AFTER_AN_ORDER)
-        check_oath_keeps_counts(audit, jurisdiction, oath)
-    return oath
 
 
 def need_attested(audit: Audit, event: Event) -> None:

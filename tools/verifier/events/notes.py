@@ -6,6 +6,7 @@ from contextlib import suppress
 from verifier import limits
 from verifier.arithmetic.scoring import forget_scoring_of_card
 from verifier.events.asked import asked_race
+from verifier.events.attestation import spend_on_oath
 from verifier.events.readings import reading_of
 from verifier.events.terms import Event, Record, are_exhibits, read_file
 from verifier.failure import Invalid, need
@@ -57,6 +58,8 @@ def check_refused(
     action, body = case(event.action)
     if action not in REFUSED_WITHOUT_LIMIT:
         audit.spending.spend(limits.REFUSALS)
+    if action == "attest" and body.passed:
+        spend_on_oath(audit)
 
     def record() -> None:
         author.last_event = event_id

@@ -16,6 +16,7 @@ from verifier.events.terms import (
 )
 from verifier.failure import check, need
 from verifier.formats import Format
+from verifier.plain_forms import plain_form
 from verifier.state.audit import Audit
 from verifier.state.party import Jurisdiction
 from verifier.state.publication import (
@@ -162,6 +163,8 @@ def on_results(audit: Audit, event: Event) -> Record:
     need(audit.is_statewide, "the audit is not statewide")
     audit.spending.spend(limits.RESULTS_AND_PLANS)
     names = [entry.contest.name for entry in entries]
+    if audit.format.one_row_is_one_card:
+        names = [plain_form(name) for name in names]
     need(len(names) <= limits.CONTESTS and different(names), "too many contests, or one twice")
 
     results: Results = {}

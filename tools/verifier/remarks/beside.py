@@ -23,8 +23,9 @@ def remarks_beside(audit: Audit, standings: list[Standing], alike_ids: bool) -> 
 
     found: list[tuple[str, str | None]] = list(earlier_corrections(audit, standing_of))
     for race in standing_of:
-        if withdrawn_would_win(audit, race):
-            found.append(("withdrawn-would-win", race.name))
+        if race.contest.withdrawn:
+            would_win = withdrawn_would_win(audit, race)
+            found.append(("withdrawn-would-win" if would_win else "withdrawn", race.name))
     for race, standing in standing_of.items():
         if more_voters_could_change(audit, race, standing.status, planned_as.get(race)):
             found.append(("more-voters", race.name))
@@ -50,12 +51,9 @@ def earlier_corrections(
 
 
 def withdrawn_would_win(audit: Audit, race: Race) -> bool:
-    withdrawn = race.contest.withdrawn
-    if not withdrawn:
-        return False
     had_nobody_withdrawn = replace(race.contest, withdrawn=frozenset())
     outcome = outcome_of_tally(had_nobody_withdrawn, race.tally, audit.format)
-    return not withdrawn.isdisjoint(outcome.winners + outcome.tied)
+    return not race.contest.withdrawn.isdisjoint(outcome.winners + outcome.tied)
 
 
 def unexplained_cards(audit: Audit, jurisdiction: Jurisdiction) -> int:

@@ -22,6 +22,7 @@ class Before:
         self.had_failed = self.jurisdiction in audit.failed
         action, body = case(line.event.action)
         self.round = audit.counts[body.contest].round if action == "totals" else None
+        self.x = audit.sources.missing_cards(self.jurisdiction) if action == "attest" else 0
 
 
 def on_enroll(audit: Audit, _enroll: Json, _before: Before) -> Iterator[str]:
@@ -54,6 +55,8 @@ def on_attest(audit: Audit, attest: Json, before: Before) -> Iterator[str]:
         yield "failed-attestation"
         return
     if before.had_failed:
+        yield "replacement"
+    if audit.sources.missing_cards(before.jurisdiction) < before.x:
         yield "replacement"
     if not adds_up(attest.accounting, audit.current[before.jurisdiction].rows):
         yield "accepted-risk"

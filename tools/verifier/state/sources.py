@@ -1,6 +1,5 @@
 """What the races follow from: the current publications, results and oaths."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from verifier.formats import Format
@@ -23,7 +22,7 @@ class Sources(NamedTuple):
     format: Format
     current: Publications
     results: Results
-    oaths: Mapping[Jurisdiction, Oath]
+    oaths: dict[Jurisdiction, Oath]
 
     def oath(self, jurisdiction: Jurisdiction) -> Oath:
         return self.oaths.get(jurisdiction, NO_OATH)
