@@ -21,6 +21,10 @@ pub enum NextStep {
     EnterTotals {
         contest: String,
     },
+    /// Every batch is in, and some cards are missing.
+    EndCount {
+        contest: String,
+    },
     Close,
     /// Some contests have no outcome, and the others have been settled.
     CloseInPart,
@@ -47,6 +51,8 @@ pub enum Remedy {
     SignAgain,
     SubmitEarlierEvent,
     PublishWithResults,
+    PublishOrSwearNoCards,
+    AwaitResults,
     OmitOrAcceptRisk {
         contest: String,
     },

@@ -31,8 +31,11 @@ impl<'a> Assessment<'a> {
     }
 
     fn owing(&self, owed: Owed, owes: impl Fn(&Jurisdiction) -> bool) -> Waiting {
-        let numbered = (0..).map(JurisdictionId).zip(&self.state.jurisdictions);
-        numbered.filter(|(_, jurisdiction)| owes(jurisdiction)).map(|(id, _)| (id, owed)).collect()
+        self.state
+            .numbered()
+            .filter(|(_, jurisdiction)| owes(jurisdiction))
+            .map(|(id, _)| (id, owed))
+            .collect()
     }
 
     fn before_dice(&self) -> Option<(NextStep, Waiting)> {
@@ -40,8 +43,8 @@ impl<'a> Assessment<'a> {
         if state.dice_rolled() {
             return None;
         }
-        let unpublished =
-            self.owing(Owed::Publication, |it| it.publication.is_none() && !it.failed());
+        let unpublished = self
+            .owing(Owed::Publication, |it| it.publication.is_none() && it.attestation.is_none());
         let unattested = self
             .owing(Owed::Attestation, |it| it.publication.is_some() && it.attestation.is_none());
         Some(if state.is_statewide() && state.results.is_none() {
@@ -90,6 +93,9 @@ impl<'a> Assessment<'a> {
             let Some(count) = &finding.count else {
                 return (NextStep::OrderCount { contest }, Vec::new());
             };
+            if count.only_lacks_missing_cards() {
+                return (NextStep::EndCount { contest }, Vec::new());
+            }
             let behind = count.short.behind.iter().map(|&id| (id, Owed::Totals));
             (NextStep::EnterTotals { contest }, behind.collect())
         } else if self.can_close() {

@@ -23,7 +23,6 @@ pub fn name_key(name: &str) -> String {
 }
 
 /// The ASCII character for a full-width one, as East Asian keyboards type them.
-#[cfg(feature = "official")]
 pub fn narrow(c: char) -> char {
     if ('！'..='～').contains(&c) {
         char::from_u32(u32::from(c) - 0xFEE0).unwrap_or(c)

@@ -35,6 +35,7 @@ pub struct Reading {
     pub seen: Seen,
     pub paper: Paper,
     pub original: bool,
+    pub comment: Option<String>,
 }
 
 impl CardContest {

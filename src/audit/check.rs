@@ -31,6 +31,8 @@ pub enum Check {
     KeptCheckpoints = 24,
     Dice = 25,
     KeptEvents = 26,
+    BeforeRoll = 27,
+    Jurisdictions = 28,
 }
 
 /// A check that does not hold, and why.

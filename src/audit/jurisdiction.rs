@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::error::{Result, bail};
+use crate::log::Version;
 use crate::log::action::{Attest, Publish};
 use crate::text::did_you_mean;
 
@@ -18,7 +19,10 @@ pub struct Jurisdiction {
     pub name: Option<String>,
     pub publication: Option<Publication>,
     /// The latest attestation of that publication, with its line.
-    pub attestation: Option<(u32, Attest)>,
+    pub attestation: Option<(u32, Arc<Attest>)>,
+    /// The latest of those that passed. What it swore stands even if a later one fails, so that
+    /// margins cannot move after the dice.
+    pub oath: Option<Arc<Attest>>,
 }
 
 #[derive(Debug, Clone)]
@@ -52,7 +56,44 @@ impl Jurisdiction {
     }
 
     pub fn rows_without_cvr(&self) -> u32 {
-        self.facts().and_then(|facts| facts.missing_cvrs.as_ref()).map_or(0, |missing| missing.rows)
+        self.facts().map_or(0, Publish::rows_without_cvr)
+    }
+
+    /// X: cards that the jurisdiction admits to, and that no row stands for.
+    pub fn missing_cards(&self) -> u32 {
+        let sworn = self.oath.as_ref().and_then(|oath| oath.accounting.cards_cast).unwrap_or(0);
+        let left_out =
+            self.facts().and_then(|facts| facts.extra_cvrs.as_ref()).map_or(0, |extra| extra.cvrs);
+        sworn.saturating_sub(self.rows()).max(left_out)
+    }
+
+    /// X, as a format counts it.
+    pub fn missing_cards_in(&self, version: Version) -> u32 {
+        if version.accounts_for_every_card() { self.missing_cards() } else { 0 }
+    }
+
+    /// The cards beyond its rows and X that its voters, or the cards that it issued, would imply.
+    pub fn unexplained_cards(&self) -> u64 {
+        let Some(figures) = self.oath.as_ref().map(|oath| &oath.accounting) else { return 0 };
+        let or = |figure: Option<u32>, default: u32| u64::from(figure.unwrap_or(default));
+        let by_voters = or(figures.voters, 0) * or(figures.cards_per_voter, 1);
+        let returned = or(figures.cards_spoiled, 0) + or(figures.cards_unused, 0);
+        let by_stock = or(figures.cards_issued, 0).saturating_sub(returned);
+        by_voters
+            .max(by_stock)
+            .saturating_sub(u64::from(self.rows()) + u64::from(self.missing_cards()))
+    }
+
+    /// Whether it has sworn that a contest of its own is no shared one.
+    pub fn swears_local(&self, contest: &str) -> bool {
+        self.oath.as_ref().is_some_and(|oath| {
+            oath.local_contests.binary_search_by(|name| name.as_str().cmp(contest)).is_ok()
+        })
+    }
+
+    #[cfg(feature = "official")]
+    pub fn has_straight_party(&self) -> bool {
+        self.facts().is_some_and(|facts| facts.straight_party.is_some())
     }
 
     pub fn has_manifest(&self) -> bool {

@@ -6,6 +6,7 @@
 //! (Arithmetic, "Races") name a page and a section of `docs/spec/`.
 
 mod card;
+mod caveat;
 mod check;
 mod count;
 mod jurisdiction;
@@ -20,8 +21,13 @@ mod scoring;
 mod state;
 mod verdict;
 
+#[cfg(all(test, feature = "official"))]
+pub use card::CardContest;
 pub use card::{Card, Reading};
+pub use caveat::Caveat;
 pub use check::{Check, Failure};
+#[cfg(feature = "official")]
+pub use count::Round;
 pub use count::{CountResult, HandCount, Settled};
 pub use jurisdiction::{Jurisdiction, JurisdictionId, Publication, id_prefix};
 

@@ -23,6 +23,9 @@ pub enum Noteworthy {
     ResultsReplaced {
         line: u32,
     },
+    AttestationsVoided {
+        by: Vec<String>,
+    },
     PublicationReplaced {
         by: String,
         line: u32,
@@ -48,6 +51,24 @@ pub enum Noteworthy {
         rows: u32,
         reason: String,
     },
+    ExtraCvrs {
+        by: String,
+        cvrs: u32,
+        reason: String,
+    },
+    StraightParty {
+        by: String,
+        reason: String,
+    },
+    CutRankings {
+        by: String,
+        contest: String,
+        cards: u32,
+    },
+    LocalContest {
+        by: String,
+        contest: String,
+    },
     OmittedContest {
         by: String,
         contest: String,
@@ -63,6 +84,11 @@ pub enum Noteworthy {
     },
     PassedAfterFailing {
         by: String,
+    },
+    FewerMissing {
+        by: String,
+        before: u32,
+        now: u32,
     },
     PassedWithGaps {
         by: String,
@@ -136,11 +162,32 @@ pub enum RemarkKind {
     Replacement,
     /// A hand count broke a tie, or ended short.
     HandCount,
-    /// Two batches of a manifest differ only in case or spacing, so a board could take one for the
-    /// other.
+    /// Two batches of a manifest differ so little that a board could take one for the other.
     AlikeBatches,
     /// A jurisdiction attested that its paper cannot be relied on.
     FailedAttestation,
+    /// Rare rankings were shortened to keep them private.
+    CutRankings,
+    /// A jurisdiction swore that a contest of its own is not the shared one that it resembles.
+    LocalContest,
+    /// An earlier audit's hand count found other winners than this audit names.
+    ContradictsCount,
+    /// An earlier audit's hand count overturned the result that was announced then.
+    FollowsCorrected,
+    /// A candidate who withdrew would otherwise have won or tied.
+    WithdrawnWouldWin,
+    /// A candidate is listed as withdrawn, which no sample can test.
+    Withdrawn,
+    /// The ballot accounting implies enough further cards to change an outcome.
+    MoreVoters,
+    /// In format 1: some cards that may hold a contest were not counted against its margin.
+    UnaccountedCards,
+    /// In format 1: a jurisdiction may hold a shared contest, and had no part in it.
+    UnheardJurisdiction,
+    /// In format 1: a runoff took all write-ins for one candidate, where that could matter.
+    PooledWriteIns,
+    /// In format 1: two rows could lead a board to one card.
+    AlikeIds,
 }
 
 impl Noteworthy {
@@ -149,6 +196,8 @@ impl Noteworthy {
             Self::PrivacyRisk { .. }
             | Self::Aliases { .. }
             | Self::MissingCvrs { .. }
+            | Self::ExtraCvrs { .. }
+            | Self::StraightParty { .. }
             | Self::OmittedContest { .. }
             | Self::PassedWithGaps { .. }
             | Self::TrustsCvrCounts
@@ -159,12 +208,16 @@ impl Noteworthy {
             Self::Refused { .. } => RemarkKind::RefusedEvent,
             Self::EnrolledLate { .. } | Self::Revoked { .. } => RemarkKind::Key,
             Self::ResultsReplaced { .. }
+            | Self::AttestationsVoided { .. }
             | Self::PublicationReplaced { .. }
             | Self::PublishedAfterFailing { .. }
             | Self::PassedAfterFailing { .. }
+            | Self::FewerMissing { .. }
             | Self::PlanVoided
             | Self::PlanReplaced { .. } => RemarkKind::Replacement,
             Self::TieBroken { .. } | Self::CountEnded { .. } => RemarkKind::HandCount,
+            Self::CutRankings { .. } => RemarkKind::CutRankings,
+            Self::LocalContest { .. } => RemarkKind::LocalContest,
             Self::AlikeBatches { .. } => RemarkKind::AlikeBatches,
             Self::AttestationFailed { .. } => RemarkKind::FailedAttestation,
         }

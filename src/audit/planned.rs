@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::{JurisdictionId, Obstacle, Race};
-use crate::election::runoff::Prover;
-use crate::election::{Assertion, Claim, Contest, Rule};
+use crate::election::runoff::{Field, Prover};
+use crate::election::{Assertion, Choice, Claim, Rule};
 use crate::error::{Result, ensure};
 use crate::log::action::{PlanNumber, RunoffAssertion};
 
@@ -29,10 +29,11 @@ impl PlannedRace {
         race: &Arc<Race>,
         listed: &[RunoffAssertion],
         prover: &mut Prover,
+        doubt: Option<Obstacle>,
     ) -> Result<Self> {
         let assertions = match race.contest.rule {
             Rule::InstantRunoff(_) => listed_assertions(race, listed, prover)?,
-            Rule::Plurality { .. } | Rule::Supermajority { .. } => {
+            Rule::Plurality { .. } | Rule::Supermajority { .. } | Rule::MajorityOrRunoff => {
                 ensure!(
                     listed.is_empty(),
                     "\"{}\" is not ranked, so the plan may give it no assertions",
@@ -41,7 +42,7 @@ impl PlannedRace {
                 implied_assertions(race)
             }
         };
-        let obstacle = race.obstacle.clone().or_else(|| bar(race, &assertions));
+        let obstacle = race.obstacle.clone().or(doubt).or_else(|| bar(race, &assertions));
         Ok(Self {
             number,
             race: Arc::clone(race),
@@ -69,20 +70,28 @@ fn least_margin(assertions: &[Assertion]) -> Option<f64> {
 /// What bars a race whose publications are in order.
 fn bar(race: &Race, assertions: &[Assertion]) -> Option<Obstacle> {
     if !race.outcome.tied.is_empty() {
-        Some(Obstacle::Tied)
+        return Some(Obstacle::Tied);
     } else if race.outcome.rests_on_write_ins(&race.contest) {
-        Some(Obstacle::WriteIns)
+        return Some(Obstacle::WriteIns);
     } else if assertions.is_empty() {
-        Some(Obstacle::NoAssertions)
-    } else {
-        assertions.iter().any(|assertion| assertion.margin <= 0).then_some(Obstacle::OmittedCards)
+        return Some(Obstacle::NoAssertions);
     }
+    let Assertion { claim, .. } = assertions.iter().find(|assertion| assertion.margin <= 0)?;
+    Some(match claim {
+        _ if claim.margin(&race.tally) > 0 => Obstacle::UncoveredCards {
+            omitted: race.omitted_cards(),
+            missing: race.missing_cards(),
+        },
+        Claim::AheadOfWriteIns { .. } => Obstacle::WriteIns,
+        _ => Obstacle::NoMargin,
+    })
 }
 
-/// V_a: the claim's sum over the tally, with every card omitted for privacy counted against it.
+/// V_a: the claim's sum over the tally, with every card that the tally does not cover counted
+/// against it.
 fn assertion(race: &Race, claim: Claim, over_tally: i64) -> Assertion {
-    let against = claim.lo().saturating_mul(race.omitted_cards() as i64);
-    Assertion { margin: over_tally.saturating_add(against), claim }
+    let uncovered = race.omitted_cards() + race.missing_cards();
+    Assertion { margin: over_tally, claim }.against(uncovered)
 }
 
 /// Those that follow from the outcome alone.
@@ -106,34 +115,41 @@ fn listed_assertions(
         listed.len() <= MAX_ASSERTIONS,
         "the plan has more than the limit of {MAX_ASSERTIONS} assertions"
     );
+    let field = race.field();
     let mut assertions = Vec::new();
     for (number, stated) in (1_usize..).zip(listed) {
-        ensure!(is_well_formed(stated, &race.contest), "an assertion for \"{name}\" is malformed");
-        let over_tally = stated.claim().margin(&race.tally);
+        ensure!(is_well_formed(stated, &field), "an assertion for \"{name}\" is malformed");
+        let claim = stated.claim(&field);
+        let over_tally = claim.margin(&race.tally);
         ensure!(
             over_tally > 0,
             "in \"{name}\", the CCVRs do not show that assertion {number} holds"
         );
-        assertions.push(assertion(race, stated.claim(), over_tally));
+        assertions.push(assertion(race, claim, over_tally));
     }
     if let Some(&winner) = race.outcome.winners.first()
-        && !listed.is_empty()
+        && (!listed.is_empty() || field.candidates == [winner])
     {
-        let claims: Vec<_> = listed.iter().map(RunoffAssertion::claim).collect();
-        prover.prove(&race.contest, winner, &claims)?;
+        let claims: Vec<_> = assertions.iter().map(|it| it.claim.clone()).collect();
+        prover.prove(&field, winner, &claims)?;
+        if let Some(claim) = field.ahead_of_write_ins(winner) {
+            let over_tally = claim.margin(&race.tally);
+            assertions.push(assertion(race, claim, over_tally));
+        }
     }
     Ok(assertions)
 }
 
 fn is_well_formed(
     RunoffAssertion { winner, loser, continuing }: &RunoffAssertion,
-    contest: &Contest,
+    field: &Field,
 ) -> bool {
+    let runs = |choice: &Choice| field.candidates.contains(choice);
     let among_continuing = continuing.as_ref().is_none_or(|left| {
         left.is_sorted_by(|a, b| a < b)
-            && left.iter().all(|&choice| contest.has(choice))
+            && left.iter().all(runs)
             && left.contains(winner)
             && left.contains(loser)
     });
-    among_continuing && winner != loser && contest.has(*winner) && contest.has(*loser)
+    among_continuing && winner != loser && runs(winner) && runs(loser)
 }

@@ -22,7 +22,7 @@ pub struct Sampling {
     /// V and n₀, under `super-simple`, if any contest has a margin.
     pub design: Option<Design>,
     pub contributions: Vec<Digest>,
-    /// The line of the plan or of the last contribution: the last that could steer the sample.
+    /// The line of the plan or of the last contribution.
     pub last_seed_line: u32,
     /// The line and the digits.
     pub dice: Option<(u32, String)>,
@@ -55,6 +55,14 @@ impl Sampling {
         match self.plan.method {
             Method::SuperSimple { .. } => None,
             Method::PerContest { .. } => Some(planned.number),
+        }
+    }
+
+    /// The contests for which a sample is drawn.
+    pub fn contests_of(&self, sample: SampleId) -> &[PlannedRace] {
+        match sample {
+            Some(number) => self.contest(number).map_or(&[], std::slice::from_ref),
+            None => &self.planned,
         }
     }
 

@@ -84,6 +84,29 @@ impl State {
         }
     }
 
+    /// Whether a card of a contest's sample is known not to agree with its CCVR.
+    pub fn is_discrepancy(&self, card: &Card, planned: &PlannedRace) -> bool {
+        planned.obstacle.is_none()
+            && self.compare(card, planned).is_some_and(|sides| !sides.agrees())
+    }
+
+    /// The number of drawn cards that boards have looked at.
+    pub fn cards_examined(&self) -> u32 {
+        let cards = self.sampling.iter().flat_map(|sampling| sampling.cards.values());
+        cards.filter(|card| card.contests.values().any(|read| !read.is_missing())).count() as u32
+    }
+
+    /// The number of drawn cards with a discrepancy in any contest.
+    pub fn cards_in_discrepancy(&self) -> u32 {
+        let Some(sampling) = &self.sampling else { return 0 };
+        let differs = |card: &&Card| {
+            card.samples.keys().any(|&sample| {
+                sampling.contests_of(sample).iter().any(|it| self.is_discrepancy(card, it))
+            })
+        };
+        sampling.cards.values().filter(differs).count() as u32
+    }
+
     /// A drawn row's overstatement of each assertion of the given contests, once all are known.
     pub fn overstatements(
         &self,

@@ -7,13 +7,14 @@ use super::parties::Parties;
 use super::race::{Race, Races};
 use super::rules::Usage;
 use super::{
-    HandCount, Jurisdiction, JurisdictionId, Noteworthy, Party, PlannedRace, Publication, Sampling,
+    HandCount, Jurisdiction, JurisdictionId, Noteworthy, Obstacle, Party, PlannedRace, Publication,
+    Sampling,
 };
 use crate::advice::Remedy;
 use crate::election::Row;
 use crate::error::{Error, REFUSED, Result};
-use crate::log::action::{FileRef, Init, Results};
-use crate::log::{Basis, Digest, Version};
+use crate::log::action::{FileRef, Init, Piece, Results};
+use crate::log::{Basis, Code, Digest, Version};
 use crate::text::did_you_mean;
 
 /// Where an event stands in the log.
@@ -46,6 +47,8 @@ pub struct State {
     pub results: Option<(u32, Results)>,
     /// The current plan, and all that was done under it.
     pub sampling: Option<Sampling>,
+    /// The last line before the dice that could steer the sample.
+    pub last_steering: u32,
     /// By the name of the contest.
     pub counts: BTreeMap<String, HandCount>,
     pub ending: Option<Ending>,
@@ -57,7 +60,7 @@ pub struct State {
     pub(super) usage: Usage,
     /// The paths of all publications' files.
     pub(super) paths: HashSet<String>,
-    /// Derived from the publications and the results when first needed.
+    /// Derived from the publications, the oaths and the results when first needed.
     pub(super) races: OnceLock<Races>,
 }
 
@@ -91,6 +94,11 @@ impl State {
     pub fn jurisdiction(&self, id: JurisdictionId) -> &Jurisdiction {
         // Ids come only from this list, which never shrinks.
         &self.jurisdictions[id.0]
+    }
+
+    /// Every jurisdiction with its id.
+    pub fn numbered(&self) -> impl Iterator<Item = (JurisdictionId, &Jurisdiction)> {
+        (0..).map(JurisdictionId).zip(&self.jurisdictions)
     }
 
     pub fn jurisdiction_named(&self, name: Option<&str>) -> Option<JurisdictionId> {
@@ -142,9 +150,12 @@ impl State {
     }
 
     pub fn all_races(&self) -> &Races {
-        self.races.get_or_init(|| {
-            Races::new(&self.jurisdictions, self.results.as_ref().map(|(_, results)| results))
-        })
+        self.races.get_or_init(|| self.races_of(&self.jurisdictions))
+    }
+
+    /// The races that the current results would make with these jurisdictions.
+    pub(super) fn races_of(&self, jurisdictions: &[Jurisdiction]) -> Races {
+        Races::new(self.version, jurisdictions, self.results.as_ref().map(|(_, results)| results))
     }
 
     /// Every contest that can be audited, with its pieces joined.
@@ -165,6 +176,15 @@ impl State {
         })
     }
 
+    /// The pieces that a race joins.
+    pub fn pieces_of<'a>(&'a self, race: &'a Race) -> impl Iterator<Item = &'a Piece> {
+        race.parts.iter().filter_map(|part| self.piece_in(race, part.jurisdiction))
+    }
+
+    pub fn piece_in(&self, race: &Race, id: JurisdictionId) -> Option<&Piece> {
+        self.jurisdiction(id).facts()?.pieces.get(usize::from(race.piece(id)?.0) - 1)
+    }
+
     /// A race as the plan has it, if it is planned.
     pub fn planned(&self, race: &Race) -> Option<&PlannedRace> {
         self.sampling.as_ref()?.contest_named(race.own_name()?)
@@ -173,6 +193,33 @@ impl State {
     /// A race's hand count, if one has been ordered.
     pub fn count_of(&self, race: &Race) -> Option<&HandCount> {
         self.counts.get(race.own_name()?)
+    }
+
+    /// The jurisdictions whose cards may hold a shared race unseen, each with the reason. Format 1
+    /// has no such rule, but its verdicts are qualified by it.
+    pub fn doubts<'a>(
+        &'a self,
+        race: &'a Race,
+    ) -> impl Iterator<Item = (JurisdictionId, Obstacle)> {
+        let silent =
+            self.numbered().take_while(|_| race.shared).filter(|(_, it)| it.attestation.is_none());
+        let silent = silent.map(|(id, it)| (id, Obstacle::Unanswered(it.label().to_owned())));
+        silent.chain(race.lookalikes.iter().map(|(id, contest)| {
+            let jurisdiction = self.jurisdiction(*id).label().to_owned();
+            (*id, Obstacle::Lookalike { jurisdiction, contest: contest.clone() })
+        }))
+    }
+
+    /// The same, where the audit's format acts on them.
+    pub fn in_doubt<'a>(
+        &'a self,
+        race: &'a Race,
+    ) -> impl Iterator<Item = (JurisdictionId, Obstacle)> {
+        self.doubts(race).take_while(|_| self.version.hears_every_jurisdiction())
+    }
+
+    pub fn line_with_code(&self, code: Code) -> Option<u32> {
+        (0..).zip(&self.hashes).find(|(_, hash)| Code::of(hash) == code).map(|(line, _)| line)
     }
 
     pub fn dice_rolled(&self) -> bool {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::{CountResult, Ending, Obstacle, PlannedRace, Progress, Race, SampleId, Settled, State};
+use crate::election::{Contest, Outcome};
 use crate::log::action::Verdict;
 
 /// Where a contest stands.
@@ -79,6 +80,19 @@ impl Finding<'_> {
     /// The hand count, if its result has replaced the announced one.
     pub fn settled_count(&self) -> Option<&CountResult> {
         self.count.as_ref().filter(|_| self.ground == Ground::CountSettled)
+    }
+
+    /// The outcome that stands, and the choices that it is among.
+    pub fn outcome(&self) -> (Outcome, &Contest) {
+        match self.settled_count() {
+            Some(count) => (count.sums.outcome.clone(), &count.sums.contest),
+            None => (self.race.announced(), &self.race.contest),
+        }
+    }
+
+    pub fn winners(&self) -> Vec<String> {
+        let (outcome, contest) = self.outcome();
+        outcome.names(contest)
     }
 
     pub fn is_corrected(&self) -> bool {

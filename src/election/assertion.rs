@@ -15,18 +15,29 @@ pub enum Claim {
         choice: Choice,
         threshold: Share,
         met: bool,
+        withdrawn: Vec<Choice>,
     },
     /// RAIRE's NEB: `winner`'s first preferences outnumber every card that could reach `loser`
     /// while `winner` stands.
     NotEliminatedBefore {
         winner: Choice,
         loser: Choice,
+        withdrawn: Vec<Choice>,
     },
     /// RAIRE's NEN: `winner` has more votes than `loser` when exactly `continuing` are left.
     NotEliminatedNext {
         winner: Choice,
         loser: Choice,
         continuing: Vec<Choice>,
+        /// `Write-in`, where it stands for unknown people. They may be left too, and keep a card
+        /// from `winner`.
+        unknown: Option<Choice>,
+    },
+    /// More cards rank `winner` ahead of every write-in than the other way round, so none of those
+    /// can beat `winner`.
+    AheadOfWriteIns {
+        winner: Choice,
+        write_in: Choice,
     },
 }
 
@@ -37,7 +48,8 @@ impl Claim {
             Self::Threshold { threshold, .. } => threshold.terms().1,
             Self::Beats { .. }
             | Self::NotEliminatedBefore { .. }
-            | Self::NotEliminatedNext { .. } => 1,
+            | Self::NotEliminatedNext { .. }
+            | Self::AheadOfWriteIns { .. } => 1,
         }
     }
 
@@ -50,7 +62,8 @@ impl Claim {
             }
             Self::Beats { .. }
             | Self::NotEliminatedBefore { .. }
-            | Self::NotEliminatedNext { .. } => 1,
+            | Self::NotEliminatedNext { .. }
+            | Self::AheadOfWriteIns { .. } => 1,
         }
     }
 
@@ -62,22 +75,33 @@ impl Claim {
     /// The score f of a selection.
     pub fn score(&self, selection: &Selection) -> i64 {
         let choices = selection.choices();
+        let lead = |gains: bool, loses: bool| i64::from(gains) - i64::from(loses);
+        let first_standing =
+            |withdrawn: &[Choice]| choices.iter().find(|it| !withdrawn.contains(it));
+        let earlier =
+            |one: &Choice, other: &Choice| choices.iter().find(|&it| it == one || it == other);
         match self {
             Self::Beats { winner, loser } => {
-                i64::from(choices.contains(winner)) - i64::from(choices.contains(loser))
+                lead(choices.contains(winner), choices.contains(loser))
             }
-            Self::Threshold { choice, met, .. } => match choices.first() {
+            Self::Threshold { choice, met, withdrawn, .. } => match first_standing(withdrawn) {
                 None => 0,
                 Some(vote) if (vote == choice) == *met => self.hi(),
                 Some(_) => self.lo(),
             },
-            Self::NotEliminatedBefore { winner, loser } => {
-                let earlier = choices.iter().find(|&choice| choice == winner || choice == loser);
-                i64::from(choices.first() == Some(winner)) - i64::from(earlier == Some(loser))
-            }
-            Self::NotEliminatedNext { winner, loser, continuing } => {
+            Self::NotEliminatedBefore { winner, loser, withdrawn } => lead(
+                first_standing(withdrawn) == Some(winner),
+                earlier(winner, loser) == Some(loser),
+            ),
+            Self::NotEliminatedNext { winner, loser, continuing, unknown } => {
                 let top = choices.iter().find(|choice| continuing.contains(choice));
-                i64::from(top == Some(winner)) - i64::from(top == Some(loser))
+                let is_sure =
+                    || unknown.is_none_or(|unknown| earlier(winner, &unknown) == Some(winner));
+                lead(top == Some(winner) && is_sure(), top == Some(loser))
+            }
+            Self::AheadOfWriteIns { winner, write_in } => {
+                let ahead = earlier(winner, write_in);
+                lead(ahead == Some(winner), ahead == Some(write_in))
             }
         }
     }
@@ -98,7 +122,9 @@ impl Claim {
                     .map(|c| i128::from(self.score(&Selection::from_iter([c]))) * of(c))
                     .sum(),
             ),
-            Self::NotEliminatedBefore { .. } | Self::NotEliminatedNext { .. } => None,
+            Self::NotEliminatedBefore { .. }
+            | Self::NotEliminatedNext { .. }
+            | Self::AheadOfWriteIns { .. } => None,
         }
     }
 }
@@ -111,6 +137,12 @@ pub struct Assertion {
 }
 
 impl Assertion {
+    /// With some more cards, each of which has the lowest score.
+    pub fn against(self, cards: u64) -> Self {
+        let worst = self.claim.lo().saturating_mul(i64::try_from(cards).unwrap_or(i64::MAX));
+        Self { margin: self.margin.saturating_add(worst), ..self }
+    }
+
     /// V_a in votes.
     pub fn votes(&self) -> f64 {
         self.margin as f64 / self.claim.scale() as f64

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{RankRules, Selection, Share};
+use super::{PlainForm, RankRules, Selection, Share};
 use crate::error::{Result, ensure};
 
 /// The last choice of every contest. It stands for anyone else, so that a candidate left off the
@@ -30,6 +30,23 @@ impl Choice {
     }
 }
 
+/// An answer to a question, which is no candidate's name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Side {
+    Yes,
+    No,
+}
+
+impl Side {
+    pub fn of(choice: &str) -> Option<Self> {
+        match PlainForm::of(choice).as_str() {
+            "yes" | "for" | "yesfor" => Some(Self::Yes),
+            "no" | "against" | "noagainst" => Some(Self::No),
+            _ => None,
+        }
+    }
+}
+
 /// How a contest's winners are found.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -37,8 +54,16 @@ impl Choice {
 pub enum Rule {
     /// The `seats` choices with most votes win.
     Plurality { vote_for: u16, seats: u16 },
-    /// `choice` needs more than `threshold` of the valid votes.
-    Supermajority { choice: Choice, threshold: Share },
+    /// `choice` needs more than `threshold` of the valid votes or, with `at_least`, that much.
+    Supermajority {
+        choice: Choice,
+        threshold: Share,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        at_least: bool,
+    },
+    /// A choice with more than half the valid votes wins. Otherwise the top two go on to another
+    /// election.
+    MajorityOrRunoff,
     /// Ranked voting for one seat.
     InstantRunoff(RankRules),
 }
@@ -61,6 +86,9 @@ pub struct Contest {
     /// Names in the order of their numbers. The last is `Write-in`.
     pub choices: Vec<String>,
     pub rule: Rule,
+    /// Choices that are on the card, but cannot win. In ascending order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub withdrawn: Vec<Choice>,
 }
 
 /// What the voting system reported for a contest, apart from its CVRs.
@@ -79,7 +107,7 @@ impl Rule {
     pub fn marking(&self) -> Marking {
         match *self {
             Rule::Plurality { vote_for, .. } => Marking::Votes { most: vote_for.into() },
-            Rule::Supermajority { .. } => Marking::Votes { most: 1 },
+            Rule::Supermajority { .. } | Rule::MajorityOrRunoff => Marking::Votes { most: 1 },
             Rule::InstantRunoff(rules) => Marking::Ranks(rules),
         }
     }
@@ -92,6 +120,16 @@ impl Contest {
 
     pub fn numbers(&self) -> impl Iterator<Item = Choice> + use<> {
         (0..self.choices.len()).map(Choice::at)
+    }
+
+    /// The choices that have not withdrawn.
+    pub fn standing(&self) -> impl Iterator<Item = Choice> {
+        self.numbers().filter(|choice| !self.withdrawn.contains(choice))
+    }
+
+    /// The standing choices other than `Write-in`.
+    pub fn candidates(&self) -> impl Iterator<Item = Choice> {
+        self.standing().filter(|&choice| choice != self.write_in())
     }
 
     pub fn has(&self, choice: Choice) -> bool {
@@ -115,7 +153,7 @@ impl Contest {
     /// won.
     pub fn is_counted_in_rounds(&self) -> bool {
         match self.rule {
-            Rule::Plurality { .. } | Rule::Supermajority { .. } => false,
+            Rule::Plurality { .. } | Rule::Supermajority { .. } | Rule::MajorityOrRunoff => false,
             Rule::InstantRunoff(_) => true,
         }
     }
@@ -123,8 +161,8 @@ impl Contest {
     /// Whether a hand count may give write-in candidates totals of their own.
     pub fn takes_named_write_ins(&self) -> bool {
         match self.rule {
-            Rule::Plurality { .. } => true,
-            Rule::Supermajority { .. } | Rule::InstantRunoff(_) => false,
+            Rule::Plurality { .. } | Rule::MajorityOrRunoff | Rule::InstantRunoff(_) => true,
+            Rule::Supermajority { .. } => false,
         }
     }
 
@@ -139,9 +177,9 @@ impl Contest {
     /// Whether anyone but `Write-in` can lose.
     pub fn is_contested(&self) -> bool {
         match self.rule {
-            Rule::Plurality { seats, .. } => self.choices.len() > usize::from(seats) + 1,
+            Rule::Plurality { seats, .. } => self.candidates().count() > seats.into(),
             Rule::Supermajority { .. } => true,
-            Rule::InstantRunoff(_) => self.choices.len() > 2,
+            Rule::MajorityOrRunoff | Rule::InstantRunoff(_) => self.candidates().count() > 1,
         }
     }
 
@@ -166,7 +204,13 @@ impl Contest {
                 "\"{name}\" has an empty or repeated choice \"{choice}\""
             );
         }
+        let is_named = |choice: &Choice| self.has(*choice) && *choice != self.write_in();
+        ensure!(
+            self.withdrawn.is_sorted_by(|a, b| a < b) && self.withdrawn.iter().all(is_named),
+            "those who withdrew from \"{name}\" must be named choices, each once and in order"
+        );
         match &self.rule {
+            Rule::MajorityOrRunoff => {}
             Rule::Plurality { vote_for, seats } => {
                 ensure!(
                     *vote_for > 0 && *seats > 0,
@@ -174,8 +218,11 @@ impl Contest {
                 );
             }
             Rule::Supermajority { choice, .. } => {
-                let named = self.has(*choice) && *choice != self.write_in();
-                ensure!(named, "the threshold of \"{name}\" must be for one of its named choices");
+                ensure!(
+                    self.candidates().any(|candidate| candidate == *choice),
+                    "the threshold of \"{name}\" must be for one of its named choices that has \
+                     not withdrawn"
+                );
             }
             Rule::InstantRunoff(rules) => {
                 let ranks = rules.ranks;

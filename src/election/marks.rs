@@ -152,6 +152,7 @@ mod tests {
             name: "C".into(),
             choices: ["A", "B", "C", "Write-in"].map(String::from).into(),
             rule,
+            withdrawn: Vec::new(),
         };
         marks.validate(&contest).unwrap();
         marks.selection(&contest).to_string()

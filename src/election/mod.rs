@@ -9,16 +9,18 @@ mod contest;
 mod marks;
 mod number;
 mod outcome;
+mod plain;
 pub mod privacy;
 pub mod runoff;
 mod selection;
 
 pub use assertion::{Assertion, Claim};
 pub use card::{Batch, Place, Row};
-pub use contest::{Choice, Contest, MAX_CHOICES, Marking, Reported, Rule};
 #[cfg(feature = "official")]
-pub use contest::{MAX_RANKS, WRITE_IN};
+pub use contest::MAX_RANKS;
+pub use contest::{Choice, Contest, MAX_CHOICES, Marking, Reported, Rule, Side, WRITE_IN};
 pub use marks::{Marks, OnFault, RankRules};
 pub use number::{Decimal, Share};
 pub use outcome::Outcome;
+pub use plain::{PlainForm, first_alike};
 pub use selection::{Selection, Tally};

@@ -83,6 +83,8 @@ impl Share {
     /// Keeps every margin, counted in parts of a vote, exact in a float.
     const MAX_WHOLE: u64 = 1_000_000;
 
+    pub const HALF: Self = Self { part: 1, whole: 2 };
+
     /// The numerator and the denominator.
     pub fn terms(self) -> (i64, i64) {
         (self.part.into(), self.whole.into())

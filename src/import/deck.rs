@@ -63,6 +63,8 @@ pub struct RawChoice {
     /// Set for a write-in line that its name does not show to be one. A qualified write-in
     /// candidate is not one.
     pub write_in: bool,
+    /// The party on whose line it stands, if the file says.
+    pub party: String,
 }
 
 /// A contest as the file gives it. A reader may fill in the public fields at any time.
@@ -105,6 +107,7 @@ impl RawContest {
             key: key.to_owned(),
             name: names::checked(name)?,
             write_in: false,
+            party: String::new(),
         });
         self.choice_ids.insert(key.to_owned(), id);
         Ok(id)
@@ -207,6 +210,9 @@ pub struct Deck {
     open: Vec<ContestId>,
     /// Rows of redacted or summed votes, which are not cards.
     pub redacted: u64,
+    /// Whether the input defines each contest's choices before any card, as the ballot lists them.
+    /// Otherwise their order would tell the first cards' votes.
+    pub has_ballot_order: bool,
     pub(super) warnings: Vec<String>,
 }
 
@@ -316,6 +322,26 @@ impl Deck {
                 },
             )
         })
+    }
+
+    /// Takes out some cards, which are given in ascending order, with their votes.
+    pub(super) fn remove(&mut self, cards: &[u32]) -> Result<()> {
+        for contest in &mut self.contests {
+            for (card, pattern) in std::mem::take(&mut contest.votes).iter() {
+                match cards.binary_search(&card) {
+                    Ok(_) => contest.counts[pattern as usize] -= 1,
+                    Err(before) => contest.votes.push(card - before as u32, pattern),
+                }
+            }
+        }
+        let ids = std::mem::take(&mut self.ids);
+        for (card, at) in std::mem::take(&mut self.cards).into_iter().zip(0..) {
+            if cards.binary_search(&at).is_err() {
+                self.ids.push(ids.get(at as usize))?;
+                self.cards.push(card);
+            }
+        }
+        Ok(())
     }
 
     /// Cards completed so far.

@@ -28,6 +28,7 @@ pub use files::read_readings;
 #[cfg(feature = "internals")]
 pub use inspection::Inspection;
 pub use inspection::inspect;
+pub use names::candidates;
 pub use problems::Problems;
 pub use readings::ReadingRow;
 pub use reconcile::{Reconciled, Rows, Storage, Tabulated, reconcile, shared_results};
@@ -61,4 +62,10 @@ pub struct Inputs {
     pub aliases: bool,
     /// Contests to leave out.
     pub omit: Vec<String>,
+    /// Why a batch may have more CVRs than the manifest has cards. Its last CVRs are then left out.
+    pub accept_extra_cvrs: Option<String>,
+    /// How the office knows that the CVRs hold the votes that follow from straight-party marks.
+    pub straight_party_applied: Option<String>,
+    /// Shortens each ranking that few cards show.
+    pub cut_rare_rankings: bool,
 }

@@ -1,5 +1,7 @@
 //! Names of contests and choices, as files spell them.
 
+use std::collections::BTreeSet;
+
 use foldhash::{HashMap, HashSet};
 
 use super::problems::clip;
@@ -8,6 +10,12 @@ use crate::error::{Result, ensure};
 use crate::text::{name_key, narrow};
 
 pub const MAX_NAME_BYTES: usize = 1000;
+/// Words by which ballots answer a question.
+#[rustfmt::skip]
+const ANSWERS: [&str; 14] = [
+    "yes", "no", "for", "against", "approve", "approved", "reject", "rejected", "retain", "remove",
+    "repeal", "repealed", "maintain", "maintained",
+];
 
 /// The name on one line, with single spaces.
 pub fn tidy(name: &str) -> String {
@@ -117,6 +125,22 @@ impl Heading {
         };
         ruled().unwrap_or_else(|| Self { name: tidy(text), vote_for: None, ranks: None })
     }
+}
+
+/// The choices that are people, by which a contest can be known under another name.
+pub fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<String> {
+    let is_answer = |name: &str| {
+        let mut words = name.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase);
+        words.any(|word| ANSWERS.contains(&&*word))
+    };
+    let people = names.into_iter().filter(|name| !is_write_in(name) && !is_answer(name));
+    people.map(|name| squeeze(name)).collect()
+}
+
+/// Whether a contest is the mark that votes for a party's candidate in every other.
+pub fn is_straight_party(contest: &str) -> bool {
+    let name = squeeze(contest);
+    ["straightparty", "straightticket", "straightvot"].iter().any(|words| name.contains(words))
 }
 
 #[cfg(test)]

@@ -70,12 +70,15 @@ pub struct ReadingRow {
     pub rank: Option<u16>,
     /// Whether the board read the voter's original in place of a duplicated card.
     pub original: bool,
+    /// Empty if the board has nothing to say of the card.
+    pub comment: String,
 }
 
 /// Reads a board's file, or says everything that is wrong with its form.
 pub fn read(mut table: Table) -> Result<Vec<ReadingRow>> {
     let layout = Layout::new(&table)?;
     let original = table.column(&["original"])?;
+    let comment = table.column(&["comment"])?;
     let mut problems = Problems::default();
     let mut row = Cells::default();
     let mut rows = Vec::new();
@@ -95,6 +98,7 @@ pub fn read(mut table: Table) -> Result<Vec<ReadingRow>> {
             choice: row.get(layout.choice).to_owned(),
             rank: row.ordinal(layout.rank, "rank", MAX_RANKS, &mut problems),
             original: answer.unwrap_or(false),
+            comment: row.get(comment).to_owned(),
         });
     }
     problems.finish(table.path()).map(|()| rows)

@@ -63,7 +63,7 @@ impl SignedEvent {
     /// ending.
     pub fn from_file(bytes: &[u8]) -> Result<Self, LineFault> {
         let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii();
-        let signed: Self = canonical(bytes, |signed: &Self| signed.event.version)?;
+        let signed: Self = canonical(bytes, |signed: &Self| &signed.event)?;
         signed.verify()?;
         Ok(signed)
     }

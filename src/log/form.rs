@@ -6,7 +6,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{KeySignature, PublicKey, Version};
+use super::{Event, KeySignature, PublicKey, Version};
 use crate::error::{Error, ErrorKind};
 
 pub const MAX_LINE_BYTES: usize = 64 << 20;
@@ -55,7 +55,7 @@ pub(super) fn json(value: &impl Serialize) -> Vec<u8> {
 /// and other spellings.
 pub(super) fn canonical<T: Serialize + DeserializeOwned>(
     bytes: &[u8],
-    version: fn(&T) -> Version,
+    event: fn(&T) -> &Event,
 ) -> Result<T, LineFault> {
     if bytes.len() > MAX_LINE_BYTES {
         return Err(LineFault::Form(format!(
@@ -70,15 +70,21 @@ pub(super) fn canonical<T: Serialize + DeserializeOwned>(
     }
     let problem = match serde_json::from_slice::<T>(bytes) {
         Err(error) => format!("it is not an event in the specified form: {error}"),
-        Ok(value) if !version(&value).is_known() => {
-            format!("there is no format version {}", version(&value))
+        Ok(value) => {
+            match outside_format(event(&value)).or_else(|| misspelling(bytes, &json(&value))) {
+                None => return Ok(value),
+                Some(problem) => problem,
+            }
         }
-        Ok(value) => match misspelling(bytes, &json(&value)) {
-            None => return Ok(value),
-            Some(problem) => problem,
-        },
     };
     Err(newer(bytes).unwrap_or(LineFault::Form(problem)))
+}
+
+fn outside_format(Event { version, action, .. }: &Event) -> Option<String> {
+    if !version.is_known() {
+        return Some(format!("there is no format version {version}"));
+    }
+    version.lacks(action).map(|what| format!("format {version} has no place for {what}"))
 }
 
 fn misspelling(found: &[u8], permitted: &[u8]) -> Option<String> {

@@ -33,7 +33,7 @@ pub struct HashedLine {
 impl HashedLine {
     /// Reads a line, without its LF, and checks its form and its signatures.
     pub fn verified(bytes: &[u8]) -> Result<Self, LineFault> {
-        let line: Line = canonical(bytes, |line: &Line| line.event.version)?;
+        let line: Line = canonical(bytes, |line: &Line| &line.event)?;
         let message = Self::message(&line, bytes);
         verify(&message, &line.signatures)?;
         Ok(Self { line, hash: Digest::of(bytes), id: Digest::of(message) })

@@ -3,6 +3,7 @@
 pub mod action;
 mod bytes;
 mod checkpoint;
+mod code;
 mod event;
 mod form;
 mod keys;
@@ -17,6 +18,7 @@ mod writing;
 
 pub use bytes::{Digest, Salt};
 pub use checkpoint::{Checkpoint, MAX_CHECKPOINT_BYTES};
+pub use code::Code;
 pub use event::{Basis, Event, PartyId, SignedEvent};
 pub use form::{LineFault, MAX_LINE_BYTES, MAX_SIGNATURES};
 pub use keys::{KeySignature, PublicKey, Signature};

@@ -8,23 +8,30 @@ use std::sync::Arc;
 
 use super::Office;
 use super::PullCard;
-use super::count::OpenRound;
 use super::drafts::{Draft, Purpose};
 use super::keys::{KeyFile, first};
+use super::open_round::OpenRound;
 use super::pull::Locator;
 use crate::advice::{NextStep, Remedy};
 pub use crate::audit::Settled;
-use crate::audit::{PlannedRace, id_prefix};
-use crate::election::{Contest, Row};
+use crate::audit::{JurisdictionId, PlannedRace, Race, id_prefix};
+use crate::election::{Choice, Contest, Row, Side};
 use crate::error::{REFUSED, Result, bail, ensure};
 use crate::log::PublicKey;
 pub use crate::log::action::{Answer, CardReading, PlanNumber, Seen};
 use crate::text::plural;
 
+/// What boards are told where the cards have straight-party marks.
+pub const STRAIGHT_PARTY: &str = "These cards have a straight-party mark. In each contest, enter \
+     the votes that the card casts by your state's law, including those that follow from that \
+     mark.";
+
 /// A card to read.
 pub struct Task {
     pub card: PullCard,
     pub contests: Vec<Arc<Question>>,
+    /// Whether the audit's format has a place for comments.
+    pub takes_comment: bool,
 }
 
 /// A contest as a board is asked it.
@@ -34,6 +41,8 @@ pub struct Question {
     pub contest: Contest,
     /// Its votes here are omitted for privacy, so the board says only whether the card holds it.
     pub private: bool,
+    /// Every choice in the order in which to show them.
+    pub order: Vec<Choice>,
 }
 
 /// The cards that a board may read.
@@ -48,6 +57,8 @@ pub struct CardsToRead {
     pub id_prefix: String,
     /// Whether containers and printed ids are known here.
     pub has_storage: bool,
+    /// Whether the cards have straight-party marks.
+    pub straight_party: bool,
 }
 
 /// A batch of the manifest.
@@ -58,18 +69,23 @@ pub struct BatchToCount {
     pub label: String,
     /// Whether this round has its totals.
     pub entered: bool,
+    pub cards: u64,
 }
 
 /// A hand count, as a board finds it.
 pub struct Counting {
     pub name: String,
-    pub contest: Contest,
     pub round: OpenRound,
     /// Nothing if no manifest was published.
     pub batches: Option<Vec<BatchToCount>>,
     pub settled: Settled,
     /// Whether a write-in could win, so that write-ins must be counted by name.
     pub names_matter: bool,
+    /// Whether this round may give write-in candidates totals of their own.
+    pub takes_names: bool,
+    /// Whether the audit's format has a place for the cards that lack the contest.
+    pub takes_lacking: bool,
+    pub straight_party: bool,
 }
 
 impl Office {
@@ -99,6 +115,20 @@ impl Office {
             members.len()
         );
         Ok(())
+    }
+
+    /// A race's choices as a jurisdiction's ballot lists them, or else with Yes before No.
+    /// `Write-in` is last.
+    pub(super) fn shown_order(&self, race: &Race, id: JurisdictionId) -> Vec<Choice> {
+        let contest = &race.contest;
+        let mut order =
+            self.state.piece_in(race, id).map(|piece| piece.order.clone()).unwrap_or_default();
+        if order.is_empty() {
+            order = contest.numbers().collect();
+            order.sort_by_key(|&choice| Side::of(contest.name_of(choice)) != Some(Side::Yes));
+        }
+        order.sort_by_key(|&choice| choice == contest.write_in());
+        order
     }
 
     /// Whether any of these keys has entered cards in this audit, and not signed them.
@@ -144,11 +174,19 @@ impl Office {
                     name: planned.race.name.clone(),
                     contest: planned.race.contest.clone(),
                     private: planned.race.is_private_in(own),
+                    order: self.shown_order(&planned.race, own),
                 };
                 Arc::clone(questions.entry(planned.number).or_insert_with(|| Arc::new(question())))
             };
             let contests = asked.iter().map(ask).collect();
-            tasks.insert(card.drawn.row, Task { card: locator.locate(card, &[])?, contests });
+            tasks.insert(
+                card.drawn.row,
+                Task {
+                    card: locator.locate(card, &[])?,
+                    contests,
+                    takes_comment: state.version.has_additions(),
+                },
+            );
         }
         Ok(CardsToRead {
             board: board.name.clone(),
@@ -158,6 +196,7 @@ impl Office {
             jurisdiction: state.jurisdiction(own).name.clone(),
             id_prefix: id_prefix(state.jurisdiction(own).name.as_deref()),
             has_storage: self.storage(own)?.is_some(),
+            straight_party: self.state.jurisdiction(own).has_straight_party(),
         })
     }
 
@@ -166,6 +205,7 @@ impl Office {
         by: &PublicKey,
         contest: &str,
         amending: bool,
+        asked_round: Option<u16>,
     ) -> Result<Counting> {
         let own = self.state.jurisdiction_of(self.party(by)?)?;
         let race = self.race_in(own, contest)?;
@@ -181,11 +221,23 @@ impl Office {
             "{} has no part in \"{name}\"",
             self.state.jurisdiction(own).label()
         );
-        let round = self.open_round(race, amending);
+        let mut round = self.open_round(race, amending, asked_round);
+        let order = self.shown_order(race, own);
+        let place = |choice: &Choice| {
+            order.iter().position(|&it| it == *choice && it != race.contest.write_in())
+        };
+        round.continuing.sort_by_key(|choice| place(choice).unwrap_or(usize::MAX));
         let settled = self.state.settled(race).unwrap_or(Settled::NeedsCards);
         let so_far = count.rounds.get(usize::from(round.number).wrapping_sub(1));
         let batch = |(label, name): (String, String)| BatchToCount {
             entered: so_far.is_some_and(|round| round.batches.contains_key(&(own, label.clone()))),
+            cards: self
+                .state
+                .jurisdiction(own)
+                .cards_in(std::slice::from_ref(&label))
+                .ok()
+                .flatten()
+                .unwrap_or(0),
             name,
             label,
         };
@@ -195,7 +247,9 @@ impl Office {
         let batches = self.batches(own)?.map(|batches| batches.into_iter().map(batch).collect());
         Ok(Counting {
             name: name.clone(),
-            contest: race.contest.clone(),
+            takes_names: self.state.takes_named_write_ins(race) && round.number == 1,
+            takes_lacking: self.state.version.has_additions(),
+            straight_party: self.state.jurisdiction(own).has_straight_party(),
             round,
             batches,
             settled,

@@ -5,12 +5,12 @@ use std::path::Path;
 use zeroize::Zeroizing;
 
 use super::event_files::EventFiles;
-use super::{Office, Proposal, Record, only_a_copy, replay_lines};
+use super::{Office, Proposal, Record, followed, only_a_copy, replay_lines};
 use crate::disk;
-use crate::error::{Error, ErrorKind, Result, ensure};
-use crate::log::action::{Action, Followed, Init, Member};
+use crate::error::{Error, Result, ensure};
+use crate::log::action::{Action, Init, Member};
 use crate::log::{Event, HashedLine, Line, PartyId, SignedEvent, SigningKey, Time, Version};
-use crate::replay::{Evidence, replay};
+
 use crate::store::{Staging, Store, private};
 
 /// A proposal with its signatures, which is not yet in any log.
@@ -32,27 +32,6 @@ fn line(
     Ok((bytes, entry))
 }
 
-/// The audits that a new one follows: each that reached its dice, and all that it followed in turn.
-fn followed(exports: &[&Path]) -> Result<Vec<Followed>> {
-    let mut all: Vec<Followed> = Vec::new();
-    for path in exports {
-        let replay = replay(path, &Evidence::default())?;
-        let failure = replay.failure().and_then(|check| check.message.clone()).unwrap_or_default();
-        let state = replay.state.filter(|_| replay.valid).ok_or_else(|| {
-            Error::of(ErrorKind::Damaged, format!("{} is invalid: {failure}", path.display()))
-        })?;
-        let seeded = state.sampling.as_ref().filter(|sampling| sampling.dice.is_some());
-        let own = seeded
-            .map(|sampling| Followed { audit: state.id(), risk_limit: sampling.plan.risk_limit });
-        for earlier in state.init.follows.into_iter().chain(own) {
-            if !all.contains(&earlier) {
-                all.push(earlier);
-            }
-        }
-    }
-    Ok(all)
-}
-
 impl Office {
     /// Begins an audit in a new folder, with the holder of `key` as its first official. `follows`
     /// are the exports of earlier audits of the same election, whose risk limits add to this one's.
@@ -63,16 +42,28 @@ impl Office {
         key: &SigningKey,
         follows: &[&Path],
     ) -> Result<Self> {
+        Self::init_in(Version::NEWEST, dir, title, name, key, follows)
+    }
+
+    pub(super) fn init_in(
+        version: Version,
+        dir: &Path,
+        title: &str,
+        name: &str,
+        key: &SigningKey,
+        follows: &[&Path],
+    ) -> Result<Self> {
         let ledger = SigningKey::from_seed(&Zeroizing::new(disk::random()?));
-        let official = Member { name: name.trim().into(), key: key.public() };
+        let official = Member { name: name.trim().into(), key: key.public(), affiliation: None };
+        let (earlier, tallies) = followed::read(follows)?;
         let init = Init {
             title: title.trim().into(),
             official,
             ledger_key: ledger.public(),
-            follows: followed(follows)?,
+            follows: earlier,
         };
         let event = Event {
-            version: Version::NEWEST,
+            version,
             audit: None,
             basis: None,
             author: PartyId(1),
@@ -81,7 +72,11 @@ impl Office {
         };
         let (bytes, entry) = line(0, None, SignedEvent::new(event, std::slice::from_ref(key)))?;
         crate::audit::State::start(&entry)?;
-        Self::with_store(Store::create(dir, &ledger, &bytes)?)
+        let store = Store::create(dir, &ledger, &bytes)?;
+        if !follows.is_empty() {
+            tallies.keep_in(dir)?;
+        }
+        Self::with_store(store)
     }
 
     /// Signs a proposal against the last line of the record. It changes nothing.

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
+use super::open_round::OpenRound;
 use super::{Office, Proposal};
-use crate::audit::{JurisdictionId, Race, Settled};
-use crate::election::runoff::safe_to_eliminate;
-use crate::election::{Choice, Place, privacy};
+use crate::audit::{JurisdictionId, Race};
+use crate::election::{Choice, Place};
 use crate::error::{ErrorKind, Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, EndCount, OrderCount, Totals, WriteInTotal};
-use crate::text::{did_you_mean, listed, name_key};
+use crate::text::{did_you_mean, name_key};
 
 /// A board's totals for a pool of batches.
 #[derive(Debug, Clone, Default)]
@@ -29,6 +29,8 @@ pub struct CountEntry {
     pub write_ins: Vec<(String, u32)>,
     /// The cards that count for nobody: blank, overvoted or exhausted.
     pub no_vote: u32,
+    /// The other cards of these batches, which do not hold the contest.
+    pub lacking: Option<u32>,
     /// By default the round under way, or the next if that is complete and did not settle the
     /// winner.
     pub round: Option<u16>,
@@ -36,15 +38,6 @@ pub struct CountEntry {
     pub amend: Option<String>,
     /// Why totals that fail the privacy test are entered all the same.
     pub accept_privacy_risk: Option<String>,
-}
-
-/// The round that a board is to enter.
-pub(crate) struct OpenRound {
-    pub number: u16,
-    /// The choices that need a total. If `tied` is not empty, one of those must still be left out.
-    pub continuing: Vec<Choice>,
-    /// The choices tied for fewest votes, of which the law's lot puts one out.
-    pub tied: Vec<Choice>,
 }
 
 impl Office {
@@ -69,39 +62,6 @@ impl Office {
                 reason: reason.trim().into(),
             }),
         )
-    }
-
-    /// An amendment stays in the latest round; anything else moves on once that has ended without a
-    /// winner.
-    pub(super) fn open_round(&self, race: &Race, amending: bool) -> OpenRound {
-        let latest =
-            self.state.count_of(race).and_then(|count| Some((count, count.rounds.last()?)));
-        let Some((count, round)) = latest else {
-            return OpenRound {
-                number: 1,
-                continuing: race.contest.numbers().collect(),
-                tied: Vec::new(),
-            };
-        };
-        let votes = |choice: &Choice| round.votes.get(choice.index()).copied().flatten();
-        let mut open = OpenRound {
-            number: count.rounds.len() as u16,
-            continuing: race.contest.numbers().filter(|c| votes(c).is_some()).collect(),
-            tied: Vec::new(),
-        };
-        if !amending && self.state.settled(race) == Some(Settled::NeedsRound) {
-            let out = safe_to_eliminate(&round.votes);
-            let fewest = round.votes.iter().flatten().min().copied();
-            open.number += 1;
-            open.tied = open
-                .continuing
-                .iter()
-                .copied()
-                .filter(|choice| out.is_empty() && votes(choice) == fewest)
-                .collect();
-            open.continuing.retain(|choice| !out.contains(choice));
-        }
-        open
     }
 
     /// A manifest's batches: each one's label in the log, and the name that it has in storage.
@@ -188,48 +148,9 @@ impl Office {
     pub fn totals(&self, by: &PublicKey, entry: &CountEntry) -> Result<Proposal> {
         let id = self.state.jurisdiction_of(self.party(by)?)?;
         let race = self.race_in(id, &entry.contest)?;
-        let contest = &race.contest;
-        let open = self.open_round(race, entry.amend.is_some());
-        let mut votes = vec![None; contest.choices.len()];
-        for (typed, total) in &entry.votes {
-            let Some(at) =
-                contest.choices.iter().position(|name| name_key(name) == name_key(typed))
-            else {
-                bail!(
-                    "\"{}\" has no choice \"{typed}\".{}",
-                    race.name,
-                    did_you_mean(typed, contest.choices.iter().map(String::as_str))
-                )
-            };
-            ensure!(votes[at].replace(*total).is_none(), "{typed} is given twice");
-        }
-        if let Some(pool) = votes.last_mut().filter(|_| {
-            open.continuing.contains(&contest.write_in())
-                && !open.tied.contains(&contest.write_in())
-        }) {
-            pool.get_or_insert(0);
-        }
+        let open = self.open_round(race, entry.amend.is_some(), entry.round);
         let round = entry.round.unwrap_or(open.number);
-        let lacking: Vec<_> = open
-            .continuing
-            .iter()
-            .filter(|choice| votes[choice.index()].is_none() && !open.tied.contains(choice))
-            .collect();
-        let names = listed(lacking.iter().map(|&&choice| contest.name_of(choice)));
-        ensure!(
-            lacking.is_empty() || round != open.number,
-            "round {round} also needs a total for {names}, even if it is 0"
-        );
-
-        let mut write_ins: Vec<_> = entry
-            .write_ins
-            .iter()
-            .map(|(name, votes)| WriteInTotal {
-                name: self.write_in_name(race, name),
-                votes: *votes,
-            })
-            .collect();
-        write_ins.sort_by(|a, b| a.name.cmp(&b.name));
+        let (votes, write_ins) = self.votes_of(race, &open, entry)?;
         let reason = |text: &Option<String>| text.as_deref().map(|text| text.trim().into());
         let totals = Totals {
             contest: race.name.clone(),
@@ -241,20 +162,36 @@ impl Office {
             no_vote: entry.no_vote,
             amends: reason(&entry.amend),
             privacy_risk: None,
+            lacking: entry.lacking,
         };
-        let remainder = self.exposed_remainder(race, id, &totals);
+        let remainder = self.small_remainder(race, id, &totals).map(|exposure| {
+            format!(
+                "the published totals less these would expose votes in the batches that are left: \
+                 {exposure}. Add those batches to this pool"
+            )
+        });
+        let changed = self.changed_pool(race, id, &totals).map(|exposure| {
+            format!(
+                "this pool differs from one of an earlier round by {exposure}, whose votes the \
+                 two would expose. Keep the same pools in every round"
+            )
+        });
+        let leak = remainder.or(changed);
+        let one_sided = self.one_sided_remainder(race, id, &totals).filter(|_| leak.is_none());
         // An accepted risk goes on record only if there is one.
         let privacy_risk = reason(&entry.accept_privacy_risk)
-            .filter(|_| remainder.is_some() || totals.exposure().is_some());
-        let unaccepted = remainder.filter(|_| privacy_risk.is_none());
+            .filter(|_| leak.is_some() || totals.exposure().is_some());
+        let unaccepted = leak.filter(|_| privacy_risk.is_none());
         let mut proposal = self.propose(by, Action::Totals(Totals { privacy_risk, ..totals }))?;
-        if let Some(exposure) = unaccepted {
-            bail!(
-                ErrorKind::ExposesVotes,
-                "the published totals less these would expose votes in the batches that are left: \
-                 {exposure}. Add those batches to this pool, or use --accept-privacy-risk REASON."
-            );
+        if let Some(leak) = unaccepted {
+            bail!(ErrorKind::ExposesVotes, "{leak}, or use --accept-privacy-risk REASON.");
         }
+        proposal.warnings.extend(one_sided.map(|exposure| {
+            format!(
+                "The published totals less these would show the batches that are left to have \
+                 {exposure}. Adding those batches to this pool would hide that."
+            )
+        }));
         if race.part(id).is_none() {
             proposal.warnings.push(format!(
                 "The state's results give {} no cards in \"{}\". Once it has entered totals, the \
@@ -266,22 +203,51 @@ impl Office {
         Ok(proposal)
     }
 
-    /// Tests the size of what a first round would leave uncounted, whose votes anyone can work out
-    /// from the tally.
-    fn exposed_remainder(
+    /// An entry's totals as the log holds them: one for each of the race's choices, and the
+    /// write-ins by name.
+    fn votes_of(
         &self,
         race: &Race,
-        id: JurisdictionId,
-        totals: &Totals,
-    ) -> Option<privacy::Exposure> {
-        let part = race.part(id).filter(|_| totals.round == 1)?;
-        let mut round = self.state.count_of(race)?.rounds.first().cloned().unwrap_or_default();
-        round.enter(id, totals, self.state.jurisdiction(id).cards_in(&totals.batches).ok()?);
-        let to_reach = u64::from(part.cards?).saturating_sub(*round.cards.get(&id)?);
-        let left =
-            [Some(to_reach), round.unopened(id, self.state.jurisdiction(id))].into_iter().flatten();
-        // Cards that no batch is left to hold are lost, and hide nothing.
-        left.min().and_then(|cards| privacy::test(cards, []))
+        open: &OpenRound,
+        entry: &CountEntry,
+    ) -> Result<(Vec<Option<u32>>, Vec<WriteInTotal>)> {
+        let contest = &open.contest;
+        let find =
+            |typed: &str| contest.choices.iter().position(|name| name_key(name) == name_key(typed));
+        // After round 1 a named write-in is a choice like any other, however it is entered.
+        let (continuing, new): (Vec<_>, Vec<_>) =
+            entry.write_ins.iter().partition(|(name, _)| open.number > 1 && find(name).is_some());
+        let mut votes = vec![None; contest.choices.len()];
+        for (typed, total) in entry.votes.iter().chain(continuing) {
+            let Some(at) = find(typed) else {
+                let hint = did_you_mean(typed, contest.choices.iter().map(String::as_str));
+                bail!("\"{}\" has no choice \"{typed}\".{hint}", race.name)
+            };
+            ensure!(votes[at].replace(*total).is_none(), "{typed} is given twice");
+        }
+        let is_due =
+            |choice: &Choice| open.continuing.contains(choice) && !open.tied.contains(choice);
+        for choice in contest.withdrawn.iter().chain([&contest.write_in()]).filter(|it| is_due(it))
+        {
+            votes[choice.index()].get_or_insert(0);
+        }
+        let absent: Vec<_> =
+            contest.numbers().filter(|it| is_due(it) && votes[it.index()].is_none()).collect();
+        ensure!(
+            absent.is_empty() || entry.round.is_some_and(|round| round != open.number),
+            "round {} also needs a total for {}, even if it is 0",
+            open.number,
+            contest.names_of(&absent)
+        );
+
+        let named = race.contest.write_in().index()..contest.write_in().index();
+        let continuing = contest.choices[named.clone()].iter().zip(votes.drain(named));
+        let continuing = continuing.filter_map(|(name, votes)| Some((name.clone(), votes?)));
+        let new = new.into_iter().map(|(name, votes)| (self.write_in_name(race, name), *votes));
+        let mut write_ins: Vec<_> =
+            continuing.chain(new).map(|(name, votes)| WriteInTotal { name, votes }).collect();
+        write_ins.sort_by(|a, b| a.name.cmp(&b.name));
+        Ok((votes, write_ins))
     }
 
     /// A name as it is already spelled in this count, so that one person's votes are not split.

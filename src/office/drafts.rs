@@ -149,7 +149,10 @@ mod tests {
 
     fn cards() -> Saved {
         let answers = vec![Answer { contest: PlanNumber(1), seen: Seen::NoConsensus }];
-        Saved { rounds: 2, cards: vec![CardReading { row: Row(7), original: true, answers }] }
+        Saved {
+            rounds: 2,
+            cards: vec![CardReading { row: Row(7), original: true, answers, comment: None }],
+        }
     }
 
     fn saved(key: KeyFile) -> Vec<u8> {

@@ -13,6 +13,7 @@ use crate::log::PublicKey;
 use crate::log::action::{Action, Draw, Sample};
 use crate::risk::Stream;
 use crate::risk::forecast::{ErrorRates, Forecast};
+use crate::text::{plural, thousands};
 
 /// More draws than this in one round would not fit in one line of the log.
 const MOST_IN_A_ROUND: u32 = 100_000;
@@ -28,6 +29,23 @@ pub enum RoundSize {
     Draws(u32),
     /// Enough to finish with this chance, if errors come at these rates.
     Chance(f64, ErrorRates),
+}
+
+/// The warning for a round after which more than a quarter of a sample's cards would be open.
+fn large_share(sampling: &Sampling, sample: &Sample) -> Option<String> {
+    let race = sample.contest.and_then(|number| sampling.contest(number).ok()).map(|it| &it.race);
+    let all = race.map_or(sampling.rows, |race| race.rows()) as usize;
+    let opened: BTreeSet<_> = sampling.drawn(sample.contest).iter().chain(&sample.rows).collect();
+    let of = race.map(|race| format!(" of \"{}\"", race.name)).unwrap_or_default();
+    (4 * opened.len() > all).then(|| {
+        format!(
+            "With this round, {} of the {}{of} would be opened. \
+         The votes of each become public under its id, and fewer are left to hide the others. A \
+         hand count publishes only totals: see `soba hand-count order`.",
+            thousands(opened.len()),
+            plural(all, "card")
+        )
+    })
 }
 
 impl Office {
@@ -90,8 +108,11 @@ impl Office {
                 cards.extend(new.contains(&row).then(|| found.drawn(row)))
             })?;
         }
+        let opened =
+            samples.iter().filter_map(|sample| large_share(sampling, sample)).collect::<Vec<_>>();
         let mut proposal = self.propose(by, Action::Draw(Draw { samples, cards }))?;
-        proposal.warnings = warnings;
+        proposal.needs_consent = !opened.is_empty();
+        proposal.warnings = [warnings, opened].concat();
         Ok(proposal)
     }
 

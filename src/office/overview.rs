@@ -2,6 +2,7 @@
 
 use super::Office;
 use crate::advice::NextStep;
+use crate::log::Code;
 use crate::log::action::Role;
 pub use crate::next::Owed;
 
@@ -23,6 +24,11 @@ impl Office {
     /// The number of events.
     pub(crate) fn events(&self) -> u32 {
         self.state.lines()
+    }
+
+    /// The code of the last line of the record.
+    pub(crate) fn code(&self) -> String {
+        Code::of(&self.basis.hash).to_string()
     }
 
     pub(crate) fn next_step(&self) -> NextStep {

@@ -1,7 +1,7 @@
 //! Enrolling and revoking keys.
 
 use super::{Office, Proposal};
-use crate::error::{Result, bail};
+use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Enroll, Member, Revoke, Role};
 use crate::text::{did_you_mean, name_key};
@@ -16,6 +16,8 @@ pub struct Enrolment {
     pub role: Role,
     /// Each member's name and key. Only a board has more than one.
     pub members: Vec<(String, PublicKey)>,
+    /// Each member's party or other affiliation, in the same order. Empty if none is recorded.
+    pub affiliations: Vec<String>,
     /// How many members must sign. By default, all.
     pub quorum: Option<u16>,
     /// In an audit of several jurisdictions, the one for which alone it acts.
@@ -29,6 +31,7 @@ impl Enrolment {
             name: name.into(),
             role,
             members: vec![(name.into(), key)],
+            affiliations: Vec::new(),
             quorum: None,
             jurisdiction: None,
         }
@@ -38,13 +41,20 @@ impl Enrolment {
 impl Office {
     /// Enrolls an official, a board or an observer.
     pub fn enroll(&self, by: &PublicKey, enrolment: &Enrolment) -> Result<Proposal> {
-        let members: Vec<_> = enrolment
-            .members
-            .iter()
-            .map(|(name, key)| Member { name: name.trim().into(), key: *key })
-            .collect();
+        let Enrolment { members, affiliations, .. } = enrolment;
+        ensure!(
+            affiliations.is_empty() || affiliations.len() == members.len(),
+            "give --affiliation once for each key, in the same order"
+        );
+        let member = |(at, (name, key)): (usize, &(String, PublicKey))| Member {
+            name: name.trim().into(),
+            key: *key,
+            affiliation: affiliations.get(at).map(|affiliation| affiliation.trim().into()),
+        };
+        let members: Vec<_> = members.iter().enumerate().map(member).collect();
         let quorum = enrolment.quorum.unwrap_or(members.len().try_into().unwrap_or(u16::MAX));
-        let typed = enrolment.jurisdiction.as_deref().map(str::trim);
+        let own = self.party(by)?.jurisdiction.as_deref();
+        let typed = enrolment.jurisdiction.as_deref().map(str::trim).or(own);
         let known = typed
             .and_then(|typed| self.jurisdiction_called(typed).ok())
             .and_then(|id| self.state.jurisdiction(id).name.clone());
@@ -78,6 +88,9 @@ impl Office {
                 "{name} is a new jurisdiction. Its rows come after those of the ones before it."
             )
         }));
+        if new.is_some() && self.state.version.hears_every_jurisdiction() {
+            proposal.warnings.extend(self.voids_plan());
+        }
         proposal.warnings.extend(
             self.state
                 .dice_rolled()

@@ -78,19 +78,19 @@ impl PlanOptions {
 fn entry_for(race: &Race, warnings: &mut Vec<String>) -> Planned {
     let winner = match race.contest.rule {
         Rule::InstantRunoff(_) => race.outcome.winners.first(),
-        Rule::Plurality { .. } | Rule::Supermajority { .. } => None,
+        Rule::Plurality { .. } | Rule::Supermajority { .. } | Rule::MajorityOrRunoff => None,
     };
     let claims = winner
-        .map_or(Ok(Vec::new()), |&winner| runoff::search(&race.contest, &race.tally, winner))
+        .map_or(Ok(Vec::new()), |&winner| runoff::search(&race.field(), &race.tally, winner))
         .unwrap_or_else(|why| {
             warnings.push(format!("\"{}\" must be counted by hand: {why}.", race.name));
             Vec::new()
         });
     let recorded = |claim| match claim {
-        Claim::NotEliminatedBefore { winner, loser } => {
+        Claim::NotEliminatedBefore { winner, loser, .. } => {
             Some(RunoffAssertion { winner, loser, continuing: None })
         }
-        Claim::NotEliminatedNext { winner, loser, continuing } => {
+        Claim::NotEliminatedNext { winner, loser, continuing, .. } => {
             Some(RunoffAssertion { winner, loser, continuing: Some(continuing) })
         }
         _ => None,
@@ -145,6 +145,7 @@ impl Office {
         let (plan, mut warnings) = self.draft_plan(options)?;
         let mut proposal = self.propose(by, Action::Plan(plan.clone()))?;
         let sampling = self.state.sampling_under(&plan)?;
+        self.refuse_gaps_of_format(&sampling)?;
         let can_stop = |planned: &crate::audit::PlannedRace| {
             let sample = Some(planned.number);
             let limit = plan.risk_limit.value();
@@ -165,11 +166,11 @@ impl Office {
                 plural(most, "draw")
             );
         }
-        let unpublished =
-            self.state.jurisdictions.iter().filter(|place| place.publication.is_none());
-        warnings.extend(unpublished.map(|place| {
+        let silent = self.state.jurisdictions.iter().filter(|place| place.attestation.is_none());
+        warnings.extend(silent.map(|place| {
             format!(
-                "{} has not published, so its contests cannot be confirmed by sampling.",
+                "{} has neither published nor attested, so no contest that it may share can be \
+                 confirmed by sampling. If it has no cards, it attests with --cards-cast 0.",
                 place.label()
             )
         }));

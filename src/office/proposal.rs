@@ -15,6 +15,8 @@ pub struct Proposal {
     pub(super) action: Action,
     pub(super) summary: String,
     pub(super) warnings: Vec<String>,
+    /// Whether a step that is usually harmless must be confirmed this time.
+    pub(super) needs_consent: bool,
     pub(super) event_files: Option<EventFiles>,
     /// To be kept under `private/`, by name.
     pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
@@ -34,6 +36,7 @@ impl Proposal {
     /// Whether it cannot be undone, and so is to be shown and confirmed first.
     pub(crate) fn is_final(&self) -> bool {
         match &self.action {
+            _ if self.needs_consent => true,
             Action::Attest(attest) => !attest.passed || !attest.exhibits.is_empty(),
             Action::Note(note) => !note.attachments.is_empty() || note.refused.is_some(),
             Action::Init(_)
@@ -62,6 +65,7 @@ impl Office {
             action,
             summary,
             warnings: Vec::new(),
+            needs_consent: false,
             event_files: None,
             secrets: Vec::new(),
         })
@@ -73,6 +77,7 @@ impl Office {
         let renewed = self.propose(by, proposal.action)?;
         Ok(Proposal {
             warnings: proposal.warnings,
+            needs_consent: proposal.needs_consent,
             event_files: proposal.event_files,
             secrets: proposal.secrets,
             ..renewed

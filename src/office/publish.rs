@@ -1,22 +1,20 @@
 //! Publication: the paper's steps 1 to 5.
 
-use std::collections::BTreeMap;
-
 use zeroize::Zeroizing;
 
 use super::event_files::slug;
+use super::exposure::{Leak, omitted_in_vain, on_nearly_every_card};
 use super::shrouding::write_files;
 use super::{Office, Proposal, secrets};
 use crate::disk;
-use crate::election::{Contest, Tally, privacy};
 use crate::error::{ErrorKind, REFUSED, Result, bail, ensure};
 use crate::files::SaltSecret;
 use crate::import::{self, Inputs, Reconciled, Tabulated};
 use crate::log::action::{
-    Action, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest, Why,
+    Action, ExtraCvrs, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest,
 };
 use crate::log::{Digest, PublicKey};
-use crate::text::{name_key, plural, shell_word};
+use crate::text::{listed, plural, shell_word};
 
 /// What to publish, and which risks to accept on the record.
 #[derive(Debug, Clone, Default)]
@@ -45,19 +43,32 @@ impl Office {
         let event_files = self.event_files()?;
         let shared = self.shared_with(place.as_deref())?;
         let reconciled = import::reconcile(&options.inputs, &shared)?;
-        let exposures = self.exposures(place.as_deref(), &reconciled);
-        refuse_unaccepted(&reconciled, &exposures, options)?;
-
         let secret = SaltSecret::new(disk::random()?);
         let mut publish = describe(&reconciled, &secret, options);
-        publish.privacy_risk.take_if(|_| exposures.is_empty());
+        if !self.state.version.has_additions() {
+            publish.pieces.iter_mut().for_each(|piece| piece.order.clear());
+        }
+        let leaks = self.leaks(place.as_deref(), &publish)?;
+        refuse_missing_cvrs(&reconciled, options)?;
+        refuse_leaks(&leaks, &publish)?;
+        // An accepted risk goes on record only if there is one, or if only the state can tell.
+        let is_sure = !self.is_copy() || self.state.init.follows.is_empty();
+        publish.privacy_risk.take_if(|_| leaks.is_empty() && is_sure);
         self.propose(by, Action::Publish(Box::new(publish.clone())))?;
-        write_files(&event_files, &mut publish, &reconciled, &secret, place.as_deref())?;
+        write_files(
+            &event_files,
+            self.state.version,
+            &mut publish,
+            &reconciled,
+            &secret,
+            place.as_deref(),
+        )?;
 
         let storage = secrets::storage_file(&reconciled.storage)?;
         publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
         let check = publish.secret_check;
-        let given_away = omitted_in_vain(&publish, &shared);
+        let mut given_away = omitted_in_vain(&publish, &shared);
+        given_away.extend(publish.pieces.iter().filter_map(on_nearly_every_card));
         let mut proposal = self.propose(by, Action::Publish(Box::new(publish)))?;
         proposal.secrets = vec![
             (secrets::salts_name(&check), Zeroizing::new(secret.expose().to_vec())),
@@ -66,21 +77,23 @@ impl Office {
         proposal.event_files = Some(event_files);
         proposal.warnings = reconciled.warnings;
         proposal.warnings.extend(given_away);
-        proposal.warnings.extend(reconciled.contests.iter().filter_map(on_nearly_every_card));
+        if reconciled.extra_cvrs > 0 {
+            proposal.warnings.push(format!(
+                "{} beyond the manifest's cards will be left out, and will count against every \
+                 margin.",
+                plural(reconciled.extra_cvrs, "CVR")
+            ));
+        }
         proposal.warnings.extend(
-            exposures.into_iter().map(|(name, why)| format!("\"{name}\" exposes votes: {why}.")),
+            leaks
+                .iter()
+                .map(|Leak { contest, why }| format!("\"{contest}\" exposes votes: {why}.")),
         );
-        proposal.warnings.extend(
-            self.state
-                .sampling
-                .as_ref()
-                .map(|_| "This voids the plan and any seed contributions.".into()),
-        );
+        proposal.warnings.extend(self.voids_plan());
         Ok(proposal)
     }
 
-    /// The state's contests that a jurisdiction has a part in, and those that it should have none
-    /// in.
+    /// The state's contests that list a jurisdiction, each with that part alone.
     fn shared_with(&self, jurisdiction: Option<&str>) -> Result<Vec<SharedContest>> {
         let Some(name) = jurisdiction else { return Ok(Vec::new()) };
         let Some((_, results)) = &self.state.results else {
@@ -90,47 +103,19 @@ impl Office {
                  newer export once it has run `soba results`."
             )
         };
-        Ok(results
-            .contests
-            .iter()
-            .filter(|shared| shared.parts.iter().any(|part| part.jurisdiction == name))
-            .cloned()
-            .collect())
+        let with_own_part = |shared: &SharedContest| {
+            let part = shared.parts.iter().find(|part| part.jurisdiction == name)?;
+            Some(SharedContest { parts: vec![part.clone()], ..shared.clone() })
+        };
+        Ok(results.contests.iter().filter_map(with_own_part).collect())
     }
 
-    /// Each contest that fails the privacy test, by itself or by its difference from an earlier
-    /// publication.
-    fn exposures(
-        &self,
-        jurisdiction: Option<&str>,
-        reconciled: &Reconciled,
-    ) -> Vec<(String, String)> {
-        let earlier = self
-            .state
-            .publications
-            .iter()
-            .filter(|publication| publication.jurisdiction.as_deref() == jurisdiction);
-        let pieces: Vec<_> = earlier
-            .flat_map(|p| {
-                p.facts.pieces.iter().map(|piece| (p.line, name_key(&piece.contest.name), piece))
-            })
-            .collect();
-        let exposure = |new: &Tabulated| {
-            let name = name_key(&new.contest.name);
-            let changed = pieces.iter().filter(|(_, earlier, _)| *earlier == name).find_map(
-                |(line, _, old)| {
-                    let exposure =
-                        difference((&old.contest, &old.tally), (&new.contest, &new.tally))?;
-                    Some(format!("it differs from the publication of event {line} by {exposure}"))
-                },
-            );
-            privacy::test_tally(&new.tally).map(|exposure| format!("it has {exposure}")).or(changed)
-        };
-        reconciled
-            .contests
-            .iter()
-            .filter_map(|new| Some((new.contest.name.clone(), exposure(new)?)))
-            .collect()
+    /// The warning for a step that makes the audit plan again, if it has a plan.
+    pub(super) fn voids_plan(&self) -> Option<String> {
+        self.state
+            .sampling
+            .as_ref()
+            .map(|_| "This voids the plan and any seed contributions.".into())
     }
 
     /// Gives the state's results, which name the jurisdictions of each shared contest.
@@ -138,70 +123,25 @@ impl Office {
         self.propose(by, Action::Results(Results { contests: Vec::new() }))?;
         let names: Vec<String> =
             self.state.jurisdictions.iter().filter_map(|place| place.name.clone()).collect();
-        let mut proposal = self.propose(
-            by,
-            Action::Results(Results { contests: import::shared_results(inputs, &names)? }),
-        )?;
-        proposal.warnings.extend(
-            self.state
-                .sampling
-                .as_ref()
-                .map(|_| "This voids the plan and any seed contributions.".into()),
-        );
+        let (contests, mut warnings) = import::shared_results(inputs, &names)?;
+        warnings.extend(self.changes_to_results(&contests));
+        let results = Results { contests };
+        let attested =
+            self.state.jurisdictions.iter().filter(|it| it.attestation.is_some() && !it.failed());
+        let attested = listed(attested.map(|it| it.label()));
+        if self.state.voids_oaths(&results) && !attested.is_empty() {
+            warnings.push(format!(
+                "These results add or rename a contest, so {attested} must attest again."
+            ));
+        }
+        let mut proposal = self.propose(by, Action::Results(results))?;
+        proposal.warnings = warnings;
+        proposal.warnings.extend(self.voids_plan());
         Ok(proposal)
     }
 }
 
-/// Tests the votes that were added between two publications, and those that were taken away.
-fn difference(old: (&Contest, &Tally), new: (&Contest, &Tally)) -> Option<privacy::Exposure> {
-    let mut change = BTreeMap::<String, i64>::new();
-    for (sign, (contest, tally)) in [(-1, old), (1, new)] {
-        for (selection, cards) in tally.iter() {
-            *change.entry(name_key(&contest.describe(selection))).or_default() +=
-                sign * i64::from(cards);
-        }
-    }
-    [1, -1].into_iter().find_map(|sign| {
-        let groups = change.values().filter_map(|change| u64::try_from(sign * change).ok());
-        privacy::test(groups.clone().sum(), groups)
-    })
-}
-
-/// Where a card holds several choices, selections can differ enough to pass the privacy test and
-/// still share one.
-fn on_nearly_every_card(Tabulated { contest, tally, .. }: &Tabulated) -> Option<String> {
-    let (most, name) = tally.votes(contest).into_iter().zip(&contest.choices).max()?;
-    let exposure =
-        privacy::test(tally.cards(), [most]).filter(|_| privacy::test_tally(tally).is_none())?;
-    Some(format!(
-        "Nearly every card in \"{}\" has a vote for {name} ({exposure}), so that vote is not \
-         hidden.",
-        contest.name
-    ))
-}
-
-/// The state's totals less the published pieces are the sum of the omitted ones.
-fn omitted_in_vain(publish: &Publish, shared: &[SharedContest]) -> Vec<String> {
-    let omitted = publish.omitted.iter().filter(|omitted| omitted.why == Why::Privacy);
-    let warning = |name| {
-        format!(
-            "Omitting \"{name}\" hides your totals ONLY IF another jurisdiction omits it too: \
-             anyone can subtract the published pieces from the state's totals. Tell the state \
-             now, before the others publish."
-        )
-    };
-    omitted
-        .map(|omitted| &omitted.name)
-        .filter(|&name| shared.iter().any(|it| it.contest.name == *name))
-        .map(warning)
-        .collect()
-}
-
-fn refuse_unaccepted(
-    reconciled: &Reconciled,
-    exposures: &[(String, String)],
-    options: &PublishOptions,
-) -> Result<()> {
+fn refuse_missing_cvrs(reconciled: &Reconciled, options: &PublishOptions) -> Result<()> {
     let missing = reconciled.rows.without_cvr();
     ensure!(
         missing == 0 || options.accept_missing_cvrs.is_some(),
@@ -210,12 +150,16 @@ fn refuse_unaccepted(
          or, to score each such card as not found, give --accept-missing-cvrs REASON.",
         plural(missing, "card")
     );
-    if !exposures.is_empty() && options.accept_privacy_risk.is_none() {
+    Ok(())
+}
+
+pub(super) fn refuse_leaks(leaks: &[Leak], publish: &Publish) -> Result<()> {
+    if !leaks.is_empty() && publish.privacy_risk.is_none() {
         let reasons: String =
-            exposures.iter().map(|(name, why)| format!("\n  \"{name}\": {why}")).collect();
-        let omit: Vec<_> = exposures
+            leaks.iter().map(|Leak { contest, why }| format!("\n  \"{contest}\": {why}")).collect();
+        let omit: Vec<_> = leaks
             .iter()
-            .map(|(name, _)| format!("--omit-contest {}", shell_word(name)))
+            .map(|leak| format!("--omit-contest {}", shell_word(&leak.contest)))
             .collect();
         bail!(
             ErrorKind::ExposesVotes,
@@ -231,12 +175,21 @@ fn refuse_unaccepted(
 /// The event, apart from its files' digests.
 fn describe(reconciled: &Reconciled, secret: &SaltSecret, options: &PublishOptions) -> Publish {
     let folder = format!("files/{}", secrets::tag(&secret.check()));
-    let piece = |(number, Tabulated { contest, reported, tally, .. }): (u32, &Tabulated)| {
-        let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
-        Piece { contest: contest.clone(), reported: reported.clone(), tally: tally.clone(), file }
-    };
+    let piece =
+        |(number, Tabulated { contest, reported, tally, order, cut, .. }): (u32, &Tabulated)| {
+            let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
+            Piece {
+                contest: contest.clone(),
+                reported: reported.clone(),
+                tally: tally.clone(),
+                file,
+                order: order.clone(),
+                cut: *cut,
+            }
+        };
     let rows = reconciled.rows.without_cvr();
     let reason = options.accept_missing_cvrs.as_deref();
+    let extra = options.inputs.accept_extra_cvrs.as_deref().filter(|_| reconciled.extra_cvrs > 0);
     Publish {
         rows: reconciled.rows.len(),
         style: unwritten(format!("{folder}/styles.csv")),
@@ -251,5 +204,8 @@ fn describe(reconciled: &Reconciled, secret: &SaltSecret, options: &PublishOptio
         aliases: None,
         input: secret.name_input(&reconciled.input_digest),
         secret_check: secret.check(),
+        extra_cvrs: extra
+            .map(|reason| ExtraCvrs { cvrs: reconciled.extra_cvrs, reason: reason.trim().into() }),
+        straight_party: options.inputs.straight_party_applied.as_deref().map(|it| it.trim().into()),
     }
 }

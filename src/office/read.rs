@@ -119,6 +119,7 @@ fn join(earlier: &mut Seen, later: Seen) -> bool {
 struct Sheet {
     line: u64,
     original: bool,
+    comments: Vec<String>,
     not_found: bool,
     /// A row was at fault, so what else is lacking would only repeat that.
     spoiled: bool,
@@ -217,6 +218,9 @@ impl<'a> Reader<'a> {
             ));
         }
         sheet.original |= row.original;
+        if !row.comment.is_empty() && !sheet.comments.contains(&row.comment) {
+            sheet.comments.push(row.comment.clone());
+        }
         if name_key(&row.choice) == "(not found)" {
             sheet.not_found = true;
             return Ok(());
@@ -309,7 +313,8 @@ impl<'a> Reader<'a> {
         }
         let answers =
             sheet.answers.into_iter().map(|(contest, seen)| Answer { contest, seen }).collect();
-        Ok(CardReading { row: card.drawn.row, original: sheet.original, answers })
+        let comment = (!sheet.comments.is_empty()).then(|| sheet.comments.join("; "));
+        Ok(CardReading { row: card.drawn.row, original: sheet.original, answers, comment })
     }
 }
 
@@ -372,9 +377,16 @@ impl Office {
         amend: Option<&str>,
     ) -> Result<Proposal> {
         cards.sort_by_key(|card| card.row);
-        self.propose(
-            by,
-            Action::Read(Read { cards, amends: amend.map(|reason| reason.trim().into()) }),
-        )
+        let has_comment = cards.iter().any(|card| card.comment.is_some());
+        let amends = amend.map(|reason| reason.trim().into());
+        let mut proposal = self.propose(by, Action::Read(Read { cards, amends }))?;
+        if has_comment {
+            proposal.warnings.push(
+                "Comments are public for good. They must not name a voter, or tell a vote in a \
+                 contest that was not asked."
+                    .into(),
+            );
+        }
+        Ok(proposal)
     }
 }

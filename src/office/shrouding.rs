@@ -11,6 +11,7 @@ use crate::election::Row;
 use crate::error::{Error, Result};
 use crate::files::{Export, SaltSecret, Shrouder, Sorter, style};
 use crate::import::{Reconciled, Rows, Tabulated};
+use crate::log::Version;
 use crate::log::action::{FileRef, PieceNumber, Publish};
 use crate::progress::Bar;
 use crate::replay::style_file;
@@ -18,6 +19,7 @@ use crate::replay::style_file;
 /// Writes the files that `publish` names, and fills in their digests.
 pub fn write_files(
     event_files: &EventFiles,
+    version: Version,
     publish: &mut Publish,
     reconciled: &Reconciled,
     secret: &SaltSecret,
@@ -49,6 +51,7 @@ pub fn write_files(
             let publication = Publication::new(0, jurisdiction.map(String::from), facts);
             style_file::check(
                 &Export::Folders(vec![event_files.root().into()]),
+                version,
                 &publication,
                 None,
             )?;

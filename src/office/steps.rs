@@ -37,6 +37,7 @@ impl Office {
         attachments: &[&Path],
         refused: Option<SignedEvent>,
     ) -> Result<Proposal> {
+        self.check_fit_to_say(text)?;
         let attached = self.attach(attachments)?;
         let note = Note {
             text: text.trim().into(),

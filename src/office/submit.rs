@@ -6,6 +6,7 @@ use std::path::Path;
 use super::Office;
 use super::event_files::{EventFiles, folder_beside};
 use super::offline::load_signed;
+use super::publish::refuse_leaks;
 use crate::audit::JurisdictionId;
 use crate::disk;
 use crate::error::{Error, Result, ensure};
@@ -77,6 +78,11 @@ impl Office {
                 let folder = folder_beside(path);
                 error.at(format_args!("the files from {who} in {} are refused", folder.display()))
             })?;
+            if let Action::Publish(publish) = action {
+                let leaks = self.leaks_against_followed(author.jurisdiction.as_deref(), publish)?;
+                refuse_leaks(&leaks, publish)
+                    .map_err(|error| error.at(format_args!("{who} must publish again")))?;
+            }
             claims.add(who, self.state.jurisdiction_of(author).ok(), action);
             summaries.push(self.summary(author.id, action));
         }

@@ -10,6 +10,7 @@ use super::style_file::{self, Draws};
 use super::{Examined, Stop};
 use crate::audit::{Check, JurisdictionId, Publication, Sampling, State};
 use crate::files::{Commitment, HashedFile, Source};
+use crate::log::Version;
 use crate::log::action::{FileRef, Shown};
 
 pub fn check(export: &dyn Source, state: &State, examined: &mut Examined) -> Result<(), Stop> {
@@ -26,7 +27,13 @@ pub fn check(export: &dyn Source, state: &State, examined: &mut Examined) -> Res
         check_exhibits(export, &state.exhibits),
     ];
     results.extend(replaced.map(|publication| {
-        check_together(export, vec![(publication, None)], claims(publication).collect())
+        check_together(
+            export,
+            state.version,
+            vec![(publication, None)],
+            claims(publication).collect(),
+            examined,
+        )
     }));
 
     examined.add(Check::Files, state.exhibits.len());
@@ -87,7 +94,7 @@ pub fn check_current(
     }
     examined
         .add(Check::Openings, pieces.values().map(|claimed| claimed.openings.len()).sum::<usize>());
-    check_together(export, styles, pieces.into_values().collect())
+    check_together(export, state.version, styles, pieces.into_values().collect(), examined)
 }
 
 fn claims(publication: &Publication) -> impl Iterator<Item = Claimed<'_>> {
@@ -114,17 +121,23 @@ fn add_openings<'a>(
 
 fn check_together(
     export: &dyn Source,
+    version: Version,
     styles: Vec<(&Publication, Option<Draws>)>,
     pieces: Vec<Claimed>,
+    examined: &mut Examined,
 ) -> Result<(), Stop> {
     let (styles, ccvrs): (Vec<_>, _) = rayon::join(
         || {
             styles
                 .into_par_iter()
-                .map(|(publication, draws)| style_file::check(export, publication, draws))
+                .map(|(publication, draws)| {
+                    (publication.line, style_file::check(export, version, publication, draws))
+                })
                 .collect()
         },
         || ccvr_files::check(export, &pieces),
     );
-    first_stop(styles.into_iter().chain([ccvrs]))
+    let alike = styles.iter().filter(|(_, has_alike)| matches!(has_alike, Ok(true)));
+    examined.alike_rows.extend(alike.map(|(line, _)| line));
+    first_stop(styles.into_iter().map(|(_, result)| result.map(drop)).chain([ccvrs]))
 }

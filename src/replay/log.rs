@@ -11,8 +11,8 @@ use crate::error::Error;
 use crate::files::{OpenFile, Source, Unreadable, read_whole};
 use crate::log::action::Action;
 use crate::log::{
-    Checkpoint, Digest, HashedLine, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES, MAX_LINES,
-    MAX_LOG_BYTES, Tree,
+    Checkpoint, Digest, HashedLine, Line, LineFault, MAX_CHECKPOINT_BYTES, MAX_LINE_BYTES,
+    MAX_LINES, MAX_LOG_BYTES, Tree,
 };
 use crate::words::Step;
 
@@ -55,12 +55,16 @@ impl Log {
                     return Ok(());
                 }
                 hash.update(line);
-                self.take(entry)?;
+                self.take(line, entry)?;
             }
         }
     }
 
-    fn take(&mut self, verified: Result<(HashedLine, Digest), LineFault>) -> Result<(), Stop> {
+    fn take(
+        &mut self,
+        line: &[u8],
+        verified: Result<(HashedLine, Digest), LineFault>,
+    ) -> Result<(), Stop> {
         let index = self.history.len();
         let place = || format!("{LOG}, line {} (event {index})", index + 1);
         let (entry, leaf) = match verified {
@@ -69,6 +73,11 @@ impl Log {
                 return Err(Check::Lines.because(fault.into()).at(place()).into());
             }
             Err(fault @ LineFault::Signature(_)) => {
+                // Check 1 comes first, and only the state knows the audit's version.
+                if let (Some(state), Ok(line)) = (&self.state, serde_json::from_slice::<Line>(line))
+                {
+                    state.check_version(line.event.version).map_err(|it| it.at(place()))?;
+                }
                 return Err(Check::Signatures.because(fault.into()).at(place()).into());
             }
             // Otherwise any stranger could pass off tampering as a newer format.

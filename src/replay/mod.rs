@@ -10,7 +10,7 @@ mod repeats;
 mod stop;
 pub(crate) mod style_file;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use serde::Serialize;
@@ -21,6 +21,7 @@ use outside::{Conclusions, Weighing};
 use stop::Stop;
 
 use crate::audit::{Check, Failure, State};
+use crate::election::Decimal;
 use crate::error::{Result, ensure};
 use crate::files::{Export, Source};
 use crate::log::Digest;
@@ -47,6 +48,10 @@ pub struct Replay {
     pub not_established: Vec<String>,
     /// The event as of which the status is given, if not the last.
     pub at: Option<u32>,
+    /// The most risk that whoever replays will accept, if they set a limit.
+    pub max_risk: Option<f64>,
+    /// Whether the risk in all is above that.
+    pub exceeds_max_risk: bool,
     /// The state behind `status`; in an invalid export, the state as far as the log could be
     /// followed.
     #[serde(skip)]
@@ -94,13 +99,17 @@ pub enum CheckOutcome {
     NotReached,
 }
 
-/// How many items each check has examined.
+/// What the checks have met on their way.
 #[derive(Debug, Default)]
-pub(crate) struct Examined(BTreeMap<Check, u64>);
+pub(crate) struct Examined {
+    items: BTreeMap<Check, u64>,
+    /// The lines of the publications in which two ids or places have one plain form.
+    pub alike_rows: BTreeSet<u32>,
+}
 
 impl Examined {
     fn add(&mut self, check: Check, items: impl TryInto<u64>) {
-        *self.0.entry(check).or_default() += items.try_into().unwrap_or(0);
+        *self.items.entry(check).or_default() += items.try_into().unwrap_or(0);
     }
 }
 
@@ -139,9 +148,16 @@ pub(crate) fn replay_from(
         log.state = earlier.state;
         log.history = earlier.history;
     }
+    let risk = log.state.as_ref().and_then(State::total_risk_limit).filter(|_| valid);
     Ok(Replay {
         valid,
-        status: log.state.as_ref().filter(|_| valid).map(State::status),
+        status: log
+            .state
+            .as_ref()
+            .filter(|_| valid)
+            .map(|it| it.status_given(&log.examined.alike_rows)),
+        max_risk: evidence.max_risk.map(Decimal::value),
+        exceeds_max_risk: evidence.max_risk.zip(risk).is_some_and(|(most, risk)| risk > most),
         checks: results(&log.examined, failure),
         signers,
         established: conclusions.established.iter().map(ToString::to_string).collect(),
@@ -180,7 +196,7 @@ fn results(examined: &Examined, failure: Option<Failure>) -> Vec<CheckResult> {
             }
             _ => (CheckOutcome::Passed, None),
         };
-        let examined = examined.0.get(&check).copied().unwrap_or(0);
+        let examined = examined.items.get(&check).copied().unwrap_or(0);
         CheckResult {
             number: check as u8,
             name: name.into(),
@@ -199,10 +215,11 @@ impl Replay {
         self.checks.iter().find(|check| check.result == CheckOutcome::Failed)
     }
 
-    /// `soba-replay`'s exit code: 0 for a valid, closed and confirmed audit, 3 for any other valid
-    /// log, 1 for an invalid one.
+    /// `soba-replay`'s exit code: 0 for a valid, closed and confirmed audit within any limit on
+    /// risk, 3 for any other valid log, 1 for an invalid one.
     pub fn exit_code(&self) -> u8 {
         match &self.status {
+            Some(_) if self.exceeds_max_risk => 3,
             Some(status) if status.closed && status.verdict == Verdict::Confirmed => 0,
             Some(_) => 3,
             None => 1,

@@ -1,9 +1,14 @@
-//! Checks 23 to 26: what only evidence from outside the export can show.
+//! Checks 23 to 28: what only evidence from outside the export can show.
 
+use std::collections::HashSet;
+
+use super::evidence::BeforeRoll;
 use super::{Evidence, Examined, Stop};
 use crate::audit::{Check, Failure, Logged, State};
-use crate::error::Result;
+use crate::election::PlainForm;
+use crate::error::{Error, Result};
 use crate::log::{Checkpoint, PublicKey, Tree};
+use crate::text::listed;
 use crate::words::{Established, KeptEvent, NotEstablished, cosigned};
 
 #[derive(Debug, Default)]
@@ -22,7 +27,7 @@ pub struct Weighing<'a> {
     pub conclusions: &'a mut Conclusions,
 }
 
-impl Weighing<'_> {
+impl<'a> Weighing<'a> {
     pub fn check(mut self, examined: &mut Examined) -> Result<(), Stop> {
         examined.add(Check::Trust, self.evidence.keys.len());
         self.keys()?;
@@ -32,6 +37,10 @@ impl Weighing<'_> {
         self.dice()?;
         examined.add(Check::KeptEvents, self.evidence.events.len());
         self.events()?;
+        examined.add(Check::BeforeRoll, self.evidence.before_roll.len());
+        self.before_roll()?;
+        examined.add(Check::Jurisdictions, self.evidence.jurisdictions.len());
+        self.jurisdictions()?;
         self.cannot_show(NotEstablished::Paper);
         Ok(())
     }
@@ -150,9 +159,7 @@ impl Weighing<'_> {
     /// Check 25.
     fn dice(&mut self) -> Result<(), Failure> {
         let seen = self.evidence.dice.as_ref();
-        let sampling = self.state.sampling.as_ref();
-        let rolled = sampling.and_then(|it| Some((it.last_seed_line, it.dice.as_ref()?)));
-        let Some((after, &(dice, ref digits))) = rolled else {
+        let Some((dice, digits)) = self.rolled() else {
             match seen {
                 Some(seen) if self.state.ending.is_some() => {
                     return Err(Check::Dice
@@ -168,14 +175,12 @@ impl Weighing<'_> {
                 Check::Dice.fails(format!("event {dice} has the dice {digits}; you saw {seen}"))
             );
         }
-        let just_before = u64::from(after) + 1..=u64::from(dice);
-        let fixing =
-            self.evidence.checkpoints.iter().find(|(_, kept)| just_before.contains(&kept.size));
-        match fixing.filter(|_| seen.is_some()) {
-            Some((name, _)) => self.shows(Established::RandomSample { checkpoint: name.clone() }),
-            None => self.cannot_show(NotEstablished::RandomSample { after, dice }),
-        }
         Ok(())
+    }
+
+    /// The line of the dice, and their digits.
+    fn rolled(&self) -> Option<&'a (u32, String)> {
+        self.state.sampling.as_ref()?.dice.as_ref()
     }
 
     /// Check 26.
@@ -209,4 +214,101 @@ impl Weighing<'_> {
         }
         Ok(())
     }
+
+    /// Check 27, and what it shows with the dice.
+    fn before_roll(&mut self) -> Result<(), Failure> {
+        let after = self.state.last_steering;
+        let dice = self.rolled().map(|&(line, _)| line);
+        for (name, kept) in &self.evidence.before_roll {
+            let fails = |found: String| Check::BeforeRoll.fails(found).at(name);
+            let lines = self
+                .lines_covered(kept)
+                .map_err(|error| Check::BeforeRoll.because(error).at(name))?;
+            match dice {
+                Some(dice) if lines > dice.into() => {
+                    return Err(fails(format!(
+                        "it covers the dice of event {dice}, so it cannot be from before the roll"
+                    )));
+                }
+                Some(_) if lines <= after.into() => {
+                    return Err(fails(format!(
+                        "event {after} came after it and before the dice, and steers the sample. \
+                         Whoever signed that event may have heard the roll."
+                    )));
+                }
+                _ => {}
+            }
+        }
+        let Some(dice) = dice else {
+            if !self.evidence.before_roll.is_empty() && self.evidence.dice.is_none() {
+                self.cannot_show(NotEstablished::DiceNotGiven);
+            }
+            return Ok(());
+        };
+        let just_before = u64::from(after) + 1..=u64::from(dice);
+        let kept = self.evidence.checkpoints.iter().find(|(_, it)| just_before.contains(&it.size));
+        let declared = self.evidence.before_roll.first().map(|(name, _)| name);
+        match (declared.or(kept.map(|(name, _)| name)), &self.evidence.dice) {
+            (Some(name), Some(_)) => {
+                self.shows(Established::RandomSample { checkpoint: name.clone() })
+            }
+            _ if declared.is_some() => self.cannot_show(NotEstablished::DiceNotGiven),
+            _ => self.cannot_show(NotEstablished::RandomSample { after, dice }),
+        }
+        Ok(())
+    }
+
+    /// How many of this log's lines something kept vouches for.
+    fn lines_covered(&self, kept: &BeforeRoll) -> Result<u64> {
+        let lines = match kept {
+            BeforeRoll::Code(code) => {
+                self.state.line_with_code(*code).map(|line| u64::from(line) + 1)
+            }
+            BeforeRoll::Checkpoint(kept) => {
+                self.check_signed(kept).map_err(|failure| failure.error)?;
+                (self.tree.root_at(kept.size) == Some(kept.root)).then_some(kept.size)
+            }
+        };
+        lines.ok_or_else(|| {
+            Error::new(
+                "this log does not extend it. If it was copied rightly, \
+             the log has been rewritten or cut short, or is another audit's.",
+            )
+        })
+    }
+
+    /// Check 28.
+    fn jurisdictions(&mut self) -> Result<(), Failure> {
+        let expected = &self.evidence.jurisdictions;
+        if expected.is_empty() {
+            if self.state.is_statewide() {
+                self.cannot_show(NotEstablished::AllJurisdictions);
+            }
+            return Ok(());
+        }
+        let enrolled: Vec<_> =
+            self.state.jurisdictions.iter().filter_map(|it| it.name.clone()).collect();
+        let strangers = not_among(&enrolled, expected);
+        let absent = not_among(expected, &enrolled);
+        let is_final = self.state.dice_rolled() || self.state.ending.is_some();
+        if is_final && !absent.is_empty() {
+            return Err(Check::Jurisdictions
+                .fails(format!("you expect {}, which the audit never enrolled", listed(absent))));
+        } else if !strangers.is_empty() {
+            return Err(Check::Jurisdictions.fails(format!(
+                "the audit has enrolled {}, which your list lacks",
+                listed(strangers)
+            )));
+        } else if absent.is_empty() {
+            self.shows(Established::Jurisdictions { count: enrolled.len() });
+        } else {
+            self.cannot_show(NotEstablished::EnrolledYet { names: absent });
+        }
+        Ok(())
+    }
+}
+
+fn not_among(names: &[String], others: &[String]) -> Vec<String> {
+    let others: HashSet<_> = others.iter().map(|name| PlainForm::of(name)).collect();
+    names.iter().filter(|name| !others.contains(&PlainForm::of(name))).cloned().collect()
 }

@@ -5,9 +5,10 @@ use std::collections::{HashMap, HashSet};
 use super::Stop;
 use super::repeats::Hashes;
 use crate::audit::{Check, Failure, JurisdictionId, PlannedRace, Publication, Sampling, id_prefix};
-use crate::election::Row;
+use crate::election::{PlainForm, Row};
 use crate::files::style::{self, StyleRow};
 use crate::files::{HashedFile, Populations, Source};
+use crate::log::Version;
 use crate::log::action::Publish;
 use crate::risk::{Stream, Ticket};
 
@@ -18,11 +19,13 @@ pub struct Draws<'a> {
     pub rows_before: u32,
 }
 
+/// The result says whether two ids or places have one plain form, as only format 1 allows.
 pub fn check(
     export: &dyn Source,
+    version: Version,
     publication: &Publication,
     draws: Option<Draws>,
-) -> Result<(), Stop> {
+) -> Result<bool, Stop> {
     let facts = &*publication.facts;
     let path = &facts.style.path;
     let prefix = id_prefix(publication.jurisdiction.as_deref());
@@ -32,6 +35,7 @@ pub fn check(
     let mut listing = vec![0_u64; facts.pieces.len()];
     let mut without_cvr = 0;
     let mut hashes = Hashes::default();
+    let mut form = PlainForm::default();
     let mut sample = draws.and_then(|draws| Sample::new(draws, facts.rows));
 
     let rows = scan(export, facts, |number, row| {
@@ -50,7 +54,10 @@ pub fn check(
                 batch.label()
             ));
         }
-        identities(facts, row).for_each(|identity| hashes.add(hashes.hash(identity)));
+        for (texts, position) in identities(facts, row) {
+            form.set(&texts);
+            hashes.add(hashes.hash((&form, position)));
+        }
         without_cvr += u32::from(row.pieces.is_none());
         for piece in row.pieces.unwrap_or_default() {
             *listing
@@ -68,11 +75,7 @@ pub fn check(
                 .fails(format!("{path} has {found} {what}; the log says {stated}"))),
         };
     differs("rows", rows.into(), facts.rows.into())?;
-    differs(
-        "rows without a CVR",
-        without_cvr.into(),
-        facts.missing_cvrs.as_ref().map_or(0, |missing| missing.rows).into(),
-    )?;
+    differs("rows without a CVR", without_cvr.into(), facts.rows_without_cvr().into())?;
     for (piece, listed) in facts.pieces.iter().zip(listing) {
         differs(
             &format!("rows that list \"{}\" (the paper's step 4)", piece.contest.name),
@@ -80,8 +83,9 @@ pub fn check(
             piece.tally.cards(),
         )?;
     }
-    check_repeats(export, facts, &mut hashes)?;
-    Ok(sample.map_or(Ok(()), Sample::finish).map_err(|failure| failure.at(path))?)
+    let has_alike = check_repeats(export, version, facts, &mut hashes)?;
+    sample.map_or(Ok(()), Sample::finish).map_err(|failure| failure.at(path))?;
+    Ok(has_alike)
 }
 
 fn scan(
@@ -99,30 +103,48 @@ fn scan(
 fn identities<'a>(
     facts: &Publish,
     row: &'a StyleRow,
-) -> impl Iterator<Item = (&'a str, &'a str, u32)> + use<'a> {
+) -> impl Iterator<Item = ([&'a str; 2], u32)> + use<'a> {
     let position = row.position.filter(|_| facts.manifest.is_none() && !row.batch.is_empty());
-    [(&*row.ballot_id, "", 0)]
+    [(["", &*row.ballot_id], 0)]
         .into_iter()
-        .chain(position.map(|at| (&*row.tabulator, &*row.batch, at)))
+        .chain(position.map(|at| ([&*row.tabulator, &*row.batch], at)))
 }
 
-fn check_repeats(export: &dyn Source, facts: &Publish, hashes: &mut Hashes) -> Result<(), Stop> {
+fn check_repeats(
+    export: &dyn Source,
+    version: Version,
+    facts: &Publish,
+    hashes: &mut Hashes,
+) -> Result<bool, Stop> {
     let suspects = Hashes::drain_repeats(&mut [hashes]);
-    let mut first = HashMap::new();
     if suspects.is_empty() {
-        return Ok(());
+        return Ok(false);
     }
-    let visit = |number: Row, row: &StyleRow| {
-        for (a, b, at) in
-            identities(facts, row).filter(|identity| suspects.contains(&hashes.hash(identity)))
-        {
-            if let Some(earlier) = first.insert((a.to_owned(), b.to_owned(), at), number) {
+    let mut form = PlainForm::default();
+    let mut first_alike = HashMap::new();
+    let mut first_same = HashMap::new();
+    let mut has_alike = false;
+    scan(export, facts, |number, row| {
+        for (texts, position) in identities(facts, row) {
+            form.set(&texts);
+            if !suspects.contains(&hashes.hash((&form, position))) {
+                continue;
+            }
+            if let Some(earlier) = first_same.insert((texts.map(str::to_owned), position), number) {
                 return Err(format!("row {earlier} has the same id or place (the paper's step 5)"));
             }
+            let alike = first_alike.insert((form.clone(), position), number);
+            if let Some(earlier) = alike.filter(|_| version.compares_plain_forms()) {
+                return Err(format!(
+                    "row {earlier} has the same id or place, apart from case, zeros or \
+                     punctuation, so one card could stand for both"
+                ));
+            }
+            has_alike |= alike.is_some();
         }
         Ok(())
-    };
-    scan(export, facts, visit).map(drop)
+    })?;
+    Ok(has_alike)
 }
 
 /// Compares the drawn cards with their rows and, under `per-contest`, looks for a row that was

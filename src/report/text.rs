@@ -1,6 +1,6 @@
 //! A replay for the terminal.
 
-use crate::audit::Standing;
+use crate::audit::{RemarkKind, Standing};
 use crate::replay::{CheckOutcome, Replay};
 use crate::text::{plain, plural};
 use crate::words::{self, Status};
@@ -8,7 +8,8 @@ use crate::words::{self, Status};
 /// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be
 /// established.
 pub fn text(replay: &Replay) -> String {
-    let mut lines = vec!["Checks".to_owned()];
+    let mut lines = replay.status.iter().flat_map(first_warnings).collect::<Vec<_>>();
+    lines.push("Checks".to_owned());
     for check in &replay.checks {
         let items = plural(check.examined, &check.item);
         let (mark, detail) = match check.result {
@@ -37,9 +38,29 @@ pub fn text(replay: &Replay) -> String {
         lines.extend(section("Established by your evidence", replay.established.clone()));
         lines.extend(section("Not established", replay.not_established.clone()));
         // The verdict has by now left a small screen.
-        lines.extend([String::new(), format!("In short: valid, and {}.", verdict(status))]);
+        lines.extend([String::new(), in_short(replay, status)]);
     }
     lines.iter().map(|line| plain(line) + "\n").collect()
+}
+
+/// What overshadows any verdict, and so comes before all else.
+fn first_warnings(status: &Status) -> Vec<String> {
+    use RemarkKind::{ContradictsCount, FollowsCorrected, WithdrawnWouldWin};
+    let remarks = status.remarks.iter();
+    let first = remarks
+        .filter(|it| matches!(it.kind, ContradictsCount | FollowsCorrected | WithdrawnWouldWin));
+    first.flat_map(|remark| [format!("WARNING: {}", remark.text), String::new()]).collect()
+}
+
+fn in_short(replay: &Replay, status: &Status) -> String {
+    let mut line = format!("In short: valid, and {}. {}", verdict(status), words::extent(status));
+    if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
+        line += &format!(" That is ABOVE the {} that you require.", words::percent(most));
+    }
+    match words::warnings(status).len() {
+        0 => line,
+        count => line + &format!(" Read the {} beside the verdict.", plural(count, "WARNING")),
+    }
 }
 
 /// The verdict, and whether it can still change.
@@ -54,8 +75,10 @@ fn section(title: &str, items: Vec<String>) -> Vec<String> {
 
 /// The verdict, the contests, the scope and the remarks, as lines that have still to be made plain.
 pub fn standing(status: &Status) -> Vec<String> {
-    let mut lines =
-        vec![format!("Verdict: {}", verdict(status)), format!("  {}", words::meaning(status))];
+    let warnings = words::warnings(status).into_iter().map(|text| format!("WARNING: {text}"));
+    let mut lines: Vec<_> = warnings.collect();
+    lines
+        .extend([format!("Verdict: {}", verdict(status)), format!("  {}", words::meaning(status))]);
     let (left_out, audited): (Vec<_>, Vec<_>) =
         status.contests.iter().partition(|contest| contest.status == Standing::NotAudited);
     for contest in audited {
@@ -85,6 +108,7 @@ pub fn standing(status: &Status) -> Vec<String> {
         status
             .remarks
             .iter()
+            .filter(|remark| !remark.beside_verdict)
             .map(|remark| format!("Event {}: {}", remark.event, remark.text))
             .collect(),
     ));

@@ -152,14 +152,17 @@ fn any_claim() -> impl Strategy<Value = Claim> {
             choice: winner,
             threshold: format!("{part}/20").parse::<Share>().unwrap(),
             met,
+            withdrawn: vec![Choice(3)],
         });
     prop_oneof![
         Just(Claim::Beats { winner, loser }),
-        Just(Claim::NotEliminatedBefore { winner, loser }),
+        Just(Claim::NotEliminatedBefore { winner, loser, withdrawn: vec![Choice(3)] }),
+        Just(Claim::AheadOfWriteIns { winner, write_in: Choice(4) }),
         Just(Claim::NotEliminatedNext {
             winner,
             loser,
-            continuing: vec![winner, loser, Choice(3)]
+            continuing: vec![winner, loser, Choice(3)],
+            unknown: Some(Choice(4))
         }),
         threshold,
     ]

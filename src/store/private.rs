@@ -30,6 +30,11 @@ pub(super) fn path_of(dir: &Path, name: &str) -> Result<PathBuf> {
     disk::join_inside(&dir.join(PRIVATE), name)
 }
 
+/// The seed of the ledger key, so that it can be kept out of what is published.
+pub fn ledger_seed(dir: &Path) -> Option<Zeroizing<[u8; 32]>> {
+    read(dir, LEDGER_KEY).ok()??.as_slice().try_into().ok().map(Zeroizing::new)
+}
+
 /// It is read only when a checkpoint is to be signed, so an audit whose secrets are gone can still
 /// be exported.
 pub(super) fn ledger_key(dir: &Path, identity: &Identity) -> Result<SigningKey> {

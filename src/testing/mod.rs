@@ -34,5 +34,10 @@ pub fn ranked(candidates: usize) -> Contest {
         repeat: OnFault::Skip,
     };
     let choices = ('A'..='Z').take(candidates).map(String::from).chain([WRITE_IN.into()]).collect();
-    Contest { name: "Mayor".into(), choices, rule: Rule::InstantRunoff(rules) }
+    Contest {
+        name: "Mayor".into(),
+        choices,
+        rule: Rule::InstantRunoff(rules),
+        withdrawn: Vec::new(),
+    }
 }

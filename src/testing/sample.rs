@@ -13,7 +13,7 @@ fn official_key() -> SigningKey {
 
 /// A first line, and then notes.
 pub fn lines(count: usize) -> Vec<Vec<u8>> {
-    let official = Member { name: "Clerk".into(), key: official_key().public() };
+    let official = Member { name: "Clerk".into(), key: official_key().public(), affiliation: None };
     let init = Init {
         title: "Sample".into(),
         official,

@@ -4,7 +4,7 @@ use crate::audit::Check;
 
 /// Every check in order, with what it shows and what it counts.
 #[rustfmt::skip]
-pub const CHECKS: [(Check, &str, &str); 26] = [
+pub const CHECKS: [(Check, &str, &str); 28] = [
     (Check::Lines, "Each line is an event in the one permitted form", "line"),
     (Check::Chain, "Each line names the line before it", "line"),
     (Check::Signatures, "Each signature holds", "signature"),
@@ -31,4 +31,6 @@ pub const CHECKS: [(Check, &str, &str); 26] = [
     (Check::KeptCheckpoints, "The log extends the checkpoints that you kept", "checkpoint"),
     (Check::Dice, "The dice are those that you saw", "roll"),
     (Check::KeptEvents, "The log holds the signed events that you kept", "event"),
+    (Check::BeforeRoll, "Nothing that steers the sample came after the roll began", "code"),
+    (Check::Jurisdictions, "The jurisdictions are those that you expect", "name"),
 ];

@@ -20,7 +20,10 @@ impl NextStep {
             Self::Plan => " --risk-limit 0.05",
             Self::RollDice => " DIGITS",
             Self::RevealMissing => " --include-missing",
-            Self::OrderCount { .. } | Self::AbandonOrAttest | Self::Abandon => " --reason TEXT",
+            Self::OrderCount { .. }
+            | Self::EndCount { .. }
+            | Self::AbandonOrAttest
+            | Self::Abandon => " --reason TEXT",
             Self::Export => " audit-export.zip",
             Self::Draw
             | Self::Read
@@ -44,6 +47,7 @@ impl NextStep {
             Self::Reveal | Self::RevealMissing => "reveal".into(),
             Self::OrderCount { contest } => format!("hand-count order {}", shell_word(contest)),
             Self::EnterTotals { contest } => format!("hand-count enter {}", shell_word(contest)),
+            Self::EndCount { contest } => format!("hand-count end {}", shell_word(contest)),
             Self::Close | Self::CloseInPart => "close".into(),
             Self::AbandonOrAttest | Self::Abandon => "abandon".into(),
             Self::Export => "export".into(),
@@ -74,7 +78,8 @@ impl NextStep {
             Self::RollDice => {
                 "First publish an export (`soba export FILE.zip`), and take any contributions \
                  (`soba seed add TEXT`). Then, BEFORE the first die is rolled, give every \
-                 observer the output of `soba checkpoint`. Then roll at least 20 digits in public."
+                 observer the output of `soba checkpoint`, read its code aloud and write it on \
+                 the wall. Then roll at least 20 digits in public."
             }
             Self::Draw => "Draw the cards for the next round.",
             Self::Read => {
@@ -88,6 +93,11 @@ impl NextStep {
             }
             Self::OrderCount { .. } => "Sampling cannot confirm this contest.",
             Self::EnterTotals { .. } => "Boards count every batch and enter the totals.",
+            Self::EndCount { .. } => {
+                "Every batch is in, and some cards are missing. Search for them, and amend the \
+                 totals if any turn up. Otherwise end the count: it settles the contest unless \
+                 those cards could change the winner."
+            }
             Self::Close => "The verdict is in.",
             Self::CloseInPart => "The contests that can be settled are.",
             Self::AbandonOrAttest => {
@@ -126,6 +136,11 @@ impl fmt::Display for Remedy {
                  OFFICIAL_KEY note TEXT --refused FILE`."
             }
             Self::PublishWithResults => "Its results go to `soba publish --results`.",
+            Self::PublishOrSwearNoCards => {
+                "Run `soba publish` first or, if it has no cards in this election, attest with \
+                 --cards-cast 0."
+            }
+            Self::AwaitResults => "The state runs `soba results` first.",
             Self::PoolOrAcceptRisk => {
                 "Pool them with more batches or, if none is left, use --accept-privacy-risk \
                  REASON."

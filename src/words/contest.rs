@@ -10,18 +10,36 @@ use crate::log::action::{Seen, Why};
 use crate::text::{listed, plural};
 
 impl Contest {
-    /// The winner rule in words.
+    /// The whole winner rule in words.
     pub fn describe_rule(&self) -> String {
-        match &self.rule {
-            Rule::Plurality { vote_for: 1, seats: 1 } => "most votes wins".into(),
+        let rule = match &self.rule {
             Rule::Plurality { vote_for, seats } => {
                 format!("most votes win {}, vote for {vote_for}", plural(seats, "seat"))
             }
-            Rule::Supermajority { choice, threshold } => {
-                format!("{} needs more than {threshold} of the valid votes", self.name_of(*choice))
+            Rule::Supermajority { choice, threshold, at_least } => {
+                let bound = if *at_least { "at least" } else { "more than" };
+                format!(
+                    "{} needs {bound} {threshold} of the valid votes, vote for 1",
+                    self.name_of(*choice)
+                )
             }
-            Rule::InstantRunoff(rules) => format!("instant runoff ({rules})"),
+            Rule::MajorityOrRunoff => {
+                "more than half of the valid votes win 1 seat, or else the top two go to a \
+                 runoff, vote for 1"
+                    .into()
+            }
+            Rule::InstantRunoff(rules) => {
+                format!("instant runoff for 1 seat, with {} ({rules})", plural(rules.ranks, "rank"))
+            }
+        };
+        match &self.withdrawn[..] {
+            [] => rule,
+            withdrawn => format!("{rule}; {} withdrew, and cannot win", self.names_of(withdrawn)),
         }
+    }
+
+    pub fn names_of(&self, choices: &[Choice]) -> String {
+        listed(choices.iter().map(|&choice| self.name_of(choice)))
     }
 
     /// A selection in words.
@@ -53,10 +71,27 @@ impl Outcome {
     pub fn describe(&self, contest: &Contest) -> String {
         match contest.rule {
             Rule::Plurality { .. } | Rule::InstantRunoff(_) => self.who_won(contest),
-            Rule::Supermajority { choice, threshold } => {
+            Rule::MajorityOrRunoff => match (&self.winners[..], &self.tied[..]) {
+                ([_], []) => format!("{} with a majority", self.who_won(contest)),
+                (two, []) => {
+                    format!("nobody has a majority, so {} go to a runoff", contest.names_of(two))
+                }
+                ([], tied) => format!(
+                    "nobody has a majority, and {} are tied for the runoff",
+                    contest.names_of(tied)
+                ),
+                (first, tied) => format!(
+                    "nobody has a majority, so {} goes to a runoff; {} are tied for the other \
+                     place",
+                    contest.names_of(first),
+                    contest.names_of(tied)
+                ),
+            },
+            Rule::Supermajority { choice, threshold, at_least } => {
                 let result = match (self.winners.len(), self.tied.len()) {
                     (0, 0) => "falls short of",
                     (0, _) => "has exactly",
+                    _ if at_least => "has at least",
                     _ => "has more than",
                 };
                 format!("{} {result} {threshold} of the valid votes", contest.name_of(choice))
@@ -65,8 +100,7 @@ impl Outcome {
     }
 
     fn who_won(&self, contest: &Contest) -> String {
-        let names =
-            |choices: &[Choice]| listed(choices.iter().map(|&choice| contest.name_of(choice)));
+        let names = |choices| contest.names_of(choices);
         let won = format!(
             "{} {}",
             names(&self.winners),
@@ -87,17 +121,21 @@ impl Claim {
             Self::Beats { winner, loser } => {
                 format!("{} has more votes than {}", name(winner), name(loser))
             }
-            Self::Threshold { choice, threshold, met } => {
+            Self::Threshold { choice, threshold, met, .. } => {
                 format!(
                     "{} has {} than {threshold} of the valid votes",
                     name(choice),
                     if *met { "more" } else { "less" }
                 )
             }
-            Self::NotEliminatedBefore { winner, loser } => {
+            Self::AheadOfWriteIns { winner, .. } => format!(
+                "{} is ranked ahead of every write-in more often than behind one",
+                name(winner)
+            ),
+            Self::NotEliminatedBefore { winner, loser, .. } => {
                 format!("{} cannot be eliminated before {}", name(winner), name(loser))
             }
-            Self::NotEliminatedNext { winner, loser, continuing } => {
+            Self::NotEliminatedNext { winner, loser, continuing, .. } => {
                 let left = listed(continuing.iter().map(name));
                 format!(
                     "{} has more votes than {} when only {left} are left",
@@ -139,7 +177,10 @@ impl fmt::Display for Why {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Self::Privacy => "the office left it out of the publication",
-            Self::Unsupported => "a ranked contest with several seats is not supported",
+            Self::Unsupported => {
+                "its winners are found by a rule that cannot be audited here, such as several \
+                 ranked seats or cumulative votes"
+            }
             Self::NoCvrs => "it is in the results, but in no CVR",
         })
     }
@@ -163,15 +204,32 @@ impl fmt::Display for Obstacle {
                 write!(f, "the CVRs and the reported results name different winners")
             }
             Self::Tied => write!(f, "it is tied"),
-            Self::WriteIns => write!(f, "write-ins that the CVRs do not name would win"),
+            Self::WriteIns => write!(f, "write-ins that the CVRs do not name could win"),
             Self::NoAssertions => {
                 write!(
                     f,
-                    "the plan has no assertions that fix its winner, as after a tie in some round"
+                    "the plan has no assertions that fix its winner, as when a tie or unnamed \
+                     write-ins could change who goes out"
                 )
             }
-            Self::OmittedCards => {
-                write!(f, "the cards omitted for privacy could change the winner")
+            Self::Unanswered(name) => {
+                write!(f, "{name} has not attested, so its cards may hold this contest too")
+            }
+            Self::Lookalike { jurisdiction, contest } => write!(
+                f,
+                "{jurisdiction} has published \"{contest}\", and has not attested that it is \
+                 another contest"
+            ),
+            Self::NoMargin => {
+                write!(f, "it has no margin, since a share is exactly at its threshold")
+            }
+            Self::UncoveredCards { omitted, missing } => {
+                let kinds = [(omitted, "omitted for privacy"), (missing, "cast but not published")];
+                let cards = kinds
+                    .into_iter()
+                    .filter(|(cards, _)| **cards > 0)
+                    .map(|(cards, why)| format!("the {} {why}", plural(cards, "card")));
+                write!(f, "{} could change the winner", listed(cards))
             }
             Self::SampleTooLarge => {
                 write!(f, "the first sample would be larger than the plan's most draws")

@@ -57,14 +57,13 @@ impl State {
 
     /// A contest's discrepancies, in the order in which their cards were first drawn.
     pub fn discrepancies(&self, planned: &PlannedRace) -> Vec<(&Card, Discrepancy)> {
-        let Some(sampling) = self.sampling.as_ref().filter(|_| planned.obstacle.is_none()) else {
+        let Some(sampling) = &self.sampling else {
             return Vec::new();
         };
         let mut seen = std::collections::HashSet::new();
         let rows =
             sampling.drawn(sampling.sample_of(planned)).iter().filter(|&row| seen.insert(row));
-        let differs =
-            |card: &&Card| self.compare(card, planned).is_some_and(|sides| !sides.agrees());
+        let differs = |card: &&Card| self.is_discrepancy(card, planned);
         let cards = rows.filter_map(|row| sampling.cards.get(row)).filter(differs);
         cards.filter_map(|card| Some((card, self.sides(card, planned)?))).collect()
     }
@@ -73,8 +72,10 @@ impl State {
 /// What a board saw, and who it was.
 pub fn reading(state: &State, reading: &Reading, contest: &Contest) -> (String, String) {
     let original = if reading.original { ", from the voter's original" } else { "" };
+    let comment =
+        reading.comment.as_ref().map(|it| format!(", with the comment: {it}")).unwrap_or_default();
     let who = format!(
-        "read by {} in event {}{original}",
+        "read by {} in event {}{original}{comment}",
         state.parties.name_of(reading.board),
         reading.line
     );

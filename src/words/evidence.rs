@@ -22,6 +22,9 @@ pub enum Established {
         kept: KeptEvent,
         line: u32,
     },
+    Jurisdictions {
+        count: usize,
+    },
 }
 
 #[derive(Debug)]
@@ -36,6 +39,13 @@ pub enum NotEstablished {
     },
     NothingSince,
     DiceNotEntered,
+    /// What was kept from before the roll is in order, but the dice were not given.
+    DiceNotGiven,
+    AllJurisdictions,
+    /// Jurisdictions that are expected, and can still be enrolled.
+    EnrolledYet {
+        names: Vec<String>,
+    },
     /// A checkpoint from between these lines would be needed.
     RandomSample {
         after: u32,
@@ -89,6 +99,11 @@ impl fmt::Display for Established {
                 "The sample is random, if the dice were fair and you got {checkpoint} before the \
                  first was rolled: it fixes all else that the draws depend on."
             ),
+            Self::Jurisdictions { count } => write!(
+                f,
+                "The audit has the {} that you expect, and no other.",
+                plural(count, "jurisdiction")
+            ),
             Self::Logged { kept, line } => write!(f, "{kept} is event {line}."),
         }
     }
@@ -123,8 +138,23 @@ impl fmt::Display for NotEstablished {
             Self::RandomSample { after, dice } => write!(
                 f,
                 "That the sample is random. Give --dice with the digits that you saw, and \
-                 --checkpoint with one taken before the roll, after event {after} and before \
-                 event {dice}."
+                 --before-roll with the code or checkpoint that you had before the first die was \
+                 rolled, after event {after} and before event {dice}."
+            ),
+            Self::DiceNotGiven => write!(
+                f,
+                "That the sample is random: --before-roll proves nothing without --dice. Give the \
+                 digits that you saw rolled."
+            ),
+            Self::AllJurisdictions => write!(
+                f,
+                "That every jurisdiction was enrolled. Give --jurisdictions with a file of the \
+                 names that you expect."
+            ),
+            Self::EnrolledYet { names } => write!(
+                f,
+                "That every jurisdiction will be enrolled: the audit still lacks {}.",
+                listed(names)
             ),
             Self::RightlyRefused { kept, line } => {
                 write!(f, "That {kept} was rightly turned down: event {line} records it as that.")

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::audit::State;
 use crate::log::Line;
-use crate::log::action::{Action, Draw, Enroll, FileRef, Method, Plan, Publish};
+use crate::log::action::{Action, Draw, Enroll, FileRef, Member, Method, Plan, Publish};
 use crate::risk::Sampler;
 use crate::text::{listed, plural};
 
@@ -153,10 +153,16 @@ fn enrolment(Enroll { name, role, jurisdiction, members, quorum }: &Enroll) -> S
         .as_ref()
         .map(|jurisdiction| format!(" for {jurisdiction}"))
         .unwrap_or_default();
+    let affiliation = |member: &Member| {
+        member.affiliation.as_ref().map(|it| format!(" ({it})")).unwrap_or_default()
+    };
     let keys = match &members[..] {
-        [only] => format!("key {}", only.key.fingerprint()),
+        [only] => format!("key {}{}", only.key.fingerprint(), affiliation(only)),
         _ => {
-            format!("any {quorum} of {} to sign", listed(members.iter().map(|member| &member.name)))
+            format!(
+                "any {quorum} of {} to sign",
+                listed(members.iter().map(|it| format!("{}{}", it.name, affiliation(it))))
+            )
         }
     };
     format!("enrolled {name} as {role}{jurisdiction}, with {keys}")

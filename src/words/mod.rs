@@ -4,6 +4,7 @@
 //! They hold users' text as it is: whoever prints them makes them plain. No verdict depends on this
 //! module.
 
+mod caveats;
 mod checks;
 mod commands;
 mod contest;
@@ -25,4 +26,4 @@ pub use figures::{effect, p_value, percent, running_p, votes};
 pub use history::Step;
 pub use remarks::Remark;
 pub use status::{ContestStatus, Scope, Status};
-pub use verdict::{basis, figures, headline, meaning, scope};
+pub use verdict::{basis, extent, figures, headline, meaning, scope, warnings};

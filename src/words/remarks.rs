@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::audit::{AccountingGap, Noteworthy, RemarkKind, State};
+use crate::audit::{AccountingGap, Caveat, Noteworthy, RemarkKind, State};
 use crate::log::action::{Action, Renaming};
 use crate::text::{listed, plural, thousands};
 
@@ -19,16 +19,30 @@ pub struct Remark {
     pub kind: RemarkKind,
     /// In words.
     pub text: String,
+    /// The contest that it qualifies, if it stands beside the verdict.
+    pub contest: Option<String>,
+    /// Whether it must be read with the verdict. Its event is then the last.
+    pub beside_verdict: bool,
 }
 
 impl State {
-    pub fn remarks(&self) -> Vec<Remark> {
-        let remark = |(event, what): &(u32, Noteworthy)| Remark {
+    /// The remarks on events, and then those beside the verdict.
+    pub(super) fn remarks(&self, caveats: &[Caveat]) -> Vec<Remark> {
+        let on_event = |(event, what): &(u32, Noteworthy)| Remark {
             event: *event,
             kind: what.kind(),
             text: sentence(self, what),
+            contest: None,
+            beside_verdict: false,
         };
-        self.noteworthy.iter().map(remark).collect()
+        let beside_verdict = |caveat: &Caveat| Remark {
+            event: self.head().index,
+            kind: caveat.kind(),
+            text: caveat.describe(self),
+            contest: caveat.contest().map(str::to_owned),
+            beside_verdict: true,
+        };
+        self.noteworthy.iter().map(on_event).chain(caveats.iter().map(beside_verdict)).collect()
     }
 }
 
@@ -48,6 +62,27 @@ fn sentence(state: &State, what: &Noteworthy) -> String {
             let failed = if *had_failed { ", whose compliance audit had failed" } else { "" };
             format!("{by} replaced its publication of event {line}{failed}")
         }
+        AttestationsVoided { by } => format!(
+            "the results name a new contest, which voided the attestations of {}",
+            listed(by)
+        ),
+        ExtraCvrs { by, cvrs, reason } => format!(
+            "{by} left out {} beyond the cards of its manifest, each of which counts against \
+             every margin: {reason}",
+            plural(cvrs, "CVR")
+        ),
+        StraightParty { by, reason } => format!(
+            "{by} states that its CVRs already hold the votes that follow from straight-party \
+             marks: {reason}"
+        ),
+        CutRankings { by, contest, cards } => format!(
+            "{by} shortened the rare rankings of {} in \"{contest}\" to keep them private, so the \
+             published rounds differ from the certified ones",
+            plural(cards, "card")
+        ),
+        LocalContest { by, contest } => format!(
+            "{by} swears that its \"{contest}\" is a contest of its own, and none of the state's"
+        ),
         PublishedAfterFailing { by } => {
             format!("{by} published after failing its compliance audit")
         }
@@ -79,6 +114,11 @@ fn sentence(state: &State, what: &Noteworthy) -> String {
         AttestationFailed { by, statement } => {
             format!("the compliance audit of {by} FAILED: {statement}")
         }
+        FewerMissing { by, before, now } => format!(
+            "{by} had sworn to {} cast but not published, and now swears to {}",
+            plural(before, "card"),
+            thousands(now)
+        ),
         PassedAfterFailing { by } => format!("{by} passed a compliance audit that it had failed"),
         PassedWithGaps { by, gaps, explanation } => {
             let gaps: Vec<_> = gaps.iter().map(ToString::to_string).collect();

@@ -1,6 +1,7 @@
 //! What a signer should check before signing.
 
 use crate::audit::State;
+use crate::log::Code;
 use crate::log::action::{Action, Publish, Read, Reveal, Shown, Totals};
 use crate::text::{listed, plural, thousands};
 
@@ -26,9 +27,12 @@ impl State {
                         super::history::plan_in_words(&sampling.plan)
                     )
                 });
-                let ask = "Did every observer get `soba checkpoint` BEFORE the first die was \
-                     rolled? If not, answer no, hand it out, and roll again.";
-                plan.chain([ask.into()]).collect()
+                let ask = format!(
+                    "Did every observer get `soba checkpoint`, or its code {}, BEFORE the first \
+                     die was rolled? If not, answer no, hand it out, and roll again.",
+                    Code::of(&self.head().hash)
+                );
+                plan.chain([ask]).collect()
             }
             Action::Read(read) => self.reading(read),
             Action::Reveal(reveal) => self.openings(reveal),
@@ -58,6 +62,7 @@ impl State {
                     format!("  {}: {}", race.name, seen.describe(&race.contest))
                 }),
             );
+            lines.extend(reading.comment.iter().map(|comment| format!("  Comment: {comment}")));
         }
         lines
     }
@@ -100,7 +105,12 @@ impl State {
             named.chain(totals.write_ins.iter().map(|write_in| (&write_in.name, write_in.votes)));
         let lines = votes
             .map(|(name, votes)| format!("{name}: {}", thousands(votes)))
-            .chain([format!("No vote: {}", thousands(totals.no_vote))]);
+            .chain([format!("No vote: {}", thousands(totals.no_vote))])
+            .chain(
+                totals
+                    .lacking
+                    .map(|cards| format!("Cards that lack the contest: {}", thousands(cards))),
+            );
         [format!("Batches: {}", listed(&totals.batches))].into_iter().chain(lines).collect()
     }
 }

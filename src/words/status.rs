@@ -1,5 +1,6 @@
 //! The state of an audit as it is shown to people and programs.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use serde::{Serialize, Serializer};
@@ -9,6 +10,7 @@ use crate::audit::{
     CountResult, Finding, Ground, Obstacle, PartKind, PlannedRace, Settled, Standing, State,
 };
 use crate::election::Decimal;
+use crate::log::Code;
 use crate::log::action::{Method, Omitted, Verdict};
 use crate::risk::{Sampler, Test};
 use crate::text::{listed, plural, thousands};
@@ -40,6 +42,12 @@ pub struct Status {
     pub contests: Vec<ContestStatus>,
     /// What the rules allowed but a reader should not miss.
     pub remarks: Vec<Remark>,
+    /// The drawn cards that boards have read.
+    pub cards_examined: u32,
+    /// The drawn cards that are not known to agree with their published votes.
+    pub discrepancies: u32,
+    /// The start of `head`, in groups to be read aloud before the dice are rolled.
+    pub code: String,
 }
 
 /// What a verdict rests on, apart from what each contest states.
@@ -61,7 +69,7 @@ pub struct Scope {
     pub ballots_from_manifest: bool,
     /// In the order of their rows. Empty in an audit of one jurisdiction.
     pub jurisdictions: Vec<String>,
-    /// Those of them that have not published, and so have no rows and no passed compliance audit.
+    /// Those of them that have not published, and so have no rows.
     pub unpublished: Vec<String>,
 }
 
@@ -101,6 +109,8 @@ pub struct ContestStatus {
     pub totals_reported: bool,
     /// The jurisdictions that hold its cards. Empty in an audit of one jurisdiction.
     pub jurisdictions: Vec<String>,
+    /// The cards that were cast but not published, each of which counts against its margin.
+    pub missing_cards: u64,
 }
 
 fn whole_if_whole<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -132,7 +142,13 @@ impl State {
         Some(self.init.follows.iter().fold(own, |sum, earlier| sum.plus_chance(earlier.risk_limit)))
     }
 
+    #[cfg(feature = "official")]
     pub fn status(&self) -> Status {
+        self.status_given(&BTreeSet::new())
+    }
+
+    /// With what only the style files show: see [`Assessment::caveats`](crate::audit::Assessment).
+    pub fn status_given(&self, alike_rows: &BTreeSet<u32>) -> Status {
         let plan = self.sampling.as_ref().map(|sampling| &sampling.plan);
         let mut published =
             self.jurisdictions.iter().filter_map(|jurisdiction| jurisdiction.facts()).peekable();
@@ -173,16 +189,16 @@ impl State {
                     .collect(),
             },
             contests: contests.chain(self.all_races().omitted.iter().map(omitted_status)).collect(),
-            remarks: self.remarks(),
+            remarks: self.remarks(&assessment.caveats(alike_rows)),
+            cards_examined: self.cards_examined(),
+            discrepancies: self.cards_in_discrepancy(),
+            code: Code::of(&self.head().hash).to_string(),
         }
     }
 
     fn contest_status(&self, finding: &Finding) -> ContestStatus {
         let Finding { race, planned, progress, .. } = finding;
-        let announced = race.announced();
-        let by_hand =
-            finding.settled_count().and_then(|count| Some((count.outcome()?, &count.contest)));
-        let (outcome, contest) = by_hand.unwrap_or((&announced, &race.contest));
+        let (outcome, contest) = finding.outcome();
         let jurisdictions =
             race.parts.iter().map(|part| part.jurisdiction).chain(self.joined(race));
         ContestStatus {
@@ -198,6 +214,7 @@ impl State {
             corrected: finding.is_corrected(),
             rule: Some(race.contest.describe_rule()),
             cards: race.cards(),
+            missing_cards: race.missing_cards(),
             cards_reported: race.cards_are_reported(),
             totals_reported: race.reported.is_some(),
             jurisdictions: jurisdictions
@@ -246,13 +263,20 @@ impl State {
                 } else {
                     "upheld the announced result".into()
                 };
-                let caution = if count.spelling_matters {
+                let caution = if count.sums.spelling_matters() {
                     ", UNLESS write-ins under different names are one person's, since together \
                      they would change it"
                 } else {
                     ""
                 };
-                format!("a hand count of {cards} {found}{caution}")
+                let missing = match count.short.cards {
+                    Some(short @ 1..) => format!(
+                        "; {} that it did not reach could not change that",
+                        plural(short, "card")
+                    ),
+                    _ => String::new(),
+                };
+                format!("a hand count of {cards} {found}{missing}{caution}")
             }
             (Settled::NoOutcome, _) => "the hand count ended without settling the winner".into(),
             (Settled::NeedsRound, _) => {
@@ -262,6 +286,16 @@ impl State {
                 "write-ins without names could decide the hand count, so their pools must be \
                  entered again, by name"
                     .into()
+            }
+            (Settled::NeedsCards, Some(short)) if count.only_lacks_missing_cards() => format!(
+                "{cards} counted by hand, and every batch is in, but {} that may hold this \
+                 contest did not turn up",
+                plural(short, "card")
+            ),
+            (Settled::NeedsCards, None) if count.short.is_undermined => {
+                "more cards have been sworn missing than the hand count's earlier rounds allowed \
+                 for"
+                .into()
             }
             (Settled::NeedsCards, Some(short)) => format!(
                 "{cards} counted by hand, and {} still to look at; every batch must be entered, \
@@ -298,6 +332,7 @@ fn omitted_status(omitted: &Omitted) -> ContestStatus {
         corrected: false,
         rule: None,
         cards: omitted.cards.into(),
+        missing_cards: 0,
         cards_reported: false,
         totals_reported: false,
         jurisdictions: Vec::new(),

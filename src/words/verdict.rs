@@ -3,7 +3,7 @@
 use super::{ContestStatus, Status, p_value, percent, votes};
 use crate::audit::Standing;
 use crate::log::action::Verdict;
-use crate::text::{listed, plural};
+use crate::text::{listed, plural, thousands};
 
 fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String> {
     status
@@ -98,16 +98,35 @@ pub fn scope(status: &Status) -> Vec<String> {
         lines.push(format!("The count of {} comes from {source}.", plural(status.ballots, "card")));
     }
     if !scope.jurisdictions.is_empty() {
-        lines.push(format!("The jurisdictions are {}.", listed(&scope.jurisdictions)));
+        lines.push(format!(
+            "The audit has {}: {}. It cannot see one that was never enrolled.",
+            plural(scope.jurisdictions.len(), "jurisdiction"),
+            listed(&scope.jurisdictions)
+        ));
     }
     if !scope.unpublished.is_empty() {
         lines.push(format!(
-            "There is no publication, manifest or passed compliance audit from {}.",
+            "There is no publication or manifest from {}.",
             listed(&scope.unpublished)
         ));
     }
     let audited = |contest: &ContestStatus| contest.status != Standing::NotAudited;
-    let cases: [(Vec<String>, &str); 3] = [
+    if scope.method.as_deref() == Some("per-contest") {
+        lines.push(
+            "The method per-contest trusts the number of cards in each contest, and never sees a \
+             card that is wrongly listed without it."
+                .into(),
+        );
+    }
+    let is_trusted = |c: &ContestStatus| {
+        scope.method.as_deref() == Some("per-contest") && audited(c) && c.cards_reported
+    };
+    let cases: [(Vec<String>, &str); 4] = [
+        (
+            named(status, is_trusted),
+            "That number is the voting system's own, from its CVRs and the results that officials \
+             reported, in",
+        ),
         (
             named(status, |c| audited(c) && !c.totals_reported),
             "No results were given, so SOBA's steps 1, 2 and 4 had nothing independent to \
@@ -137,7 +156,14 @@ pub fn basis(contest: &ContestStatus) -> String {
         format!(" in {}", listed(&contest.jurisdictions))
     };
     let rule = contest.rule.as_ref().map(|rule| format!("{rule}; ")).unwrap_or_default();
-    format!("{rule}{} {source}{places}", plural(contest.cards, "card"))
+    let missing = match contest.missing_cards {
+        0 => String::new(),
+        cards => format!(
+            "; {} cast but not published, counted against the margin",
+            plural(cards, "card")
+        ),
+    };
+    format!("{rule}{} {source}{places}{missing}", plural(contest.cards, "card"))
 }
 
 /// A contest's margin, draws and P-value, as far as it has them.
@@ -161,4 +187,26 @@ pub fn headline(status: &Status) -> &'static str {
         Verdict::InProgress => "There is no verdict yet",
         Verdict::NoOutcome => "The audit has no overall outcome",
     }
+}
+
+/// What must be read with the verdict, the gravest first.
+pub fn warnings(status: &Status) -> Vec<&str> {
+    status
+        .remarks
+        .iter()
+        .filter(|remark| remark.beside_verdict)
+        .map(|remark| &*remark.text)
+        .collect()
+}
+
+/// The risk in all, the cards examined and the discrepancies.
+pub fn extent(status: &Status) -> String {
+    let risk = status.scope.total_risk_limit.map_or("No risk limit is set".into(), |limit| {
+        format!("The risk limit in all is {}", percent(limit))
+    });
+    let discrepancies = match status.discrepancies {
+        1 => "1 discrepancy".into(),
+        cards => format!("{} discrepancies", thousands(cards)),
+    };
+    format!("{risk}, with {} examined and {discrepancies}.", plural(status.cards_examined, "card"))
 }

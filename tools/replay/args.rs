@@ -17,6 +17,10 @@ pub struct Args {
     pub checkpoint: Vec<PathBuf>,
     pub dice: Option<String>,
     pub signed: Vec<PathBuf>,
+    /// Each a file or a code.
+    pub before_roll: Vec<PathBuf>,
+    pub jurisdictions: Option<PathBuf>,
+    pub max_risk: Option<String>,
     pub at: Option<u32>,
     pub report: Option<PathBuf>,
     pub certificate: Option<PathBuf>,
@@ -48,6 +52,13 @@ fn read(mut line: lexopt::Parser) -> Result<Request> {
             Long("trust") => args.trust.push(value(&mut line)?.into()),
             Long("checkpoint") => args.checkpoint.push(value(&mut line)?.into()),
             Long("signed") => args.signed.push(value(&mut line)?.into()),
+            Long("before-roll") => args.before_roll.push(value(&mut line)?.into()),
+            Long("jurisdictions") => {
+                once("--jurisdictions", &mut args.jurisdictions, value(&mut line)?.into())?
+            }
+            Long("max-risk") => {
+                once("--max-risk", &mut args.max_risk, value(&mut line)?.string()?)?
+            }
             Long("dice") => once("--dice", &mut args.dice, value(&mut line)?.string()?)?,
             Long("at") => once("--at", &mut args.at, value(&mut line)?.parse()?)?,
             Long("report") => once("--report", &mut args.report, value(&mut line)?.into())?,

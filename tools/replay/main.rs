@@ -49,6 +49,26 @@ fn evidence(args: &Args) -> Result<(Evidence, Vec<String>)> {
     for path in &args.signed {
         evidence.signed_event(&path.to_string_lossy(), &take("A signed event", path)?)?;
     }
+    if let Some(path) = &args.jurisdictions {
+        evidence
+            .jurisdictions(&path.to_string_lossy(), &take("The jurisdictions expected", path)?)?;
+    }
+    let mut codes = Vec::new();
+    for kept in &args.before_roll {
+        let typed = kept.to_string_lossy();
+        match evidence.code_before_roll(&typed) {
+            Ok(()) => codes.push(format!("The code from before the roll: {typed}")),
+            Err(no_code) => {
+                let bytes = take("From before the roll", kept)
+                    .map_err(|error| format!("{error}. Nor is it a code: {no_code}."))?;
+                evidence.before_roll(&typed, &bytes)?;
+            }
+        }
+    }
+    given.extend(codes);
+    if let Some(most) = &args.max_risk {
+        evidence.max_risk(most)?;
+    }
     if let Some(digits) = &args.dice {
         evidence.dice(digits)?;
         given.push(format!("The dice as seen: {digits}"));
@@ -85,7 +105,8 @@ fn export(path: &Path) -> Result<Vec<String>> {
 }
 
 fn run(args: &Args) -> Result<u8> {
-    let inputs: Vec<_> = args.trust.iter().chain(&args.checkpoint).chain(&args.signed).collect();
+    let lists = [&args.trust, &args.checkpoint, &args.signed, &args.before_roll];
+    let inputs: Vec<_> = lists.into_iter().flatten().chain(&args.jurisdictions).collect();
     let output = |path: &Option<PathBuf>| {
         path.as_ref().map(|path| Output::at(path, &args.path, &inputs)).transpose()
     };

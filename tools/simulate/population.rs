@@ -39,10 +39,13 @@ impl Population {
     pub fn new(contest: &Contest, groups: &[Group]) -> Self {
         let tally: Tally =
             groups.iter().map(|group| (group.published.clone(), group.rows)).collect();
-        let outcome = Outcome::of_tally(contest, &tally);
+        let outcome = Outcome::of_tally(contest, &tally, runoff::WriteIns::Unknown);
         let claims = match outcome.winners[..] {
             [winner] if contest.is_counted_in_rounds() => {
-                runoff::search(contest, &tally, winner).unwrap_or_default()
+                let field = runoff::Field::new(contest, runoff::WriteIns::Unknown);
+                let mut claims = runoff::search(&field, &tally, winner).unwrap_or_default();
+                claims.extend(field.ahead_of_write_ins(winner).filter(|_| !claims.is_empty()));
+                claims
             }
             _ => outcome.claims(contest),
         };

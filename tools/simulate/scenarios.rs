@@ -17,6 +17,7 @@ fn population(rule: Rule, groups: &[(u32, &str, &str)]) -> Result<Population> {
         name: "Contest".into(),
         choices: ["A", "B", "C", "Write-in"].map(String::from).into(),
         rule,
+        withdrawn: Vec::new(),
     };
     let group = |&(rows, published, paper): &(u32, &str, &str)| {
         let paper = if paper == LOST { Paper::NotFound } else { Paper::Read(paper.parse()?) };
@@ -32,7 +33,8 @@ fn population(rule: Rule, groups: &[(u32, &str, &str)]) -> Result<Population> {
 
 /// Elections whose paper is exactly tied: the wrong outcomes that are hardest to catch.
 pub fn ties() -> Result<Vec<(&'static str, Population)>> {
-    let two_thirds = Rule::Supermajority { choice: Choice(1), threshold: "2/3".parse()? };
+    let two_thirds =
+        Rule::Supermajority { choice: Choice(1), threshold: "2/3".parse()?, at_least: false };
     let runoff = Rule::InstantRunoff(RankRules {
         ranks: 3,
         overvote: OnFault::Exhaust,

@@ -1,22 +1,20 @@
 //! What a hand count settles (Arithmetic, "Hand counts").
 
-use std::ops::Range;
-
 use super::Round;
 use super::shortfall::Shortfall;
+use super::sums::Sums;
 use crate::audit::{Race, State};
-use crate::election::{Choice, Claim, Contest, Outcome, Rule};
+use crate::election::Outcome;
+use crate::election::runoff::WriteIns;
 
 /// Where a count's latest round stands.
 #[derive(Debug, Clone)]
 pub struct CountResult {
-    /// With any write-ins that were counted by name among its choices.
-    pub contest: Contest,
+    pub sums: Sums,
     pub round: usize,
     pub cards: u64,
     pub short: Shortfall,
-    /// Whether the write-ins who lose would win or tie, were their names one person's.
-    pub spelling_matters: bool,
+
     pub settled: Settled,
 }
 
@@ -39,9 +37,8 @@ impl State {
         let short = self.shortfall(race, count, latest);
         let sums = Sums::of(&race.contest, latest);
         Some(CountResult {
-            settled: sums.settle(short.cards, count.ended.is_some()),
-            spelling_matters: sums.spelling_matters(),
-            contest: sums.contest,
+            settled: settle(&sums, &short, count.ended.is_some(), self.version.write_ins()),
+            sums,
             round: count.rounds.len(),
             cards: latest.cards.values().sum(),
             short,
@@ -61,100 +58,50 @@ impl CountResult {
         }
     }
 
+    /// Whether boards have done all that they can, so that the count can only be ended.
+    pub fn only_lacks_missing_cards(&self) -> bool {
+        self.settled == Settled::NeedsCards && self.short.only_missing
+    }
+
     /// Whether it found other winners than were announced.
     pub fn corrects(&self, race: &Race) -> bool {
         let announced = race.announced();
         // A write-in counted by name may take the number that `Write-in` had.
         let renumbered =
-            announced.rests_on_write_ins(&race.contest) && self.contest != race.contest;
+            announced.rests_on_write_ins(&race.contest) && self.sums.contest != race.contest;
         self.outcome().is_some_and(|found| *found != announced || renumbered)
     }
 }
 
-/// A round's votes. The named write-ins have become choices, just before `Write-in`.
-struct Sums {
-    contest: Contest,
-    votes: Vec<u64>,
-    /// The indexes of the named write-ins.
-    named: Range<usize>,
-    outcome: Outcome,
+/// The specification's two tables, row by row.
+fn settle(sums: &Sums, short: &Shortfall, ended: bool, write_ins: WriteIns) -> Settled {
+    let settled = match (runoff_step(sums, short, write_ins), short.cards) {
+        (Some(step), _) => step,
+        (None, Some(0)) if sums.needs_names() => Settled::NeedsNames,
+        (None, Some(0)) => return Settled::Outcome(sums.outcome.clone()),
+        (None, Some(cards)) if ended && sums.survives(cards) && !sums.needs_names() => {
+            return Settled::Outcome(sums.outcome.clone());
+        }
+        (None, _) => Settled::NeedsCards,
+    };
+    if ended { Settled::NoOutcome } else { settled }
 }
 
-impl Sums {
-    fn of(contest: &Contest, round: &Round) -> Self {
-        let total = |choice: Choice| round.votes.get(choice.index()).copied().flatten();
-        let mut votes: Vec<u64> =
-            contest.numbers().map(|choice| total(choice).unwrap_or(0)).collect();
-        let mut contest = contest.clone();
-        let first = contest.write_in().index();
-        contest.choices.splice(first..first, round.write_ins.keys().cloned());
-        votes.splice(first..first, round.write_ins.values().copied());
-        let outcome = Outcome::of_votes(&contest, &votes);
-        Self { contest, votes, named: first..first + round.write_ins.len(), outcome }
+/// What a runoff needs, if every batch is in and nobody has won.
+fn runoff_step(sums: &Sums, short: &Shortfall, write_ins: WriteIns) -> Option<Settled> {
+    let missing = short.cards.filter(|_| sums.contest.is_counted_in_rounds())?;
+    let lot_decides = missing == 0 && sums.choices_with_votes() > 2;
+    if write_ins == WriteIns::Pooled {
+        return (lot_decides && !sums.survives(0)).then_some(Settled::NeedsRound);
     }
-
-    /// The specification's table, row by row.
-    fn settle(&self, short: Option<u64>, ended: bool) -> Settled {
-        let settled = match short {
-            Some(0) if self.needs_round() => Settled::NeedsRound,
-            Some(0) if self.needs_names() => Settled::NeedsNames,
-            Some(0) => return Settled::Outcome(self.outcome.clone()),
-            Some(cards) if ended && self.survives(cards) && !self.needs_names() => {
-                return Settled::Outcome(self.outcome.clone());
-            }
-            _ => Settled::NeedsCards,
-        };
-        if ended { Settled::NoOutcome } else { settled }
+    let is_won = sums.survives(missing) && !sums.outcome.rests_on_write_ins(&sums.contest);
+    if is_won || !short.every_batch_is_in {
+        return None;
     }
-
-    fn needs_round(&self) -> bool {
-        let with_votes = self.votes.iter().filter(|&&votes| votes > 0).count();
-        self.contest.is_counted_in_rounds() && with_votes > 2 && !self.survives(0)
+    let hopeless = sums.hopeless(missing);
+    if sums.unnamed() > 0 && !hopeless.contains(&sums.contest.write_in()) {
+        return Some(Settled::NeedsNames);
     }
-
-    /// The votes under `Write-in`.
-    fn unnamed(&self) -> u64 {
-        self.votes.last().copied().unwrap_or(0)
-    }
-
-    fn losing_write_ins(&self) -> impl Iterator<Item = usize> {
-        self.named.clone().filter(|&at| !self.outcome.winners.contains(&Choice::at(at)))
-    }
-
-    /// The padded totals: the unnamed votes may be those of any write-in whom other entries name.
-    fn padded(&self) -> Vec<u64> {
-        let mut padded = self.votes.clone();
-        self.losing_write_ins().for_each(|at| padded[at] += self.unnamed());
-        padded
-    }
-
-    fn needs_names(&self) -> bool {
-        let unnamed_win = self.outcome.rests_on_write_ins(&self.contest) && self.unnamed() > 0;
-        unnamed_win || Outcome::of_votes(&self.contest, &self.padded()) != self.outcome
-    }
-
-    /// Whether the outcome stands even if `missing` more cards all count against it.
-    fn survives(&self, missing: u64) -> bool {
-        let padded = self.padded();
-        match self.contest.rule {
-            Rule::InstantRunoff(_) => {
-                let highest = padded.iter().max().unwrap_or(&0);
-                2 * highest > padded.iter().sum::<u64>() + missing
-            }
-            Rule::Plurality { .. } | Rule::Supermajority { .. } => {
-                let holds = |claim: &Claim| {
-                    let worst = i128::from(missing) * i128::from(claim.lo());
-                    claim.margin_of_votes(&padded).is_some_and(|margin| margin + worst > 0)
-                };
-                self.outcome.tied.is_empty() && self.outcome.claims(&self.contest).iter().all(holds)
-            }
-        }
-    }
-
-    fn spelling_matters(&self) -> bool {
-        let losing: Vec<u64> = self.losing_write_ins().map(|at| self.votes[at]).collect();
-        let together = self.unnamed() + losing.iter().sum::<u64>();
-        let is_caught = |winner: &Choice| self.votes[winner.index()] <= together;
-        losing.len() > 1 && self.outcome.winners.iter().any(is_caught)
-    }
+    let moves_votes = hopeless.iter().any(|&choice| sums.has_votes(choice));
+    (moves_votes || lot_decides).then_some(Settled::NeedsRound)
 }

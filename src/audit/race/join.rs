@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::part::Listing;
 use super::{Obstacle, Part, PartKind, Race};
 use crate::audit::{Jurisdiction, JurisdictionId};
-use crate::election::{Contest, Outcome, Reported, Tally};
-use crate::log::action::{Omitted, PieceNumber, Results, SharedContest, Why};
+use crate::election::{Contest, Outcome, PlainForm, Reported, Tally};
+use crate::log::Version;
+use crate::log::action::{Omitted, PieceNumber, Results, SharedContest};
 
 /// The state's contests, then each jurisdiction's own.
 #[derive(Debug, Clone, Default)]
@@ -26,7 +27,11 @@ struct Member<'a> {
 }
 
 impl Races {
-    pub fn new(jurisdictions: &[Jurisdiction], results: Option<&Results>) -> Self {
+    pub fn new(
+        version: Version,
+        jurisdictions: &[Jurisdiction],
+        results: Option<&Results>,
+    ) -> Self {
         let member = |(id, jurisdiction)| Member {
             id,
             jurisdiction,
@@ -34,11 +39,20 @@ impl Races {
         };
         let mut members: Vec<_> =
             (0..).map(JurisdictionId).zip(jurisdictions).map(member).collect();
+        let stated = results.iter().flat_map(|results| &results.contests);
+        let shared: Vec<_> = stated.map(|it| shared_race(version, it, &mut members)).collect();
+        let unsworn = unsworn_contests(&members);
         let mut races = Self::default();
-        for shared in results.iter().flat_map(|results| &results.contests) {
-            races.push(shared_race(shared, &mut members));
+        for race in shared {
+            let alike = unsworn.get(&PlainForm::of(&race.name)).into_iter().flatten();
+            let mut lookalikes: Vec<_> = alike.filter(|(_, name)| *name != race.name).collect();
+            // One for each jurisdiction is enough to put it in doubt.
+            lookalikes.dedup_by_key(|(id, _)| *id);
+            let lookalikes =
+                lookalikes.into_iter().map(|&(id, name)| (id, name.to_owned())).collect();
+            races.push(Race { lookalikes, ..race });
         }
-        members.iter().for_each(|member| races.push_local(member));
+        members.iter().for_each(|member| races.push_local(version, member));
         races
     }
 
@@ -53,7 +67,7 @@ impl Races {
         self.list.push(Arc::new(race));
     }
 
-    fn push_local(&mut self, &Member { id, jurisdiction, ref left }: &Member) {
+    fn push_local(&mut self, version: Version, &Member { id, jurisdiction, ref left }: &Member) {
         for (name, listing) in listings(jurisdiction).filter(|(name, _)| left.contains_key(name)) {
             let name = match &jurisdiction.name {
                 Some(jurisdiction) => format!("{name} ({jurisdiction})"),
@@ -62,8 +76,10 @@ impl Races {
             match listing {
                 Listing::Omitted(omitted) => self.omitted.push(Omitted { name, ..omitted.clone() }),
                 Listing::Piece(_, piece) => {
-                    let part = Part::new(&piece.contest, (id, jurisdiction), Some(listing), None);
+                    let part =
+                        Part::new(version, &piece.contest, (id, jurisdiction), Some(listing), None);
                     let race = race(
+                        version,
                         &piece.contest,
                         piece.reported.as_ref(),
                         vec![part],
@@ -88,21 +104,46 @@ fn listings(jurisdiction: &Jurisdiction) -> impl Iterator<Item = (&str, Listing<
     })
 }
 
-fn shared_race(shared: &SharedContest, members: &mut [Member]) -> Race {
+/// By the plain form of their names: the contests on each jurisdiction's cards that it has not
+/// sworn to be its own.
+fn unsworn_contests<'a>(
+    members: &[Member<'a>],
+) -> HashMap<PlainForm, Vec<(JurisdictionId, &'a str)>> {
+    let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
+    for Member { id, jurisdiction, .. } in members {
+        for (name, listing) in listings(jurisdiction) {
+            if listing.is_on_cards() && !jurisdiction.swears_local(name) {
+                let alike = by_name.entry(PlainForm::of(name)).or_default();
+                // Of any two names, at least one is not a given race's.
+                if alike.iter().rev().nth(1).is_none_or(|(last_but_one, _)| last_but_one != id) {
+                    alike.push((*id, name));
+                }
+            }
+        }
+    }
+    by_name
+}
+
+fn shared_race(version: Version, shared: &SharedContest, members: &mut [Member]) -> Race {
     let by_state: HashMap<&str, _> =
         shared.parts.iter().map(|part| (&*part.jurisdiction, part.ballots)).collect();
     let mut parts = Vec::new();
     let mut groups = Vec::new();
     for &mut Member { id, jurisdiction, ref mut left } in members {
         let stated = by_state.get(jurisdiction.label());
-        let listing = left.remove(&*shared.contest.name).filter(|listing| {
-            !matches!(listing, Listing::Omitted(Omitted { why: Why::NoCvrs, .. }))
-        });
+        let name = &*shared.contest.name;
+        let listing = if jurisdiction.swears_local(name) { None } else { left.remove(name) };
+        let listing = listing.filter(|listing| listing.is_on_cards());
         if stated.is_none() && listing.is_none() {
             continue;
         }
-        let mut part =
-            Part::new(&shared.contest, (id, jurisdiction), listing, stated.copied().flatten());
+        let mut part = Part::new(
+            version,
+            &shared.contest,
+            (id, jurisdiction),
+            listing,
+            stated.copied().flatten(),
+        );
         if stated.is_none() {
             part.obstacle = Some(Obstacle::UnlistedPiece(jurisdiction.label().to_owned()));
         }
@@ -112,17 +153,25 @@ fn shared_race(shared: &SharedContest, members: &mut [Member]) -> Race {
         parts.push(part);
     }
     let tally = groups.into_iter().collect();
-    Race { shared: true, ..race(&shared.contest, Some(&shared.reported), parts, tally) }
+    Race { shared: true, ..race(version, &shared.contest, Some(&shared.reported), parts, tally) }
 }
 
-fn race(contest: &Contest, reported: Option<&Reported>, parts: Vec<Part>, tally: Tally) -> Race {
+fn race(
+    version: Version,
+    contest: &Contest,
+    reported: Option<&Reported>,
+    parts: Vec<Part>,
+    tally: Tally,
+) -> Race {
     Race {
         name: contest.name.clone(),
         contest: contest.clone(),
         shared: false,
         shadowed: false,
         reported: reported.cloned(),
-        outcome: Outcome::of_tally(contest, &tally),
+        outcome: Outcome::of_tally(contest, &tally, version.write_ins()),
+        lookalikes: Vec::new(),
+        write_ins: version.write_ins(),
         obstacle: parts.iter().find_map(|part| part.obstacle.clone()),
         parts,
         tally,

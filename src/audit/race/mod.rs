@@ -7,6 +7,7 @@ pub use join::Races;
 pub use part::{Part, PartKind};
 
 use super::JurisdictionId;
+use crate::election::runoff::{Field, WriteIns};
 use crate::election::{Contest, Outcome, Reported, Tally};
 use crate::log::action::PieceNumber;
 
@@ -21,7 +22,20 @@ pub enum Obstacle {
     Tied,
     WriteIns,
     NoAssertions,
-    OmittedCards,
+    /// A jurisdiction has not attested.
+    Unanswered(String),
+    /// A jurisdiction has a contest of nearly the same name, and has not sworn that it is another.
+    Lookalike {
+        jurisdiction: String,
+        contest: String,
+    },
+    /// An outcome that the least error would change, as when a threshold is met exactly.
+    NoMargin,
+    /// Cards that the CCVRs do not cover could change the winner.
+    UncoveredCards {
+        omitted: u64,
+        missing: u64,
+    },
     SampleTooLarge,
 }
 
@@ -43,6 +57,9 @@ pub struct Race {
     pub outcome: Outcome,
     /// What the publications alone show to need a hand count.
     pub obstacle: Option<Obstacle>,
+    /// Other contests that may be this shared one under another spelling.
+    pub lookalikes: Vec<(JurisdictionId, String)>,
+    write_ins: WriteIns,
 }
 
 impl Race {
@@ -50,6 +67,17 @@ impl Race {
     /// second has none.
     pub fn own_name(&self) -> Option<&str> {
         (!self.shadowed).then_some(&self.name)
+    }
+
+    /// Who runs, if it is an instant runoff.
+    pub fn field(&self) -> Field<'_> {
+        Field::new(&self.contest, self.write_ins)
+    }
+
+    /// The outcome that the CCVRs would show if nobody had withdrawn.
+    pub fn outcome_with_withdrawn(&self) -> Outcome {
+        let everyone = Contest { withdrawn: Vec::new(), ..self.contest.clone() };
+        Outcome::of_tally(&everyone, &self.tally, self.write_ins)
     }
 
     pub fn part(&self, jurisdiction: JurisdictionId) -> Option<&Part> {
@@ -104,9 +132,14 @@ impl Race {
         self.cards_where(|part| part.kind == PartKind::Omitted)
     }
 
+    /// The sum of its parts' X.
+    pub fn missing_cards(&self) -> u64 {
+        self.parts.iter().map(|part| u64::from(part.missing)).sum()
+    }
+
     /// Whether N_c has a source other than the CVRs.
     pub fn cards_are_reported(&self) -> bool {
-        self.reported_cards().is_some() || self.parts.iter().all(|part| part.reported)
+        self.reported_cards().is_some() || self.parts.iter().all(|part| part.reported.is_some())
     }
 
     /// The outcome that the audit tests.
@@ -119,8 +152,8 @@ impl Race {
 
     /// The paper's steps 1 and 2: the reported figures must agree with the CCVRs.
     fn disagreement(&self) -> Option<Obstacle> {
-        let with_cvr: u64 = self.parts.iter().map(|part| u64::from(part.with_cvr)).sum();
-        let possible = with_cvr..=self.cards_where(|_| true);
+        let with_cvr: u64 = self.parts.iter().filter_map(|part| part.with_cvr).map(u64::from).sum();
+        let possible = with_cvr..=self.cards_where(|_| true) + self.missing_cards();
         if self.reported_cards().is_some_and(|cards| !possible.contains(&cards.into())) {
             return Some(Obstacle::CountsDiffer);
         }

@@ -3,6 +3,7 @@
 use super::Obstacle;
 use crate::audit::{Jurisdiction, JurisdictionId};
 use crate::election::Contest;
+use crate::log::Version;
 use crate::log::action::{Omitted, Piece, PieceNumber, Why};
 
 /// What a jurisdiction published of a race.
@@ -19,13 +20,14 @@ pub enum PartKind {
 pub struct Part {
     pub jurisdiction: JurisdictionId,
     pub kind: PartKind,
-    /// w: the cards that hold the race according to their CVRs.
-    pub with_cvr: u32,
-    /// Its N_c, which may include rows without a CVR. Unknown only if it has neither published nor
-    /// reported one.
+    /// w: the cards that hold the race according to their CVRs. Unknown if it has published none.
+    pub with_cvr: Option<u32>,
+    /// b: the cards that hold it according to the results.
+    pub reported: Option<u32>,
+    /// Its N_c, which may include rows without a CVR. Unknown only if both of those are.
     pub cards: Option<u32>,
-    /// Whether N_c was reported, and not only counted from the CVRs.
-    pub reported: bool,
+    /// X: the jurisdiction's missing cards, any of which may hold the race.
+    pub missing: u32,
     /// Why this part keeps the race from being sampled.
     pub(super) obstacle: Option<Obstacle>,
 }
@@ -38,6 +40,11 @@ pub(super) enum Listing<'a> {
 }
 
 impl Listing<'_> {
+    /// False for a contest that only the jurisdiction's results name.
+    pub(super) fn is_on_cards(self) -> bool {
+        !matches!(self, Self::Omitted(Omitted { why: Why::NoCvrs, .. }))
+    }
+
     fn cards(self) -> u32 {
         match self {
             Self::Piece(_, piece) => piece.tally.cards() as u32,
@@ -56,6 +63,7 @@ impl Listing<'_> {
 impl Part {
     /// `by_state` is the number of cards that the state's results give it.
     pub(super) fn new(
+        version: Version,
         contest: &Contest,
         (id, jurisdiction): (JurisdictionId, &Jurisdiction),
         listing: Option<Listing>,
@@ -71,28 +79,29 @@ impl Part {
         let with_cvr = listing.map(Listing::cards);
         let most = with_cvr.map(|cards| cards + jurisdiction.rows_without_cvr());
         let reported = by_state.or(listing.and_then(Listing::reported_cards));
+        let missing = jurisdiction.missing_cards_in(version);
+        let possible = with_cvr..=most.map(|most| most.saturating_add(missing));
         let name = || jurisdiction.label().to_owned();
         let obstacle = if listing.is_none() {
             Some(Obstacle::MissingPiece(name()))
         } else if kind == PartKind::Unusable {
             Some(Obstacle::UnmappedPiece(name()))
-        } else if reported.is_some() && !(with_cvr..=most).contains(&reported) {
+        } else if reported.is_some() && !possible.contains(&reported) {
             Some(Obstacle::CountsDiffer)
         } else {
             None
         };
-        Self {
-            jurisdiction: id,
-            kind,
-            with_cvr: with_cvr.unwrap_or(0),
-            cards: if reported.is_some() { reported.max(with_cvr) } else { most },
-            reported: reported.is_some(),
-            obstacle,
-        }
+        // The scanner's count leaves out the cards that it never saw, so it cannot rule them out.
+        let cards = if version.accounts_for_every_card() || reported.is_none() {
+            most.or(reported)
+        } else {
+            reported.max(with_cvr)
+        };
+        Self { jurisdiction: id, kind, with_cvr, reported, cards, missing, obstacle }
     }
 
     /// How many of the jurisdiction's rows without a CVR are taken to hold the race.
     pub fn without_cvr(&self) -> u32 {
-        self.cards.unwrap_or(0).saturating_sub(self.with_cvr)
+        self.cards.unwrap_or(0).saturating_sub(self.with_cvr.unwrap_or(0))
     }
 }

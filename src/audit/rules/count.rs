@@ -4,9 +4,10 @@ use std::collections::HashSet;
 
 use super::{Submission, check_name, check_reason};
 use crate::advice::{NextStep, Remedy};
-use crate::audit::count::Round;
+use crate::audit::count::{Opened, Round};
 use crate::audit::{HandCount, JurisdictionId, Noteworthy, Race, Settled, State};
-use crate::election::{Choice, Contest, MAX_CHOICES, Outcome};
+use crate::election::runoff::WriteIns;
+use crate::election::{Contest, MAX_CHOICES, Outcome};
 use crate::error::{Result, bail, ensure};
 use crate::log::PartyId;
 use crate::log::action::{EndCount, OrderCount, Totals};
@@ -25,8 +26,13 @@ pub fn check_order(
 }
 
 pub fn record_order(state: &mut State, OrderCount { contest, reason }: &OrderCount) {
-    let count =
-        HandCount { line: state.lines(), reason: reason.clone(), ended: None, rounds: Vec::new() };
+    let count = HandCount {
+        line: state.lines(),
+        reason: reason.clone(),
+        ended: None,
+        rounds: Vec::new(),
+        allowed_for: None,
+    };
     state.counts.insert(contest.clone(), count);
 }
 
@@ -62,7 +68,7 @@ pub fn check_totals(submission: &Submission, totals: &Totals) -> Result<()> {
     let none = Round::default();
     let round = check_round(submission.state, race, count, totals)?.unwrap_or(&none);
     check_batches(submission, id, round, totals)?;
-    check_write_ins(race, round, totals)?;
+    check_write_ins(submission.state, race, round, totals)?;
     check_sums(race, totals)
 }
 
@@ -82,15 +88,22 @@ fn check_round<'a>(
     match count.rounds.last() {
         None => {
             ensure!(number == 1, "the count begins with round 1");
+            let contest = &race.contest;
+            // In a ranking, a withdrawn candidate is passed over.
+            let counts =
+                |choice| !(contest.is_counted_in_rounds() && contest.withdrawn.contains(&choice));
             ensure!(
-                totals.votes.iter().all(Option::is_some),
-                "round 1 needs a total for every choice"
+                contest.numbers().map(counts).eq(continuing(&totals.votes)),
+                "round 1 needs a total for every choice, except one that has withdrawn from a \
+                 runoff"
             );
             Ok(None)
         }
         Some(round) if number == latest => {
             ensure!(
-                continuing(&round.votes) == continuing(&totals.votes),
+                continuing(&round.votes) == continuing(&totals.votes)
+                    && (number == 1
+                        || round.write_ins.keys().eq(totals.write_ins.iter().map(|it| &it.name))),
                 "round {number} needs totals for exactly its continuing choices"
             );
             Ok(Some(round))
@@ -100,39 +113,33 @@ fn check_round<'a>(
                 number == latest + 1,
                 "the count is in round {latest}, so round {number} cannot be entered"
             );
-            ensure!(
-                state.settled(race) == Some(Settled::NeedsRound),
-                "round {latest} is not complete, or has already settled the winner"
-            );
-            elimination(round, totals).map(|_| None)
+            elimination(state, race, round, totals).map(|_| None)
         }
     }
 }
 
-/// Checks who goes out between two rounds, and gives the choice if it lost a tie.
-fn elimination(before: &Round, totals: &Totals) -> Result<Option<Choice>> {
-    let mut out = Vec::new();
-    let mut stay = Vec::new();
-    for (at, (earlier, now)) in before.votes.iter().zip(&totals.votes).enumerate() {
-        match (*earlier, now) {
-            (Some(votes), None) => out.push((Choice::at(at), votes)),
-            (Some(votes), Some(_)) => stay.push(votes),
-            (None, Some(_)) => bail!("choice {} was eliminated in an earlier round", at + 1),
-            (None, None) => {}
-        }
-    }
-    let gone = out.iter().map(|(_, votes)| votes).sum::<u64>();
-    let lowest = stay.into_iter().min().unwrap_or(0);
-    ensure!(totals.votes.iter().any(Option::is_some), "someone must continue");
-    match out[..] {
-        [_, ..] if gone < lowest => Ok(None),
-        [(choice, _)] if gone == lowest => Ok(Some(choice)),
-        [] => bail!("a new round must eliminate someone"),
-        _ => bail!(
-            "those eliminated had {gone} votes together, and someone who continues had only \
-             {lowest}"
-        ),
-    }
+/// Checks the totals that begin a round, and gives the name of whoever went out on a tie.
+fn elimination(
+    state: &State,
+    race: &Race,
+    before: &Round,
+    totals: &Totals,
+) -> Result<Option<String>> {
+    let Some(result) = state.count_result(race).filter(|it| it.settled == Settled::NeedsRound)
+    else {
+        bail!(
+            Remedy::SeeStatus,
+            "round {} is not complete, has write-ins that must be named, or has already settled \
+             the winner",
+            totals.round - 1
+        )
+    };
+    before.eliminate(
+        &race.contest,
+        totals,
+        result.short.cards.unwrap_or(0),
+        state.version.write_ins(),
+    )
 }
 
 fn check_batches(
@@ -147,16 +154,24 @@ fn check_batches(
         check_name("a batch's name", batch)?;
         ensure!(named.insert(batch), "batch {batch} is named twice");
     }
-    if let Some(held) = submission.state.jurisdiction(id).cards_in(&totals.batches)? {
-        ensure!(
-            u64::from(totals.cards) <= held,
-            "{} counted, but the manifest puts only {held} in these batches",
-            plural(totals.cards, "card")
-        );
-    }
+    let jurisdiction = submission.state.jurisdiction(id);
+    let size = jurisdiction.cards_in(&totals.batches)?;
+    ensure!(
+        size.is_some() || totals.lacking.is_none(),
+        "without a manifest, the cards that lack the contest are not counted"
+    );
     let entered = totals.batches.iter().find_map(|batch| {
         Some((batch, round.entries.get(*round.batches.get(&(id, batch.clone()))?)?))
     });
+    let replaced = entered.map_or(0, |(_, earlier)| Opened::of(earlier, size).excess);
+    let excess = round.opened(id).excess.saturating_sub(replaced) + Opened::of(totals, size).excess;
+    ensure!(
+        excess <= jurisdiction.missing_cards_in(submission.state.version).into(),
+        "{} counted, but the manifest puts only {} in these batches. Count again, and look for a \
+         card that belongs in another batch.",
+        plural(u64::from(totals.cards) + u64::from(totals.lacking.unwrap_or(0)), "card"),
+        size.unwrap_or(0)
+    );
     match (entered, &totals.amends) {
         (None, None) => Ok(()),
         (None, Some(_)) => {
@@ -177,10 +192,11 @@ fn check_batches(
     }
 }
 
-fn check_write_ins(race: &Race, round: &Round, totals: &Totals) -> Result<()> {
+fn check_write_ins(state: &State, race: &Race, round: &Round, totals: &Totals) -> Result<()> {
     ensure!(
-        race.contest.takes_named_write_ins() || totals.write_ins.is_empty(),
-        "write-ins are counted by name only where most votes win"
+        state.takes_named_write_ins(race) || totals.write_ins.is_empty(),
+        "write-ins cannot be counted by name in \"{}\"",
+        race.name
     );
     ensure!(
         totals.write_ins.is_sorted_by(|a, b| a.name < b.name),
@@ -204,6 +220,15 @@ fn check_write_ins(race: &Race, round: &Round, totals: &Totals) -> Result<()> {
         );
     }
     Ok(())
+}
+
+impl State {
+    /// Whether a race's hand count may give write-in candidates totals of their own.
+    pub fn takes_named_write_ins(&self, race: &Race) -> bool {
+        let is_pooled =
+            race.contest.is_counted_in_rounds() && self.version.write_ins() == WriteIns::Pooled;
+        race.contest.takes_named_write_ins() && !is_pooled
+    }
 }
 
 fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
@@ -238,7 +263,7 @@ fn check_sums(race: &Race, totals: &Totals) -> Result<()> {
 fn settled_on(state: &State, name: &str) -> Option<(Contest, Outcome)> {
     let result = state.count_result(state.race(name).ok()?)?;
     let outcome = result.outcome()?.clone();
-    Some((result.contest, outcome))
+    Some((result.sums.contest, outcome))
 }
 
 /// Named write-ins shift the choices' numbers, so outcomes are compared by name.
@@ -247,21 +272,31 @@ fn by_name((contest, outcome): &(Contest, Outcome)) -> [Vec<&str>; 2] {
         .map(|choices| choices.iter().map(|&choice| contest.name_of(choice)).collect())
 }
 
+/// Opens the totals' round, if they are its first.
+fn begin_round(state: &mut State, totals: &Totals) {
+    let name = &totals.contest;
+    let (Ok(race), Some(count)) = (state.race(name), state.counts.get(name)) else { return };
+    if usize::from(totals.round) <= count.rounds.len() {
+        return;
+    }
+    let before = count.rounds.last();
+    let missing = before.map(|_| state.missing_from_count(race));
+    if let Some(loser) = before.and_then(|it| elimination(state, race, it, totals).ok()).flatten() {
+        state.point_out(Noteworthy::TieBroken { contest: name.clone(), loser });
+    }
+    if let Some(count) = state.counts.get_mut(name) {
+        count.allowed_for = count.allowed_for.into_iter().chain(missing).min();
+        count.rounds.push(Round::default());
+    }
+}
+
 pub fn record_totals(state: &mut State, board: PartyId, id: JurisdictionId, totals: &Totals) {
     let name = &totals.contest;
     let before = totals.amends.as_ref().and_then(|_| settled_on(state, name));
     let held = state.jurisdiction(id).cards_in(&totals.batches).ok().flatten();
-    let Some(count) = state.counts.get_mut(name) else { return };
-    let mut lost_tie = None;
-    if usize::from(totals.round) > count.rounds.len() {
-        lost_tie =
-            count.rounds.last().and_then(|before| elimination(before, totals).ok()).flatten();
-        count.rounds.push(Round::default());
-    }
-    count.rounds.last_mut().into_iter().for_each(|round| round.enter(id, totals, held));
-    if let (Some(choice), Ok(race)) = (lost_tie, state.race(name)) {
-        let loser = race.contest.name_of(choice).to_owned();
-        state.point_out(Noteworthy::TieBroken { contest: name.clone(), loser });
+    begin_round(state, totals);
+    if let Some(round) = state.counts.get_mut(name).and_then(|count| count.rounds.last_mut()) {
+        round.enter(id, totals, held);
     }
     if let Some(reason) = totals.amends.clone() {
         let after = settled_on(state, name);

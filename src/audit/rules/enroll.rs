@@ -3,9 +3,9 @@
 use super::{Submission, check_name, check_reason};
 use crate::advice::Remedy;
 use crate::audit::{Jurisdiction, Noteworthy, State};
-use crate::election::Decimal;
+use crate::election::{Decimal, PlainForm};
 use crate::error::{Result, bail, ensure};
-use crate::log::action::{Action, Enroll, Init, Revoke, Role};
+use crate::log::action::{Action, Enroll, Init, Member, Revoke, Role};
 use crate::log::{Line, MAX_SIGNATURES, PartyId};
 
 const MAX_PARTIES: usize = 100_000;
@@ -24,14 +24,26 @@ pub fn check_init(line: &Line) -> Result<(&Init, Enroll)> {
     let own = line.event.author == PartyId(1)
         && line.signatures.iter().all(|signature| signature.key == init.official.key);
     ensure!(own, "the first event must be signed by the official whom it names, as party 1");
-    let limits = init
-        .follows
-        .iter()
-        .all(|earlier| Decimal::ZERO < earlier.risk_limit && earlier.risk_limit < Decimal::ONE);
-    ensure!(limits, "an earlier audit's risk limit must lie between 0 and 1");
+    check_affiliation(&init.official)?;
+    let is_possible = |limit: Decimal| {
+        limit < Decimal::ONE && (Decimal::ZERO < limit || line.event.version.has_additions())
+    };
+    ensure!(
+        init.follows.iter().all(|earlier| is_possible(earlier.risk_limit)),
+        "an earlier audit's risk limit must lie between 0 and 1"
+    );
     let name = init.official.name.clone();
     let members = vec![init.official.clone()];
     Ok((init, Enroll { name, role: Role::Official, jurisdiction: None, members, quorum: 1 }))
+}
+
+fn check_affiliation(member: &Member) -> Result<()> {
+    member.affiliation.iter().try_for_each(|affiliation| check_name("an affiliation", affiliation))
+}
+
+/// The jurisdiction that an enrolment adds, if it does.
+pub fn new_jurisdiction<'a>(state: &State, enroll: &'a Enroll) -> Option<&'a str> {
+    enroll.jurisdiction.as_deref().filter(|&name| state.jurisdiction_named(Some(name)).is_none())
 }
 
 pub fn check(submission: &Submission, enroll: &Enroll) -> Result<()> {
@@ -56,6 +68,7 @@ pub fn check(submission: &Submission, enroll: &Enroll) -> Result<()> {
     for (at, member) in members.iter().enumerate() {
         let fingerprint = member.key.fingerprint();
         check_name("a member's name", &member.name)?;
+        check_affiliation(member)?;
         ensure!(member.key.is_sound(), Remedy::MakeKey, "key {fingerprint} is weak or malformed");
         ensure!(
             members[..at].iter().all(|other| other.key != member.key),
@@ -72,12 +85,8 @@ pub fn check(submission: &Submission, enroll: &Enroll) -> Result<()> {
             );
         }
     }
-    match &enroll.jurisdiction {
-        Some(jurisdiction) if submission.state.jurisdiction_named(Some(jurisdiction)).is_none() => {
-            check_new_jurisdiction(submission, jurisdiction)
-        }
-        _ => Ok(()),
-    }
+    new_jurisdiction(submission.state, enroll)
+        .map_or(Ok(()), |name| check_new_jurisdiction(submission, name))
 }
 
 fn check_new_jurisdiction(submission: &Submission, name: &str) -> Result<()> {
@@ -89,6 +98,15 @@ fn check_new_jurisdiction(submission: &Submission, name: &str) -> Result<()> {
         plain,
         "a jurisdiction's name begins its ballot ids, so it must be 1 to 50 bytes, with no colon"
     );
+    let form = PlainForm::of(name);
+    let mut enrolled = state.jurisdictions.iter().filter_map(|it| it.name.as_deref());
+    if let Some(other) = enrolled.find(|other| PlainForm::of(other) == form) {
+        ensure!(
+            !state.version.compares_plain_forms(),
+            "the jurisdiction \"{name}\" could be taken for \"{other}\", which is enrolled. Spell \
+             it as that one is, or give it a name that differs more."
+        );
+    }
     ensure!(
         state.is_statewide() || state.publications.is_empty(),
         "this audit has been published as one jurisdiction, so it cannot take in others"
@@ -101,13 +119,14 @@ fn check_new_jurisdiction(submission: &Submission, name: &str) -> Result<()> {
 }
 
 pub fn record(state: &mut State, enroll: &Enroll) {
-    if enroll.jurisdiction.is_some()
-        && state.jurisdiction_named(enroll.jurisdiction.as_deref()).is_none()
-    {
+    if new_jurisdiction(state, enroll).is_some() {
         state.jurisdictions.retain(|jurisdiction| jurisdiction.name.is_some());
         state
             .jurisdictions
             .push(Jurisdiction { name: enroll.jurisdiction.clone(), ..Jurisdiction::default() });
+        if state.version.hears_every_jurisdiction() {
+            state.start_afresh();
+        }
     }
     if state.dice_rolled() || !state.counts.is_empty() {
         let Enroll { name, role, .. } = enroll.clone();

@@ -18,6 +18,8 @@ pub struct Usage {
     restarts: u32,
     /// After an order to count, each publication has every race joined anew.
     late_publications: u32,
+    /// So has each attestation that passes, even if it is refused.
+    late_oaths: u32,
     /// Judging a refused plan or draw takes as long as judging one that stands.
     costly_refusals: u32,
     /// Assertions scored, on the rankings of a tally or on draws.
@@ -30,6 +32,7 @@ impl Usage {
         match action {
             Action::Results(_) => self.restarts += 1,
             Action::Publish(_) => self.late_publications += u32::from(!state.counts.is_empty()),
+            Action::Attest(_) => self.late_oaths += u32::from(is_late_oath(state, action)),
             Action::Plan(plan) => {
                 self.restarts += 1;
                 self.work += plan_work(state, plan);
@@ -38,8 +41,10 @@ impl Usage {
                 self.work += state.sampling.as_ref().map_or(0, |sampling| draw_work(sampling, draw))
             }
             Action::Note(note) => {
-                self.costly_refusals +=
-                    u32::from(note.refused.as_ref().is_some_and(|it| !is_cheap(&it.event.action)));
+                if let Some(refused) = note.refused.as_ref().map(|signed| &signed.event.action) {
+                    self.costly_refusals += u32::from(!is_cheap(refused));
+                    self.late_oaths += u32::from(is_late_oath(state, refused));
+                }
             }
             _ => {}
         }
@@ -52,9 +57,9 @@ impl Usage {
             "the limit of {MAX_RESTARTS} plans and results has been reached"
         );
         ensure!(
-            self.late_publications <= MAX_LATE_PUBLICATIONS,
-            "the limit of {MAX_LATE_PUBLICATIONS} publications after an order to count by hand \
-             has been reached"
+            self.late_publications.max(self.late_oaths) <= MAX_LATE_PUBLICATIONS,
+            "the limit of {MAX_LATE_PUBLICATIONS} publications, or attestations, after an order \
+             to count by hand has been reached"
         );
         ensure!(
             self.costly_refusals <= MAX_COSTLY_REFUSALS,
@@ -68,6 +73,11 @@ impl Usage {
         );
         Ok(())
     }
+}
+
+fn is_late_oath(state: &State, action: &Action) -> bool {
+    let passes = matches!(action, Action::Attest(attest) if attest.passed);
+    passes && state.version.hears_every_jurisdiction() && !state.counts.is_empty()
 }
 
 fn is_cheap(action: &Action) -> bool {

@@ -10,9 +10,11 @@ mod note;
 mod plan;
 mod publish;
 mod read;
+mod results;
 mod reveal;
 mod seed;
 mod signer;
+mod standing_counts;
 mod submission;
 #[cfg(feature = "official")]
 mod unsigned;
@@ -27,11 +29,11 @@ use submission::Submission;
 
 use super::parties::Parties;
 use super::state::Logged;
-use super::{Check, Ending, Failure, Jurisdiction, JurisdictionId, State};
+use super::{Check, Ending, Failure, Jurisdiction, JurisdictionId, Noteworthy, State};
 use crate::advice::Remedy;
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Action, Verdict};
-use crate::log::{Digest, Event, HashedLine, KeySignature, Line};
+use crate::log::{Digest, Event, HashedLine, KeySignature, Line, Version};
 
 impl Check {
     /// The check that holds an action's own rules.
@@ -87,6 +89,7 @@ impl State {
             exhibits: Vec::new(),
             results: None,
             sampling: None,
+            last_steering: 0,
             counts: BTreeMap::new(),
             ending: None,
             noteworthy: Vec::new(),
@@ -101,13 +104,7 @@ impl State {
     /// Takes in the next line, whose signatures have been verified, or leaves the state as it was.
     pub fn apply(&mut self, entry: &HashedLine) -> Result<(), Failure> {
         let Line { event, signatures, .. } = &entry.line;
-        if event.version != self.version {
-            let found = format!(
-                "it is in format version {}, and the audit began in version {}",
-                event.version, self.version
-            );
-            return Err(Check::Lines.fails(found));
-        }
+        self.check_version(event.version)?;
         check_chain(&entry.line, self.lines(), Some(self.head().hash))?;
         self.check(event, signatures)?;
         self.record(event);
@@ -117,11 +114,22 @@ impl State {
         Ok(())
     }
 
+    /// An audit stays in the format that it began in.
+    pub fn check_version(&self, version: Version) -> Result<(), Failure> {
+        if version == self.version {
+            return Ok(());
+        }
+        Err(Check::Lines.fails(format!(
+            "it is in format version {version}, and the audit began in version {}",
+            self.version
+        )))
+    }
+
     /// Whether the rules would accept the event next.
     pub fn check(&self, event: &Event, signatures: &[KeySignature]) -> Result<(), Failure> {
         let author = signer::check_keys(self, event, signatures)
             .map_err(|error| Check::Authority.because(error))?;
-        signer::check_role(author, &event.action)
+        signer::check_role(self, author, &event.action)
             .map_err(|error| Check::Authority.because(error))?;
         let basis = signer::check_basis(self, author, event)
             .map_err(|error| Check::Basis.because(error))?;
@@ -148,7 +156,7 @@ impl State {
             }
             Action::Enroll(enroll) => enroll::check(submission, enroll),
             Action::Revoke(revoke) => enroll::check_revoke(submission, revoke),
-            Action::Results(results) => publish::check_results(submission, results),
+            Action::Results(results) => results::check(submission, results),
             Action::Publish(publish) => publish::check(submission, publish),
             Action::Attest(attest) => attest::check(submission, attest),
             Action::Plan(plan) => plan::check(submission, plan),
@@ -194,7 +202,32 @@ impl State {
         }
     }
 
+    /// Whether an action could change which cards the dice pick, or what those must show.
+    fn steers(&self, action: &Action) -> bool {
+        match action {
+            _ if self.dice_rolled() => false,
+            Action::Enroll(enroll) => enroll::new_jurisdiction(self, enroll).is_some(),
+            Action::Results(_)
+            | Action::Publish(_)
+            | Action::Attest(_)
+            | Action::Plan(_)
+            | Action::Contribute(_) => true,
+            _ => false,
+        }
+    }
+
+    /// After a change to what the races are made from.
+    fn start_afresh(&mut self) {
+        self.races = OnceLock::new();
+        if self.sampling.take().is_some() {
+            self.point_out(Noteworthy::PlanVoided);
+        }
+    }
+
     fn record(&mut self, event: &Event) {
+        if self.steers(&event.action) {
+            self.last_steering = self.lines();
+        }
         self.usage = self.usage.after(self, &event.action);
         if !matches!(event.action, Action::Publish(_)) {
             self.exhibits.extend(event.action.files().into_iter().cloned());
@@ -209,7 +242,7 @@ impl State {
         match (&event.action, author) {
             (Action::Enroll(enroll), _) => enroll::record(self, enroll),
             (Action::Revoke(revoke), _) => enroll::record_revoke(self, revoke),
-            (Action::Results(results), _) => publish::record_results(self, results),
+            (Action::Results(results), _) => results::record(self, results),
             (Action::Publish(publish), Some(jurisdiction)) => {
                 publish::record(self, jurisdiction, publish)
             }

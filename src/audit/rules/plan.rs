@@ -7,7 +7,7 @@ use crate::advice::{NextStep, Remedy};
 use crate::audit::planned::MAX_ASSERTIONS;
 use crate::audit::{Noteworthy, Obstacle, PlannedRace, Sampling, State};
 use crate::election::{Decimal, runoff};
-use crate::error::{Result, bail, ensure};
+use crate::error::{Result, ensure};
 use crate::log::action::{Method, Plan, PlanNumber};
 use crate::risk::{Design, rho};
 
@@ -23,14 +23,18 @@ pub fn check_attested(submission: &Submission) -> Result<()> {
         .collect();
     ensure!(!published.is_empty(), Remedy::First(NextStep::Publish), "nothing has been published");
     for jurisdiction in &published {
-        let Some((line, _)) = jurisdiction.attestation else {
-            bail!(
-                Remedy::First(NextStep::Attest),
-                "{} has not attested its current publication",
-                jurisdiction.label()
-            )
-        };
-        submission.has_seen(line, "the attestation")?;
+        ensure!(
+            jurisdiction.attestation.is_some(),
+            Remedy::First(NextStep::Attest),
+            "{} has not attested its current publication",
+            jurisdiction.label()
+        );
+    }
+    let hears_all = submission.state.version.hears_every_jurisdiction();
+    let heard =
+        submission.state.jurisdictions.iter().filter(|it| hears_all || it.publication.is_some());
+    for (line, _) in heard.filter_map(|jurisdiction| jurisdiction.attestation.as_ref()) {
+        submission.has_seen(*line, "the attestation")?;
     }
     ensure!(
         published.iter().any(|jurisdiction| !jurisdiction.failed()),
@@ -107,7 +111,8 @@ impl State {
                 by_name.insert(name.clone(), number).is_none(),
                 "the plan names \"{name}\" twice"
             );
-            let contest = PlannedRace::new(number, race, &stated.assertions, &mut prover)?;
+            let doubt = self.in_doubt(race).next().map(|(_, doubt)| doubt);
+            let contest = PlannedRace::new(number, race, &stated.assertions, &mut prover, doubt)?;
             assertions += contest.assertions.len();
             ensure!(
                 assertions <= MAX_ASSERTIONS,

@@ -1,16 +1,16 @@
-//! Check 6: publications, and the state's results.
+//! Check 6: publications.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::OnceLock;
+use std::collections::HashSet;
 
+use super::standing_counts::keeps_hand_counts;
 use super::{Submission, check_name, check_path, check_reason};
 use crate::advice::Remedy;
-use crate::audit::race::Races;
-use crate::audit::{Jurisdiction, JurisdictionId, Noteworthy, Publication, Race, State};
-use crate::election::{Batch, Contest, privacy};
+use crate::audit::{Jurisdiction, JurisdictionId, Noteworthy, Publication, State};
+use crate::election::{Contest, privacy};
 use crate::error::{Result, bail, ensure};
-use crate::log::action::{FileRef, MissingCvrs, Omitted, Piece, Publish, Results, Why};
-use crate::text::{caseless, plural};
+use crate::log::Version;
+use crate::log::action::{ExtraCvrs, FileRef, MissingCvrs, Omitted, Piece, Publish, Why};
+use crate::text::plural;
 
 const MAX_ROWS: u32 = 200_000_000;
 const MAX_CONTESTS: usize = 10_000;
@@ -42,16 +42,12 @@ pub fn check(submission: &Submission, publish: &Publish) -> Result<()> {
         "it has {}; an audit holds 1 to {MAX_ROWS}",
         plural(publish.rows, "card")
     );
-    check_manifest(publish)?;
+    check_manifest(state.version, publish)?;
+    check_reason("the statement on straight-party marks", &publish.straight_party)?;
     check_reason("the reason for accepting a privacy risk", &publish.privacy_risk)?;
 
-    let names = publish
-        .pieces
-        .iter()
-        .map(|piece| &piece.contest.name)
-        .chain(publish.omitted.iter().map(|omitted| &omitted.name));
-    check_distinct(names)?;
-    let missing = publish.missing_cvrs.as_ref().map_or(0, |missing| missing.rows);
+    check_distinct(publish.contests())?;
+
     let mut paths = HashSet::new();
     for FileRef { path, .. } in publish.files() {
         check_path(path)?;
@@ -62,11 +58,11 @@ pub fn check(submission: &Submission, publish: &Publish) -> Result<()> {
         );
     }
     for piece in &publish.pieces {
-        check_piece(piece, publish.rows - missing, missing, publish.privacy_risk.is_some())?;
+        check_piece(state.version, publish, piece)?;
     }
     for omitted in &publish.omitted {
         ensure!(
-            omitted.cards <= publish.rows - missing,
+            omitted.cards <= publish.rows - publish.rows_without_cvr(),
             "\"{}\" is on more cards than have CVRs",
             omitted.name
         );
@@ -74,16 +70,12 @@ pub fn check(submission: &Submission, publish: &Publish) -> Result<()> {
     if !state.counts.is_empty() {
         let mut jurisdictions = state.jurisdictions.clone();
         replace(&mut jurisdictions, id, state.lines(), publish);
-        keeps_hand_counts(
-            state,
-            &Races::new(&jurisdictions, state.results.as_ref().map(|(_, results)| results)),
-            Some((id, publish)),
-        )?;
+        keeps_hand_counts(state, &state.races_of(&jurisdictions), Some((id, publish)))?;
     }
     Ok(())
 }
 
-fn check_distinct<'a>(names: impl Iterator<Item = &'a String>) -> Result<()> {
+pub fn check_distinct<'a>(names: impl Iterator<Item = &'a String>) -> Result<()> {
     let mut seen = HashSet::new();
     for name in names {
         check_name("a contest's name", name)?;
@@ -96,12 +88,19 @@ fn check_distinct<'a>(names: impl Iterator<Item = &'a String>) -> Result<()> {
     Ok(())
 }
 
-fn check_contest(contest: &Contest) -> Result<()> {
+pub fn check_contest(contest: &Contest) -> Result<()> {
     contest.validate()?;
     contest.choices.iter().try_for_each(|choice| check_name("a choice's name", choice))
 }
 
-fn check_manifest(publish: &Publish) -> Result<()> {
+fn check_manifest(version: Version, publish: &Publish) -> Result<()> {
+    if let Some(extra) = &publish.extra_cvrs {
+        check_reason("the reason for accepting extra CVRs", [&extra.reason])?;
+        ensure!(
+            publish.manifest.is_some() && extra.cvrs > 0,
+            "CVRs can be extra only to the cards of a manifest"
+        );
+    }
     if let Some(missing) = &publish.missing_cvrs {
         check_reason("the reason for accepting missing CVRs", [&missing.reason])?;
         let fits = publish.manifest.is_some() && (1..=publish.rows).contains(&missing.rows);
@@ -118,10 +117,17 @@ fn check_manifest(publish: &Publish) -> Result<()> {
     for batch in batches {
         ensure!(labels.insert(batch.label()), "the manifest lists batch {} twice", batch.label());
     }
+    if let Some([one, other]) = publish.alike_batches().filter(|_| version.compares_plain_forms()) {
+        bail!(
+            "the manifest has both \"{one}\" and \"{other}\", which a board could take for one \
+             batch. Correct the manifest, or label the batches so that they differ more."
+        );
+    }
     Ok(())
 }
 
-fn check_piece(piece: &Piece, with_cvr: u32, without_cvr: u32, risk_accepted: bool) -> Result<()> {
+fn check_piece(version: Version, publish: &Publish, piece: &Piece) -> Result<()> {
+    let with_cvr = publish.rows - publish.rows_without_cvr();
     let name = &piece.contest.name;
     let cards = piece.tally.cards();
     check_contest(&piece.contest)?;
@@ -135,58 +141,35 @@ fn check_piece(piece: &Piece, with_cvr: u32, without_cvr: u32, risk_accepted: bo
     );
     if let Some(reported) = &piece.reported {
         piece.contest.validate_reported(reported)?;
-        if let Some(ballots) = reported
-            .ballots
-            .filter(|&n| !(cards..=cards + u64::from(without_cvr)).contains(&n.into()))
-        {
+        // Missing cards are sworn to later, so too many reported cards can only obstruct the race.
+        let most = if version.accounts_for_every_card() {
+            u64::MAX
+        } else {
+            cards + u64::from(publish.rows_without_cvr())
+        };
+        if let Some(ballots) = reported.ballots.filter(|&n| !(cards..=most).contains(&n.into())) {
             bail!(
                 "\"{name}\" has {cards} CCVRs, but the results report {ballots} cards (the \
                  paper's step 1). Correct one of them."
             );
         }
     }
-    if let Some(exposure) = privacy::test_tally(&piece.tally).filter(|_| !risk_accepted) {
+    let mut order = piece.order.clone();
+    order.sort_unstable();
+    ensure!(
+        order.is_empty() || piece.contest.numbers().eq(order),
+        "the ballot's order in \"{name}\" must hold each choice once"
+    );
+    ensure!(
+        piece.cut.is_none_or(|cut| piece.contest.has_ranks() && (1..=cards).contains(&cut.into())),
+        "the cut rankings of \"{name}\" must be among its ranked cards"
+    );
+    if let Some(exposure) =
+        privacy::test_tally(&piece.tally).filter(|_| publish.privacy_risk.is_none())
+    {
         bail!(
             Remedy::OmitOrAcceptRisk { contest: name.clone() },
             "publishing \"{name}\" would expose votes: {exposure}"
-        );
-    }
-    Ok(())
-}
-
-/// An order for a hand count cannot be withdrawn, not even by publishing again. Nor can the ground
-/// of its totals shift, though a jurisdiction that has yet to count can still publish.
-fn keeps_hand_counts(
-    state: &State,
-    races: &Races,
-    publisher: Option<(JurisdictionId, &Publish)>,
-) -> Result<()> {
-    for (name, count) in &state.counts {
-        let (before, Some(after)) = (state.race(name)?, races.named(name)) else {
-            bail!("a hand count of \"{name}\" has been ordered, so that contest must stay")
-        };
-        let entered = |id| count.entrants().any(|entrant| entrant == id);
-        let free =
-            publisher.map(|(id, _)| id).filter(|&id| count.rounds.len() == 1 && !entered(id));
-        let cards = |race: &Race| -> Vec<_> {
-            race.parts
-                .iter()
-                .map(|part| (part.jurisdiction, part.cards))
-                .filter(|part| Some(part.0) != free)
-                .collect()
-        };
-        let moves_batches = publisher.is_some_and(|(id, publish)| {
-            let manifest = state.jurisdiction(id).facts().and_then(|facts| facts.manifest.as_ref());
-            free.is_none()
-                && (entered(id) || before.part(id).is_some())
-                && manifest != publish.manifest.as_ref()
-        });
-        let same = before.contest == after.contest
-            && cards(before) == cards(after)
-            && before.reported_cards() == after.reported_cards();
-        ensure!(
-            same && !moves_batches || count.rounds.is_empty(),
-            "\"{name}\" is being counted by hand, so its choices, rule, cards and batches must stay"
         );
     }
     Ok(())
@@ -197,13 +180,7 @@ fn replace(jurisdictions: &mut [Jurisdiction], id: JurisdictionId, line: u32, pu
         jurisdiction.publication =
             Some(Publication::new(line, jurisdiction.name.clone(), publish.clone()));
         jurisdiction.attestation = None;
-    }
-}
-
-fn start_afresh(state: &mut State) {
-    state.races = OnceLock::new();
-    if state.sampling.take().is_some() {
-        state.point_out(Noteworthy::PlanVoided);
+        jurisdiction.oath = None;
     }
 }
 
@@ -223,14 +200,14 @@ pub fn record(state: &mut State, id: JurisdictionId, publish: &Publish) {
     replace(&mut state.jurisdictions, id, line, publish);
     state.publications.extend(state.jurisdiction(id).publication.clone());
     state.paths.extend(publish.files().map(|file| file.path.clone()));
-    start_afresh(state);
+    state.start_afresh();
     point_out(state, &by, publish);
 }
 
 /// Points out what a reader of a publication should not miss.
 fn point_out(state: &mut State, name: &str, publish: &Publish) {
     let by = || name.to_owned();
-    if let Some(labels) = alike_batches(publish) {
+    if let Some(labels) = publish.alike_batches() {
         state.point_out(Noteworthy::AlikeBatches { by: by(), labels });
     }
     if let Some(reason) = publish.privacy_risk.clone() {
@@ -242,6 +219,21 @@ fn point_out(state: &mut State, name: &str, publish: &Publish) {
     if let Some(MissingCvrs { rows, reason }) = publish.missing_cvrs.clone() {
         state.point_out(Noteworthy::MissingCvrs { by: by(), rows, reason });
     }
+    if let Some(ExtraCvrs { cvrs, reason }) = publish.extra_cvrs.clone() {
+        state.point_out(Noteworthy::ExtraCvrs { by: by(), cvrs, reason });
+    }
+    if let Some(reason) = publish.straight_party.clone() {
+        state.point_out(Noteworthy::StraightParty { by: by(), reason });
+    }
+    for piece in &publish.pieces {
+        if let Some(cards) = piece.cut {
+            state.point_out(Noteworthy::CutRankings {
+                by: by(),
+                contest: piece.contest.name.clone(),
+                cards,
+            });
+        }
+    }
     for Omitted { name: contest, cards, why } in publish.omitted.iter().cloned() {
         if why == Why::Privacy {
             state.point_out(Noteworthy::OmittedContest { by: by(), contest, cards });
@@ -250,44 +242,4 @@ fn point_out(state: &mut State, name: &str, publish: &Publish) {
     for renaming in publish.mapping.iter().cloned() {
         state.point_out(Noteworthy::Renamed { by: by(), renaming });
     }
-}
-
-/// The first two batches whose labels differ only in case or spacing.
-fn alike_batches(publish: &Publish) -> Option<[String; 2]> {
-    let mut spellings = HashMap::new();
-    let mut labels = publish.manifest.iter().flatten().map(Batch::label);
-    labels.find_map(|label| Some([spellings.insert(caseless(&label), label.clone())?, label]))
-}
-
-pub fn check_results(submission: &Submission, results: &Results) -> Result<()> {
-    let state = submission.state;
-    submission.before_dice("the results")?;
-    ensure!(state.is_statewide(), Remedy::PublishWithResults, "this audit has one jurisdiction");
-    check_distinct(results.contests.iter().map(|shared| &shared.contest.name))?;
-    let enrolled: HashSet<&str> = state.jurisdictions.iter().map(Jurisdiction::label).collect();
-    for shared in &results.contests {
-        let name = &shared.contest.name;
-        let mut seen = HashSet::new();
-        check_contest(&shared.contest)?;
-        shared.contest.validate_reported(&shared.reported)?;
-        ensure!(!shared.parts.is_empty(), "\"{name}\" names no jurisdiction");
-        for jurisdiction in shared.parts.iter().map(|part| part.jurisdiction.as_str()) {
-            ensure!(
-                enrolled.contains(jurisdiction),
-                "\"{name}\" names {jurisdiction}, which is not enrolled. Enroll its official first."
-            );
-            ensure!(seen.insert(jurisdiction), "\"{name}\" names {jurisdiction} twice");
-        }
-    }
-    if !state.counts.is_empty() {
-        keeps_hand_counts(state, &Races::new(&state.jurisdictions, Some(results)), None)?;
-    }
-    Ok(())
-}
-
-pub fn record_results(state: &mut State, results: &Results) {
-    if let Some((earlier, _)) = state.results.replace((state.lines(), results.clone())) {
-        state.point_out(Noteworthy::ResultsReplaced { line: earlier });
-    }
-    start_afresh(state);
 }

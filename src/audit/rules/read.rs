@@ -1,6 +1,6 @@
 //! Check 11: boards' readings, and amendments to them.
 
-use super::{Submission, check_reason};
+use super::{Submission, check_name, check_reason};
 use crate::advice::Remedy;
 use crate::audit::{Card, Noteworthy, Race, Reading, State};
 use crate::election::Contest;
@@ -24,6 +24,7 @@ pub fn check(submission: &Submission, read: &Read) -> Result<()> {
         let answers = &reading.answers;
         let id = &card.drawn.ballot_id;
         submission.holds(card)?;
+        reading.comment.iter().try_for_each(|comment| check_name("a comment", comment))?;
         let ordered = !answers.is_empty() && answers.is_sorted_by(|a, b| a.contest < b.contest);
         ensure!(ordered, "card {id} must have at least one answer, each contest once and in order");
         let missing = answers.iter().filter(|answer| answer.seen == Seen::NotFound).count();
@@ -105,6 +106,7 @@ pub fn record(state: &mut State, board: PartyId, read: &Read) {
                 seen: seen.clone(),
                 paper,
                 original: reading.original,
+                comment: reading.comment.clone(),
             });
             sampling.saw(reading.row, *contest, seen);
         }
@@ -145,6 +147,7 @@ pub fn record_refused(state: &mut State, board: PartyId, read: &Read) -> usize {
                 paper: paper(&seen, &planned.race.contest),
                 seen,
                 original: reading.original,
+                comment: reading.comment.clone(),
             };
             if let Some(card) =
                 sampling.cards.get_mut(&reading.row).filter(|_| fits && earlier < MAX_READINGS)

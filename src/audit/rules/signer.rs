@@ -48,11 +48,27 @@ pub fn check_keys<'a>(
     Ok(author)
 }
 
-pub fn check_role(author: &Party, action: &Action) -> Result<()> {
+pub fn check_role(state: &State, author: &Party, action: &Action) -> Result<()> {
+    let is_own_board = |role: Role, jurisdiction: &Option<String>| {
+        state.version.lets_jurisdictions_enroll_boards()
+            && role == Role::Board
+            && *jurisdiction == author.jurisdiction
+    };
     let (role, central) = match action {
         Action::Note(_) | Action::Contribute(_) => return Ok(()),
         Action::Read(_) | Action::Totals(_) => (Role::Board, false),
         Action::Publish(_) | Action::Attest(_) | Action::Reveal(_) => (Role::Official, false),
+        Action::Enroll(enroll) if is_own_board(enroll.role, &enroll.jurisdiction) => {
+            (Role::Official, false)
+        }
+        Action::Revoke(revoke)
+            if state
+                .parties
+                .owner(&revoke.key)
+                .is_some_and(|owner| is_own_board(owner.role, &owner.jurisdiction)) =>
+        {
+            (Role::Official, false)
+        }
         Action::Init(_)
         | Action::Enroll(_)
         | Action::Revoke(_)

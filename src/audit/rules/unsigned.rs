@@ -1,8 +1,9 @@
 //! Asking the rules before anything is signed. A verifier is built without this.
 
 use super::{Submission, publish, signer};
+use crate::advice::Remedy;
 use crate::audit::{Check, Failure, Party, State};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::log::Event;
 use crate::log::action::{Action, Role};
 
@@ -15,6 +16,13 @@ impl State {
         basis: u32,
         action: &Action,
     ) -> Result<(), Failure> {
+        if let Some(what) = self.version.lacks(action) {
+            let found = format!(
+                "this audit began in format {}, which has no place for {what}",
+                self.version
+            );
+            return Err(Check::Lines.because(Error::of(Remedy::BeginNewAudit, found)));
+        }
         self.check_role(author, action)?;
         self.check_action(&Submission { state: self, author, basis }, action)
     }
@@ -44,6 +52,6 @@ impl State {
 
     /// Whether `author` may take steps of this kind.
     pub fn check_role(&self, author: &Party, action: &Action) -> Result<(), Failure> {
-        signer::check_role(author, action).map_err(|error| Check::Authority.because(error))
+        signer::check_role(self, author, action).map_err(|error| Check::Authority.because(error))
     }
 }

@@ -31,7 +31,7 @@ pub struct Attest {
     /// Must equal cast + spoiled + unused
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub cards_issued: Option<u32>,
-    /// Must equal the number published
+    /// Should equal the number published; any beyond that count against every margin
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub cards_cast: Option<u32>,
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
@@ -55,6 +55,10 @@ pub struct Attest {
     /// Why the audit passes although figures do not add up
     #[arg(long, value_name = "TEXT")]
     pub explanation: Option<String>,
+    /// Swear that one of your own contests is not the state's contest that it resembles; this is
+    /// recorded
+    #[arg(long, value_name = "NAME")]
+    pub local_contest: Vec<String>,
     /// Publish an exhibit with it. Attachments are public for good
     #[arg(long, value_name = "FILE")]
     pub attach: Vec<PathBuf>,
@@ -227,7 +231,7 @@ pub struct PullList {
   soba --key board1 read --file readings.csv
   soba --key board1 read --file found.csv --amend \"The card was in the next batch\"")]
 pub struct Read {
-    /// A CSV with ballot_id, contest and choice, and optionally rank and original
+    /// A CSV with ballot_id, contest and choice, and optionally rank, original and comment
     #[arg(long, value_name = "FILE")]
     pub file: Option<PathBuf>,
     /// Read cards again. The worse reading counts, except that a card found before it is opened
@@ -310,6 +314,10 @@ pub struct CountTotals {
     /// The cards that count for nobody: blank, overvoted or exhausted
     #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "cards")]
     pub no_vote: Option<u32>,
+    /// The other cards in these batches, which do not hold the contest; this shows that none is
+    /// missing
+    #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "cards")]
+    pub lacking: Option<u32>,
     /// The round of an instant runoff [default: the one that is due]
     #[arg(long, value_name = "N")]
     pub round: Option<u16>,

@@ -75,6 +75,17 @@ pub struct Files {
     /// Leave a contest out, on the record; it cannot then be audited
     #[arg(long, value_name = "NAME")]
     omit_contest: Vec<String>,
+    /// Where a batch has more CVRs than the manifest has cards, leave out its last; each counts
+    /// against every margin
+    #[arg(long, value_name = "REASON")]
+    accept_extra_cvrs: Option<String>,
+    /// State how you know that the CVRs already hold the votes that follow from straight-party
+    /// marks
+    #[arg(long, value_name = "REASON")]
+    straight_party_applied: Option<String>,
+    /// Shorten rankings that fewer than 10 cards show, so that they cannot mark a voter
+    #[arg(long)]
+    cut_rare_rankings: bool,
     #[command(flatten)]
     ranks: Ranks,
 }
@@ -91,6 +102,9 @@ impl Files {
             vote_for,
             aliases,
             omit_contest: omit,
+            accept_extra_cvrs,
+            straight_party_applied,
+            cut_rare_rankings,
             ranks,
         } = self;
         Inputs {
@@ -103,6 +117,9 @@ impl Files {
             vote_for,
             aliases,
             omit,
+            accept_extra_cvrs,
+            straight_party_applied,
+            cut_rare_rankings,
             ..ranks.inputs()
         }
     }

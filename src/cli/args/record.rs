@@ -43,10 +43,13 @@ pub struct Enroll {
     /// Each member's name, in the order of the keys [default: the names of the files]
     #[arg(long, value_name = "TEXT")]
     pub member: Vec<String>,
+    /// Each member's party or other affiliation, in the order of the keys
+    #[arg(long, value_name = "TEXT")]
+    pub affiliation: Vec<String>,
     /// How many members must sign each event [default: all]
     #[arg(long, value_name = "N")]
     pub quorum: Option<u16>,
-    /// In an audit of several jurisdictions, the one for which it acts
+    /// In an audit of several jurisdictions, the one for which it acts [default: your own]
     #[arg(long, value_name = "NAME")]
     pub jurisdiction: Option<String>,
 }
@@ -58,7 +61,7 @@ fn role(name: String) -> Role {
         .unwrap_or(Role::Observer)
 }
 
-/// Record a remark, an objection or an exhibit; it never changes a P-value
+/// Record a remark, an objection or an exhibit; only a refused reading in it can change a P-value
 #[derive(Args)]
 #[command(after_help = "Examples:
   soba --key observer note \"The seal on box 12 was loose\" --attach seal.jpg
@@ -68,7 +71,8 @@ pub struct Note {
     /// Publish a file with it. Attachments are public for good
     #[arg(long, value_name = "FILE")]
     pub attach: Vec<PathBuf>,
-    /// Put on record a signed file that the rules turned down, so that its signer can go on
+    /// Put on record a signed file that the rules turned down, so that its signer can go on. A
+    /// reading in it still counts where it is worse for the announced outcome
     #[arg(long, value_name = "FILE")]
     pub refused: Option<PathBuf>,
 }

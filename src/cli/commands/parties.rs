@@ -45,7 +45,7 @@ pub fn init(context: &Context, args: &Init) -> Result<()> {
 }
 
 pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
-    let Enroll { keys, role, name, member, quorum, jurisdiction } = args;
+    let Enroll { keys, role, name, member, affiliation, quorum, jurisdiction } = args;
     ensure!(
         member.is_empty() || member.len() == keys.len(),
         "give --member once for each key, in the same order"
@@ -62,7 +62,10 @@ pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
     };
     let members = keys.iter().enumerate().map(load).collect::<Result<_>>()?;
     context.step(|office, by| {
-        office.enroll(by, &Enrolment { name, role, members, quorum, jurisdiction })
+        office.enroll(
+            by,
+            &Enrolment { name, role, members, affiliations: affiliation, quorum, jurisdiction },
+        )
     })
 }
 

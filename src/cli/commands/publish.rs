@@ -85,6 +85,7 @@ pub fn attest(context: &Context, args: Attest) -> Result<()> {
         },
         explanation: args.explanation,
         exhibits: args.attach,
+        local_contests: args.local_contest,
     };
     context.step(|office, by| office.attest(by, &attestation))
 }

@@ -14,22 +14,27 @@ pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
     let office = context.open()?;
     let note = office.checkpoint();
     let events = office.events();
+    let code = office.code();
+    let aloud = format!(
+        "Its code is {code}. Before the first die is rolled, read that aloud and write it on the \
+         wall."
+    );
     match out {
         Some(path) => {
             disk::write_new(path, &note, false)?;
             context.wrote(
                 path,
                 format!(
-                    "Wrote the checkpoint of {} to {}",
+                    "Wrote the checkpoint of {} to {}. {aloud}",
                     plural(events, "event"),
                     path.display()
                 ),
             )
         }
         None if context.global.json => context.json(
-            &serde_json::json!({ "events": events, "checkpoint": String::from_utf8_lossy(&note) }),
+            &serde_json::json!({ "events": events, "code": code, "checkpoint": String::from_utf8_lossy(&note) }),
         ),
-        None => terminal::raw(&note),
+        None => terminal::raw(&note).map(|()| terminal::say(&aloud)),
     }
 }
 

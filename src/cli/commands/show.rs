@@ -21,6 +21,7 @@ pub fn status(context: &Context) -> Result<()> {
         let mut lines = vec![
             status.title.clone(),
             format!("{}; head {}", plural(status.events, "event"), status.head),
+            format!("Code: {}", status.code),
             String::new(),
         ];
         lines.extend(report::standing(&status));

@@ -174,7 +174,12 @@ mod tests {
         let choices = names.iter().chain(&["Write-in"]).map(|&name| name.into()).collect();
         parse(
             typed,
-            &Contest { name: "C".into(), choices, rule: Rule::Plurality { vote_for: 2, seats: 2 } },
+            &Contest {
+                name: "C".into(),
+                choices,
+                rule: Rule::Plurality { vote_for: 2, seats: 2 },
+                withdrawn: Vec::new(),
+            },
         )
     }
 

@@ -141,6 +141,7 @@ mod tests {
             name: name.into(),
             label: name.into(),
             entered: name == "1/3",
+            cards: 50,
         };
         ["1/1", "1/2", "1/3", "2/1", "2/2"].map(batch).into()
     }

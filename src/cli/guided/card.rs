@@ -3,7 +3,7 @@
 use super::answer::{self, Typed, same_id};
 use super::{ask, show};
 use crate::cli::terminal;
-use crate::election::{Contest, Marking, Marks};
+use crate::election::{Choice, Contest, Marking, Marks};
 use crate::error::Result;
 use crate::office::PullCard;
 use crate::office::board_work::Question;
@@ -27,11 +27,14 @@ pub type Entered<T> = Result<T, Leave>;
 const HELP: &str = "\
 missing   the card cannot be found
 remade    officials made a duplicate of it: read the voter's original
+comment TEXT   publish a remark on this card, such as that it is torn
 skip      leave this card for later
 go ID     take another card next
 <         back to the last card entered
 done      review the cards entered, and sign them
 quit      stop without signing; the cards entered are kept";
+
+const NO_COMMENTS: &str = "This audit began in format 1, which has no comments. Use `soba note`.";
 
 const WRONG_CARD: &str = "\
 That is not the id of the card that was drawn.
@@ -56,7 +59,8 @@ fn whereabouts(card: &PullCard) -> String {
     place.chain(id).chain(printed).collect::<Vec<_>>().join(", ")
 }
 
-fn identify(card: &PullCard) -> Result<Entered<Found>> {
+/// `comment` is nothing if the audit has no place for one.
+fn identify(card: &PullCard, mut comment: Option<&mut Option<String>>) -> Result<Entered<Found>> {
     show(format!("  {}", whereabouts(card)));
     show("  missing   remade   skip   < back   done   quit   ? help");
     let mut remade = false;
@@ -75,6 +79,14 @@ fn identify(card: &PullCard) -> Result<Entered<Found>> {
                 "y" | "yes" if printed.is_none() => Found::Card,
                 "missing" | "not found" => Found::Missing,
                 "remade" => Found::Original,
+                _ if word.starts_with("comment ") => {
+                    let Some(comment) = &mut comment else { return Err(NO_COMMENTS.into()) };
+                    **comment = typed
+                        .trim()
+                        .split_once(char::is_whitespace)
+                        .map(|(_, text)| text.trim().into());
+                    return Err("The comment will be published with this card's reading.".into());
+                }
                 ">" | "skip" => return Ok(Err(Leave::Skip)),
                 "done" => return Ok(Err(Leave::Review)),
                 "!" | "quit" => return Ok(Err(Leave::Quit)),
@@ -104,8 +116,9 @@ fn identify(card: &PullCard) -> Result<Entered<Found>> {
 }
 
 pub fn read(task: &Task) -> Result<Entered<CardReading>> {
+    let mut comment = None;
     loop {
-        let found = match identify(&task.card)? {
+        let found = match identify(&task.card, task.takes_comment.then_some(&mut comment))? {
             Ok(found) => found,
             Err(leave) => return Ok(Err(leave)),
         };
@@ -127,6 +140,7 @@ pub fn read(task: &Task) -> Result<Entered<CardReading>> {
                     row: task.card.row,
                     original: matches!(found, Found::Original),
                     answers: answers.collect(),
+                    comment,
                 }
             }));
         }
@@ -182,15 +196,32 @@ fn presence(question: &Question, heading: &str) -> Result<Entered<Said>> {
     })
 }
 
+/// Asks with the choices numbered as they are shown, and gives the marks under their own numbers.
 fn marks(question: &Question, heading: &str) -> Result<Entered<Said>> {
-    let contest = &question.contest;
+    let choices =
+        question.order.iter().map(|&it| question.contest.name_of(it).to_owned()).collect();
+    let shown = Contest { choices, ..question.contest.clone() };
+    let mut said = marks_as_shown(&shown, &format!("{heading}: {}", question.name))?;
+    let renumber =
+        |mark: &mut Choice| *mark = question.order.get(mark.index()).copied().unwrap_or(*mark);
+    match &mut said {
+        Ok(Said::Seen(Seen::Marks(Marks::Votes(marks)))) => marks.iter_mut().for_each(renumber),
+        Ok(Said::Seen(Seen::Marks(Marks::Ranks(ranks)))) => {
+            ranks.iter_mut().flatten().for_each(renumber)
+        }
+        _ => {}
+    }
+    Ok(said)
+}
+
+fn marks_as_shown(contest: &Contest, heading: &str) -> Result<Entered<Said>> {
     let rule = if contest.has_ranks() {
         "ranked".into()
     } else {
         format!("vote for {}", contest.vote_for())
     };
     show("");
-    show(format!("{heading}: {} ({rule})", question.name));
+    show(format!("{heading} ({rule})"));
     contest
         .numbers()
         .for_each(|choice| show(format!("{:>5}  {}", choice.0, contest.name_of(choice))));

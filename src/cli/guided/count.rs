@@ -10,8 +10,8 @@ use crate::cli::terminal;
 use crate::election::Choice;
 use crate::error::{ErrorKind, Result, bail, ensure};
 use crate::office::CountEntry;
-use crate::office::board_work::Counting;
 use crate::office::board_work::Settled;
+use crate::office::board_work::{Counting, STRAIGHT_PARTY};
 use crate::text::{listed, name_key, plural, thousands};
 
 /// A figure that the board gives.
@@ -21,6 +21,7 @@ enum Field {
     Votes(Choice),
     WriteIn(String),
     NoVote,
+    Lacking,
 }
 
 #[derive(Default)]
@@ -43,11 +44,11 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
         "without --cards, this asks for the totals, which needs a terminal. Give them with \
          --batch, --cards, --votes and --no-vote."
     );
-    let look = || {
+    let look = |round| {
         let (office, by) = open_for_board(context)?;
-        office.counting(&by, &args.contest, args.amend.is_some())
+        office.counting(&by, &args.contest, args.amend.is_some(), round)
     };
-    let mut count = look()?;
+    let mut count = look(args.round)?;
     let due = count.round.number;
     ensure!(
         args.round.is_none_or(|round| round == due),
@@ -69,7 +70,7 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
         if !may_go_on(context) {
             return Ok(());
         }
-        count = look()?;
+        count = look(None)?;
         if count.settled == Settled::NeedsNames {
             terminal::warn(
                 "Write-ins could win. Count them by name, and enter each pool again with --amend \
@@ -81,7 +82,7 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
         if !more || !terminal::yes_or_no("Enter another pool?").unwrap_or(false) {
             return Ok(());
         }
-        count = look()?;
+        count = look(None)?;
     }
 }
 
@@ -97,18 +98,23 @@ fn number(typed: &str) -> Parsed<u32> {
 }
 
 impl Pool {
-    /// Adds to a figure, or puts a new one before the last, which is the cards with no vote.
+    /// Adds to a figure, or puts a new one in its place.
     fn add(&mut self, field: Field, more: u32) {
         match self.figures.iter_mut().find(|(known, _)| *known == field) {
             Some((_, figure)) => *figure = figure.saturating_add(more),
-            None => self.figures.insert(self.figures.len().saturating_sub(1), (field, more)),
+            None => {
+                self.figures.push((field, more));
+                self.figures
+                    .sort_by_key(|(field, _)| (*field == Field::Lacking, *field == Field::NoVote));
+            }
         }
     }
 }
 
 impl Session<'_> {
     fn run(&mut self) -> Result<()> {
-        let Counting { name, contest, round, .. } = &self.count;
+        let Counting { name, round, .. } = &self.count;
+        let contest = &round.contest;
         let round = if contest.is_counted_in_rounds() {
             format!(", round {}", round.number)
         } else {
@@ -118,6 +124,9 @@ impl Session<'_> {
         show(format!("=== Hand count of {name}{round} ==="));
         if contest.is_counted_in_rounds() {
             show("  Count each card for its highest-ranked choice that is still in the count.");
+        }
+        if self.count.straight_party {
+            show(format!("  {STRAIGHT_PARTY}"));
         }
         self.break_tie()?;
         let mut pool = self.pool(&[])?;
@@ -149,8 +158,8 @@ impl Session<'_> {
     }
 
     fn break_tie(&mut self) -> Result<()> {
-        let contest = &self.count.contest;
         let round = &mut self.count.round;
+        let contest = &round.contest;
         if round.tied.is_empty() {
             return Ok(());
         }
@@ -174,18 +183,15 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn takes_names(&self) -> bool {
-        self.count.contest.takes_named_write_ins()
-    }
-
     fn label(&self, field: &Field) -> String {
-        let contest = &self.count.contest;
+        let contest = &self.count.round.contest;
         match field {
             Field::Cards => "Cards that hold the contest".into(),
-            Field::Votes(choice) if *choice == contest.write_in() && self.takes_names() => {
+            Field::Votes(choice) if *choice == contest.write_in() && self.count.takes_names => {
                 "Write-ins not counted by name".into()
             }
             Field::Votes(choice) => format!("Votes for {}", contest.name_of(*choice)),
+            Field::Lacking => "Cards in these batches that lack the contest".into(),
             Field::WriteIn(name) => format!("Write-in votes for {name}"),
             Field::NoVote if contest.is_counted_in_rounds() => {
                 "Cards with no vote (blank, overvoted or exhausted)".into()
@@ -227,10 +233,21 @@ impl Session<'_> {
                 None => _ = pool.figures.pop(),
             }
         }
-        if self.count.names_matter && self.takes_names() {
+        if self.may_have_other_cards(&pool) {
+            pool.figures.push((Field::Lacking, ask(&self.label(&Field::Lacking), number)?));
+        }
+        if self.count.names_matter && self.count.takes_names {
             self.write_ins(&mut pool)?;
         }
         Ok(pool)
+    }
+
+    /// Whether the manifest puts more cards in a pool than hold the contest.
+    fn may_have_other_cards(&self, pool: &Pool) -> bool {
+        let named: HashSet<_> = pool.batches.iter().collect();
+        let batches = self.count.batches.iter().flatten().filter(|it| named.contains(&it.name));
+        let size: u64 = batches.map(|batch| batch.cards).sum();
+        self.count.takes_lacking && u64::from(self.entry(pool).cards) < size
     }
 
     fn write_ins(&self, pool: &mut Pool) -> Result<()> {
@@ -242,7 +259,7 @@ impl Session<'_> {
                     _ => None,
                 });
                 let known = named
-                    .chain(&self.count.contest.choices)
+                    .chain(&self.count.round.contest.choices)
                     .any(|name| name_key(name) == name_key(typed));
                 if known {
                     Err("That name has its own line already.".into())
@@ -273,13 +290,14 @@ impl Session<'_> {
             match field {
                 Field::Cards => entry.cards = figure,
                 Field::Votes(choice) => {
-                    entry.votes.push((count.contest.name_of(choice).into(), figure))
+                    entry.votes.push((count.round.contest.name_of(choice).into(), figure))
                 }
                 // A name that was a slip is set to 0, and is then not published.
                 Field::WriteIn(name) => {
                     entry.write_ins.extend((figure > 0).then_some((name, figure)))
                 }
                 Field::NoVote => entry.no_vote = figure,
+                Field::Lacking => entry.lacking = Some(figure),
             }
         }
         entry
@@ -324,7 +342,7 @@ impl Session<'_> {
         let offers = [
             (fault.is_none(), "sign", "sign them, for good"),
             (has_more, "add", "add more batches and their figures to this pool"),
-            (self.takes_names(), "name", "count a write-in by name"),
+            (self.count.takes_names, "name", "count a write-in by name"),
             (exposes, "accept", "accept the privacy risk, with a reason"),
             (true, "quit", "stop without signing"),
         ];

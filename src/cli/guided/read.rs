@@ -6,6 +6,7 @@ use super::answer::same_id;
 use super::card::{self, Leave};
 use super::review::{self, Picked, Revised, pick};
 use super::{Parsed, ask, may_go_on, open_for_board, show, wrapped};
+use crate::office::board_work::STRAIGHT_PARTY;
 
 use crate::cli::args::Read;
 use crate::cli::context::Context;
@@ -70,6 +71,9 @@ impl<'a> Session<'a> {
             Some(_) => Vec::new(),
         };
         drop(office);
+        if work.straight_party {
+            terminal::warn(STRAIGHT_PARTY);
+        }
         if !work.has_storage {
             terminal::warn(
                 "Containers and printed ids are known only to the office. Check each card against \

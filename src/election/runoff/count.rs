@@ -20,26 +20,16 @@ pub fn last(votes: &[u64], continuing: &[Choice]) -> Option<Choice> {
     continuing.iter().copied().rev().min_by_key(|choice| votes.get(choice.index()))
 }
 
-/// The one choice left when each round's last has gone out.
-pub fn winner(contest: &Contest, tally: &Tally) -> Choice {
-    let mut continuing: Vec<Choice> = contest.numbers().collect();
-    while continuing.len() > 1 {
-        let out = last(&round(contest, tally, &continuing), &continuing);
-        continuing.retain(|&choice| Some(choice) != out);
-    }
-    continuing.first().copied().unwrap_or(contest.write_in())
-}
-
-/// The most choices that can go out together whatever their order: all their votes could not lift
-/// one past the next. It is empty if the lowest are tied, and a lot must decide.
-pub fn safe_to_eliminate(votes: &[Option<u64>]) -> Vec<Choice> {
+/// The most choices that can go out together whatever their order: all their votes, with `missing`
+/// more, could not lift one past the next. A choice that is already out has no total.
+pub fn hopeless(votes: &[Option<u64>], missing: u64) -> Vec<Choice> {
     let mut standing: Vec<(u64, Choice)> = votes
         .iter()
         .enumerate()
         .filter_map(|(at, votes)| Some(((*votes)?, Choice::at(at))))
         .collect();
     standing.sort_unstable();
-    let mut below = 0;
+    let mut below = missing;
     let mut out = 0;
     for (at, (votes, _)) in standing.iter().enumerate() {
         if below < *votes {

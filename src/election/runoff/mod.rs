@@ -1,6 +1,7 @@
 //! Instant runoff: the count, RAIRE's assertions, and the proof that a set of them is enough.
 
 mod count;
+mod field;
 mod proof;
 #[cfg(feature = "official")]
 mod raire;
@@ -9,7 +10,8 @@ mod set;
 #[cfg(feature = "official")]
 mod tests;
 
-pub use count::{last, round, safe_to_eliminate, winner};
+pub use count::{hopeless, last, round};
+pub use field::{Field, WriteIns};
 pub use proof::Prover;
 #[cfg(feature = "official")]
 pub use raire::search;

@@ -5,8 +5,9 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::Field;
 use super::set::Set;
-use crate::election::{Choice, Claim, Contest};
+use crate::election::{Choice, Claim};
 use crate::error::{Result, ensure};
 
 /// The most sets of continuing candidates that a plan's proofs may reach in all.
@@ -20,19 +21,19 @@ pub struct Prover {
 
 impl Prover {
     /// Refuses claims under which someone other than `winner` could win.
-    pub fn prove(&mut self, contest: &Contest, winner: Choice, claims: &[Claim]) -> Result<()> {
+    pub fn prove(&mut self, field: &Field, winner: Choice, claims: &[Claim]) -> Result<()> {
         let mut outlasted_by: HashMap<Choice, Set> = HashMap::new();
         let mut not_next: HashSet<(Choice, Set)> = HashSet::new();
         for claim in claims {
             match claim {
-                Claim::NotEliminatedBefore { winner, loser } => {
+                Claim::NotEliminatedBefore { winner, loser, .. } => {
                     let stronger = outlasted_by.entry(*loser).or_default();
                     *stronger = stronger.with(*winner);
                 }
                 Claim::NotEliminatedNext { winner, continuing, .. } => {
                     not_next.insert((*winner, continuing.iter().copied().collect()));
                 }
-                Claim::Beats { .. } | Claim::Threshold { .. } => {}
+                Claim::Beats { .. } | Claim::Threshold { .. } | Claim::AheadOfWriteIns { .. } => {}
             }
         }
         // A set cannot be left if it holds someone without all who must outlast them.
@@ -44,10 +45,11 @@ impl Prover {
             })
         };
 
+        let contest = field.contest;
         let name = &contest.name;
-        let all = Set::all(contest);
+        let all: Set = field.candidates.iter().copied().collect();
         let mut reached = HashSet::new();
-        let rivals = contest.numbers().filter(|&rival| rival != winner && possible(Set::of(rival)));
+        let rivals = all.iter().filter(|&rival| rival != winner && possible(Set::of(rival)));
         let mut open: Vec<(Choice, Set)> = rivals.map(|rival| (rival, Set::of(rival))).collect();
         while let Some((rival, left)) = open.pop() {
             ensure!(

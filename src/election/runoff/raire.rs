@@ -9,9 +9,9 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
 
-use super::round;
 use super::set::Set;
-use crate::election::{Assertion, Choice, Claim, Contest, Tally};
+use super::{Field, round};
+use crate::election::{Assertion, Choice, Claim, Tally};
 
 /// The most sets of continuing candidates that a search may try.
 const MAX_SETS: usize = 100_000;
@@ -21,7 +21,8 @@ const MAX_WORK: usize = 2_000_000_000;
 /// Why a search found nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NoAssertions {
-    /// Some way of breaking ties gives another winner.
+    /// Some way of breaking ties, or of dividing the write-ins among people, may give another
+    /// winner.
     Tie,
     Limit,
 }
@@ -29,7 +30,11 @@ pub enum NoAssertions {
 impl std::fmt::Display for NoAssertions {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            Self::Tie => write!(f, "a tie in some round could change the winner"),
+            Self::Tie => write!(
+                f,
+                "a tie in some round, or write-ins that the CVRs do not name, could change the \
+                 winner"
+            ),
             Self::Limit => {
                 write!(
                     f,
@@ -42,37 +47,52 @@ impl std::fmt::Display for NoAssertions {
 }
 
 /// Claims that exclude every winner but `winner`.
-pub fn search(
-    contest: &Contest,
-    tally: &Tally,
-    winner: Choice,
-) -> Result<Vec<Claim>, NoAssertions> {
-    let mut search = Search::new(contest, tally, winner);
+pub fn search(field: &Field, tally: &Tally, winner: Choice) -> Result<Vec<Claim>, NoAssertions> {
+    let mut search = Search::new(field, tally, winner);
+    if search.rivals.is_empty() {
+        return Ok(Vec::new());
+    }
     let margin = search.best_margin()?;
     if margin <= 0 { Err(NoAssertions::Tie) } else { search.claims(margin) }
 }
 
 struct Search<'a> {
-    contest: &'a Contest,
+    field: &'a Field<'a>,
     tally: &'a Tally,
     all: Set,
     rivals: Vec<Set>,
     /// Every "not eliminated before" that holds as (margin, winner, loser), largest margin first.
     outlasts: Vec<(i64, Choice, Choice)>,
-    rounds: HashMap<Set, Vec<u64>>,
+    rounds: HashMap<Set, Bounds>,
+}
+
+/// Each candidate's votes in a round: if every write-in is still in the running, and if none is.
+struct Bounds {
+    least: Vec<u64>,
+    most: Vec<u64>,
+}
+
+impl Bounds {
+    fn of(field: &Field, tally: &Tally, continuing: &[Choice]) -> Self {
+        let with_unknown: Vec<_> = continuing.iter().copied().chain(field.unknown).collect();
+        Self {
+            least: round(field.contest, tally, &with_unknown),
+            most: round(field.contest, tally, continuing),
+        }
+    }
 }
 
 impl<'a> Search<'a> {
-    fn new(contest: &'a Contest, tally: &'a Tally, winner: Choice) -> Self {
-        let pairs = contest
-            .numbers()
-            .flat_map(|w| contest.numbers().filter(move |&l| l != w).map(move |l| (w, l)));
-        let margin = |winner, loser| Claim::NotEliminatedBefore { winner, loser }.margin(tally);
+    fn new(field: &'a Field, tally: &'a Tally, winner: Choice) -> Self {
+        let all: Set = field.candidates.iter().copied().collect();
+        let pairs =
+            all.iter().flat_map(|w| all.iter().filter(move |&l| l != w).map(move |l| (w, l)));
+        let margin = |winner, loser| field.not_eliminated_before(winner, loser).margin(tally);
         let mut outlasts: Vec<_> =
             pairs.map(|(w, l)| (margin(w, l), w, l)).filter(|(margin, ..)| *margin > 0).collect();
         outlasts.sort_by_key(|&(margin, ..)| Reverse(margin));
-        let rivals = contest.numbers().filter(|&rival| rival != winner).map(Set::of).collect();
-        Self { contest, tally, all: Set::all(contest), rivals, outlasts, rounds: HashMap::new() }
+        let rivals = all.iter().filter(|&rival| rival != winner).map(Set::of).collect();
+        Self { field, tally, all, rivals, outlasts, rounds: HashMap::new() }
     }
 
     /// The best assertion under which `left` cannot be all that is left.
@@ -80,7 +100,7 @@ impl<'a> Search<'a> {
         let holds = |choice| left.with(choice) == left;
         let &(margin, winner, loser) =
             self.outlasts.iter().find(|&&(_, w, l)| holds(l) && !holds(w))?;
-        Some(Assertion { claim: Claim::NotEliminatedBefore { winner, loser }, margin })
+        Some(Assertion { claim: self.field.not_eliminated_before(winner, loser), margin })
     }
 
     /// The best assertion under which `earlier` cannot have gone out to leave `left`.
@@ -93,14 +113,16 @@ impl<'a> Search<'a> {
             return Err(NoAssertions::Limit);
         }
         let continuing: Vec<Choice> = left.with(earlier).iter().collect();
-        let votes = self
+        let Bounds { least, most } = self
             .rounds
             .entry(left.with(earlier))
-            .or_insert_with(|| round(self.contest, self.tally, &continuing));
-        let of = |choice: Choice| votes.get(choice.index()).map_or(0, |&votes| votes as i64);
-        Ok(left.iter().min_by_key(|&choice| of(choice)).map(|loser| Assertion {
-            margin: of(earlier) - of(loser),
-            claim: Claim::NotEliminatedNext { winner: earlier, loser, continuing },
+            .or_insert_with(|| Bounds::of(self.field, self.tally, &continuing));
+        let of = |votes: &[u64], choice: Choice| {
+            votes.get(choice.index()).map_or(0, |&votes| votes as i64)
+        };
+        Ok(left.iter().min_by_key(|&choice| of(most, choice)).map(|loser| Assertion {
+            margin: of(least, earlier) - of(most, loser),
+            claim: self.field.not_eliminated_next(earlier, loser, continuing),
         }))
     }
 

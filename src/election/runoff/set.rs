@@ -1,6 +1,6 @@
 //! Sets of continuing candidates.
 
-use crate::election::{Choice, Contest};
+use crate::election::Choice;
 
 /// One bit for each choice, of which a ranked contest has at most 64.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -9,10 +9,6 @@ pub struct Set(u64);
 impl Set {
     fn bit(choice: Choice) -> u64 {
         u32::try_from(choice.index()).ok().and_then(|at| 1_u64.checked_shl(at)).unwrap_or(0)
-    }
-
-    pub fn all(contest: &Contest) -> Self {
-        contest.numbers().collect()
     }
 
     pub fn of(choice: Choice) -> Self {

@@ -13,9 +13,10 @@ fn tally(groups: impl IntoIterator<Item = (u32, Vec<u16>)>) -> Tally {
 }
 
 fn smallest_margin(contest: &Contest, tally: &Tally) -> Result<(Choice, i64), NoAssertions> {
-    let won = winner(contest, tally);
-    let claims = search(contest, tally, won)?;
-    Prover::default().prove(contest, won, &claims).unwrap();
+    let field = Field::new(contest, WriteIns::Unknown);
+    let won = field.winner(tally);
+    let claims = search(&field, tally, won)?;
+    Prover::default().prove(&field, won, &claims).unwrap();
     Ok((won, claims.iter().map(|claim| claim.margin(tally)).min().unwrap()))
 }
 
@@ -33,25 +34,25 @@ fn orders(choices: &[Choice]) -> Vec<Vec<Choice>> {
 fn contradicts(claim: &Claim, order: &[Choice]) -> bool {
     let out = |choice| order.iter().position(|c| c == choice).unwrap();
     match claim {
-        Claim::NotEliminatedBefore { winner, loser } => out(winner) < out(loser),
+        Claim::NotEliminatedBefore { winner, loser, .. } => out(winner) < out(loser),
         Claim::NotEliminatedNext { winner, continuing, .. } => {
             let left = &order[out(winner)..];
             left.len() == continuing.len() && left.iter().all(|choice| continuing.contains(choice))
         }
-        Claim::Beats { .. } | Claim::Threshold { .. } => false,
+        Claim::Beats { .. } | Claim::Threshold { .. } | Claim::AheadOfWriteIns { .. } => false,
     }
 }
 
 /// The largest margin of any assertion that contradicts the order.
-fn best_refutation(order: &[Choice], tally: &Tally) -> i64 {
+fn best_refutation(field: &Field, order: &[Choice], tally: &Tally) -> i64 {
     let pairs =
         (0..order.len()).flat_map(|early| (early + 1..order.len()).map(move |late| (early, late)));
     let claims = pairs.flat_map(|(early, late)| {
         let winner = order[early];
         let loser = order[late];
         [
-            Claim::NotEliminatedBefore { winner, loser },
-            Claim::NotEliminatedNext { winner, loser, continuing: order[early..].to_vec() },
+            field.not_eliminated_before(winner, loser),
+            field.not_eliminated_next(winner, loser, order[early..].to_vec()),
         ]
     });
     claims.map(|claim| claim.margin(tally)).max().unwrap()
@@ -62,22 +63,23 @@ proptest! {
 
     #[test]
     fn agrees_with_trying_every_order(
-        groups in prop::collection::vec((1..40_u32, Just(vec![1_u16, 2, 3, 4]).prop_shuffle(), 1..5_usize), 2..9),
+        groups in prop::collection::vec((1..40_u32, Just(vec![1_u16, 2, 3, 4, 5]).prop_shuffle(), 1..5_usize), 2..9),
         left_out in 0..50_usize,
     ) {
         let contest = ranked(4);
         let tally = tally(groups.into_iter().map(|(cards, ranking, length)| (cards, ranking[..length].to_vec())));
-        let won = winner(&contest, &tally);
-        let mut wrong = orders(&contest.numbers().collect::<Vec<_>>());
+        let field = Field::new(&contest, WriteIns::Unknown);
+        let won = field.winner(&tally);
+        let mut wrong = orders(&field.candidates);
         wrong.retain(|order| order.last() != Some(&won));
-        let best = wrong.iter().map(|order| best_refutation(order, &tally)).min().unwrap();
+        let best = wrong.iter().map(|order| best_refutation(&field, order, &tally)).min().unwrap();
         prop_assert_eq!(smallest_margin(&contest, &tally), if best > 0 { Ok((won, best)) } else { Err(NoAssertions::Tie) });
 
-        if let Ok(mut claims) = search(&contest, &tally, won) {
+        if let Ok(mut claims) = search(&field, &tally, won) {
             let suffice = |claims: &[Claim]| wrong.iter().all(|order| claims.iter().any(|claim| contradicts(claim, order)));
             prop_assert!(suffice(&claims));
             claims.remove(left_out % claims.len());
-            prop_assert_eq!(Prover::default().prove(&contest, won, &claims).is_ok(), suffice(&claims));
+            prop_assert_eq!(Prover::default().prove(&field, won, &claims).is_ok(), suffice(&claims));
         }
     }
 }
@@ -87,15 +89,14 @@ fn a_plans_proofs_share_one_limit_on_sets() {
     // Nobody goes out first, so the search reaches every set of 2 to 16 of the 17 choices: 2¹⁷ − 19
     // of them.
     let contest = ranked(16);
-    let all: Vec<_> = contest.numbers().collect();
-    let not_first =
-        |&winner| Claim::NotEliminatedNext { winner, loser: winner, continuing: all.clone() };
-    let claims = all.iter().map(not_first).collect::<Vec<_>>();
+    let field = Field::new(&contest, WriteIns::Pooled);
+    let not_first = |&winner| field.not_eliminated_next(winner, winner, field.candidates.clone());
+    let claims = field.candidates.iter().map(not_first).collect::<Vec<_>>();
     let mut prover = Prover::default();
-    prover.prove(&contest, Choice(1), &claims).unwrap();
+    prover.prove(&field, Choice(1), &claims).unwrap();
     assert!(
         prover
-            .prove(&contest, Choice(1), &claims)
+            .prove(&field, Choice(1), &claims)
             .unwrap_err()
             .to_string()
             .contains("limit of 200000 sets")

@@ -117,11 +117,11 @@ fn column(heading: &str) -> Option<Column> {
             Some((name, rank.trim().parse().ok().filter(|rank| (1..=MAX_RANKS).contains(rank))?))
         });
     let (name, rank) = ranked.unwrap_or((&parts[..at], 0));
-    let choice = match &parts[at + 1..] {
-        [name] => (*name).to_owned(),
-        [name @ .., _party] => name.join(":"),
+    let (choice, party) = match &parts[at + 1..] {
+        [name] => ((*name).to_owned(), ""),
+        [name @ .., party] => (name.join(":"), *party),
         [] => return None,
     };
     let contest = Heading { name: tidy(&name.join(":")), vote_for: Some(vote_for), ranks: None };
-    Some(Column { contest, choice, rank })
+    Some(Column { contest, choice, party: party.into(), rank })
 }

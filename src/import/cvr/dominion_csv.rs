@@ -83,7 +83,8 @@ fn columns(table: &Table) -> Result<(usize, Vec<Option<Column>>)> {
     for at in start..contests.len().max(choices.len()) {
         let [contest, choice] =
             [contests, choices].map(|row| row.get(at).map_or("", String::as_str));
-        let column = column(contest, choice);
+        // Under each choice, the row of headings has its party.
+        let column = column(contest, choice, table.header.get(at).map_or("", String::as_str));
         if column.is_none() && !(contest.is_empty() && choice.is_empty()) {
             let kind = "A column's contest, choice or rank is missing. Give the file as the voting \
                  system exported it";
@@ -95,7 +96,7 @@ fn columns(table: &Table) -> Result<(usize, Vec<Option<Column>>)> {
     Ok((start, columns))
 }
 
-fn column(contest: &str, choice: &str) -> Option<Column> {
+fn column(contest: &str, choice: &str, party: &str) -> Option<Column> {
     let contest = Heading::parse(contest);
     let (choice, rank) = match contest.ranks {
         None => (choice, 0),
@@ -107,6 +108,7 @@ fn column(contest: &str, choice: &str) -> Option<Column> {
     (!contest.name.is_empty() && !choice.is_empty()).then(|| Column {
         contest,
         choice: choice.to_owned(),
+        party: party.to_owned(),
         rank,
     })
 }

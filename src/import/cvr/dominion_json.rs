@@ -142,6 +142,7 @@ struct CandidateEntry {
     contest_id: u64,
     #[serde(default)]
     r#type: String,
+    party_id: Option<u64>,
 }
 
 #[derive(Deserialize)]
@@ -324,7 +325,9 @@ impl Contests {
         let choice = raw.choice_mut(id);
         ensure!(choice.name == name, "{}: \"{name}\" {ONE_ELECTION}", member.name());
         choice.write_in = entry.r#type.eq_ignore_ascii_case("WriteIn");
+        choice.party = entry.party_id.map(|party| party.to_string()).unwrap_or_default();
         contest.choices.insert(entry.id, id);
+        deck.has_ballot_order = true;
         Ok(())
     }
 

@@ -21,6 +21,8 @@ const MEMORY: usize = 1 << 20;
 pub struct Column {
     pub contest: Heading,
     pub choice: String,
+    /// Empty if the file gives none.
+    pub party: String,
     /// 0 in a contest without ranks.
     pub rank: u16,
 }
@@ -62,6 +64,7 @@ pub struct Grid {
 impl Grid {
     /// A column that is `None` is passed over.
     pub fn new(columns: &[Option<Column>], deck: &mut Deck) -> Result<Self> {
+        deck.has_ballot_order = true;
         let mut runs = Vec::new();
         let mut namesakes = HashMap::default();
         let mut rest =
@@ -71,7 +74,8 @@ impl Grid {
             // choices start again.
             let goes_on = |next: &&Option<Column>| {
                 first.as_ref().zip(next.as_ref()).is_some_and(|(first, next)| {
-                    let again = (&first.choice, first.rank) == (&next.choice, next.rank)
+                    let again = (&first.choice, &first.party, first.rank)
+                        == (&next.choice, &next.party, next.rank)
                         && !is_write_in(&next.choice);
                     first.contest == next.contest && !again
                 })
@@ -249,10 +253,9 @@ impl Run {
             let name = name_key(&column.choice);
             let nth: &mut u32 = seen.entry((name.clone(), column.rank)).or_default();
             *nth += 1;
-            run.marks.push(Mark::ranked(
-                contest.choice(&format!("{name}\n{nth}"), &column.choice)?,
-                column.rank,
-            ));
+            let choice = contest.choice(&format!("{name}\n{nth}"), &column.choice)?;
+            contest.choice_mut(choice).party = name_key(&column.party);
+            run.marks.push(Mark::ranked(choice, column.rank));
         }
         Ok(run)
     }

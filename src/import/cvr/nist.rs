@@ -158,6 +158,7 @@ struct Contest {
 
 impl Contest {
     fn new(definition: nist::Contest, deck: &mut Deck) -> Result<Self> {
+        deck.has_ballot_order = true;
         let id = deck.contest(&definition.id, &definition.name)?;
         let raw = deck.contest_mut(id);
         let mut choices = HashMap::default();

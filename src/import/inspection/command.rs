@@ -41,6 +41,8 @@ impl Inspection {
         option("--skips-allowed", &mut inputs.skips_allowed.iter().map(u16::to_string));
         option("--repeated-candidate", &mut inputs.repeated_candidate.into_iter().map(fault));
         option("--omit-contest", &mut inputs.omit.iter().cloned());
+        option("--accept-extra-cvrs", &mut inputs.accept_extra_cvrs.iter().cloned());
+        option("--straight-party-applied", &mut inputs.straight_party_applied.iter().cloned());
         let reason_if = |needed: bool| needed.then(|| "REASON".to_owned()).into_iter();
         let all_exposed = self.exposed().count()
             == self.contests.iter().filter(|contest| contest.omitted.is_none()).count();
@@ -54,6 +56,7 @@ impl Inspection {
             &mut reason_if(self.manifest.as_ref().is_some_and(|m| m.cards_without_cvr > 0)),
         );
         words.extend((inputs.aliases || self.telling_names).then(|| "--aliases".to_owned()));
+        words.extend(inputs.cut_rare_rankings.then(|| "--cut-rare-rankings".to_owned()));
         Some(words.iter().map(|word| shell_word(word)).collect::<Vec<_>>().join(" "))
     }
 }

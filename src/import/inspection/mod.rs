@@ -11,6 +11,7 @@ use super::names::distinct;
 use super::reconcile::{BatchDifference, Crosscheck, CvrContest, Listing};
 use super::results::Totals;
 use super::{Inputs, mapping};
+use crate::election::runoff::WriteIns;
 use crate::election::{Outcome, privacy};
 use crate::error::{Result, ensure};
 use crate::log::action::{Renaming, Why};
@@ -136,7 +137,7 @@ impl InspectedContest {
         let tally = &tabulated.tally;
         let by_name = |votes: Vec<u64>| contest.choices.iter().cloned().zip(votes).collect();
         let decided = matches!(omitted, None | Some(Why::Privacy)) && contest.validate().is_ok();
-        let outcome = decided.then(|| Outcome::of_tally(contest, tally));
+        let outcome = decided.then(|| Outcome::of_tally(contest, tally, WriteIns::Unknown));
         let rule = if contest.is_counted_in_rounds() {
             "instant runoff, first preferences shown".into()
         } else {

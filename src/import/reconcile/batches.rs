@@ -56,7 +56,12 @@ impl Index {
 }
 
 /// `cvrs` lists the CVRs' batches, each with its number of CVRs.
-pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link {
+pub fn link(
+    cvrs: &[Batch],
+    manifest: &[Batch],
+    accepts_extra: bool,
+    findings: &mut Findings,
+) -> Link {
     let indexes = [Index::new(manifest, name_key), Index::new(manifest, loosely)];
     let has_tabulators = manifest.iter().any(|batch| !batch.tabulator.is_empty());
     let mut found: Vec<(u32, Option<&Batch>)> = vec![(0, None); manifest.len()];
@@ -110,7 +115,7 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
         let damaged = [&batch.tabulator, &batch.batch]
             .into_iter()
             .find(|name| cell::spreadsheet_damage(name).is_some());
-        if cvrs > batch.cards {
+        if cvrs > batch.cards && !accepts_extra {
             let detail = format!(
                 "\"{}\" has {} and {}",
                 batch.label(),
@@ -119,7 +124,8 @@ pub fn link(cvrs: &[Batch], manifest: &[Batch], findings: &mut Findings) -> Link
             );
             findings.bar(
                 "A batch has more CVRs than cards. Count it again, and look for cards scanned \
-                 twice",
+                 twice. Never change the manifest to fit the CVRs. If the difference stands, give \
+                 --accept-extra-cvrs REASON",
                 detail,
             );
             fits = false;

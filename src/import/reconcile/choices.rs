@@ -22,23 +22,40 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// Takes each choice's key and name, and whether it is flagged as a write-in line.
-    fn new<'a>(choices: impl Iterator<Item = (&'a str, &'a str, bool)>) -> Self {
-        let named: Vec<_> = choices
-            .map(|(key, name, flagged)| (!flagged && !is_write_in(name)).then_some((key, name)))
-            .collect();
-        let mut names = distinct(named.iter().flatten().copied());
+    /// Takes each choice's key, name and party, and whether it is flagged as a write-in line.
+    fn new<'a>(choices: impl Iterator<Item = (&'a str, &'a str, &'a str, bool)>) -> Self {
+        let mut people: Vec<(&str, &str)> = Vec::new();
+        let mut lines: HashMap<String, (usize, Vec<&str>)> = HashMap::default();
+        let mut slot = |(key, name, party, flagged): (&'a str, &'a str, &'a str, bool)| {
+            if flagged || is_write_in(name) {
+                return None;
+            }
+            if !party.is_empty() && !name.is_empty() {
+                // One name on the lines of several parties is one candidate.
+                let (first, parties) =
+                    lines.entry(name_key(name)).or_insert((people.len(), Vec::new()));
+                let is_further_line = !parties.is_empty() && !parties.contains(&party);
+                parties.push(party);
+                if is_further_line {
+                    return Some(*first);
+                }
+            }
+            people.push((key, name));
+            Some(people.len() - 1)
+        };
+        let named: Vec<_> = choices.map(&mut slot).collect();
+        let mut names = distinct(people);
         let pool = names.len();
-        let mut next = 0..;
-        let slots: Vec<usize> =
-            named.iter().map(|choice| choice.and_then(|_| next.next()).unwrap_or(pool)).collect();
+        let slots: Vec<usize> = named.iter().map(|slot| slot.unwrap_or(pool)).collect();
         names.extend(slots.contains(&pool).then(|| WRITE_IN.to_owned()));
         Self { counts: vec![0; names.len()], names, slots }
     }
 
     pub fn of_cvrs(raw: &RawContest, patterns: &[(&[Mark], u32)]) -> Self {
         let mut listing = Self::new(
-            raw.choices().iter().map(|choice| (&*choice.key, &*choice.name, choice.write_in)),
+            raw.choices()
+                .iter()
+                .map(|choice| (&*choice.key, &*choice.name, &*choice.party, choice.write_in)),
         );
         for (marks, cards) in patterns {
             for choice in marks.iter().filter_map(|mark| mark.choice) {
@@ -50,7 +67,7 @@ impl Listing {
 
     pub fn of_results(totals: &ContestTotals) -> Self {
         let mut listing = Self::new(
-            totals.choices.iter().map(|choice| (&*choice.key, &*choice.name, choice.write_in)),
+            totals.choices.iter().map(|choice| (&*choice.key, &*choice.name, "", choice.write_in)),
         );
         for (choice, &slot) in totals.choices.iter().zip(&listing.slots) {
             listing.counts[slot] = listing.counts[slot].saturating_add(choice.votes);
@@ -84,6 +101,19 @@ pub struct Choices {
     /// One total for each of `names`, if there are results.
     pub reported: Option<Vec<u64>>,
     pub renamings: Vec<Renaming>,
+}
+
+impl Choices {
+    /// Every choice in the order in which the CVRs define them, with `Write-in` last.
+    pub fn ballot_order(&self) -> Vec<Choice> {
+        let mut order: Vec<Choice> = (0..self.names.len()).map(Choice::at).collect();
+        if let Some((_, named)) = order.split_last_mut() {
+            named.sort_by_cached_key(|choice| {
+                self.of_cvrs.iter().position(|it| it == choice).unwrap_or(usize::MAX)
+            });
+        }
+        order
+    }
 }
 
 /// The sources of one contest's choices.

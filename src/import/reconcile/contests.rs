@@ -7,11 +7,11 @@ use super::findings::{Findings, some_of};
 use super::pairing::{self, Name};
 use super::rule::Evidence;
 use super::tabulated::Tabulated;
-use super::{reported, spelling};
-use crate::election::{Contest, Marking, privacy};
+use super::{rare_rankings, reported, rule, spelling};
+use crate::election::{Marking, privacy};
 use crate::import::deck::RawContest;
 use crate::import::mapping::NamePair;
-use crate::import::names::{distinct, squeeze};
+use crate::import::names::{candidates, distinct, is_straight_party};
 use crate::import::results::ContestTotals;
 use crate::import::{Inputs, cvr};
 use crate::log::action::{Omitted, Renaming, SharedContest, Why};
@@ -24,6 +24,7 @@ pub struct Context<'a> {
     pub shared: &'a [SharedContest],
     pub mapping: &'a [NamePair],
     pub without_cvr: u32,
+    pub has_ballot_order: bool,
 }
 
 /// A contest of the CVRs, counted.
@@ -76,6 +77,7 @@ impl Context<'_> {
         for (raw, found) in raws.into_iter().zip(&matches) {
             self.count_one(raw, found, &mut contests, findings);
         }
+        self.add_empty_pieces(&matches, &mut contests);
         self.note_strays(&matches, &local, &mut contests, findings);
         self.note_rules(&matches, &contests, findings);
         contests
@@ -235,8 +237,7 @@ impl Context<'_> {
             state,
             option,
         };
-        let rule = evidence.rule(self.inputs, &mut own);
-        let contest = Contest { name: name.to_owned(), choices: choices.names.clone(), rule };
+        let contest = evidence.contest(self.inputs, &mut own);
         if let Err(error) = contest.validate() {
             own.bar(
                 "A contest cannot be audited as it stands. Leave it out with --omit-contest",
@@ -245,6 +246,9 @@ impl Context<'_> {
         }
         let mut tabulated = Tabulated::new(contest, &patterns, &choices.of_cvrs);
         tabulated.votes = votes;
+        if self.has_ballot_order {
+            tabulated.order = choices.ballot_order();
+        }
         if let Some((totals, votes)) =
             found.results.zip(choices.reported.as_ref()).filter(|_| !found.tentative)
         {
@@ -257,6 +261,18 @@ impl Context<'_> {
                 &mut own,
             ));
         }
+        if state.is_none() {
+            rule::query_plurality(
+                &tabulated.contest,
+                &tabulated.tally.votes(&tabulated.contest),
+                found.results,
+                &mut own,
+            );
+        }
+        if self.inputs.cut_rare_rankings && tabulated.contest.has_ranks() {
+            rare_rankings::cut(&mut tabulated, state.is_some(), &mut own);
+        }
+        self.check_straight_party(&tabulated, findings);
         let cards = tabulated.tally.cards() as u32;
         let no_choice = raw.choices().is_empty() && found.results.is_none() && state.is_none();
         if no_choice && cards > 0 {
@@ -265,7 +281,8 @@ impl Context<'_> {
             ));
         }
         let omitted = match () {
-            () if cards == 0 || no_choice => Some(Why::NoCvrs),
+            // A piece with no cards tells the state that none here holds its contest.
+            () if (cards == 0 && state.is_none()) || no_choice => Some(Why::NoCvrs),
             () if evidence.is_unsupported() => Some(Why::Unsupported),
             () => self.inputs.omit.iter().any(|name| found.is_called(name)).then_some(Why::Privacy),
         };
@@ -287,6 +304,47 @@ impl Context<'_> {
         contests.of_cvrs.push(CvrContest { tabulated, omitted });
     }
 
+    /// Boards see the straight-party mark, so CVRs that leave it unapplied would miscount every
+    /// such card.
+    fn check_straight_party(
+        &self,
+        Tabulated { contest, tally, .. }: &Tabulated,
+        findings: &mut Findings,
+    ) {
+        let is_marked = || tally.iter().any(|(selection, _)| !selection.is_empty());
+        if is_straight_party(&contest.name)
+            && self.inputs.straight_party_applied.is_none()
+            && is_marked()
+        {
+            findings.bar(
+                "The cards have straight-party marks, which vote in other contests too. Ask the \
+                 vendor whether the CVRs already hold the votes that follow from them. If they \
+                 do, give --straight-party-applied REASON",
+                format!("\"{}\"", contest.name),
+            );
+        }
+    }
+
+    /// Gives a piece with no cards for each of the state's contests that the CVRs lack, where the
+    /// results agree that no card here holds it.
+    fn add_empty_pieces(&self, matches: &[Match<'_>], contests: &mut Contests) {
+        let titles: BTreeSet<&str> = matches.iter().map(|found| found.title).collect();
+        for shared in self.shared.iter().filter(|it| !titles.contains(&*it.contest.name)) {
+            let mut own = self.results.unwrap_or_default().iter();
+            let is_empty = match own.find(|it| name_key(&it.name) == name_key(&shared.contest.name))
+            {
+                Some(own) => {
+                    own.ballots.unwrap_or(0) == 0 && own.choices.iter().all(|it| it.votes == 0)
+                }
+                None => shared.parts.iter().all(|part| part.ballots == Some(0)),
+            };
+            if is_empty {
+                let tabulated = Tabulated::new(shared.contest.clone(), &[], &[]);
+                contests.of_cvrs.push(CvrContest { tabulated, omitted: None });
+            }
+        }
+    }
+
     /// Contests that only one of the files has.
     fn note_strays(
         &self,
@@ -295,14 +353,14 @@ impl Context<'_> {
         contests: &mut Contests,
         findings: &mut Findings,
     ) {
+        let kept = contests.of_cvrs.iter().filter(|of_cvrs| of_cvrs.omitted != Some(Why::NoCvrs));
+        let titles: BTreeSet<_> = kept.map(|it| name_key(&it.tabulated.contest.name)).collect();
         let paired: BTreeSet<&str> =
             matches.iter().filter_map(|found| Some(found.results?.key.as_str())).collect();
-        for (_, name) in self
-            .results
-            .unwrap_or_default()
-            .iter()
-            .zip(local)
-            .filter(|(totals, _)| !paired.contains(&*totals.key))
+        for (_, name) in
+            self.results.unwrap_or_default().iter().zip(local).filter(|(totals, name)| {
+                !paired.contains(&*totals.key) && !titles.contains(&name_key(name))
+            })
         {
             contests.omitted.push(Omitted { name: (*name).to_owned(), cards: 0, why: Why::NoCvrs });
         }
@@ -326,17 +384,18 @@ impl Context<'_> {
                 && found.state.is_none()
                 && of_cvrs.omitted.is_none()
         });
-        let titles: BTreeSet<&str> = held().map(|(found, _)| found.title).collect();
+
         let lacking = self
             .shared
             .iter()
             .map(|shared| &*shared.contest.name)
-            .filter(|name| !titles.contains(name));
+            .filter(|name| !titles.contains(&name_key(name)));
         let notes: [(Vec<&str>, &str); 4] = [
             (omitted(Why::NoCvrs), "In the results but on no CVR, and so not audited"),
             (
                 omitted(Why::Unsupported),
-                "Ranked with several seats, which is not supported, and so not audited",
+                "Under a rule that is not supported, such as several ranked seats, and so not \
+                 audited",
             ),
             (
                 unreported.map(|(found, _)| found.title).collect(),
@@ -382,21 +441,23 @@ impl Context<'_> {
             let unique = privacy::unique_selections(&tabulated.tally);
             let what = if tabulated.contest.has_ranks() { "ranking" } else { "set of votes" };
             if unique > 0 && (tabulated.contest.has_ranks() || tabulated.contest.vote_for() > 1) {
+                let left = tabulated
+                    .contest
+                    .has_ranks()
+                    .then(|| rare_rankings::unique_after_cut(tabulated))
+                    .flatten();
+                let advice = left
+                    .map(|left| {
+                        format!(" We recommend --cut-rare-rankings, which would leave {left}.")
+                    })
+                    .unwrap_or_default();
                 findings.warn(format!(
                     "In \"{}\", a {what} that no other card has is on {}. Shrouding does not hide \
-                     such a vote from someone who told the voter to cast it.",
+                     such a vote from someone who told the voter to cast it.{advice}",
                     found.title,
                     plural(unique, "card")
                 ));
             }
         }
     }
-}
-
-/// The choices that are people, by which a contest can be known under another name.
-fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<String> {
-    let is_answer = |name: &String| {
-        ["yes", "no", "for", "against", "writein"].iter().any(|word| name.starts_with(word))
-    };
-    names.into_iter().map(|name| squeeze(name)).filter(|name| !is_answer(name)).collect()
 }

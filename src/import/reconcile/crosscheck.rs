@@ -6,12 +6,12 @@ use super::contests::{Contests, Context};
 use super::findings::Findings;
 use super::rows::Rows;
 use super::{positions, storage};
-use crate::election::Batch;
+use crate::election::{Batch, first_alike};
 use crate::error::Result;
-use crate::import::deck::{ContestId, Deck, StoredCard};
+use crate::import::deck::{ContestId, Deck};
 use crate::import::manifest::Line;
 use crate::import::mapping::NamePair;
-use crate::import::packed::Texts;
+
 use crate::import::results::Totals;
 use crate::import::{Inputs, files};
 use crate::log::action::SharedContest;
@@ -33,6 +33,8 @@ pub struct Crosscheck {
     pub differences: Vec<BatchDifference>,
     /// Cards of the manifest that have no CVR.
     pub without_cvr: u32,
+    /// CVRs that were left out, since their batches have fewer cards.
+    pub extra_cvrs: u32,
     pub results: Option<Totals>,
     pub mapping: Vec<NamePair>,
     pub telling_names: bool,
@@ -65,11 +67,11 @@ impl Crosscheck {
         Ok(crosscheck)
     }
 
-    fn add(&mut self, deck: Deck, inputs: &Inputs, shared: &[SharedContest]) -> Result<()> {
+    fn add(&mut self, mut deck: Deck, inputs: &Inputs, shared: &[SharedContest]) -> Result<()> {
         (self.cards, self.redacted) = (deck.len(), deck.redacted);
-        self.findings.warnings.extend(deck.warnings);
+        self.findings.warnings.append(&mut deck.warnings);
         self.note_redactions();
-        self.arrange(deck.cards, deck.ids, deck.batches)?;
+        self.arrange(&mut deck, inputs.accept_extra_cvrs.is_some())?;
         self.telling_names =
             !inputs.aliases && storage::warn_of_telling_names(&self.rows, &mut self.findings);
         let results = self.results.as_ref().map(|results| &results.contests[..]);
@@ -79,6 +81,7 @@ impl Crosscheck {
             shared,
             mapping: &self.mapping,
             without_cvr: self.without_cvr,
+            has_ballot_order: deck.has_ballot_order,
         };
         self.contests = context.count(deck.contests, &mut self.findings);
         let mut next = 0_u16..;
@@ -101,6 +104,7 @@ impl Crosscheck {
                 contests.iter().filter_map(|&ContestId(at)| numbers[usize::from(at)]).collect();
         }
         self.rows.set_styles(styles);
+        self.rows.warn_of_rare_styles(&mut self.findings);
         Ok(())
     }
 
@@ -122,22 +126,24 @@ impl Crosscheck {
     }
 
     /// Puts the cards in the manifest's order or, if they do not fit it, in their own.
-    fn arrange(
-        &mut self,
-        mut cards: Vec<StoredCard>,
-        ids: Texts,
-        names: Vec<(String, String)>,
-    ) -> Result<()> {
-        let mut batches: Vec<_> = names
-            .into_iter()
-            .map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 })
-            .collect();
-        cards.iter().for_each(|card| batches[card.batch as usize].cards += 1);
+    fn arrange(&mut self, deck: &mut Deck, accepts_extra: bool) -> Result<()> {
+        let names = std::mem::take(&mut deck.batches).into_iter();
+        let mut batches: Vec<_> =
+            names.map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 }).collect();
+        deck.cards.iter().for_each(|card| batches[card.batch as usize].cards += 1);
         let mut from_manifest = false;
-        if let Some((manifest, lines)) = self.link(&batches) {
-            cards.iter_mut().for_each(|card| card.batch = lines[card.batch as usize]);
-            (batches, from_manifest) = (manifest, true);
+        if let Some((manifest, lines)) = self.link(&batches, accepts_extra) {
+            deck.cards.iter_mut().for_each(|card| card.batch = lines[card.batch as usize]);
+            if accepts_extra {
+                let extra = positions::extra(&deck.cards, &manifest);
+                self.extra_cvrs = extra.len() as u32;
+                deck.remove(&extra)?;
+            }
+            batches = manifest;
+            from_manifest = true;
         }
+        let cards = std::mem::take(&mut deck.cards);
+        let ids = std::mem::take(&mut deck.ids);
         let positions = positions::assign(&cards, &batches, from_manifest, &mut self.findings);
         let placed = positions.is_some();
         let positions = positions.unwrap_or_else(|| vec![0; cards.len()]);
@@ -159,16 +165,26 @@ impl Crosscheck {
     }
 
     /// The manifest's batches, and which of them each batch of the CVRs is.
-    fn link(&mut self, batches: &[Batch]) -> Option<(Vec<Batch>, Vec<u32>)> {
+    fn link(&mut self, batches: &[Batch], accepts_extra: bool) -> Option<(Vec<Batch>, Vec<u32>)> {
         let manifest: Vec<Batch> =
             self.manifest.as_ref()?.iter().map(|line| line.batch.clone()).collect();
-        let link = batches::link(batches, &manifest, &mut self.findings);
+        let link = batches::link(batches, &manifest, accepts_extra, &mut self.findings);
         self.without_cvr = link
             .differences
             .iter()
             .map(|batch| batch.cards.unwrap_or(0).saturating_sub(batch.cvrs))
             .sum();
         self.differences = link.differences;
+        if let Some([one, other]) =
+            first_alike(manifest.iter().filter(|it| it.cards > 0).map(Batch::label))
+        {
+            self.findings.bar(
+                "Two batches of the manifest differ only in case, zeros or punctuation, so a \
+                 board could take one for the other. Correct the manifest if they are one, and \
+                 otherwise label them apart",
+                format!("\"{one}\" and \"{other}\""),
+            );
+        }
         if u64::from(self.without_cvr) > PLAUSIBLE_CARDS.max(10 * u64::from(self.cards)) {
             let detail = format!("{} without a CVR", plural(self.without_cvr, "card"));
             self.findings.bar(

@@ -8,6 +8,7 @@ mod findings;
 mod last_round;
 mod pairing;
 mod positions;
+mod rare_rankings;
 mod reported;
 mod rows;
 mod rule;
@@ -36,6 +37,8 @@ pub struct Reconciled {
     pub rows: Rows,
     /// Without its batches of no cards.
     pub manifest: Option<Vec<Batch>>,
+    /// The CVRs that were left out, since their batches have fewer cards.
+    pub extra_cvrs: u32,
     pub contests: Vec<Tabulated>,
     pub omitted: Vec<Omitted>,
     pub mapping: Vec<Renaming>,
@@ -56,7 +59,7 @@ pub fn reconcile(inputs: &Inputs, shared: &[SharedContest]) -> Result<Reconciled
     );
     let (crosscheck, input_digest) =
         digest::beside(&inputs.cvrs, || Crosscheck::new(inputs, shared))?;
-    let Crosscheck { mut rows, contests, manifest, findings, .. } = crosscheck;
+    let Crosscheck { mut rows, contests, manifest, findings, extra_cvrs, .. } = crosscheck;
     if !findings.bars.is_empty() {
         bail!(
             "these files cannot be published as they are.\n{}",
@@ -70,6 +73,7 @@ pub fn reconcile(inputs: &Inputs, shared: &[SharedContest]) -> Result<Reconciled
         manifest: manifest
             .map(|_| rows.batches.iter().filter(|batch| batch.cards > 0).cloned().collect()),
         rows,
+        extra_cvrs,
         contests: published.map(|of_cvrs| of_cvrs.tabulated).collect(),
         omitted: contests.omitted,
         mapping: contests.renamings,

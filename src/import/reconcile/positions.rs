@@ -16,8 +16,7 @@ pub fn assign(
     from_manifest: bool,
     findings: &mut Findings,
 ) -> Option<Vec<u32>> {
-    let mut order: Vec<u32> = (0..cards.len() as u32).collect();
-    order.sort_by_key(|&card| (cards[card as usize].batch, cards[card as usize].position));
+    let order = in_storage_order(cards);
     let mut positions = vec![0; cards.len()];
     let mut sound = true;
     let mut unordered = Vec::new();
@@ -49,6 +48,27 @@ pub fn assign(
         ));
     }
     sound.then_some(positions)
+}
+
+/// The cards by batch and position, and otherwise as the input has them.
+fn in_storage_order(cards: &[StoredCard]) -> Vec<u32> {
+    let mut order: Vec<u32> = (0..cards.len() as u32).collect();
+    order.sort_by_key(|&card| (cards[card as usize].batch, cards[card as usize].position));
+    order
+}
+
+/// In ascending order, the last CVRs of each batch that has more of them than the manifest has
+/// cards.
+pub fn extra(cards: &[StoredCard], manifest: &[Batch]) -> Vec<u32> {
+    let batch = |card: u32| cards[card as usize].batch as usize;
+    let order = in_storage_order(cards);
+    let stacks = order.chunk_by(|&a, &b| batch(a) == batch(b));
+    let mut extra: Vec<u32> = stacks
+        .flat_map(|stack| stack.iter().skip(manifest[batch(stack[0])].cards as usize))
+        .copied()
+        .collect();
+    extra.sort_unstable();
+    extra
 }
 
 /// The positions of one batch's cards, which are sorted. `size` is the manifest's count.

@@ -3,6 +3,7 @@
 use super::findings::Findings;
 use super::rule::find;
 use super::tabulated::Tabulated;
+use crate::election::runoff::WriteIns;
 use crate::election::{Choice, Contest, Outcome, Reported};
 use crate::import::results::ContestTotals;
 use crate::text::{did_you_mean, plural, thousands};
@@ -65,18 +66,24 @@ pub fn compare(
     let contest = &cvrs.contest;
     let name = &cvrs.contest.name;
     let cards = cvrs.tally.cards();
-    let outcome = Outcome::of_tally(contest, &cvrs.tally);
+    let outcome = Outcome::of_tally(contest, &cvrs.tally, WriteIns::Unknown);
     let top = Some(leader(votes)).filter(|&top| is_piece || outcome == Outcome::sole(top));
     let reported = build(contest, totals, votes, top, findings);
-    if let Some(ballots) =
-        totals.ballots.filter(|ballots| !(cards..=cards + u64::from(without_cvr)).contains(ballots))
-    {
-        findings.bar(
-            "A contest's reported number of ballots is not the number of CVRs that hold it. Find \
-             the missing or extra cards. If the figure is turnout, and not the cards with this \
-             contest, remove its column",
-            format!("\"{name}\": {} reported, {}", thousands(ballots), plural(cards, "CVR")),
-        );
+    let held = plural(cards, "CVR");
+    match totals.ballots {
+        Some(ballots) if ballots < cards => findings.bar(
+            "A contest's reported number of ballots is less than the number of CVRs that hold it. \
+             Find the extra CVRs, or correct the results",
+            format!("\"{name}\": {} reported, {held}", thousands(ballots)),
+        ),
+        Some(ballots) if ballots > cards + u64::from(without_cvr) => findings.warn(format!(
+            "\"{name}\" is reported on {} ballots, and only {held} hold it. It will need a hand \
+             count, unless the difference is among the extra CVRs or the cards that you attest \
+             were cast but not published. If the figure is turnout, and not the cards with this \
+             contest, remove its column.",
+            thousands(ballots)
+        )),
+        _ => {}
     }
     let differing = cvrs.differences(&reported);
     if let Some(&(choice, own, theirs)) =

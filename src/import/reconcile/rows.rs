@@ -6,13 +6,15 @@ use std::hash::BuildHasher;
 use foldhash::{HashMap, HashSet};
 use rayon::slice::ParallelSliceMut;
 
-use super::findings::Findings;
-use crate::election::{Batch, Row};
+use super::findings::{Findings, some_of};
+use crate::election::privacy::FEWEST_CARDS;
+use crate::election::{Batch, PlainForm, Row};
 use crate::error::Result;
 use crate::import::deck::{IdKind, StoredCard};
 use crate::import::packed::Texts;
 use crate::import::problems::clip;
 use crate::import::table::cell;
+use crate::text::plural;
 
 pub const MAX_ID_BYTES: usize = 200;
 const NO_CVR: u32 = u32::MAX;
@@ -65,7 +67,7 @@ impl Rows {
         self.entry(row).map(|entry| entry.style).filter(|&style| style != NO_CVR)
     }
 
-    /// The distinct sets of contests, each as ascending indexes into the canvass's contests.
+    /// The distinct sets of contests, each as ascending indexes into the published contests.
     pub fn styles(&self) -> &[Vec<u16>] {
         &self.styles
     }
@@ -169,19 +171,54 @@ impl Rows {
         }
         // Sorting hashes takes far less memory than a set of the ids.
         let hasher = foldhash::quality::RandomState::default();
-        let mut hashes: Vec<u64> = ids().map(|id| hasher.hash_one(id)).collect();
+        let mut form = PlainForm::default();
+        let mut hash = |id: &str| {
+            form.set(&[id]);
+            hasher.hash_one(&form)
+        };
+        let mut hashes: Vec<u64> = ids().map(&mut hash).collect();
         hashes.par_sort_unstable();
         let suspects: HashSet<u64> =
             hashes.windows(2).filter(|pair| pair[0] == pair[1]).map(|pair| pair[0]).collect();
-        let mut seen = HashSet::default();
-        for id in ids().take_while(|_| !suspects.is_empty()) {
-            if suspects.contains(&hasher.hash_one(id)) && !seen.insert(id) {
-                findings.bar(
+        let mut seen = HashMap::default();
+        for id in
+            ids().take_while(|_| !suspects.is_empty()).filter(|id| suspects.contains(&hash(id)))
+        {
+            match seen.insert(PlainForm::of(id), id) {
+                None => {}
+                Some(other) if other == id => findings.bar(
                     "Two cards have the same id. Was a batch exported twice, or a file given \
                      twice?",
                     cell::quoted(id),
-                );
+                ),
+                Some(other) => findings.bar(
+                    "Two ids differ only in case, zeros, punctuation or invisible characters, so \
+                     a board could take one card for both. If they are one card, remove one CVR; \
+                     otherwise export ids that differ more",
+                    format!("{other:?} and {id:?}"),
+                ),
             }
+        }
+    }
+
+    /// Warns of sets of contests that few cards hold, since the style file names those cards.
+    pub(super) fn warn_of_rare_styles(&self, findings: &mut Findings) {
+        let mut cards = vec![0_u64; self.styles.len()];
+        let rows =
+            || (1..=self.len()).map(Row).filter_map(|row| Some((row, self.style(row)? as usize)));
+        rows().for_each(|(_, style)| cards[style] += 1);
+        let is_rare = |style: usize| (1..FEWEST_CARDS).contains(&cards[style]);
+        let rare = (0..cards.len()).filter(|&style| is_rare(style)).count();
+        if rare > 0 && cards.iter().filter(|&&cards| cards > 0).count() > 1 {
+            let ids: Vec<_> =
+                rows().filter(|&(_, style)| is_rare(style)).map(|(row, _)| self.id(row)).collect();
+            findings.warn(format!(
+                "Fewer than {FEWEST_CARDS} cards have each of {}, as {} do. A ballot style is a \
+                 card's set of contests. A rare one can point to a voter, whose votes become \
+                 public if the card is drawn. Omitting the contest that makes it rare hides it.",
+                plural(rare, "ballot style"),
+                some_of(&ids)
+            ));
         }
     }
 

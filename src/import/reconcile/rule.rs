@@ -1,13 +1,17 @@
 //! Settles a contest's winner rule from whichever sources state it.
 
+use std::collections::BTreeSet;
+
 use super::choices::Choices;
 use super::findings::Findings;
 use super::tabulated::Tabulated;
-use crate::election::{Choice, Contest, MAX_RANKS, Marking, OnFault, RankRules, Rule, WRITE_IN};
+use crate::election::{
+    Choice, Contest, MAX_RANKS, Marking, OnFault, Outcome, RankRules, Rule, Side, WRITE_IN,
+};
 use crate::import::Inputs;
 use crate::import::deck::{Mark, RawContest};
-use crate::import::names::is_write_in;
-use crate::import::results::ContestTotals;
+use crate::import::names::{is_straight_party, is_write_in};
+use crate::import::results::{ContestTotals, StatedRule, Threshold};
 use crate::text::{name_key, plural};
 
 /// The options for faulty rankings, or their defaults.
@@ -40,18 +44,77 @@ pub fn unranked(
     findings: &mut Findings,
 ) -> Rule {
     let seats = results.and_then(|results| results.seats).unwrap_or(vote_for);
-    if let Some((choice, threshold)) = results.and_then(|results| results.threshold.as_ref()) {
-        match find(choices, choice) {
-            Some(choice) if (vote_for, seats) == (1, 1) => {
-                return Rule::Supermajority { choice, threshold: *threshold };
+    let is_single = vote_for == 1 && seats == 1;
+    let stated = results.and_then(|results| results.rule);
+    match (stated, results.and_then(|results| results.threshold.as_ref())) {
+        (None | Some(StatedRule::Plurality), None) | (Some(StatedRule::Unsupported), _) => {}
+        (Some(StatedRule::MajorityOrRunoff), None) if is_single => return Rule::MajorityOrRunoff,
+        (
+            None | Some(StatedRule::Supermajority),
+            Some(&Threshold { ref choice, share, at_least }),
+        ) if is_single => {
+            if Side::of(choice) == Some(Side::No) {
+                findings.warn(format!(
+                    "In \"{name}\", the threshold of {share} is on the row for No. Is that right? \
+                     A measure usually needs its share of Yes votes to pass. If so, move the \
+                     threshold to that row."
+                ));
             }
-            _ => findings.bar(THRESHOLD, format!("\"{name}\"")),
+            match find(choices, choice) {
+                Some(choice) => return Rule::Supermajority { choice, threshold: share, at_least },
+                None => findings.bar(THRESHOLD, format!("\"{name}\"")),
+            }
         }
+        (None, Some(_)) => findings.bar(THRESHOLD, format!("\"{name}\"")),
+        _ => findings.bar(RULE, format!("\"{name}\"")),
     }
     Rule::Plurality { vote_for, seats }
 }
 
-pub const THRESHOLD: &str =
+/// Bars results that give a ranked contest a threshold or another rule.
+pub fn check_ranked(name: &str, results: &ContestTotals, findings: &mut Findings) {
+    if results.threshold.is_some() {
+        findings.bar(THRESHOLD, format!("\"{name}\""));
+    } else if results
+        .rule
+        .is_some_and(|it| it != StatedRule::InstantRunoff && it != StatedRule::Unsupported)
+    {
+        findings.bar(RULE, format!("\"{name}\""));
+    }
+}
+
+/// Those whom the results list as withdrawn.
+pub fn withdrawn(choices: &[String], results: Option<&ContestTotals>) -> Vec<Choice> {
+    let names = results.into_iter().flat_map(|results| &results.withdrawn);
+    names.filter_map(|name| find(choices, name)).collect::<BTreeSet<_>>().into_iter().collect()
+}
+
+/// Warns where most votes are taken to win, although nothing says so and a need for a majority
+/// would change the outcome.
+pub fn query_plurality(
+    contest: &Contest,
+    votes: &[u64],
+    results: Option<&ContestTotals>,
+    findings: &mut Findings,
+) {
+    let is_assumed = contest.rule == Rule::Plurality { vote_for: 1, seats: 1 }
+        && results.is_none_or(|results| results.rule.is_none());
+    let otherwise = Contest { rule: Rule::MajorityOrRunoff, ..contest.clone() };
+    if is_assumed && Outcome::of_votes(&otherwise, votes) != Outcome::of_votes(contest, votes) {
+        findings.warn(format!(
+            "In \"{}\", nobody has more than half of the votes, and most votes are taken to win. \
+             If your law then calls a runoff, give results with a column \"rule\" that says \
+             majority-or-runoff.",
+            contest.name
+        ));
+    }
+}
+
+const RULE: &str = "A contest's rule does not fit it. A supermajority needs a threshold, and no \
+     other rule has one. Both it and majority-or-runoff are for one vote and one seat, without \
+     ranks. Correct the results";
+
+const THRESHOLD: &str =
     "A threshold needs a contest of one vote and one seat, without ranks. Correct the results";
 
 /// All that bears on one contest's rule.
@@ -84,14 +147,37 @@ impl Evidence<'_> {
             || (said && all_blank())
     }
 
-    /// Whether it is ranked and has several seats.
+    /// Whether no rule here finds its winners.
     pub fn is_unsupported(&self) -> bool {
         let reported = self.results.and_then(|results| results.seats.or(results.vote_for));
-        self.is_ranked()
-            && [self.option, self.raw.vote_for, reported].iter().flatten().any(|&seats| seats > 1)
+        let has_seats =
+            [self.option, self.raw.vote_for, reported].iter().flatten().any(|&seats| seats > 1);
+        (self.is_ranked() && has_seats)
+            || self.results.is_some_and(|results| results.rule == Some(StatedRule::Unsupported))
+            || is_straight_party(self.name)
     }
 
-    pub fn rule(&self, inputs: &Inputs, findings: &mut Findings) -> Rule {
+    /// The contest, with its rule and those who withdrew.
+    pub fn contest(&self, inputs: &Inputs, findings: &mut Findings) -> Contest {
+        let choices = self.choices.names.clone();
+        let own = withdrawn(&choices, self.results);
+        let withdrawn = self.state.map_or(&own, |state| &state.withdrawn).clone();
+        if own.iter().any(|choice| !withdrawn.contains(choice)) {
+            findings.bar(
+                "A candidate has withdrawn here, but not in the state's results. Correct one of \
+                 them",
+                format!("\"{}\"", self.name),
+            );
+        }
+        Contest {
+            name: self.name.to_owned(),
+            rule: self.rule(inputs, findings),
+            choices,
+            withdrawn,
+        }
+    }
+
+    fn rule(&self, inputs: &Inputs, findings: &mut Findings) -> Rule {
         let name = self.name;
         let ranked = self.is_ranked();
         let state_agrees = self.state.is_none_or(|state| state.has_ranks() == ranked);
@@ -115,6 +201,23 @@ impl Evidence<'_> {
                         detail,
                     );
                 }
+                let is_stated =
+                    self.results.is_some_and(|it| it.rule.is_some() || it.threshold.is_some());
+                if is_stated
+                    && !ranked
+                    && unranked(
+                        name,
+                        &self.choices.names,
+                        state.vote_for() as u16,
+                        self.results,
+                        findings,
+                    ) != state.rule
+                {
+                    findings.bar(
+                        "A contest's rule or threshold is not the state's. Correct one of them",
+                        format!("\"{name}\", where the state has: {}", state.describe_rule()),
+                    );
+                }
                 state.rule.clone()
             }
             None if ranked => {
@@ -125,8 +228,8 @@ impl Evidence<'_> {
                     .or(self.results.and_then(|results| results.ranks));
                 let ranks =
                     stated.unwrap_or_else(|| open_ranks(&self.choices.names).max(self.last_rank()));
-                if self.results.is_some_and(|results| results.threshold.is_some()) {
-                    findings.bar(THRESHOLD, format!("\"{name}\""));
+                if let Some(results) = self.results {
+                    check_ranked(name, results, findings);
                 }
                 Rule::InstantRunoff(rank_rules(inputs, ranks))
             }
@@ -176,8 +279,12 @@ impl Evidence<'_> {
         let most = unflagged.map(|marks| marks.len().min(500) as u16).max().unwrap_or(0).max(1);
         let gives_the_results = |&vote_for: &u16| {
             let rule = Rule::Plurality { vote_for, seats: vote_for };
-            let contest =
-                Contest { name: String::new(), choices: self.choices.names.clone(), rule };
+            let contest = Contest {
+                name: String::new(),
+                choices: self.choices.names.clone(),
+                rule,
+                withdrawn: Vec::new(),
+            };
             let tabulated = Tabulated::new(contest, self.patterns, &self.choices.of_cvrs);
             self.choices.reported == Some(tabulated.tally.votes(&tabulated.contest))
         };

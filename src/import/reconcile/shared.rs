@@ -9,13 +9,17 @@ use crate::election::{Contest, Rule};
 use crate::error::{Result, bail, ensure};
 use crate::import::Inputs;
 use crate::import::files;
-use crate::import::names::distinct;
-use crate::import::results::ContestTotals;
+use crate::import::names::{distinct, is_straight_party};
+use crate::import::results::{ContestTotals, StatedRule};
 use crate::log::action::{SharedContest, SharedPart};
 use crate::text::{did_you_mean, name_key};
 
 /// Reads `inputs.results` as the state's. `jurisdictions` are the enrolled names, in their order.
-pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<SharedContest>> {
+/// The result has any warnings too.
+pub fn shared_results(
+    inputs: &Inputs,
+    jurisdictions: &[String],
+) -> Result<(Vec<SharedContest>, Vec<String>)> {
     let Some(path) = &inputs.results else { bail!("give the state's results with --results.") };
     let totals = files::read_results(path)?;
     let names = distinct(totals.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
@@ -39,7 +43,7 @@ pub fn shared_results(inputs: &Inputs, jurisdictions: &[String]) -> Result<Vec<S
         contest(totals, name, parts, inputs, &mut findings)
     });
     let shared = shared.collect();
-    findings.bars.finish(path).map(|()| shared)
+    findings.bars.finish(path).map(|()| (shared, findings.warnings))
 }
 
 fn contest(
@@ -62,14 +66,16 @@ fn contest(
         .find(|(stated, _)| name_key(stated) == name_key(&name))
         .map(|(_, votes)| *votes);
     let vote_for = option.or(totals.vote_for).or(totals.seats).unwrap_or(1);
+    let has_ranked_seats = totals.ranked && totals.seats.unwrap_or(vote_for) > 1;
+    if has_ranked_seats || totals.rule == Some(StatedRule::Unsupported) || is_straight_party(&name)
+    {
+        let kind = "A contest's rule is not supported, as with several ranked seats, cumulative \
+             votes or a straight-party mark. Take it out of the results. Each county lists it as \
+             not audited, by giving the rule in its own results";
+        findings.bar(kind, format!("\"{name}\""));
+    }
     let rule = if totals.ranked {
-        if totals.seats.unwrap_or(vote_for) > 1 {
-            let kind =
-                "A ranked contest with several seats is not supported. Take it out of the results";
-            findings.bar(kind, format!("\"{name}\""));
-        } else if totals.threshold.is_some() {
-            findings.bar(rule::THRESHOLD, format!("\"{name}\""));
-        }
+        rule::check_ranked(&name, totals, findings);
         Rule::InstantRunoff(rule::rank_rules(
             inputs,
             totals.ranks.unwrap_or(rule::open_ranks(&choices)),
@@ -77,7 +83,9 @@ fn contest(
     } else {
         rule::unranked(&name, &choices, vote_for, Some(totals), findings)
     };
-    let contest = Contest { name, choices, rule };
+    let contest =
+        Contest { name, withdrawn: rule::withdrawn(&choices, Some(totals)), choices, rule };
+    rule::query_plurality(&contest, &votes, Some(totals), findings);
     if let Err(error) = contest.validate() {
         findings.bar("A contest cannot be audited as it stands", error.to_string());
     }

@@ -14,6 +14,10 @@ pub struct Tabulated {
     /// `None` if the CVRs are the only source of totals.
     pub reported: Option<Reported>,
     pub tally: Tally,
+    /// Every choice in the order of the ballot. Empty if the CVRs do not give it.
+    pub order: Vec<Choice>,
+    /// The cards whose rankings were shortened, if any were.
+    pub cut: Option<u32>,
     /// Card and pattern.
     pub(super) votes: Pairs,
     /// For each pattern, its selection's index in the tally.
@@ -50,10 +54,22 @@ impl Tabulated {
         Self {
             contest,
             reported: None,
+            order: Vec::new(),
+            cut: None,
             tally,
             votes: Pairs::default(),
             selections,
             further_write_ins,
+        }
+    }
+
+    /// Puts other selections in place of those of the tally, one for each and in its order.
+    pub(super) fn replace_selections(&mut self, new: &[Selection]) {
+        self.tally = new.iter().cloned().zip(self.tally.iter().map(|(_, cards)| cards)).collect();
+        let indexes: HashMap<&Selection, u32> =
+            self.tally.iter().map(|(selection, _)| selection).zip(0..).collect();
+        for index in &mut self.selections {
+            *index = new.get(*index as usize).and_then(|it| indexes.get(it)).copied().unwrap_or(0);
         }
     }
 
@@ -70,12 +86,13 @@ impl Tabulated {
         };
         totals
             .filter(|&(choice, own, theirs)| own != theirs && !by_lines(choice, own, theirs))
+            .filter(|(choice, ..)| !self.contest.withdrawn.contains(choice))
             .collect()
     }
 
     /// Every row that holds the contest, in order, with its selection's index in the tally.
     ///
-    /// `rows` must be of the same canvass.
+    /// `rows` must be from the same files.
     pub fn votes(&self, rows: &Rows) -> Vec<(Row, u32)> {
         let mut votes = Vec::with_capacity(self.tally.cards() as usize);
         let row = |card: u32| rows.row_of_card.get(card as usize).copied().map(Row);

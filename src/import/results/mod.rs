@@ -5,12 +5,13 @@ mod clarity;
 mod document_tests;
 mod nist;
 mod rctab;
+mod rule_cells;
 mod table;
 mod totals;
 
 use super::source::Member;
 use crate::error::Result;
-pub use totals::{ContestTotals, Totals};
+pub use totals::{ContestTotals, StatedRule, Threshold, Totals};
 
 /// A format of results.
 pub struct Reader {

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashSet};
 
-use super::{ContestTotals, Reader, Totals};
+use super::{ContestTotals, Reader, StatedRule, Totals, rule_cells};
 use crate::election::{MAX_CHOICES, MAX_RANKS};
 use crate::error::Result;
 use crate::import::names::{Heading, is_write_in, squeeze};
@@ -59,6 +59,8 @@ struct Layout {
     vote_for: Option<usize>,
     seats: Option<usize>,
     threshold: Option<usize>,
+    rule: Option<usize>,
+    party: Option<usize>,
     ranks: Option<usize>,
     winner: Option<usize>,
     jurisdiction: Option<usize>,
@@ -71,7 +73,7 @@ struct Layout {
 struct Area {
     jurisdiction: String,
     ballots: Option<u64>,
-    choices: HashSet<String>,
+    choices: HashSet<(String, String)>,
 }
 
 /// A row that gives a choice's sum over the areas.
@@ -112,9 +114,11 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
         row.get(layout.jurisdiction).clone_into(&mut area.jurisdiction);
         let ballots = row.number(layout.ballots, "number of ballots", &mut problems);
         state(&mut area.ballots, ballots, "ballots", &row, &heading.name, &mut problems);
-        if !area.choices.insert(name_key(choice)) && !is_write_in(choice) {
-            let kind = "A choice is listed twice. If the rows are precincts, head their column \
-                 \"precinct\"";
+        // A candidate on several party lines has a row for each.
+        let line = (name_key(choice), name_key(row.get(layout.party)));
+        if !area.choices.insert(line) && !is_write_in(choice) {
+            let kind = "A choice is listed twice. If the rows are precincts or party lines, head \
+                 their column \"precinct\" or \"party\"";
             problems.add(kind, row.line, format!("\"{choice}\" in \"{}\"", heading.name));
         }
     }
@@ -182,6 +186,8 @@ impl Layout {
             vote_for: table.column(&["votefor", "votesallowed"])?,
             seats: table.column(&["seats"])?,
             threshold: table.column(&["threshold"])?,
+            rule: table.column(&["rule", "winnerrule"])?,
+            party: table.keys.iter().position(|key| ["party", "partyname"].contains(&&**key)),
             ranks: table.column(&["ranks"])?,
             winner: table.column(&["winner"])?,
             jurisdiction,
@@ -215,7 +221,11 @@ impl Layout {
             );
             return None;
         }
-        let votes: u32 = row.number(self.votes, "number of votes", problems)?;
+        let votes: u32 = if rule_cells::is_withdrawn(votes) {
+            0
+        } else {
+            row.number(self.votes, "number of votes", problems)?
+        };
         Some((Heading::parse(contest), choice, votes.into()))
     }
 
@@ -246,21 +256,25 @@ impl Layout {
         if contest.seats.or(contest.vote_for).unwrap_or(1) == 1 {
             state(&mut contest.winner, winner.map(name_key), "winner", row, name, problems);
         }
+        if rule_cells::is_withdrawn(row.get(self.votes)) {
+            contest.withdrawn.insert(name_key(choice));
+        }
+        let rule = rule_cells::rule(row.get(self.rule));
+        if rule.is_none() && !row.get(self.rule).is_empty() {
+            problems.add(rule_cells::UNKNOWN_RULE, row.line, cell::quoted(row.get(self.rule)));
+        }
+        state(&mut contest.rule, rule, "rule", row, name, problems);
+        contest.ranked |= rule == Some(StatedRule::InstantRunoff);
         match row.get(self.threshold) {
             "" => {}
-            share => match share.parse() {
-                Ok(share) => state(
-                    &mut contest.threshold,
-                    Some((name_key(choice), share)),
-                    "threshold",
-                    row,
-                    name,
-                    problems,
-                ),
-                Err(_) => {
+            share => match rule_cells::threshold(choice, share) {
+                new @ Some(_) => {
+                    state(&mut contest.threshold, new, "threshold", row, name, problems)
+                }
+                None => {
                     let is_date = cell::spreadsheet_damage(share).is_some();
                     let hint = if is_date { "; format the column as text" } else { "" };
-                    let kind = "The threshold is not a share such as 2/3 or 55%";
+                    let kind = "The threshold is not a share such as 2/3, 55% or \"at least 55%\"";
                     problems.add(kind, row.line, format!("{}{hint}", cell::quoted(share)));
                 }
             },

@@ -1,5 +1,7 @@
 //! The accumulator that every reader of results fills.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
 use crate::election::Share;
@@ -28,6 +30,27 @@ pub struct ChoiceTotal {
     pub write_in: bool,
 }
 
+/// A winner rule, where the results name one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum StatedRule {
+    Plurality,
+    Supermajority,
+    MajorityOrRunoff,
+    InstantRunoff,
+    /// One that cannot be audited here.
+    Unsupported,
+}
+
+/// The share of the votes that a choice needs.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Threshold {
+    /// Its folded name.
+    pub choice: String,
+    pub share: Share,
+    /// Whether exactly that share is enough.
+    pub at_least: bool,
+}
+
 /// One contest's results. What the file does not state stays empty.
 #[derive(Debug, Default)]
 pub struct ContestTotals {
@@ -41,8 +64,10 @@ pub struct ContestTotals {
     pub ballots: Option<u64>,
     pub vote_for: Option<u16>,
     pub seats: Option<u16>,
-    /// The choice that needs a supermajority, and its share.
-    pub threshold: Option<(String, Share)>,
+    pub rule: Option<StatedRule>,
+    pub threshold: Option<Threshold>,
+    /// The folded names of the candidates who withdrew.
+    pub withdrawn: BTreeSet<String>,
     /// Whether the results show it to be ranked, with or without the number of ranks.
     pub ranked: bool,
     pub ranks: Option<u16>,

@@ -47,7 +47,11 @@ fn the_results_give_seats_and_thresholds() {
     let [mayor, council] = [0, 1].map(|at| &reconciled.contests[at].contest);
     assert_eq!(
         mayor.rule,
-        Rule::Supermajority { choice: Choice(2), threshold: "2/3".parse().unwrap() }
+        Rule::Supermajority {
+            choice: Choice(2),
+            threshold: "2/3".parse().unwrap(),
+            at_least: false
+        }
     );
     assert_eq!(council.rule, Rule::Plurality { vote_for: 2, seats: 1 });
     assert_eq!(council.choices, ["Ash", "Elm", "Fir", "Oak", "Write-in"]);
@@ -63,7 +67,7 @@ fn the_results_give_seats_and_thresholds() {
 }
 
 #[test]
-fn reported_ballots_may_exceed_the_cvrs_only_by_the_missing_ones() {
+fn too_many_reported_ballots_are_warned_of_and_too_few_are_refused() {
     let results = |ballots: &str| RESULTS.replace(",4\n", &format!(",{ballots}\n"));
     let one_missing = |ballots| {
         Submission::new(DOMINION)
@@ -74,9 +78,8 @@ fn reported_ballots_may_exceed_the_cvrs_only_by_the_missing_ones() {
         one_missing("5").reconcile().contests[1].reported.as_ref().unwrap().ballots,
         Some(5)
     );
-    one_missing("6").refuses(&["\"Council\": 6 reported, 4 CVRs"]);
+    warns(&one_missing("6").reconcile(), "\"Council\" is reported on 6 ballots, and only 4 CVRs");
     one_missing("3").refuses(&["3 reported"]);
-    Submission::new(DOMINION).results(results("5")).refuses(&["5 reported"]);
 }
 
 #[test]

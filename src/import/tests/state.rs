@@ -10,6 +10,7 @@ oak county,MAYOR,Abe,50,70\noak county,MAYOR,Zoë Lee,20,70\nElm,MAYOR,Zoë Lee,
 
 fn state(results: &str) -> Result<Vec<SharedContest>> {
     shared_results(&Submission::empty().results(results).inputs, &["Elm".into(), "Oak".into()])
+        .map(|(contests, _)| contests)
 }
 
 #[test]

@@ -32,6 +32,9 @@ pub struct Totals {
     pub amends: Option<String>,
     /// Why totals that fail the privacy test are entered all the same.
     pub privacy_risk: Option<String>,
+    /// The other cards of these batches, which do not hold the contest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lacking: Option<u32>,
 }
 
 impl Totals {

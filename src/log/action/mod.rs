@@ -52,7 +52,7 @@ impl Action {
     }
 }
 
-/// A remark, objection or exhibit. It never changes a P-value.
+/// A remark, objection or exhibit.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Note {

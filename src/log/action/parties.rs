@@ -13,7 +13,7 @@ pub struct Init {
     pub official: Member,
     /// The key that signs checkpoints.
     pub ledger_key: PublicKey,
-    /// Earlier audits of the same election that reached their dice.
+    /// Earlier audits of the same election.
     pub follows: Vec<Followed>,
 }
 
@@ -22,7 +22,18 @@ pub struct Init {
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Followed {
     pub audit: Digest,
+    /// 0 if it never reached its dice.
     pub risk_limit: Decimal,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub corrected: Vec<Correction>,
+}
+
+/// The winners that a hand count found, where they were not the announced ones.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Correction {
+    pub contest: String,
+    pub winners: Vec<String>,
 }
 
 /// A person and their key.
@@ -31,6 +42,9 @@ pub struct Followed {
 pub struct Member {
     pub name: String,
     pub key: PublicKey,
+    /// A party or other body, where the law wants boards to be balanced.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub affiliation: Option<String>,
 }
 
 /// What a key may do.

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::election::{Batch, Contest, Reported, Tally};
+use crate::election::{Batch, Choice, Contest, Reported, Tally, first_alike};
 use crate::log::Digest;
 
 /// A file of the export.
@@ -38,9 +38,30 @@ pub struct Publish {
     pub input: Digest,
     /// Tells the right salt secret from any other.
     pub secret_check: Digest,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub extra_cvrs: Option<ExtraCvrs>,
+    /// How the office knows that the CVRs hold the votes that follow from straight-party marks.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub straight_party: Option<String>,
 }
 
 impl Publish {
+    /// M.
+    pub fn rows_without_cvr(&self) -> u32 {
+        self.missing_cvrs.as_ref().map_or(0, |missing| missing.rows)
+    }
+
+    /// The names of its pieces and omitted contests.
+    pub fn contests(&self) -> impl Iterator<Item = &String> {
+        let pieces = self.pieces.iter().map(|piece| &piece.contest.name);
+        pieces.chain(self.omitted.iter().map(|omitted| &omitted.name))
+    }
+
+    /// The first two labels of its manifest that have one plain form.
+    pub fn alike_batches(&self) -> Option<[String; 2]> {
+        first_alike(self.manifest.iter().flatten().map(Batch::label))
+    }
+
     pub fn files(&self) -> impl Iterator<Item = &FileRef> {
         [&self.style].into_iter().chain(self.pieces.iter().map(|piece| &piece.file))
     }
@@ -54,6 +75,14 @@ pub struct MissingCvrs {
     pub reason: String,
 }
 
+/// CVRs that were left out, because their batches have fewer cards in the manifest.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct ExtraCvrs {
+    pub cvrs: u32,
+    pub reason: String,
+}
+
 /// One jurisdiction's CCVRs in one contest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
@@ -63,6 +92,12 @@ pub struct Piece {
     pub reported: Option<Reported>,
     pub tally: Tally,
     pub file: FileRef,
+    /// Every choice in the order of the ballot, if that is known.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub order: Vec<Choice>,
+    /// The cards whose rankings were shortened to keep them private.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cut: Option<u32>,
 }
 
 /// A contest that has no CCVR file, and that the style file does not list.
@@ -81,7 +116,7 @@ pub struct Omitted {
 pub enum Why {
     /// The office left it out, as it may to keep its votes private.
     Privacy,
-    /// It is ranked and has several seats.
+    /// Its winners are found by a rule that cannot be audited here.
     Unsupported,
     /// The results have it and the CVRs do not.
     NoCvrs,
@@ -132,6 +167,9 @@ pub struct Attest {
     /// Why the audit passes although figures do not add up.
     pub explanation: Option<String>,
     pub exhibits: Vec<FileRef>,
+    /// Its own contests that are not the shared ones that they resemble, in ascending order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub local_contests: Vec<String>,
 }
 
 /// Ballot accounting. A figure that was not given is null.

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::election::runoff::Field;
 use crate::election::{Choice, Claim, Decimal, Marks, Place, Row, Selection};
 use crate::log::{Digest, Salt};
 use crate::risk::Sampler;
@@ -71,11 +72,11 @@ pub struct RunoffAssertion {
 }
 
 impl RunoffAssertion {
-    pub fn claim(&self) -> Claim {
+    pub fn claim(&self, field: &Field) -> Claim {
         let Self { winner, loser, continuing } = self.clone();
         match continuing {
-            Some(continuing) => Claim::NotEliminatedNext { winner, loser, continuing },
-            None => Claim::NotEliminatedBefore { winner, loser },
+            Some(continuing) => field.not_eliminated_next(winner, loser, continuing),
+            None => field.not_eliminated_before(winner, loser),
         }
     }
 }
@@ -142,6 +143,8 @@ pub struct CardReading {
     /// Whether the card had been remade, and the board read the voter's original.
     pub original: bool,
     pub answers: Vec<Answer>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub comment: Option<String>,
 }
 
 /// What a board saw in one contest.

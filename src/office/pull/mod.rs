@@ -143,7 +143,7 @@ impl Office {
 
     /// A sheet on which to enter the readings of a pull list's cards.
     pub(crate) fn readings_sheet(&self, cards: &[PullCard]) -> String {
-        sheets::readings(&self.state, cards)
+        sheets::readings(self, cards)
     }
 
     /// The pull list, or only the part of it that goes to `board`.

@@ -5,6 +5,7 @@ use maud::{Markup, html};
 use super::{common_contests, figure};
 use crate::audit::State;
 use crate::office::PullCard;
+use crate::office::board_work::STRAIGHT_PARTY;
 use crate::report::page::{page, shown};
 use crate::text::plural;
 
@@ -42,6 +43,7 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
                  slip in its place, and tick Pulled. "
                 "If the card was remade, read the voter's original."
             }
+            @if state.jurisdiction_of_row(first.row).is_some_and(|id| state.jurisdiction(id).has_straight_party()) { p { strong { (STRAIGHT_PARTY) } } }
             @if let Some(contests) = common {
                 p { strong { "Read on every card: " } (names(contests)) }
             }

@@ -1,10 +1,11 @@
 //! The pull list and the readings sheet, for a spreadsheet.
 
 use super::figure;
-use crate::audit::State;
-use crate::election::{Contest, Marking};
-use crate::office::PullCard;
+
+use crate::election::{Choice, Contest, Marking};
+use crate::office::board_work::STRAIGHT_PARTY;
 use crate::office::pull::SHEET_PREFIX;
+use crate::office::{Office, PullCard};
 use crate::text::{csv_line, plain};
 
 /// Without it, Excel takes UTF-8 for the local code page.
@@ -47,20 +48,28 @@ fn whereabouts(card: &PullCard) -> String {
 
 /// A row for each contest of each card, or for each rank. Every choice is empty, and stays an error
 /// until it is filled.
-pub fn readings(state: &State, cards: &[PullCard]) -> String {
+pub fn readings(office: &Office, cards: &[PullCard]) -> String {
+    let state = &office.state;
     let mut sheet =
         format!("{BYTE_ORDER_MARK}ballot_id,contest,rank,choice,original,pick_from,where\n");
     for card in cards {
         let id = format!("{SHEET_PREFIX}{}", card.ballot_id);
         let place = whereabouts(card);
+        let Some(own) = state.jurisdiction_of_row(card.row) else { continue };
         for race in card.contests.iter().filter_map(|name| state.race(name).ok()) {
-            let private =
-                state.jurisdiction_of_row(card.row).is_some_and(|place| race.is_private_in(place));
+            let private = race.is_private_in(own);
             let ranks = match race.contest.marking() {
                 Marking::Ranks(rules) if !private => (1..=rules.ranks).map(Some).collect(),
                 Marking::Ranks(_) | Marking::Votes { .. } => vec![None],
             };
-            let offered = if private { PRIVATE.into() } else { offered(&race.contest) };
+            let mut offered = if private {
+                PRIVATE.into()
+            } else {
+                offered(&race.contest, &office.shown_order(race, own))
+            };
+            if state.jurisdiction(own).has_straight_party() {
+                offered = format!("{offered}. {STRAIGHT_PARTY}");
+            }
             for rank in ranks {
                 sheet += &csv_line([
                     &*id,
@@ -77,8 +86,8 @@ pub fn readings(state: &State, cards: &[PullCard]) -> String {
     sheet
 }
 
-fn offered(contest: &Contest) -> String {
-    let names = contest.choices.join(" | ");
+fn offered(contest: &Contest, order: &[Choice]) -> String {
+    let names = order.iter().map(|&it| contest.name_of(it)).collect::<Vec<_>>().join(" | ");
     match contest.vote_for() {
         1 => format!("One of: {names}"),
         most => format!("Vote for {most}; copy this row for each further mark: {names}"),

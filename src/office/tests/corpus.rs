@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::trial::*;
 use crate::audit::Standing;
-use crate::election::{Choice, Marks, OnFault, Row, Selection, runoff};
+use crate::election::{Choice, Marks, OnFault, Row, Selection, privacy, runoff};
 use crate::import::{Reconciled, reconcile};
 use crate::log::action::{Answer, CardReading, Seen, Verdict};
 use crate::office::*;
@@ -48,7 +48,12 @@ fn sample(trial: &mut Trial, reconciled: &Reconciled) -> usize {
                 contest: planned.number,
                 seen: seen(card.drawn.row, &planned.race),
             });
-            CardReading { row: card.drawn.row, original: false, answers: answers.collect() }
+            CardReading {
+                row: card.drawn.row,
+                original: false,
+                answers: answers.collect(),
+                comment: None,
+            }
         });
         let cards = cards.collect();
         trial
@@ -64,7 +69,8 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
     let cards = found.tally.cards() as u32;
     trial.order(&contest.name);
     while trial.standing(&contest.name) == Standing::HandCountRequired {
-        let mut open = trial.office.open_round(trial.office.race(&contest.name).unwrap(), false);
+        let mut open =
+            trial.office.open_round(trial.office.race(&contest.name).unwrap(), false, None);
         open.continuing.retain(|choice| Some(choice) != open.tied.last());
         let votes = if contest.has_ranks() {
             runoff::round(contest, &found.tally, &open.continuing)
@@ -107,7 +113,9 @@ fn count_by_hand(trial: &mut Trial, found: &crate::import::Tabulated, manifest: 
 /// The trial, closed, and the cards that it pulled.
 fn audit(inputs: Inputs, exposes_votes: bool, plan: &PlanOptions) -> (Trial, usize) {
     let mut trial = Trial::new(CLEAR);
-    let reconciled = reconcile(&inputs, &[]).unwrap();
+    // The paper holds whole rankings, even where the published ones are cut.
+    let reconciled =
+        reconcile(&Inputs { cut_rare_rankings: false, ..inputs.clone() }, &[]).unwrap();
     trial.cards.inputs = inputs;
     if exposes_votes {
         refused(trial.publish(PublishOptions::default()), "would expose votes");
@@ -225,7 +233,15 @@ fn minneapolis_2017_ends_as_certified_and_is_confirmed() {
         skips_allowed: Some(1),
         ..inputs("ess/minneapolis-2017-mayor.xlsx", None)
     };
+    let cut = Inputs { cut_rare_rankings: true, ..inputs.clone() };
+    let (trial, pulled) = audit(cut, false, &per_contest());
+    let race = &trial.office.state.races()[0];
+    let unique = privacy::unique_selections(&race.tally);
+    println!("{pulled} cards with rare rankings cut, of which {unique} stay unique");
+    assert!(pulled <= 120 && unique <= 1 && trial.verdict() == Verdict::Confirmed);
+
     let (trial, pulled) = audit(inputs, false, &per_contest());
+    assert!(pulled <= 120);
     let race = &trial.office.state.races()[0];
     let status = trial.office.status();
     println!("{pulled} cards, margin {:?}", status.contests[0].margin);

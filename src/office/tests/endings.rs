@@ -55,7 +55,10 @@ fn a_failed_attestation_can_be_mended_only_before_the_dice() {
     };
     attest(&mut trial, false).unwrap();
     assert_eq!(trial.verdict(), Verdict::NoOutcome);
-    refused(trial.official(|office, by| office.dice(by, DICE)), "compliance audit failed");
+    refused(
+        trial.official(|office, by| office.plan(by, &five_percent())),
+        "compliance audit failed",
+    );
     attest(&mut trial, true).unwrap();
     trial.seed(&five_percent());
     assert_eq!(trial.finish(), Verdict::Confirmed);

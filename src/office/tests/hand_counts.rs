@@ -9,10 +9,6 @@ fn ordered(groups: &[Group]) -> Trial {
     trial
 }
 
-fn end(trial: &mut Trial) -> crate::Result<u32> {
-    trial.official(|office, by| office.end_count(by, "Mayor", "A box is gone"))
-}
-
 #[test]
 fn a_complete_count_upholds_or_corrects() {
     for (a, verdict, winner, exit) in
@@ -26,7 +22,7 @@ fn a_complete_count_upholds_or_corrects() {
             (trial.verdict(), trial.contest("Mayor").winners),
             (verdict, vec![winner.to_owned()])
         );
-        refused(end(&mut trial), "is complete");
+        refused(trial.end_count(), "is complete");
         assert_eq!(trial.closes(), exit);
     }
 }
@@ -38,7 +34,7 @@ fn friendly_batches_decide_nothing() {
     refused(trial.official(|office, by| office.close(by)), "hand-count-required");
     refused(trial.count(totals(1..=1, &[("A", 40), ("B", 10)], 0)), "already been counted");
     // The 50 cards left could make it a tie.
-    end(&mut trial).unwrap();
+    trial.end_count().unwrap();
     assert_eq!(
         (trial.verdict(), trial.standing("Mayor"), trial.replays()),
         (Verdict::NoOutcome, Standing::NoOutcome, 3)
@@ -51,7 +47,7 @@ fn a_count_that_ends_short_stands_if_the_rest_cannot_matter() {
     let mut trial = ordered(CLEAR);
     trial
         .count(totals(1..=19, &[("A", 500), ("B", 449)], 1))
-        .and_then(|_| end(&mut trial))
+        .and_then(|_| trial.end_count())
         .unwrap();
     assert_eq!((trial.standing("Mayor"), trial.closes()), (Standing::HandCounted, 0));
 }

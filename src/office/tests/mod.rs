@@ -1,11 +1,16 @@
 //! Whole audits, through the office's operations. Each ends by replaying its export.
 
+mod answering;
 mod corpus;
 mod endings;
 mod errors;
 mod faults;
 mod forged;
+mod format_1;
+mod generated;
 mod hand_counts;
+mod leaks;
+mod missing_cards;
 mod offline;
 mod privacy;
 mod restoring;
@@ -15,4 +20,6 @@ mod sources;
 mod state;
 mod statewide;
 mod statewide_counts;
+mod steering;
 mod trial;
+mod winner_rules;

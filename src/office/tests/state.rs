@@ -33,7 +33,10 @@ pub fn north_totals() -> CountEntry {
 
 impl TwoCounties {
     pub fn new(north: &[Group], south: &[Group], results: &str) -> Self {
-        let mut trial = Trial::empty();
+        Self::on(Trial::empty(), north, south, results)
+    }
+
+    pub fn on(mut trial: Trial, north: &[Group], south: &[Group], results: &str) -> Self {
         let county = |(name, groups): (&'static str, &[Group])| {
             let clerk = trial.enroll(&format!("{name} clerk"), Role::Official, Some(name));
             let board = trial.enroll(&format!("{name} board"), Role::Board, Some(name));

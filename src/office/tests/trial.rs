@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use crate::log::PublicKey;
 use crate::log::action::{Role, Verdict};
+use crate::log::{PublicKey, Version};
 use crate::office::keys::KeyFile;
 use crate::office::*;
 use crate::replay::{Evidence, Replay, replay};
 use crate::text::csv_line;
-use crate::{ContestStatus, Standing};
+use crate::{ContestStatus, RemarkKind, Standing};
 
 pub const DICE: &str = "31415926535897932384";
 pub const BATCH: usize = 50;
@@ -123,6 +123,11 @@ pub fn per_contest() -> PlanOptions {
     PlanOptions { method: MethodName::PerContest, trust_cvr_counts: true, ..five_percent() }
 }
 
+/// Accepts cards without CVRs.
+pub fn unscanned() -> PublishOptions {
+    PublishOptions { accept_missing_cvrs: Some("Not scanned".into()), ..PublishOptions::default() }
+}
+
 pub fn attestation(passed: bool) -> Attestation {
     Attestation { passed, statement: "Reviewed".into(), ..Attestation::default() }
 }
@@ -154,19 +159,61 @@ impl<F: FnOnce(&Office, &PublicKey) -> crate::Result<Proposal>> Operation for F 
 
 impl Trial {
     pub fn empty() -> Self {
+        Self::begun(Version::NEWEST, &[])
+    }
+
+    pub fn begun(version: Version, follows: &[&Path]) -> Self {
         let root = tempfile::tempdir().unwrap();
         let official = key(root.path(), "official");
         let board = key(root.path(), "board");
-        let office =
-            Office::init(&root.path().join("audit"), "Trial", "Clerk", &official.key, &[]).unwrap();
+        let office = Office::init_in(
+            version,
+            &root.path().join("audit"),
+            "Trial",
+            "Clerk",
+            &official.key,
+            follows,
+        )
+        .unwrap();
         Self { office, official, board, cards: Cards::default(), root }
     }
 
     pub fn new(groups: &[Group]) -> Self {
-        let mut trial = Self::empty();
-        trial.board = trial.enroll("board", Role::Board, None);
-        trial.cards = Cards::write(trial.root.path(), groups, 0);
-        trial
+        Self::empty().with(groups, 0)
+    }
+
+    /// With a board, and with cards of which `without_cvr` more were never scanned.
+    pub fn with(mut self, groups: &[Group], without_cvr: usize) -> Self {
+        self.board = self.enroll("board", Role::Board, None);
+        self.cards = Cards::write(self.root.path(), groups, without_cvr);
+        self
+    }
+
+    pub fn with_results(mut self, table: &str) -> Self {
+        self.cards.inputs.results = Some(self.write("results.csv", table));
+        self
+    }
+
+    /// Attests that so many cards were cast, whatever was published.
+    pub fn swear(&mut self, cast: u32) {
+        let mut oath = Attestation { explanation: Some("Not scanned".into()), ..attestation(true) };
+        oath.accounting.cards_cast = Some(cast);
+        self.official(|office, by| office.attest(by, &oath)).unwrap();
+    }
+
+    pub fn end_count(&mut self) -> crate::Result<u32> {
+        self.official(|office, by| office.end_count(by, "Mayor", "A box is gone"))
+    }
+
+    /// The kinds of remark that stand beside the verdict.
+    pub fn caveats(&self) -> Vec<RemarkKind> {
+        let remarks = self.office.status().remarks.into_iter();
+        remarks.filter(|remark| remark.beside_verdict).map(|remark| remark.kind).collect()
+    }
+
+    /// What an official would be told before signing.
+    pub fn warnings(&self, operation: impl Operation) -> String {
+        operation(&self.office, &self.official.key.public()).unwrap().warnings().join("\n")
     }
 
     /// Published, attested, planned, and with its dice rolled.

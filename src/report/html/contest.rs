@@ -191,7 +191,7 @@ fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
 fn parts(state: &State, race: &Race) -> Markup {
     let rows = race.parts.iter().map(|part| {
         let note = match part.kind {
-            PartKind::Published(_) if part.reported => "",
+            PartKind::Published(_) if part.reported.is_some() => "",
             PartKind::Published(_) => "its cards are counted from its CVRs",
             PartKind::Omitted => "its votes were left out for privacy",
             PartKind::Unusable => "it has published nothing that fits the state's contest",
@@ -202,7 +202,7 @@ fn parts(state: &State, race: &Race) -> Markup {
         vec![
             name,
             cell(part.cards.map_or("unknown".into(), thousands)),
-            cell(thousands(part.with_cvr)),
+            cell(thousands(part.with_cvr.unwrap_or(0))),
         ]
     });
     let joined = state.joined(race).into_iter().map(|id| {

@@ -80,8 +80,9 @@ pub fn notes(history: &[Step]) -> Markup {
     html! {
         @if notes.peek().is_none() { p { "None was recorded." } } @else {
             p {
-                "These are their authors' words, and change no figure. The replay checks who \
-                 signed each, and that each "
+                "These are their authors' words. They change no figure, except that a refused \
+                 reading still counts where it is the worse. The replay checks who signed each, \
+                 and that each "
                 "attached file in the export is the one signed for. It does not check that they \
                  are true."
             }
@@ -101,7 +102,15 @@ pub fn remarks(remarks: &[Remark]) -> Markup {
         RemarkKind::Replacement => "Replacement",
         RemarkKind::HandCount => "Hand count",
         RemarkKind::AlikeBatches => "Batch names",
-        RemarkKind::FailedAttestation => "Compliance audit",
+        RemarkKind::FailedAttestation | RemarkKind::MoreVoters => "Compliance audit",
+        RemarkKind::CutRankings => "Cut rankings",
+        RemarkKind::LocalContest => "Local contest",
+        RemarkKind::ContradictsCount | RemarkKind::FollowsCorrected => "Earlier audit",
+        RemarkKind::WithdrawnWouldWin | RemarkKind::Withdrawn => "Withdrawn candidate",
+        RemarkKind::UnaccountedCards
+        | RemarkKind::UnheardJurisdiction
+        | RemarkKind::PooledWriteIns
+        | RemarkKind::AlikeIds => "Limit of format 1",
     };
     let rows = remarks
         .iter()

@@ -6,8 +6,9 @@ use maud::{Markup, html};
 
 use super::table::{Column, cell, table};
 use crate::audit::{Race, State};
-use crate::election::{Choice, Contest, Tally, runoff};
-use crate::text::thousands;
+use crate::election::runoff::{self, Field};
+use crate::election::{Choice, Tally};
+use crate::text::{plural, thousands};
 
 /// As many as fit a phone.
 const COLUMNS: usize = 3;
@@ -56,7 +57,8 @@ pub fn totals(state: &State, race: &Race) -> Markup {
     if !contest.is_counted_in_rounds() {
         return tables("Totals", &names, stated.chain(by_hand).collect());
     }
-    let by_round = (1..).zip(runoff_rounds(contest, &race.tally));
+    let cut: u64 = state.pieces_of(race).filter_map(|piece| piece.cut).map(u64::from).sum();
+    let by_round = (1..).zip(runoff_rounds(&race.field(), &race.tally));
     let by_round =
         by_round.map(|(number, votes): (u32, _)| column(format!("Round {number}"), votes, cards));
     html! {
@@ -64,6 +66,11 @@ pub fn totals(state: &State, race: &Race) -> Markup {
         (tables("The runoff, from the published votes", &names, by_round.collect()))
         p.note {
             "A dash marks a choice that is out. Choices that cannot catch up go out together."
+            @if cut > 0 {
+                " The rare rankings of " (plural(cut, "card")) " were shortened before they were \
+                 published, to keep them private. So later rounds here differ from the certified \
+                 ones. Boards read whole rankings, and the audit tests the winner against those."
+            }
         }
         (tables("The runoff, counted by hand", &names, by_hand.collect()))
     }
@@ -91,8 +98,9 @@ fn tables(caption: &str, names: &[String], columns: Vec<Figures>) -> Markup {
 }
 
 /// Each round's votes until a choice has a majority.
-fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
-    let mut continuing: Vec<Choice> = contest.numbers().collect();
+fn runoff_rounds(field: &Field, tally: &Tally) -> Vec<Vec<Option<u64>>> {
+    let contest = field.contest;
+    let mut continuing: Vec<Choice> = contest.standing().collect();
     let mut rounds = Vec::new();
     loop {
         let totals = runoff::round(contest, tally, &continuing);
@@ -101,10 +109,16 @@ fn runoff_rounds(contest: &Contest, tally: &Tally) -> Vec<Vec<Option<u64>>> {
             .zip(&totals)
             .map(|(c, &n)| continuing.contains(&c).then_some(n))
             .collect();
-        let mut out = runoff::safe_to_eliminate(&votes);
+        let mut out = runoff::hopeless(&votes, 0);
         rounds.push(votes);
         if continuing.len() <= 2 || 2 * totals.iter().max().unwrap_or(&0) > totals.iter().sum() {
             return rounds;
+        }
+        // Unknown write-ins are no candidate, so their cards pass on after the first round.
+        if let Some(unknown) =
+            field.unknown.filter(|it| continuing.contains(it) && !out.contains(it))
+        {
+            out = vec![unknown];
         }
         if out.is_empty() {
             out.extend(runoff::last(&totals, &continuing));

@@ -11,7 +11,9 @@ use crate::text::plural;
 use crate::words::{self, Status};
 
 pub fn banner(replay: &Replay, status: &Status) -> Markup {
+    let warnings = words::warnings(status);
     let tone = match status.verdict {
+        Verdict::Confirmed if !warnings.is_empty() || replay.exceeds_max_risk => "warn",
         Verdict::Confirmed if status.closed => "good",
         Verdict::Confirmed | Verdict::InProgress => "open",
         Verdict::Corrected | Verdict::HandCountRequired => "warn",
@@ -20,8 +22,15 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
     let notes = replay.history.iter().filter(|step| step.note).count();
     html! {
         section #verdict .verdict .(tone) {
+            @for warning in &warnings { p.lead { strong { "Warning: " } (prose(warning)) } }
             h2 { (words::headline(status)) }
             p.lead { (prose(words::meaning(status))) }
+            p {
+                (words::extent(status))
+                @if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
+                    strong { " That is above the " (words::percent(most)) " that was required." }
+                }
+            }
             p {
                 "The record is valid: it passes " a href="#checks" { "every check" }
                 " that could be made. The audit is "

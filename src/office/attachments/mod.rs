@@ -1,16 +1,18 @@
 //! Attachments, and the secrets that must never become one.
 
-use std::io::Read;
+mod layers;
+mod search;
+
 use std::path::Path;
 
-use sha2::{Digest as _, Sha256};
+use search::Search;
 
 use super::event_files::{EventFiles, slug};
-use super::secrets::secret_in;
+
 use super::{Office, Proposal};
 use crate::disk;
 use crate::error::{IoContext, Result, bail, ensure};
-use crate::files::SaltSecret;
+
 use crate::import::{self, source};
 use crate::log::Digest;
 use crate::log::action::FileRef;
@@ -98,57 +100,50 @@ impl Office {
         Ok(attached)
     }
 
-    /// Refuses a key, a backup, a salt secret, a lookup file, a pull list or CVRs, also inside a
-    /// zip or a gzip.
+    /// Refuses a key, a backup, a secret, a salt, a pull list or CVRs, however they are packed.
     pub(super) fn check_fit_to_publish(&self, path: &Path) -> Result<()> {
-        let refuse = |what: &str| -> Result<()> {
-            bail!(
-                "{} cannot be attached: it is, or holds, {what}, and attachments are public for \
-                 good",
-                path.display()
-            )
+        self.check_contents(path)
+            .map_err(|error| error.at(format_args!("{} cannot be attached", path.display())))
+    }
+
+    fn check_contents(&self, path: &Path) -> Result<()> {
+        let refuse = |found: Option<&str>| match found {
+            Some(what) => bail!("it is, or holds, {what}, and attachments are public for good"),
+            None => Ok(()),
         };
         let homes =
             self.home.as_deref().into_iter().chain(self.store().ok().map(|store| store.dir()));
-        if homes.map(|home| home.join("private")).any(|private| disk::is_inside(path, &private)) {
-            return refuse("one of the audit's secrets");
-        }
-        let published = || self.state.publications.iter().map(|publication| &*publication.facts);
-        let secret =
-            |facts| self.home_or_own().and_then(|home| secret_in(home, facts)).ok().flatten();
-        let inputs: Vec<(SaltSecret, Digest)> =
-            published().filter_map(|facts| Some((secret(facts)?, facts.input))).collect();
-        let is_input = |digest: Digest| {
-            inputs.iter().any(|(secret, named)| secret.name_input(&digest) == *named)
-        };
-        let is_seed = |seed: [u8; 32]| {
-            crate::log::SigningKey::from_seed(&seed).public() == self.state.init.ledger_key
-                || published().any(|facts| facts.secret_check == SaltSecret::new(seed).check())
-        };
+        let is_private =
+            homes.map(|home| home.join("private")).any(|it| disk::is_inside(path, &it));
+        refuse(is_private.then_some("one of the audit's secrets"))?;
 
-        if is_input(Digest::of(disk::read_limited(path, MAX_BYTES)?)) {
-            return refuse("the CVR input");
-        }
-        // An archive that cannot be opened cannot be looked into, and so is not published.
+        let mut search = Search::new(self);
+        layers::each(&disk::read_limited(path, MAX_BYTES)?, &mut |bytes| {
+            let start =
+                bytes.iter().take(8192).copied().filter(|&byte| byte != 0).collect::<Vec<_>>();
+            refuse(secret_kind(&String::from_utf8_lossy(&start)))?;
+            refuse(search.look_at(bytes))?;
+            let digest = Digest::of(bytes);
+            let is_input =
+                search.own.iter().any(|(facts, secret)| secret.name_input(&digest) == facts.input);
+            refuse(is_input.then_some("the CVR input, with its cast vote records"))
+        })?;
+        refuse(search.finish()?)?;
         for member in source::members(&[path])? {
-            let mut reader = member.bytes()?;
-            let mut hash = Sha256::new();
-            let mut start = Vec::new();
-            let mut buffer = vec![0; 1 << 16];
-            while let read @ 1.. = reader.read(&mut buffer).map_err(|error| member.error(&error))? {
-                hash.update(&buffer[..read]);
-                start.extend(buffer[..read].iter().take(4096_usize.saturating_sub(start.len())));
-            }
-            let heads =
-                [String::from_utf8_lossy(&start).into_owned(), member.head().unwrap_or_default()];
-            if let Some(kind) = heads.iter().find_map(|head| secret_kind(head)) {
-                return refuse(kind);
-            } else if start.try_into().is_ok_and(is_seed) {
-                return refuse("one of the audit's secrets");
-            } else if is_input(Digest(hash.finalize().into())) || import::holds_cvrs(&member) {
-                return refuse("cast vote records");
-            }
+            refuse(secret_kind(&member.head().unwrap_or_default()))?;
+            refuse(import::holds_cvrs(&member).then_some("cast vote records"))?;
         }
         Ok(())
+    }
+
+    /// Refuses words for the record into which a secret has been pasted.
+    pub(super) fn check_fit_to_say(&self, text: &str) -> Result<()> {
+        let mut search = Search::new(self);
+        match search.look_at(text.as_bytes()).or(search.finish()?) {
+            Some(what) => {
+                bail!("the text holds {what}, and the record is public for good. Take that out.")
+            }
+            None => Ok(()),
+        }
     }
 }
