@@ -88,8 +88,7 @@ def main(description: str | None) -> int:
     try:
         report = run(arguments)
         if arguments.json:
-            json.dump(report.json, sys.stdout, indent=2)
-            print(flush=True)
+            print(json.dumps(report.json, indent=2), flush=True)
         else:
             print("\n".join(printable(line) for line in report.words), flush=True)
         return report.exit_code

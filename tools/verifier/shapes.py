@@ -115,6 +115,7 @@ TYPES = {
     "key": '"[0-9a-f]{64}"',
     "salt": '"[0-9a-f]{32}"',
     "signature": '"[0-9a-f]{128}"',
+    "null": "null",
     "bool": "true|false",
     "text": r'"(?>[^"\\\0-\x1f]++|\\["\\btnfr]|\\u000[0-7bef]|\\u001[0-9a-f])*+"',
     "time": r'"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ"',
@@ -136,16 +137,22 @@ PUNCTUATION = {
 NOTHING = "(?!)"
 NOT_EMPTY = r"(?!null|false|\[\])"
 
+REFUSED = re.compile(r"refused: \{.*\}\?")
 CASE_WITH_A_VALUE = re.compile(r"([\w-]+) (\w+|\{.*?\}|\[\S+\])")
 WORD = re.compile(r"\[selection, u32\]|, +\+\w+:|[\w-]+:?|\S")
 
 
 @cache
-def pattern(shape: str, depth: int = 0) -> str:
+def pattern(shape: str, with_refused: bool, depth: int = 0) -> str:
     r"""Spells out, word by word, a shape that stands inside `depth` objects and lists.
 
     So `{row: u32, seen: a | b}` becomes `\{"row":(?:...),"seen":(?:"a"|"b")\}`.
+
+    Events within events make up most of a line's expression, which is slow to compile. Without
+    `with_refused`, a note's `refused` can only be null.
     """
+    if not with_refused:
+        shape = REFUSED.sub("refused: null", shape)
     shape = CASE_WITH_A_VALUE.sub(r"{\1: \2}", shape)  # The case `b T` is the object {b: T}.
     spelled = ""
     # A key opens a group around its value, and the next comma or brace closes it.
@@ -164,7 +171,7 @@ def pattern(shape: str, depth: int = 0) -> str:
         if word in SHAPES:
             # A note can hold an event, so only the limit on depth ends the spelling.
             if depth <= limits.LINE_DEPTH:
-                spelled += pattern(SHAPES[word], depth)
+                spelled += pattern(SHAPES[word], with_refused, depth)
         elif word in PUNCTUATION:
             spelled += PUNCTUATION[word]
         elif word in TYPES:

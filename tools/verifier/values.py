@@ -23,7 +23,8 @@ class Object(SimpleNamespace):
 
 
 def parse(data: bytes, shape: str) -> Json:
-    need(re.fullmatch(pattern(shape).encode(), data), "it is not in the one permitted form")
+    spelled = pattern(shape, with_refused=b'"refused":{' in data)
+    need(re.fullmatch(spelled.encode(), data), "it is not in the one permitted form")
     return json.loads(utf8(data), object_hook=make_object)
 
 
