@@ -87,12 +87,15 @@ class Audit:
             ]
         if any(card.cvr is None for card in county.cards):
             files += ["--accept-missing-cvrs", "The scanner jammed"]
+        if any(card.cvr is not None for card in county.surplus):
+            files += ["--accept-extra-cvrs", "The manifest was made before the last cards came"]
         self.soba(
             f"{county.name}clerk", "publish", *files, *rank_options(county.contests), *options
         )
 
-    def attest(self, county, result="passed"):
-        self.soba(f"{county.name}clerk", "attest", result, "--statement", "The paper was reviewed")
+    def attest(self, county, result="passed", *options):
+        statement = ["--statement", "The paper was reviewed"]
+        self.soba(f"{county.name}clerk", "attest", result, *statement, *options)
 
     def awaited(self, county):
         prefix = county.name and f"{county.name}:"
@@ -133,22 +136,27 @@ class Audit:
         *options,
         continuing=None,
         by_name=False,
+        lacking=False,
+        with_surplus=False,
         see=lambda card: card.paper,
     ):
-        """Enters a pool's totals, and gives its votes.
+        """Enters a pool's totals, and gives its votes. `continuing` is for a later round.
         `by_name` counts write-ins under their own names."""
-        contest = county.contest(name)
-        papers = [see(card) for card in county.cards if card.batch in batches]
+        contest = next(filter(None, (holder.contest(name) for holder in self.counties)))
+        cards = county.cards + county.surplus * with_surplus
+        papers = [see(card) for card in cards if card.batch in batches]
         marks = [paper[contest.name] for paper in papers if contest.name in paper]
         votes, no_vote = contest.count(marks, continuing)
-        words = ["--cards", len(marks), "--no-vote", no_vote]
-        for other in sorted(votes.keys() - {*contest.choices, WRITE_IN}):
-            if by_name:
-                words += ["--write-in", f"{other}={votes[other]}"]
-            else:
+        choices = [*(contest.standing if contest.ranks else contest.choices), WRITE_IN]
+        if not by_name:
+            for other in votes.keys() - set(choices):
                 votes[WRITE_IN] += votes.pop(other)
-        for choice in continuing or [*contest.choices, WRITE_IN]:
-            words += ["--votes", f"{choice}={votes[choice]}"]
+
+        words = ["--cards", len(marks), "--no-vote", no_vote]
+        if lacking:
+            words += ["--lacking", len(papers) - len(marks)]
+        for each in continuing or sorted({*choices, *votes}):
+            words += ["--votes" if each in choices else "--write-in", f"{each}={votes[each]}"]
         for batch in batches:
             words += ["--batch", f"1/{batch}"]
         self.soba(f"{county.name}board", "hand-count", "enter", name, *words, *options)
@@ -212,7 +220,7 @@ def tickets(folder):
     county = town()
     county.cards[-1].cvr = None
     audit = Audit(folder, [county])
-    audit.publish(county)
+    audit.publish(county, "--accept-privacy-risk", "The results give away one card's votes")
     audit.attest(county)
     audit.soba("clerk", "plan", "--risk-limit", "0.05", "--method", "per-contest")
     audit.soba("clerk", "seed", "dice", DICE)

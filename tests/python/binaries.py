@@ -5,6 +5,7 @@ import os
 import resource
 import subprocess
 import sys
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -90,6 +91,29 @@ def assert_invalid(findings, check):
         assert "verdict" not in finding.report, findings
 
 
+def remarks_of(report):
+    """Verifiers may give them in any order."""
+    return Counter((each["event"], each["kind"], each["contest"]) for each in report["remarks"])
+
+
+def figures(report):
+    """What every verifier and `soba status` print. P-values must be equal to the last bit."""
+    keys = ("name", "winners", "margin", "draws", "p_value", "status")
+    contests = [{key: contest[key] for key in keys} for contest in report["contests"]]
+    return {key: report[key] for key in ("events", "head", "closed", "ballots", "verdict")} | {
+        "contests": contests
+    }
+
+
+def assert_agree(findings):
+    """On all that the specification has a verifier print of a valid export."""
+    one, other = (finding.report for finding in findings)
+    assert figures(one) == figures(other)
+    assert remarks_of(one) == remarks_of(other)
+    for key in ("cards_examined", "discrepancies"):
+        assert one[key] == other[key], key
+
+
 def assert_valid(findings, verdict):
     for finding in findings:
         assert (finding.report.get("valid"), finding.report.get("verdict")) == (True, verdict), (
@@ -98,3 +122,4 @@ def assert_valid(findings, verdict):
         assert finding.exit == (0 if verdict == "confirmed" and finding.report["closed"] else 3), (
             findings
         )
+    assert_agree(findings)

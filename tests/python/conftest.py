@@ -2,12 +2,15 @@
 
 from functools import cache
 
-import audits
 import pytest
-from history import History
 
 # So that a failed assertion in one of these helpers shows its values, as one in a test does.
-pytest.register_assert_rewrite("forgeries", "hostile", "pages", "prompts", "random_audits")
+pytest.register_assert_rewrite(
+    "binaries", "forgeries", "hostile", "pages", "prompts", "random_audits"
+)
+
+import audits
+from history import History
 
 
 @pytest.fixture(scope="session")

@@ -18,10 +18,16 @@ class Contest:
     vote_for: int = 1
     seats: int = 1
     threshold: str = ""  # which the first choice needs
+    majority: bool = False  # or else a runoff election
+    withdrawn: tuple = ()
     ranks: int = 0
     overvoted_rank: str = "exhaust"
     skips_allowed: int | None = None
     repeated_candidate: str = "skip"
+
+    @property
+    def standing(self):
+        return [name for name in self.choices if name not in self.withdrawn]
 
     def selection(self, marks):
         """The names that the marks count for."""
@@ -40,7 +46,7 @@ class Contest:
                     break
             elif names[0] not in ranking:
                 ranking.append(names[0])
-            elif self.repeated_candidate == "exhaust" and names[0] != WRITE_IN:
+            elif self.repeated_candidate == "exhaust" and names[0] in self.choices:
                 break
         return ranking
 
@@ -48,6 +54,7 @@ class Contest:
         """Each name's votes, and the number of cards that count for nobody."""
         counted = [self.selection(marks) for marks in all_marks]
         if self.ranks:
+            counted = [[name for name in names if name not in self.withdrawn] for names in counted]
             counted = [
                 [name for name in names if continuing is None or name in continuing][:1]
                 for names in counted
@@ -55,7 +62,7 @@ class Contest:
         return Counter(name for names in counted for name in names), counted.count([])
 
     def runoff_winner(self, all_marks):
-        continuing = [*self.choices, WRITE_IN]
+        continuing = self.standing
         while len(continuing) > 1:
             votes, _ = self.count(all_marks, continuing)
             continuing.remove(min(reversed(continuing), key=votes.__getitem__))
@@ -101,11 +108,13 @@ class Card:
 
 @dataclass
 class County:
-    """One jurisdiction's cards. It has a name only in a statewide audit."""
+    """One jurisdiction's cards. It has a name only in a statewide audit.
+    Its manifest leaves out the `surplus` cards, although they may have been scanned."""
 
     contests: list
     cards: list = field(default_factory=list)
     name: str = ""
+    surplus: list = field(default_factory=list)
 
     def cast(self, papers, batch_size):
         """Adds cards that were scanned without fault."""
@@ -133,12 +142,13 @@ class County:
     def holding(self, contest):
         """N_c as an office would report it: by the CVR, or by the paper of a card that has none."""
         return sum(
-            contest.name in (card.paper if card.cvr is None else card.cvr) for card in self.cards
+            contest.name in (card.paper if card.cvr is None else card.cvr)
+            for card in self.cards + self.surplus
         )
 
     def write_cvrs(self, path):
         rows = []
-        for card in self.cards:
+        for card in self.cards + self.surplus:
             if card.cvr is not None:
                 marks = [
                     row
@@ -185,12 +195,12 @@ def write_results(path, counties, contests, with_ballots=True, statewide=False):
                     threshold,
                     contest.ranks or "",
                     "yes" * (name == winner),
+                    "majority-or-runoff" * contest.majority,
                 ]
-                rows.append(
-                    [contest.name, name, votes[name], ballots, *rule, *[county.name] * statewide]
-                )
+                total = "withdrawn" if name in contest.withdrawn else votes[name]
+                rows.append([contest.name, name, total, ballots, *rule, *[county.name] * statewide])
     header = (
-        "contest,choice,votes,ballots,vote_for,seats,threshold,ranks,winner"
+        "contest,choice,votes,ballots,vote_for,seats,threshold,ranks,winner,rule"
         + ",jurisdiction" * statewide
     )
     return write_table(path, header, rows)

@@ -87,9 +87,18 @@ class History:
         self.evidence = []  # the verifiers' options
         self.steps = []
         for line in map(json.loads, (audit.export / "log.jsonl").read_bytes().splitlines()):
+            self.version = line["event"]["version"]
             ((kind, body),) = line["event"]["action"].items()
             author = list(self.parties())[line["event"]["author"] - 1]
             self.steps.append(Step(author, kind, body, line["time"]))
+
+    def in_format_1(self):
+        """Has the history signed as version 1, and leaves out the order of the choices."""
+        self.version = 1
+        for step in self.all("publish"):
+            for piece in step["pieces"]:
+                piece.pop("order", None)
+        return self
 
     def parties(self):
         """Each party's name, in the order of enrolment, with the names of a quorum of its keys."""
@@ -187,7 +196,7 @@ class History:
             self._describe_files(body)
             seen = (self.steps.index(step.unseen) if step.unseen else len(lines)) - 1
             event = {
-                "version": 1,
+                "version": self.version,
                 "audit": digest(lines[0]) if lines else None,
                 "basis": {"index": seen, "hash": digest(lines[seen])} if lines else None,
                 "author": list(parties).index(step.author) + 1,

@@ -1,13 +1,9 @@
 """Audits a random election as honest officials would, and compares what each program finds."""
 
-from collections import Counter
-
 from audits import Audit
-from binaries import assert_valid, verify
-from elections import WRITE_IN
+from binaries import assert_valid, figures, verify
+from random_counts import ANY_TOTALS, RandomCount
 from random_elections import RandomElection, kind_of
-
-ANY_TOTALS = ["--accept-privacy-risk", "The election is made up"]
 
 METHODS = ["super-simple", "per-contest"]
 SAMPLERS = ["chacha20", "sha256"]
@@ -20,6 +16,8 @@ class RandomAudit(RandomElection):
         self.reached = set()
         self.audit = Audit(folder, self.counties)
         self.published, self.failed, self.ordered, self.compared = [], [], [], False
+        # By name: the counties with a manifest, and those whose surplus is on record.
+        self.with_manifest, self.surplus_known = set(), set()
 
     def play(self):
         if self.prepare():
@@ -51,6 +49,9 @@ class RandomAudit(RandomElection):
         if self.statewide:
             audit.give_results(self.shared, with_ballots)
         for county in self.counties:
+            if not county.cards:
+                self.answer_without_cards(county)
+                continue
             if county is not self.counties[0] and self.chance(0.1):
                 self.reached.add(("piece", "missing"))
                 continue
@@ -62,7 +63,7 @@ class RandomAudit(RandomElection):
             if self.chance(0.04):
                 self.fail(county, "before the dice")
             else:
-                audit.attest(county)
+                self.swear(county)
         if self.failed == self.published:
             return False
         self.method, sampler = rng.choice(METHODS), rng.choice(SAMPLERS)
@@ -104,15 +105,50 @@ class RandomAudit(RandomElection):
             options += ["--omit-contest", county.contests[-1].name]
             self.reached.add(("publication", "omitted contest"))
         missing = any(card.cvr is None for card in county.cards)
-        manifest = missing or self.chance(0.8)
+        extra = any(card.cvr is not None for card in county.surplus)
+        manifest = missing or extra or self.chance(0.8)
         results = any(
-            kind_of(contest) != "plurality" for contest in county.contests
+            kind_of(contest) != "plurality" or contest.withdrawn for contest in county.contests
         ) or self.chance(0.5)
+        self.with_manifest.discard(county.name)
+        if manifest:
+            self.with_manifest.add(county.name)
+        if extra:
+            self.surplus_known.add(county.name)
+            self.reached.add(("publication", "extra CVRs"))
         self.audit.publish(
             county, *options, manifest=manifest, results=results, with_ballots=with_ballots
         )
         facts = {"missing CVRs": missing, "no manifest": not manifest, "no results": not results}
         self.reached |= {("publication", fact) for fact, holds in facts.items() if holds}
+
+    def answer_without_cards(self, county):
+        answers = self.chance(0.6)
+        if answers:
+            self.audit.attest(county, "passed", "--cards-cast", 0)
+        self.reached.add(("county", "without cards" if answers else "silent"))
+
+    def swear(self, county):
+        options = []
+        if county.surplus:
+            cast = len(county.cards) + len(county.surplus)
+            sworn_as = self.rng.choice(["--cards-cast", "--cards-cast", "--voters"])
+            options += [sworn_as, cast, "--explanation", "Some cards are not in the manifest"]
+            if sworn_as == "--cards-cast":
+                self.surplus_known.add(county.name)
+                self.reached.add(("attestation", "missing cards"))
+
+        lacked = [contest for contest in self.shared if contest not in county.contests]
+        for contest in (contest for contest in county.contests if contest not in self.shared):
+            # Any two of these contests that are among people have some in common.
+            same_people = not contest.threshold and any(not other.threshold for other in lacked)
+            named_alike = contest.name.isupper()
+            declared = same_people or (named_alike and self.chance(0.6))
+            if declared:
+                options += ["--local-contest", contest.name]
+            if named_alike:
+                self.reached.add(("like name", "declared" if declared else "in doubt"))
+        self.audit.attest(county, "passed", *options)
 
     def fail(self, county, when):
         self.audit.attest(county, "failed")
@@ -193,63 +229,9 @@ class RandomAudit(RandomElection):
         return f"{name}.json"
 
     def count(self, name):
-        """Counts a contest by hand, round by round if it is ranked."""
-        audit = self.audit
-        if name in self.ordered:
-            return
-        self.ordered.append(name)
-        audit.soba("clerk", "hand-count", "order", name)
-        holders = [county for county in self.counties if county.contest(name)]
-        contest = holders[0].contest(name)
-        continuing = [*contest.choices, WRITE_IN]
-        while True:
-            votes = self.count_round(name, holders, continuing)
-            self.maybe_compare()
-            if self.status_of(name) != "hand-count-required":
-                self.reached.add(("count", "complete"))
-                return
-            if not (contest.ranks and len(continuing) > 2 and self.needs_a_round(name)):
-                break
-            continuing.remove(min(continuing, key=votes.__getitem__))
-            self.reached.add(("count", "second round"))
-        if self.chance(0.9):
-            audit.soba("clerk", "hand-count", "end", name, "--reason", "No more cards can be found")
-            self.reached.add(
-                (
-                    "count",
-                    "settled short" if self.status_of(name) == "hand-counted" else "ended short",
-                )
-            )
-
-    def count_round(self, name, holders, continuing):
-        contest, votes = holders[0].contest(name), Counter()
-        number = len(contest.choices) + 2 - len(continuing)  # one goes out in each round
-        by_name = kind_of(contest) == "plurality" and self.chance(0.7)
-        for county in holders:
-            batches = list(county.batches())
-            if self.chance(0.15):
-                batches = batches[: self.rng.randint(1, len(batches) - 1)]
-            cut = self.rng.randrange(len(batches))
-            for pool in filter(None, [batches[:cut], batches[cut:]]):
-                options, how = (
-                    [*ANY_TOTALS, "--round", number],
-                    {"continuing": continuing, "by_name": by_name},
-                )
-                if self.chance(0.1):
-                    self.audit.count(
-                        county, name, pool, *options, see=lambda card: card.cvr or {}, **how
-                    )
-                    options += ["--amend", "The first count was wrong"]
-                    self.reached.add(("count", "amended"))
-                votes.update(self.audit.count(county, name, pool, *options, **how))
-        if by_name and votes.most_common(1)[0][0] == "Quince":
-            self.reached.add(("count", "named write-ins"))
-        return votes
-
-    def needs_a_round(self, name):
-        return "nobody a majority" in next(
-            c["detail"] for c in self.status()["contests"] if c["name"] == name
-        )
+        if name not in self.ordered:
+            self.ordered.append(name)
+            RandomCount(self, name).play()
 
     # The comparison
 
@@ -272,6 +254,7 @@ class RandomAudit(RandomElection):
         for finding in findings:
             assert figures(finding.report) == figures(status), finding.verifier
         self.reached.add(("verdict", status["verdict"]))
+        self.reached |= {("remark", remark["kind"]) for remark in findings[0].report["remarks"]}
         for race in status["contests"]:
             self.reached.add(("status", race["status"]))
             if race["status"] == "confirmed":
@@ -280,6 +263,8 @@ class RandomAudit(RandomElection):
     def note_confirmed(self, name):
         contest = next(filter(None, (county.contest(name) for county in self.counties)))
         self.reached.add(("confirmed", kind_of(contest)))
+        if contest.withdrawn:
+            self.reached.add(("confirmed", "with a withdrawn choice"))
         if self.statewide:
             self.reached.add(
                 ("confirmed", "statewide") if contest in self.shared else ("piece", "local")
@@ -301,13 +286,3 @@ class RandomAudit(RandomElection):
             ("drawn", "card without a CVR"): '"pieces":null',
         }
         self.reached |= {situation for situation, sign in signs.items() if sign in log}
-
-
-def figures(report):
-    """All that the specification has every verifier print.
-    P-values must be equal to the last bit."""
-    keys = ("name", "winners", "margin", "draws", "p_value", "status")
-    contests = [{key: contest[key] for key in keys} for contest in report["contests"]]
-    return {key: report[key] for key in ("events", "head", "closed", "ballots", "verdict")} | {
-        "contests": contests
-    }

@@ -2,7 +2,7 @@
 
 import random
 
-from elections import WRITE_IN, Contest, County
+from elections import Contest, County
 
 NAMES = ["Alder", "Birch", "Cedar", "Douglas", "Elm"]
 
@@ -10,13 +10,11 @@ NAMES = ["Alder", "Birch", "Cedar", "Douglas", "Elm"]
 def kind_of(contest):
     if contest.ranks:
         return "runoff"
-    return (
-        "supermajority"
-        if contest.threshold
-        else "several seats"
-        if contest.seats > 1
-        else "plurality"
-    )
+    if contest.threshold:
+        return "at least" if contest.threshold.startswith("at least") else "supermajority"
+    if contest.majority:
+        return "majority or runoff"
+    return "several seats" if contest.seats > 1 else "plurality"
 
 
 class RandomElection:
@@ -29,30 +27,37 @@ class RandomElection:
             "repeated_candidate": self.rng.choice(["skip", "exhaust"]),
         }
         self.support = {}
-        self.statewide = self.chance(0.25)
+        self.statewide = self.chance(0.35)
         self.shared = [
             self.make_contest(name)
             for name in ["Mayor", "Council", "Bond"][: self.rng.randint(1, 3)]
         ]
         places = ["North", "South", "West"][: self.rng.randint(2, 3)] if self.statewide else [""]
         self.counties = [self.make_county(name, holds_all=name == places[0]) for name in places]
+        if self.statewide and self.chance(0.35):
+            self.counties.append(County([], name="East"))  # It has no cards.
 
     def chance(self, p):
         return self.rng.random() < p
 
     def make_contest(self, name):
         rng = self.rng
-        kind = rng.choice(["plurality", "plurality", "several seats", "supermajority", "runoff"])
+        kind = rng.choices(
+            ["plurality", "several seats", "supermajority", "majority or runoff", "runoff"],
+            [3, 2, 2, 2, 3],
+        )[0]
         if kind == "supermajority":
-            contest = Contest(
-                name, ["Yes", "No"], threshold=rng.choice(["1/2", "55%", "3/5", "2/3"])
-            )
+            threshold = rng.choice(["", "at least "]) + rng.choice(["1/2", "55%", "3/5", "2/3"])
+            contest = Contest(name, ["Yes", "No"], threshold=threshold)
             weights = rng.choice([[9, 1], [8, 2], [3, 7], [6, 4]])
         elif kind == "runoff":
             contest = Contest(
                 name, NAMES[: rng.randint(3, 4)], ranks=rng.randint(3, 4), **self.rank_rules
             )
             weights = rng.choice([[12, 4, 2, 1], [8, 5, 3, 1], [5, 5, 4, 1]])
+        elif kind == "majority or runoff":
+            contest = Contest(name, NAMES[: rng.randint(3, 4)], majority=True)
+            weights = rng.choice([[16, 3, 1, 1], [7, 7, 2, 2], [9, 6, 2, 1]])
         elif kind == "several seats":
             contest = Contest(name, NAMES[: rng.randint(3, 5)], vote_for=rng.randint(1, 2), seats=2)
             weights = rng.choice([[12, 10, 1, 1, 1], [8, 6, 3, 1, 1]])
@@ -63,9 +68,11 @@ class RandomElection:
         if not contest.threshold:
             rng.shuffle(weights)
         support = dict(zip(contest.choices, weights, strict=True))
-        if kind == "plurality":
-            support |= {"Quince": 25 if self.chance(0.1) else 0.3, "Rowan": 0.2}
-        self.support[name] = support | ({WRITE_IN: 0.2} if contest.ranks else {})
+        if kind in ("plurality", "majority or runoff", "runoff"):
+            support |= {"Quince": rng.choices([0.3, 5, 25], [7, 2, 1])[0], "Rowan": 0.2}
+        if len(contest.choices) > 2 and self.chance(0.2):
+            contest.withdrawn = (rng.choice(contest.choices),)
+        self.support[name] = support
         return contest
 
     def make_marks(self, contest):
@@ -92,6 +99,9 @@ class RandomElection:
         ]
         if name and self.chance(0.5):
             contests.append(self.make_contest(f"Levy {name[0]}"))
+        lacked = [contest for contest in self.shared if contest not in contests]
+        if lacked and self.chance(0.5):  # a contest of its own, with a name that is alike
+            contests.append(self.make_contest(lacked[0].name.upper() + "." * (name == "West")))
         share = {contest.name: rng.choice([1, 1, 0.7]) for contest in contests}
         cards = rng.randint(40, 70) if name else rng.randint(60, 160)
         if name and not holds_all and self.chance(0.4):
@@ -116,7 +126,19 @@ class RandomElection:
             for card in county.cards:
                 if card.cvr and contest.name in card.cvr:
                     card.cvr[contest.name] = renamed(card.cvr[contest.name], swap)
+        if self.chance(0.25):
+            self.leave_out_of_the_manifest(county)
         return county
+
+    def leave_out_of_the_manifest(self, county):
+        """Some last cards of the last batch, which either were all scanned or were all not."""
+        cards = min(self.rng.randint(1, 8), county.cards[-1].position - 1)
+        if not cards:
+            return
+        county.cards, county.surplus = county.cards[:-cards], county.cards[-cards:]
+        if self.chance(0.5) or any(card.cvr is None for card in county.cards + county.surplus):
+            for card in county.surplus:
+                card.cvr = None
 
 
 def renamed(marks, names):

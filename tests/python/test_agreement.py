@@ -1,8 +1,9 @@
 """Seeded random audits by honest officials, with faults on the paper.
 
 The two verifiers and `soba status` must give the same figures: once at a random point on the way,
-and at the end. SOBA_AUDITS sets how many audits are run. Audit n is the same in every run, apart
-from its keys and salts.
+and at the end. The verifiers must also give the same remarks, cards examined and discrepancies.
+SOBA_AUDITS sets how many audits are run. Audit n is the same in every run, apart from its keys and
+salts.
 """
 
 import json
@@ -19,11 +20,29 @@ AUDITS = int(os.environ.get("SOBA_AUDITS", "200"))
 SITUATIONS = {
     "method": METHODS,
     "sampler": SAMPLERS,
-    "confirmed": ["plurality", "several seats", "supermajority", "runoff", "statewide"],
+    "confirmed": [
+        "plurality",
+        "several seats",
+        "supermajority",
+        "at least",
+        "majority or runoff",
+        "runoff",
+        "with a withdrawn choice",
+        "statewide",
+    ],
     "overvoted rank": ["skip", "exhaust"],
     "repeated candidate": ["skip", "exhaust"],
     "skips allowed": [None, 0, 1],
-    "publication": ["missing CVRs", "omitted contest", "no manifest", "no results", "replaced"],
+    "publication": [
+        "missing CVRs",
+        "omitted contest",
+        "no manifest",
+        "no results",
+        "replaced",
+        "extra CVRs",
+    ],
+    "county": ["silent", "without cards"],
+    "like name": ["declared", "in doubt"],
     "piece": ["missing", "omitted", "local"],
     "drawn": ["card without a CVR"],
     "reading": [
@@ -44,8 +63,26 @@ SITUATIONS = {
         "settled short",
         "second round",
         "named write-ins",
+        "a named write-in continues",
+        "second round with cards missing",
+        "missing cards found",
+        "cards that lack the contest",
+        "a county without the contest",
     ],
-    "attestation": ["failed before the dice", "failed after the dice"],
+    "attestation": ["failed before the dice", "failed after the dice", "missing cards"],
+    "remark": [
+        "accepted-risk",
+        "amendment",
+        "failed-attestation",
+        "hand-count",
+        "key",
+        "local-contest",
+        "refused-event",
+        "replacement",
+        "withdrawn",
+        "withdrawn-would-win",
+        "withheld-salt",
+    ],
     "ending": ["abandon", "close", "close without an outcome", "open"],
     "status": [
         "not-audited",

@@ -8,19 +8,14 @@ import zipfile
 
 import pytest
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
-from verifier.arithmetic.contests import Contest, Plurality
 from verifier.arithmetic.draws import keystream_page, make_sampler
-from verifier.arithmetic.hand_counts import result_of, short_by
 from verifier.arithmetic.per_contest import AssertionTest, PerContest
 from verifier.arithmetic.product import Product
-from verifier.arithmetic.races import Part, Race
 from verifier.arithmetic.super_simple import SuperSimple, rho
 from verifier.checkpoint import Checkpoint
 from verifier.export import open_export
 from verifier.failure import Invalid
 from verifier.signatures import is_sound, signs
-from verifier.state.count import Count, Round
-from verifier.state.publication import UNPUBLISHED
 from verifier.tree import leaf_hash, proof_root, tree_root
 
 # transparency-dev/merkle@417fb0c3: testonly/constants.go, and testdata/inclusion/2/happy-path.json.
@@ -208,44 +203,6 @@ def test_a_product_comes_back_from_beyond_a_double():
         product.multiply(factor)
         values.append(product.value())
     assert (values[1], values[5], values[7]) == (math.inf, 0, 1)
-
-
-def counted(votes, entered, ballots=100):
-    """A count of 100 cards in North, in a shared race in which South has no part."""
-    contest = Contest("Mayor", ["Alder", "Birch", "Write-in"], Plurality(vote_for=1, seats=1))
-    north = Part(UNPUBLISHED, in_results=True, ballots_in_results=ballots)
-    race = Race("Mayor", contest, None, {"North": north}, shared=True)
-    latest = Round(max(map(max, entered.values())), set(contest.choices))
-    latest.votes.update(votes)
-    latest.cards["North"] = 100
-    return Count(1, latest, entered), race, dict.fromkeys(["North", "South"], UNPUBLISHED)
-
-
-@pytest.mark.parametrize(
-    ("ballots", "quince", "state"),
-    [
-        (100, 39, "settled"),
-        (100, 40, "not settled"),
-        (104, 35, "settled"),
-        (105, 35, "not settled"),
-    ],
-)
-def test_a_named_write_in_may_hold_the_unnamed_votes(ballots, quince, state):
-    votes = {"Alder": 50, "Birch": 40 - quince, "Quince": quince, "Write-in": 10}
-    count, race, current = counted(votes, {"North": {1}}, ballots)
-    count.ended = True
-    assert result_of(count, race, current).state == state
-
-
-@pytest.mark.parametrize(("south", "short"), [({}, None), ({1}, None), ({2}, None), ({1, 2}, 0)])
-def test_a_jurisdiction_that_has_joined_needs_entries_in_the_first_round_and_the_latest(
-    south, short
-):
-    count, race, current = counted(
-        {"Alder": 100}, {"North": {1, 2}} | ({"South": south} if south else {})
-    )
-    race.marks_read_in.add("South")
-    assert short_by(count, race, current) == short
 
 
 def test_an_export_at_the_top_of_a_zip_comes_before_one_in_a_folder(tmp_path):

@@ -26,8 +26,8 @@ changed(4, "init", "a_weak_ledger_key", ledger_key=NEUTRAL_POINT)
 changed(
     4,
     "init",
-    "an_earlier_audit_that_adds_no_risk",
-    follows=[{"audit": digest(b"earlier"), "risk_limit": "0"}],
+    "an_earlier_audit_whose_risk_limit_limits_nothing",
+    follows=[{"audit": digest(b"earlier"), "risk_limit": "1"}],
 )
 
 
@@ -127,6 +127,49 @@ def a_county_added_to_a_published_audit_of_one(h):
 @fails(4, "state")
 def a_county_signing_in_anothers_name(h):
     h.until("publish", 1).signers = ["Northclerk"]
+
+
+@fails(4)
+def an_empty_affiliation(h):
+    h.until("enroll")["members"][0]["affiliation"] = ""
+
+
+@fails(4)
+def an_empty_affiliation_of_the_first_official(h):
+    h.until("init")["official"]["affiliation"] = ""
+
+
+def enrolled_by_north(name, role, jurisdiction):
+    def edit(h):
+        h.until("results")
+        h.enroll("friend", role, jurisdiction).author = "Northclerk"
+
+    edit.__name__ = name
+    fails(4, "state")(edit)
+
+
+enrolled_by_north("a_county_enrolling_anothers_board", "board", "South")
+enrolled_by_north("a_county_enrolling_a_board_for_the_state", "board", None)
+enrolled_by_north("a_county_enrolling_a_new_county", "board", "West")
+enrolled_by_north("a_county_enrolling_an_official", "official", "North")
+
+
+@fails(4, "state")
+def a_board_enrolling_a_board(h):
+    h.until("results")
+    h.enroll("friend", "board", "North").author = "Northboard"
+
+
+@fails(4, "state")
+def a_county_revoking_anothers_board(h):
+    h.until("results")
+    h.add("Northclerk", "revoke", key=h.key("Southboard"), reason="Lost")
+
+
+@fails(4, "state")
+def a_county_revoking_its_own_official(h):
+    h.until("results")
+    h.add("Northclerk", "revoke", key=h.key("Northclerk"), reason="Lost")
 
 
 # Check 5: basis

@@ -2,9 +2,10 @@
 
 from copy import deepcopy
 
-from history import Step, checkpoint, encode
+from history import Step, checkpoint, digest, encode
 
 NEUTRAL_POINT = "01" + "00" * 31
+ALL_BATCHES = ("1/1", "1/2", "1/3", "1/4")
 
 
 def mayor(h):
@@ -110,8 +111,8 @@ def worsen(h, seen):
         answer["seen"] = seen
 
 
-def keep_checkpoint_before(h, kind):
-    h.keep("--checkpoint", checkpoint(h.lines()[: h.steps.index(h.find(kind))], h.keys["ledger"]))
+def keep_checkpoint_before(h, kind, option="--checkpoint"):
+    h.keep(option, checkpoint(h.lines()[: h.steps.index(h.find(kind))], h.keys["ledger"]))
 
 
 def keep_signed(h, step):
@@ -126,3 +127,107 @@ def cosigned(h, witness, export):
     key.write_bytes((h.audit.folder / witness).read_bytes())
     h.audit.soba(key, "--audit", export, "witness", path)
     return path
+
+
+def code_of(h, step):
+    return digest(h.lines()[h.steps.index(step)])[:40]
+
+
+def piece(h, name, nth=0):
+    return next(p for p in h.find("publish", nth)["pieces"] if p["contest"]["name"] == name)
+
+
+def retally(h, name, tally):
+    """Gives a piece's CCVRs other selections, and takes away its reported results."""
+    selections = [selection for selection, cards in tally.items() for _ in range(cards)]
+
+    def change(lines):
+        lines[:] = [line[:65] + spelled for line, spelled in zip(lines, selections, strict=True)]
+
+    piece(h, name).update(tally=[*map(list, sorted(tally.items()))], reported=None)
+    h.edit(piece(h, name)["file"], change)
+
+
+def swear(attest, **figures):
+    """Has an attestation give figures that need not add up."""
+    attest["accounting"].update(figures)
+    attest["explanation"] = "A box is missing"
+    return attest
+
+
+def leave_out_cvrs(publish, cvrs):
+    publish["extra_cvrs"] = {"cvrs": cvrs, "reason": "A batch was scanned twice"}
+
+
+def plan_only(h, name, assertions=()):
+    """Ends the log with a plan of one race. Each assertion is (winner, loser, continuing)."""
+    listed = [dict(zip(("winner", "loser", "continuing"), each)) for each in assertions]
+    h.until("plan")["contests"] = [{"name": name, "assertions": listed}]
+
+
+def order(h, name):
+    return h.add("clerk", "order-count", contest=name, reason="Too close")
+
+
+def end_count(h, name):
+    return h.add("clerk", "end-count", contest=name, reason="No more cards can be found")
+
+
+def totals(h, name, votes, no_vote=0, *, board="board", write_ins=None, **changes):
+    """Adds totals of all four batches, with one vote or none on each card."""
+    write_ins = write_ins or {}
+    body = {
+        "contest": name,
+        "round": 1,
+        "batches": list(ALL_BATCHES),
+        "cards": sum(filter(None, votes)) + sum(write_ins.values()) + no_vote,
+        "votes": votes,
+        "write_ins": [{"name": name, "votes": votes} for name, votes in sorted(write_ins.items())],
+        "no_vote": no_vote,
+        "amends": None,
+        "privacy_risk": None,
+    }
+    return h.add(board, "totals", **body | changes)
+
+
+def first_round(h, votes, **options):
+    """Ends the log with a count of Runoff, among Elm, Fir, Oak and Write-in, and its round 1."""
+    h.until("plan")
+    order(h, "Runoff")
+    return totals(h, "Runoff", votes, **options)
+
+
+def next_round(h, votes, **options):
+    number = h.find("totals", -1)["round"] + 1
+    return totals(h, "Runoff", votes, round=number, **options)
+
+
+def add_west(h):
+    """Enrolls a third county just before the plan, which is cut off and given back."""
+    plan = h.before("plan")
+    h.enroll("Westclerk", "official", "West")
+    h.enroll("Westboard", "board", "West")
+    return plan
+
+
+def attest_no_cards(h, **figures):
+    attest = h.repeat(h.find("attest"))
+    attest.author = "Westclerk"
+    attest["accounting"].update({"cards_cast": 0} | figures)
+    return attest
+
+
+def results_with_a_new_contest(h):
+    results = h.repeat(h.find("results"))
+    results["contests"].append(deepcopy(results["contests"][0]))
+    results["contests"][1]["contest"]["name"] = "Sheriff"
+    return results
+
+
+def keep_mayor_local_in_south(h, name="Mayor", declared=True):
+    """The results leave out South, whose piece has this name. The log ends with the plan."""
+    h.until("plan")
+    leave_out_south(h)
+    piece(h, "Mayor", 1)["contest"]["name"] = name
+    if declared:
+        h.find("attest", 1)["local_contests"] = [name]

@@ -1,13 +1,14 @@
-"""Checks 23 to 26: histories that agree with themselves, and that only evidence gives away."""
+"""Checks 23 to 28: histories that agree with themselves, and that only evidence gives away."""
 
 from base64 import b64decode, b64encode
 
 from audits import DICE
-from history import checkpoint, digest
+from history import Step, checkpoint, digest
 
 from forgeries.cases import fails
 from forgeries.edits import (
     card_in,
+    code_of,
     cosigned,
     for_alder,
     keep_checkpoint_before,
@@ -92,3 +93,90 @@ def a_dropped_reading_that_another_board_replaced(h):
 def a_dropped_objection(h):
     keep_signed(h, h.find("note"))
     h.steps.remove(h.find("note"))
+
+
+def slipped_in_after_the_roll(kind, base="simple"):
+    """The case in which the observer has the code of the line before the last such step."""
+
+    def edit(h):
+        before = h.steps[h.steps.index(h.find(kind, -1)) - 1]
+        h.evidence += ["--dice", DICE, "--before-roll", code_of(h, before)]
+
+    edit.__name__ = f"{kind}_after_the_roll_began"
+    fails(27, base)(edit)
+
+
+slipped_in_after_the_roll("contribute")
+slipped_in_after_the_roll("plan", "tickets")
+
+
+def added_after_the_roll(name, add):
+    """The case in which a step that steers comes just before the dice. In format 2 it would void
+    the plan, so only in format 1 can it be the last."""
+
+    def edit(h):
+        dice = h.in_format_1().before("dice")
+        h.evidence += ["--before-roll", code_of(h, h.steps[-1])]
+        add(h)
+        h.steps.append(dice)
+
+    edit.__name__ = name
+    fails(27, "state")(edit)
+
+
+added_after_the_roll("an_attestation_after_the_roll_began", lambda h: h.repeat(h.find("attest")))
+added_after_the_roll("a_county_after_the_roll_began", lambda h: h.enroll("West", "board", "West"))
+
+
+@fails(27)
+def a_code_that_covers_the_dice(h):
+    h.evidence += ["--before-roll", code_of(h, h.find("dice"))]
+
+
+@fails(27)
+def a_code_of_a_history_that_was_rewritten(h):
+    h.evidence += ["--before-roll", code_of(h, h.find("contribute"))]
+    h.until("contribute")["digest"] = digest(b"the thousandth try")
+
+
+@fails(27)
+def a_checkpoint_that_a_later_contribution_follows(h):
+    keep_checkpoint_before(h, "dice", "--before-roll")
+    dice = h.before("dice")
+    h.steps += [Step("clerk", "contribute", {"digest": digest(b"the thousandth try")}), dice]
+
+
+@fails(27)
+def a_checkpoint_that_covers_the_dice(h):
+    keep_checkpoint_before(h, "draw", "--before-roll")
+
+
+@fails(27)
+def a_checkpoint_from_before_the_roll_that_the_log_does_not_extend(h):
+    keep_checkpoint_before(h, "dice", "--before-roll")
+    h.until("dice")
+    h.find("contribute")["digest"] = digest(b"the thousandth try")
+
+
+@fails(28, "state")
+def a_county_that_was_never_enrolled(h):
+    h.until("dice")
+    h.keep("--jurisdictions", b"North\nSouth\nWest\n")
+
+
+@fails(28, "state")
+def a_county_missing_from_an_audit_that_ended_without_dice(h):
+    h.until("plan")
+    h.add("clerk", "abandon", reason="Time ran out")
+    h.keep("--jurisdictions", b"North\nSouth\nWest\n")
+
+
+@fails(28, "state")
+def a_made_up_county(h):
+    h.until("results")
+    h.keep("--jurisdictions", b"North\n")
+
+
+@fails(28)
+def one_county_passing_for_a_state(h):
+    h.keep("--jurisdictions", b"North\nSouth\n")

@@ -3,7 +3,7 @@
 from history import checkpoint, digest
 
 from forgeries.cases import changed, fails, respelled
-from forgeries.edits import first_opening
+from forgeries.edits import first_opening, mayor
 
 # Check 1: lines
 
@@ -14,8 +14,8 @@ respelled("a_missing_key", b',"refused":null', b"")
 respelled("a_needless_escape", b"An objection", b"\\u0041n objection")
 respelled("half_a_surrogate_pair", b"An objection", b"\\ud800")
 respelled("bytes_that_are_not_utf8", b"An objection", b"An \xff")
-respelled("a_number_with_a_fraction", b'"version":1', b'"version":1.0')
-respelled("true_for_a_number", b'"version":1', b'"version":true')
+respelled("a_number_with_a_fraction", b'"version":2', b'"version":2.0')
+respelled("true_for_a_number", b'"version":2', b'"version":true')
 respelled("a_time_without_its_zone", b'Z"', b'"')
 respelled("an_unknown_action", b'{"note":', b'{"memo":')
 changed(1, "plan", "a_risk_limit_as_a_float", risk_limit=0.05)
@@ -53,6 +53,41 @@ def a_threshold_not_in_lowest_terms(h):
 @fails(1)
 def a_short_salt_that_could_borrow_from_the_id(h):
     first_opening(h)["salt"] = "ab" * 15
+
+
+@fails(1, "counted")
+def null_for_a_key_that_must_then_be_left_out(h):
+    h.until("totals")["lacking"] = None
+
+
+@fails(1)
+def false_for_a_key_that_must_then_be_left_out(h):
+    h.until("publish")["pieces"][1]["contest"]["rule"]["supermajority"]["at_least"] = False
+
+
+@fails(1)
+def an_empty_list_for_a_key_that_must_then_be_left_out(h):
+    mayor(h)["contest"]["withdrawn"] = []
+
+
+@fails(1)
+def added_keys_in_another_order(h):
+    h.until("publish").body.update(straight_party="Applied", extra_cvrs={"cvrs": 1, "reason": "?"})
+
+
+@fails(1)
+def one_event_under_the_laxer_rules_of_format_1(h):
+    h.until("note").event["version"] = 1
+
+
+@fails(1)
+def an_audit_that_goes_on_in_a_later_format(h):
+    h.in_format_1().until("note").event["version"] = 2
+
+
+@fails(1)
+def version_0(h):
+    h.until("init").event["version"] = 0
 
 
 # Check 2: the chain

@@ -48,3 +48,10 @@ def a_refused_event_of_another_audit(h):
     refused = turned_down(h)
     refused.event["audit"] = digest(b"another audit")
     h.note(refused=refused)
+
+
+@fails(14)
+def a_refused_event_of_another_format(h):
+    refused = turned_down(h)
+    refused.event["version"] = 1
+    h.note(refused=refused)

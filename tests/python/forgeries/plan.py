@@ -3,14 +3,13 @@
 from audits import DICE
 
 from forgeries.cases import changed, fails, leave_out, too_late, unseen
-from forgeries.edits import fail_attestation
+from forgeries.edits import fail_attestation, piece, plan_only
 
 # Check 8: plan
 
 too_late(8, "plan", "a_plan_after_the_dice")
 leave_out(8, "plan", "a_plan_without_an_attestation", "attest")
 leave_out(8, "plan", "a_plan_with_one_county_unattested", "attest", "state")
-leave_out(8, "plan", "a_statewide_plan_without_results", "results", "state")
 unseen(8, "plan", "a_plan_without_sight_of_the_attestation", "attest")
 changed(8, "plan", "a_risk_limit_of_one", risk_limit="1")
 changed(8, "plan", "a_gamma_of_one", method={"super-simple": {"gamma": "1", "lambda": "0.2"}})
@@ -71,6 +70,19 @@ def a_runoff_assertion_against_someone_already_out(h):
     h.until("plan")["contests"][2]["assertions"].append(
         {"winner": 1, "loser": 2, "continuing": [1]}
     )
+
+
+@fails(8, "state")
+def a_statewide_plan_without_results(h):
+    # In format 2 no attestation passes without results either, so that would fail first.
+    h.in_format_1().until("plan")
+    h.steps.remove(h.find("results"))
+
+
+@fails(8)
+def a_runoff_assertion_about_a_withdrawn_choice(h):
+    plan_only(h, "Runoff", [(1, 2, None), (1, 3, None)])
+    piece(h, "Runoff")["contest"]["withdrawn"] = [3]
 
 
 # Check 9: seed

@@ -121,3 +121,8 @@ def a_salt_for_a_contest_that_the_row_does_not_list(h):
 @fails(12)
 def an_opening_that_no_card_could_hold(h):
     first_opening(h)["selection"] = "1|2"
+
+
+@fails(11)
+def an_empty_comment(h):
+    h.until("read")["cards"][0]["comment"] = ""

@@ -64,21 +64,6 @@ def test_a_card_found_before_it_is_opened_counts_as_read(history):
     assert_valid(verify(h.write()), "confirmed")
 
 
-def test_batches_that_only_look_alike_are_pointed_out(history):
-    h = history("simple")
-    publish = h.until("publish")
-    publish["manifest"][1]["batch"] = "1 "
-    h.edit(
-        publish["style"],
-        lambda rows: rows.__setitem__(
-            slice(30, 60), [r.replace(",1,2,", ",1,1 ,") for r in rows[30:60]]
-        ),
-    )
-    findings = verify(h.write())
-    assert_valid(findings, "in-progress")
-    assert [remark["kind"] for remark in findings[0].report["remarks"]] == ["alike-batches"]
-
-
 def test_an_earlier_audit_adds_its_risk_limit(history):
     h = history("simple")
     h.find("init")["follows"] = [{"audit": digest(b"earlier"), "risk_limit": "0.1"}]

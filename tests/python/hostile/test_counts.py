@@ -62,6 +62,23 @@ def test_too_many_publications(h, ordered, more):
     assert_last_step_is_one_too_many(h, 6)
 
 
+def test_too_many_oaths_after_an_order_to_count(h):
+    attest = h.until("attest")
+    h.add("clerk", "order-count", contest="Mayor", reason="Too close")
+    for _ in range(301):
+        h.repeat(attest)
+    assert_last_step_is_one_too_many(h, 7)
+
+
+def test_refused_oaths_count_toward_that_limit(h):
+    attest = h.find("attest")
+    h.until("dice")
+    h.add("clerk", "order-count", contest="Mayor", reason="Too close")
+    for _ in range(301):
+        h.note("observer", refused=Step("clerk", "attest", attest.body))
+    assert_last_step_is_one_too_many(h, 14)
+
+
 def test_too_many_plans(h):
     plan = h.until("plan")
     for _ in range(100):
@@ -70,8 +87,9 @@ def test_too_many_plans(h):
 
 
 def test_too_many_assertions(h):
-    beats = [{"winner": 1, "loser": loser, "continuing": None} for loser in (3, 4)]
-    assertions = beats * 50_000 + [{"winner": 1, "loser": 2, "continuing": [1, 2]}]
+    # That the winner is ahead of Write-in is not listed, and is the one too many.
+    beats = [{"winner": 1, "loser": 3, "continuing": None}]
+    assertions = beats * 99_999 + [{"winner": 1, "loser": 2, "continuing": [1, 2]}]
     h.until("plan")["contests"] = [{"name": "Runoff", "assertions": assertions}]
     assert_past_limit(h, 8)
 
@@ -91,11 +109,11 @@ def test_too_many_assertions_over_too_many_rankings(h):
     plan, publish = h.until("plan"), h.find("publish")
     piece = publish["pieces"][2]
     piece["contest"]["choices"], piece["reported"] = [*map(str, range(63)), "Write-in"], None
-    rankings = islice(permutations(range(1, 65), 3), 20_001)
+    rankings = islice(permutations(range(1, 65), 3), 20_002)
     piece["tally"] = [["1", 100_000], *(["|".join(map(str, ranking)), 1] for ranking in rankings)]
     publish.body.update(rows=200_000, manifest=None, pieces=[piece])
-    beats = [{"winner": 1, "loser": loser, "continuing": None} for loser in range(2, 65)]
-    plan["contests"] = [{"name": "Runoff", "assertions": list(islice(beats * 1600, 100_000))}]
+    beats = [{"winner": 1, "loser": loser, "continuing": None} for loser in range(2, 64)]
+    plan["contests"] = [{"name": "Runoff", "assertions": list(islice(beats * 1700, 99_999))}]
     assert_last_step_is_one_too_many(h, 8)
 
 

@@ -85,7 +85,7 @@ def test_a_confirmed_audit_gives_its_verdict_totals_chart_and_every_event(pages,
     assert [row[0] for row in sections["timeline"]["rows"] if row[0].isdigit()] == [
         str(n) for n in range(events)
     ]
-    assert [row[0] for row in sections["checks"]["rows"]] == [str(n) for n in range(1, 27)]
+    assert [row[0] for row in sections["checks"]["rows"]] == [str(n) for n in range(1, 29)]
     assert sha256(home / "export/log.jsonl") in sections["repeat"]["text"]
 
 

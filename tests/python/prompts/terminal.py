@@ -137,12 +137,14 @@ class Terminal:
         return read
 
 
-def totals(terminal, cards, votes):
+def totals(terminal, cards, votes, lacking=None):
     """Answers for a pool in which every card has a vote, and any choice that is not named has
-    none."""
+    none. `lacking` is asked for only if the batches have more cards."""
     terminal.answer("Cards that hold", cards)
     while "no vote" not in (question := terminal.question()):
         terminal.answer(
             question, votes.get(question.removeprefix("Votes for ").removesuffix(" > "), 0)
         )
     terminal.answer("no vote", 0)
+    if lacking is not None:
+        terminal.answer("lack the contest", lacking)

@@ -16,11 +16,7 @@ def test_a_runoff_is_counted_through_a_small_pool_and_a_tie(drawn):
     totals(terminal, 500, {"Oak": 141, "Pine": 179, "Rowan": 180})
     terminal.says("Votes for Oak: 240")
     terminal.answer("These totals", "sign")
-    # Write-in goes out alone with no votes, and then Pine and Rowan are tied.
-    terminal.answer("another pool?", "yes")
-    terminal.answer("Batches", "rest")
-    totals(terminal, 600, {"Oak": 240, "Pine": 180, "Rowan": 180})
-    terminal.answer("These totals", "sign")
+    # Pine and Rowan are tied. Write-in has no votes, and goes out with the one that the lot names.
     terminal.answer("another pool?", "yes")
     terminal.answer("put out", "oak", "rowan")
     terminal.answer("Batches", "rest")

@@ -137,3 +137,15 @@ def test_a_states_boards_read_their_own_cards_and_no_vote_that_was_omitted(tmp_p
         state.soba(f"{county.name}clerk", "reveal")
     assert state.show("pull-list") == [] and asked_south == (method == "super-simple")
     assert all(found["ballot_id"].startswith("South:") for found in state.show("discrepancies"))
+
+
+def test_a_comment_is_signed_with_its_card(drawn):
+    terminal = drawn.signing("one", "read")
+    ballot_id = terminal.card()
+    terminal.answer("Id printed", "comment A corner is torn")
+    terminal.read_all()
+    terminal.answer("Sign", "sign")
+    terminal.finish()
+    comments = {id_: card["comment"] for id_, card in drawn.readings() if "comment" in card}
+    assert comments == {ballot_id: "A corner is torn"}
+    drawn.export("in-progress")

@@ -112,7 +112,7 @@ def test_a_whole_audit_through_the_prompts(audit):
     terminal.answer("Batches", "1/9", "1/1 to 1/2")
     terminal.answer("Cards that hold", "many", "15")
     terminal.answer("Votes for", "<")
-    totals(terminal, 150, {"Yes": 103, "No": 20})
+    totals(terminal, 150, {"Yes": 103, "No": 20}, lacking=50)
     terminal.says("do not add up")
     terminal.answer("These totals", "sign", re.search(r"(\d)  Votes for Yes", terminal.screen)[1])
     terminal.answer("Votes for Yes", "130")
@@ -121,7 +121,7 @@ def test_a_whole_audit_through_the_prompts(audit):
     terminal.answer("Batches", "1/2")
     terminal.says("already been counted")
     terminal.answer("Batches", "rest")
-    totals(terminal, 300, {"Yes": 260, "No": 40})
+    totals(terminal, 300, {"Yes": 260, "No": 40}, lacking=100)
     terminal.answer("These totals", "sign")
     assert terminal.finish().count("Passphrase") == 2
 
