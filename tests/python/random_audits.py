@@ -142,12 +142,10 @@ class RandomAudit(RandomElection):
         for contest in (contest for contest in county.contests if contest not in self.shared):
             # Any two of these contests that are among people have some in common.
             same_people = not contest.threshold and any(not other.threshold for other in lacked)
-            named_alike = contest.name.isupper()
-            declared = same_people or (named_alike and self.chance(0.6))
-            if declared:
+            if same_people:
                 options += ["--local-contest", contest.name]
-            if named_alike:
-                self.reached.add(("like name", "declared" if declared else "in doubt"))
+            if contest.name.isupper():
+                self.reached.add(("like name", "declared" if same_people else "in doubt"))
         self.audit.attest(county, "passed", *options)
 
     def fail(self, county, when):

@@ -84,7 +84,8 @@ def test_the_last_line_gives_the_verdict_its_risk_and_the_cards(history):
 def test_only_per_contest_is_said_to_take_counts_on_trust(honest):
     for base, said in (("tickets", True), ("simple", False)):
         for text in words(honest(base).export):
-            assert ("on trust" in " ".join(text.split())) == said, text
+            lines = [line for line in text.splitlines() if "cards in each contest" in line]
+            assert any("trust" in line for line in lines) == said, text
 
 
 def test_a_remark_beside_the_verdict_comes_before_the_last_line(history):
