@@ -3,6 +3,7 @@
 use crate::replay::Replay;
 use crate::report::sentences;
 use crate::text::plain;
+use crate::words;
 
 const BLANK: &str = "________________________________________";
 
@@ -124,10 +125,11 @@ fn results(replay: &Replay) -> String {
         false => items(&replay.established),
     };
     format!(
-        "The export is valid.{}\n\n{}\n\nEstablished by outside evidence\n{established}\n\nNot \
-         established\n{}",
+        "The export is valid.{}\n\n{}\n\n{}\n\nEstablished by outside evidence\n{established}\n\n\
+         Not established\n{}",
         sentences::as_of(replay).map(|warning| format!(" {warning}")).unwrap_or_default(),
         standing.join("\n"),
+        words::extent(status),
         items(replay.not_established.iter().map(String::as_str).chain(sentences::LIMITS)),
     )
 }

@@ -55,7 +55,7 @@ fn first_warnings(status: &Status) -> Vec<String> {
 fn in_short(replay: &Replay, status: &Status) -> String {
     let mut line = format!("In short: valid, and {}. {}", verdict(status), words::extent(status));
     if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
-        line += &format!(" That is ABOVE the {} that you require.", words::percent(most));
+        line += &format!(" The risk is ABOVE the {} that you require.", words::percent(most));
     }
     match words::warnings(status).len() {
         0 => line,

@@ -135,7 +135,9 @@ impl InspectedContest {
     fn new(CvrContest { tabulated, omitted }: &CvrContest) -> Self {
         let contest = &tabulated.contest;
         let tally = &tabulated.tally;
-        let by_name = |votes: Vec<u64>| contest.choices.iter().cloned().zip(votes).collect();
+        let by_name = |votes: Vec<u64>| -> BTreeMap<String, u64> {
+            contest.choices.iter().cloned().zip(votes).collect()
+        };
         let decided = matches!(omitted, None | Some(Why::Privacy)) && contest.validate().is_ok();
         let outcome = decided.then(|| Outcome::of_tally(contest, tally, WriteIns::Unknown));
         let rule = if contest.is_counted_in_rounds() {
@@ -149,10 +151,14 @@ impl InspectedContest {
             vote_for: contest.vote_for(),
             ranked: contest.has_ranks(),
             votes: by_name(tally.votes(contest)),
-            reported: tabulated
-                .reported
-                .as_ref()
-                .map(|reported| by_name(reported.votes.iter().map(|&n| n.into()).collect())),
+            reported: tabulated.reported.as_ref().map(|reported| {
+                let mut votes = by_name(reported.votes.iter().map(|&n| n.into()).collect());
+                // Results give no total for a candidate who withdrew.
+                for &choice in &contest.withdrawn {
+                    votes.remove(contest.name_of(choice));
+                }
+                votes
+            }),
             agrees: tabulated
                 .reported
                 .as_ref()

@@ -28,7 +28,7 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
             p {
                 (words::extent(status))
                 @if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
-                    strong { " That is above the " (words::percent(most)) " that was required." }
+                    strong { " The risk is above the " (words::percent(most)) " that was required." }
                 }
             }
             p {
