@@ -21,7 +21,9 @@ fn nist_reports_reconcile_with_their_cvrs() {
         for encoding in ["json", "xml"] {
             let cvrs = vec![corpus(&format!("nist/nist-{election}.{encoding}"))];
             let results = Some(corpus(&format!("results/nist-{election}-err.json")));
-            let found = inspect(&Inputs { cvrs, results, ..Inputs::default() }).unwrap();
+            let straight_party_applied = Some("The report marks them generated-rules".into());
+            let inputs = Inputs { cvrs, results, straight_party_applied, ..Inputs::default() };
+            let found = inspect(&inputs).unwrap();
             assert_eq!(
                 (found.contests.len(), found.problems, found.suggestions.len()),
                 (contests, vec![], 0)

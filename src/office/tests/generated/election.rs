@@ -110,6 +110,16 @@ fn bloc(office: &Seat, dice: &mut Dice, most: usize) -> Vec<Card> {
     vec![Card { cvr: Some(paper.clone()), paper, is_found: true }; 1 + dice.below(most)]
 }
 
+/// A bloc for each write-in candidate, whose voters all have the same second choice.
+fn campaigns(office: &Seat, dice: &mut Dice) -> Vec<Card> {
+    let second = office.listed[dice.below(2)];
+    let bloc = |&first: &Person| {
+        let paper = Some(vec![first, second]);
+        vec![Card { cvr: Some(paper.clone()), paper, is_found: true }; 1 + dice.below(10)]
+    };
+    office.written_in.iter().flat_map(bloc).collect()
+}
+
 impl Election {
     pub fn new(dice: &mut Dice) -> Self {
         let mut election = Self {
@@ -144,6 +154,9 @@ impl Election {
                 bloc.iter_mut().for_each(|card| card.cvr = Some(cvr.clone()));
             }
             cards.extend(bloc);
+        }
+        if office.law == Law::InstantRunoff && dice.one_in(3) {
+            cards.extend(campaigns(office, dice));
         }
         // Of a county that publishes nothing, only its boards can say what it holds.
         let mut astray = |change: fn(&mut Card)| {

@@ -101,8 +101,23 @@ impl Seat {
 
     /// Whether every step to the outcome stands, whatever is on `missing` more cards.
     pub fn is_clear(&self, cards: &[&[Person]], missing: usize) -> bool {
+        if self.law == Law::InstantRunoff {
+            return self.is_clear_runoff(cards, missing);
+        }
+        // One more card than is missing, for anyone at all, also rules out a tie.
+        self.running().into_iter().chain(['?']).all(|gainer| {
+            let office =
+                Self { written_in: [&self.written_in[..], &['?']].concat(), ..self.clone() };
+            let marks = [gainer];
+            let more: Vec<&[Person]> =
+                std::iter::repeat_n(&marks[..], missing + 1).chain(cards.iter().copied()).collect();
+            office.outcomes(&more) == self.outcomes(cards)
+        })
+    }
+
+    fn is_clear_runoff(&self, cards: &[&[Person]], missing: usize) -> bool {
         let mut left = self.running();
-        while self.law == Law::InstantRunoff {
+        loop {
             let totals = self.totals(cards, &left);
             let all: usize = totals.iter().map(|(votes, _)| votes).sum();
             match totals[..] {
@@ -113,14 +128,5 @@ impl Seat {
                 _ => return false,
             }
         }
-        // One more card than is missing, for anyone at all, also rules out a tie.
-        left.into_iter().chain(['?']).all(|gainer| {
-            let office =
-                Self { written_in: [&self.written_in[..], &['?']].concat(), ..self.clone() };
-            let marks = [gainer];
-            let more: Vec<&[Person]> =
-                std::iter::repeat_n(&marks[..], missing + 1).chain(cards.iter().copied()).collect();
-            office.outcomes(&more) == self.outcomes(cards)
-        })
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::election::{Card, County, Dice, Election, Treatment, label};
-use super::paper::{Law, Person};
+use super::paper::Person;
 use crate::audit::{self, CardContest, PlannedRace, Reading, Settled};
 use crate::election::{Choice, Contest, Marks, Row};
 use crate::files::{HashedFile, Populations, style};
@@ -154,7 +154,7 @@ impl<'a> Running<'a> {
     /// further.
     pub fn count_by_hand(&mut self, dice: &mut Dice) {
         self.trial.order("Mayor");
-        let takes_names = !matches!(self.election.office.law, Law::Threshold { .. });
+        let takes_names = self.trial.office.state.takes_named_write_ins(&self.mayor().race);
         let hears_silenced = dice.one_in(2);
         let mut by_name = takes_names && (self.election.is_honest || dice.one_in(2));
         self.enter_round(by_name, false, hears_silenced);
