@@ -63,6 +63,9 @@ pub mod report;
 mod progress;
 
 #[cfg(feature = "official")]
+mod parallel;
+
+#[cfg(feature = "official")]
 mod disk;
 
 #[cfg(feature = "official")]

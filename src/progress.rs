@@ -1,56 +1,90 @@
 //! Progress bars on standard error. They stay off until the command line finds that it has a
-//! terminal.
+//! terminal. Nothing may be printed or asked while one lives.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Work that ends sooner shows no bar.
-const DELAY: Duration = Duration::from_millis(300);
+const DELAY: Duration = Duration::from_millis(500);
+const TICK: Duration = Duration::from_millis(100);
 
-static ENABLED: AtomicBool = AtomicBool::new(false);
+static SCREEN: OnceLock<MultiProgress> = OnceLock::new();
+static LIVE: Mutex<Vec<Live>> = Mutex::new(Vec::new());
 
-/// Lets bars be drawn from now on.
+struct Live {
+    bar: ProgressBar,
+    started: Instant,
+    is_shown: bool,
+}
+
+fn live() -> MutexGuard<'static, Vec<Live>> {
+    LIVE.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Lets bars be drawn from now on. A thread draws them, so they move even while the work cannot say
+/// how far it has come.
 pub fn enable() {
-    ENABLED.store(true, Ordering::Relaxed);
+    let screen = SCREEN.get_or_init(MultiProgress::new);
+    let draw = || loop {
+        std::thread::sleep(TICK);
+        for live in live().iter_mut().filter(|live| live.started.elapsed() > DELAY) {
+            if !std::mem::replace(&mut live.is_shown, true) {
+                screen.add(live.bar.clone());
+            }
+            live.bar.tick();
+        }
+    };
+    // Without the thread there are no bars, and the work goes on.
+    let _ = std::thread::Builder::new().spawn::<_, ()>(draw);
 }
 
 /// Shows how far a long job has come. It is cleared when dropped.
 #[derive(Debug)]
-pub struct Bar {
-    bar: Option<ProgressBar>,
-    started: Instant,
-    shown: AtomicBool,
-}
+pub struct Bar(Option<ProgressBar>);
 
 impl Bar {
     /// `total` is in whatever unit [`Self::advance`] counts. If it is not known, 0 shows only the
     /// time taken.
     pub fn new(label: &str, total: u64) -> Self {
-        let bar = ENABLED.load(Ordering::Relaxed).then(|| {
-            let template = if total == 0 {
-                "{msg}: {elapsed}"
-            } else {
-                "{msg} [{wide_bar}] {percent}%, {eta} left"
+        Self(SCREEN.get().map(|_| {
+            let template = match total {
+                0 => "{msg}: {elapsed}",
+                _ => "{msg} [{wide_bar}] {percent}%, {eta} left",
             };
-            let style = ProgressStyle::with_template(template);
-            ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden())
-                .with_style(
-                    style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> "),
-                )
-                .with_message(crate::text::plain(label).into_owned())
-                .with_finish(ProgressFinish::AndClear)
-        });
-        Self { bar, started: Instant::now(), shown: AtomicBool::new(false) }
+            let style =
+                ProgressStyle::with_template(template).unwrap_or(ProgressStyle::default_bar());
+            let bar = ProgressBar::with_draw_target(Some(total), ProgressDrawTarget::hidden())
+                .with_style(style.progress_chars("=> "))
+                .with_message(crate::text::plain(label).into_owned());
+            live().push(Live { bar: bar.clone(), started: Instant::now(), is_shown: false });
+            bar
+        }))
+    }
+
+    /// For work of no known length.
+    pub fn waiting(label: &str) -> Self {
+        Self::new(label, 0)
     }
 
     pub fn advance(&self, n: u64) {
-        let Some(bar) = &self.bar else { return };
-        if !self.shown.load(Ordering::Relaxed) && self.started.elapsed() > DELAY {
-            self.shown.store(true, Ordering::Relaxed);
-            bar.set_draw_target(ProgressDrawTarget::stderr());
-        }
-        bar.inc(n);
+        self.0.iter().for_each(|bar| bar.inc(n));
     }
+}
+
+impl Drop for Bar {
+    fn drop(&mut self) {
+        if let Some(bar) = &self.0 {
+            let mut live = live();
+            bar.finish_and_clear();
+            live.retain(|live| !live.bar.is_finished());
+        }
+    }
+}
+
+/// Shows the time that some work has taken, if it is long.
+pub fn while_doing<T>(label: &str, work: impl FnOnce() -> T) -> T {
+    let _bar = Bar::waiting(label);
+    work()
 }

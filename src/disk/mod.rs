@@ -7,6 +7,7 @@ mod partial;
 mod paths;
 mod platform;
 
+pub use platform::read_at;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read as _, Write};
 use std::path::{Path, PathBuf};

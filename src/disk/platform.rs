@@ -6,8 +6,13 @@ pub use system::*;
 mod system {
     use std::fs::{self, DirBuilder, File, OpenOptions};
     use std::io::{self, ErrorKind};
-    use std::os::unix::fs::{DirBuilderExt as _, OpenOptionsExt as _};
+    use std::os::unix::fs::{DirBuilderExt as _, FileExt as _, OpenOptionsExt as _};
     use std::path::Path;
+
+    /// Reads from a place in a file that other threads may be reading too.
+    pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        file.read_at(buffer, offset)
+    }
 
     pub fn make_file_private(options: &mut OpenOptions) {
         options.mode(0o600);
@@ -36,13 +41,18 @@ mod system {
 
 #[cfg(windows)]
 mod system {
-    use std::fs::{self, OpenOptions};
+    use std::fs::{self, File, OpenOptions};
     use std::io::{self, ErrorKind};
-    use std::os::windows::fs::OpenOptionsExt as _;
+    use std::os::windows::fs::{FileExt as _, OpenOptionsExt as _};
     use std::path::Path;
 
     /// Without it, a folder cannot be opened.
     const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+
+    /// Reads from a place in a file that other threads may be reading too.
+    pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        file.seek_read(buffer, offset)
+    }
 
     /// A file takes its folder's access list, which under a user's profile admits no other user.
     pub fn make_file_private(_options: &mut OpenOptions) {}

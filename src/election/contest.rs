@@ -190,8 +190,9 @@ impl Contest {
         ensure!(!name.is_empty(), "a contest has no name");
         ensure!(
             self.choices.len() <= most,
-            "\"{name}\" has {} choices; the limit is {most}",
-            self.choices.len()
+            "\"{name}\" has {} choices besides {WRITE_IN}; the limit is {}",
+            self.choices.len() - 1,
+            most - 1
         );
         ensure!(
             self.choices.last().is_some_and(|last| last == WRITE_IN),

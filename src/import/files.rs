@@ -4,22 +4,13 @@ use std::io::Read;
 use std::path::Path;
 
 use super::deck::Deck;
-use super::source::{self, Member};
+use super::legend::{Input, Legend, Thing, Use};
+use super::source::{self, Member, Package};
 use super::table::{self, IsHeader, Table};
 use super::{Inputs, cvr, manifest, mapping, readings, results};
 use crate::error::{Error, Result, bail, ensure};
 
-/// What a file is for.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-enum Kind {
-    Cvrs,
-    Manifest,
-    Results,
-    Mapping,
-    Readings,
-}
-
-impl Kind {
+impl Input {
     fn expected(self) -> &'static str {
         match self {
             Self::Cvrs => {
@@ -29,7 +20,8 @@ impl Kind {
             }
             Self::Manifest => {
                 "a manifest. It needs a header row with columns for the batch and its number of \
-                 cards, such as Tabulator, Batch, Number of Cards, Location"
+                 cards, such as Tabulator, Batch, Number of Cards, Location. If the counts have another \
+                 heading, name it with --count-column"
             }
             Self::Results => {
                 "results in a known format. Give a table with the columns contest, choice and \
@@ -48,35 +40,103 @@ impl Kind {
 
 /// Reads every card of the input. Gives its format too.
 pub fn read_cvrs(inputs: &Inputs) -> Result<(&'static str, Deck)> {
-    let members = source::members(&inputs.cvrs)?;
+    let mut legend = Legend::default();
+    let mut members = source::members(&inputs.cvrs)?;
+    members.retain(|member| {
+        let is_ignored = inputs.ignore_files.iter().any(|name| is_called(member, name));
+        if is_ignored {
+            legend.one_of(Thing::File, Use::Harmless, member.file_name(), "ignored as you asked");
+        }
+        !is_ignored
+    });
     let Some(reader) = cvr::reader_for(&members, inputs)? else {
-        return Err(none_recognised(&members, Kind::Cvrs));
+        return Err(none_recognised(&members, Input::Cvrs));
     };
-    Ok((reader.format, cvr::read(reader, &members, inputs)?))
+    let mut deck = cvr::read(reader, members, inputs)?;
+    deck.legend.absorb(legend);
+    bar_strays(&mut deck, inputs);
+    Ok((reader.format, deck))
+}
+
+/// Whether a file's name is this, in which `*` stands for any text.
+fn is_called(member: &Member, pattern: &str) -> bool {
+    let pattern = pattern.to_lowercase();
+    [member.file_name(), member.name()].iter().any(|name| {
+        let name = name.to_lowercase();
+        let mut parts = pattern.split('*');
+        let rest = parts.next().and_then(|first| name.strip_prefix(first));
+        let Some(last) = parts.next_back() else { return rest == Some("") };
+        let after = |rest: &'_ str, part| rest.find(part).map(|at| at + str::len(part));
+        let rest =
+            rest.and_then(|rest| parts.try_fold(rest, |rest, part| rest.get(after(rest, part)?..)));
+        rest.is_some_and(|rest| rest.ends_with(last))
+    })
+}
+
+/// A file that was passed over may hold cards, or be a manifest that the clerk thinks was checked.
+fn bar_strays(deck: &mut Deck, inputs: &Inputs) {
+    const DESCRIBED: usize = 5;
+    let options = [&inputs.manifest, &inputs.results, &inputs.mapping].into_iter().flatten();
+    let options: Vec<_> = options.chain(&inputs.ballots_table).collect();
+    let (given, strays): (Vec<_>, Vec<_>) = std::mem::take(&mut deck.strays)
+        .into_iter()
+        .partition(|member| options.iter().any(|path| member.is_at(path)));
+    for member in given {
+        deck.legend.one_of(Thing::File, Use::Harmless, member.file_name(), "given by an option");
+    }
+    for (at, member) in strays.iter().enumerate() {
+        let what = (at < DESCRIBED).then(|| describe(member));
+        deck.bars.add(
+            "A file among the CVRs was passed over. Take it out or, if it holds no cards, give \
+             --ignore-file NAME",
+            0,
+            what.unwrap_or_default(),
+        );
+        deck.legend.unknown(Thing::File, member.file_name());
+    }
+}
+
+fn describe(member: &Member) -> String {
+    let name = member.name();
+    match (instead(member), Table::open(member, |_| false)) {
+        (Some(what), _) => format!("{name} {what}."),
+        (None, Err(damage)) if !is_document(member) => damage.to_string(),
+        _ => format!("{name} is not in the format of the others."),
+    }
 }
 
 /// Reads a file of results, or the sum of those in a folder or a zip.
 pub fn read_results(path: &Path) -> Result<results::Totals> {
     let members = source::members(&[path])?;
     let totals =
-        results::read(&members)?.ok_or_else(|| none_recognised(&members, Kind::Results))?;
+        results::read(&members)?.ok_or_else(|| none_recognised(&members, Input::Results))?;
     ensure!(!totals.contests.is_empty(), "{} has a header but no results.", path.display());
     Ok(totals)
 }
 
-pub fn read_manifest(path: &Path) -> Result<Vec<manifest::Line>> {
-    manifest::read(table(path, Kind::Manifest, manifest::is_header)?)
+/// `count_column` is the heading of the column that counts the cards, if the clerk has named it.
+pub fn read_manifest(
+    path: &Path,
+    count_column: Option<&str>,
+    legend: &mut Legend,
+) -> Result<Vec<manifest::Line>> {
+    let is_header =
+        if count_column.is_some() { manifest::names_batches } else { manifest::is_header };
+    manifest::read(table(path, Input::Manifest, is_header)?, count_column, legend)
 }
 
-pub fn read_mapping(path: &Path) -> Result<Vec<mapping::NamePair>> {
-    mapping::read(table(path, Kind::Mapping, mapping::is_header)?)
+pub fn read_mapping(path: &Path, legend: &mut Legend) -> Result<Vec<mapping::NamePair>> {
+    mapping::read(table(path, Input::Mapping, mapping::is_header)?, legend)
 }
 
-pub fn read_readings(path: &Path) -> Result<Vec<readings::ReadingRow>> {
-    readings::read(table(path, Kind::Readings, readings::is_header)?)
+/// The result has any warnings too.
+pub fn read_readings(path: &Path) -> Result<(Vec<readings::ReadingRow>, Vec<String>)> {
+    let mut legend = Legend::default();
+    let rows = readings::read(table(path, Input::Readings, readings::is_header)?, &mut legend)?;
+    Ok((rows, legend.finish(Input::Readings).1))
 }
 
-fn none_recognised(members: &[Member], kind: Kind) -> Error {
+fn none_recognised(members: &[Member], kind: Input) -> Error {
     match members.first() {
         Some(first) => unrecognised(first, kind),
         None => Error::new("no files were given."),
@@ -84,7 +144,7 @@ fn none_recognised(members: &[Member], kind: Kind) -> Error {
 }
 
 /// The one table at `path`.
-fn table(path: &Path, kind: Kind, is_header: IsHeader) -> Result<Table> {
+fn table(path: &Path, kind: Input, is_header: IsHeader) -> Result<Table> {
     let members = source::members(&[path])?;
     let [member] = &members[..] else {
         bail!("{} holds several files. Give just the one.", path.display())
@@ -97,27 +157,40 @@ fn table(path: &Path, kind: Kind, is_header: IsHeader) -> Result<Table> {
 }
 
 /// The error for a file that no reader of its kind knows.
-fn unrecognised(member: &Member, kind: Kind) -> Error {
+fn unrecognised(member: &Member, kind: Input) -> Error {
     let name = member.name();
     if let Some(what) = instead(member) {
         return Error::new(format!("{name} {what}."));
     }
     // Damage to the text says more than that it was not recognised.
-    Table::open(member, |_| false).err().filter(|_| !is_document(member)).unwrap_or_else(|| {
-        let sheet =
-            if member.is_workbook() { " (only a workbook's first sheet is read)" } else { "" };
-        Error::new(format!("{name} is not {}{sheet}.", kind.expected()))
-    })
+    let damage = Table::open(member, |_| false).err().filter(|_| !is_document(member));
+    damage.unwrap_or_else(|| Error::new(format!("{name} is not {}.", kind.expected())))
 }
 
 fn is_document(member: &Member) -> bool {
     member.head().is_ok_and(|head| head.trim_start().starts_with(['{', '[', '<']))
 }
 
+fn unread_package(package: Package) -> Option<&'static str> {
+    match package {
+        Package::Xlsx => None,
+        Package::Xlsb => Some("is a binary workbook (.xlsb). Save it as .xlsx or CSV"),
+        Package::OpenDocument => {
+            Some("is an OpenDocument file, such as an .ods spreadsheet. Save it as .xlsx or CSV")
+        }
+        Package::Numbers => Some("is a Numbers spreadsheet. Export it as .xlsx or CSV"),
+        Package::Word => {
+            Some("is a Word document, which is for reading by eye. Export the data as CSV")
+        }
+    }
+}
+
+/// What a file is, and what to do with it, as the rest of a sentence that begins with its name.
 fn instead(member: &Member) -> Option<String> {
     let mut magic = Vec::new();
     member.bytes().ok()?.take(8).read_to_end(&mut magic).ok()?;
     let binary = match magic[..] {
+        _ if member.package().is_some() => member.package().and_then(unread_package),
         [b'%', b'P', b'D', b'F', ..] => {
             Some("is a PDF, which is for reading by eye. Export the data as CSV")
         }

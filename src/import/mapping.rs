@@ -1,7 +1,8 @@
 //! The mapping file, in which a clerk says which name in the CVRs is which in the results.
 
+use super::legend::Legend;
 use super::names::{is_write_in, tidy};
-use super::problems::Problems;
+use super::problems::{LineNumber, Problems};
 use super::table::{self, Cells, Table, cell, has};
 use crate::election::WRITE_IN;
 use crate::error::Result;
@@ -13,7 +14,7 @@ const NONE: &str = "(none)";
 /// A row that the clerk has answered.
 #[derive(Debug, Clone)]
 pub struct NamePair {
-    pub line: u64,
+    pub line: LineNumber,
     /// The contest, if this is about a choice.
     pub contest: Option<String>,
     pub cvr: String,
@@ -26,11 +27,11 @@ pub fn is_header(keys: &[String]) -> bool {
 }
 
 /// A row whose `confirmed` is empty has no effect. Without that column every row is confirmed.
-pub fn read(mut table: Table) -> Result<Vec<NamePair>> {
-    let contest = table.column(&["contest"])?;
-    let cvr = table.column(&["cvr"])?;
-    let reported = table.column(&["reported"])?;
-    let confirmed = table.column(&["confirmed"])?;
+pub fn read(mut table: Table, legend: &mut Legend) -> Result<Vec<NamePair>> {
+    let contest = table.column(&["contest"], "")?;
+    let cvr = table.column(&["cvr"], "")?;
+    let reported = table.column(&["reported"], "")?;
+    let confirmed = table.column(&["confirmed"], "")?;
     let mut problems = Problems::default();
     let mut row = Cells::default();
     let mut entries = Vec::new();
@@ -61,7 +62,7 @@ pub fn read(mut table: Table) -> Result<Vec<NamePair>> {
             }
         }
     }
-    problems.finish(table.path()).map(|()| entries)
+    table.finish("names", problems, legend).map(|()| entries)
 }
 
 /// A mapping file with the rows already answered, and then the suggestions, which await an answer.

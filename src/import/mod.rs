@@ -6,16 +6,20 @@ mod digest;
 mod document;
 mod files;
 mod inspection;
+mod legend;
 mod manifest;
 mod mapping;
 mod names;
 mod nist;
 mod packed;
+mod person;
 mod problems;
 mod readings;
 mod reconcile;
 mod results;
+mod rule_cells;
 pub mod source;
+mod stated;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -29,7 +33,7 @@ pub use files::read_readings;
 pub use inspection::Inspection;
 pub use inspection::inspect;
 pub use names::candidates;
-pub use problems::Problems;
+pub use problems::{LineNumber, Problems};
 pub use readings::ReadingRow;
 pub use reconcile::{Reconciled, Rows, Storage, Tabulated, reconcile, shared_results};
 pub use table::cell::spreadsheet_damage;
@@ -68,4 +72,8 @@ pub struct Inputs {
     pub straight_party_applied: Option<String>,
     /// Shortens each ranking that few cards show.
     pub cut_rare_rankings: bool,
+    /// Names of files among the CVRs that hold no cards. `*` stands for any text.
+    pub ignore_files: Vec<String>,
+    /// The heading of the manifest's column that counts the cards.
+    pub count_column: Option<String>,
 }

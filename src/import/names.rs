@@ -1,5 +1,7 @@
 //! Names of contests and choices, as files spell them.
 
+use super::person::Person;
+use crate::election::{MAX_CHOICES, WRITE_IN};
 use std::collections::BTreeSet;
 
 use foldhash::{HashMap, HashSet};
@@ -16,6 +18,17 @@ const ANSWERS: [&str; 14] = [
     "yes", "no", "for", "against", "approve", "approved", "reject", "rejected", "retain", "remove",
     "repeal", "repealed", "maintain", "maintained",
 ];
+
+/// Refuses one more choice for a contest that has so many in its file. The limit here is looser
+/// than the record's, since write-in lines and party lines are still to be joined.
+pub fn check_room(choices: usize, contest: &str) -> Result<()> {
+    ensure!(
+        choices < 10 * MAX_CHOICES,
+        "\"{contest}\" has thousands of choices; the limit is {} besides {WRITE_IN}.",
+        MAX_CHOICES - 1
+    );
+    Ok(())
+}
 
 /// The name on one line, with single spaces.
 pub fn tidy(name: &str) -> String {
@@ -41,11 +54,32 @@ pub fn squeeze(text: &str) -> String {
     text.chars().map(narrow).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// The words of a text, squeezed.
+pub fn words(text: &str) -> impl Iterator<Item = String> {
+    text.split(|c: char| !c.is_alphanumeric()).map(squeeze).filter(|word| !word.is_empty())
+}
+
+/// Whether a squeezed text is nothing but words from some lists, in which spaces part them.
+pub fn is_made_of(key: &str, lists: &[&str]) -> bool {
+    const LONGEST: usize = 63;
+    // Bit n says that the first n bytes are whole words.
+    let mut ends = u64::from(key.len() <= LONGEST);
+    for start in 0..key.len().min(LONGEST) {
+        if ends >> start & 1 == 1 {
+            let known = lists.iter().flat_map(|list| list.split_whitespace());
+            for word in known.filter(|word| key.as_bytes()[start..].starts_with(word.as_bytes())) {
+                ends |= 1 << (start + word.len());
+            }
+        }
+    }
+    (1..=LONGEST).contains(&key.len()) && ends >> key.len() & 1 == 1
+}
+
 /// Whether the name stands for a write-in line or the pool of write-ins, and not for a person.
 pub fn is_write_in(name: &str) -> bool {
     let letters: String = squeeze(name).chars().filter(|c| !c.is_ascii_digit()).collect();
     let Some((before, after)) = letters.split_once("writein") else {
-        return matches!(letters.as_str(), "uwi" | "undeclared");
+        return matches!(letters.as_str(), "uwi" | "undeclared" | "scattering" | "allothers");
     };
     let pools = [
         "",
@@ -127,14 +161,15 @@ impl Heading {
     }
 }
 
+/// Whether a choice answers a question, and so names nobody.
+pub fn is_answer(name: &str) -> bool {
+    words(name).any(|word| ANSWERS.contains(&&*word))
+}
+
 /// The choices that are people, by which a contest can be known under another name.
 pub fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<String> {
-    let is_answer = |name: &str| {
-        let mut words = name.split(|c: char| !c.is_alphanumeric()).map(str::to_lowercase);
-        words.any(|word| ANSWERS.contains(&&*word))
-    };
     let people = names.into_iter().filter(|name| !is_write_in(name) && !is_answer(name));
-    people.map(|name| squeeze(name)).collect()
+    people.map(|name| Person::of(name).key()).collect()
 }
 
 /// Whether a contest is the mark that votes for a party's candidate in every other.

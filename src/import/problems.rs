@@ -1,15 +1,39 @@
 //! Collects what is wrong with a file, so that one message tells all of it.
 
-use std::fmt::Write as _;
+use std::fmt::{self, Write as _};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::text::{plural, thousands};
+use crate::text::{listed, plural, thousands};
 
 /// How many examples of each kind are shown.
 const EXAMPLES: usize = 5;
 const MAX_KINDS: usize = 30;
 const MAX_DETAIL_CHARS: usize = 400;
+
+/// Where a row is in its file. The default is nowhere.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LineNumber {
+    /// From 1, in a table that goes on from an earlier sheet. Otherwise 0.
+    pub sheet: u32,
+    /// From 1.
+    pub line: u64,
+}
+
+impl From<u64> for LineNumber {
+    fn from(line: u64) -> Self {
+        Self { sheet: 0, line }
+    }
+}
+
+impl fmt::Display for LineNumber {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.sheet {
+            0 => write!(f, "line {}", self.line),
+            sheet => write!(f, "line {} of sheet {sheet}", self.line),
+        }
+    }
+}
 
 /// A file's errors, grouped by kind, with the first few of each.
 #[derive(Debug, Default)]
@@ -28,13 +52,14 @@ struct Kind {
 impl Problems {
     /// `kind` says what is wrong and what to do, in the same words for every case. `line` is 0
     /// where there are none.
-    pub fn add(&mut self, kind: &str, line: u64, detail: String) {
+    pub fn add(&mut self, kind: &str, line: impl Into<LineNumber>, detail: String) {
+        let at = line.into();
         self.count += 1;
         let Some(kind) = self.kind(kind) else { return };
         kind.count += 1;
         if kind.examples.len() < EXAMPLES {
             let detail = clip(&detail, MAX_DETAIL_CHARS).replace(['\r', '\n'], " ");
-            kind.examples.push(if line == 0 { detail } else { format!("line {line}: {detail}") });
+            kind.examples.push(if at.line == 0 { detail } else { format!("{at}: {detail}") });
         }
     }
 
@@ -99,6 +124,14 @@ pub(super) fn clip(text: &str, most: usize) -> String {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }
+}
+
+/// The first few names, in quotes, and how many more there are.
+pub(super) fn some_of<S: AsRef<str>>(names: &[S]) -> String {
+    let shown = names.iter().take(EXAMPLES).map(|name| format!("\"{}\"", name.as_ref()));
+    let more =
+        (names.len() > EXAMPLES).then(|| format!("{} more", thousands(names.len() - EXAMPLES)));
+    listed(shown.chain(more))
 }
 
 #[cfg(test)]

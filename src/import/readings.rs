@@ -1,6 +1,8 @@
 //! The marks layout, and a board's readings in it.
 
-use super::problems::Problems;
+use super::legend::Legend;
+use super::names::is_made_of;
+use super::problems::{LineNumber, Problems};
 use super::table::{self, Cells, Table, cell, has};
 use crate::election::MAX_RANKS;
 use crate::error::Result;
@@ -22,11 +24,11 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub fn new(table: &Table) -> Result<Self> {
-        let id = table.column(ID)?;
-        let contest = table.column(CONTEST)?;
-        let choice = table.column(CHOICE)?;
-        Ok(Self { id, contest, choice, rank: table.column(&["rank"])? })
+    pub fn new(table: &mut Table) -> Result<Self> {
+        let id = table.column(ID, "")?;
+        let contest = table.column(CONTEST, "")?;
+        let choice = table.column(CHOICE, "")?;
+        Ok(Self { id, contest, choice, rank: table.column(&["rank"], "")? })
     }
 
     /// The next row that has an id and a choice. False at the end.
@@ -63,7 +65,7 @@ impl Layout {
 /// One row of a file of readings. Its names are as they were typed.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct ReadingRow {
-    pub line: u64,
+    pub line: LineNumber,
     pub ballot_id: String,
     pub contest: String,
     pub choice: String,
@@ -75,10 +77,17 @@ pub struct ReadingRow {
 }
 
 /// Reads a board's file, or says everything that is wrong with its form.
-pub fn read(mut table: Table) -> Result<Vec<ReadingRow>> {
-    let layout = Layout::new(&table)?;
-    let original = table.column(&["original"])?;
-    let comment = table.column(&["comment"])?;
+pub fn read(mut table: Table, legend: &mut Legend) -> Result<Vec<ReadingRow>> {
+    let layout = Layout::new(&mut table)?;
+    let original = table.column(&["original"], "")?;
+    let comment = table.column(&["comment"], "")?;
+    // A pull list's columns, which a board may have left in its file.
+    table.pass_columns(|key| {
+        is_made_of(
+            key,
+            &["jurisdiction container tabulator batch position printed id board round card"],
+        )
+    });
     let mut problems = Problems::default();
     let mut row = Cells::default();
     let mut rows = Vec::new();
@@ -101,5 +110,5 @@ pub fn read(mut table: Table) -> Result<Vec<ReadingRow>> {
             comment: row.get(comment).to_owned(),
         });
     }
-    problems.finish(table.path()).map(|()| rows)
+    table.finish("readings", problems, legend).map(|()| rows)
 }

@@ -117,7 +117,7 @@ fn join(earlier: &mut Seen, later: Seen) -> bool {
 /// One card's rows.
 #[derive(Default)]
 struct Sheet {
-    line: u64,
+    line: import::LineNumber,
     original: bool,
     comments: Vec<String>,
     not_found: bool,
@@ -326,7 +326,8 @@ impl Office {
         let mut problems = Problems::default();
         let mut sheets = BTreeMap::<Row, (&Card, Sheet)>::new();
         let mut undrawn = HashSet::new();
-        for row in import::read_readings(path)? {
+        let (rows, warnings) = import::read_readings(path)?;
+        for row in rows {
             if reader.card(&row.ballot_id).is_err() && !undrawn.insert(row.ballot_id.clone()) {
                 continue;
             }
@@ -350,6 +351,7 @@ impl Office {
         problems.finish(path)?;
         ensure!(!cards.is_empty(), "{} holds no readings", path.display());
         let mut proposal = self.readings(by, cards, options.amend.as_deref())?;
+        proposal.warnings.extend(warnings);
         let left_out = format!(
             "Left out, and not recorded: {} for contests that were not asked.",
             plural(reader.unasked, "row")

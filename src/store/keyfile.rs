@@ -1,5 +1,7 @@
 //! People's keys, in the files that `ssh-keygen` reads and writes.
 
+use base64::Engine as _;
+use base64::engine::general_purpose::STANDARD as BASE64;
 use std::path::{Path, PathBuf};
 
 use ssh_key::private::{Ed25519Keypair, Ed25519PrivateKey};
@@ -58,6 +60,13 @@ pub fn load(
         text.starts_with("-----BEGIN OPENSSH PRIVATE KEY-----"),
         "{shown} is not a private key in OpenSSH's format. {MAKE_ONE}"
     );
+    if let Some(cipher) = cipher_of(&text).filter(|cipher| !is_supported(cipher)) {
+        bail!(
+            "{shown} is locked with the cipher {}, which is not supported. Lock it anew with \
+             `ssh-keygen -p -Z aes256-ctr -f {shown}`.",
+            crate::text::plain(&cipher)
+        )
+    }
     let damaged = || {
         Error::of(
             ErrorKind::Damaged,
@@ -82,6 +91,18 @@ pub fn load(
     }
     let key = key.key_data().ed25519().map(|pair| SigningKey::from_seed(pair.private.as_ref()));
     key.filter(|key| key.public().0 == public).ok_or_else(damaged)
+}
+
+/// By OpenSSH's PROTOCOL.key, the cipher's name comes first, after its length.
+fn cipher_of(text: &str) -> Option<String> {
+    let start = BASE64.decode(text.lines().nth(1)?.get(..64)?).ok()?;
+    let (length, rest) = start.strip_prefix(b"openssh-key-v1\0")?.split_first_chunk()?;
+    let name = rest.get(..u32::from_be_bytes(*length) as usize)?;
+    String::from_utf8(name.to_vec()).ok()
+}
+
+fn is_supported(cipher: &str) -> bool {
+    cipher != "3des-cbc" && ssh_key::Cipher::new(cipher).is_ok()
 }
 
 /// Reads a `.pub` file.

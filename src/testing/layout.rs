@@ -5,9 +5,9 @@ use std::path::Path;
 use crate::disk::files_under;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 17] = [
+const LAYERS: [&str; 18] = [
     "advice", "error", "text", "election", "risk", "log", "audit", "next", "words", "files",
-    "replay", "report", "progress", "disk", "import", "store", "office",
+    "replay", "report", "progress", "parallel", "disk", "import", "store", "office",
 ];
 
 /// Each source file's path under `src/`, and its code without comments or tests.

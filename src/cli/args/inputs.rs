@@ -66,6 +66,12 @@ pub struct Files {
     /// For ES&S, the table that gives each card's batch
     #[arg(long, value_name = "FILE")]
     ballots_table: Vec<PathBuf>,
+    /// A file among the CVRs that holds no cards; * in the name stands for any text
+    #[arg(long, value_name = "NAME")]
+    ignore_file: Vec<String>,
+    /// The manifest's column that counts the cards, if its heading does not show it
+    #[arg(long, value_name = "HEADING", requires = "manifest")]
+    count_column: Option<String>,
     /// How many marks a contest allows, where no file says
     #[arg(long, value_name = "CONTEST=N", value_parser = named_number::<u16>)]
     vote_for: Vec<(String, u16)>,
@@ -99,6 +105,8 @@ impl Files {
             mapping,
             format,
             ballots_table,
+            ignore_file: ignore_files,
+            count_column,
             vote_for,
             aliases,
             omit_contest: omit,
@@ -120,6 +128,8 @@ impl Files {
             accept_extra_cvrs,
             straight_party_applied,
             cut_rare_rankings,
+            ignore_files,
+            count_column,
             ..ranks.inputs()
         }
     }
@@ -136,6 +146,9 @@ pub struct Inspect {
     /// Where to write suggested pairs of names, if some differ; an existing file is left alone
     #[arg(long, value_name = "FILE", default_value = "mapping.csv")]
     pub write_mapping: PathBuf,
+    /// Exit with 1 if the files cannot be published as they are
+    #[arg(long)]
+    pub check: bool,
     #[command(flatten)]
     pub files: Files,
 }

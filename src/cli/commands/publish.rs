@@ -4,8 +4,7 @@ use crate::cli::args::{Attest, AttestResult, Inspect, Publish};
 use crate::cli::context::Context;
 use crate::cli::terminal;
 use crate::disk;
-use crate::error::Result;
-
+use crate::error::{Result, ensure};
 use crate::office::{self, Accounting, Attestation, PublishOptions};
 
 pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
@@ -43,7 +42,12 @@ pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
             .map(String::from)
             .chain(command.into_iter().flatten())
             .collect()
-    })
+    })?;
+    ensure!(
+        !args.check || inspection.problems.is_empty(),
+        "these files cannot be published as they are."
+    );
+    Ok(())
 }
 
 pub fn publish(context: &Context, args: Publish) -> Result<()> {

@@ -1,12 +1,12 @@
 //! Clear Ballot's CSV export: one header row, whose cells name the contest, rank and choice, and a
 //! row for each card.
 
-use super::grid::{Column, Grid, Reading, is_no_card};
-use super::{Reader, each_table};
+use super::grid::{self, Column, Grid, Reading, is_no_card};
+use super::{CARDS, Reader, each_table};
 use crate::election::MAX_RANKS;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::import::deck::{Card, Deck, Id, Position};
-use crate::import::names::{Heading, squeeze, tidy};
+use crate::import::names::{Heading, is_made_of, squeeze, tidy};
 use crate::import::problems::Problems;
 use crate::import::table::{self, Cells, Table, cell, has};
 use crate::text::plural;
@@ -14,7 +14,10 @@ use crate::text::plural;
 pub const READER: Reader = Reader {
     format: "clear-ballot",
     recognise: |member, head| table::has_header(member, head, is_header),
-    read: |members, _, deck| each_table(members, "a Clear Ballot export", is_header, deck, read),
+    read: |members, _, deck| {
+        each_table(members, "a Clear Ballot export", is_header, deck, read)?;
+        grid::settle(deck)
+    },
 };
 
 fn is_choice(key: &str) -> bool {
@@ -26,30 +29,28 @@ fn is_header(keys: &[String]) -> bool {
 }
 
 fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
-    let start = table.keys.iter().position(|key| is_choice(key)).unwrap_or(0);
-    let names = ["rownumber", "ballotid", "scancomputername", "boxid", "boxposition", "remade"];
-    let mut at = [None; 6];
-    for (column, name) in at.iter_mut().zip(names) {
-        *column = table.column(&[name])?;
-    }
-    ensure!(
-        table::reach(&at) <= start,
-        "{}: the columns of ids must come before the choices. Give the file as the voting system \
-         exported it.",
-        table.path().display()
-    );
-    let [number, id, tabulator, batch, position, remade] = at;
-    let mut grid = Grid::new(&columns(&table, start)?, deck)?;
-    let spare = table.header.len().saturating_sub(start + grid.width());
+    let columns = columns(&table)?;
+    let (start, columns) = grid::arrange(&mut table, columns);
+    let number = table.column(&["rownumber"], "the record's number")?;
+    let id = table.column(&["ballotid"], "the printed id")?;
+    let tabulator = table.column(&["scancomputername"], "the tabulator")?;
+    let batch = table.column(&["boxid"], "the batch")?;
+    let position = table.column(&["boxposition"], "the place in the batch")?;
+    let remade = table.column(&["remade"], "")?;
+    table.pass_columns(|key| is_made_of(key, &["precinct ballot style id name status"]));
+    let mut grid = Grid::new(&columns, deck)?;
     let mut problems = Problems::default();
     let mut row = Cells::default();
     let mut remade_cards = 0_u64;
     while let Some(mut record) = table.next_record()? {
         row.fill(record.line, record.cells.by_ref().take(start));
-        if is_no_card(&row, record.cells) || cell::is_total(row.get(0)) {
+        if is_no_card(&row, record.cells, deck) {
+            continue;
+        } else if cell::is_total(row.get(0)) && row.get(position).is_empty() {
+            deck.legend.pass_row(row.line, "totals");
             continue;
         }
-        match grid.read(record, spare, deck, &mut problems) {
+        match grid.read(record, deck, &mut problems) {
             Reading::Card => {
                 if row.is_blank() {
                     problems.add(
@@ -70,11 +71,13 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
                     position: row
                         .number(position, "BoxPosition", &mut problems)
                         .map_or(Position::Unknown, Position::At),
+                    ..Card::default()
                 })?;
             }
             Reading::Redacted => deck.redacted += 1,
             Reading::Faulty => {}
         }
+        table.note_unclaimed(&row);
     }
     if remade_cards > 0 {
         deck.warn(format!(
@@ -83,18 +86,18 @@ fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
             plural(remade_cards, "card")
         ));
     }
-    problems.finish(table.path())
+    table.finish(CARDS, problems, &mut deck.legend)
 }
 
-fn columns(table: &Table, start: usize) -> Result<Vec<Option<Column>>> {
+fn columns(table: &Table) -> Result<Vec<Option<Column>>> {
     let mut problems = Problems::default();
     let mut columns = Vec::new();
-    for (heading, key) in table.header.iter().zip(&table.keys).skip(start) {
+    for (heading, key) in table.headings().iter().zip(table.keys()) {
         let column = column(heading);
         if column.is_none() && is_choice(key) {
             let kind = "A heading is not of the form Choice_1_1:Contest:Vote For 1:Name:Party. \
                  Export the file again";
-            problems.add(kind, table.header_line, cell::quoted(heading));
+            problems.add(kind, table.header_line(), cell::quoted(heading));
         }
         columns.push(column);
     }

@@ -215,7 +215,7 @@ mod verity {
         };
         let deck = export("W1,P9,AB\nW1,P9,AB\nW1,P8,\n").unwrap();
         assert_eq!(cards(&deck), ["P9 W1/4", "cd /4"]);
-        assert!(deck.warnings[0].contains("no printed id for 1 card"));
+        assert!(deck.legend.finish(crate::import::legend::Input::Cvrs).1[0].contains("no printed id for 1 card"));
         assert!(refusal(export("W1,P9,ab\nW1,P8,ab\n")).contains("line 4"));
     }
 

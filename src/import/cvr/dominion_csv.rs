@@ -2,20 +2,27 @@
 
 use std::fmt::Write as _;
 
-use super::grid::{Column, Grid, Reading, is_no_card};
-use super::{Reader, each_table};
+use super::grid::{self, Column, Grid, Reading, is_no_card};
+use super::{CARDS, Reader, each_table};
 use crate::election::MAX_RANKS;
 use crate::error::{Result, bail, ensure};
 use crate::import::deck::{Card, Deck, Id, Position};
-use crate::import::names::{Heading, squeeze};
-use crate::import::problems::Problems;
+use crate::import::names::{Heading, is_made_of, squeeze};
+use crate::import::problems::{LineNumber, Problems};
 use crate::import::table::{self, Cells, Table, cell, has};
 
 pub const READER: Reader = Reader {
     format: "dominion-csv",
     recognise: |member, head| table::has_header(member, head, is_header),
-    read: |members, _, deck| each_table(members, "a Dominion CSV export", is_header, deck, read),
+    read: |members, _, deck| {
+        each_table(members, "a Dominion CSV export", is_header, deck, read)?;
+        grid::settle(deck)
+    },
 };
+
+/// Words in the headings of the columns that say nothing of a card's votes or place.
+const HARMLESS: &str = "not counting group precinct portion ballot type style id name voting \
+    session identifier image path mask modified card info";
 
 fn is_header(keys: &[String]) -> bool {
     has(keys, &["cvrnumber"])
@@ -23,68 +30,71 @@ fn is_header(keys: &[String]) -> bool {
 }
 
 fn read(mut table: Table, deck: &mut Deck) -> Result<()> {
-    let (start, columns) = columns(&table)?;
-    let mut identity = Identity::new(&table, start)?;
+    let columns = columns(&mut table)?;
+    let (start, columns) = grid::arrange(&mut table, columns);
+    let mut identity = Identity::new(&mut table)?;
+    table.pass_columns(|key| is_made_of(key, &[HARMLESS]));
     let mut grid = Grid::new(&columns, deck)?;
-    let spare = table.header.len().saturating_sub(start + grid.width());
     let mut problems = Problems::default();
     let mut leading = Cells::default();
     while let Some(mut record) = table.next_record()? {
         leading.fill(record.line, record.cells.by_ref().take(start));
-        if is_no_card(&leading, record.cells) {
+        if is_no_card(&leading, record.cells, deck) {
             continue;
         }
         let label = leading.iter().find(|cell| !cell.is_empty()).unwrap_or_default();
         if !label.starts_with(|c: char| c.is_ascii_digit()) {
             if ["redact", "aggregat"].iter().any(|word| squeeze(label).contains(word)) {
                 deck.redacted += 1;
+                deck.legend.pass_row(record.line, "redacted or summed votes");
                 continue;
-            } else if cell::is_total(label) {
-                deck.warn(format!(
-                    "Line {} of the CVRs holds totals, and was not read as a card.",
-                    record.line
-                ));
+            } else if cell::is_total(label)
+                && leading.iter().all(|it| cell::whole::<u64>(it).is_none())
+            {
+                deck.legend.pass_row(record.line, "totals");
                 continue;
             }
         }
-        match grid.read(record, spare, deck, &mut problems) {
+        match grid.read(record, deck, &mut problems) {
             Reading::Card => deck.end_card(identity.card(&leading, &mut problems))?,
             Reading::Redacted => deck.redacted += 1,
             Reading::Faulty => {}
         }
+        table.note_unclaimed(&leading);
     }
     if let Some((line, found)) = identity.repaired {
         deck.warn(format!(
-            "A spreadsheet has damaged imprinted ids in the CVRs, such as \"{found}\" on line \
+            "A spreadsheet has damaged imprinted ids in the CVRs, such as \"{found}\" on \
              {line}. They were rebuilt from the tabulator, batch and record numbers."
         ));
     }
-    problems.finish(table.path())
+    table.finish(CARDS, problems, &mut deck.legend)
 }
 
-/// Where the votes start, and what each column from there stands for.
-fn columns(table: &Table) -> Result<(usize, Vec<Option<Column>>)> {
+/// What each column of votes stands for.
+fn columns(table: &mut Table) -> Result<Vec<Option<Column>>> {
+    let rows = table.rows_of_headings();
     let file = table.path().display();
-    let line = table.header_line;
-    let [.., contests, choices] = &table.above[..] else {
+    let line = table.header_line();
+    let Some([contests, choices]) = &rows else {
         bail!(
-            "{file} lacks the rows of contests and choices that go above line {line}. Export it \
-             again."
+            "{file} lacks the rows of contests and choices that go above {line}. Export it again."
         )
     };
-    let start = contests.iter().position(|cell| !cell.is_empty()).unwrap_or(0);
+    let keys = table.keys().iter().enumerate();
+    let not_votes = keys.filter(|&(at, _)| contests.get(at).is_none_or(String::is_empty));
     ensure!(
-        is_header(table.keys.get(..start).unwrap_or_default()),
-        "{file}: the two rows above line {line} should name the contests and the choices, to the \
-         right of the ids. Give the file as the voting system exported it."
+        is_header(&not_votes.map(|(_, key)| key.clone()).collect::<Vec<_>>()),
+        "{file}: the two rows above {line} should name the contests and the choices, and be empty \
+         above the ids. Give the file as the voting system exported it."
     );
     let mut problems = Problems::default();
     let mut columns = Vec::new();
-    for at in start..contests.len().max(choices.len()) {
+    for at in 0..contests.len().max(choices.len()) {
         let [contest, choice] =
             [contests, choices].map(|row| row.get(at).map_or("", String::as_str));
         // Under each choice, the row of headings has its party.
-        let column = column(contest, choice, table.header.get(at).map_or("", String::as_str));
+        let column = column(contest, choice, table.headings().get(at).map_or("", String::as_str));
         if column.is_none() && !(contest.is_empty() && choice.is_empty()) {
             let kind = "A column's contest, choice or rank is missing. Give the file as the voting \
                  system exported it";
@@ -93,7 +103,7 @@ fn columns(table: &Table) -> Result<(usize, Vec<Option<Column>>)> {
         columns.push(column);
     }
     problems.finish(table.path())?;
-    Ok((start, columns))
+    Ok(columns)
 }
 
 fn column(contest: &str, choice: &str, party: &str) -> Option<Column> {
@@ -123,19 +133,18 @@ struct Identity {
     unique: Option<usize>,
     rebuilt: String,
     /// The first imprinted id that was rebuilt, with its line.
-    repaired: Option<(u64, String)>,
+    repaired: Option<(LineNumber, String)>,
 }
 
 impl Identity {
-    fn new(table: &Table, start: usize) -> Result<Self> {
-        let column = |name| table.column(&[name]).map(|at| at.filter(|&at| at < start));
+    fn new(table: &mut Table) -> Result<Self> {
         Ok(Self {
-            number: column("cvrnumber")?,
-            tabulator: column("tabulatornum")?,
-            batch: column("batchid")?,
-            record: column("recordid")?,
-            imprinted: column("imprintedid")?,
-            unique: column("uniquevotingidentifier")?,
+            number: table.column(&["cvrnumber"], "the record's number")?,
+            tabulator: table.column(&["tabulatornum"], "the tabulator")?,
+            batch: table.column(&["batchid"], "the batch")?,
+            record: table.column(&["recordid"], "the order in the batch")?,
+            imprinted: table.column(&["imprintedid"], "the printed id")?,
+            unique: table.column(&["uniquevotingidentifier"], "the id, where none is printed")?,
             rebuilt: String::new(),
             repaired: None,
         })
@@ -166,6 +175,7 @@ impl Identity {
             tabulator,
             batch,
             position: record.map_or(Position::Unknown, Position::Sequence),
+            ..Card::default()
         }
     }
 

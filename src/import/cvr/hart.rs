@@ -4,16 +4,18 @@
 use std::path::Path;
 
 use foldhash::HashMap;
-use rayon::prelude::*;
 
-use super::Reader;
 use super::hart_scans::{self, Scans};
+use super::{CARDS, Reader};
 use crate::election::{MAX_RANKS, WRITE_IN};
 use crate::error::{Result, ensure};
 use crate::import::deck::{Card, ChoiceId, ContestId, Deck, Id, Mark, Position};
-use crate::import::document::{self, Node, Tree, xml};
+use crate::import::document::{self, Fields, Node, Tree, Vocabulary, xml};
+use crate::import::legend::{Thing, Use};
 use crate::import::source::Member;
+use crate::import::stated::StatedRule;
 use crate::import::{Inputs, Problems};
+use crate::parallel;
 use crate::progress::Bar;
 use crate::text::{name_key, plural};
 
@@ -21,8 +23,21 @@ pub const READER: Reader = Reader { format: "hart", recognise, read };
 
 /// The most bytes in one card's file. A hundred contests take about 30 KB.
 const MAX_CARD_BYTES: usize = 1 << 20;
-/// How many files are parsed at a time.
-const GROUP: usize = 64;
+/// How many files a core parses at a time.
+const GROUP: usize = 30;
+
+const FIELDS: Vocabulary = Vocabulary {
+    explained: &[
+        ("BatchNumber", "the batch"),
+        ("BatchSequence", "the order in the batch"),
+        ("CvrGuid", "the record's id"),
+        ("Value", "the mark, or its ranks"),
+    ],
+    used: "Contests Contest Name Id Options Option Party Undervotes Overvoted InvalidVote \
+        WriteInData WriteInDataStatus",
+    harmless: "SheetNumber PrecinctSplit DeviceSerialNumber DeviceDataId IsBlank Rules Text \
+        ImageId InvalidStraightPartyVote NoVote schemaLocation",
+};
 
 fn recognise(member: &Member, head: &str) -> bool {
     xml::has_root(head, "Cvr") || hart_scans::recognise(member, head)
@@ -34,39 +49,75 @@ fn read(members: &[Member], _: &Inputs, deck: &mut Deck) -> Result<()> {
     for member in members {
         if document::has_extension(member, "xml") {
             cards.push(member);
-        } else if !super::is_picture(member) {
-            let head = document::glimpse(member)?;
-            if xml::has_root(&head, "Cvr") {
-                cards.push(member);
-            } else if hart_scans::recognise(member, &head) {
-                scans.read(member)?;
-            }
+            continue;
+        }
+        let head = document::glimpse(member)?;
+        if xml::has_root(&head, "Cvr") {
+            cards.push(member);
+        } else if hart_scans::recognise(member, &head) {
+            scans.read(member, &mut deck.legend)?;
+        } else {
+            deck.pass_over(member);
         }
     }
     // The name of a lone zip need not be a tabulator's, so the report's word comes first.
     let several_zips = cards.windows(2).any(|pair| pair[0].inner_zip() != pair[1].inner_zip());
     let mut export = Export { scans, several_zips, ..Export::default() };
     let bar = Bar::new("Reading the CVRs", cards.len() as u64);
-    for group in cards.chunks(GROUP) {
-        bar.advance(group.len() as u64);
-        let trees: Vec<Result<Option<Tree>>> =
-            group.par_iter().map(|member| xml::whole(member, "Cvr", MAX_CARD_BYTES)).collect();
-        for (member, tree) in group.iter().zip(trees) {
-            match tree {
-                Ok(Some(tree)) => export.add_card(member, tree.root(), deck)?,
-                Ok(None) => {}
+    let mut fields = Fields::new(&[&FIELDS]);
+    let no_fields = fields.clone();
+    let parse = |group| Parsed::new(group, no_fields.clone());
+    parallel::in_order(cards.chunks(GROUP), parse, |parsed| {
+        bar.advance(parsed.cards.len() as u64);
+        fields.absorb(&parsed.fields);
+        for (member, card) in parsed.cards {
+            match card {
+                Ok(Some(at)) => export.add_card(member, parsed.tree.record(at), deck)?,
+                Ok(None) if xml::has_root(&document::glimpse(member)?, "Signature") => {
+                    deck.legend.one_of(
+                        Thing::File,
+                        Use::Harmless,
+                        member.file_name(),
+                        "signatures",
+                    );
+                }
+                Ok(None) => deck.pass_over(member),
                 Err(error) => {
                     export.problems.add("A card's file cannot be read", 0, error.to_string())
                 }
             }
         }
-    }
+        Ok(())
+    })?;
+    fields.finish(&mut deck.legend);
     export.finish(deck)?;
     ensure!(
         deck.len() > 0,
         "the input has no Hart CVRs. Give the zip of XML files that the voting system wrote."
     );
     Ok(())
+}
+
+/// Some files, each with its card's place in the tree.
+struct Parsed<'a> {
+    tree: Tree,
+    cards: Vec<(&'a Member, Result<Option<usize>>)>,
+    fields: Fields,
+}
+
+impl<'a> Parsed<'a> {
+    fn new(members: &[&'a Member], mut fields: Fields) -> Self {
+        let mut tree = Tree::default();
+        let mut cards = Vec::new();
+        for &member in members {
+            let card = xml::whole(member, "Cvr", MAX_CARD_BYTES, &mut tree);
+            if let Ok(Some(at)) = card {
+                fields.meet_all(tree.record(at));
+            }
+            cards.push((member, card));
+        }
+        Self { tree, cards, fields }
+    }
 }
 
 #[derive(Default)]
@@ -83,6 +134,7 @@ struct Export {
 
 impl Export {
     fn add_card(&mut self, member: &Member, cvr: Node<'_>, deck: &mut Deck) -> Result<()> {
+        deck.legend.one_of(Thing::File, Use::Used, member.file_name(), CARDS);
         if cvr.get("Contests").is_none() {
             self.problems.add(
                 "A card has no Contests. Export the CVRs again",
@@ -93,8 +145,7 @@ impl Export {
         for vote in cvr.all("Contests").flat_map(|contests| contests.all("Contest")) {
             let contest = self.contest(vote, deck)?;
             if let Some(value) = self.read_marks(vote, contest, deck)? {
-                let kind = "A mark's Value is not 1, or a 0 or 1 for each rank. Cumulative voting \
-                     cannot be audited";
+                let kind = "A mark's Value is not a number. Export the CVRs again";
                 self.problems.add(kind, 0, format!("{}: \"{value}\"", member.name()));
             }
             deck.vote(contest, &mut self.marks);
@@ -113,6 +164,8 @@ impl Export {
                 .value("BatchSequence")
                 .parse()
                 .map_or(Position::Unknown, Position::Sequence),
+            guid: if guid.len() >= super::GUID_BYTES { guid } else { cvr.value("CvrGuid") },
+            precinct: "",
         })
     }
 
@@ -126,14 +179,7 @@ impl Export {
         let key =
             if named.is_empty() { id.to_owned() } else { format!("{id}/{}", named.len() + 1) };
         let contest = deck.contest(&key, if name.is_empty() { id } else { name })?;
-        if named.keys().take(10).any(|other| name_key(other) == name_key(name)) {
-            let name = &deck.contest_mut(contest).name;
-            let warning = format!(
-                "The cards spell \"{name}\" in more than one way. Each is read as a contest of \
-                 its own."
-            );
-            deck.warn(warning);
-        }
+
         named.insert(name.to_owned(), contest);
         Ok(contest)
     }
@@ -166,6 +212,10 @@ impl Export {
                     let marked = (1..).zip(value.bytes()).filter(|(_, digit)| *digit == b'1');
                     self.marks.extend(marked.map(|(rank, _)| Mark::ranked(choice, rank)));
                 }
+                _ if !binary && value.parse::<u16>().is_ok() => {
+                    deck.contest_mut(contest).stated.rule = Some(StatedRule::CUMULATIVE);
+                    self.marks.push(Mark::vote(choice));
+                }
                 _ => return Ok(Some(value)),
             }
         }
@@ -174,6 +224,7 @@ impl Export {
         if flagged("InvalidVote") {
             // The voter crossed parties in an open primary.
             self.marks.clear();
+            deck.contest_mut(contest).voided += 1;
         } else if self.marks.iter().any(|mark| mark.rank > 0) {
             // The rank rules find an overvote from the marks, and say what becomes of the other
             // ranks.
@@ -212,13 +263,19 @@ fn choice(option: Node<'_>, contest: ContestId, deck: &mut Deck) -> Result<Choic
     match (option.value("Id"), option.value("Name")) {
         (_, "") => raw.choice(WRITE_IN, WRITE_IN),
         // A write-in line keeps its id, whichever candidate it is resolved to.
-        (id, name) if id.is_empty() || option.get("WriteInData").is_some() => {
-            raw.choice(name, name)
+        (_, name) if option.get("WriteInData").is_some() => {
+            let choice = raw.choice(&format!("{WRITE_IN} {name}"), name)?;
+            WRITE_IN.clone_into(&mut raw.choice_mut(choice).party);
+            Ok(choice)
         }
+        ("", name) => raw.choice(name, name),
         (id, name) => {
             let choice = raw.choice(id, name)?;
-            let known = &raw.choice_mut(choice).name;
-            if known == name || name_key(known) == name_key(name) {
+            let known = raw.choice_mut(choice);
+            if known.name == name || name_key(&known.name) == name_key(name) {
+                if let Some(party) = option.get("Party").filter(|_| known.party.is_empty()) {
+                    known.party = name_key(party.get("Name").unwrap_or(party).text());
+                }
                 Ok(choice)
             } else {
                 raw.choice(name, name)

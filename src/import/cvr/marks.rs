@@ -4,11 +4,11 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use super::{DAMAGED_ID, Reader, each_table};
+use super::{CARDS, DAMAGED_ID, Reader, each_table};
 use crate::election::MAX_RANKS;
 use crate::error::Result;
 use crate::import::deck::{Card, ChoiceId, ContestId, Deck, Id, Mark, Position};
-use crate::import::names::is_write_in;
+use crate::import::names::{is_made_of, is_write_in, squeeze};
 use crate::import::packed::Texts;
 use crate::import::problems::Problems;
 use crate::import::readings::{Layout, is_header};
@@ -22,11 +22,16 @@ pub const READER: Reader = Reader {
     read: |members, _, deck| read(members, deck),
 };
 
+const NO_CHOICE: &str = "This is no choice, and belongs only in a board's readings if anywhere. Write \
+     (blank) or (overvote), or leave out the row if the card lacks the contest";
+
 fn read(members: &[Member], deck: &mut Deck) -> Result<()> {
     let mut cards = Cards::default();
     each_table(members, "a file of marks", is_header, deck, |table, deck| {
         cards.add_table(table, deck)
     })?;
+    // A card's rows may be in any of the files.
+    deck.files.clear();
     cards
         .deal(deck, Path::new(if let [member] = members { member.name() } else { "the CVR input" }))
 }
@@ -52,12 +57,13 @@ struct Cards {
 
 impl Cards {
     fn add_table(&mut self, mut table: Table, deck: &mut Deck) -> Result<()> {
-        let layout = Layout::new(&table)?;
+        let layout = Layout::new(&mut table)?;
         let place = [
-            table.column(&["tabulator"])?,
-            table.column(&["batch"])?,
-            table.column(&["position"])?,
+            table.column(&["tabulator"], "")?,
+            table.column(&["batch"], "")?,
+            table.column(&["position"], "")?,
         ];
+        table.pass_columns(|key| is_made_of(key, &["precinct ballot style type id name"]));
         let mut problems = Problems::default();
         let mut row = Cells::default();
         while layout.next_row(&mut table, &mut row, &mut problems)? {
@@ -86,14 +92,10 @@ impl Cards {
                 Some((contest, Meaning::Choice(id))) => {
                     self.rows.push((card, contest, Some(Mark::ranked(id, rank))))
                 }
-                None => problems.add(
-                    "This belongs in a board's readings, not in CVRs",
-                    row.line,
-                    cell::quoted(choice),
-                ),
+                None => problems.add(NO_CHOICE, row.line, cell::quoted(choice)),
             }
         }
-        problems.finish(table.path())
+        table.finish(CARDS, problems, &mut deck.legend)
     }
 
     fn card(
@@ -136,7 +138,7 @@ impl Cards {
         Ok(card)
     }
 
-    /// `None` for what only a board can say.
+    /// `None` for what only a board can say, and for a word that could mean several things.
     fn meaning(
         &mut self,
         contest: &str,
@@ -153,6 +155,10 @@ impl Cards {
             "(blank)" => Meaning::Blank,
             "(overvote)" => Meaning::Overvote,
             "(not on ballot)" | "(no consensus)" | "(not found)" => return Ok(None),
+            _ if squeeze(choice) == "undervote" => Meaning::Blank,
+            _ if squeeze(choice) == "overvote" => Meaning::Overvote,
+            "blank" | "no vote" | "skipped" => return Ok(None),
+            key if cell::is_placeholder(key) => return Ok(None),
             key => Meaning::Choice(deck.contest_mut(id).choice(key, choice)?),
         };
         let (_, choices) =
@@ -191,7 +197,13 @@ impl Cards {
             let tabulator = self.texts.get(3 * at + 1);
             let batch = self.texts.get(3 * at + 2);
             let position = position.map_or(Position::Unknown, Position::At);
-            deck.end_card(Card { id: Id::Given(id), tabulator, batch, position })?;
+            deck.end_card(Card {
+                id: Id::Given(id),
+                tabulator,
+                batch,
+                position,
+                ..Card::default()
+            })?;
         }
         problems.finish(file)
     }

@@ -1,13 +1,13 @@
-//! Cuts a JSON object into its records, which are then parsed from memory.
+//! The records of a JSON object, each parsed from memory.
 
 use std::borrow::Cow;
 use std::fmt;
-use std::io::BufRead;
 
 use serde::Deserialize;
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
-use super::{Fault, MAX_DEPTH, MAX_RECORD_BYTES, Tree};
+pub use super::cutter::Cutter;
+use super::{Cursor, Fault, Misread, Tree};
 use crate::error::{Error, Result};
 use crate::import::source::{Member, Text};
 
@@ -27,6 +27,17 @@ pub struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
+    /// `start` is where it lies in the file.
+    pub fn new(name: &'a str, member: &'a Member, bytes: &'a [u8], start: u64) -> Self {
+        Self { name, member, bytes, start }
+    }
+
+    pub fn read<T>(&self, read: impl FnOnce(&mut Cursor<'a>) -> Result<T, Misread>) -> Result<T> {
+        Cursor::over(self.bytes, read).map_err(|Misread(found)| {
+            Fault::Syntax(found.0).in_file(self.member, self.start + found.1 as u64)
+        })
+    }
+
     /// Its length in bytes.
     pub fn size(&self) -> u64 {
         self.bytes.len() as u64
@@ -64,129 +75,13 @@ pub fn records(
     text: Text,
     mut each: impl FnMut(Record<'_>) -> Result<()>,
 ) -> Result<()> {
-    let mut cutter = Cutter { member, text, offset: 0, value: Vec::new() };
-    cutter.expect(b'{')?;
-    let mut more = !cutter.accept(b'}')?;
-    while more {
-        let name: String = cutter.record("")?.parse()?;
-        cutter.expect(b':')?;
-        if cutter.accept(b'[')? {
-            let mut more = !cutter.accept(b']')?;
-            while more {
-                each(cutter.record(&name)?)?;
-                more = cutter.continues(b']')?;
-            }
-        } else {
-            each(cutter.record(&name)?)?;
-        }
-        more = cutter.continues(b'}')?;
+    let mut cutter = Cutter::new(member, text);
+    let mut bytes = Vec::new();
+    while let Some(start) = cutter.next_record(&mut bytes)? {
+        each(Record::new(cutter.name(), member, &bytes, start))?;
+        bytes.clear();
     }
-    match cutter.peek()? {
-        None => Ok(()),
-        Some(_) => Err(cutter.fail(Fault::Syntax("there is more text after the end".into()))),
-    }
-}
-
-struct Cutter<'a> {
-    member: &'a Member,
-    text: Text,
-    offset: u64,
-    value: Vec<u8>,
-}
-
-impl Cutter<'_> {
-    fn fail(&self, fault: Fault) -> Error {
-        fault.in_file(self.member, self.offset)
-    }
-
-    fn advance(&mut self, count: usize) {
-        self.text.consume(count);
-        self.offset += count as u64;
-    }
-
-    /// The next byte that is not white space.
-    fn peek(&mut self) -> Result<Option<u8>> {
-        loop {
-            let chunk = self.text.fill_buf().map_err(|error| self.member.error(&error))?;
-            let rest = chunk.trim_ascii_start();
-            let next = rest.first().copied();
-            let spaces = chunk.len() - rest.len();
-            self.advance(spaces);
-            if next.is_some() || spaces == 0 {
-                return Ok(next);
-            }
-        }
-    }
-
-    fn accept(&mut self, byte: u8) -> Result<bool> {
-        let found = self.peek()?.ok_or_else(|| self.fail(Fault::CutOff))? == byte;
-        self.advance(found.into());
-        Ok(found)
-    }
-
-    fn expect(&mut self, byte: u8) -> Result<()> {
-        if self.accept(byte)? {
-            Ok(())
-        } else {
-            Err(self.fail(Fault::Syntax(format!("expected `{}`", byte as char))))
-        }
-    }
-
-    fn continues(&mut self, closer: u8) -> Result<bool> {
-        if self.accept(b',')? { Ok(true) } else { self.expect(closer).map(|()| false) }
-    }
-
-    fn record<'a>(&'a mut self, name: &'a str) -> Result<Record<'a>> {
-        self.peek()?;
-        let start = self.offset;
-        self.cut().map_err(|fault| self.fail(fault))?;
-        Ok(Record { name, member: self.member, bytes: &self.value, start })
-    }
-
-    /// Copies out the next value. Only strings and brackets are followed; the parser checks the
-    /// rest.
-    fn cut(&mut self) -> Result<(), Fault> {
-        self.value.clear();
-        let mut depth = 0;
-        let mut quoted = false;
-        let mut escaped = false;
-        loop {
-            let chunk = self.text.fill_buf().map_err(Fault::Io)?;
-            if chunk.is_empty() {
-                return Err(Fault::CutOff);
-            }
-            let end = chunk.iter().position(|&byte| {
-                match byte {
-                    _ if escaped => escaped = false,
-                    b'"' => quoted = !quoted,
-                    _ if quoted => escaped = byte == b'\\',
-                    b',' | b':' | b']' | b'}' if depth == 0 => return true,
-                    b'[' | b'{' => {
-                        depth += 1;
-                        return depth > MAX_DEPTH;
-                    }
-                    b']' | b'}' => depth -= 1,
-                    _ => {}
-                }
-                false
-            });
-            let part = end.and_then(|end| chunk.get(..end)).unwrap_or(chunk);
-            self.value.extend_from_slice(part);
-            let length = part.len();
-            self.advance(length);
-            match end {
-                _ if self.value.len() > MAX_RECORD_BYTES => {
-                    return Err(Fault::TooLong(MAX_RECORD_BYTES));
-                }
-                Some(_) if self.value.is_empty() => {
-                    return Err(Fault::Syntax("a comma or colon has nothing after it".into()));
-                }
-                Some(_) if depth > 0 => return Err(Fault::TooDeep),
-                Some(_) => return Ok(()),
-                None => {}
-            }
-        }
-    }
+    Ok(())
 }
 
 /// Adds a JSON value to a tree under a name.

@@ -3,6 +3,9 @@
 //! A record is a child of the XML root, or a value or list item in the outermost JSON object. Both
 //! encodings give the same [`Node`]s, so that a standard with two encodings needs one reader.
 
+mod cursor;
+mod cutter;
+mod fields;
 pub mod json;
 mod tree;
 pub mod xml;
@@ -13,6 +16,8 @@ use super::source::Member;
 use crate::error::{Error, Result};
 use crate::progress::Bar;
 use crate::text::thousands;
+pub use cursor::{Cursor, Misread};
+pub use fields::{Fields, Vocabulary};
 pub use tree::{Node, Tree};
 
 /// The most bytes in one record. A NIST record may hold images of its card.
@@ -25,18 +30,18 @@ pub const MAX_DEPTH: usize = 64;
 /// Passes `each` the records whose names are `wanted`, from a file in either encoding.
 pub fn records(
     member: &Member,
-    wanted: &[&str],
+    mut wanted: impl FnMut(&str) -> bool,
     mut each: impl FnMut(Node<'_>) -> Result<()>,
 ) -> Result<()> {
     let mut text = member.text()?;
     let mut tree = Tree::default();
     let bar = Bar::new(&format!("Reading {}", member.file_name()), member.size());
     if text.fill_buf().map_err(|error| member.error(&error))?.trim_ascii_start().starts_with(b"<") {
-        return xml::records(member, text, wanted, &bar, each);
+        return xml::records(member, text, &mut wanted, &bar, each);
     }
     json::records(member, text, |record| {
         bar.advance(record.size());
-        if !wanted.contains(&record.name) {
+        if !wanted(record.name) {
             return Ok(());
         }
         record.fill(&mut tree)?;
@@ -112,14 +117,18 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, content).unwrap();
         let mut found = Vec::new();
-        records(&source::members(&[&file])?[0], &["R"], |record| {
-            found.push(format!(
-                "{}:{}",
-                record.id(),
-                record.all("V").map(Node::text).collect::<Vec<_>>().join("|")
-            ));
-            Ok(())
-        })?;
+        records(
+            &source::members(&[&file])?[0],
+            |name| name == "R",
+            |record| {
+                found.push(format!(
+                    "{}:{}",
+                    record.id(),
+                    record.all("V").map(Node::text).collect::<Vec<_>>().join("|")
+                ));
+                Ok(())
+            },
+        )?;
         Ok(found)
     }
 

@@ -24,6 +24,15 @@ impl Tree {
         Node { tree: self, at: 0 }
     }
 
+    /// Where the next record will be, in a tree that holds several.
+    pub(super) fn next_record(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn record(&self, at: usize) -> Node<'_> {
+        Node { tree: self, at }
+    }
+
     pub(super) fn clear(&mut self) {
         self.nodes.clear();
         self.texts.clear();

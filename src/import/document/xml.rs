@@ -30,7 +30,7 @@ pub fn has_root(head: &str, name: &str) -> bool {
 pub(super) fn records(
     member: &Member,
     text: Text,
-    wanted: &[&str],
+    wanted: &mut dyn FnMut(&str) -> bool,
     bar: &Bar,
     mut each: impl FnMut(Node<'_>) -> Result<()>,
 ) -> Result<()> {
@@ -42,20 +42,23 @@ pub(super) fn records(
         .map_err(|fault| fault.in_file(member, parser.reader.buffer_position()))?
     {
         each(tree.root())?;
+        tree.clear();
         let read = parser.reader.buffer_position();
         bar.advance(read.saturating_sub(std::mem::replace(&mut shown, read)));
     }
     Ok(())
 }
 
-/// A whole file of at most `most` bytes, or nothing if its root element is not `root`.
-pub fn whole(member: &Member, root: &str, most: usize) -> Result<Option<Tree>> {
+/// Adds a whole file of at most `most` bytes to the tree, and gives its place there. Nothing if its
+/// root element is not `root`.
+pub fn whole(member: &Member, root: &str, most: usize, tree: &mut Tree) -> Result<Option<usize>> {
+    let at = tree.next_record();
     let mut parser = Parser::new(member.text()?, 0, most);
-    let mut tree = Tree::default();
-    let mut read = || Ok(parser.next(&[root], &mut tree)? && !parser.next(&[], &mut tree)?);
+    let mut read =
+        || Ok(parser.next(&mut |name| name == root, tree)? && !parser.next(&mut |_| false, tree)?);
     let found =
         read().map_err(|fault: Fault| fault.in_file(member, parser.reader.buffer_position()))?;
-    Ok(found.then_some(tree))
+    Ok(found.then_some(at))
 }
 
 fn local(name: &str) -> &str {
@@ -93,7 +96,11 @@ impl Parser {
     }
 
     /// Puts the next wanted record in the tree, if there is one.
-    fn next(&mut self, wanted: &[&str], tree: &mut Tree) -> Result<bool, Fault> {
+    fn next(
+        &mut self,
+        wanted: &mut dyn FnMut(&str) -> bool,
+        tree: &mut Tree,
+    ) -> Result<bool, Fault> {
         loop {
             if self.depth <= self.level {
                 self.reader.get_mut().set_limit(self.most as u64);
@@ -110,11 +117,7 @@ impl Parser {
                 }
                 Event::Start(_) if self.depth > MAX_DEPTH => return Err(Fault::TooDeep),
                 Event::Start(tag) => {
-                    if !records && self.depth == self.level && wanted.contains(&local(tag.name().0))
-                    {
-                        tree.clear();
-                        self.open.push(open(tree, &tag)?);
-                    } else if records {
+                    if records || (self.depth == self.level && wanted(local(tag.name().0))) {
                         self.open.push(open(tree, &tag)?);
                     } else if self.level == 0 {
                         return Ok(false);

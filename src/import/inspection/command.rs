@@ -30,7 +30,9 @@ impl Inspection {
         };
         option("--format", &mut inputs.format.iter().cloned());
         option("--ballots-table", &mut inputs.ballots_table.iter().map(path));
+        option("--ignore-file", &mut inputs.ignore_files.iter().cloned());
         option("--manifest", &mut inputs.manifest.iter().map(path));
+        option("--count-column", &mut inputs.count_column.iter().cloned());
         option("--results", &mut inputs.results.iter().map(path));
         option("--mapping", &mut inputs.mapping.iter().map(path));
         option(

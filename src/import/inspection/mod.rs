@@ -1,14 +1,16 @@
 //! What the files hold and where they disagree, found before anything is signed.
 
 mod command;
+mod read_as;
 mod report;
 
+use crate::progress;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
 use super::names::distinct;
-use super::reconcile::{BatchDifference, Crosscheck, CvrContest, Listing};
+use super::reconcile::{Account, BatchDifference, Crosscheck, CvrContest, Listing};
 use super::results::Totals;
 use super::{Inputs, mapping};
 use crate::election::runoff::WriteIns;
@@ -36,6 +38,8 @@ pub struct Inspection {
     /// What bars publication, one text for each kind.
     pub problems: Vec<String>,
     pub warnings: Vec<String>,
+    /// What each file, sheet, column, row and field was taken to be.
+    pub read_as: Vec<Account>,
     #[serde(skip)]
     answered: Vec<mapping::NamePair>,
     #[serde(skip)]
@@ -95,7 +99,7 @@ pub struct InspectedResult {
 pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
     let given = !inputs.cvrs.is_empty() || inputs.manifest.is_some() || inputs.results.is_some();
     ensure!(given, "there is nothing to inspect. Give CVRs, --manifest or --results.");
-    let crosscheck = Crosscheck::new(inputs, &[])?;
+    let crosscheck = progress::while_doing("Checking the files", || Crosscheck::new(inputs, &[]))?;
     Ok(Inspection {
         format: crosscheck.format.map(str::to_owned),
         cards: crosscheck.cards,
@@ -111,6 +115,7 @@ pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
         suggestions: crosscheck.findings.suggestions,
         problems: crosscheck.findings.bars.paragraphs().collect(),
         warnings: crosscheck.findings.warnings,
+        read_as: crosscheck.accounts,
         answered: crosscheck.mapping,
         telling_names: crosscheck.telling_names,
     })
@@ -178,7 +183,7 @@ impl InspectedResult {
     fn list(results: &Totals) -> Vec<Self> {
         let names = distinct(results.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
         let contests = results.contests.iter().zip(names).map(|(totals, name)| {
-            let listing = Listing::of_results(totals);
+            let listing = Listing::of_results(totals, |_| true);
             Self {
                 name,
                 ballots: totals.ballots,

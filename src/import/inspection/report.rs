@@ -15,6 +15,7 @@ type Votes = BTreeMap<String, u64>;
 impl fmt::Display for Inspection {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.contests(f)?;
+        self.read_as.iter().try_for_each(|account| super::read_as::write(account, f))?;
         if let Some(format) = &self.format {
             let contests = self.contests.iter().filter(|contest| contest.cards > 0).count();
             writeln!(

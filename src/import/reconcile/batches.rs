@@ -1,5 +1,6 @@
 //! Finds each batch of the CVRs in the manifest.
 
+use crate::import::deck::Synonyms;
 use foldhash::HashMap;
 use serde::Serialize;
 
@@ -58,6 +59,7 @@ impl Index {
 /// `cvrs` lists the CVRs' batches, each with its number of CVRs.
 pub fn link(
     cvrs: &[Batch],
+    synonyms: &Synonyms,
     manifest: &[Batch],
     accepts_extra: bool,
     findings: &mut Findings,
@@ -75,9 +77,12 @@ pub fn link(
         cvrs,
     };
     for batch in cvrs {
-        let tabulator = if has_tabulators { &batch.tabulator } else { "" };
+        let find = |(tabulator, batch)| {
+            let tabulator = if has_tabulators { tabulator } else { "" };
+            indexes.iter().find_map(|index| index.find(tabulator, batch))
+        };
         let detail = || format!("\"{}\", with {}", batch.label(), plural(batch.cards, "CVR"));
-        match indexes.iter().find_map(|index| index.find(tabulator, &batch.batch)) {
+        match synonyms.of(&batch.tabulator, &batch.batch).into_iter().find_map(find) {
             Some(Some(line)) => {
                 let (count, first) = &mut found[line as usize];
                 *count += batch.cards;

@@ -1,84 +1,17 @@
 //! One list of choices for a contest, from the CVRs, the results and the state's results.
 
+use std::collections::BTreeSet;
+
 use foldhash::HashMap;
 
-use super::findings::{Findings, some_of};
+use super::findings::Findings;
+use super::listing::Listing;
 use super::pairing::{self, Name};
 use crate::election::{Choice, Contest, WRITE_IN};
-use crate::import::deck::{Mark, RawContest};
 use crate::import::mapping::NamePair;
-use crate::import::names::{distinct, is_write_in};
-use crate::import::results::ContestTotals;
+use crate::import::problems::some_of;
 use crate::log::action::Renaming;
 use crate::text::name_key;
-
-/// One source's choices, with namesakes numbered and write-in lines pooled.
-pub struct Listing {
-    pub names: Vec<String>,
-    /// For each of `names`: its votes in the results, or its marks in the CVRs.
-    pub counts: Vec<u64>,
-    /// For each choice as the file has it, its index in `names`.
-    slots: Vec<usize>,
-}
-
-impl Listing {
-    /// Takes each choice's key, name and party, and whether it is flagged as a write-in line.
-    fn new<'a>(choices: impl Iterator<Item = (&'a str, &'a str, &'a str, bool)>) -> Self {
-        let mut people: Vec<(&str, &str)> = Vec::new();
-        let mut lines: HashMap<String, (usize, Vec<&str>)> = HashMap::default();
-        let mut slot = |(key, name, party, flagged): (&'a str, &'a str, &'a str, bool)| {
-            if flagged || is_write_in(name) {
-                return None;
-            }
-            if !party.is_empty() && !name.is_empty() {
-                // One name on the lines of several parties is one candidate.
-                let (first, parties) =
-                    lines.entry(name_key(name)).or_insert((people.len(), Vec::new()));
-                let is_further_line = !parties.is_empty() && !parties.contains(&party);
-                parties.push(party);
-                if is_further_line {
-                    return Some(*first);
-                }
-            }
-            people.push((key, name));
-            Some(people.len() - 1)
-        };
-        let named: Vec<_> = choices.map(&mut slot).collect();
-        let mut names = distinct(people);
-        let pool = names.len();
-        let slots: Vec<usize> = named.iter().map(|slot| slot.unwrap_or(pool)).collect();
-        names.extend(slots.contains(&pool).then(|| WRITE_IN.to_owned()));
-        Self { counts: vec![0; names.len()], names, slots }
-    }
-
-    pub fn of_cvrs(raw: &RawContest, patterns: &[(&[Mark], u32)]) -> Self {
-        let mut listing = Self::new(
-            raw.choices()
-                .iter()
-                .map(|choice| (&*choice.key, &*choice.name, &*choice.party, choice.write_in)),
-        );
-        for (marks, cards) in patterns {
-            for choice in marks.iter().filter_map(|mark| mark.choice) {
-                listing.counts[listing.slots[usize::from(choice.0)]] += u64::from(*cards);
-            }
-        }
-        listing
-    }
-
-    pub fn of_results(totals: &ContestTotals) -> Self {
-        let mut listing = Self::new(
-            totals.choices.iter().map(|choice| (&*choice.key, &*choice.name, "", choice.write_in)),
-        );
-        for (choice, &slot) in totals.choices.iter().zip(&listing.slots) {
-            listing.counts[slot] = listing.counts[slot].saturating_add(choice.votes);
-        }
-        listing
-    }
-
-    fn strs(&self) -> Vec<&str> {
-        self.names.iter().map(String::as_str).collect()
-    }
-}
 
 /// Names in the order of their numbers, which must not depend on any card: by folded name, then
 /// `Write-in`.
@@ -132,6 +65,7 @@ impl Sources<'_> {
             self.state.iter().flat_map(|contest| &contest.choices).map(String::as_str).collect();
         let targets = [&local[..], &state[..], &[WRITE_IN]].concat();
         let names = pairing::apply(self.cvrs.names.clone(), self.mapping, &targets, findings);
+        self.query_namesakes(&names, findings);
         let pairs = pairing::pair(&names, &local);
         self.compare(&names, &pairs, findings);
         // Each choice's published spelling, first in the CVRs and then in the results.
@@ -179,19 +113,38 @@ impl Sources<'_> {
             }
             totals
         });
-        let renamed = names
-            .iter()
-            .zip(&spellings)
-            .filter(|(name, spelling)| name_key(&name.cvr) != name_key(spelling));
-        let renamings = renamed
+        let lines =
+            self.cvrs.joined.iter().flat_map(|(at, lines)| lines.iter().map(move |it| (it, *at)));
+        let renamed: BTreeSet<(&String, &str)> = (names.iter().map(|name| &name.cvr).zip(0..))
+            .chain(lines)
+            .map(|(name, at)| (name, spellings[at]))
+            .filter(|(name, spelling)| name_key(name) != name_key(spelling))
+            .collect();
+        let renamings = (renamed.into_iter())
             .map(|(name, spelling)| Renaming {
                 contest: Some(self.contest.to_owned()),
-                cvr: name.cvr.clone(),
-                reported: (*spelling).to_owned(),
+                cvr: name.clone(),
+                reported: spelling.to_owned(),
             })
             .collect();
         let of_cvrs = self.cvrs.slots.iter().map(|&slot| Choice::at(of_slot[slot])).collect();
         Choices { names: list, of_cvrs, reported, renamings }
+    }
+
+    /// Says which lines of the CVRs were taken for one person, and asks about those that may be.
+    fn query_namesakes(&self, names: &[Name], findings: &mut Findings) {
+        for (at, lines) in &self.cvrs.joined {
+            findings.warn(format!(
+                "In \"{}\", the CVRs' lines {} were read as one candidate, \"{}\".",
+                self.contest,
+                some_of(lines),
+                names[*at].cvr
+            ));
+        }
+        for &(at, first) in &self.cvrs.doubts {
+            let pair = [&*names[at].cvr, &names[first].cvr];
+            pairing::ask(pairing::ONE_PERSON, Some(self.contest), pair, findings);
+        }
     }
 
     /// Suggests pairs among the choices that only one side has, and warns of the rest.

@@ -2,17 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use super::choices::{Listing, Sources};
-use super::findings::{Findings, some_of};
+use super::choices::Sources;
+use super::findings::Findings;
+use super::listing::Listing;
 use super::pairing::{self, Name};
 use super::rule::Evidence;
 use super::tabulated::Tabulated;
-use super::{rare_rankings, reported, rule, spelling};
+use super::{rare_rankings, reported, rule};
 use crate::election::{Marking, privacy};
 use crate::import::deck::RawContest;
 use crate::import::mapping::NamePair;
-use crate::import::names::{candidates, distinct, is_straight_party};
-use crate::import::results::ContestTotals;
+use crate::import::names::{candidates, distinct};
+use crate::import::person::Person;
+use crate::import::problems::some_of;
+use crate::import::results::{ChoiceTotal, ContestTotals};
 use crate::import::{Inputs, cvr};
 use crate::log::action::{Omitted, Renaming, SharedContest, Why};
 use crate::text::{did_you_mean, name_key, plural};
@@ -62,8 +65,7 @@ impl Match<'_> {
 
 impl Context<'_> {
     pub fn count(&self, raws: Vec<RawContest>, findings: &mut Findings) -> Contests {
-        let own = distinct(raws.iter().map(|raw| (&*raw.key, &*raw.name)));
-        spelling::check(&raws, &own, findings);
+        let own: Vec<String> = raws.iter().map(|raw| raw.name.clone()).collect();
         let local = self.reported_names(&own);
         let local: Vec<&str> = local.iter().map(String::as_str).collect();
         let state: Vec<&str> =
@@ -106,10 +108,7 @@ impl Context<'_> {
         findings: &mut Findings,
     ) -> Vec<Match<'a>> {
         let results = self.results.unwrap_or_default();
-        let own: Vec<_> = raws
-            .iter()
-            .map(|raw| candidates(raw.choices().iter().map(|choice| &choice.name)))
-            .collect();
+        let own: Vec<_> = raws.iter().map(RawContest::candidates).collect();
         let mut tentative = vec![false; names.len()];
         let mut pair = |reported: &[&str], theirs: Vec<(BTreeSet<String>, bool)>| {
             let mut pairs = pairing::pair(names, reported);
@@ -209,10 +208,12 @@ impl Context<'_> {
             .iter()
             .filter(|entry| entry.contest.as_ref().is_some_and(|name| found.is_called(name)))
             .collect();
-        let cvrs = Listing::of_cvrs(&raw, &patterns);
-        let results = found.results.map(Listing::of_results);
+        let is_answered =
+            |name: &str| mapping.iter().any(|row| name_key(&row.cvr) == name_key(name));
+        let cvrs = Listing::of_cvrs(&raw, &patterns, is_answered);
         // What is wrong with a contest that is left out bars nothing.
         let mut own = Findings::default();
+        let results = found.results.map(|totals| list_results(totals, &cvrs, &mapping, &mut own));
         let choices = Sources {
             contest: name,
             cvrs: &cvrs,
@@ -258,21 +259,22 @@ impl Context<'_> {
                 votes,
                 state.is_some(),
                 self.without_cvr,
+                raw.voided,
                 &mut own,
             ));
         }
         if state.is_none() {
-            rule::query_plurality(
-                &tabulated.contest,
-                &tabulated.tally.votes(&tabulated.contest),
-                found.results,
-                &mut own,
-            );
+            let votes = tabulated.tally.votes(&tabulated.contest);
+            rule::query_plurality(&tabulated.contest, &votes, &evidence.stated(), &mut own);
         }
+        evidence.query_overvotes(&tabulated.contest, &mut own);
         if self.inputs.cut_rare_rankings && tabulated.contest.has_ranks() {
             rare_rankings::cut(&mut tabulated, state.is_some(), &mut own);
         }
-        self.check_straight_party(&tabulated, findings);
+        if evidence.is_straight_party() {
+            self.check_straight_party(&tabulated, findings);
+        }
+        let unsupported = evidence.unsupported(&tabulated.contest);
         let cards = tabulated.tally.cards() as u32;
         let no_choice = raw.choices().is_empty() && found.results.is_none() && state.is_none();
         if no_choice && cards > 0 {
@@ -283,9 +285,12 @@ impl Context<'_> {
         let omitted = match () {
             // A piece with no cards tells the state that none here holds its contest.
             () if (cards == 0 && state.is_none()) || no_choice => Some(Why::NoCvrs),
-            () if evidence.is_unsupported() => Some(Why::Unsupported),
+            () if unsupported.is_some() => Some(Why::Unsupported),
             () => self.inputs.omit.iter().any(|name| found.is_called(name)).then_some(Why::Privacy),
         };
+        if let Some(what) = unsupported.filter(|_| omitted == Some(Why::Unsupported)) {
+            findings.warn(format!("\"{name}\" is not audited, since it is decided by {what}."));
+        }
         match omitted {
             None => {
                 findings.absorb(own);
@@ -312,10 +317,7 @@ impl Context<'_> {
         findings: &mut Findings,
     ) {
         let is_marked = || tally.iter().any(|(selection, _)| !selection.is_empty());
-        if is_straight_party(&contest.name)
-            && self.inputs.straight_party_applied.is_none()
-            && is_marked()
-        {
+        if self.inputs.straight_party_applied.is_none() && is_marked() {
             findings.bar(
                 "The cards have straight-party marks, which vote in other contests too. Ask the \
                  vendor whether the CVRs already hold the votes that follow from them. If they \
@@ -390,13 +392,8 @@ impl Context<'_> {
             .iter()
             .map(|shared| &*shared.contest.name)
             .filter(|name| !titles.contains(&name_key(name)));
-        let notes: [(Vec<&str>, &str); 4] = [
+        let notes: [(Vec<&str>, &str); 3] = [
             (omitted(Why::NoCvrs), "In the results but on no CVR, and so not audited"),
-            (
-                omitted(Why::Unsupported),
-                "Under a rule that is not supported, such as several ranked seats, and so not \
-                 audited",
-            ),
             (
                 unreported.map(|(found, _)| found.title).collect(),
                 "Not in the results, so totals come from the CVRs alone",
@@ -460,4 +457,33 @@ impl Context<'_> {
             }
         }
     }
+}
+
+/// A contest's results, with what they leave in doubt settled by its CVRs.
+fn list_results(
+    totals: &ContestTotals,
+    cvrs: &Listing,
+    mapping: &[&NamePair],
+    findings: &mut Findings,
+) -> Listing {
+    let marks: u64 = cvrs.counts.iter().sum();
+    // Were it a choice, the CVRs would have its name, and twice its votes in all.
+    let is_sum = |row: &ChoiceTotal| {
+        row.may_be_sum
+            && 2 * marks < 3 * row.votes
+            && !cvrs.names.iter().any(|name| Person::of(name).key() == Person::of(&row.name).key())
+    };
+    for row in totals.choices.iter().filter(|row| is_sum(row)) {
+        findings.warn(format!(
+            "In the results for \"{}\", \"{}\" is exactly the sum of the other rows, and no CVR \
+             has it. It was taken for a total.",
+            totals.name, row.name
+        ));
+    }
+    Listing::of_results(totals, |row| !is_sum(row)).settle_doubts(|name| {
+        let is_it = |other: &String| name_key(other) == name_key(name);
+        let is_joined = mapping.iter().any(|row| is_it(&row.cvr) && row.reported.is_some());
+        let is_target = mapping.iter().filter_map(|row| row.reported.as_ref()).any(is_it);
+        is_target || (cvrs.names.iter().any(is_it) && !is_joined)
+    })
 }

@@ -1,24 +1,34 @@
 //! Reads the files and compares them. Only a file that cannot be read is an error here; the rest
 //! are findings.
 
+use serde::Serialize;
+
 use super::batches::{self, BatchDifference};
 use super::contests::{Contests, Context};
 use super::findings::Findings;
 use super::rows::Rows;
-use super::{positions, storage};
+use super::{joins, positions, record_ids, storage};
 use crate::election::{Batch, first_alike};
 use crate::error::Result;
-use crate::import::deck::{ContestId, Deck};
+use crate::import::deck::{ContestId, Deck, Synonyms};
+use crate::import::legend::{Entry, Input, Legend};
 use crate::import::manifest::Line;
 use crate::import::mapping::NamePair;
-
 use crate::import::results::Totals;
 use crate::import::{Inputs, files};
 use crate::log::action::SharedContest;
-use crate::text::plural;
+use crate::text::{name_key, plural};
 
 /// A manifest with more cards than this, and ten times the CVRs, is taken to be mistyped.
 const PLAUSIBLE_CARDS: u64 = 1_000_000;
+
+/// What each thing in one input was taken to be.
+#[derive(Debug, Serialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Account {
+    pub input: Input,
+    pub entries: Vec<Entry>,
+}
 
 /// Everything that the files say.
 #[derive(Default)]
@@ -37,53 +47,72 @@ pub struct Crosscheck {
     pub extra_cvrs: u32,
     pub results: Option<Totals>,
     pub mapping: Vec<NamePair>,
+    /// Whether published ids or names would tell who cast a card.
     pub telling_names: bool,
+    pub accounts: Vec<Account>,
     pub findings: Findings,
 }
 
 impl Crosscheck {
     pub fn new(inputs: &Inputs, shared: &[SharedContest]) -> Result<Self> {
         // The small files go first, so that a slip in one is not found only after a long read.
-        let mut crosscheck = Self {
-            manifest: inputs.manifest.as_deref().map(files::read_manifest).transpose()?,
-            results: inputs.results.as_deref().map(files::read_results).transpose()?,
-            mapping: inputs
-                .mapping
-                .as_deref()
-                .map(files::read_mapping)
-                .transpose()?
-                .unwrap_or_default(),
-            ..Self::default()
-        };
-        crosscheck
-            .findings
-            .warnings
-            .extend(crosscheck.results.iter().flat_map(|results| results.warnings.clone()));
+        let mut all = Self::default();
+        if let Some(path) = &inputs.manifest {
+            let mut legend = Legend::default();
+            all.manifest =
+                Some(files::read_manifest(path, inputs.count_column.as_deref(), &mut legend)?);
+            all.account(Input::Manifest, legend);
+        }
+        if let Some(path) = &inputs.results {
+            let mut results = files::read_results(path)?;
+            all.account(Input::Results, std::mem::take(&mut results.legend));
+            all.findings.warnings.extend(results.doubts().filter(|_| inputs.cvrs.is_empty()));
+            all.results = Some(results);
+        }
+        if let Some(path) = &inputs.mapping {
+            let mut legend = Legend::default();
+            all.mapping = files::read_mapping(path, &mut legend)?;
+            all.account(Input::Mapping, legend);
+        }
         if !inputs.cvrs.is_empty() {
             let (format, deck) = files::read_cvrs(inputs)?;
-            crosscheck.format = Some(format);
-            crosscheck.add(deck, inputs, shared)?;
+            all.format = Some(format);
+            all.add(deck, inputs, shared)?;
+            all.accounts.rotate_right(1);
         }
-        Ok(crosscheck)
+        Ok(all)
+    }
+
+    fn account(&mut self, input: Input, legend: Legend) {
+        let (entries, warnings) = legend.finish(input);
+        self.accounts.push(Account { input, entries });
+        self.findings.warnings.extend(warnings);
     }
 
     fn add(&mut self, mut deck: Deck, inputs: &Inputs, shared: &[SharedContest]) -> Result<()> {
         (self.cards, self.redacted) = (deck.len(), deck.redacted);
-        self.findings.warnings.append(&mut deck.warnings);
+        self.account(Input::Cvrs, std::mem::take(&mut deck.legend));
+        self.findings.bars.absorb(std::mem::take(&mut deck.bars));
         self.note_redactions();
-        self.arrange(&mut deck, inputs.accept_extra_cvrs.is_some())?;
-        self.telling_names =
+        let reported = self.results.iter().flat_map(|it| &it.contests).map(|totals| &totals.name);
+        let reported = reported.chain(shared.iter().map(|it| &it.contest.name));
+        let reported = reported.map(|name| name_key(name)).collect();
+        let mut mapping = self.mapping.clone();
+        let joined = joins::join_contests(&mut deck, &mut mapping, &reported, &mut self.findings)?;
+        self.arrange(&mut deck, inputs)?;
+        self.telling_names |=
             !inputs.aliases && storage::warn_of_telling_names(&self.rows, &mut self.findings);
         let results = self.results.as_ref().map(|results| &results.contests[..]);
         let context = Context {
             inputs,
             results,
             shared,
-            mapping: &self.mapping,
+            mapping: &mapping,
             without_cvr: self.without_cvr,
             has_ballot_order: deck.has_ballot_order,
         };
         self.contests = context.count(deck.contests, &mut self.findings);
+        self.contests.renamings.extend(joined);
         let mut next = 0_u16..;
         let numbers: Vec<_> = self
             .contests
@@ -126,13 +155,18 @@ impl Crosscheck {
     }
 
     /// Puts the cards in the manifest's order or, if they do not fit it, in their own.
-    fn arrange(&mut self, deck: &mut Deck, accepts_extra: bool) -> Result<()> {
+    fn arrange(&mut self, deck: &mut Deck, inputs: &Inputs) -> Result<()> {
+        let accepts_extra = inputs.accept_extra_cvrs.is_some();
         let names = std::mem::take(&mut deck.batches).into_iter();
         let mut batches: Vec<_> =
             names.map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 }).collect();
         deck.cards.iter().for_each(|card| batches[card.batch as usize].cards += 1);
+        if !inputs.aliases && self.format.is_some_and(|format| format.starts_with("dominion")) {
+            self.telling_names =
+                record_ids::warn_of_random_ids(&deck.cards, &batches, &mut self.findings);
+        }
         let mut from_manifest = false;
-        if let Some((manifest, lines)) = self.link(&batches, accepts_extra) {
+        if let Some((manifest, lines)) = self.link(&batches, &deck.synonyms, accepts_extra) {
             deck.cards.iter_mut().for_each(|card| card.batch = lines[card.batch as usize]);
             if accepts_extra {
                 let extra = positions::extra(&deck.cards, &manifest);
@@ -165,10 +199,15 @@ impl Crosscheck {
     }
 
     /// The manifest's batches, and which of them each batch of the CVRs is.
-    fn link(&mut self, batches: &[Batch], accepts_extra: bool) -> Option<(Vec<Batch>, Vec<u32>)> {
+    fn link(
+        &mut self,
+        batches: &[Batch],
+        synonyms: &Synonyms,
+        accepts_extra: bool,
+    ) -> Option<(Vec<Batch>, Vec<u32>)> {
         let manifest: Vec<Batch> =
             self.manifest.as_ref()?.iter().map(|line| line.batch.clone()).collect();
-        let link = batches::link(batches, &manifest, accepts_extra, &mut self.findings);
+        let link = batches::link(batches, synonyms, &manifest, accepts_extra, &mut self.findings);
         self.without_cvr = link
             .differences
             .iter()

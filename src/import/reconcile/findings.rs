@@ -31,12 +31,3 @@ impl Findings {
         self.warnings.push(warning);
     }
 }
-
-/// The first few names, in quotes, and how many more there are.
-pub fn some_of<S: AsRef<str>>(names: &[S]) -> String {
-    const SHOWN: usize = 5;
-    let shown = names.iter().take(SHOWN).map(|name| format!("\"{}\"", name.as_ref()));
-    let more = (names.len() > SHOWN)
-        .then(|| format!("{} more", crate::text::thousands(names.len() - SHOWN)));
-    crate::text::listed(shown.chain(more))
-}

@@ -23,6 +23,8 @@ pub struct Name {
     pub mapped: Option<String>,
     /// The clerk has said that it has no counterpart.
     pub alone: bool,
+    /// The clerk has joined it to another name in the CVRs, whose fate it shares.
+    pub follows: bool,
 }
 
 impl Name {
@@ -35,8 +37,8 @@ fn index<'a>(names: impl IntoIterator<Item = &'a str>) -> HashMap<String, usize>
     names.into_iter().map(name_key).zip(0..).collect()
 }
 
-/// Applies the mapping's rows to a list of names. `reported` holds every name that a row may lead
-/// to.
+/// Applies the mapping's rows to a list of names. A row leads to one of the `reported` names, or
+/// to another in the list.
 pub fn apply(
     cvr: Vec<String>,
     entries: &[&NamePair],
@@ -45,8 +47,11 @@ pub fn apply(
 ) -> Vec<Name> {
     let sources = index(cvr.iter().map(String::as_str));
     let targets = index(reported.iter().copied());
-    let mut names: Vec<Name> =
-        cvr.into_iter().map(|cvr| Name { cvr, mapped: None, alone: false }).collect();
+    let mut names: Vec<Name> = cvr
+        .into_iter()
+        .map(|cvr| Name { cvr, mapped: None, alone: false, follows: false })
+        .collect();
+    let mut leaders = HashMap::default();
     for entry in entries {
         let Some(&at) = sources.get(&name_key(&entry.cvr)) else {
             let hint = did_you_mean(&entry.cvr, names.iter().map(|name| name.cvr.as_str()));
@@ -59,7 +64,7 @@ pub fn apply(
         };
         let name = &mut names[at];
         match entry.reported.as_ref().map(|target| (target, targets.get(&name_key(target)))) {
-            _ if name.alone || name.mapped.is_some() => {
+            _ if name.alone || name.follows || name.mapped.is_some() => {
                 findings.bars.add(
                     "The mapping has a name twice. Keep one row",
                     entry.line,
@@ -68,6 +73,10 @@ pub fn apply(
             }
             None => name.alone = true,
             Some((_, Some(&target))) => name.mapped = Some(reported[target].to_owned()),
+            Some((target, None)) if sources.contains_key(&name_key(target)) => {
+                name.follows = true;
+                leaders.insert(at, sources[&name_key(target)]);
+            }
             Some((target, None)) => {
                 let hint = did_you_mean(target, reported.iter().copied());
                 findings.bars.add(
@@ -78,12 +87,25 @@ pub fn apply(
             }
         }
     }
+    for (&at, &leader) in &leaders {
+        let chain = std::iter::successors(Some(leader), |next| leaders.get(next).copied());
+        match chain.take(leaders.len().min(10)).find(|last| !leaders.contains_key(last)) {
+            Some(last) => names[at].mapped = Some(names[last].get().to_owned()),
+            None => findings.bar(
+                "The mapping leads a name round in a circle. Remove one of its rows",
+                format!("\"{}\"", names[at].cvr),
+            ),
+        }
+    }
+    // To join two choices that the results keep apart would move votes from one to the other.
     let mut taken = HashMap::default();
-    for name in &names {
+    let is_reported =
+        |name: &&Name| name.cvr != WRITE_IN && targets.contains_key(&name_key(&name.cvr));
+    for name in names.iter().filter(is_reported) {
         if let Some(other) = taken.insert(name_key(name.get()), &name.cvr) {
             let detail =
                 format!("\"{other}\" and \"{}\" would both be \"{}\"", name.cvr, name.get());
-            findings.bar("The mapping must be one-to-one", detail);
+            findings.bar("The mapping joins two names that the results keep apart", detail);
         }
     }
     names
@@ -95,7 +117,9 @@ pub fn apply(
 /// results.
 pub fn pair(names: &[Name], reported: &[&str]) -> Vec<Option<usize>> {
     let mut free = index(reported.iter().copied());
-    let mut pairs: Vec<_> = names.iter().map(|name| free.remove(&name_key(name.get()))).collect();
+    let mut pairs: Vec<_> =
+        names.iter().map(|name| free.get(&name_key(name.get())).copied()).collect();
+    names.iter().for_each(|name| _ = free.remove(&name_key(name.get())));
     for (pair, name) in pairs.iter_mut().zip(names).filter(|(pair, _)| pair.is_none()) {
         *pair = free.remove(&name_key(&name.cvr));
     }
@@ -112,8 +136,8 @@ pub fn lookalikes(
     akin: impl Fn(usize, usize) -> bool,
 ) -> Vec<(usize, usize)> {
     let paired: BTreeSet<usize> = pairs.iter().flatten().copied().collect();
-    let left = (0..names.len())
-        .filter(|&at| pairs[at].is_none() && !names[at].alone && names[at].cvr != WRITE_IN);
+    let is_open = |name: &Name| !name.alone && !name.follows && name.cvr != WRITE_IN;
+    let left = (0..names.len()).filter(|&at| pairs[at].is_none() && is_open(&names[at]));
     let right = (0..reported.len()).filter(|at| !paired.contains(at) && reported[*at] != WRITE_IN);
     let left: Vec<_> = left.map(|at| (at, Words::of(names[at].get()))).collect();
     let right: Vec<_> = right.map(|at| (at, Words::of(reported[at]))).collect();
@@ -143,8 +167,23 @@ pub fn lookalikes(
     found
 }
 
-/// Bars publication until the clerk has answered.
+const SPELT_DIFFERENTLY: &str = "The CVRs and the results seem to spell a name differently";
+pub const ONE_PERSON: &str = "Two choices in the CVRs have the same name, or nearly. They may be one \
+     person listed twice, as on two party lines";
+pub const ONE_CONTEST: &str = "Two contests in the CVRs have the same name, or nearly. They may be \
+     one contest, in two spellings or in columns that lie apart";
+
 pub fn suggest(contest: Option<&str>, cvr: &str, reported: &str, findings: &mut Findings) {
+    ask(SPELT_DIFFERENTLY, contest, [cvr, reported], findings);
+}
+
+/// Bars publication until the clerk has said whether two names are one.
+pub fn ask(
+    doubt: &str,
+    contest: Option<&str>,
+    [cvr, reported]: [&str; 2],
+    findings: &mut Findings,
+) {
     let renaming = Renaming {
         contest: contest.map(str::to_owned),
         cvr: cvr.to_owned(),
@@ -159,8 +198,10 @@ pub fn suggest(contest: Option<&str>, cvr: &str, reported: &str, findings: &mut 
     }
     let within = contest.map(|contest| format!(", in \"{contest}\"")).unwrap_or_default();
     findings.bar(
-        "The CVRs and the results seem to spell a name differently. `soba inspect` writes a \
-         mapping file: answer yes or no in its column \"confirmed\", and give it with --mapping",
+        &format!(
+            "{doubt}. `soba inspect` writes a mapping file: answer yes or no in its column \
+             \"confirmed\", and give it with --mapping"
+        ),
         format!("\"{cvr}\" and \"{reported}\"{within}"),
     );
     findings.suggestions.push(renaming);

@@ -1,8 +1,9 @@
 //! Gives each card its position in its batch.
 
-use super::findings::{Findings, some_of};
+use super::findings::Findings;
 use crate::election::Batch;
 use crate::import::deck::{IdKind, Position, StoredCard};
+use crate::import::problems::some_of;
 use crate::text::plural;
 
 /// Each card's position from 1, or 0 if it is not known; `None` if some card cannot be given a

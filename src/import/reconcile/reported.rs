@@ -1,10 +1,12 @@
 //! Compares a contest's reported results with its CVRs: the paper's steps 1 and 2.
 
+use std::collections::BTreeSet;
+
 use super::findings::Findings;
-use super::rule::find;
+use super::rule::{find, needs_threshold};
 use super::tabulated::Tabulated;
 use crate::election::runoff::WriteIns;
-use crate::election::{Choice, Contest, Outcome, Reported};
+use crate::election::{Choice, Contest, Outcome, Reported, Rule};
 use crate::import::results::ContestTotals;
 use crate::text::{did_you_mean, plural, thousands};
 
@@ -30,20 +32,13 @@ pub fn build(
         findings.bar("A reported total is too large to be true", format!("\"{name}\""));
     }
     let winner = contest.is_counted_in_rounds().then(|| {
-        let winner =
-            totals.winner.as_ref().map_or(otherwise, |winner| find(&contest.choices, winner));
-        match (&totals.winner, winner) {
-            (Some(stated), None) => {
-                let hint = did_you_mean(stated, contest.choices.iter().map(String::as_str));
-                findings.bar(
-                    "A reported winner is no choice of its contest",
-                    format!("\"{stated}\" in \"{name}\".{hint}"),
-                );
-            }
-            (None, None) => findings.bar(NO_WINNER, format!("\"{name}\"")),
-            _ => {}
+        let stated = stated_winners(contest, totals, findings);
+        if stated.len() > 1 {
+            findings.bar("The results name several winners for one seat", format!("\"{name}\""));
+        } else if totals.winners.is_empty() && otherwise.is_none() {
+            findings.bar(NO_WINNER, format!("\"{name}\""));
         }
-        winner.unwrap_or(leader(votes))
+        stated.first().copied().or(otherwise).unwrap_or(leader(votes))
     });
     let narrow = |count: u64| u32::try_from(count).unwrap_or(u32::MAX);
     Reported {
@@ -53,6 +48,73 @@ pub fn build(
     }
 }
 
+fn stated_winners(
+    contest: &Contest,
+    totals: &ContestTotals,
+    findings: &mut Findings,
+) -> BTreeSet<Choice> {
+    let choice = |stated: &String| {
+        let found = find(&contest.choices, stated);
+        if found.is_none() {
+            let hint = did_you_mean(stated, contest.choices.iter().map(String::as_str));
+            let detail = format!("\"{stated}\" in \"{}\".{hint}", contest.name);
+            findings.bar("A reported winner is no choice of its contest", detail);
+        }
+        found
+    };
+    totals.winners.iter().filter_map(choice).collect()
+}
+
+/// The audit tests the outcome that the totals give under the rule. If the results name another
+/// winner, the rule is not the law's, and to confirm the totals would confirm the wrong winner.
+pub fn check_winners(
+    contest: &Contest,
+    totals: &ContestTotals,
+    votes: &[u64],
+    findings: &mut Findings,
+) {
+    if contest.is_counted_in_rounds() {
+        return;
+    }
+    let outcome = Outcome::of_votes(contest, votes);
+    let won = stated_winners(contest, totals, findings);
+    let lost: BTreeSet<Choice> =
+        totals.losers.iter().filter_map(|it| find(&contest.choices, it)).collect();
+    let may_win =
+        |choice: &Choice| outcome.winners.contains(choice) || outcome.tied.contains(choice);
+    // The two who go on to a runoff have not won yet.
+    let goes_on = contest.rule == Rule::MajorityOrRunoff && outcome.winners.len() > 1;
+    let is_denied = |choice: &Choice| {
+        !won.contains(choice) && (!won.is_empty() || (lost.contains(choice) && !goes_on))
+    };
+    let is_unearned = |choice: &Choice| match needs_threshold(&contest.rule) {
+        Some(needs_it) => *choice == needs_it && !may_win(choice),
+        None => !may_win(choice) && *choice != contest.write_in(),
+    };
+    if outcome.winners.iter().any(is_denied) || won.iter().any(is_unearned) {
+        findings.bar(
+            "The winner that the results name is not the one that their totals give. If a \
+             threshold, a rule, a number of seats or a withdrawal explains it, state that in the \
+             results. Otherwise correct them",
+            format!(
+                "in \"{}\" ({}), {}",
+                contest.name,
+                contest.describe_rule(),
+                outcome.describe(contest)
+            ),
+        );
+    }
+    if needs_threshold(&contest.rule).is_some() && !outcome.tied.is_empty() {
+        findings.warn(format!(
+            "\"{}\" is exactly at its threshold. If that is enough to pass, write \"at least\" \
+             before the threshold.",
+            contest.name
+        ));
+    }
+}
+
+/// `voided` is the number of cards on which the voting system voided the contest.
+///
 /// `is_piece` says that the contest is shared, so that this jurisdiction's own winner means
 /// nothing.
 pub fn compare(
@@ -61,6 +123,7 @@ pub fn compare(
     votes: &[u64],
     is_piece: bool,
     without_cvr: u32,
+    voided: u32,
     findings: &mut Findings,
 ) -> Reported {
     let contest = &cvrs.contest;
@@ -68,9 +131,22 @@ pub fn compare(
     let cards = cvrs.tally.cards();
     let outcome = Outcome::of_tally(contest, &cvrs.tally, WriteIns::Unknown);
     let top = Some(leader(votes)).filter(|&top| is_piece || outcome == Outcome::sole(top));
-    let reported = build(contest, totals, votes, top, findings);
+    let mut reported = build(contest, totals, votes, top, findings);
+    if !is_piece {
+        check_winners(contest, totals, votes, findings);
+    }
     let held = plural(cards, "CVR");
     match totals.ballots {
+        // RCTab leaves those cards out. They hold the contest all the same, and can be drawn.
+        Some(ballots) if ballots < cards && ballots + u64::from(voided) >= cards => {
+            reported.ballots = u32::try_from(cards).ok();
+            findings.warn(format!(
+                "\"{name}\" is reported on {} ballots, without those on which it is void. With \
+                 those it is on {}, which is the number published.",
+                thousands(ballots),
+                thousands(cards)
+            ));
+        }
         Some(ballots) if ballots < cards => findings.bar(
             "A contest's reported number of ballots is less than the number of CVRs that hold it. \
              Find the extra CVRs, or correct the results",
@@ -102,7 +178,7 @@ pub fn compare(
     let claimed = Outcome::of_reported(contest, &reported);
     if !is_piece
         && claimed != outcome
-        && (top.is_some() || totals.winner.is_some() || !contest.is_counted_in_rounds())
+        && (top.is_some() || !totals.winners.is_empty() || !contest.is_counted_in_rounds())
     {
         findings.warn(format!(
             "\"{name}\" will need a hand count. By the results, {}; by the CVRs, {}.",

@@ -6,13 +6,14 @@ use std::hash::BuildHasher;
 use foldhash::{HashMap, HashSet};
 use rayon::slice::ParallelSliceMut;
 
-use super::findings::{Findings, some_of};
+use super::findings::Findings;
 use crate::election::privacy::FEWEST_CARDS;
 use crate::election::{Batch, PlainForm, Row};
 use crate::error::Result;
 use crate::import::deck::{IdKind, StoredCard};
 use crate::import::packed::Texts;
 use crate::import::problems::clip;
+use crate::import::problems::some_of;
 use crate::import::table::cell;
 use crate::text::plural;
 
@@ -127,7 +128,7 @@ impl Rows {
             made.clear();
             let _ = match (entry.id, entry.position) {
                 _ if entry.style == NO_CVR => write!(made, "no-cvr-{row}"),
-                (IdKind::Printed | IdKind::Given, _) | (IdKind::Record, 0) => {
+                (IdKind::Printed | IdKind::OfBallot | IdKind::Given, _) | (IdKind::Record, 0) => {
                     made.write_str(given.get(card as usize))
                 }
                 (_, 0) => write!(made, "card-{row}"),

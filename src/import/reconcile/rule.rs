@@ -11,7 +11,9 @@ use crate::election::{
 use crate::import::Inputs;
 use crate::import::deck::{Mark, RawContest};
 use crate::import::names::{is_straight_party, is_write_in};
-use crate::import::results::{ContestTotals, StatedRule, Threshold};
+use crate::import::person::Person;
+use crate::import::results::ContestTotals;
+use crate::import::stated::{Stated, StatedRule, Threshold};
 use crate::text::{name_key, plural};
 
 /// The options for faulty rankings, or their defaults.
@@ -30,9 +32,18 @@ pub fn open_ranks(choices: &[String]) -> u16 {
     choices.len().min(MAX_RANKS.into()) as u16
 }
 
+/// The choice of this name or, failing that, the only one for the same person.
 pub fn find(choices: &[String], name: &str) -> Option<Choice> {
     let name = name_key(if is_write_in(name) { WRITE_IN } else { name });
-    choices.iter().position(|choice| name_key(choice) == name).map(Choice::at)
+    let is_same = |&at: &usize| {
+        let own = name_key(&choices[at]);
+        // The name is folded, so a party before it no longer shows by its capitals.
+        let key = Person::of(&choices[at]).key();
+        Person::of(&name).key() == key || name.split_once(' ').is_some_and(|it| it.1 == own)
+    };
+    let mut alike = (0..choices.len()).filter(is_same);
+    let exact = choices.iter().position(|choice| name_key(choice) == name);
+    exact.or_else(|| alike.next().filter(|_| alike.next().is_none())).map(Choice::at)
 }
 
 /// The rule of a contest without ranks.
@@ -40,18 +51,17 @@ pub fn unranked(
     name: &str,
     choices: &[String],
     vote_for: u16,
-    results: Option<&ContestTotals>,
+    stated: &Stated,
     findings: &mut Findings,
 ) -> Rule {
-    let seats = results.and_then(|results| results.seats).unwrap_or(vote_for);
+    let seats = stated.seats.unwrap_or(vote_for);
     let is_single = vote_for == 1 && seats == 1;
-    let stated = results.and_then(|results| results.rule);
-    match (stated, results.and_then(|results| results.threshold.as_ref())) {
-        (None | Some(StatedRule::Plurality), None) | (Some(StatedRule::Unsupported), _) => {}
+    match (stated.rule, &stated.threshold) {
+        (None | Some(StatedRule::Plurality), None) | (Some(StatedRule::Unsupported(_)), _) => {}
         (Some(StatedRule::MajorityOrRunoff), None) if is_single => return Rule::MajorityOrRunoff,
         (
             None | Some(StatedRule::Supermajority),
-            Some(&Threshold { ref choice, share, at_least }),
+            &Some(Threshold { ref choice, share, at_least }),
         ) if is_single => {
             if Side::of(choice) == Some(Side::No) {
                 findings.warn(format!(
@@ -71,15 +81,21 @@ pub fn unranked(
     Rule::Plurality { vote_for, seats }
 }
 
-/// Bars results that give a ranked contest a threshold or another rule.
-pub fn check_ranked(name: &str, results: &ContestTotals, findings: &mut Findings) {
-    if results.threshold.is_some() {
+/// Bars files that give a ranked contest a threshold or another rule.
+pub fn check_ranked(name: &str, stated: &Stated, findings: &mut Findings) {
+    let is_other = stated.rule.is_some_and(|rule| rule != StatedRule::InstantRunoff);
+    if stated.threshold.is_some() {
         findings.bar(THRESHOLD, format!("\"{name}\""));
-    } else if results
-        .rule
-        .is_some_and(|it| it != StatedRule::InstantRunoff && it != StatedRule::Unsupported)
-    {
+    } else if is_other && stated.unsupported().is_none() {
         findings.bar(RULE, format!("\"{name}\""));
+    }
+}
+
+/// The choice that needs a share of the votes, if the rule has one.
+pub fn needs_threshold(rule: &Rule) -> Option<Choice> {
+    match rule {
+        Rule::Supermajority { choice, .. } => Some(*choice),
+        Rule::Plurality { .. } | Rule::MajorityOrRunoff | Rule::InstantRunoff(_) => None,
     }
 }
 
@@ -91,14 +107,9 @@ pub fn withdrawn(choices: &[String], results: Option<&ContestTotals>) -> Vec<Cho
 
 /// Warns where most votes are taken to win, although nothing says so and a need for a majority
 /// would change the outcome.
-pub fn query_plurality(
-    contest: &Contest,
-    votes: &[u64],
-    results: Option<&ContestTotals>,
-    findings: &mut Findings,
-) {
-    let is_assumed = contest.rule == Rule::Plurality { vote_for: 1, seats: 1 }
-        && results.is_none_or(|results| results.rule.is_none());
+pub fn query_plurality(contest: &Contest, votes: &[u64], stated: &Stated, findings: &mut Findings) {
+    let is_assumed =
+        contest.rule == Rule::Plurality { vote_for: 1, seats: 1 } && stated.rule.is_none();
     let otherwise = Contest { rule: Rule::MajorityOrRunoff, ..contest.clone() };
     if is_assumed && Outcome::of_votes(&otherwise, votes) != Outcome::of_votes(contest, votes) {
         findings.warn(format!(
@@ -147,14 +158,66 @@ impl Evidence<'_> {
             || (said && all_blank())
     }
 
-    /// Whether no rule here finds its winners.
-    pub fn is_unsupported(&self) -> bool {
-        let reported = self.results.and_then(|results| results.seats.or(results.vote_for));
-        let has_seats =
-            [self.option, self.raw.vote_for, reported].iter().flatten().any(|&seats| seats > 1);
-        (self.is_ranked() && has_seats)
-            || self.results.is_some_and(|results| results.rule == Some(StatedRule::Unsupported))
+    /// What the results state of the rule, or else the CVRs.
+    pub fn stated(&self) -> Stated {
+        self.results.map_or(self.raw.stated.clone(), |results| results.stated.or(&self.raw.stated))
+    }
+
+    pub fn is_straight_party(&self) -> bool {
+        self.raw.straight_party
+            || self.results.is_some_and(|results| results.straight_party)
             || is_straight_party(self.name)
+    }
+
+    /// What decides the contest, if no rule here finds its winners.
+    pub fn unsupported(&self, contest: &Contest) -> Option<&'static str> {
+        let stated = self.stated();
+        let seats = [
+            self.option,
+            self.raw.vote_for,
+            stated.seats.or(self.results.and_then(|it| it.vote_for)),
+        ];
+        let has_seats = seats.iter().flatten().any(|&seats| seats > 1);
+        let may_be_cumulative = stated.rule.is_none() && contest.vote_for() > 1;
+        if self.raw.stated.rule.is_some_and(StatedRule::weighs_marks) {
+            self.raw.stated.unsupported()
+        } else if self.is_straight_party() {
+            Some("straight-party marks, which vote only in other contests")
+        } else if self.is_ranked() && has_seats {
+            Some("rankings for several seats")
+        } else if may_be_cumulative && self.has_repeated_marks() {
+            Some(
+                "cumulative voting, it seems: a card marks one choice twice. If such a card has \
+                 only one vote for it, give results with a column \"rule\" that says plurality",
+            )
+        } else {
+            stated.unsupported()
+        }
+    }
+
+    fn has_repeated_marks(&self) -> bool {
+        let is_named = |mark: &Mark| {
+            let choice = mark.choice.map(|choice| &self.raw.choices()[choice.index()]);
+            choice.is_some_and(|choice| !choice.write_in && !is_write_in(&choice.name))
+        };
+        self.held()
+            .any(|marks| marks.windows(2).any(|pair| pair[0] == pair[1] && is_named(&pair[0])))
+    }
+
+    /// Warns of a contest that most of its voters seem to have spoiled.
+    pub fn query_overvotes(&self, contest: &Contest, findings: &mut Findings) {
+        let cards_with = |test: &dyn Fn(usize) -> bool| -> u64 {
+            let firsts = |marks: &[Mark]| marks.iter().filter(|mark| mark.rank <= 1).count();
+            self.patterns.iter().filter(|it| test(firsts(it.0))).map(|it| u64::from(it.1)).sum()
+        };
+        let too_many = cards_with(&|marks| marks > contest.vote_for());
+        if too_many > 2 && 2 * too_many > cards_with(&|marks| marks > 0) {
+            findings.warn(format!(
+                "Most cards have more marks in \"{}\" than it allows, and so count for nobody. \
+                 Check its vote-for, and whether it is really two contests of one name.",
+                self.name
+            ));
+        }
     }
 
     /// The contest, with its rule and those who withdrew.
@@ -180,6 +243,7 @@ impl Evidence<'_> {
     fn rule(&self, inputs: &Inputs, findings: &mut Findings) -> Rule {
         let name = self.name;
         let ranked = self.is_ranked();
+        let stated = self.stated();
         let state_agrees = self.state.is_none_or(|state| state.has_ranks() == ranked);
         if !state_agrees || (!ranked && self.results.is_some_and(|results| results.ranked)) {
             findings.bar(
@@ -201,17 +265,17 @@ impl Evidence<'_> {
                         detail,
                     );
                 }
+                // CVRs can say that there is a threshold, but not what it is.
+                let lacks_threshold = stated.rule == Some(StatedRule::Supermajority)
+                    && stated.threshold.is_none()
+                    && needs_threshold(&state.rule).is_some();
                 let is_stated =
-                    self.results.is_some_and(|it| it.rule.is_some() || it.threshold.is_some());
+                    (stated.rule.is_some() || stated.threshold.is_some()) && !lacks_threshold;
+                let vote_for = state.vote_for() as u16;
                 if is_stated
                     && !ranked
-                    && unranked(
-                        name,
-                        &self.choices.names,
-                        state.vote_for() as u16,
-                        self.results,
-                        findings,
-                    ) != state.rule
+                    && unranked(name, &self.choices.names, vote_for, &stated, findings)
+                        != state.rule
                 {
                     findings.bar(
                         "A contest's rule or threshold is not the state's. Correct one of them",
@@ -221,21 +285,17 @@ impl Evidence<'_> {
                 state.rule.clone()
             }
             None if ranked => {
-                let stated = self
+                let offered = self
                     .raw
                     .ranks
                     .filter(|&ranks| ranks > 0)
                     .or(self.results.and_then(|results| results.ranks));
-                let ranks =
-                    stated.unwrap_or_else(|| open_ranks(&self.choices.names).max(self.last_rank()));
-                if let Some(results) = self.results {
-                    check_ranked(name, results, findings);
-                }
+                let ranks = offered
+                    .unwrap_or_else(|| open_ranks(&self.choices.names).max(self.last_rank()));
+                check_ranked(name, &stated, findings);
                 Rule::InstantRunoff(rank_rules(inputs, ranks))
             }
-            None => {
-                unranked(name, &self.choices.names, self.vote_for(findings), self.results, findings)
-            }
+            None => unranked(name, &self.choices.names, self.vote_for(findings), &stated, findings),
         };
         if let Marking::Ranks(RankRules { ranks, .. }) = rule.marking() {
             if self.last_rank() > ranks {
@@ -288,7 +348,7 @@ impl Evidence<'_> {
             let tabulated = Tabulated::new(contest, self.patterns, &self.choices.of_cvrs);
             self.choices.reported == Some(tabulated.tally.votes(&tabulated.contest))
         };
-        let seats = self.results.and_then(|results| results.seats).filter(|&seats| seats >= most);
+        let seats = self.stated().seats.filter(|&seats| seats >= most);
         let settled = self.raw.implied_vote_for.or(seats).or((most == 1).then_some(1));
         let vote_for = settled.or_else(|| {
             (1..=most.min(30)).filter(|_| self.results.is_some()).find(gives_the_results)

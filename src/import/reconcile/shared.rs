@@ -2,15 +2,17 @@
 
 use foldhash::HashMap;
 
-use super::choices::{Listing, numbered};
+use super::choices::numbered;
 use super::findings::Findings;
+use super::listing::Listing;
 use super::{reported, rule};
 use crate::election::{Contest, Rule};
 use crate::error::{Result, bail, ensure};
 use crate::import::Inputs;
 use crate::import::files;
+use crate::import::legend::Input;
 use crate::import::names::{distinct, is_straight_party};
-use crate::import::results::{ContestTotals, StatedRule};
+use crate::import::results::ContestTotals;
 use crate::log::action::{SharedContest, SharedPart};
 use crate::text::{did_you_mean, name_key};
 
@@ -21,9 +23,11 @@ pub fn shared_results(
     jurisdictions: &[String],
 ) -> Result<(Vec<SharedContest>, Vec<String>)> {
     let Some(path) = &inputs.results else { bail!("give the state's results with --results.") };
-    let totals = files::read_results(path)?;
+    let mut totals = files::read_results(path)?;
+    let (_, mut warnings) = std::mem::take(&mut totals.legend).finish(Input::Results);
+    warnings.extend(totals.doubts());
     let names = distinct(totals.contests.iter().map(|totals| (&*totals.key, &*totals.name)));
-    let mut findings = Findings::default();
+    let mut findings = Findings { warnings, ..Findings::default() };
     for name in inputs.omit.iter().chain(inputs.vote_for.iter().map(|(name, _)| name)) {
         let hint = || did_you_mean(name, names.iter().map(String::as_str));
         ensure!(
@@ -53,7 +57,15 @@ fn contest(
     inputs: &Inputs,
     findings: &mut Findings,
 ) -> SharedContest {
-    let listing = Listing::of_results(totals);
+    let listing = Listing::of_results(totals, |_| true);
+    for &(at, first) in &listing.doubts {
+        findings.bar(
+            "Two choices have the same name, or nearly. If they are one person's party lines, give \
+             the results as a table with a column \"party\". Otherwise make the names differ more",
+            format!("\"{}\" and \"{}\" in \"{name}\"", listing.names[at], listing.names[first]),
+        );
+    }
+    let stated = &totals.stated;
     let choices = numbered(listing.names.iter().map(String::as_str));
     let counts: HashMap<&String, u64> =
         listing.names.iter().zip(listing.counts.iter().copied()).collect();
@@ -65,9 +77,12 @@ fn contest(
         .rev()
         .find(|(stated, _)| name_key(stated) == name_key(&name))
         .map(|(_, votes)| *votes);
-    let vote_for = option.or(totals.vote_for).or(totals.seats).unwrap_or(1);
-    let has_ranked_seats = totals.ranked && totals.seats.unwrap_or(vote_for) > 1;
-    if has_ranked_seats || totals.rule == Some(StatedRule::Unsupported) || is_straight_party(&name)
+    let vote_for = option.or(totals.vote_for).or(stated.seats).unwrap_or(1);
+    let has_ranked_seats = totals.ranked && stated.seats.unwrap_or(vote_for) > 1;
+    if has_ranked_seats
+        || stated.unsupported().is_some()
+        || totals.straight_party
+        || is_straight_party(&name)
     {
         let kind = "A contest's rule is not supported, as with several ranked seats, cumulative \
              votes or a straight-party mark. Take it out of the results. Each county lists it as \
@@ -75,17 +90,18 @@ fn contest(
         findings.bar(kind, format!("\"{name}\""));
     }
     let rule = if totals.ranked {
-        rule::check_ranked(&name, totals, findings);
+        rule::check_ranked(&name, stated, findings);
         Rule::InstantRunoff(rule::rank_rules(
             inputs,
             totals.ranks.unwrap_or(rule::open_ranks(&choices)),
         ))
     } else {
-        rule::unranked(&name, &choices, vote_for, Some(totals), findings)
+        rule::unranked(&name, &choices, vote_for, stated, findings)
     };
     let contest =
         Contest { name, withdrawn: rule::withdrawn(&choices, Some(totals)), choices, rule };
-    rule::query_plurality(&contest, &votes, Some(totals), findings);
+    rule::query_plurality(&contest, &votes, stated, findings);
+    reported::check_winners(&contest, totals, &votes, findings);
     if let Err(error) = contest.validate() {
         findings.bar("A contest cannot be audited as it stands", error.to_string());
     }

@@ -3,9 +3,10 @@
 
 use foldhash::HashMap;
 
-use super::findings::{Findings, some_of};
+use super::findings::Findings;
 use crate::import::deck::RawContest;
 use crate::import::names::is_write_in;
+use crate::import::problems::some_of;
 use crate::text::{name_key, narrow};
 
 /// `titles` are the contests' names once namesakes are numbered.

@@ -6,12 +6,13 @@ use std::collections::BTreeMap;
 use foldhash::HashMap;
 use serde::{Deserialize, Serialize};
 
-use super::findings::{Findings, some_of};
+use super::findings::Findings;
 use super::rows::Rows;
 use crate::election::{Batch, Place, Row};
 use crate::error::Result;
 use crate::import::deck::IdKind;
 use crate::import::packed::Texts;
+use crate::import::problems::some_of;
 
 const ALIAS: &str = "card-";
 

@@ -80,7 +80,7 @@ fn rctab_gives_the_first_and_last_rounds_and_the_winner() {
     let contest = &totals.contests[0];
     assert_eq!(votes(&totals), [("Ann", 4), ("Bo", 3), ("Cy", 2)]);
     assert_eq!(contest.last_round, [("Ann".into(), 4), ("Bo".into(), 5)]);
-    assert_eq!((contest.winner.as_deref(), contest.ballots), (Some("Bo"), Some(11)));
+    assert_eq!((&contest.winners, contest.ballots), (&["bo".to_owned()].into(), Some(11)));
     assert!(
         report(json!([{"elected": "Bo"}, {"elected": "Ann"}]))
             .unwrap_err()

@@ -5,13 +5,15 @@ mod clarity;
 mod document_tests;
 mod nist;
 mod rctab;
-mod rule_cells;
 mod table;
 mod totals;
 
+use super::legend::Thing;
 use super::source::Member;
+use crate::election::PlainForm;
 use crate::error::Result;
-pub use totals::{ContestTotals, StatedRule, Threshold, Totals};
+use crate::text::name_key;
+pub use totals::{ChoiceTotal, ContestTotals, Totals};
 
 /// A format of results.
 pub struct Reader {
@@ -40,13 +42,23 @@ pub fn read(members: &[Member]) -> Result<Option<Totals>> {
         if let Some(reader) = READERS.iter().find(|reader| (reader.recognise)(member, &head)) {
             (reader.read)(member, &mut totals)?;
             read += 1;
+        } else {
+            totals.legend.unknown(Thing::File, member.file_name());
         }
     }
-    if members.len() > 1 {
-        totals.warnings.push(format!(
-            "The results are the sum of {read} of the {} files given.",
-            members.len()
-        ));
+    if read > 1 {
+        totals.legend.warn(format!("The results are the sum of {read} files."));
     }
     Ok((read > 0 || members.is_empty()).then_some(totals))
+}
+
+/// What the legend calls a file of results.
+const TOTALS: &str = "totals";
+
+/// The key of the nth contest of one name in a file. Spellings that a reader would take for one
+/// name have one key.
+fn key(name: &str, nth: u32) -> String {
+    let folded = name_key(name);
+    let plain = PlainForm::of(&folded);
+    format!("{}\n{nth}", if plain.as_str().is_empty() { &folded } else { plain.as_str() })
 }

@@ -4,11 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Reader, Totals};
+use super::{Reader, TOTALS, Totals};
 use crate::error::{Error, Result, bail, ensure};
 use crate::import::document::json;
+use crate::import::legend::{Thing, Use};
 use crate::import::names;
 use crate::import::source::Member;
+use crate::import::stated::StatedRule;
 use crate::text::name_key;
 
 pub const READER: Reader = Reader {
@@ -103,7 +105,8 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
                     last = Some(round);
                 }
             }
-            _ => {}
+            "jsonFormatVersion" => totals.legend.harmless(Thing::Field, record.name),
+            other => totals.legend.unknown(Thing::Field, other),
         }
         Ok(())
     })?;
@@ -137,7 +140,11 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     results.also_called = office.as_deref().map(names::checked).transpose()?;
     results.ballots = summary.total_num_ballots.and_then(|count| count.whole());
     results.last_round = last.votes(file)?;
-    (results.ranked, results.seats, results.winner) =
-        (true, Some(1), Some(names::checked(&winner)?));
+    results.ranked = true;
+    (results.stated.seats, results.stated.rule) = (Some(1), Some(StatedRule::InstantRunoff));
+    results.winners.insert(name_key(&names::checked(&winner)?));
+    totals.legend.one_of(Thing::File, Use::Used, member.file_name(), TOTALS);
+    totals.legend.used(Thing::Field, "results", "the first and last rounds, and the winner");
+    totals.legend.used(Thing::Field, "summary", "the seats and the number of ballots");
     Ok(())
 }

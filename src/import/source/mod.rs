@@ -6,6 +6,7 @@ mod span;
 mod unpack;
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::fs;
 use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
@@ -32,6 +33,8 @@ pub const MAX_EXPANSION: u64 = 500;
 pub const FREE_EXPANSION: u64 = 64 << 20;
 /// The most bytes in the name of a zip's member.
 const MAX_NAME: usize = 1024;
+/// How many zips are held open. Some systems allow a process only 256 files.
+const MAX_OPEN_ZIPS: usize = 32;
 /// How much text [`Member::head`] returns.
 const HEAD: u64 = 256 << 10;
 
@@ -54,11 +57,46 @@ impl Place {
     }
 
     /// What is packed has no random access until it is copied out.
-    fn span(&self, spool: &mut Spool) -> io::Result<Span> {
+    fn span(&self, spool: &mut Spool, keep_open: bool) -> io::Result<Span> {
+        let in_place = match self {
+            Self::File(path) => Some(Span::of(path, keep_open)?),
+            Self::Zipped(entry) => entry.in_place()?,
+            Self::Gzipped(..) => None,
+        };
+        in_place.map_or_else(|| spool.keep(&mut self.open()?), Ok)
+    }
+
+    fn path(&self) -> Option<&Path> {
         match self {
-            Self::File(path) => Span::of(fs::File::open(path)?),
-            _ => spool.keep(&mut self.open()?),
+            Self::File(path) => Some(path),
+            Self::Zipped(_) => None,
+            Self::Gzipped(packed, _) => packed.path(),
         }
+    }
+}
+
+/// A zip that is one document, and no archive.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Package {
+    Xlsx,
+    Xlsb,
+    OpenDocument,
+    Numbers,
+    Word,
+}
+
+impl Package {
+    /// The package that a zip is, if it holds a file of this name.
+    fn holding(name: &str) -> Option<Self> {
+        [
+            ("xl/workbook.xml", Self::Xlsx),
+            ("xl/workbook.bin", Self::Xlsb),
+            ("META-INF/manifest.xml", Self::OpenDocument),
+            ("Index/Document.iwa", Self::Numbers),
+            ("word/document.xml", Self::Word),
+        ]
+        .into_iter()
+        .find_map(|(sign, package)| name.eq_ignore_ascii_case(sign).then_some(package))
     }
 }
 
@@ -70,7 +108,14 @@ pub struct Member {
     inner_zip: Option<Arc<str>>,
     place: Place,
     size: u64,
-    workbook: bool,
+    package: Option<Package>,
+    is_named: bool,
+}
+
+impl fmt::Debug for Member {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.name.fmt(f)
+    }
 }
 
 impl Member {
@@ -97,7 +142,22 @@ impl Member {
 
     /// Whether it is a spreadsheet (xlsx), to be read through [`Member::seekable`].
     pub fn is_workbook(&self) -> bool {
-        self.workbook
+        self.package == Some(Package::Xlsx)
+    }
+
+    pub fn package(&self) -> Option<Package> {
+        self.package
+    }
+
+    /// Whether the user gave its own path, and not a folder or a zip that holds it.
+    pub fn is_named(&self) -> bool {
+        self.is_named
+    }
+
+    /// Whether it is the file on disk at this path, or lies under it.
+    pub fn is_at(&self, path: &Path) -> bool {
+        let own = self.place.path().and_then(|own| own.canonicalize().ok());
+        own.zip(path.canonicalize().ok()).is_some_and(|(own, path)| own.starts_with(path))
     }
 
     /// Its bytes. Pass the reader's errors to [`Member::error`].
@@ -113,7 +173,7 @@ impl Member {
     /// The first 256 KiB of its text, to recognise it by. A workbook has none.
     pub fn head(&self) -> Result<String> {
         let mut head = Vec::new();
-        if !self.workbook {
+        if self.package.is_none() {
             self.text()?.take(HEAD).read_to_end(&mut head).map_err(|error| self.error(&error))?;
         }
         Ok(String::from_utf8_lossy(&head).into_owned())
@@ -122,7 +182,7 @@ impl Member {
     /// Its bytes, with random access.
     pub fn seekable(&self) -> Result<impl Read + Seek + Send + use<>> {
         self.place
-            .span(&mut Spool::default())
+            .span(&mut Spool::default(), true)
             .map(BufReader::new)
             .map_err(|error| self.error(&error))
     }
@@ -213,8 +273,10 @@ impl List {
         self.allowance =
             size.saturating_mul(MAX_EXPANSION).saturating_add(FREE_EXPANSION).min(MAX_BYTES);
         let place = Place::File(path.to_owned());
-        let member = Member { name: name.into(), inner_zip: None, place, size, workbook: false };
-        if depth == 0 { self.unwrap(member, 0) } else { self.add(member, 0) }
+        let is_named = depth == 0;
+        let member =
+            Member { name: name.into(), inner_zip: None, place, size, package: None, is_named };
+        if is_named { self.unwrap(member, 0) } else { self.add(member, 0) }
     }
 
     /// Cards and their images come by the million, so these alone are not opened to see whether
@@ -269,7 +331,10 @@ impl List {
     }
 
     fn add_zip(&mut self, mut zip: Member, nesting: usize) -> Result<()> {
-        let span = zip.place.span(&mut self.spool).map_err(|error| zip.error(&error))?;
+        let span = zip
+            .place
+            .span(&mut self.spool, self.zips < MAX_OPEN_ZIPS)
+            .map_err(|error| zip.error(&error))?;
         let mut entries = unpack::entries(span, &zip.name, |count| self.meet(count, &zip.name))?;
         let unpacked =
             entries.iter().fold(0, |sum: u64, (_, entry)| sum.saturating_add(entry.size()));
@@ -281,8 +346,8 @@ impl List {
             ))
         })?;
         self.weigh(unpacked, &zip.name)?;
-        if entries.iter().any(|(name, _)| name.eq_ignore_ascii_case("xl/workbook.xml")) {
-            zip.workbook = true;
+        zip.package = entries.iter().find_map(|(name, _)| Package::holding(name));
+        if zip.package.is_some() {
             self.members.push(zip);
             return Ok(());
         }
@@ -298,7 +363,14 @@ impl List {
             let size = entry.size();
             let inner_zip = Some(stem.clone());
             self.add(
-                Member { name, inner_zip, place: Place::Zipped(entry), size, workbook: false },
+                Member {
+                    name,
+                    inner_zip,
+                    place: Place::Zipped(entry),
+                    size,
+                    package: None,
+                    is_named: false,
+                },
                 nesting + 1,
             )?;
         }

@@ -1,32 +1,49 @@
-//! A stretch of an open file that many readers can share, and the scratch file for archives inside
+//! A stretch of a file that many readers can share, and the scratch file for archives inside
 //! archives.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::disk;
+
+enum Origin {
+    Open(File),
+    /// It is opened for each read, since a process may hold only so many files.
+    Closed(PathBuf),
+}
 
 /// A range of a file's bytes, with a position of its own.
 #[derive(Clone)]
 pub struct Span {
-    file: Arc<Mutex<File>>,
+    origin: Arc<Origin>,
     start: u64,
     length: u64,
     position: u64,
 }
 
 impl Span {
-    pub fn of(file: File) -> io::Result<Self> {
+    /// The whole of a file.
+    pub fn of(path: &Path, keep_open: bool) -> io::Result<Self> {
+        let file = File::open(path)?;
         let length = file.metadata()?.len();
-        Ok(Self { file: Arc::new(Mutex::new(file)), start: 0, length, position: 0 })
+        let origin = if keep_open { Origin::Open(file) } else { Origin::Closed(path.to_owned()) };
+        Ok(Self { origin: Arc::new(origin), start: 0, length, position: 0 })
     }
 
     /// The bytes from `offset` to the end.
     pub fn after(&self, offset: u64) -> Self {
+        self.part(offset, u64::MAX)
+    }
+
+    /// At most `length` bytes from `offset` on.
+    pub fn part(&self, offset: u64, length: u64) -> Self {
         let offset = offset.min(self.length);
         Self {
-            file: self.file.clone(),
+            origin: self.origin.clone(),
             start: self.start + offset,
-            length: self.length - offset,
+            length: length.min(self.length - offset),
             position: 0,
         }
     }
@@ -34,10 +51,18 @@ impl Span {
 
 impl Read for Span {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let Some(left) = self.length.checked_sub(self.position) else { return Ok(0) };
-        let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
-        file.seek(SeekFrom::Start(self.start + self.position))?;
-        let count = (&*file).take(left).read(buffer)?;
+        let Some(left @ 1..) = self.length.checked_sub(self.position) else { return Ok(0) };
+        let wanted = left.min(buffer.len() as u64) as usize;
+        let mut read =
+            |file| disk::read_at(file, &mut buffer[..wanted], self.start + self.position);
+        let reopened;
+        let count = match &*self.origin {
+            Origin::Open(file) => read(file)?,
+            Origin::Closed(path) => {
+                reopened = File::open(path)?;
+                read(&reopened)?
+            }
+        };
         self.position += count as u64;
         Ok(count)
     }
@@ -58,25 +83,27 @@ impl Seek for Span {
 /// One nameless temporary file for all inner archives, so that thousands of them cost one file
 /// handle.
 #[derive(Default)]
-pub struct Spool(Option<Arc<Mutex<File>>>);
+pub struct Spool(Option<(File, Arc<Origin>)>);
 
 impl Spool {
     pub fn keep(&mut self, bytes: &mut impl Read) -> io::Result<Span> {
-        let shared = match &self.0 {
-            Some(file) => file.clone(),
-            None => self.0.insert(Arc::new(Mutex::new(tempfile::tempfile()?))).clone(),
+        let (file, origin) = match &mut self.0 {
+            Some(open) => open,
+            none => {
+                let file = tempfile::tempfile()?;
+                let origin = Arc::new(Origin::Open(file.try_clone()?));
+                none.insert((file, origin))
+            }
         };
-        let lock = || shared.lock().unwrap_or_else(PoisonError::into_inner);
-        let start = lock().seek(SeekFrom::End(0))?;
+        let start = file.seek(SeekFrom::End(0))?;
         let mut length = 0;
         let mut chunk = Vec::new();
-        // The bytes may come from this same file, so it is not held while they are read.
+        // The bytes may come from this same file, and on Windows a read moves its position.
         while bytes.take(1 << 20).read_to_end(&mut chunk)? > 0 {
-            let mut file = lock();
             file.seek(SeekFrom::End(0))?;
-            length += io::copy(&mut chunk.as_slice(), &mut *file)?;
+            length += io::copy(&mut chunk.as_slice(), file)?;
             chunk.clear();
         }
-        Ok(Span { file: shared, start, length, position: 0 })
+        Ok(Span { origin: origin.clone(), start, length, position: 0 })
     }
 }

@@ -80,22 +80,32 @@ impl Zipped {
     }
 
     pub fn open(&self) -> io::Result<impl Read + Send + use<>> {
-        // APPNOTE 4.3.7: 30 bytes that end in the lengths of the name and the extra field, which
-        // follow.
-        let mut header = [0; 30];
-        self.span.clone().read_exact(&mut header).map_err(|error| damage(error, "zip"))?;
-        let [b'P', b'K', 3, 4, .., n0, n1, e0, e1] = header else { return Err(damaged("zip")) };
-        let skip =
-            30 + u64::from(u16::from_le_bytes([n0, n1])) + u64::from(u16::from_le_bytes([e0, e1]));
-        let packed = self.span.after(skip).take(self.packed);
-        let bytes: Box<dyn Read + Send> = if self.deflated {
-            let capacity = self.packed.clamp(64, 64 << 10) as usize;
-            Box::new(DeflateDecoder::new(BufReader::with_capacity(capacity, packed)))
-        } else {
-            Box::new(packed)
-        };
+        // Room for the header too, so that a small file takes one read.
+        let capacity = self.packed.saturating_add(256).min(64 << 10) as usize;
+        let mut reader = BufReader::with_capacity(capacity, self.span.clone());
+        pass_header(&mut reader)?;
+        let packed = reader.take(self.packed);
+        let bytes: Box<dyn Read + Send> =
+            if self.deflated { Box::new(DeflateDecoder::new(packed)) } else { Box::new(packed) };
         Ok(Unzipped { bytes: CrcReader::new(bytes), left: self.size, crc: self.crc })
     }
+
+    /// Its bytes where they lie, unless they are deflated. An archive among them has checksums of
+    /// its own.
+    pub fn in_place(&self) -> io::Result<Option<Span>> {
+        let header = pass_header(&mut self.span.clone())?;
+        Ok((!self.deflated).then(|| self.span.part(header, self.packed)))
+    }
+}
+
+/// Reads a local header, and gives its length. By APPNOTE 4.3.7, it is 30 bytes that end in the
+/// lengths of the name and the extra field, which follow.
+fn pass_header(reader: &mut impl Read) -> io::Result<u64> {
+    let mut header = [0; 30];
+    reader.read_exact(&mut header).map_err(|error| damage(error, "zip"))?;
+    let [b'P', b'K', 3, 4, .., n0, n1, e0, e1] = header else { return Err(damaged("zip")) };
+    let more = u64::from(u16::from_le_bytes([n0, n1])) + u64::from(u16::from_le_bytes([e0, e1]));
+    Ok(30 + io::copy(&mut reader.take(more), &mut io::sink())?)
 }
 
 struct Unzipped {

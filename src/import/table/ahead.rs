@@ -5,6 +5,7 @@ use std::io;
 use std::sync::mpsc::{Receiver, sync_channel};
 
 use super::records::{Record, Records, Split};
+use crate::import::problems::LineNumber;
 
 const BATCH_BYTES: usize = 256 << 10;
 
@@ -12,7 +13,7 @@ const BATCH_BYTES: usize = 256 << 10;
 struct Batch {
     text: String,
     /// Each record's line, whether it had a line end, and where it ends in the text.
-    records: Vec<(u64, bool, usize)>,
+    records: Vec<(LineNumber, bool, usize)>,
     /// How the file ended, if it did so after these.
     end: Option<io::Result<()>>,
 }
@@ -44,25 +45,31 @@ pub struct ReadAhead {
 }
 
 impl ReadAhead {
-    pub fn new(records: Records, separator: u8) -> Self {
+    pub fn new(records: Records) -> Self {
+        let separator = records.separator;
         Self { unread: Some(records), later: None, separator, batch: Batch::default(), taken: 0 }
     }
 
-    pub fn next(&mut self) -> io::Result<Option<Record<'_>>> {
+    /// Moves on to the next record. False at the end.
+    pub fn advance(&mut self) -> io::Result<bool> {
         while self.taken == self.batch.records.len() {
             if let Some(end) = self.batch.end.as_mut() {
-                return std::mem::replace(end, Ok(())).map(|()| None);
+                return std::mem::replace(end, Ok(())).map(|()| false);
             }
             (self.batch, self.taken) = (self.next_batch()?, 0);
         }
-        let start = self.taken.checked_sub(1).map_or(0, |before| self.batch.records[before].2);
-        let (line, ended, end) = self.batch.records[self.taken];
         self.taken += 1;
-        Ok(Some(Record {
-            line,
-            ended,
-            cells: Split::new(&self.batch.text[start..end], self.separator),
-        }))
+        Ok(true)
+    }
+
+    /// The record last moved to. Before the first, an empty one.
+    pub fn current(&self) -> Record<'_> {
+        let back = |steps| {
+            let at = self.taken.checked_sub(steps);
+            at.map(|at| self.batch.records[at]).unwrap_or_default()
+        };
+        let ((line, ended, end), (.., start)) = (back(1), back(2));
+        Record { line, ended, cells: Split::new(&self.batch.text[start..end], self.separator) }
     }
 
     fn next_batch(&mut self) -> io::Result<Batch> {
@@ -98,14 +105,12 @@ fn every_record_comes_in_order_and_then_the_end_or_the_fault() {
     for (rows, tail) in [(0, ""), (3, "\"open"), (200_000, ""), (200_000, "\"open")] {
         let text: String =
             (1..=rows).map(|row| format!("{row},é\n")).chain([tail.into()]).collect();
-        let mut ahead = ReadAhead::new(Records::new(Box::new(io::Cursor::new(text)), b','), b',');
+        let mut ahead = ReadAhead::new(Records::new(Box::new(io::Cursor::new(text)), b',', 0));
         for row in 1..=rows {
-            let record = ahead.next().unwrap().unwrap();
-            assert!(record.line == row && record.cells.eq([row.to_string(), "é".into()]));
+            assert!(ahead.advance().unwrap());
+            let record = ahead.current();
+            assert!(record.line.line == row && record.cells.eq([row.to_string(), "é".into()]));
         }
-        assert_eq!(
-            ahead.next().map(|record| record.is_none()).ok(),
-            tail.is_empty().then_some(true)
-        );
+        assert_eq!(ahead.advance().ok(), tail.is_empty().then_some(false));
     }
 }

@@ -1,6 +1,6 @@
 //! Numbers, answers and ids as people type them and spreadsheets save them.
 
-use crate::import::names::squeeze;
+use crate::import::names::{is_made_of, squeeze, words};
 
 /// A whole number, perhaps with thousands separators or a fraction of zeros: `34,109`, `34 109`,
 /// `12.0`.
@@ -39,11 +39,35 @@ pub fn yes_or_no(cell: &str) -> Option<bool> {
     }
 }
 
-/// Whether the cell labels a row of sums: `Total`, `Grand total`, `Total : 300`.
+/// Words that say that a row is a sum.
+const SUM_WORDS: &str = "total totals totales subtotal subtotals sum summary all overall combined \
+    countywide citywide statewide";
+/// Words that may go with those.
+const SUMMED_WORDS: &str = "grand final of for the this in number count counted cast valid vote \
+    votes ballot ballots card cards sheets batch batches contest race county counties city town \
+    state district election precinct precincts tabulator tabulators scanner scanners page \
+    candidate candidates jurisdiction";
+
+/// Whether the cell can only label a row of sums: `Total`, `County Totals`, `Total : 300`.
 pub fn is_total(cell: &str) -> bool {
-    let label = squeeze(cell.split(':').next().unwrap_or_default());
-    let label = label.trim_start_matches("grand").trim_start_matches("sub");
-    matches!(label, "total" | "totals" | "sum" | "totalballots" | "totalcards" | "totalvotes")
+    let label = cell.split(':').next().unwrap_or_default();
+    if label.len() < 3 || label.starts_with(|c: char| c.is_ascii_digit()) {
+        return false;
+    }
+    let label = squeeze(label);
+    is_made_of(&label, &[SUM_WORDS, SUMMED_WORDS]) && !is_made_of(&label, &[SUMMED_WORDS])
+}
+
+/// Whether the cell has a word for a sum, as `Elm County total` has, and `Total Wine Plaza`.
+pub fn mentions_total(cell: &str) -> bool {
+    words(cell).any(|word| SUM_WORDS.split(' ').any(|known| known == word))
+}
+
+/// Whether the cell is what a spreadsheet or a script leaves where it has no value.
+pub fn is_placeholder(cell: &str) -> bool {
+    const KNOWN: [&str; 11] =
+        ["n/a", "na", "nan", "null", "-", "--", "#n/a", "#value!", "#ref!", "#name?", "#null!"];
+    KNOWN.iter().any(|known| cell.eq_ignore_ascii_case(known))
 }
 
 const DATE: &str = "a spreadsheet seems to have turned it into a date";

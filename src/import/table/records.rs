@@ -6,30 +6,48 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead};
 
+use crate::import::problems::LineNumber;
+
 pub const MAX_RECORD_BYTES: usize = 16 << 20;
 
 /// One row of a table, not yet cut into cells.
 #[derive(Debug, Clone, Copy)]
 pub struct Record<'a> {
-    /// The line on which it starts, from 1.
-    pub line: u64,
+    /// The line on which it starts.
+    pub line: LineNumber,
     /// False if the file stops without a line end.
     pub ended: bool,
     pub cells: Split<'a>,
 }
 
+impl Record<'_> {
+    /// The record with its cells in another order. Any beyond that order stay last.
+    pub(super) fn reordered<'a>(self, order: &[usize], text: &'a mut String) -> Record<'a> {
+        let cells: Vec<&str> = self.cells.raw_cells().collect();
+        // A row that the file's end cuts short must not come to look whole.
+        let wanted = order.iter().copied().take_while(|&at| self.ended || at < cells.len());
+        text.clear();
+        for at in wanted.chain(order.len()..cells.len()) {
+            text.push_str(cells.get(at).unwrap_or(&""));
+            text.push(self.cells.separator.into());
+        }
+        Record { line: self.line, ended: self.ended, cells: Split::new(text, self.cells.separator) }
+    }
+}
+
 /// The records of a text, whatever its line ends.
 pub struct Records {
     text: Box<dyn BufRead + Send>,
-    separator: u8,
+    pub(super) separator: u8,
+    sheet: u32,
     buffer: Vec<u8>,
     lines: u64,
     after_cr: bool,
 }
 
 impl Records {
-    pub fn new(text: Box<dyn BufRead + Send>, separator: u8) -> Self {
-        Self { text, separator, buffer: Vec::new(), lines: 0, after_cr: false }
+    pub fn new(text: Box<dyn BufRead + Send>, separator: u8, sheet: u32) -> Self {
+        Self { text, separator, sheet, buffer: Vec::new(), lines: 0, after_cr: false }
     }
 
     pub fn next(&mut self) -> io::Result<Option<Record<'_>>> {
@@ -55,6 +73,7 @@ impl Records {
         }
         self.buffer.push(self.separator);
         let rest = std::str::from_utf8(&self.buffer).map_err(io::Error::other)?;
+        let line = LineNumber { sheet: self.sheet, line };
         Ok(Some(Record { line, ended, cells: Split::new(rest, self.separator) }))
     }
 
@@ -133,6 +152,15 @@ impl<'a> Split<'a> {
         self.rest = self.rest.get(bytes..).unwrap_or_default();
     }
 
+    /// The cells as the file has them, with their quotation marks and spaces.
+    pub(super) fn raw_cells(mut self) -> impl Iterator<Item = &'a str> {
+        std::iter::from_fn(move || {
+            let before = self.rest;
+            self.next()?;
+            before.get(..before.len() - self.rest.len() - 1)
+        })
+    }
+
     pub fn is_blank(mut self) -> bool {
         self.all(|cell| cell.is_empty())
     }
@@ -195,10 +223,10 @@ mod tests {
     fn read(text: &'static str) -> io::Result<Vec<(u64, Vec<String>)>> {
         // One byte at a time, so that every line end falls across two reads.
         let mut records =
-            Records::new(Box::new(io::BufReader::with_capacity(1, text.as_bytes())), b',');
+            Records::new(Box::new(io::BufReader::with_capacity(1, text.as_bytes())), b',', 0);
         let mut rows = Vec::new();
         while let Some(record) = records.next()? {
-            rows.push((record.line, record.cells.map(Cow::into_owned).collect()));
+            rows.push((record.line.line, record.cells.map(Cow::into_owned).collect()));
         }
         Ok(rows)
     }

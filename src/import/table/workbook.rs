@@ -1,11 +1,16 @@
-//! Streams a workbook's sheet as CSV text, so that every reader of tables takes xlsx too.
+//! Streams each sheet of a workbook as CSV text, so that every reader of tables takes xlsx too.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use calamine::{DataRef, Reader, SheetVisible, Xlsx, XlsxError};
 
+use super::header::Header;
+use super::pictures::Pictures;
+use super::records::Records;
+use super::{IsHeader, Start};
 use crate::error::Result;
+use crate::import::legend::{Legend, Thing};
 use crate::import::source::Member;
 
 const CHUNK: usize = 64 << 10;
@@ -15,45 +20,116 @@ const MAX_COLUMNS: u32 = 1 << 14;
 
 type Chunk = io::Result<Vec<u8>>;
 
-/// The first visible sheet that has any cells, a line for each row.
-pub fn text(member: &Member) -> Result<impl BufRead + use<>> {
-    let file = member.seekable()?;
-    let (sender, chunks) = sync_channel(2);
-    // The cell reader borrows its workbook, so the two live on a thread of their own.
-    let convert = move || {
-        let end = convert(file, &sender).map(|()| Vec::new()).map_err(|error| {
-            io::Error::other(format!(
-                "the workbook is damaged ({error}). Open it in a spreadsheet and save it as CSV."
-            ))
-        });
-        let _ = sender.send(end);
-    };
-    std::thread::Builder::new().spawn(convert).map_err(|error| member.error(&error))?;
-    Ok(BufReader::new(Chunks { chunks, current: Cursor::default(), ended: false }))
+struct Sheet {
+    name: String,
+    /// From 1.
+    number: u32,
+    is_visible: bool,
+    /// A line for each row. To drop it is to pass over the rest of the sheet.
+    text: Chunks,
 }
 
-fn convert(file: impl Read + Seek, sender: &SyncSender<Chunk>) -> Result<(), XlsxError> {
-    let mut workbook = Xlsx::new(file)?;
-    let visible =
-        workbook.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
-    for name in visible.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
-        let mut cells = match workbook.worksheet_cells_reader(&name) {
-            Err(XlsxError::NotAWorksheet(_)) => continue,
-            cells => cells?,
+/// The sheets of a workbook that are still to be read.
+pub struct Sheets {
+    sheets: Receiver<io::Result<Sheet>>,
+    pictures: Pictures,
+    has_begun: bool,
+}
+
+impl Sheets {
+    pub fn of(member: &Member) -> Result<Self> {
+        let file = member.seekable()?;
+        let (sender, sheets) = sync_channel(0);
+        // A cell reader borrows its workbook, so the two live on a thread of their own.
+        let convert = move || {
+            if let Err(error) = convert(file, &sender) {
+                let _ = sender.send(Err(damaged(&error)));
+            }
         };
-        let mut sheet = Sheet::default();
-        while let Some(cell) = cells.next_cell()? {
-            sheet.put(cell.get_position(), &shown(cell.get_value()))?;
-            if sheet.text.len() > CHUNK && sender.send(Ok(std::mem::take(&mut sheet.text))).is_err()
-            {
-                return Ok(());
+        std::thread::Builder::new().spawn(convert).map_err(|error| member.error(&error))?;
+        Ok(Self { sheets, pictures: Pictures::of(member)?, has_begun: false })
+    }
+
+    /// The next visible sheet with a header, and where its pictures lie. Others that hold anything
+    /// are named in the legend.
+    pub fn next_table(
+        &mut self,
+        member: &Member,
+        is_header: IsHeader,
+        pictures: &mut Vec<(u64, usize)>,
+        legend: &mut Legend,
+    ) -> Result<Option<Start>> {
+        let failed = |error| member.error(&error);
+        for sheet in &self.sheets {
+            let Sheet { name, number, is_visible, text } = sheet.map_err(failed)?;
+            let mut text = BufReader::new(text);
+            if text.fill_buf().map_err(failed)?.is_empty() {
+                continue;
+            }
+            let shown = if self.has_begun { number } else { 0 };
+            let mut records = Records::new(Box::new(text), b',', shown);
+            if !is_visible {
+                legend.unknown(Thing::Sheet, &format!("{name}, which is hidden"));
+            } else if let Some(header) = Header::find(member, &mut records, is_header)? {
+                legend.used(Thing::Sheet, &name, "");
+                *pictures = self.pictures.on_sheet(&name).map_err(failed)?;
+                self.has_begun = true;
+                return Ok(Some((header, records)));
+            } else {
+                legend.unknown(Thing::Sheet, &name);
             }
         }
-        if sheet.last.is_some() {
-            sheet.end_row();
-            let _ = sender.send(Ok(sheet.text));
+        Ok(None)
+    }
+}
+
+pub(super) fn damaged(error: &dyn std::fmt::Display) -> io::Error {
+    io::Error::other(format!(
+        "the workbook is damaged ({error}). Open it in a spreadsheet and save it as CSV."
+    ))
+}
+
+fn convert(
+    file: impl Read + Seek,
+    sheets: &SyncSender<io::Result<Sheet>>,
+) -> Result<(), XlsxError> {
+    let mut workbook = Xlsx::new(file)?;
+    for (about, number) in workbook.sheets_metadata().to_vec().into_iter().zip(1..) {
+        let (sender, chunks) = sync_channel(2);
+        let sheet = Sheet {
+            name: about.name.clone(),
+            number,
+            is_visible: about.visible == SheetVisible::Visible,
+            text: Chunks { chunks, current: Cursor::default(), ended: false },
+        };
+        if sheets.send(Ok(sheet)).is_err() {
             break;
         }
+        let end = convert_sheet(&mut workbook, &about.name, &sender);
+        let _ = sender.send(end.map(|()| Vec::new()).map_err(|error| damaged(&error)));
+    }
+    Ok(())
+}
+
+fn convert_sheet(
+    workbook: &mut Xlsx<impl Read + Seek>,
+    name: &str,
+    sender: &SyncSender<Chunk>,
+) -> Result<(), XlsxError> {
+    let mut cells = match workbook.worksheet_cells_reader(name) {
+        Err(XlsxError::NotAWorksheet(_)) => return Ok(()),
+        cells => cells?,
+    };
+    let mut sheet = SheetText::default();
+    while let Some(cell) = cells.next_cell()? {
+        sheet.put(cell.get_position(), &shown(cell.get_value()))?;
+        if sheet.text.len() > CHUNK && sender.send(Ok(std::mem::take(&mut sheet.text))).is_err() {
+            return Ok(());
+        }
+    }
+    if sheet.last.is_some() {
+        sheet.end_row();
+        let _ = sender.send(Ok(sheet.text));
     }
     Ok(())
 }
@@ -81,7 +157,7 @@ fn shown(value: &DataRef<'_>) -> String {
 }
 
 #[derive(Default)]
-struct Sheet {
+struct SheetText {
     text: Vec<u8>,
     /// Row and column of the last cell written.
     last: Option<(u32, u32)>,
@@ -89,7 +165,7 @@ struct Sheet {
     last_column: u32,
 }
 
-impl Sheet {
+impl SheetText {
     fn put(&mut self, (row, column): (u32, u32), cell: &str) -> Result<(), XlsxError> {
         if cell.is_empty() {
             return Ok(());

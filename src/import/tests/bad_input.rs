@@ -85,7 +85,7 @@ fn however_the_files_are_saved_the_result_is_the_same() {
         let rows = read_readings(
             &case.file(save("Ballot ID,CONTEST,choice,Rank,original,note\n'=a,M,Zoë,2,Yes,x\n")),
         );
-        let [row] = &rows.unwrap()[..] else { panic!("saving {at}") };
+        let [row] = &rows.unwrap().0[..] else { panic!("saving {at}") };
         assert_eq!(
             (&*row.ballot_id, &*row.contest, &*row.choice, row.rank, row.original),
             ("=a", "M", "Zoë", Some(2), true)

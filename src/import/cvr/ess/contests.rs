@@ -1,18 +1,21 @@
-//! Which of ES&S's columns make one contest, and what their cells mean.
+//! What the cells of ES&S's contests mean, and whether they show a column to be a contest at all.
 
-use std::ops::Range;
+use foldhash::{HashMap, HashSet};
 
-use foldhash::HashMap;
-
-use crate::error::Result;
-use crate::import::Inputs;
-use crate::import::deck::{ChoiceId, ContestId, Deck, Mark};
-use crate::import::names::{squeeze, tidy, without_id};
-use crate::import::table::Cells;
+use super::headings::{Columns, Count, without_count};
+use crate::election::{MAX_CHOICES, WRITE_IN};
+use crate::error::{Result, ensure};
+use crate::import::deck::{ChoiceId, ContestId, Deck, Mark, RawContest};
+use crate::import::legend::{Thing, Use};
+use crate::import::names::{is_answer, is_write_in, squeeze, without_id};
+use crate::import::problems::Problems;
+use crate::import::table::{Cells, cell};
 use crate::text::name_key;
 
-/// The name of a contest whose columns say only `1st Choice`, `2nd Choice` and so on.
-pub const UNNAMED: &str = "Ranked contest";
+/// So many cards in a row do not each vote for someone new.
+const FEWEST_UNIQUE: usize = 20;
+/// Among so many cards, some voter leaves any contest blank.
+const MANY_CARDS: u32 = 2_000;
 
 #[derive(Debug, Clone, Copy)]
 enum Meaning {
@@ -21,121 +24,97 @@ enum Meaning {
     Choice(ChoiceId),
 }
 
-/// The columns of one contest: one for each vote allowed, or one for each rank.
+/// The columns of what may be one contest, in one file.
 pub struct Group {
     contest: ContestId,
-    columns: Range<usize>,
-    ranked: bool,
-    /// How many of the columns ever hold anything. One that never does is a stray, and no vote
-    /// allowed.
+    heading: Columns,
+    /// Which of the columns ever hold anything. One that never does is no vote allowed.
     used: Vec<bool>,
     meanings: HashMap<String, Meaning>,
-}
-
-pub fn groups(
-    header: &[String],
-    start: usize,
-    inputs: &Inputs,
-    deck: &mut Deck,
-) -> Result<Vec<Group>> {
-    let mut groups = Vec::new();
-    let mut namesakes = HashMap::default();
-    let mut at = start;
-    while let Some(rest @ [first, others @ ..]) = header.get(at..) {
-        let stated = |name: &str| {
-            inputs.vote_for.iter().any(|(stated, _)| name_key(stated) == name_key(name))
-        };
-        let (name, width, ranked) = match (series(rest, rank_of), series(rest, number_of)) {
-            _ if first.is_empty() => {
-                at += 1;
-                continue;
-            }
-            (Some((name, ranks)), _) => {
-                (if name.is_empty() { UNNAMED.to_owned() } else { name }, ranks, true)
-            }
-            (_, Some((name, columns))) if stated(&name) => (name, columns, false),
-            _ => (
-                tidy(first),
-                1 + others.iter().take_while(|heading| heading.is_empty()).count(),
-                false,
-            ),
-        };
-        let contest = deck.numbered_contest(&name, &mut namesakes)?;
-        let used = vec![false; width];
-        groups.push(Group {
-            contest,
-            columns: at..at + width,
-            ranked,
-            used,
-            meanings: HashMap::default(),
-        });
-        at += width;
-    }
-    Ok(groups)
-}
-
-/// The name and length of a run of two or more headings that differ only in counting 1, 2, 3.
-fn series(
-    headings: &[String],
-    parse: fn(&str) -> Option<(String, usize)>,
-) -> Option<(String, usize)> {
-    let (name, _) = parse(headings.first()?)?;
-    let counts = |(heading, n): &(&String, usize)| {
-        parse(heading).is_some_and(|next| next.0 == name && next.1 == *n)
-    };
-    let length = headings.iter().zip(1..).take_while(counts).count();
-    (length > 1).then_some((name, length))
-}
-
-/// `Mayor 2nd Choice`, `Mayor Choice 2 of 5` or `Mayor Rank 2`.
-fn rank_of(heading: &str) -> Option<(String, usize)> {
-    const ORDINALS: [&str; 10] = [
-        "first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth",
-        "tenth",
-    ];
-    let mut words: Vec<&str> = without_id(heading).split_whitespace().collect();
-    let keys: Vec<String> = words.iter().map(|word| squeeze(word)).collect();
-    let ordinal = |key: &str| {
-        let numeral = ["st", "nd", "rd", "th"]
-            .iter()
-            .find_map(|ending| key.strip_suffix(ending)?.parse().ok());
-        numeral.or_else(|| Some(ORDINALS.iter().position(|word| *word == key)? + 1))
-    };
-    let (at, rank) = keys.windows(2).enumerate().find_map(|(at, pair)| {
-        match (pair[0].as_str(), pair[1].as_str()) {
-            (first, "choice") => Some((at, ordinal(first)?)),
-            ("choice" | "rank", number) => Some((at, number.parse().ok()?)),
-            _ => None,
-        }
-    })?;
-    let out_of =
-        matches!(keys.get(at + 2..at + 4), Some([of, n]) if of == "of" && n.parse::<u16>().is_ok());
-    words.drain(at..at + if out_of { 4 } else { 2 });
-    Some((words.join(" ").trim_matches([' ', '-', ':', ',']).to_owned(), rank))
-}
-
-/// `Council 2`.
-fn number_of(heading: &str) -> Option<(String, usize)> {
-    let (name, number) = heading.rsplit_once(' ')?;
-    Some((tidy(name), number.parse().ok()?))
+    /// Whether a cell says `undervote`, `overvote` or `Write-in`, as only a contest's can.
+    has_voting_words: bool,
 }
 
 impl Group {
-    /// Puts the contest on the deck's open card, unless all its cells are empty.
-    pub fn read(&mut self, row: &Cells, marks: &mut Vec<Mark>, deck: &mut Deck) -> Result<()> {
+    pub fn new(
+        heading: Columns,
+        in_file: &mut HashSet<ContestId>,
+        deck: &mut Deck,
+    ) -> Result<Self> {
+        Ok(Self {
+            contest: deck.contest_named(&heading.name, &Default::default(), in_file)?,
+            used: vec![false; heading.columns.len()],
+            heading,
+            meanings: HashMap::default(),
+            has_voting_words: false,
+        })
+    }
+
+    pub fn columns(&self) -> &[usize] {
+        &self.heading.columns
+    }
+
+    /// Takes one more column, if it comes right after its last. A workbook does not store the empty
+    /// headings at the end of its header.
+    pub fn extend_to(&mut self, column: usize) -> bool {
+        let is_next = !self.heading.is_ranked && self.columns().last() == Some(&(column - 1));
+        if is_next {
+            self.heading.columns.push(column);
+            self.used.push(false);
+        }
+        is_next
+    }
+
+    fn has_too_many_values(&self) -> bool {
+        !self.has_voting_words && !self.heading.is_stated && self.meanings.len() > 2 * MAX_CHOICES
+    }
+
+    /// Puts the contest on the deck's open card, unless all its cells are empty. An empty cell
+    /// under one of the `pictures` is a write-in.
+    pub fn read(
+        &mut self,
+        row: &Cells,
+        pictures: &mut Vec<usize>,
+        marks: &mut Vec<Mark>,
+        deck: &mut Deck,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        if self.has_too_many_values() {
+            return Ok(());
+        }
         marks.clear();
         let mut on_card = false;
-        for (offset, column) in self.columns.clone().enumerate() {
-            let text = row.get(column);
+        for offset in 0..self.used.len() {
+            let column = self.heading.columns[offset];
+            let mut text = row.get(column);
+            if let Ok(at) = pictures.binary_search(&column)
+                && (text.is_empty() || is_write_in(text))
+            {
+                pictures.remove(at);
+                deck.legend.one_of(
+                    Thing::Row,
+                    Use::Used,
+                    &row.line.to_string(),
+                    "a picture, as a write-in",
+                );
+                text = WRITE_IN;
+            }
             if text.is_empty() {
                 continue;
             }
             (on_card, self.used[offset]) = (true, true);
-            let rank = if self.ranked { u16::try_from(offset + 1).unwrap_or(u16::MAX) } else { 0 };
+            let rank = u16::try_from(offset + 1).unwrap_or(u16::MAX);
+            let rank = if self.heading.is_ranked { rank } else { 0 };
             match self.meaning(text, deck)? {
-                Meaning::Undervote => {}
-                Meaning::Overvote => marks.push(Mark::overvoted_rank(rank)),
-                Meaning::Choice(choice) => marks.push(Mark::ranked(choice, rank)),
+                Some(Meaning::Undervote) => {}
+                Some(Meaning::Overvote) => marks.push(Mark::overvoted_rank(rank)),
+                Some(Meaning::Choice(choice)) => marks.push(Mark::ranked(choice, rank)),
+                None => problems.add(
+                    "A cell holds neither a choice nor \"undervote\". Give the file as the voting \
+                     system exported it, with write-ins as text",
+                    row.line,
+                    format!("{} in \"{}\"", cell::quoted(text), self.heading.name),
+                ),
             }
         }
         if on_card {
@@ -144,66 +123,130 @@ impl Group {
         Ok(())
     }
 
-    fn meaning(&mut self, text: &str, deck: &mut Deck) -> Result<Meaning> {
+    fn meaning(&mut self, text: &str, deck: &mut Deck) -> Result<Option<Meaning>> {
         if let Some(&meaning) = self.meanings.get(text) {
-            return Ok(meaning);
+            return Ok(Some(meaning));
         }
         let meaning = match squeeze(text).as_str() {
-            "undervote" | "skipped" => Meaning::Undervote,
-            "overvote" => Meaning::Overvote,
+            _ if cell::is_placeholder(text) => return Ok(None),
+            "blank" => return Ok(None),
+            "undervote" | "undervoted" | "skipped" | "novote" => Meaning::Undervote,
+            "overvote" | "overvoted" => Meaning::Overvote,
             _ => Meaning::Choice(deck.contest_mut(self.contest).choice(&name_key(text), text)?),
         };
+        self.has_voting_words |= !matches!(meaning, Meaning::Choice(_)) || is_write_in(text);
         self.meanings.insert(text.to_owned(), meaning);
-        Ok(meaning)
+        Ok(Some(meaning))
+    }
+
+    /// Whether its cells are those of a contest. `cards` hold it in all the files.
+    fn is_contest(&self, cards: u32) -> bool {
+        let has_name = self.meanings.is_empty() || self.meanings.keys().any(|text| is_name(text));
+        let is_unique = self.meanings.len() >= FEWEST_UNIQUE.max(cards as usize);
+        self.heading.is_stated
+            || self.has_voting_words
+            || (has_name && !is_unique && !self.has_too_many_values() && !self.heading.is_astray)
+    }
+
+    fn people(&self) -> HashSet<&str> {
+        let named =
+            self.meanings.iter().filter(|(_, meaning)| matches!(meaning, Meaning::Choice(_)));
+        let texts = named.map(|(text, _)| text.as_str());
+        texts.filter(|text| !is_write_in(text) && !is_answer(text)).collect()
     }
 }
 
-/// States each contest's ranks or vote-for, now that its columns have been seen.
-pub fn finish(groups: &[Group], deck: &mut Deck) {
+/// Whether a cell could name a choice, as an id, a number or a time could not.
+fn is_name(text: &str) -> bool {
+    let is_word =
+        |word: &str| word.contains(char::is_alphabetic) && !word.contains(char::is_numeric);
+    let is_time = text.starts_with(char::is_numeric) && text.contains(':');
+    !is_time && without_id(text).split_whitespace().any(is_word)
+}
+
+/// Stops at neighbouring columns that look like the ranks of one contest, and warns of those that
+/// look like its several votes.
+pub fn check_neighbours(groups: &[Group], deck: &mut Deck) -> Result<()> {
+    for pair in groups.windows(2) {
+        let [(name, count), (next, _)] = [0, 1].map(|at| without_count(&pair[at].heading.name));
+        if name != next || pair[0].people().intersection(&pair[1].people()).count() < 2 {
+            continue;
+        }
+        let [first, second] = [0, 1].map(|at| &pair[at].heading.name);
+        ensure!(
+            count != Count::Ordinal || pair[0].heading.is_stated,
+            "the columns \"{first}\" and \"{second}\" share candidates. If they are ranks, head \
+             them \"{name} 1st Choice\" and so on. If they are separate contests, give --vote-for \
+             \"{first}=1\"."
+        );
+        deck.warn(format!(
+            "Neighbouring columns of \"{name}\" share candidates, and were read as separate \
+             contests. If they are one contest that allows N votes, give --vote-for \"{name}=N\"."
+        ));
+    }
+    Ok(())
+}
+
+/// States each contest's ranks or vote-for, now that its columns have been seen in every file, and
+/// takes out the columns that are no contests.
+pub fn finish(groups: &[Group], deck: &mut Deck) -> Result<()> {
     let count = |columns: usize| Some(u16::try_from(columns).unwrap_or(u16::MAX));
+    let mut is_contest = vec![false; deck.contests.len()];
+    let mut is_ever_blank = is_contest.clone();
     for group in groups {
         let contest = deck.contest_mut(group.contest);
-        if group.ranked {
-            contest.ranks = count(group.columns.len());
+        if group.heading.is_ranked {
+            contest.ranks = contest.ranks.max(count(group.used.len()));
         } else {
-            contest.vote_for =
-                contest.vote_for.max(count(group.used.iter().filter(|used| **used).count().max(1)));
+            let used = group.used.iter().filter(|used| **used).count();
+            contest.vote_for = contest.vote_for.max(count(used.max(1)));
         }
+        let at = usize::from(group.contest.0);
+        is_contest[at] |= group.is_contest(contest.cards());
+        is_ever_blank[at] |= group.has_voting_words || group.heading.is_stated;
     }
-    for pair in groups.windows(2) {
-        let names = [&pair[0], &pair[1]].map(|group| deck.contest_mut(group.contest).name.clone());
-        let shared = pair[0].meanings.iter().filter(|(text, meaning)| {
-            let is_answer = ["yes", "no", "for", "against", "write"]
-                .iter()
-                .any(|word| squeeze(text).starts_with(word));
-            matches!(meaning, Meaning::Choice(_))
-                && !is_answer
-                && pair[1].meanings.contains_key(*text)
-        });
-        if let Some((name, _)) = series(&names, number_of).filter(|_| shared.count() > 1) {
+    let some_are_blank = is_ever_blank.contains(&true);
+    let mut contests = Vec::new();
+    for (at, contest) in std::mem::take(&mut deck.contests).into_iter().enumerate() {
+        let name = &contest.name;
+        if !is_contest[at] {
+            deck.legend.unknown(Thing::Column, name);
             deck.warn(format!(
-                "The columns \"{name} 1\", \"{name} 2\" and so on share candidates, and were read \
-                 as separate contests. If they are one contest that allows N votes, give \
-                 --vote-for \"{name}=N\"."
+                "The column \"{name}\" does not look like a contest. If it is one, give \
+                 --vote-for \"{name}=1\"."
+            ));
+            continue;
+        }
+        if some_are_blank && !is_ever_blank[at] && contest.cards() >= MANY_CARDS {
+            deck.warn(format!(
+                "No card has an undervote, an overvote or a write-in in \"{name}\". If that \
+                 column is no contest, leave it out with --omit-contest."
             ));
         }
+        deck.legend.one_of(Thing::Column, Use::Used, name, "a contest");
+        contests.push(without_barred_names(contest)?);
     }
+    if contests.len() < is_contest.len() {
+        return deck.replace_contests(contests);
+    }
+    deck.contests = contests;
+    Ok(())
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_rank_is_found_anywhere_in_a_heading() {
-        for (heading, name, rank) in [
-            ("3rd Choice", "", 3),
-            ("Rep. to Congress 2nd Choice District 2", "Rep. to Congress District 2", 2),
-            ("DEM Mayor Choice 4 of 5 Citywide (024306)", "DEM Mayor Citywide", 4),
-            ("Mayor - First Choice", "Mayor", 1),
-        ] {
-            assert_eq!(rank_of(heading), Some((name.to_owned(), rank)));
-        }
-        assert_eq!(rank_of("School Choice Measure 2"), None);
+/// Some exports write an overvote as its names with a bar between them. A choice's own name could
+/// hold a bar too, but no part of that would be a choice.
+fn without_barred_names(contest: RawContest) -> Result<RawContest> {
+    let names: HashSet<String> = contest.choices().iter().map(|it| name_key(&it.name)).collect();
+    let is_overvote: Vec<bool> = (contest.choices().iter())
+        .map(|choice| {
+            let is_choice = |part: &str| names.contains(&name_key(part)) || is_write_in(part);
+            choice.name.contains('|') && choice.name.split('|').any(is_choice)
+        })
+        .collect();
+    if !is_overvote.contains(&true) {
+        return Ok(contest);
     }
+    let reread =
+        |mark: &Mark| Mark { choice: mark.choice.filter(|it| !is_overvote[it.index()]), ..*mark };
+    contest.part(|at| !is_overvote[at], |marks| Some(marks.iter().map(reread).collect()))
 }

@@ -3,17 +3,22 @@
 
 mod ballots;
 mod contests;
+mod headings;
 
-use super::{Reader, each_table};
+use foldhash::HashSet;
+
+use super::{CARDS, Reader, each_table};
 use crate::error::{Result, ensure};
 use crate::import::Inputs;
 use crate::import::deck::{Card, Deck, Id};
-use crate::import::problems::Problems;
+use crate::import::problems::{LineNumber, Problems};
 use crate::import::source::{self, Member};
 use crate::import::table::{self, CUT_OFF, Cells, LONG_ROW, Record, Table, cell, has};
 pub use ballots::is_header as is_ballots_table;
 use ballots::{Ballots, Identity};
-pub use contests::UNNAMED;
+use contests::Group;
+use headings::NUMBER;
+pub use headings::UNNAMED;
 
 pub const READER: Reader = Reader {
     format: "ess",
@@ -21,47 +26,26 @@ pub const READER: Reader = Reader {
     read,
 };
 
-const NUMBER: &[&str] = &["castvoterecord", "castvoterecordid", "cvrid"];
-/// The columns that may come before the contests, and those of the ballots table.
-const LEADING: &[&str] = &[
-    "electionid",
-    "auditnumber",
-    "tabulatorcvr",
-    "batch",
-    "ballotstatus",
-    "precinct",
-    "precinctid",
-    "ballotstyle",
-    "reportinggroup",
-    "pollplace",
-    "pollplaceid",
-    "machine",
-    "originalballotexception",
-    "remainingballotexception",
-    "writeintype",
-    "resultsreport",
-    "adjudicatedby",
-];
-
-/// Where the contests start.
-fn start(keys: &[String]) -> usize {
-    let leads = |key: &String| LEADING.contains(&key.as_str()) || NUMBER.contains(&key.as_str());
-    keys.iter().rposition(leads).map_or(0, |last| last + 1)
+fn is_header(keys: &[String]) -> bool {
+    let has_precinct = has(keys, &["precinct"]);
+    let has_ranks = keys.iter().any(|key| key.contains("1stchoice"));
+    // Other systems' reports have a CVR id too, and a row for each contest of a card.
+    let is_ours = has(keys, &NUMBER[..3]) || (has(keys, NUMBER) && !names_contests_in_rows(keys));
+    (is_ours || (has_precinct && has_ranks))
+        && keys.iter().any(|key| headings::may_be_contest(key))
+        && !is_ballots_table(keys)
 }
 
-fn is_header(keys: &[String]) -> bool {
-    let contests = &keys[start(keys)..];
-    let ranked = has(keys, &["precinct"]) && contests.iter().any(|key| key.contains("1stchoice"));
-    (ranked || has(keys, NUMBER))
-        && contests.iter().any(|key| !key.is_empty())
-        && !is_ballots_table(keys)
+fn names_contests_in_rows(keys: &[String]) -> bool {
+    let names = ["contest", "contestname", "contestid", "race", "office", "choice", "candidate"];
+    has(keys, &names) || has(keys, &["imprintedid", "uniqueidentifier"])
 }
 
 fn read(members: &[Member], inputs: &Inputs, deck: &mut Deck) -> Result<()> {
     let mut ballots = Ballots::default();
     for member in source::members(&inputs.ballots_table)? {
         ensure!(
-            ballots.add(&member)?,
+            ballots.add(&member, deck)?,
             "{} is not an ES&S ballots table, which has the columns Cast Vote Record, Batch and \
              Tabulator CVR.",
             member.name()
@@ -70,70 +54,127 @@ fn read(members: &[Member], inputs: &Inputs, deck: &mut Deck) -> Result<()> {
     let mut others = Vec::new();
     for member in members {
         let is_table = members.len() > 1 && table::has_header(member, "", is_ballots_table);
-        if !is_table {
+        if is_table && inputs.ballots_table.is_empty() {
+            ballots.add(member, deck)?;
+        } else {
             others.push(member.clone());
-        } else if inputs.ballots_table.is_empty() {
-            ballots.add(member)?;
         }
     }
+    let mut groups = Vec::new();
     each_table(&others, "an ES&S export", is_header, deck, |table, deck| {
-        read_table(table, &ballots, inputs, deck)
+        groups.extend(File::new(table, inputs, deck)?.read(&ballots, deck)?);
+        Ok(())
     })?;
-    if let Some(unused) =
-        ballots.len().checked_sub(deck.len() as usize).filter(|&unused| unused > 0)
-    {
+    if let Some(unused @ 1..) = ballots.len().checked_sub(deck.len() as usize) {
         deck.warn(format!(
             "The ballots table lists {unused} more cards than the CVRs. Is a file of CVRs missing?"
         ));
     }
-    Ok(())
+    contests::finish(&groups, deck)
 }
 
-fn read_table(mut table: Table, ballots: &Ballots, inputs: &Inputs, deck: &mut Deck) -> Result<()> {
-    let start = start(&table.keys);
-    let width = table.header.len();
-    let last = table.keys.iter().rposition(|key| !key.is_empty());
-    let count = last.filter(|&at| table.keys[at] == "count");
-    let mut groups =
-        contests::groups(&table.header[..count.unwrap_or(width)], start, inputs, deck)?;
-    let number = table.column(NUMBER)?;
-    let identity = Identity::new(&table)?;
-    let mut problems = Problems::default();
-    let mut row = Cells::default();
-    let mut marks = Vec::new();
-    while let Some(record) = table.next_record()? {
-        row.fill(record.line, record.cells.take(table::MAX_COLUMNS));
-        let is_footnote = row.is_remark()
-            && cell::whole::<u64>(row.get(number)).is_none()
-            && !row.get(0).is_empty();
-        if row.is_blank()
-            || (is_footnote && record.ended)
-            || cell::is_total(row.get(0))
-            || !fits(record, &row, width, &mut problems)
-        {
-            continue;
+/// One file of CVRs, while it is read.
+struct File {
+    table: Table,
+    groups: Vec<Group>,
+    number: Option<usize>,
+    count: Option<usize>,
+    precinct: Option<usize>,
+    identity: Identity,
+    problems: Problems,
+}
+
+impl File {
+    fn new(mut table: Table, inputs: &Inputs, deck: &mut Deck) -> Result<Self> {
+        let mut in_file = HashSet::default();
+        let mut groups = Vec::new();
+        for columns in headings::contests(&table, inputs)? {
+            groups.push(Group::new(columns, &mut in_file, deck)?);
         }
-        if count.is_some() && cell::whole(row.get(count)) != Some(1_u8) {
+        groups.iter().flat_map(Group::columns).for_each(|&at| table.account_for(at));
+        let number = table.column(NUMBER, "the record's number")?;
+        let count = table.column(&["count"], "the cards in the row")?;
+        let precinct = table.keys().iter().position(|key| key == "precinct");
+        let identity = Identity::new(&mut table)?;
+        table.pass_columns(headings::is_harmless);
+        Ok(Self { table, groups, number, count, precinct, identity, problems: Problems::default() })
+    }
+
+    fn read(mut self, ballots: &Ballots, deck: &mut Deck) -> Result<Vec<Group>> {
+        let mut width = self.table.headings().len();
+        let is_workbook = self.table.is_workbook();
+        let mut row = Cells::default();
+        let mut marks = Vec::new();
+        let mut stray_picture: Option<LineNumber> = None;
+        while let Some(record) = self.table.next_record()? {
+            row.fill(record.line, record.cells.take(table::MAX_COLUMNS));
+            let is_whole = is_workbook || fits(record, &row, width, &mut self.problems);
+            let ended = record.ended;
+            if !is_whole || !self.is_card(&row, ended, deck) {
+                continue;
+            }
+            for column in (width..row.len()).filter(|_| is_workbook) {
+                if self.groups.last_mut().is_some_and(|last| last.extend_to(column)) {
+                    self.table.account_for(column);
+                }
+                width = column + 1;
+            }
+            self.table.note_unclaimed(&row);
+            let mut pictures = self.table.pictures_on(row.line).collect();
+            for group in &mut self.groups {
+                group.read(&row, &mut pictures, &mut marks, deck, &mut self.problems)?;
+            }
+            stray_picture = stray_picture.or((!pictures.is_empty()).then_some(row.line));
+            self.end_card(&row, ballots, deck)?;
+        }
+        if let Some(line) = stray_picture {
+            deck.warn(format!(
+                "A picture on {line} of the CVRs, and perhaps on others, lies over no empty cell \
+                 of a contest. It was not read as a write-in."
+            ));
+        }
+        contests::check_neighbours(&self.groups, deck)?;
+        self.table.finish(CARDS, self.problems, &mut deck.legend)?;
+        Ok(self.groups)
+    }
+
+    /// Accounts for a row that is no card.
+    fn is_card(&mut self, row: &Cells, ended: bool, deck: &mut Deck) -> bool {
+        let has_number = cell::whole::<u64>(row.get(self.number)).is_some();
+        let label = row.iter().find(|cell| !cell.is_empty()).unwrap_or_default();
+        let meaning = if row.is_blank() {
+            return false;
+        } else if row.iter().any(|cell| cell.eq_ignore_ascii_case("redacted")) {
+            deck.redacted += 1;
+            "redacted votes"
+        } else if has_number {
+            return true;
+        } else if self.table.is_header_again(row) {
+            "the header again"
+        } else if cell::is_total(label) {
+            "totals"
+        } else if ended && row.is_remark() && !row.get(0).is_empty() {
+            "a note"
+        } else {
+            return true;
+        };
+        deck.legend.pass_row(row.line, meaning);
+        false
+    }
+
+    fn end_card(&mut self, row: &Cells, ballots: &Ballots, deck: &mut Deck) -> Result<()> {
+        let problems = &mut self.problems;
+        if self.count.is_some() && cell::whole(row.get(self.count)) != Some(1_u8) {
             let kind = "A row's Count is not 1, so it is not one card. Ask for an export with a \
                  row for each card";
-            problems.add(kind, row.line, cell::quoted(row.get(count)));
+            problems.add(kind, row.line, cell::quoted(row.get(self.count)));
         }
-        if row.iter().any(|cell| cell.eq_ignore_ascii_case("redacted")) {
-            deck.redacted += 1;
-            continue;
+        let key: Option<u64> = row.number(self.number, "Cast Vote Record", problems);
+        if self.number.is_some() && row.get(self.number).is_empty() {
+            let kind = "A row has no Cast Vote Record number. Export the file again";
+            problems.add(kind, row.line, "empty".into());
         }
-        for group in &mut groups {
-            group.read(&row, &mut marks, deck)?;
-        }
-        let key: Option<u64> = row.number(number, "Cast Vote Record", &mut problems);
-        if number.is_some() && row.get(number).is_empty() {
-            problems.add(
-                "A row has no Cast Vote Record number. Export the file again",
-                row.line,
-                "empty".into(),
-            );
-        }
-        let own = identity.read(&row, &mut problems);
+        let own = self.identity.read(row, deck, problems);
         let key_text = key.map(|key| key.to_string()).unwrap_or_default();
         let listed = key.and_then(|key| ballots.get(key));
         if listed.is_none() && ballots.len() > 0 {
@@ -142,30 +183,29 @@ fn read_table(mut table: Table, ballots: &Ballots, inputs: &Inputs, deck: &mut D
             problems.add(kind, row.line, format!("Cast Vote Record \"{key_text}\""));
         }
         let card = listed.unwrap_or_else(|| own.card());
-        deck.end_card(if matches!(card.id, Id::None) {
-            Card { id: Id::Record(&key_text), ..card }
-        } else {
-            card
-        })?;
+        let id = if matches!(card.id, Id::None) { Id::Record(&key_text) } else { card.id };
+        deck.end_card(Card { id, precinct: row.get(self.precinct), ..card })
     }
-    contests::finish(&groups, deck);
-    problems.finish(table.path())
+}
+
+const BARE_COMMA: &str =
+    "A cell seems to hold a comma without quotation marks. Export the file as xlsx";
+
+/// Whether a row has a comma and a space, as a name or a list does, outside any quotation marks.
+fn has_bare_comma(record: Record<'_>) -> bool {
+    let raw = record.cells.raw();
+    let mut unquoted = raw.split(|&byte| byte == b'"').step_by(2);
+    unquoted.any(|part| memchr::memmem::find(part, &[record.cells.separator(), b' ']).is_some())
 }
 
 /// Some exports drop a row's last empty cells, which does no harm. Some leave commas in names bare,
 /// which shifts votes.
 fn fits(record: Record<'_>, row: &Cells, width: usize, problems: &mut Problems) -> bool {
-    let raw = record.cells.raw();
-    let bare_comma = || {
-        !raw.contains(&b'"')
-            && memchr::memmem::find(raw, &[record.cells.separator(), b' ']).is_some()
-    };
     let kind = match row.len() {
-        length if length == width => return true,
-        length if length < width && !record.ended => CUT_OFF,
-        _ if bare_comma() => {
-            "A name seems to hold a comma without quotation marks. Export the CVRs as xlsx"
-        }
+        length if length == width || row.is_blank() => return true,
+        length if length < width && !record.ended && !cell::is_total(row.get(0)) => CUT_OFF,
+        _ if row.is_remark() => return true,
+        _ if has_bare_comma(record) => BARE_COMMA,
         _ if row.iter().skip(width).any(|cell| !cell.is_empty()) => LONG_ROW,
         _ => return true,
     };

@@ -4,14 +4,18 @@
 //! A contest's run of cells takes few forms, so each is parsed once and afterwards known by its raw
 //! bytes.
 
-use foldhash::HashMap;
+mod extent;
 
-use crate::error::Result;
+use foldhash::{HashMap, HashSet};
+
+use crate::error::{Result, ensure};
 use crate::import::deck::{ContestId, Deck, Mark, PatternId};
-use crate::import::names::{Heading, is_write_in};
+use crate::import::legend::{Thing, Use};
+use crate::import::names::{Heading, candidates, is_answer};
 use crate::import::problems::Problems;
-use crate::import::table::{CUT_OFF, Cells, LONG_ROW, Record, Split, cell};
+use crate::import::table::{CUT_OFF, Cells, LONG_ROW, Record, Split, Table, cell};
 use crate::text::name_key;
+pub use extent::settle;
 
 /// The most bytes of cells that one contest remembers.
 const MEMORY: usize = 1 << 20;
@@ -27,9 +31,9 @@ pub struct Column {
     pub rank: u16,
 }
 
-/// Neighbouring columns of one contest, or one column of none.
+/// Neighbouring columns of one contest.
 struct Run {
-    contest: Option<ContestId>,
+    contest: ContestId,
     /// The mark that a `1` makes in each column.
     marks: Vec<Mark>,
     known: Known,
@@ -44,10 +48,29 @@ pub enum Reading {
 }
 
 /// Whether a row is empty or only a footnote, given its leading cells and the rest.
-pub fn is_no_card(leading: &Cells, rest: Split<'_>) -> bool {
+pub fn is_no_card(leading: &Cells, rest: Split<'_>, deck: &mut Deck) -> bool {
     let is_footnote =
-        || leading.is_remark() && leading.iter().all(|text| cell::whole::<u64>(text).is_none());
-    (leading.is_blank() || is_footnote()) && rest.is_blank()
+        leading.is_remark() && leading.iter().all(|text| cell::whole::<u64>(text).is_none());
+    let is_no_card = (leading.is_blank() || is_footnote) && rest.is_blank();
+    if is_no_card && is_footnote {
+        deck.legend.pass_row(leading.line, "a note");
+    }
+    is_no_card
+}
+
+/// Has the table give the columns of votes last, wherever the file has them. `columns` says what
+/// each stands for. The result is how many others there then are, and the columns of votes.
+pub fn arrange(table: &mut Table, mut columns: Vec<Option<Column>>) -> (usize, Vec<Column>) {
+    let has_heading = |at: usize| table.headings().get(at).is_some_and(|it| !it.is_empty());
+    columns.resize(columns.len().max(table.headings().len()), None);
+    let width = (0..columns.len()).rposition(|at| columns[at].is_some() || has_heading(at));
+    let mut order: Vec<usize> = (0..width.map_or(0, |last| last + 1)).collect();
+    order.sort_by_key(|&at| columns[at].is_some());
+    let votes: Vec<Column> = columns.into_iter().flatten().collect();
+    let (start, width) = (order.len() - votes.len(), order.len());
+    table.reorder(order);
+    (start..width).for_each(|at| table.account_for(at));
+    (start, votes)
 }
 
 /// Reads the votes of one file's rows.
@@ -58,30 +81,26 @@ pub struct Grid {
     run_of_column: Vec<usize>,
     votes: Vec<(ContestId, PatternId)>,
     marks: Vec<Mark>,
-    warned: bool,
 }
 
 impl Grid {
-    /// A column that is `None` is passed over.
-    pub fn new(columns: &[Option<Column>], deck: &mut Deck) -> Result<Self> {
+    pub fn new(columns: &[Column], deck: &mut Deck) -> Result<Self> {
         deck.has_ballot_order = true;
+        for column in columns {
+            deck.legend.one_of(Thing::Column, Use::Used, &column.choice, "marks for a choice");
+        }
         let mut runs = Vec::new();
-        let mut namesakes = HashMap::default();
-        let mut rest =
-            &columns[..columns.iter().rposition(Option::is_some).map_or(0, |last| last + 1)];
+        let mut in_file = HashSet::default();
+        let mut rest = columns;
         while let Some((first, others)) = rest.split_first() {
-            // Neighbouring contests of one name, such as two towns' "Question 1", part where the
-            // choices start again.
-            let goes_on = |next: &&Option<Column>| {
-                first.as_ref().zip(next.as_ref()).is_some_and(|(first, next)| {
-                    let again = (&first.choice, &first.party, first.rank)
-                        == (&next.choice, &next.party, next.rank)
-                        && !is_write_in(&next.choice);
-                    first.contest == next.contest && !again
-                })
+            // Neighbouring questions of one name, such as two towns' "Question 1", part where the
+            // answers start again. A person's name may come again on another party's line.
+            let goes_on = |next: &&Column| {
+                let is_again = (&first.choice, first.rank) == (&next.choice, next.rank);
+                first.contest == next.contest && !(is_again && is_answer(&next.choice))
             };
             let (run, after) = rest.split_at(1 + others.iter().take_while(goes_on).count());
-            runs.push(Run::new(run, &mut namesakes, deck)?);
+            runs.push(Run::new(&first.contest, run, &mut in_file, deck)?);
             rest = after;
         }
         let mut starts = vec![0];
@@ -90,24 +109,14 @@ impl Grid {
             run_of_column.extend(std::iter::repeat_n(at, run.width()));
             starts.push(run_of_column.len());
         }
-        Ok(Self {
-            runs,
-            starts,
-            run_of_column,
-            votes: Vec::new(),
-            marks: Vec::new(),
-            warned: false,
-        })
+        Ok(Self { runs, starts, run_of_column, votes: Vec::new(), marks: Vec::new() })
     }
 
     /// Reads the cells left in `record`, and puts the votes on the deck's open card if the row is a
     /// card.
-    ///
-    /// `spare` is how many columns the header has after the last choice.
     pub fn read(
         &mut self,
         record: Record<'_>,
-        spare: usize,
         deck: &mut Deck,
         problems: &mut Problems,
     ) -> Reading {
@@ -118,9 +127,9 @@ impl Grid {
             let raw = cells.raw();
             // How long the run is if each cell is one digit, quoted or bare.
             let length = run.width() * if raw.first() == Some(&b'"') { 4 } else { 2 };
-            if let Some(vote) = run.contest.zip(run.known.get(raw, length)) {
+            if let Some(pattern) = run.known.get(raw, length) {
                 cells.pass(length);
-                self.votes.push(vote);
+                self.votes.push((run.contest, pattern));
             } else {
                 let rest = cells;
                 let filled = match run.parse(&mut cells, &mut self.marks) {
@@ -133,20 +142,17 @@ impl Grid {
                     }
                     Err(fault) => return fault.report(run, record, deck, problems),
                 };
-                if let Some(contest) = run.contest.filter(|_| filled > 0) {
-                    let pattern = deck.contest_mut(contest).pattern(&mut self.marks);
-                    self.votes.push((contest, pattern));
-                    if raw.len() - cells.raw().len() == length {
+                if filled > 0 {
+                    let pattern = deck.contest_mut(run.contest).pattern(&mut self.marks);
+                    self.votes.push((run.contest, pattern));
+                    if filled == run.width() && raw.len() - cells.raw().len() == length {
                         run.known.insert(raw, length, pattern);
-                    }
-                    if filled < run.width() && !std::mem::replace(&mut self.warned, true) {
-                        warn_of_gaps(contest, record.line, deck);
                     }
                 }
             }
             at = self.pass_empties(at + 1, &mut cells);
         }
-        if let Some(extra) = cells.skip(spare).find(|cell| !cell.is_empty()) {
+        if let Some(extra) = cells.find(|cell| !cell.is_empty()) {
             problems.add(
                 LONG_ROW,
                 record.line,
@@ -175,11 +181,6 @@ impl Grid {
         cells.pass(size * (self.starts[next] - self.starts[at]));
         next
     }
-
-    /// How many columns it reads.
-    pub fn width(&self) -> usize {
-        self.run_of_column.len()
-    }
 }
 
 /// How many times `cell` repeats at the start of `raw`, compared eight at a time while that lasts.
@@ -189,15 +190,6 @@ fn repeats<const N: usize>(raw: &[u8], cell: [u8; N]) -> usize {
     let eights =
         8 * cells.as_chunks::<8>().0.iter().take_while(|eight| **eight == [cell; 8]).count();
     eights + cells[eights..].iter().take_while(|next| **next == cell).count()
-}
-
-fn warn_of_gaps(contest: ContestId, line: u64, deck: &mut Deck) {
-    let name = &deck.contest_mut(contest).name;
-    let warning = format!(
-        "On line {line} of the CVRs, and perhaps on others, \"{name}\" has both empty and filled \
-         cells. An empty one was read as no mark. Check that the file has not been edited."
-    );
-    deck.warn(warning);
 }
 
 /// The patterns of the runs already parsed, by their bytes. Most runs are short enough to be keyed
@@ -236,21 +228,26 @@ impl Known {
 
 impl Run {
     fn new(
-        columns: &[Option<Column>],
-        namesakes: &mut HashMap<String, u32>,
+        heading: &Heading,
+        columns: &[Column],
+        in_file: &mut HashSet<ContestId>,
         deck: &mut Deck,
     ) -> Result<Self> {
-        let mut run = Self { contest: None, marks: Vec::new(), known: Known::default() };
-        let Some(Some(Column { contest: heading, .. })) = columns.first() else { return Ok(run) };
-        let id = deck.numbered_contest(&heading.name, namesakes)?;
-        run.contest = Some(id);
+        let people = candidates(columns.iter().map(|column| &column.choice));
+        let id = deck.contest_named(&heading.name, &people, in_file)?;
+        let mut run = Self { contest: id, marks: Vec::new(), known: Known::default() };
         let contest = deck.contest_mut(id);
+        ensure!(
+            contest.choices().is_empty() || contest.vote_for == heading.vote_for,
+            "the files of CVRs disagree on how many votes \"{}\" allows. Give the exports of one \
+             election.",
+            heading.name
+        );
         contest.vote_for = heading.vote_for;
-        contest.ranks =
-            columns.iter().flatten().map(|column| column.rank).max().filter(|&ranks| ranks > 0);
+        contest.ranks = columns.iter().map(|column| column.rank).max().filter(|&ranks| ranks > 0);
         let mut seen = HashMap::default();
-        for column in columns.iter().flatten() {
-            let name = name_key(&column.choice);
+        for column in columns.iter() {
+            let name = format!("{}\n{}", name_key(&column.choice), name_key(&column.party));
             let nth: &mut u32 = seen.entry((name.clone(), column.rank)).or_default();
             *nth += 1;
             let choice = contest.choice(&format!("{name}\n{nth}"), &column.choice)?;
@@ -261,15 +258,12 @@ impl Run {
     }
 
     fn width(&self) -> usize {
-        self.marks.len().max(1)
+        self.marks.len()
     }
 
     /// Takes the run's cells, leaving their marks in `marks`. Gives how many were not empty.
     fn parse(&self, cells: &mut Split<'_>, marks: &mut Vec<Mark>) -> Result<usize, Fault> {
         marks.clear();
-        if self.contest.is_none() {
-            return cells.next().map(|_| 0).ok_or(Fault::Short);
-        }
         let mut filled = 0;
         for &mark in &self.marks {
             let text = cells.next().ok_or(Fault::Short)?;
@@ -281,7 +275,10 @@ impl Run {
             match cell::whole::<u8>(value) {
                 Some(0) => {}
                 Some(1) => marks.push(mark),
-                _ if text.is_empty() => continue,
+                _ if text.is_empty() => {
+                    marks.push(extent::empty_cell(mark));
+                    continue;
+                }
                 _ if text == "*" || text.eq_ignore_ascii_case("redacted") => {
                     return Err(Fault::Redacted);
                 }
@@ -307,7 +304,7 @@ impl Fault {
         deck: &mut Deck,
         problems: &mut Problems,
     ) -> Reading {
-        let name = run.contest.map_or("", |contest| &deck.contest_mut(contest).name);
+        let name = &deck.contest_mut(run.contest).name;
         match self {
             Self::Redacted => return Reading::Redacted,
             Self::Short => {

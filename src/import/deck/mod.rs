@@ -5,151 +5,42 @@
 //!
 //! For each card, call [`Deck::vote`] for every contest on it, and then [`Deck::end_card`].
 
-use foldhash::HashMap;
+mod contest;
+mod regroup;
+mod synonyms;
 
+use std::collections::BTreeSet;
+use std::hash::BuildHasher;
+
+use foldhash::quality::FixedState;
+use foldhash::{HashMap, HashSet};
+
+use super::legend::Legend;
 use super::names;
-use super::packed::{Pairs, Texts};
+use super::packed::Texts;
+use super::problems::Problems;
+use super::source::Member;
 use crate::error::{Result, bail, ensure};
 use crate::text::{name_key, thousands};
+pub use contest::{ChoiceId, Mark, PatternId, RawChoice, RawContest};
+pub use synonyms::Synonyms;
 
 pub const MAX_CARDS: u32 = 100_000_000;
 pub const MAX_CONTESTS: usize = 10_000;
-/// Choices of one contest as the file has them, before write-in lines are pooled.
-const MAX_RAW_CHOICES: usize = 5_000;
+/// How many files are remembered, to be compared with each other.
+const MAX_COMPARED_FILES: usize = 10_000;
 
 /// A contest of the deck, from 0 in order of first mention.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ContestId(pub(super) u16);
-
-/// A choice of one contest, from 0 in order of first mention. This number is never published.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ChoiceId(pub(super) u16);
-
-/// A set of marks in one contest.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct PatternId(u32);
-
-/// One mark on a card.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Mark {
-    /// From 1, or 0 in a contest without ranks.
-    pub rank: u16,
-    /// `None` is an overvote that the file flags: of this rank or, at rank 0, of the whole contest.
-    pub choice: Option<ChoiceId>,
-}
-
-impl Mark {
-    /// Voids the contest, whatever else is marked.
-    pub const OVERVOTE: Self = Self { rank: 0, choice: None };
-
-    pub fn vote(choice: ChoiceId) -> Self {
-        Self { rank: 0, choice: Some(choice) }
-    }
-
-    pub fn ranked(choice: ChoiceId, rank: u16) -> Self {
-        Self { rank, choice: Some(choice) }
-    }
-
-    pub fn overvoted_rank(rank: u16) -> Self {
-        Self { rank, choice: None }
-    }
-}
-
-/// A choice as the file gives it.
-#[derive(Debug, Clone)]
-pub struct RawChoice {
-    pub key: String,
-    pub name: String,
-    /// Set for a write-in line that its name does not show to be one. A qualified write-in
-    /// candidate is not one.
-    pub write_in: bool,
-    /// The party on whose line it stands, if the file says.
-    pub party: String,
-}
-
-/// A contest as the file gives it. A reader may fill in the public fields at any time.
-#[derive(Debug, Default)]
-pub struct RawContest {
-    pub key: String,
-    pub name: String,
-    /// Marks allowed, or seats if the contest is ranked, where the file states it.
-    pub vote_for: Option<u16>,
-    /// What the cards imply, as by votes plus undervotes. It is used, with a warning, if nothing
-    /// states vote-for.
-    pub implied_vote_for: Option<u16>,
-    /// The ranks offered, where the file states them. Any mark with a rank also makes the contest
-    /// ranked.
-    pub ranks: Option<u16>,
-    choices: Vec<RawChoice>,
-    choice_ids: HashMap<String, ChoiceId>,
-    patterns: HashMap<Box<[Mark]>, PatternId>,
-    /// Cards with each pattern.
-    counts: Vec<u32>,
-    /// Card and pattern of every vote.
-    pub(super) votes: Pairs,
-}
-
-impl RawContest {
-    /// Finds or adds the choice with this key: its id in the file, or else its name. `name` is used
-    /// if it is new.
-    pub fn choice(&mut self, key: &str, name: &str) -> Result<ChoiceId> {
-        if let Some(&id) = self.choice_ids.get(key) {
-            return Ok(id);
-        }
-        ensure!(
-            self.choices.len() < MAX_RAW_CHOICES,
-            "\"{}\" has more than {MAX_RAW_CHOICES} choices",
-            self.name
-        );
-        names::checked(key)?;
-        let id = ChoiceId(self.choices.len() as u16);
-        self.choices.push(RawChoice {
-            key: key.to_owned(),
-            name: names::checked(name)?,
-            write_in: false,
-            party: String::new(),
-        });
-        self.choice_ids.insert(key.to_owned(), id);
-        Ok(id)
-    }
-
-    pub fn choices(&self) -> &[RawChoice] {
-        &self.choices
-    }
-
-    pub fn choice_mut(&mut self, id: ChoiceId) -> &mut RawChoice {
-        &mut self.choices[usize::from(id.0)]
-    }
-
-    /// The number of a set of marks, for a reader that remembers it. Order does not matter, and
-    /// none is a blank.
-    pub fn pattern(&mut self, marks: &mut [Mark]) -> PatternId {
-        marks.sort_unstable();
-        if let Some(&id) = self.patterns.get(&*marks) {
-            return id;
-        }
-        let id = PatternId(self.counts.len() as u32);
-        self.counts.push(0);
-        self.patterns.insert((&*marks).into(), id);
-        id
-    }
-
-    /// Every pattern in order of its number, with how many cards have it.
-    pub(super) fn patterns(&self) -> Vec<(&[Mark], u32)> {
-        let mut patterns: Vec<(&[Mark], u32)> =
-            self.counts.iter().map(|&cards| (&[][..], cards)).collect();
-        for (marks, id) in &self.patterns {
-            patterns[id.0 as usize].0 = marks;
-        }
-        patterns
-    }
-}
 
 /// What a card is called.
 #[derive(Debug, Clone, Copy, Default)]
 pub enum Id<'a> {
     /// Printed on the card.
     Printed(&'a str),
+    /// Printed on the card, and perhaps on the other cards of its ballot too.
+    OfBallot(&'a str),
     /// Not known to be printed, but the id to publish all the same.
     Given(&'a str),
     /// The record's number or GUID, used only if the card's batch and position are not both known.
@@ -176,11 +67,16 @@ pub struct Card<'a> {
     pub tabulator: &'a str,
     pub batch: &'a str,
     pub position: Position,
+    /// An id of the record that no other in any file should have.
+    pub guid: &'a str,
+    /// It only helps to tell whether two records are one card.
+    pub precinct: &'a str,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum IdKind {
     Printed,
+    OfBallot,
     Given,
     Record,
     None,
@@ -192,6 +88,8 @@ pub(super) struct StoredCard {
     pub batch: u32,
     pub position: Position,
     pub id: IdKind,
+    /// A hash of its name, or 0.
+    pub precinct: u16,
 }
 
 /// All the cards of one input.
@@ -213,7 +111,18 @@ pub struct Deck {
     /// Whether the input defines each contest's choices before any card, as the ballot lists them.
     /// Otherwise their order would tell the first cards' votes.
     pub has_ballot_order: bool,
-    pub(super) warnings: Vec<String>,
+    pub synonyms: Synonyms,
+    pub legend: Legend,
+    /// What bars publication, although the cards could be read.
+    pub bars: Problems,
+    /// The files that no reader wanted.
+    pub(super) strays: Vec<Member>,
+    /// The first card of each file that can hold many, with its name.
+    pub(super) files: Vec<(u32, String)>,
+    /// A hash of each card's GUID.
+    pub(super) guids: Vec<u64>,
+    /// The contests of each folded name, for [`Self::contest_named`].
+    namesakes: HashMap<String, Vec<ContestId>>,
 }
 
 impl Deck {
@@ -230,25 +139,55 @@ impl Deck {
         );
         names::checked(key)?;
         let id = ContestId(self.contests.len() as u16);
-        self.contests.push(RawContest {
-            key: key.to_owned(),
-            name: names::checked(name)?,
-            ..RawContest::default()
-        });
+        self.contests.push(RawContest::new(key, names::checked(name)?));
         self.contest_ids.insert(key.to_owned(), id);
         Ok(id)
     }
 
-    /// For a header that may name two contests alike. `namesakes` counts the names met so far in
-    /// this header.
-    pub fn numbered_contest(
+    /// For a file whose contests have no ids that other files share. This finds the contest of an
+    /// earlier file that has the same name, and some of the same people if both have any, or else
+    /// adds one. `in_file` holds those that this file has had so far, which stay apart.
+    pub fn contest_named(
         &mut self,
         name: &str,
-        namesakes: &mut HashMap<String, u32>,
+        people: &BTreeSet<String>,
+        in_file: &mut HashSet<ContestId>,
     ) -> Result<ContestId> {
-        let nth = namesakes.entry(name_key(name)).or_default();
-        *nth += 1;
-        self.contest(&format!("{}\n{nth}", name_key(name)), name)
+        let key = name_key(name);
+        let namesakes = self.namesakes.get(&key).map_or(&[][..], Vec::as_slice);
+        let is_same = |id: &&ContestId| {
+            let known = self.contests[usize::from(id.0)].candidates();
+            people.is_empty() || known.is_empty() || !known.is_disjoint(people)
+        };
+        let id = match namesakes.iter().filter(|id| !in_file.contains(id)).find(is_same) {
+            Some(&id) => id,
+            None => {
+                let id = self.contest(&format!("{key}\n{}", namesakes.len() + 1), name)?;
+                self.namesakes.entry(key).or_default().push(id);
+                id
+            }
+        };
+        in_file.insert(id);
+        Ok(id)
+    }
+
+    /// Says that the next cards are those of this file.
+    pub fn begin_file(&mut self, name: &str) {
+        if self.files.len() <= MAX_COMPARED_FILES {
+            self.files.push((self.len(), name.to_owned()));
+        }
+    }
+
+    /// Each file that is remembered whole, with its cards.
+    pub(super) fn cards_by_file(&self) -> impl Iterator<Item = (&str, std::ops::Range<usize>)> {
+        let ends = self.files.iter().skip(1).map(|&(first, _)| first).chain([self.len()]);
+        let files = self.files.iter().zip(ends).take(MAX_COMPARED_FILES);
+        files.map(|((first, name), end)| (name.as_str(), *first as usize..end as usize))
+    }
+
+    /// Leaves a file that is none of the format's to be named to the clerk.
+    pub fn pass_over(&mut self, member: &Member) {
+        self.strays.push(member.clone());
     }
 
     pub fn contest_mut(&mut self, id: ContestId) -> &mut RawContest {
@@ -265,9 +204,7 @@ impl Deck {
     #[inline]
     pub fn vote_pattern(&mut self, contest: ContestId, pattern: PatternId) {
         let card = self.len();
-        let raw = self.contest_mut(contest);
-        raw.counts[pattern.0 as usize] += 1;
-        raw.votes.push(card, pattern.0);
+        self.contest_mut(contest).hold(card, pattern);
         self.open.push(contest);
     }
 
@@ -276,6 +213,7 @@ impl Deck {
         ensure!(self.len() < MAX_CARDS, "the CVRs have more than {} cards", thousands(MAX_CARDS));
         let (id, text) = match card.id {
             Id::Printed(text) => (IdKind::Printed, text),
+            Id::OfBallot(text) => (IdKind::OfBallot, text),
             Id::Given(text) => (IdKind::Given, text),
             Id::Record(text) => (IdKind::Record, text),
             Id::None => (IdKind::None, ""),
@@ -284,7 +222,14 @@ impl Deck {
         let style = self.close_style()?;
         let batch = self.batch(card.tabulator, card.batch);
         self.ids.push(text)?;
-        self.cards.push(StoredCard { style, batch, position: card.position, id });
+        if !card.guid.is_empty() {
+            self.guids.push(FixedState::default().hash_one(card.guid.to_ascii_lowercase()));
+        }
+        let precinct = match card.precinct {
+            "" => 0,
+            name => (FixedState::default().hash_one(name) as u16).max(1),
+        };
+        self.cards.push(StoredCard { style, batch, position: card.position, id, precinct });
         Ok(())
     }
 
@@ -351,8 +296,6 @@ impl Deck {
 
     /// Tells the clerk something about the input, once.
     pub fn warn(&mut self, warning: String) {
-        if self.warnings.len() < 100 && !self.warnings.contains(&warning) {
-            self.warnings.push(warning);
-        }
+        self.legend.warn(warning);
     }
 }
