@@ -1,5 +1,5 @@
 //! Progress bars on standard error. They stay off until the command line finds that it has a
-//! terminal. Nothing may be printed or asked while one lives.
+//! terminal. While one lives, nothing may be asked, and printing goes through [`above`].
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -9,6 +9,9 @@ use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressStyle};
 /// Work that ends sooner shows no bar.
 const DELAY: Duration = Duration::from_millis(500);
 const TICK: Duration = Duration::from_millis(100);
+
+/// The label of a step that says no more of itself.
+pub const WORKING: &str = "Working";
 
 static SCREEN: OnceLock<MultiProgress> = OnceLock::new();
 static LIVE: Mutex<Vec<Live>> = Mutex::new(Vec::new());
@@ -87,4 +90,12 @@ impl Drop for Bar {
 pub fn while_doing<T>(label: &str, work: impl FnOnce() -> T) -> T {
     let _bar = Bar::waiting(label);
     work()
+}
+
+/// Prints something while bars may be shown.
+pub fn above<T>(print: impl FnOnce() -> T) -> T {
+    match SCREEN.get() {
+        Some(screen) => screen.suspend(print),
+        None => print(),
+    }
 }

@@ -1,5 +1,6 @@
 //! What every command shares: the audit, the keys, and the way from a proposal to the record.
 
+use crate::progress::{WORKING, while_doing};
 use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
@@ -144,7 +145,7 @@ impl Context {
 
     /// The audit, or a copy of its export, to look at.
     pub fn open(&self) -> Result<Office> {
-        let mut office = Office::open_any(self.audit_path())?;
+        let mut office = while_doing("Opening the audit", || Office::open_any(self.audit_path()))?;
         office.repairs().iter().for_each(|repair| terminal::warn(repair));
         self.global.office.iter().for_each(|folder| office.keep_secrets_in(folder));
         Ok(office)
@@ -170,7 +171,7 @@ impl Context {
         operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>,
     ) -> Result<()> {
         let (mut office, by) = self.open_to_sign()?;
-        let proposal = operation(&office, &by)?;
+        let proposal = while_doing(WORKING, || operation(&office, &by))?;
         let recorded = self.review_and_sign(&mut office, proposal)?;
         self.report(&office, &recorded, Vec::new())
     }
@@ -181,7 +182,7 @@ impl Context {
         operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>,
     ) -> Result<()> {
         let (mut office, by) = self.open_to_sign()?;
-        let mut proposal = operation(&office, &by)?;
+        let mut proposal = while_doing(WORKING, || operation(&office, &by))?;
         office.check_board(self.keys()?)?;
         if self.review(&office, &proposal) {
             drop(office);
@@ -224,10 +225,11 @@ impl Context {
         let keys = self.keys()?;
         let summary = proposal.summary().to_owned();
         if self.global.sign_only.is_none() {
-            office.append(proposal, &keys_of(keys))?;
+            while_doing("Recording", || office.append(proposal, &keys_of(keys)))?;
             return Ok(Recorded::appended(office, summary));
         }
-        let (file, folder, lacking) = office.write_signed(proposal, keys)?;
+        let (file, folder, lacking) =
+            while_doing("Signing", || office.write_signed(proposal, keys))?;
         folder.iter().for_each(|folder| {
             terminal::warn(&format!("Hand in the folder {} with it.", folder.display()))
         });

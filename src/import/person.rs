@@ -21,7 +21,9 @@ impl<'a> Person<'a> {
     /// Reads `DEM Ann Lee (4722)`, `Ann Lee (DEM)` and `Ann Lee - DEM`.
     pub fn of(text: &'a str) -> Self {
         let whole = without_id(text);
-        let split = party_first(whole).or_else(|| party_last(whole)).filter(|_| !is_answer(whole));
+        let readings = [party_first(whole), party_last(whole)].into_iter().flatten();
+        let split =
+            readings.min_by_key(|(_, party)| !is_party(party)).filter(|_| !is_answer(whole));
         let (name, party) = split.unwrap_or((whole, ""));
         // In a name that is all capitals, three letters could as well be a first name.
         let looks_like_code = party.len() == 3

@@ -1,5 +1,7 @@
 //! What a plan, or a discrepancy, costs in cards.
 
+use crate::progress::Bar;
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::Proposal;
@@ -69,11 +71,6 @@ pub struct Costed {
     pub further_draws: Option<i64>,
 }
 
-fn cards(test: &Test, plan: &Plan, room: u32, rates: ErrorRates) -> Option<Cards> {
-    let forecast = Forecast::new(test, plan.risk_limit.value(), room);
-    Some(Cards { without_errors: forecast.without_errors?, with_errors: forecast.mean(rates) })
-}
-
 impl Office {
     /// What a plan would cost, and what to say of it. It signs nothing, and needs no attestation.
     pub(crate) fn forecast(
@@ -109,13 +106,18 @@ impl Office {
         };
         let simple = under(MethodName::SuperSimple)?;
         let each = under(MethodName::PerContest)?;
-        let of_sample = |sampling: &Sampling, sample| {
-            cards(
-                &self.state.fresh_progress(sampling, sample)?.test,
-                plan,
-                sampling.most_draws(sample),
-                rates,
-            )
+        let bar = Bar::new("Forecasting", each.planned.len() as u64);
+        let cards = |test: &Test, room, among| {
+            let forecast = Forecast::new(test, plan.risk_limit.value(), room);
+            Some(Cards {
+                without_errors: forecast.without_errors?,
+                with_errors: forecast.mean(rates, among),
+            })
+        };
+        let state = &self.state;
+        let of_sample = |sampling: &Sampling, sample: SampleId| {
+            let among = if sample.is_some() { sampling.planned.len() } else { 1 };
+            cards(&state.fresh_progress(sampling, sample)?.test, sampling.most_draws(sample), among)
         };
         let alone = |planned: &PlannedRace| {
             let (Method::SuperSimple { gamma, lambda }, None) =
@@ -132,12 +134,12 @@ impl Office {
             );
             cards(
                 &Test::SuperSimple(SuperSimple::new(design, &planned.assertions)),
-                plan,
                 simple.most_draws(None),
-                rates,
+                simple.planned.len(),
             )
         };
         let cost = |planned: &PlannedRace| {
+            bar.advance(1);
             let super_simple = alone(planned);
             let per_contest = of_sample(&each, Some(planned.number));
             let chosen =
@@ -151,13 +153,13 @@ impl Office {
                 margin: planned.margin(),
                 super_simple,
                 per_contest,
-                hand_count: hand_count.filter(|_| !self.state.has_failed(&planned.race)),
+                hand_count: hand_count.filter(|_| !state.has_failed(&planned.race)),
                 cheaper_by_hand: chosen.is_some_and(|cards| {
                     u64::from(cards.with_errors) * PULL_COST > planned.race.cards()
                 }),
             }
         };
-        let contests: Vec<_> = each.planned.iter().map(cost).collect();
+        let contests: Vec<_> = each.planned.par_iter().map(cost).collect();
         // With replacement, n draws miss a given card with chance (1 − 1/N)ⁿ.
         let rows = f64::from(simple.rows);
         let distinct = |draws: u32| {

@@ -92,6 +92,23 @@ impl SuperSimple {
         }
     }
 
+    /// For a forecast, takes at once up to `most` draws without errors, short of the last few before
+    /// the test stops. Gives how many it took.
+    #[cfg(feature = "official")]
+    pub(super) fn leap(&mut self, most: u32, risk_limit: f64) -> u32 {
+        let Design { gamma, diluted_margin, initial_sample, .. } = self.design;
+        let each = libm::log(1.0 - diluted_margin / (2.0 * gamma));
+        let to_limit = libm::log(risk_limit / self.current()) / each;
+        let to_stop = initial_sample.saturating_sub(self.draws).max(to_limit as u64);
+        let has_stopped = self.least.is_some_and(|p| p <= risk_limit);
+        let draws = if has_stopped { 0 } else { to_stop.min(most.into()).saturating_sub(2) };
+        if draws > 0 {
+            self.product.multiply(libm::exp(each * draws as f64));
+            self.draws += draws;
+        }
+        draws as u32
+    }
+
     pub fn current(&self) -> f64 {
         self.product.value()
     }

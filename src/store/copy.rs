@@ -6,20 +6,20 @@ use std::io::{self, BufWriter, ErrorKind, Read, Write};
 use std::path::Path;
 
 use sha2::{Digest as _, Sha256};
+use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
-use zip::{CompressionMethod, ZipWriter};
 
 use crate::disk::{self, Output};
 use crate::error::{Error, IoContext as _, Result, ensure};
 use crate::log::Digest;
 
 const CHUNK_BYTES: usize = 256 << 10;
-/// Deflating can make a file slightly longer, so zip64 starts well short of 4 GiB.
+/// Zip64 starts well short of 4 GiB, where it must.
 const ZIP64_FROM_BYTES: u64 = 3 << 30;
 
 /// Something to copy.
 pub struct Source<'a> {
-    pub reader: Box<dyn Read + 'a>,
+    pub reader: Box<dyn Read + Send + 'a>,
     pub bytes: u64,
     /// For messages.
     pub path: &'a Path,
@@ -52,17 +52,19 @@ impl<'a> Source<'a> {
                 read => buffer.get(..read.or_cannot("read", self.path)?).unwrap_or_default(),
             };
             if chunk.is_empty() {
-                ensure!(
-                    reader.limit() == 1,
-                    "{} changed its length while it was read.",
-                    self.path.display()
-                );
+                check_length(&reader, self.path)?;
                 return Ok(Digest(hash.finalize().into()));
             }
             hash.update(chunk);
             put(chunk)?;
         }
     }
+}
+
+/// `reader` was allowed one byte more than the file should have, and has come to its end.
+pub fn check_length<R>(reader: &io::Take<R>, path: &Path) -> Result<()> {
+    ensure!(reader.limit() == 1, "{} changed its length while it was read.", path.display());
+    Ok(())
 }
 
 pub fn digest_of(path: &Path) -> Result<Digest> {
@@ -106,13 +108,6 @@ pub fn into_zip(
         .and_then(|end| end.into_inner().flush())
         .or_cannot("write", shown)?;
     check()
-}
-
-/// Hex digits are most of an export, and have no repeats for a slower level to find.
-pub fn deflated() -> SimpleFileOptions {
-    SimpleFileOptions::default()
-        .compression_method(CompressionMethod::Deflated)
-        .compression_level(Some(2))
 }
 
 /// Keeps the first error to itself. A zip writer that meets one while it is dropped prints it on

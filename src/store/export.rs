@@ -1,11 +1,12 @@
 //! Exports: a copy of the public record, as a folder or a zip.
 
+use crate::progress::Bar;
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::copy::{self, Add, Source};
 use super::folder::{CHECKPOINT, FILES, LOG};
-use super::{Store, staging};
+use super::{Store, deflate, staging};
 use crate::disk::{self, Output, Partial};
 use crate::error::{ErrorKind, Result, ensure};
 use crate::log::action::FileRef;
@@ -23,9 +24,7 @@ pub fn write(store: &Store, files: &[&FileRef], readme: &str, to: &Path) -> Resu
         disk::refuse_existing(to)?;
         let partial = Partial::beside(to)?;
         let written = Output::create(partial.path(), false).and_then(|mut output| {
-            copy::into_zip(&mut output, to, copy::deflated(), |add| {
-                fill(store, files, readme, add)
-            })?;
+            deflate::into_zip(&mut output, to, |add| fill(store, files, readme, add))?;
             output.sync()
         });
         written.map_err(|error| partial.explain(&error))?;
@@ -52,6 +51,7 @@ fn fill(store: &Store, files: &[&FileRef], readme: &str, add: Add) -> Result<()>
     {
         written.insert(name, (add(name, Source::memory(bytes))?, bytes.len() as u64));
     }
+    let bar = Bar::new("Writing the export", files.iter().map(|file| file.bytes).sum());
     for file in files {
         let path = staging::public_file(&store.public_dir(), &file.path)?;
         let put_back = "Put it back from a backup or an earlier export.";
@@ -67,6 +67,7 @@ fn fill(store: &Store, files: &[&FileRef], readme: &str, add: Add) -> Result<()>
             "{} has changed since it was recorded. {put_back}",
             path.display()
         );
+        bar.advance(file.bytes);
     }
     let sums: String =
         written.iter().map(|(name, (digest, _))| format!("{digest}  {name}\n")).collect();

@@ -104,7 +104,7 @@ impl Folder {
                 );
                 let _ = thread::Builder::new().spawn(move || {
                     if ended.recv_timeout(QUIET_WAIT) == Err(RecvTimeoutError::Timeout) {
-                        let _ = writeln!(io::stderr(), "{message}");
+                        let _ = crate::progress::above(|| writeln!(io::stderr(), "{message}"));
                     }
                 });
                 file.lock()

@@ -41,3 +41,7 @@ pub fn ranked(candidates: usize) -> Contest {
         withdrawn: Vec::new(),
     }
 }
+
+/// The public Hart test deck spaces one contest's name in two ways.
+#[cfg(feature = "official")]
+pub const TRAVIS_MAPPING: &str = "cvr,reported\nUS PRESIDENT (2),US PRESIDENT\n";

@@ -5,6 +5,7 @@
 
 mod demo;
 mod habits;
+mod inputs;
 mod manuals;
 mod scratch;
 mod version_1;

@@ -2,10 +2,11 @@
 
     python3 tools/bench               publish and replay, at 10 and 100 million votes and over
                                       64 jurisdictions
+    python3 tools/bench waiting       inspect of zips, export to a zip, and a plan's forecast
     python3 tools/bench log readers   commands on a log of 100,000 events; each CVR reader
 
-It builds the release binaries itself, and needs openssl, GNU time and coreutils, and about 25 GB
-free in --scratch. `log` also needs the package `cryptography`.
+It builds the release binaries itself, and needs openssl, unzip, GNU time and coreutils, and about
+25 GB free in --scratch. `log` also needs the package `cryptography`.
 """
 
 import argparse
@@ -17,13 +18,14 @@ from pathlib import Path
 import measure
 import readers
 import scale
+import waiting
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("parts", nargs="*", default=["scale"], metavar="scale|log|readers")
+    parser.add_argument("parts", nargs="*", default=["scale"], metavar="scale|waiting|log|readers")
     parser.add_argument(
         "--votes", type=float, nargs="+", default=[10, 100], help="sizes, in millions"
     )
@@ -34,11 +36,12 @@ def main() -> None:
     parser.add_argument(
         "--cards", type=int, nargs="+", default=[100_000, 1_000_000], help="for the readers"
     )
+    parser.add_argument("--waiting-cards", type=int, default=300_000)
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--scratch", type=Path, help="a folder on the disk to measure")
     parser.add_argument("--no-build", action="store_true", help="use the binaries that are there")
     args = parser.parse_args()
-    if unknown := set(args.parts) - {"scale", "log", "readers"}:
+    if unknown := set(args.parts) - {"scale", "waiting", "log", "readers"}:
         parser.error(f"no such part: {unknown.pop()}")
     if not args.no_build:
         subprocess.run(
@@ -53,6 +56,8 @@ def main() -> None:
             scale.run(
                 folder, [int(votes * 1e6) for votes in args.votes], args.jurisdictions, args.runs
             )
+        if "waiting" in args.parts:
+            waiting.run(folder, args.waiting_cards, args.runs)
         if "log" in args.parts:
             import long_log
 

@@ -6,6 +6,7 @@ import json
 import os
 import shutil
 import subprocess
+import time
 from pathlib import Path
 
 from measure import BIN, Audit, Cost, make_up, median, timed
@@ -18,6 +19,23 @@ def hashing(folder: Path) -> Cost:
     return timed(
         "openssl", "dgst", "-sha256", *sorted(path for path in folder.rglob("*") if path.is_file())
     )
+
+
+def hashing_on_every_core(folder: Path) -> Cost:
+    """One openssl for each core, with about equal shares of the bytes."""
+    files = sorted((path for path in folder.rglob("*") if path.is_file()), key=os.path.getsize)
+    shares: list[list[Path]] = [[] for _ in range(min(os.cpu_count() or 1, len(files)))]
+    sizes = [0] * len(shares)
+    for file in reversed(files):
+        least = sizes.index(min(sizes))
+        shares[least].append(file)
+        sizes[least] += file.stat().st_size
+    start = time.perf_counter()
+    command = ["openssl", "dgst", "-sha256"]
+    running = [subprocess.Popen([*command, *share], stdout=subprocess.DEVNULL) for share in shares]
+    if any(process.wait() for process in running):
+        raise SystemExit("openssl failed")
+    return Cost(time.perf_counter() - start)
 
 
 def synced_copy(folder: Path, to: Path) -> Cost:
@@ -74,7 +92,7 @@ def sample(audit: Audit, places: list[str]) -> None:
 
 def replay(audit: Audit, votes: int, places: int, runs: int) -> None:
     hashing(audit.public / "files")  # Both find the files in the page cache.
-    pairs = [(audit.replay(), hashing(audit.public / "files")) for _ in range(runs)]
+    pairs = [(audit.replay(), hashing_on_every_core(audit.public / "files")) for _ in range(runs)]
     report("`soba-replay`", votes, places, [pair[0] for pair in pairs], [pair[1] for pair in pairs])
 
 

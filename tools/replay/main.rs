@@ -1,6 +1,7 @@
 //! `soba-replay`: checks an audit's export. It uses only the library's public interface.
 
 mod args;
+mod clock;
 mod output;
 
 use std::io::{self, Read, Write};
@@ -116,10 +117,10 @@ fn run(args: &Args) -> Result<u8> {
         return Err("--report and --certificate name the same file. Give each its own.".into());
     }
     let (evidence, given) = evidence(args)?;
-    let replay = match args.at {
-        Some(at) => replay_at(&args.path, &evidence, at)?,
-        None => replay(&args.path, &evidence)?,
-    };
+    let replay = clock::while_checking(|| match args.at {
+        Some(at) => replay_at(&args.path, &evidence, at),
+        None => replay(&args.path, &evidence),
+    })?;
     let output = match &args.explain {
         Some(ballot_id) if replay.valid => report::explain(&replay, ballot_id)?,
         _ if args.json => report::json(&replay),

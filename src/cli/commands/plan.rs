@@ -5,8 +5,8 @@ use crate::cli::context::Context;
 use crate::cli::table::table;
 use crate::cli::terminal;
 use crate::error::Result;
-
 use crate::office::cost::{Cards, ContestCost, Estimate};
+use crate::progress::{WORKING, while_doing};
 use crate::text::thousands;
 use crate::words;
 
@@ -14,13 +14,14 @@ pub fn plan(context: &Context, args: &Plan) -> Result<()> {
     let options = args.options();
     let rates = args.rates.get()?;
     if args.dry_run {
-        let (estimate, warnings) = context.open()?.forecast(&options, rates)?;
+        let office = context.open()?;
+        let (estimate, warnings) = while_doing(WORKING, || office.forecast(&options, rates))?;
         warnings.iter().for_each(|warning| terminal::warn(warning));
         return context
             .show(&estimate, || [costs(&estimate), vec!["Nothing was signed.".into()]].concat());
     }
     let (mut office, by) = context.open_to_sign()?;
-    let proposal = office.plan(&by, &options)?;
+    let proposal = while_doing(WORKING, || office.plan(&by, &options))?;
     let mut more = Vec::new();
     if !context.global.json
         && let Some(estimate) = office.forecast_for(&proposal, &options, rates)?

@@ -1,5 +1,6 @@
 //! `checkpoint`, `export`, `lookup`, `backup` and `restore`.
 
+use crate::progress::{WORKING, while_doing};
 use std::path::Path;
 
 use crate::cli::args::Restore;
@@ -50,7 +51,8 @@ pub fn export(context: &Context, path: &Path) -> Result<()> {
 }
 
 pub fn lookup(context: &Context, file: &Path) -> Result<()> {
-    let lines = context.open()?.write_lookup(file)?;
+    let office = context.open()?;
+    let lines = while_doing(WORKING, || office.write_lookup(file))?;
     context.wrote(
         file,
         format!(
@@ -65,7 +67,8 @@ pub fn backup(context: &Context, file: &Path) -> Result<()> {
     disk::refuse_existing(file)?;
     drop(context.open()?);
     let passphrase = context.new_passphrase(file)?;
-    context.open()?.backup(file, &passphrase)?;
+    let office = context.open()?;
+    while_doing("Writing the backup", || office.backup(file, &passphrase))?;
     context.wrote(
         file,
         format!(
@@ -85,14 +88,16 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
                 "the secret is checked against the log, so give the state's latest export with \
                  --audit"
             );
-            context.open()?.restore_secrets(file, &context.passphrase(file)?, folder)?;
+            let (mut office, passphrase) = (context.open()?, context.passphrase(file)?);
+            while_doing("Restoring", || office.restore_secrets(file, &passphrase, folder))?;
             return context.wrote(
                 folder,
                 format!("Restored {}. Its salt secret matches the publication.", folder.display()),
             );
         }
         (Some(file), None, newer) => {
-            Office::restore(file, &context.passphrase(file)?, into, newer.as_deref())?
+            let passphrase = context.passphrase(file)?;
+            while_doing("Restoring", || Office::restore(file, &passphrase, into, newer.as_deref()))?
         }
         (None, _, newer) => {
             let mut office = context.open()?;

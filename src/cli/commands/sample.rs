@@ -5,32 +5,32 @@ use crate::cli::args::{Draw, Read, Reveal};
 use crate::cli::context::Context;
 use crate::cli::{guided, terminal};
 use crate::error::Result;
+use crate::progress::{WORKING, while_doing};
 
 use crate::office::{ReadOptions, RevealOptions, RoundSize};
 use crate::text;
 
 pub fn dice(context: &Context, typed: &str) -> Result<()> {
     let mut digits = text::digits(typed);
-    context.step(|office, by| {
-        let mut proposal = office.dice(by, &digits)?;
-        while context.asks() {
-            let again = text::digits(&terminal::ask(
-                "Type the dice again, reading from the dice themselves:",
-            )?);
-            if again == digits {
-                break;
-            }
-            let at = again.chars().zip(digits.chars()).take_while(|(a, b)| a == b).count() + 1;
-            terminal::say(&format!(
-                "That differs from the last entry at digit {at}. Two entries in a row must agree."
-            ));
-            match office.dice(by, &again) {
-                Ok(retyped) => (proposal, digits) = (retyped, again),
-                Err(error) => terminal::say(&error.to_string()),
-            }
+    let (mut office, by) = context.open_to_sign()?;
+    let mut proposal = office.dice(&by, &digits)?;
+    while context.asks() {
+        let again =
+            text::digits(&terminal::ask("Type the dice again, reading from the dice themselves:")?);
+        if again == digits {
+            break;
         }
-        Ok(proposal)
-    })
+        let at = again.chars().zip(digits.chars()).take_while(|(a, b)| a == b).count() + 1;
+        terminal::say(&format!(
+            "That differs from the last entry at digit {at}. Two entries in a row must agree."
+        ));
+        match office.dice(&by, &again) {
+            Ok(retyped) => (proposal, digits) = (retyped, again),
+            Err(error) => terminal::say(&error.to_string()),
+        }
+    }
+    let recorded = context.review_and_sign(&mut office, proposal)?;
+    context.report(&office, &recorded, Vec::new())
 }
 
 pub fn draw(context: &Context, args: &Draw) -> Result<()> {
@@ -61,7 +61,8 @@ pub fn read(context: &Context, args: Read) -> Result<()> {
 
 pub fn reveal(context: &Context, Reveal { include_missing, withhold }: Reveal) -> Result<()> {
     let (mut office, by) = context.open_to_sign()?;
-    let proposal = office.reveal(&by, &RevealOptions { include_missing, withhold })?;
+    let options = RevealOptions { include_missing, withhold };
+    let proposal = while_doing(WORKING, || office.reveal(&by, &options))?;
     let recorded = context.review_and_sign(&mut office, proposal)?;
     let scored = recorded.event.is_some() && !context.global.json;
     let more = if scored {

@@ -1,5 +1,6 @@
 //! `sign`, `submit`, `witness` and `receipt`.
 
+use crate::progress::{WORKING, while_doing};
 use std::path::Path;
 
 use crate::cli::args;
@@ -30,7 +31,7 @@ pub fn sign(context: &Context, file: &Path) -> Result<()> {
 
 pub fn submit(context: &Context, files: &[&Path]) -> Result<()> {
     let mut office = context.open()?;
-    let summary = office.submit(files)?.join("; ");
+    let summary = while_doing(WORKING, || office.submit(files))?.join("; ");
     context.report(&office, &Recorded::appended(&office, summary), Vec::new())
 }
 

@@ -124,6 +124,20 @@ mod dominion {
     }
 
     #[test]
+    fn a_file_too_large_for_one_core_keeps_its_order_and_its_numbering() {
+        let card = |at: u64| {
+            let session = session(reading(1, json!([mark(11 + at % 2, 1, true)]), true));
+            with(with(session, "RecordId", json!(at)), "ImageMask", json!("\\[".repeat(300)))
+        };
+        let mut sessions: Vec<Value> = (0..3000).map(card).collect();
+        let deck = export(json!(sessions)).unwrap();
+        assert!(cards(&deck).into_iter().eq((0..3000).map(|at| format!("7-2-{at} 7/2"))));
+        assert_eq!(marks(&deck.contests[0]), ["Ann", "Bo"].repeat(1500));
+        sessions[2499] = session(reading(9, json!([]), true));
+        assert!(refusal(export(json!(sessions))).contains("session 2,500, contest 9"));
+    }
+
+    #[test]
     fn redactions_are_not_undone_or_counted() {
         let unnumbered = with(session(reading(1, json!([]), true)), "RecordId", json!("X"));
         let deck =
@@ -215,7 +229,10 @@ mod verity {
         };
         let deck = export("W1,P9,AB\nW1,P9,AB\nW1,P8,\n").unwrap();
         assert_eq!(cards(&deck), ["P9 W1/4", "cd /4"]);
-        assert!(deck.legend.finish(crate::import::legend::Input::Cvrs).1[0].contains("no printed id for 1 card"));
+        assert!(
+            deck.legend.finish(crate::import::legend::Input::Cvrs).1[0]
+                .contains("no printed id for 1 card")
+        );
         assert!(refusal(export("W1,P9,ab\nW1,P8,ab\n")).contains("line 4"));
     }
 
@@ -224,11 +241,11 @@ mod verity {
         let good = card("C", &[], "");
         let files = [
             ("1.xml", good[..40].into()),
-            ("2.xml", card("C", &[option("Ann", "3")], "")),
+            ("2.xml", card("C", &[option("Ann", "x")], "")),
             ("3.xml", String::new()),
         ];
         let message = refusal(read(&hart::READER, &files));
-        for part in ["3 problems", "1.xml is cut off", "2.xml: \"3\"", "3.xml is cut off"] {
+        for part in ["3 problems", "1.xml is cut off", "2.xml: \"x\"", "3.xml is cut off"] {
             assert!(message.contains(part), "{message}");
         }
     }
@@ -282,7 +299,7 @@ mod standard {
             record(json!([
                 mark("a", "yes", "unknown", None),
                 mark("b", "yes", "yes", Some(1)),
-                mark("c", "no", "yes", None)
+                mark("c", "no", "unknown", None)
             ])),
             record(json!([
                 mark("a", "yes", "no", None),

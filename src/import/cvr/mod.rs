@@ -4,7 +4,6 @@
 mod document_tests;
 mod dominion_json;
 mod hart;
-mod hart_scans;
 mod nist;
 
 mod clear_ballot;

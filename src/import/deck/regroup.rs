@@ -8,7 +8,6 @@ use crate::error::{Result, ensure};
 use crate::text::{name_key, thousands};
 
 impl RawContest {
-
     fn adopt(&mut self, key: &str, choice: &RawChoice) -> Result<ChoiceId> {
         let id = self.choice(key, &choice.name)?;
         let own = self.choice_mut(id);

@@ -147,26 +147,43 @@ struct Scan {
 impl Scan {
     /// Where the value ends, or is nested too deeply, if that is in this chunk.
     fn end_in(&mut self, chunk: &[u8]) -> Option<usize> {
-        let mut at = 0;
-        while at < chunk.len() {
-            // Inside brackets only brackets and backslashes matter, if the quotation marks between
-            // them are counted. That is far quicker than to look at each byte.
-            if self.depth > 0 && !self.is_escaped {
-                let Some(plain) = chunk[at..].first_chunk().map(plain_start) else {
-                    return self.end_among(&chunk[at..]).map(|end| at + end);
-                };
-                at += plain.length;
-                self.is_quoted ^= plain.has_odd_quotes;
-                if plain.length == 8 {
-                    continue;
-                }
+        let (words, rest) = chunk.as_chunks::<8>();
+        for (at, word) in words.iter().enumerate() {
+            if !self.pass(*word)
+                && let Some(end) = self.end_among(word)
+            {
+                return Some(8 * at + end);
             }
-            if self.ends_at(chunk[at]) {
-                return Some(at);
-            }
-            at += 1;
         }
-        None
+        self.end_among(rest).map(|end| 8 * words.len() + end)
+    }
+
+    /// Takes eight bytes at once, if they have no backslash and too few brackets to end the value.
+    /// That is far quicker than to look at each.
+    #[inline]
+    fn pass(&mut self, bytes: [u8; 8]) -> bool {
+        /// Each byte of these numbers is 0 or 1, and stands for that byte of the text.
+        const ONES: u64 = u64::MAX / 0xff;
+        let equal = |word: u64, byte: u8| {
+            let differs = word ^ (ONES * u64::from(byte));
+            (!(((differs & (ONES * 0x7f)) + ONES * 0x7f) | differs) >> 7) & ONES
+        };
+        let running_sums = |flags: u64| flags.wrapping_mul(ONES);
+        let word = u64::from_le_bytes(bytes);
+        let quoted = running_sums(equal(word, b'"') + u64::from(self.is_quoted)) & ONES;
+        // Square and curly brackets differ in one bit.
+        let count =
+            |curly| (running_sums(equal(word | (ONES * 0x20), curly) & !quoted) >> 56) as usize;
+        let (opened, closed) = (count(b'{'), count(b'}'));
+        let is_plain = !self.is_escaped
+            && equal(word, b'\\') == 0
+            && closed < self.depth
+            && self.depth + opened <= MAX_DEPTH;
+        if is_plain {
+            self.depth = self.depth + opened - closed;
+            self.is_quoted = quoted >> 56 == 1;
+        }
+        is_plain
     }
 
     fn end_among(&mut self, bytes: &[u8]) -> Option<usize> {
@@ -188,32 +205,6 @@ impl Scan {
             _ => {}
         }
         false
-    }
-}
-
-/// The bytes before the first bracket or backslash.
-struct Plain {
-    length: usize,
-    has_odd_quotes: bool,
-}
-
-#[inline]
-fn plain_start(bytes: &[u8; 8]) -> Plain {
-    const ONES: u64 = u64::MAX / 0xff;
-    // The top bit of each byte of `word` that equals `byte`.
-    let equal = |word: u64, byte: u8| {
-        let differs = word ^ (ONES * u64::from(byte));
-        !(((differs & (ONES * 0x7f)) + ONES * 0x7f) | differs) & (ONES * 0x80)
-    };
-    let word = u64::from_le_bytes(*bytes);
-    // Square and curly brackets differ in one bit.
-    let folded = word | (ONES * 0x20);
-    let stops = equal(folded, b'{') | equal(folded, b'}') | equal(word, b'\\');
-    let before = stops.wrapping_sub(1) & !stops;
-    let quotes = (equal(word, b'"') & before) >> 7;
-    Plain {
-        length: stops.trailing_zeros() as usize / 8,
-        has_odd_quotes: quotes.wrapping_mul(ONES) >> 56 & 1 == 1,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Reads XML into records. Only the five entities that XML itself defines are known; no others are
 //! expanded.
 
-use std::io::{self, Read, Take};
+use std::io::{self, BufRead, Take};
 
 use quick_xml::errors::IllFormedError;
 use quick_xml::escape::resolve_xml_entity;
@@ -34,7 +34,7 @@ pub(super) fn records(
     bar: &Bar,
     mut each: impl FnMut(Node<'_>) -> Result<()>,
 ) -> Result<()> {
-    let mut parser = Parser::new(text, 1, MAX_RECORD_BYTES);
+    let mut parser = Parser::new(text, 1);
     let mut tree = Tree::default();
     let mut shown = 0;
     while parser
@@ -49,26 +49,33 @@ pub(super) fn records(
     Ok(())
 }
 
-/// Adds a whole file of at most `most` bytes to the tree, and gives its place there. Nothing if its
-/// root element is not `root`.
-pub fn whole(member: &Member, root: &str, most: usize, tree: &mut Tree) -> Result<Option<usize>> {
+/// Adds the one element in some text to the tree, and gives its place there. Nothing if its name is
+/// not `name`. The text lies at `offset` in its file.
+pub fn element(
+    member: &Member,
+    text: &[u8],
+    offset: usize,
+    name: &str,
+    tree: &mut Tree,
+) -> Result<Option<usize>> {
     let at = tree.next_record();
-    let mut parser = Parser::new(member.text()?, 0, most);
+    let mut parser = Parser::new(text, 0);
     let mut read =
-        || Ok(parser.next(&mut |name| name == root, tree)? && !parser.next(&mut |_| false, tree)?);
-    let found =
-        read().map_err(|fault: Fault| fault.in_file(member, parser.reader.buffer_position()))?;
+        || Ok(parser.next(&mut |it| it == name, tree)? && !parser.next(&mut |_| false, tree)?);
+    let found = read().map_err(|fault: Fault| {
+        fault.in_file(member, offset as u64 + parser.reader.buffer_position())
+    })?;
     Ok(found.then_some(at))
 }
 
-fn local(name: &str) -> &str {
-    name.rsplit(':').next().unwrap_or(name)
+/// A name without its namespace.
+pub fn local(name: &str) -> &str {
+    name.bytes().rposition(|byte| byte == b':').map_or(name, |colon| &name[colon + 1..])
 }
 
-struct Parser {
+struct Parser<R> {
     /// Its allowance is renewed for each record, which bounds every token too.
-    reader: Reader<Take<Text>>,
-    most: usize,
+    reader: Reader<Take<R>>,
     /// The depth at which records lie.
     level: usize,
     depth: usize,
@@ -79,13 +86,12 @@ struct Parser {
     open: Vec<usize>,
 }
 
-impl Parser {
-    fn new(text: Text, level: usize, most: usize) -> Self {
+impl<R: BufRead> Parser<R> {
+    fn new(text: R, level: usize) -> Self {
         let mut reader = Reader::from_reader(text.take(0));
         reader.config_mut().expand_empty_elements = true;
         Self {
             reader,
-            most,
             level,
             depth: 0,
             ended: false,
@@ -103,12 +109,12 @@ impl Parser {
     ) -> Result<bool, Fault> {
         loop {
             if self.depth <= self.level {
-                self.reader.get_mut().set_limit(self.most as u64);
+                self.reader.get_mut().set_limit(MAX_RECORD_BYTES as u64);
             }
             self.token.clear();
             let event = self.reader.read_event_into(&mut self.token);
             if self.reader.get_ref().limit() == 0 {
-                return Err(Fault::TooLong(self.most));
+                return Err(Fault::TooLong(MAX_RECORD_BYTES));
             }
             let records = !self.open.is_empty();
             match event.map_err(fault)? {

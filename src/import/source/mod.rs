@@ -12,6 +12,8 @@ use std::io::{self, BufReader, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use rayon::slice::ParallelSliceMut;
+
 use crate::error::{Error, IoContext, Result, bail, ensure};
 use crate::text::{plain, thousands};
 pub use decode::Text;
@@ -126,7 +128,8 @@ impl Member {
 
     /// The last part of the name, without `.gz`.
     pub fn file_name(&self) -> &str {
-        without_ending(self.name.rsplit(['/', '\\']).next().unwrap_or_default(), ".gz")
+        let folder = memchr::memrchr2(b'/', b'\\', self.name.as_bytes());
+        without_ending(&self.name[folder.map_or(0, |slash| slash + 1)..], ".gz")
     }
 
     /// The name, without `.zip`, of the zip that holds it, if that is inside another zip or is one
@@ -357,7 +360,7 @@ impl List {
             self.outer_zips.push(stem.clone());
         }
         entries.retain(|(name, _)| !name.split('/').any(is_litter));
-        entries.sort_by(|a, b| natural_order(&a.0, &b.0));
+        entries.par_sort_by(|a, b| natural_order(&a.0, &b.0));
         for (name, entry) in entries {
             let name = format!("{}/{}", zip.name, plain(&name)).into();
             let size = entry.size();
@@ -393,8 +396,8 @@ fn without_ending<'a>(name: &'a str, ending: &str) -> &'a str {
 
 /// Orders names as people do: runs of digits by their value.
 pub fn natural_order(a: &str, b: &str) -> Ordering {
-    fn runs(name: &str) -> impl Iterator<Item = (usize, &[u8])> {
-        name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|mut run| {
+    fn runs(name: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
+        name.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(|mut run| {
             if !run.first().is_some_and(u8::is_ascii_digit) {
                 return (usize::MAX, run);
             }
@@ -404,7 +407,11 @@ pub fn natural_order(a: &str, b: &str) -> Ordering {
             (run.len(), run)
         })
     }
-    runs(a).cmp(runs(b)).then_with(|| a.cmp(b))
+    // Whole runs that the names share decide nothing.
+    let shared = a.bytes().zip(b.bytes()).take_while(|(a, b)| a == b).count();
+    let is_digit = |at: usize| a.as_bytes()[at].is_ascii_digit();
+    let from = (1..shared).rfind(|&at| is_digit(at) != is_digit(at - 1)).unwrap_or(0);
+    runs(&a.as_bytes()[from..]).cmp(runs(&b.as_bytes()[from..])).then_with(|| a.cmp(b))
 }
 
 #[cfg(test)]

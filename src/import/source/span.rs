@@ -80,6 +80,43 @@ impl Seek for Span {
     }
 }
 
+/// A span that is read ahead. Unlike a `BufReader`, it keeps what it holds through a seek, and a
+/// zip's list of files is read with a seek for each.
+pub struct Buffered {
+    span: Span,
+    held: Vec<u8>,
+    held_from: u64,
+}
+
+impl Buffered {
+    const BYTES: u64 = 16 << 10;
+
+    pub fn new(span: Span) -> Self {
+        Self { span, held: Vec::new(), held_from: 0 }
+    }
+}
+
+impl Read for Buffered {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let position = self.span.position;
+        if !(self.held_from..self.held_from + self.held.len() as u64).contains(&position) {
+            self.held.clear();
+            self.held.reserve(Self::BYTES as usize);
+            self.held_from = position;
+            self.span.part(position, Self::BYTES).read_to_end(&mut self.held)?;
+        }
+        let count = (&self.held[(position - self.held_from) as usize..]).read(buffer)?;
+        self.span.position += count as u64;
+        Ok(count)
+    }
+}
+
+impl Seek for Buffered {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.span.seek(to)
+    }
+}
+
 /// One nameless temporary file for all inner archives, so that thousands of them cost one file
 /// handle.
 #[derive(Default)]

@@ -1,19 +1,22 @@
 //! Streams the contents of zips and gzips, checked against their lengths and checksums.
 
-use std::io::{self, BufReader, Read};
+use std::cell::RefCell;
+use std::io::{self, BufReader, Cursor, Read, Take};
 
-use flate2::CrcReader;
 use flate2::bufread::{DeflateDecoder, MultiGzDecoder};
+use flate2::{CrcReader, Decompress, FlushDecompress, Status};
 use zip::CompressionMethod;
 use zip::read::Config;
 use zip::result::ZipError;
 use zip::unstable::read::ZipIterable;
 
-use super::span::Span;
+use super::span::{Buffered, Span};
 use super::{MAX_EXPANSION, MAX_NAME};
 use crate::error::{Error, Result, ensure};
 
 const COPY_AGAIN: &str = "Copy or export it again.";
+/// A file below this size is inflated at once.
+const SMALL_BYTES: u64 = 32 << 10;
 
 /// A file in a zip. It holds no more than is needed to open it, since there may be millions.
 #[derive(Clone)]
@@ -38,7 +41,7 @@ pub fn entries(
              ({error}). {COPY_AGAIN}"
         ))
     };
-    let reader = BufReader::with_capacity(512, span.clone());
+    let reader = Buffered::new(span.clone());
     let mut archive = ZipIterable::try_new(reader, Config::default()).map_err(broken)?;
     admit(archive.len())?;
     let mut entries = Vec::new();
@@ -85,8 +88,11 @@ impl Zipped {
         let mut reader = BufReader::with_capacity(capacity, self.span.clone());
         pass_header(&mut reader)?;
         let packed = reader.take(self.packed);
-        let bytes: Box<dyn Read + Send> =
-            if self.deflated { Box::new(DeflateDecoder::new(packed)) } else { Box::new(packed) };
+        let bytes: Box<dyn Read + Send> = match (self.deflated, self.size.max(self.packed)) {
+            (false, _) => Box::new(packed),
+            (true, ..SMALL_BYTES) => Box::new(Cursor::new(inflate_small(packed, self.size)?)),
+            (true, _) => Box::new(DeflateDecoder::new(packed)),
+        };
         Ok(Unzipped { bytes: CrcReader::new(bytes), left: self.size, crc: self.crc })
     }
 
@@ -96,6 +102,21 @@ impl Zipped {
         let header = pass_header(&mut self.span.clone())?;
         Ok((!self.deflated).then(|| self.span.part(header, self.packed)))
     }
+}
+
+/// It takes longer to set up an inflater than to inflate a card, so each thread keeps one.
+fn inflate_small(mut reader: Take<impl Read>, size: u64) -> io::Result<Vec<u8>> {
+    let mut packed = vec![0; reader.limit() as usize];
+    reader.read_exact(&mut packed).map_err(|error| damage(error, "zip"))?;
+    thread_local!(static INFLATER: RefCell<Decompress> = RefCell::new(Decompress::new(false)));
+    // One byte more shows a file that is longer than it says.
+    let mut bytes = vec![0; size as usize + 1];
+    INFLATER.with_borrow_mut(|inflater| {
+        inflater.reset(false);
+        let done = inflater.decompress(&packed, &mut bytes, FlushDecompress::Finish);
+        bytes.truncate(inflater.total_out() as usize);
+        if matches!(done, Ok(Status::StreamEnd)) { Ok(bytes) } else { Err(damaged("zip")) }
+    })
 }
 
 /// Reads a local header, and gives its length. By APPNOTE 4.3.7, it is 30 bytes that end in the

@@ -4,6 +4,7 @@
 //! By ECMA-376, the workbook links to a sheet, and the sheet to a drawing, which anchors each
 //! picture to a cell.
 
+use crate::import::document::xml::local;
 use std::io::{self, BufReader, Read, Seek};
 
 use foldhash::HashMap;
@@ -113,10 +114,6 @@ impl Pictures {
             }
         }
     }
-}
-
-fn local(name: &str) -> &str {
-    name.rsplit(':').next().unwrap_or(name)
 }
 
 fn attribute(tag: &BytesStart<'_>, name: &str) -> String {

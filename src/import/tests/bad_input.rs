@@ -1,7 +1,5 @@
 //! Files as people save them, and files that are not what they should be.
 
-use std::io::Write;
-
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::RngSeed;
@@ -9,45 +7,8 @@ use proptest::test_runner::RngSeed;
 use super::*;
 use crate::import::read_readings;
 
-/// A workbook with one sheet. Whole numbers are stored as numbers, and empty cells not at all.
 fn xlsx(csv: &str) -> Vec<u8> {
-    let cell = |row: usize, (text, column): (&str, char)| match text.parse::<u32>() {
-        _ if text.is_empty() => String::new(),
-        Ok(number) => format!("<c r=\"{column}{row}\"><v>{number}.0</v></c>"),
-        Err(_) => format!("<c r=\"{column}{row}\" t=\"inlineStr\"><is><t>{text}</t></is></c>"),
-    };
-    let row = |(line, row): (&str, usize)| {
-        format!(
-            "<row r=\"{row}\">{}</row>",
-            line.split(',').zip('B'..).map(|at| cell(row, at)).collect::<String>()
-        )
-    };
-    let sheet = format!(
-        "<worksheet><sheetData>{}</sheetData></worksheet>",
-        csv.lines().zip(3..).map(row).collect::<String>()
-    );
-    let link = |kind: &str, target: &str| {
-        let kind =
-            format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!(
-            "<Relationships><Relationship Id=\"a\" Type=\"{kind}\" \
-             Target=\"{target}\"/></Relationships>"
-        )
-    };
-    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
-    for (name, text) in [
-        ("_rels/.rels", &*link("officeDocument", "xl/workbook.xml")),
-        (
-            "xl/workbook.xml",
-            "<workbook><sheets><sheet name=\"S\" sheetId=\"1\" r:id=\"a\"/></sheets></workbook>",
-        ),
-        ("xl/_rels/workbook.xml.rels", &link("worksheet", "worksheets/sheet1.xml")),
-        ("xl/worksheets/sheet1.xml", &sheet),
-    ] {
-        zip.start_file(name, zip::write::SimpleFileOptions::default()).unwrap();
-        zip.write_all(text.as_bytes()).unwrap();
-    }
-    zip.finish().unwrap().into_inner()
+    super::workbooks::workbook(&[("S", csv)], &[])
 }
 
 const SAVINGS: [fn(&str) -> Vec<u8>; 10] = [
@@ -152,7 +113,7 @@ fn limits_are_named() {
     Submission::new(format!("ballot_id,contest,choice\na,M,{}\n", "x".repeat(1001)))
         .refuses(&["limit of 1000 bytes"]);
     let choices: String = (0..501).map(|n| format!("{n},M,Name {n}\n")).collect();
-    Submission::new(format!("ballot_id,contest,choice\n{choices}")).refuses(&["the limit is 500"]);
+    Submission::new(format!("ballot_id,contest,choice\n{choices}")).refuses(&["the limit is 499"]);
 }
 
 const SAMPLES: [&str; 4] = [

@@ -1,14 +1,22 @@
 //! Small files through the whole of the import. Every expected value is worked out from the file by
 //! hand.
 
+mod accounted;
 mod bad_input;
+mod ess;
 mod every_format;
 mod manifests;
+mod nist;
+mod one_choice;
+mod one_contest;
 mod public_reports;
 mod ranked;
 mod results;
 mod state;
+mod stated_rules;
+mod sums;
 mod vendors;
+mod workbooks;
 
 use std::cell::Cell;
 use std::path::PathBuf;
@@ -69,6 +77,56 @@ impl Submission {
         path
     }
 
+    /// CVRs in a folder of files with these names.
+    fn of_files<T: AsRef<[u8]>>(files: &[(&str, T)]) -> Self {
+        let mut case = Self::empty();
+        let folder = case.folder.path().join("cvrs");
+        for (name, content) in files {
+            std::fs::create_dir_all(folder.join(name).parent().unwrap()).unwrap();
+            std::fs::write(folder.join(name), content).unwrap();
+        }
+        case.inputs.cvrs = vec![folder];
+        case
+    }
+
+    /// Each contest that cards hold, as `Mayor: 5 cards; Ann 3; Bo 2`. Nothing may bar the files.
+    #[track_caller]
+    fn totals(&self) -> Vec<String> {
+        let found = self.inspect();
+        assert_eq!(found.problems, [""; 0]);
+        let held = found.contests.iter().filter(|contest| contest.cards > 0);
+        held.map(|it| format!("{}: {} cards{}", it.name, it.cards, shown(&it.votes))).collect()
+    }
+
+    /// Each contest of the results, as `Mayor; Ann 3; Bo 2`.
+    #[track_caller]
+    fn reported(&self) -> Vec<String> {
+        let results = self.inspect().results.unwrap();
+        results.iter().map(|contest| contest.name.clone() + &shown(&contest.votes)).collect()
+    }
+
+    #[track_caller]
+    fn warns(&self, words: &str) {
+        let warnings = self.inspect().warnings;
+        assert!(warnings.iter().any(|warning| warning.contains(words)), "{warnings:#?}");
+    }
+
+    /// That even `inspect` cannot read the files.
+    #[track_caller]
+    fn fails(&self, words: &str) {
+        let message = inspect(&self.inputs).unwrap_err().to_string();
+        assert!(message.contains(words), "{message}");
+    }
+
+    /// Answers every question that `inspect` asks.
+    fn answered(self, answer: &str) -> Self {
+        let mapping = self.inspect().suggested_mapping().unwrap();
+        let lines = mapping.lines().map(|line| {
+            if line.ends_with(',') { format!("{line}{answer}\n") } else { format!("{line}\n") }
+        });
+        self.mapping(lines.collect::<String>())
+    }
+
     fn manifest(mut self, content: impl AsRef<[u8]>) -> Self {
         self.inputs.manifest = Some(self.file(content));
         self
@@ -107,6 +165,44 @@ impl Submission {
             "{words:?} are not all in: {message}"
         );
     }
+}
+
+fn shown(votes: &std::collections::BTreeMap<String, u64>) -> String {
+    let voted = votes.iter().filter(|(_, votes)| **votes > 0);
+    voted.map(|(name, votes)| format!("; {name} {votes}")).collect()
+}
+
+/// A Dominion CSV with columns of `contest/choice/party`, and a card for each row of votes.
+fn dominion(columns: &[&str], votes: &[&str]) -> String {
+    let row = |part: usize, end: &str| {
+        let cells =
+            columns.iter().map(|it| format!(",{}{end}", it.split('/').nth(part).unwrap_or("")));
+        cells.collect::<String>()
+    };
+    let cards = votes.iter().zip(1..).map(|(votes, n)| format!("{n},1,1,{n},{votes}\n"));
+    format!(
+        "Town\n,,,{}\n,,,{}\nCvrNumber,TabulatorNum,BatchId,RecordId{}\n{}",
+        row(0, " (Vote For=1)"),
+        row(1, ""),
+        row(2, ""),
+        cards.collect::<String>()
+    )
+}
+
+/// CVRs in the marks layout, with so many cards for each choice of one contest.
+fn voted(contest: &str, choices: &[(&str, u32)]) -> String {
+    let cards = choices.iter().flat_map(|&(choice, cards)| (0..cards).map(move |_| choice));
+    let rows = cards.zip(1..).map(|(choice, n)| format!("c{n},{contest},{choice}\n"));
+    "ballot_id,contest,choice\n".to_owned() + &rows.collect::<String>()
+}
+
+fn zipped<T: AsRef<[u8]>>(files: &[(&str, T)]) -> Vec<u8> {
+    let mut zip = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in files {
+        zip.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        std::io::Write::write_all(&mut zip, content.as_ref()).unwrap();
+    }
+    zip.finish().unwrap().into_inner()
 }
 
 /// A line for each row: its id, its place and its selections.

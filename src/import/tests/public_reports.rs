@@ -93,8 +93,11 @@ fn rctabs_last_rounds_are_reproduced() {
             None,
         ),
     ] {
+        let mut mapping = tempfile::NamedTempFile::new().unwrap();
+        std::io::Write::write_all(&mut mapping, crate::testing::TRAVIS_MAPPING.as_bytes()).unwrap();
         let inputs = Inputs {
             cvrs: vec![corpus(cvrs)],
+            mapping: cvrs.starts_with("hart").then(|| mapping.path().into()),
             overvoted_rank: Some(OnFault::Exhaust),
             skips_allowed,
             ..Inputs::default()

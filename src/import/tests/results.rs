@@ -149,7 +149,7 @@ fn a_suggestion_counts_only_once_it_is_confirmed() {
 }
 
 #[test]
-fn a_mapping_moves_the_cvrs_only_and_is_one_to_one() {
+fn a_mapping_moves_the_cvrs_only_and_joins_no_two_reported_choices() {
     let case = |rows: &str| {
         Submission::new(DOMINION).results(RESULTS).mapping(format!("contest,cvr,reported\n{rows}"))
     };
@@ -158,7 +158,7 @@ fn a_mapping_moves_the_cvrs_only_and_is_one_to_one() {
     assert_eq!(swapped.contests[0].reported.as_ref().unwrap().votes, [0, 3, 1]);
     assert_eq!(swapped.mapping.len(), 2);
     warns(&swapped, "hand count");
-    case("Mayor,Zoë Lee,Bo Ray\n").refuses(&["one-to-one"]);
+    case("Mayor,Zoë Lee,Bo Ray\n").refuses(&["the results keep apart"]);
     case("Mayor,Bo Rey,Bo Ray\n,Council,Senate\n")
         .refuses(&["that the CVRs lack", "that the results lack"]);
 }

@@ -140,6 +140,8 @@ fn audit(inputs: Inputs, exposes_votes: bool, plan: &PlanOptions) -> (Trial, usi
 #[test]
 #[ignore = "needs ../shared"]
 fn vendors_files_run_from_publish_to_close() {
+    let mapping = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&mapping, crate::testing::TRAVIS_MAPPING).unwrap();
     let travis = Inputs {
         ballots_table: vec![shared().join("corpus/ess/travis-2021-pilot-ballots-table.xlsx")],
         ..inputs("ess/travis-2021-pilot-cvr.xlsx", None)
@@ -175,7 +177,13 @@ fn vendors_files_run_from_publish_to_close() {
         ),
         (inputs("dominion-json/clear-creek-2016.zip", None), false),
         (travis, false),
-        (inputs("hart/rctab-travis-test", None), true),
+        (
+            Inputs {
+                mapping: Some(mapping.path().into()),
+                ..inputs("hart/rctab-travis-test", None)
+            },
+            true,
+        ),
     ] {
         for plan in [five_percent(), per_contest()] {
             println!("{:?} by {:?}", inputs.cvrs, plan.method);

@@ -181,3 +181,35 @@ fn rare_rankings_are_cut_on_the_record_unless_that_changes_the_winner() {
     assert!(!is_recommended);
     refused(published, "would change a contest's winner");
 }
+
+#[test]
+fn a_candidate_on_two_party_lines_wins_with_both_by_sample_and_by_hand() {
+    for by_hand in [false, true] {
+        // Neither of A's lines has more marks than B's one.
+        let mut trial = Trial::new(CLEAR);
+        let lines = ["1,0,0", "0,0,1", "1,0,1"].iter().cycle().take(600);
+        let votes = lines.chain(std::iter::repeat_n(&"0,1,0", 400));
+        let rows = votes.enumerate().map(|(at, votes)| {
+            format!("{at},{},{},c{at},{votes}\n", at / BATCH + 1, at % BATCH + 1)
+        });
+        trial.cards.paper = (0..1000)
+            .map(|at| (format!("c{at}"), format!("Mayor:{}", if at < 600 { "A" } else { "B" })))
+            .collect();
+        let header = ",,,,Mayor (Vote For=1),Mayor (Vote For=1),Mayor (Vote For=1)\n,,,,A,B,A\n\
+                      CvrNumber,BatchId,RecordId,ImprintedId,ELM,FIR,OAK\n";
+        let cvrs = trial.write("fusion.csv", header.to_owned() + &rows.collect::<String>());
+        trial.cards.inputs.cvrs = vec![cvrs];
+        let mut trial = trial.with_results(
+            "contest,choice,party,votes\nMayor,A,ELM,390\nMayor,B,FIR,400\nMayor,A,OAK,210\n",
+        );
+        trial.publish(PublishOptions::default()).unwrap();
+        trial.seed(&five_percent());
+        if by_hand {
+            trial.order("Mayor");
+            trial.count(totals(1..=20, &[("A", 600), ("B", 400)], 0)).unwrap();
+        } else {
+            assert_eq!(trial.finish(), Verdict::Confirmed);
+        }
+        assert_eq!((trial.contest("Mayor").winners, trial.closes()), (vec!["A".into()], 0));
+    }
+}

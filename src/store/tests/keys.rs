@@ -67,6 +67,14 @@ fn ssh_keygen_reads_our_keys_and_we_read_its() {
             Ok(ours)
         );
         assert!(ssh_keygen(&["-l", "-f", "ours.pub"]).contains(&ours.fingerprint()));
+        for cipher in
+            ["aes128-cbc", "aes256-gcm@openssh.com", "chacha20-poly1305@openssh.com", "3des-cbc"]
+        {
+            ssh_keygen(&["-q", "-t", "ed25519", "-a", "1", "-Z", cipher, "-N", "x", "-f", cipher]);
+            if let Err(message) = load_with(&scratch.beside(cipher), Some("x")) {
+                assert!(message.contains(&format!("the cipher {cipher}")), "{message}");
+            }
+        }
         for kind in ["ed25519", "ecdsa", "rsa"] {
             ssh_keygen(&["-q", "-t", kind, "-N", passphrase, "-C", "test", "-f", kind]);
             let loaded = load_with(&scratch.beside(kind), Some(passphrase));

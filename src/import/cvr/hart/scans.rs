@@ -3,11 +3,14 @@
 
 use crate::import::legend::Legend;
 use crate::import::names::is_made_of;
+use std::hash::BuildHasher;
+
 use foldhash::HashMap;
 
-use super::DAMAGED_ID;
 use crate::error::Result;
 use crate::import::Problems;
+use crate::import::cvr::DAMAGED_ID;
+use crate::import::packed::Texts;
 use crate::import::source::Member;
 use crate::import::table::{self, Cells, Table, cell};
 
@@ -25,7 +28,11 @@ fn is_header(keys: &[String]) -> bool {
 
 /// The printed id and the workstation of each `CvrGuid`.
 #[derive(Default)]
-pub struct Scans(HashMap<Box<str>, [Box<str>; 2]>);
+pub struct Scans {
+    /// By two hashes of the GUID, where its texts start.
+    index: HashMap<[u64; 2], u32>,
+    texts: Texts,
+}
 
 impl Scans {
     pub fn read(&mut self, member: &Member, legend: &mut Legend) -> Result<()> {
@@ -45,11 +52,14 @@ impl Scans {
                 table.pass_row(row.line, "a rejected sheet");
                 continue;
             }
-            let known = self
-                .0
-                .entry(guid.to_ascii_lowercase().into())
-                .or_insert_with(|| [printed.into(), workstation.into()]);
-            if (&*known[0], &*known[1]) != (printed, workstation) {
+            let next = 2 * self.index.len() as u32;
+            let at = *self.index.entry(self.key(guid)).or_insert(next);
+            if at == next {
+                self.texts.push(printed)?;
+                self.texts.push(workstation)?;
+            } else if self.at(at) == (printed, workstation) {
+                continue;
+            } else {
                 let kind = "Rows of one CvrId differ in their printed id or workstation. Export \
                      the report again";
                 problems.add(kind, row.line, cell::quoted(guid));
@@ -65,13 +75,20 @@ impl Scans {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.index.is_empty()
     }
 
     /// A card's printed id and workstation; either may be empty.
     pub fn find(&self, guid: &str) -> Option<(&str, &str)> {
-        self.0
-            .get(guid.to_ascii_lowercase().as_str())
-            .map(|[printed, workstation]| (&**printed, &**workstation))
+        self.index.get(&self.key(guid)).map(|&at| self.at(at))
+    }
+
+    fn at(&self, at: u32) -> (&str, &str) {
+        (self.texts.get(at as usize), self.texts.get(at as usize + 1))
+    }
+
+    fn key(&self, guid: &str) -> [u64; 2] {
+        let guid = guid.to_ascii_lowercase();
+        [0_u8, 1].map(|half| self.index.hasher().hash_one((half, &guid)))
     }
 }
