@@ -166,6 +166,12 @@ pub fn is_answer(name: &str) -> bool {
     words(name).any(|word| ANSWERS.contains(&&*word))
 }
 
+/// Whether a choice is the answer that passes a measure: `Yes`, `Bonds - Yes`, `For the levy`.
+pub fn is_yes(name: &str) -> bool {
+    let has = |wanted: &[&str]| words(name).any(|word| wanted.contains(&&*word));
+    has(&["yes", "for", "approve", "approved"]) && !has(&["no", "not", "against"])
+}
+
 /// The choices that are people, by which a contest can be known under another name.
 pub fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<String> {
     let people = names.into_iter().filter(|name| !is_write_in(name) && !is_answer(name));
@@ -175,7 +181,9 @@ pub fn candidates<'a>(names: impl IntoIterator<Item = &'a String>) -> BTreeSet<S
 /// Whether a contest is the mark that votes for a party's candidate in every other.
 pub fn is_straight_party(contest: &str) -> bool {
     let name = squeeze(contest);
-    ["straightparty", "straightticket", "straightvot"].iter().any(|words| name.contains(words))
+    ["straightparty", "straightpolitical", "straightticket", "straightvot"]
+        .iter()
+        .any(|words| name.contains(words))
 }
 
 #[cfg(test)]

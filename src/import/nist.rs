@@ -7,7 +7,7 @@ use super::document::{Node, Vocabulary};
 use super::source::Member;
 use super::stated::{Stated, StatedRule};
 use super::{names, rule_cells};
-use crate::election::{Side, WRITE_IN};
+use crate::election::WRITE_IN;
 use crate::error::{Result, ensure};
 use crate::text::name_key;
 
@@ -61,7 +61,8 @@ pub struct Choice {
     pub name: String,
     /// What tells it from other lines that the same candidate has, if anything does.
     pub party: String,
-    pub has_won: bool,
+    /// Nothing if the report does not say.
+    pub has_won: Option<bool>,
     pub has_withdrawn: bool,
 }
 
@@ -70,7 +71,7 @@ pub struct Choice {
 struct Named {
     name: String,
     party: String,
-    has_won: bool,
+    has_won: Option<bool>,
     has_withdrawn: bool,
 }
 
@@ -97,7 +98,11 @@ impl Definitions {
             let named = Named {
                 name: text(node, &["Name", "BallotName"])?,
                 party: names::checked(node.value("PartyId"))?,
-                has_won: is("winner") || is("advanced-to-runoff"),
+                has_won: (["winner", "projected-winner", "advanced-to-runoff"]
+                    .into_iter()
+                    .any(is)
+                    .then_some(true))
+                .or(is("defeated").then_some(false)),
                 has_withdrawn: is("withdrawn") || node.says("PreElectionStatus", "withdrawn"),
             };
             self.count(node.id().len() + named.name.len() + named.party.len(), member)?;
@@ -185,9 +190,11 @@ impl Definitions {
             };
         }
         if let Some(threshold) = &mut contest.stated.threshold {
-            match contest.choices.iter().find(|it| Side::of(&it.name) == Some(Side::Yes)) {
-                Some(yes) => threshold.choice = name_key(&yes.name),
-                None => {
+            let mut yeses = contest.choices.iter().filter(|it| names::is_yes(&it.name));
+            match (yeses.next(), yeses.next()) {
+                (Some(yes), None) => threshold.choice = name_key(&yes.name),
+                _ => {
+                    contest.warning = None;
                     contest.stated.threshold = None;
                     contest.stated.rule = Some(StatedRule::Unsupported(
                         "a threshold, and none of its choices is Yes. Results in a table can say \

@@ -62,7 +62,7 @@ fn in_figures(share: &str) -> String {
     match figures.as_str() {
         "" if share.contains("majority") && !share.contains("super") => "1/2",
         "half" | "onehalf" | "50%+1" | "50%plusone" => "1/2",
-        "twothirds" | "⅔" => "2/3",
+        "twothirds" | "⅔" | "662/3%" | "66⅔%" => "2/3",
         "threefifths" => "3/5",
         "threefourths" | "threequarters" | "¾" => "3/4",
         figures if !share.trim_start().starts_with('-') => figures,
@@ -72,7 +72,7 @@ fn in_figures(share: &str) -> String {
 }
 
 pub fn is_withdrawn(votes: &str) -> bool {
-    matches!(squeeze(votes).as_str(), "withdrawn" | "withdrew")
+    matches!(squeeze(votes).as_str(), "withdrawn" | "withdrew" | "wd")
 }
 
 #[cfg(test)]

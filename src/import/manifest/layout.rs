@@ -18,7 +18,7 @@ enum Role {
 
 /// Words that show a heading to be no count of a batch's cards, whatever else it says.
 const NOT_COUNTS: &str = "type style name date first last start group memory sdcard keycard serial \
-    perballot pervoter running cumulative spoil blank reject issued unused void duplicat remade \
+    perballot voter header target separator running cumulative spoil blank reject issued unused void duplicat remade \
     provisional registered adjudicat";
 /// Words in the headings of columns that no audit needs.
 const HARMLESS: &str = "county id name code note notes comment comments date time seal seals \

@@ -41,9 +41,26 @@ impl Row {
         self.batch.is_empty() || self.labels().iter().any(|label| cell::mentions_total(label))
     }
 
-    /// Whether it lacks what a batch usually has.
-    fn is_odd(&self, has_tabulators: bool) -> bool {
-        !self.batch.contains(char::is_numeric) || (has_tabulators && self.tabulator.is_empty())
+    /// Whether it lacks what a batch usually has, or its name is not formed as that of the batch
+    /// next to it.
+    fn is_odd(&self, has_tabulators: bool, neighbour: Option<&Self>) -> bool {
+        let form = |row: &Self| {
+            let kind = |c: char| {
+                if c.is_numeric() {
+                    '9'
+                } else if c.is_alphabetic() {
+                    'a'
+                } else {
+                    c
+                }
+            };
+            let mut form: Vec<char> = row.batch.chars().map(kind).collect();
+            form.dedup();
+            form
+        };
+        !self.batch.contains(char::is_numeric)
+            || (has_tabulators && self.tabulator.is_empty())
+            || neighbour.is_some_and(|neighbour| form(neighbour) != form(self))
     }
 }
 
@@ -53,7 +70,12 @@ pub fn without_totals(
     legend: &mut Legend,
     problems: &mut Problems,
 ) -> Vec<Row> {
-    let is_total = find(&rows, legend, problems);
+    // Subtotals of two batches show by coming again and again.
+    let loosely = find(&rows, 2, &mut Legend::default(), &mut Problems::default());
+    let unlabelled =
+        rows.iter().zip(loosely).filter(|(row, is_total)| *is_total && !row.says_total());
+    let fewest = if unlabelled.count() > 1 { 2 } else { FEWEST_BATCHES };
+    let is_total = find(&rows, fewest, legend, problems);
     // After a bad row the sums say nothing.
     if problems.is_empty() {
         check(&rows, &is_total, problems);
@@ -69,7 +91,8 @@ pub fn without_totals(
     rows
 }
 
-fn find(rows: &[Row], legend: &mut Legend, problems: &mut Problems) -> Vec<bool> {
+/// A row without a label that shows it is a total only if it is the sum of `fewest` batches or more.
+fn find(rows: &[Row], fewest: usize, legend: &mut Legend, problems: &mut Problems) -> Vec<bool> {
     let has_tabulators = rows.iter().any(|row| !row.tabulator.is_empty());
     let mut is_total: Vec<bool> = rows.iter().map(Row::says_total).collect();
     let mut all = Sum::default();
@@ -84,22 +107,33 @@ fn find(rows: &[Row], legend: &mut Legend, problems: &mut Problems) -> Vec<bool>
         let sums = [Some(above), Some(run), (at == 0).then_some(below)].into_iter().flatten();
         let summed =
             sums.filter(|sum| sum.cards == cards).map(|sum| sum.batches).max().unwrap_or(0);
+        let is_odd = || {
+            let above = (0..at).rfind(|&before| !is_total[before]);
+            row.is_odd(has_tabulators, rows.get(above.unwrap_or(at + 1)))
+        };
+        let is_suspect = !is_total[at] && summed > 1 && is_odd();
         if !is_total[at] && summed > 0 && row.hints_total() {
             is_total[at] = true;
-        } else if !is_total[at] && summed >= FEWEST_BATCHES && row.is_odd(has_tabulators) {
+        } else if is_suspect && summed >= fewest {
             is_total[at] = true;
             legend.warn(format!(
                 "In the manifest, \"{}\" on {} has as many cards as {summed} batches together, and \
                  was taken for their total. If it is a batch, swap it with the row next to it.",
                 row.batch, row.line
             ));
-        } else if !is_total[at] && summed > 1 && row.is_odd(has_tabulators) && Some(at) == last {
+        } else if is_suspect && Some(at) == last {
             problems.add(
                 "The last row has as many cards as the rows above it together. If it is a total, \
                  label it Total. If it is a batch, add a row of totals below it",
                 row.line,
                 cell::quoted(&row.batch),
             );
+        } else if is_suspect {
+            legend.warn(format!(
+                "In the manifest, \"{}\" on {} has as many cards as two batches together, and was \
+                 read as a batch. If it is a total, label it Total.",
+                row.batch, row.line
+            ));
         }
         if !is_total[at] {
             above.add(row);

@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::election::WRITE_IN;
 use crate::import::deck::{Mark, RawContest};
-use crate::import::names::{distinct, is_write_in, tidy, without_id};
-use crate::import::person::Person;
+use crate::import::names::{distinct, is_write_in, tidy};
+use crate::import::person::{Person, without_number};
 use crate::import::results::{ChoiceTotal, ContestTotals};
 use crate::text::name_key;
 
@@ -61,12 +61,15 @@ impl Listing {
                 listing.joined.push((slot, own.iter().map(|line| tidy(line.name)).collect()));
                 continue;
             }
-            let mut first = None;
+            let mut firsts: Vec<(usize, Person<'_>)> = Vec::new();
             for (spelling, at) in namesakes {
                 let is_open = !is_answered(&spelling);
                 let slot = listing.add(spelling, [at], lines);
-                if lines[at].count > 0 && *first.get_or_insert(slot) != slot && is_open {
-                    listing.doubts.extend(first.map(|first| (slot, first)));
+                let person = Person::of(lines[at].name);
+                match firsts.iter().find(|(_, first)| !first.has_other_initial(&person)) {
+                    _ if lines[at].count == 0 => {}
+                    Some(&(first, _)) => listing.doubts.extend(is_open.then_some((slot, first))),
+                    None => firsts.push((slot, person)),
                 }
             }
         }
@@ -160,7 +163,7 @@ fn one_person(lines: &[&Line<'_>]) -> Option<String> {
             && name_key(person.name) == name_key(name)
             && seen.insert((line.party, name_key(person.party), person.has_number))
     });
-    let whole = without_id(first.name);
-    let is_shared = lines.iter().all(|line| name_key(without_id(line.name)) == name_key(whole));
+    let whole = without_number(first.name);
+    let is_shared = lines.iter().all(|line| name_key(without_number(line.name)) == name_key(whole));
     is_one.then(|| tidy(if is_shared { whole } else { name }))
 }

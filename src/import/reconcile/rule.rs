@@ -110,6 +110,23 @@ pub fn withdrawn(choices: &[String], results: Option<&ContestTotals>) -> Vec<Cho
 pub fn query_plurality(contest: &Contest, votes: &[u64], stated: &Stated, findings: &mut Findings) {
     let is_assumed =
         contest.rule == Rule::Plurality { vote_for: 1, seats: 1 } && stated.rule.is_none();
+    let hints = [
+        "2/3",
+        "3/5",
+        "two-thirds",
+        "three-fifths",
+        "supermajority",
+        "% vote",
+        "% required",
+        "% approval",
+    ];
+    if is_assumed && hints.iter().any(|hint| name_key(&contest.name).contains(hint)) {
+        findings.warn(format!(
+            "The name of \"{}\" speaks of a threshold, but no file states one, so most votes are \
+             taken to win. Give results with a column \"threshold\".",
+            contest.name
+        ));
+    }
     let otherwise = Contest { rule: Rule::MajorityOrRunoff, ..contest.clone() };
     if is_assumed && Outcome::of_votes(&otherwise, votes) != Outcome::of_votes(contest, votes) {
         findings.warn(format!(

@@ -98,7 +98,11 @@ fn add_contest<'a>(
             Err(why) => bail!("\"{}\" in \"{}\": {why}", choice.name, definition.name),
         };
         results.add_line((&choice.name, &choice.party), votes, &mut lines)?;
-        results.winners.extend(choice.has_won.then(|| name_key(&choice.name)));
+        match choice.has_won {
+            Some(true) => results.winners.extend([name_key(&choice.name)]),
+            Some(false) => results.losers.extend([name_key(&choice.name)]),
+            None => {}
+        }
         results.withdrawn.extend(choice.has_withdrawn.then(|| name_key(&choice.name)));
     }
     Ok(())

@@ -41,7 +41,7 @@ pub fn yes_or_no(cell: &str) -> Option<bool> {
 
 /// Words that say that a row is a sum.
 const SUM_WORDS: &str = "total totals totales subtotal subtotals sum summary all overall combined \
-    countywide citywide statewide";
+    cumulative countywide citywide statewide";
 /// Words that may go with those.
 const SUMMED_WORDS: &str = "grand final of for the this in number count counted cast valid vote \
     votes ballot ballots card cards sheets batch batches contest race county counties city town \
@@ -60,7 +60,7 @@ pub fn is_total(cell: &str) -> bool {
 
 /// Whether the cell has a word for a sum, as `Elm County total` has, and `Total Wine Plaza`.
 pub fn mentions_total(cell: &str) -> bool {
-    words(cell).any(|word| SUM_WORDS.split(' ').any(|known| known == word))
+    words(cell).any(|word| ["total", "totals", "subtotal", "subtotals", "sum"].contains(&&*word))
 }
 
 /// Whether the cell is what a spreadsheet or a script leaves where it has no value.

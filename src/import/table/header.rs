@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashMap;
+
 use super::records::Records;
 use super::{IsHeader, MAX_COLUMNS};
 use crate::error::{Result, ensure};
@@ -57,11 +59,30 @@ impl Header {
         Ok(None)
     }
 
-    /// Whether a further sheet's header has the same columns. With `rows_above`, those count too.
-    pub fn is_like(&self, other: &Self, rows_above: bool) -> bool {
+    /// Whether a further sheet's header has the same columns, when they are read in that `order`.
+    /// With `rows_above`, those count too.
+    pub fn is_like(&self, other: &Self, order: Option<&[usize]>, rows_above: bool) -> bool {
+        let key = |at: usize| other.keys.get(at).cloned().unwrap_or_default();
+        let keys: Vec<String> = match order {
+            Some(order) => {
+                order.iter().copied().chain(order.len()..other.keys.len()).map(key).collect()
+            }
+            None => other.keys.clone(),
+        };
         let above =
             || self.above.iter().map(|row| used(row)).eq(other.above.iter().map(|row| used(row)));
-        used(&self.keys) == used(&other.keys) && (!rows_above || above())
+        used(&self.keys) == used(&keys) && (!rows_above || above())
+    }
+
+    /// Where each of its columns is under another header, if their headings tell them all apart.
+    pub fn order_in(&self, other: &Self) -> Option<Vec<usize>> {
+        let margin = |keys: &[String]| keys.iter().take_while(|key| key.is_empty()).count();
+        let (own, theirs, margin) = (used(&self.keys), used(&other.keys), margin(&self.keys));
+        let mut places: HashMap<&String, usize> = theirs.iter().zip(0..).skip(margin).collect();
+        let headed =
+            own.iter().skip(margin).map(|key| places.remove(key).filter(|_| !key.is_empty()));
+        let order: Option<Vec<usize>> = (0..margin).map(Some).chain(headed).collect();
+        order.filter(|_| own.len() == theirs.len() && used(&theirs[..margin]).is_empty())
     }
 
     /// Whether a row with so many cells of text could as well be one of the table's.

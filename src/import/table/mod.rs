@@ -221,22 +221,23 @@ impl Table {
         let Self { later_sheets: Some(sheets), member, pictures, legend, .. } = self else {
             return Ok(false);
         };
-        let Some((mut header, records)) =
+        let Some((header, records)) =
             sheets.next_table(member, self.is_header, pictures, legend)?
         else {
             return Ok(false);
         };
-        if let Some(order) = &self.order {
-            header.keys =
-                order.iter().map(|&at| header.keys.get(at).cloned().unwrap_or_default()).collect();
+        if !self.header.is_like(&header, self.order.as_deref(), self.has_rows_of_headings) {
+            let order = self.header.order_in(&header).filter(|_| !self.has_rows_of_headings);
+            ensure!(
+                order.is_some(),
+                "{}: the header at {} is not that of the earlier sheets, so they may not be one \
+                 table. Delete any sheet that does not belong, or give them all the same columns \
+                 in the same order.",
+                self.member.name(),
+                header.line
+            );
+            self.order = order;
         }
-        ensure!(
-            self.header.is_like(&header, self.has_rows_of_headings),
-            "{}: the header at {} is not that of the earlier sheets, so they may not be one \
-             table. Delete any sheet that does not belong, or give them all the same columns.",
-            self.member.name(),
-            header.line
-        );
         let above = self.lines_above(&header).to_vec();
         self.pass_rows_above(&above);
         self.records = ReadAhead::new(records);
@@ -245,14 +246,20 @@ impl Table {
 
     /// The cell of the latest record as the file has it, spaces and all.
     pub fn as_written(&self, column: Option<usize>) -> &str {
-        column.and_then(|at| self.records.current().cells.raw_cells().nth(at)).unwrap_or_default()
+        let in_file =
+            |at: usize| self.order.as_ref().and_then(|it| it.get(at).copied()).unwrap_or(at);
+        column
+            .map(in_file)
+            .and_then(|at| self.records.current().cells.raw_cells().nth(at))
+            .unwrap_or_default()
     }
 
     /// The columns in which pictures lie on a line of the present sheet.
     pub fn pictures_on(&self, line: LineNumber) -> impl Iterator<Item = usize> {
         let first = self.pictures.partition_point(|&(at, _)| at < line.line);
         let on_line = self.pictures[first..].iter().take_while(move |(at, _)| *at == line.line);
-        on_line.map(|&(_, column)| column)
+        let place = |column: usize| self.order.as_ref()?.iter().position(|&at| at == column);
+        on_line.map(move |&(_, column)| place(column).unwrap_or(column))
     }
 
     /// Fills `row` with the next row that has any text and is not the header again. False at the

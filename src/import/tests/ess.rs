@@ -24,10 +24,10 @@ fn a_column_that_describes_the_card_is_no_contest_wherever_it_lies() {
             assert_eq!(cards(&case.reconcile()), ["1 /B/0; Al", "2 /B/0; Bo"]);
         }
     }
-    let among = Submission::new("Cast Vote Record,Site,Precinct,Mayor\n1,Hall,P,Al\n2,Gym,P,Bo\n");
+    let among = Submission::new("Cast Vote Record,Venue,Precinct,Mayor\n1,Hall,P,Al\n2,Gym,P,Bo\n");
     assert_eq!(among.totals(), MAYOR);
-    among.warns("--vote-for \"Site=1\"");
-    assert_eq!(among.with(|inputs| inputs.vote_for = vec![("Site".into(), 1)]).totals().len(), 2);
+    among.warns("--vote-for \"Venue=1\"");
+    assert_eq!(among.with(|inputs| inputs.vote_for = vec![("Venue".into(), 1)]).totals().len(), 2);
 }
 
 #[test]
@@ -100,4 +100,17 @@ fn a_manifest_may_name_a_tabulator_by_its_whole_serial_number() {
 fn a_bare_list_of_exceptions_never_shifts_a_card_into_another_place() {
     with_table("1,B,,9,0a01,7\n2,B,Undervote, Overvote,9,0a02,7\n")
         .fails("comma without quotation marks");
+}
+
+#[test]
+fn votes_whose_contest_is_in_doubt_are_never_guessed_at() {
+    Submission::new(",Board,Cast Vote Record\nBo,Al,1\n").fails("follows no contest");
+    let towns = [("a.csv", "CVR ID,Mayor\n1,Al\n2,Bo\n"), ("b.csv", "CVR ID,Mayor\n3,Cy\n4,Di\n")];
+    Submission::of_files(&towns).refuses(&["no candidate for it in common"]);
+    for header in
+        ["Mayor 1st Choice,2nd Choice", "Mayor (Ranked Choice),", "Mayor RCV 1,Mayor RCV 2"]
+    {
+        let case = Submission::new(format!("CVR ID,{header}\n1,Bo,Al\n"));
+        assert_eq!(cards(&case.reconcile()), ["1 //0; Bo > Al"], "{header}");
+    }
 }

@@ -15,6 +15,9 @@ fn neighbours_of_one_title_are_parted_where_the_cards_part() {
     let both =
         Submission::new(dominion(&seats, &["1,0,1,0,0", "1,0,0,1,0", "1,0,0,1,0", "0,0,1,0,0"]));
     assert_eq!(both.totals(), ["Judge: 4 cards; Al 3", "Judge (2): 4 cards; Cy 2; Di 2"]);
+    let open_primary = Submission::new(dominion(&seats, &["1,0,0,0,0", "0,0,0,1,0"]));
+    assert_eq!(open_primary.totals(), ["Judge: 2 cards; Al 1", "Judge (2): 2 cards; Di 1"]);
+    Submission::new(dominion(&SHERIFFS, &["1,0,0,0"])).warns("each party's primary");
 }
 
 #[test]
@@ -88,6 +91,15 @@ fn a_column_of_districts_parts_contests_or_adds_up_precincts_as_the_candidates_s
         .reported(),
         ["House District 1; Al 5; Bo 3", "House District 2; Cy 4", "Mayor; Di 8", "Clerk; Ed 9"]
     );
+    for (column, names) in
+        [("ward", ["Council Ward 1", "Council Ward 2"]), ("contest_id", ["Council", "Council (2)"])]
+    {
+        let table = format!("contest,{column},choice,votes\nCouncil,1,Al,5\nCouncil,2,Bo,3\n");
+        assert_eq!(
+            Submission::empty().results(table).reported(),
+            [format!("{}; Al 5", names[0]), format!("{}; Bo 3", names[1])]
+        );
+    }
     results("Levy,1,Yes,5\nLevy,2,Yes,3\n").fails("whether each district has its own contest");
     let counties = "county,contest,choice,votes\nElm,Sheriff,Al,5\nFir,Sheriff,Bo,3\n";
     Submission::empty().results(counties).warns("no candidate for \"Sheriff\" in common");

@@ -59,6 +59,10 @@ fn a_majority_rule_and_a_withdrawal_in_nists_results_are_honoured() {
 fn a_stated_winner_whom_the_rule_does_not_give_stops_publication() {
     nist(json!({}), &[("Al", 5, "defeated"), ("Bo", 4, "winner")])
         .refuses(&["winner that the results name"]);
+    nist(json!({}), &[("Al", 5, "defeated"), ("Bo", 4, "")])
+        .refuses(&["winner that the results name"]);
+    Submission::new(voted("Bond (2/3 vote)", &[("Yes", 6), ("No", 4)]))
+        .warns("speaks of a threshold");
     let bond = |yes: &str, no: &str| {
         let results =
             format!("contest,choice,votes,winner,threshold\nM,Yes,6,{yes}\nM,No,4,{no},\n");

@@ -16,6 +16,8 @@ fn a_manifests_totals_are_found_under_any_label_and_in_any_place() {
     let subtotals =
         "Scanner,Batch,Cards\n1,1,10\n1,2,20\n1,,30\n2,1,4\n2,2,5\n2,3,6\n2,Mail,15\n,Elm,45\n";
     assert_eq!(cards_in(subtotals), 45);
+    assert_eq!(cards_in("Batch,Cards\n1,10\n2,20\nScanner 1,30\n3,4\n4,5\nScanner 2,9\n"), 39);
+    assert_eq!(cards_in("Batch,Cards\n1,10\n2,25\n3,7\n1-3,42\n"), 42);
     Submission::empty()
         .manifest(format!("{header}{batches}Elm,42\n"))
         .warns("taken for their total");
@@ -25,6 +27,7 @@ fn a_manifests_totals_are_found_under_any_label_and_in_any_place() {
 fn a_batch_that_happens_to_be_a_sum_stays_a_batch_or_is_asked_about() {
     assert_eq!(cards_in("Batch,Cards\n1,25\n2,25\n3,25\n4,75\n"), 150);
     assert_eq!(cards_in("Batch,Cards\nNorth,25\nTotal Wine Plaza,30\n"), 55);
+    assert_eq!(cards_in("Batch,Cards\nNorth,50\nSouth,50\nAll Saints Church,100\nEast,7\n"), 207);
     let doubtful = "Batch,Cards\nNorth,10\nSouth,25\nEast,35\n";
     Submission::empty().manifest(doubtful).fails("If it is a total, label it Total");
     assert_eq!(cards_in(&format!("{doubtful}Total,70\n")), 70);

@@ -75,7 +75,7 @@ fn a_table_goes_on_through_every_sheet_with_its_header() {
         ("A", FIRST),
         ("Empty", ""),
         (".Old", FIRST),
-        ("B", "Part two\ncast vote record,Mayor\n3,Ann\n"),
+        ("B", "Part two\nMayor,cast vote record\nAnn,3\n"),
     ];
     let case = Submission::new(workbook(&sheets, &[]));
     assert_eq!(case.totals(), ["Mayor: 3 cards; Ann 2; Bo 1"]);

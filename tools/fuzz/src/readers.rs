@@ -60,6 +60,8 @@ fn files(bundle: &[u8]) -> impl Iterator<Item = (&str, &[u8])> {
 fn set(inputs: &mut Inputs, letter: u8) {
     match letter {
         b'a' => inputs.aliases = true,
+        b'c' => inputs.count_column = Some("Cards".into()),
+        b'i' => inputs.ignore_files = vec!["*.t*t".into()],
         b'f' => inputs.format = None,
         b'o' => inputs.overvoted_rank = Some(OnFault::Skip),
         b'r' => inputs.repeated_candidate = Some(OnFault::Exhaust),

@@ -1,5 +1,6 @@
 //! What the cells of ES&S's contests mean, and whether they show a column to be a contest at all.
 
+use crate::import::person::Person;
 use foldhash::{HashMap, HashSet};
 
 use super::headings::{Columns, Count, without_count};
@@ -15,7 +16,7 @@ use crate::text::name_key;
 /// So many cards in a row do not each vote for someone new.
 const FEWEST_UNIQUE: usize = 20;
 /// Among so many cards, some voter leaves any contest blank.
-const MANY_CARDS: u32 = 2_000;
+const MANY_CARDS: u32 = 500;
 
 #[derive(Debug, Clone, Copy)]
 enum Meaning {
@@ -130,7 +131,7 @@ impl Group {
         let meaning = match squeeze(text).as_str() {
             _ if cell::is_placeholder(text) => return Ok(None),
             "blank" => return Ok(None),
-            "undervote" | "undervoted" | "skipped" | "novote" => Meaning::Undervote,
+            "undervote" | "undervoted" | "skipped" => Meaning::Undervote,
             "overvote" | "overvoted" => Meaning::Overvote,
             _ => Meaning::Choice(deck.contest_mut(self.contest).choice(&name_key(text), text)?),
         };
@@ -157,7 +158,7 @@ impl Group {
 }
 
 /// Whether a cell could name a choice, as an id, a number or a time could not.
-fn is_name(text: &str) -> bool {
+pub fn is_name(text: &str) -> bool {
     let is_word =
         |word: &str| word.contains(char::is_alphabetic) && !word.contains(char::is_numeric);
     let is_time = text.starts_with(char::is_numeric) && text.contains(':');
@@ -181,7 +182,8 @@ pub fn check_neighbours(groups: &[Group], deck: &mut Deck) -> Result<()> {
         );
         deck.warn(format!(
             "Neighbouring columns of \"{name}\" share candidates, and were read as separate \
-             contests. If they are one contest that allows N votes, give --vote-for \"{name}=N\"."
+             contests. If they are one contest that allows N votes, give --vote-for \"{name}=N\". If they \
+             are its ranks, head them \"{name} 1st Choice\" and so on."
         ));
     }
     Ok(())
@@ -205,6 +207,7 @@ pub fn finish(groups: &[Group], deck: &mut Deck) -> Result<()> {
         is_contest[at] |= group.is_contest(contest.cards());
         is_ever_blank[at] |= group.has_voting_words || group.heading.is_stated;
     }
+    bar_strangers(groups, deck);
     let some_are_blank = is_ever_blank.contains(&true);
     let mut contests = Vec::new();
     for (at, contest) in std::mem::take(&mut deck.contests).into_iter().enumerate() {
@@ -231,6 +234,27 @@ pub fn finish(groups: &[Group], deck: &mut Deck) -> Result<()> {
     }
     deck.contests = contests;
     Ok(())
+}
+
+/// Two towns' files may each have a "Mayor", and nothing but their candidates tells those apart.
+fn bar_strangers(groups: &[Group], deck: &mut Deck) {
+    let mut known = HashMap::<ContestId, HashSet<String>>::default();
+    for group in groups.iter().filter(|group| !group.heading.is_stated) {
+        let people: HashSet<String> =
+            group.people().iter().map(|it| Person::of(it).key()).collect();
+        let earlier = known.entry(group.contest).or_default();
+        if earlier.len() > 1 && people.len() > 1 && earlier.is_disjoint(&people) {
+            let name = &group.heading.name;
+            deck.bars.add(
+                "Two files have a contest of one name, but no candidate for it in common. If they \
+                 are two contests, change the heading in one. If they are one, give --vote-for \
+                 \"NAME=N\"",
+                0,
+                cell::quoted(name),
+            );
+        }
+        earlier.extend(people);
+    }
 }
 
 /// Some exports write an overvote as its names with a bar between them. A choice's own name could

@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::error::{Result, ensure};
 use crate::import::Inputs;
-use crate::import::names::{is_made_of, squeeze, tidy, without_id};
+use crate::import::names::{is_made_of, squeeze, tidy, without_id, words};
 use crate::import::table::Table;
 use crate::text::name_key;
 
@@ -28,7 +28,8 @@ const DESCRIBING: &str = "adjudicated adjudication audit ballot batch box by car
     id image index location machine method name no note notes num number operator original page \
     party path place poll polling portion position precinct record remaining report reporting \
     results row scan scanned scanner sequence serial sheet split stamp status style tabulator \
-    time town type user vote voting ward";
+    time town type user vote voting ward center centre city language municipality region remark \
+    remarks site source township";
 
 pub fn is_harmless(key: &str) -> bool {
     HARMLESS.split_whitespace().any(|known| known == key)
@@ -75,7 +76,9 @@ pub fn contests(table: &Table, inputs: &Inputs) -> Result<Vec<Columns>> {
         columns.iter().for_each(|&at| is_taken[at] = true);
         let name = tidy(if is_stated(stem) && columns.len() > 1 { stem } else { &headings[at] });
         let is_stated = is_stated(&name);
-        contests.push(Columns { name, columns, is_ranked: false, is_stated, is_astray: false });
+        let is_ranked =
+            columns.len() > 1 && words(&name).any(|word| word == "ranked" || word == "rcv");
+        contests.push(Columns { name, columns, is_ranked, is_stated, is_astray: false });
     }
     contests.sort_by_key(|contest| contest.columns[0]);
     let describes = |&at: &usize| !is_taken[at] && !is_blank(&keys[at]) && keys[at] != "count";
@@ -92,7 +95,13 @@ fn ranked(table: &Table) -> Result<Vec<Columns>> {
     let mut found: Vec<(String, BTreeMap<usize, usize>)> = Vec::new();
     let mut latest = HashMap::<String, usize>::default();
     for (column, heading) in table.headings().iter().enumerate() {
-        let Some((name, rank)) = rank_of(heading) else { continue };
+        let Some((mut name, rank)) = rank_of(heading) else { continue };
+        // Only the first of a contest's headings may name it.
+        if let Some((before, ranks)) = found.last().filter(|_| name.is_empty() && rank > 1)
+            && ranks.get(&(rank - 1)).is_some_and(|&at| at + 1 == column)
+        {
+            name.clone_from(before);
+        }
         let open = latest.get(&name_key(&name)).filter(|&&at| !found[at].1.contains_key(&rank));
         let at = open.copied().unwrap_or(found.len());
         if at == found.len() {
@@ -135,7 +144,7 @@ fn ordinal(key: &str) -> Option<usize> {
 
 /// `Mayor 2nd Choice`, `Mayor Choice 2 of 5`, `Mayor Rank 2`, `mayor_rank2`, or only `2nd`.
 fn rank_of(heading: &str) -> Option<(String, usize)> {
-    const RANK: [&str; 3] = ["choice", "rank", "preference"];
+    const RANK: [&str; 4] = ["choice", "rank", "preference", "rcv"];
     let parted = without_id(heading).split(|c: char| c.is_whitespace() || c == '_');
     let mut words: Vec<&str> = parted.filter(|word| !word.is_empty()).collect();
     let keys: Vec<String> = words.iter().map(|word| squeeze(word)).collect();

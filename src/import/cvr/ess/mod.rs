@@ -80,6 +80,8 @@ struct File {
     number: Option<usize>,
     count: Option<usize>,
     precinct: Option<usize>,
+    /// The columns without a heading that follow no contest.
+    unheaded: Vec<usize>,
     identity: Identity,
     problems: Problems,
 }
@@ -92,17 +94,30 @@ impl File {
             groups.push(Group::new(columns, &mut in_file, deck)?);
         }
         groups.iter().flat_map(Group::columns).for_each(|&at| table.account_for(at));
+        let in_groups: HashSet<&usize> = groups.iter().flat_map(Group::columns).collect();
+        let is_unheaded = |at: &usize| table.keys()[*at].is_empty() && !in_groups.contains(at);
+        let unheaded = (0..table.keys().len()).filter(is_unheaded).collect();
         let number = table.column(NUMBER, "the record's number")?;
         let count = table.column(&["count"], "the cards in the row")?;
         let precinct = table.keys().iter().position(|key| key == "precinct");
         let identity = Identity::new(&mut table)?;
         table.pass_columns(headings::is_harmless);
-        Ok(Self { table, groups, number, count, precinct, identity, problems: Problems::default() })
+        Ok(Self {
+            table,
+            groups,
+            number,
+            count,
+            precinct,
+            unheaded,
+            identity,
+            problems: Problems::default(),
+        })
     }
 
     fn read(mut self, ballots: &Ballots, deck: &mut Deck) -> Result<Vec<Group>> {
         let mut width = self.table.headings().len();
         let is_workbook = self.table.is_workbook();
+        let mut sheet = 0;
         let mut row = Cells::default();
         let mut marks = Vec::new();
         let mut stray_picture: Option<LineNumber> = None;
@@ -119,8 +134,13 @@ impl File {
                 }
                 width = column + 1;
             }
+            if std::mem::replace(&mut sheet, row.line.sheet) != row.line.sheet {
+                deck.begin_file(&format!("sheet {sheet} of {}", self.table.path().display()));
+            }
+            self.check_unheaded(&row);
             self.table.note_unclaimed(&row);
-            let mut pictures = self.table.pictures_on(row.line).collect();
+            let mut pictures: Vec<usize> = self.table.pictures_on(row.line).collect();
+            pictures.sort_unstable();
             for group in &mut self.groups {
                 group.read(&row, &mut pictures, &mut marks, deck, &mut self.problems)?;
             }
@@ -136,6 +156,15 @@ impl File {
         contests::check_neighbours(&self.groups, deck)?;
         self.table.finish(CARDS, self.problems, &mut deck.legend)?;
         Ok(self.groups)
+    }
+
+    /// A contest's further votes have no heading, so only their place says whose they are.
+    fn check_unheaded(&mut self, row: &Cells) {
+        for text in self.unheaded.iter().map(|&at| row.get(at)).filter(|it| contests::is_name(it)) {
+            let kind = "A column without a heading seems to hold votes, but follows no contest. \
+                 Give the file with its columns as the voting system exported them";
+            self.problems.add(kind, row.line, cell::quoted(text));
+        }
     }
 
     /// Accounts for a row that is no card.

@@ -42,6 +42,13 @@ pub fn settle(deck: &mut Deck) -> Result<()> {
                 contest.name
             ));
         }
+        if parts.len() == 1 && looks_like_primaries(&contest) {
+            deck.warn(format!(
+                "\"{}\" has several candidates of one party, and then several of another. It was \
+                 read as one contest. If it is each party's primary, have their titles changed.",
+                contest.name
+            ));
+        }
         if parts.len() == 1 && !cards.has_gaps(&parts[0]) {
             contests.push(contest);
             continue;
@@ -63,6 +70,12 @@ pub fn settle(deck: &mut Deck) -> Result<()> {
     }
     deck.contests = contests;
     Ok(())
+}
+
+fn looks_like_primaries(contest: &RawContest) -> bool {
+    let named: Vec<_> = contest.choices().iter().filter(|it| !it.party.is_empty()).collect();
+    let parties = named.chunk_by(|a, b| a.party == b.party);
+    contest.vote_for == Some(1) && parties.filter(|party| party.len() > 1).count() > 1
 }
 
 fn columns(contest: &RawContest) -> usize {
@@ -129,11 +142,23 @@ impl<'a> Cards<'a> {
         edges.extend((1..choices.len()).filter(starts_again));
         let mut start = 0;
         edges.retain(|&edge| {
-            let is_edge = self.are_both_marked(start..edge, edge..choices.len());
+            let is_edge = self.are_both_marked(start..edge, edge..choices.len())
+                || self.is_closed_twice(edge);
             start = if is_edge { edge } else { start };
             is_edge
         });
         between(&edges, choices.len())
+    }
+
+    /// Whether the names on each side end in the same write-in line. One vote has only one.
+    fn is_closed_twice(&self, edge: usize) -> bool {
+        let (before, after) = self.contest.choices().split_at(edge);
+        let [.., name, last] = before else { return false };
+        self.contest.vote_for == Some(1)
+            && is_write_in(&last.name)
+            && !is_write_in(&name.name)
+            && after.first().is_some_and(|next| !is_write_in(&next.name))
+            && after.iter().any(|choice| choice.name == last.name)
     }
 
     fn are_on_different_cards(&self, parts: &[Range<usize>]) -> bool {

@@ -13,12 +13,13 @@ use crate::text::name_key;
 const CONTEST: &[&str] =
     &["contest", "contestname", "contesttitle", "race", "racename", "office", "officename"];
 const CHOICE: &[&str] = &["choice", "choicename", "candidate", "candidatename"];
-const VOTES: &[&str] = &["candidatevotes", "votes", "votecount", "votetotal", "totalvotes"];
+const VOTES: &[&str] =
+    &["candidatevotes", "votes", "votecount", "votetotal", "totalvotes", "total"];
 const JURISDICTION: &[&str] = &["jurisdiction", "county", "countyname"];
 const DISTRICT: &[&str] = &["district", "districtname", "districtnumber", "seat", "division"];
 /// Columns that split a choice's votes over rows.
 const AREA: &str = "precinct precinctcode precinctnumber precinctname precinctid ward town \
-    municipality electiondistrict countinggroup votetype votemethod method mode";
+    city municipality electiondistrict countinggroup votetype votemethod method mode";
 /// Words in the headings of columns that no audit needs.
 const HARMLESS: &str = "line number num id code key percent pct share of votes vote under over \
     total registered active voters ballots cast turnout area rptg reporting reported precinct \
@@ -31,6 +32,7 @@ pub fn is_header(keys: &[String]) -> bool {
 pub struct Layout {
     pub contest: Option<usize>,
     pub district: Option<usize>,
+    pub contest_id: Option<usize>,
     pub choice: Option<usize>,
     pub party: Option<usize>,
     pub votes: Option<usize>,
@@ -84,6 +86,8 @@ impl Layout {
         let layout = Self {
             contest,
             district: table.column(DISTRICT, "the contest's district")?,
+            contest_id: table
+                .column(&["contestid", "raceid", "officeid"], "which contest of that name")?,
             choice,
             party: table.column(&parties, "the party line")?,
             votes,
@@ -141,7 +145,14 @@ impl Layout {
             let kind = "The threshold is not a share such as 2/3, 55% or \"at least 55%\"";
             problems.add(kind, row.line, format!("{}{hint}", cell::quoted(share)));
         }
-        state(&mut contest.stated.threshold, threshold, "threshold", row, name, problems);
+        let kept = contest.stated.threshold.as_ref();
+        if kept.zip(threshold.as_ref()).is_some_and(|(kept, new)| kept.choice != new.choice) {
+            let kind = "A threshold is on the rows of two choices. Keep it only on the row of the \
+                 one that needs it, which is usually Yes";
+            problems.add(kind, row.line, format!("\"{name}\""));
+        } else {
+            state(&mut contest.stated.threshold, threshold, "threshold", row, name, problems);
+        }
         let parts = row.get(self.jurisdictions).split([';', '|', ',']).map(str::trim);
         for part in parts.filter(|part| !part.is_empty()) {
             if contest.parts.len() < 10_000 && !contest.parts.iter().any(|(known, _)| known == part)

@@ -1,18 +1,19 @@
 //! Results as a table with a row for each choice: the product's own, Colorado's, Boulder's and
 //! Clarity's.
 
+mod adding;
 mod districts;
 mod layout;
 mod sums;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use foldhash::HashMap;
 
-use super::{ContestTotals, Reader, TOTALS, Totals};
+use super::{Reader, TOTALS, Totals};
 use crate::error::Result;
 use crate::import::legend::Legend;
-use crate::import::names::{Heading, candidates, is_write_in};
+use crate::import::names::{Heading, candidates};
 use crate::import::problems::{LineNumber, Problems};
 use crate::import::rule_cells;
 use crate::import::source::Member;
@@ -23,9 +24,6 @@ use layout::{Layout, is_header};
 
 pub const READER: Reader =
     Reader { recognise: |member, head| table::has_header(member, head, is_header), read };
-
-const LISTED_TWICE: &str = "A choice is listed twice. If the rows are precincts, districts or \
-     party lines, head their column \"precinct\", \"district\" or \"party\"";
 
 /// One contest's rows.
 #[derive(Default)]
@@ -62,7 +60,7 @@ struct Row {
 struct Reading<'a> {
     table: Table,
     layout: Layout,
-    districts: HashMap<String, Districts>,
+    districts: Districts,
     contests: BTreeMap<String, Gathered>,
     totals: &'a mut Totals,
     problems: Problems,
@@ -72,9 +70,10 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
     let Some(mut table) = Table::open(member, is_header)? else { return Ok(()) };
     let layout = Layout::new(&mut table)?;
     let mut problems = Problems::default();
-    let again = layout.district.map(|_| Table::open(member, is_header)).transpose()?.flatten();
+    let has_districts = !Districts::columns(&layout, &table).is_empty();
+    let again = if has_districts { Table::open(member, is_header)? } else { None };
     let districts =
-        again.map(|it| districts::survey(it, &mut problems)).transpose()?.unwrap_or_default();
+        again.map(|it| Districts::survey(it, &mut problems)).transpose()?.unwrap_or_default();
     let needed = table::reach(&[layout.contest, layout.choice, layout.votes]);
     let mut reading =
         Reading { table, layout, districts, contests: BTreeMap::new(), totals, problems };
@@ -90,7 +89,7 @@ fn read(member: &Member, totals: &mut Totals) -> Result<()> {
         sums::drop_summed_areas(&mut gathered, &mut legend, &mut problems);
         if gathered.areas.values().any(|area| !area.rows.is_empty()) {
             let contest = totals.contest(&key, &gathered.name)?;
-            add_up(gathered, contest, &mut legend, &mut problems)?;
+            adding::add_up(gathered, contest, &mut legend, &mut problems)?;
             for choice in &contest.choices {
                 let (sums, all) = is_sum.entry(name_key(&choice.name)).or_default();
                 (*sums, *all) = (*sums + u32::from(choice.may_be_sum), *all + 1);
@@ -188,152 +187,10 @@ impl Reading<'_> {
 
     /// The row's contest, with its key, and the labels of its area.
     fn place(&self, row: &Cells) -> (Heading, String, Vec<String>) {
-        let mut heading = Heading::parse(row.get(self.layout.contest));
-        let mut labels: Vec<String> =
-            self.layout.areas.iter().map(|&at| name_key(row.get(at))).collect();
-        let district = row.get(self.layout.district);
-        match (self.layout.district, self.districts.get(&super::key(&heading.name, 1))) {
-            (Some(column), Some(Districts::Contests)) if !district.is_empty() => {
-                heading.name =
-                    districts::name(&heading.name, &self.table.headings()[column], district);
-            }
-            (_, Some(Districts::Areas)) => labels.push(name_key(district)),
-            _ => {}
-        }
-        let key = super::key(&heading.name, 1);
-        (heading, key, labels)
-    }
-}
-
-fn add_up(
-    mut gathered: Gathered,
-    contest: &mut ContestTotals,
-    legend: &mut Legend,
-    problems: &mut Problems,
-) -> Result<()> {
-    gathered.areas.retain(|_, area| !area.rows.is_empty());
-    let name = &gathered.name;
-    let mut ballots = Vec::new();
-    for area in gathered.areas.values_mut() {
-        drop_party_totals(area, legend);
-        let is_spelt_twice = check_repeats(name, area, legend, problems);
-        check_second_column(name, area, problems);
-        sums::check_total(name, area, legend);
-        ballots.push((area.jurisdiction.clone(), ballots_of(name, area, is_spelt_twice, problems)));
-    }
-    count_ballots(contest, ballots);
-    warn_of_strangers(&gathered, legend);
-    let mut rows: Vec<&Row> = gathered.areas.values().flat_map(|area| &area.rows).collect();
-    rows.sort_by_key(|row| row.line);
-    for row in rows {
-        contest.add(&name_key(&row.choice), &row.choice, row.votes)?;
-    }
-    let no_votes = gathered.areas.values().map(|area| area.no_votes).sum();
-    let summing = sums::summing_choice(&contest.choices, no_votes);
-    for (at, choice) in contest.choices.iter_mut().enumerate() {
-        choice.may_be_sum = Some(at) == summing;
-    }
-    Ok(())
-}
-
-/// A candidate may have a row for each party line, and one for them all.
-fn drop_party_totals(area: &mut Area, legend: &mut Legend) {
-    let lines = area.rows.iter().filter(|row| !cell::is_total(&row.party));
-    let has_lines: BTreeSet<String> = lines.map(|row| name_key(&row.choice)).collect();
-    area.rows.retain(|row| {
-        let is_sum = cell::is_total(&row.party) && has_lines.contains(&name_key(&row.choice));
-        if is_sum {
-            legend.pass_row(row.line, "the sum of a candidate's party lines");
-        }
-        !is_sum
-    });
-}
-
-/// A choice may come again only where its contest is spelt another way, as when two counties' rows
-/// were put together. Gives whether one does.
-fn check_repeats(name: &str, area: &Area, legend: &mut Legend, problems: &mut Problems) -> bool {
-    let mut earlier = HashMap::<_, Vec<&Row>>::default();
-    let mut repeats = Vec::new();
-    for row in area.rows.iter().filter(|row| !is_write_in(&row.choice)) {
-        let same = earlier.entry((name_key(&row.choice), name_key(&row.party))).or_default();
-        if let Some(first) = same.first() {
-            let is_respelt = same.iter().take(100).all(|it| it.spelling != row.spelling);
-            repeats.push((row, is_respelt, first.votes == row.votes));
-        }
-        same.push(row);
-    }
-    let is_copy = repeats.iter().all(|&(_, _, has_same_votes)| has_same_votes);
-    for (row, ..) in repeats.iter().filter(|(_, is_respelt, _)| is_copy || !is_respelt) {
-        problems.add(LISTED_TWICE, row.line, format!("\"{}\" in \"{name}\"", row.choice));
-    }
-    if !repeats.is_empty() {
-        legend.warn(format!(
-            "The results list \"{name}\" more than once, with small differences of spelling. Its \
-             rows were added up."
-        ));
-    }
-    !repeats.is_empty()
-}
-
-/// Beside `votes`, a column such as `total votes` does no harm if it is the same or the contest's.
-fn check_second_column(name: &str, area: &Area, problems: &mut Problems) {
-    let is_own = area.rows.iter().all(|row| row.total_votes.is_none_or(|it| it == row.votes));
-    if !is_own && area.rows.windows(2).any(|pair| pair[0].total_votes != pair[1].total_votes) {
-        let kind =
-            "Two columns could each be a choice's votes. Remove the one that is not the total";
-        problems.add(kind, area.rows[0].line, format!("\"{name}\""));
-    }
-}
-
-fn ballots_of(
-    name: &str,
-    area: &Area,
-    is_spelt_twice: bool,
-    problems: &mut Problems,
-) -> Option<u64> {
-    if is_spelt_twice {
-        return area.ballots.values().copied().fold(Some(0), add_known);
-    }
-    let stated: BTreeSet<u64> = area.ballots.values().copied().flatten().collect();
-    if stated.len() > 1 {
-        problems.add(
-            "A contest's rows disagree on \"ballots\"",
-            area.rows[0].line,
-            format!("\"{name}\""),
-        );
-    }
-    stated.first().copied()
-}
-
-fn add_known(sum: Option<u64>, ballots: Option<u64>) -> Option<u64> {
-    Some(sum?.saturating_add(ballots?))
-}
-
-/// Takes each area's jurisdiction and ballots. N_c is known only if every area states its own.
-fn count_ballots(contest: &mut ContestTotals, areas: Vec<(String, Option<u64>)>) {
-    let before = Some(contest.ballots.unwrap_or(0));
-    contest.ballots = areas.iter().map(|(_, ballots)| *ballots).fold(before, add_known);
-    let mut parts: BTreeMap<String, (String, Option<u64>)> = BTreeMap::new();
-    for (name, ballots) in areas.into_iter().filter(|(name, _)| !name.is_empty()) {
-        let part = parts.entry(name_key(&name)).or_insert((name, Some(0)));
-        part.1 = add_known(part.1, ballots);
-    }
-    contest.parts.extend(parts.into_values());
-}
-
-/// Each county has its own "Sheriff", and their rows must not be added up unnoticed.
-fn warn_of_strangers(contest: &Gathered, legend: &mut Legend) {
-    let mut people = BTreeMap::<String, BTreeSet<String>>::new();
-    for area in contest.areas.values() {
-        let names: Vec<String> = area.rows.iter().map(|row| row.choice.to_string()).collect();
-        people.entry(name_key(&area.jurisdiction)).or_default().extend(candidates(&names));
-    }
-    let mut lists = people.values().filter(|people| !people.is_empty());
-    if lists.next().is_some_and(|first| lists.any(|other| first.is_disjoint(other))) {
-        legend.warn(format!(
-            "In the results, some jurisdictions have no candidate for \"{}\" in common, and their \
-             rows were added up. If each has its own contest, give each its own name.",
-            contest.name
-        ));
+        let layout = &self.layout;
+        let heading = Heading::parse(row.get(layout.contest));
+        let (name, key) = self.districts.contest(heading.name, row, layout, &self.table);
+        let areas = layout.areas.iter().chain(&layout.district);
+        (Heading { name, ..heading }, key, areas.map(|&at| name_key(row.get(at))).collect())
     }
 }

@@ -15,9 +15,10 @@ use crate::text::{name_key, thousands};
 /// Words that say that a row counts cards or voters, and not votes for a choice.
 const NO_VOTES: &str = "blank blanks void voids voided spoiled spoilt invalid under over undervote \
     undervotes undervoted overvote overvotes overvoted exhausted inactive continuing unused \
-    times turnout registered voters ballots";
+    unvoted times turnout registered voters ballots";
 /// Words that may go with those.
-const WITH_THOSE: &str = "and or total vote votes cast ballot cards counted number of rejected";
+const WITH_THOSE: &str =
+    "and or total vote votes cast ballot cards count counted voted number of rejected scattering";
 
 pub fn is_no_choice(label: &str) -> bool {
     cell::is_total(label) || counts_no_votes(label)
@@ -46,7 +47,7 @@ pub fn drop_summed_areas(contest: &mut Gathered, legend: &mut Legend, problems: 
     let (labelled, plain) =
         std::mem::take(&mut contest.areas).into_iter().partition(|it| is_labelled(&it.0));
     contest.areas = plain;
-    for labels in unlabelled_sums(&contest.areas) {
+    for labels in unlabelled_sums(&contest.areas, legend) {
         let Some(area) = contest.areas.remove(&labels) else { continue };
         area.rows.iter().for_each(|row| legend.pass_row(row.line, "the sum of other areas"));
         legend.warn(format!(
@@ -108,7 +109,7 @@ fn sums_by_rest(areas: &BTreeMap<Vec<String>, Area>, open: &[bool]) -> HashMap<V
 
 /// The areas that have exactly half of every choice's votes, among those that differ from them in
 /// one column or in all.
-fn unlabelled_sums(areas: &BTreeMap<Vec<String>, Area>) -> Vec<Vec<String>> {
+fn unlabelled_sums(areas: &BTreeMap<Vec<String>, Area>, legend: &mut Legend) -> Vec<Vec<String>> {
     /// Fewer votes could add up by chance.
     const FEWEST_VOTES: u64 = 30;
     let columns = areas.keys().next().map_or(0, Vec::len);
@@ -121,14 +122,31 @@ fn unlabelled_sums(areas: &BTreeMap<Vec<String>, Area>) -> Vec<Vec<String>> {
                 group.iter().filter(|(_, area)| area.rows.iter().any(|it| it.votes > 0)).count();
             let could_be_chance =
                 voting < 3 || all.len() < 2 || all.values().sum::<u64>() < 2 * FEWEST_VOTES;
-            let is_sum = |(labels, area): &&(&Vec<String>, &Area)| {
-                let says_so = labels.iter().any(|it| it.is_empty() || cell::mentions_total(it));
+            let is_half = |(_, area): &&(&Vec<String>, &Area)| {
                 let own = votes_of([*area]);
-                (says_so || !could_be_chance)
-                    && !own.is_empty()
+                !own.is_empty()
                     && own.into_iter().map(|(name, votes)| (name, 2 * votes)).eq(all.clone())
             };
-            sums.extend(group.iter().find(is_sum).map(|(labels, _)| (*labels).clone()));
+            let is_numbered = |labels: &[String]| labels.concat().contains(char::is_numeric);
+            let numbered = group.iter().filter(|(labels, _)| is_numbered(labels)).count();
+            for &(labels, _) in group.iter().filter(is_half) {
+                let is_empty = |at: usize| {
+                    labels[at].is_empty() && group.iter().any(|it| !it.0[at].is_empty())
+                };
+                let says_so =
+                    (0..columns).any(|at| is_empty(at) || cell::mentions_total(&labels[at]));
+                let stands_out = voting > 2 && !is_numbered(labels) && numbered == group.len() - 1;
+                if says_so || stands_out || !could_be_chance {
+                    sums.push(labels.clone());
+                    break;
+                } else if voting > 2 {
+                    legend.warn(format!(
+                        "In the results, the rows for \"{}\" are exactly the sum of other rows, and \
+                         were added to them. If they are totals, label them Total.",
+                        labels.join(", ")
+                    ));
+                }
+            }
         }
     }
     sums.sort();
