@@ -156,7 +156,8 @@ fn unlabelled_sums(areas: &BTreeMap<Vec<String>, Area>, legend: &mut Legend) -> 
 /// The first or last choice, if its votes are those of all the others, with or without the rows
 /// that count no votes.
 pub fn summing_choice(choices: &[ChoiceTotal], no_votes: u64) -> Option<usize> {
-    let all: u64 = choices.iter().map(|choice| choice.votes).sum();
+    let all =
+        choices.iter().try_fold(no_votes, |all, choice| all.checked_add(choice.votes))? - no_votes;
     let voted = choices.iter().filter(|choice| choice.votes > 0).count();
     [choices.len().checked_sub(1)?, 0].into_iter().find(|&at| {
         let ChoiceTotal { name, votes, .. } = &choices[at];
