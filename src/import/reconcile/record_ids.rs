@@ -1,6 +1,6 @@
 //! Dominion's precinct scanners give each card a six-digit record id that looks random. It comes
-//! from a fixed sequence, so the ids give away the order in which the cards were cast (Crimmins,
-//! Narayanan, Springall and Halderman, "DVSorder", USENIX Security 2024).
+//! from a fixed sequence, so the ids give away the order in which the cards were cast. The flaw is
+//! known as DVSorder.
 
 use super::findings::Findings;
 use crate::election::Batch;

@@ -2,7 +2,7 @@
 
 use super::state::*;
 use super::trial::*;
-use crate::log::action::{Role, Verdict};
+use crate::log::action::{Action, Results, Role, Verdict};
 use crate::office::*;
 use crate::replay::Evidence;
 use crate::{RemarkKind, Standing};
@@ -180,8 +180,17 @@ fn the_state_cannot_split_a_contest_by_its_spelling() {
         format!("contest,choice,votes,ballots,jurisdiction\n{NORTH_ALONE}Mayor.,A,9,9,South\n");
     let inputs =
         Inputs { results: Some(state.trial.write("state.csv", table)), ..Inputs::default() };
+    state.trial.official(|office, by| office.results(by, &inputs)).unwrap();
+    let (_, results) = state.trial.office.state.results.clone().unwrap();
+    let [mayor] = &results.contests[..] else { panic!("two spellings made two contests") };
+    assert_eq!(mayor.parts.len(), 2);
+
+    // A dishonest state would not go through the reader, so the rule must refuse it too.
+    let mut twin = mayor.clone();
+    twin.contest.name.push('.');
+    let split = Action::Results(Results { contests: vec![mayor.clone(), twin] });
     refused(
-        state.trial.official(|office, by| office.results(by, &inputs)),
+        state.trial.official(|office, by| office.propose(by, split.clone())),
         "taken for one contest",
     );
 }
