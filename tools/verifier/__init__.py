@@ -18,6 +18,10 @@
     arithmetic.md   Who won, which cards are drawn, the P-values and the verdict.
       arithmetic/     If time is short, read this.
 
+    pools.md        Cards that cannot be matched with CVRs, and counts of whole batches.
+      events/         pools (check 6), pool_counts (check 11)
+      arithmetic/     pooled_cards, batch, examined_pools
+
     files.md        The published files are as the events said.
       files/          Checks 17 to 22
       plain_forms     When two ids, places or names are alike

@@ -23,6 +23,10 @@ def different(items: Collection[Any]) -> bool:
     return len(set(items)) == len(items)
 
 
+def divide_up(dividend: int, divisor: int) -> int:
+    return -(-dividend // divisor)
+
+
 def utf8(data: bytes) -> str:
     try:
         return data.decode()

@@ -72,6 +72,8 @@ CONTESTS = 10_000  # In a publication, in the results or in a plan.
 CHOICES = 500
 RUNOFF_CHOICES = 64
 RANKS = 64
+POOLS = 1_000_000  # In a publication.
+RUNS = 2_000_000  # Of all its pools.
 SHARE_DENOMINATOR = 1_000_000
 
 # Check 7
@@ -80,6 +82,9 @@ OATHS_AFTER_AN_ORDER = Allowance(300, "attestations that pass after an order to 
 # Check 8
 ASSERTIONS = Allowance(100_000, "assertions")  # In one plan.
 SEARCHED_SETS = Allowance(200_000, "sets")  # In one plan.
+POOL_SCORES = Allowance(20_000_000, "assertions times pools")  # In one plan.
+POOL_VOTES = Allowance(200_000_000, "assertions times counts in pools")  # In one plan.
+BETS = 4  # Of one assertion.
 WORK = Allowance(2_000_000_000, "units of work")  # Of plans and draws together.
 
 # Check 9
@@ -95,6 +100,8 @@ DRAWS = Allowance(5_000_000, "draws")
 READINGS = 20  # Of one card in one race.
 NAMED_WRITE_INS = 500
 REFUSED_READINGS = 20  # Of one card in one race.
+POOL_COUNTS = 20  # Of one pool in one race.
+REFUSED_POOL_COUNTS = 20  # Of one pool in one race.
 REFUSALS = Allowance(100, "refusals")
 
 # Check 18

@@ -9,15 +9,15 @@ from functools import cache
 
 from verifier import limits
 
-# Copied from README.md and events.md. An indented line continues the one before it.
+# Copied from README.md, events.md and pools.md. An indented line continues the one before it.
 GRAMMAR = """
 line = {index: u32, prev: digest?, time: time, event: event,
         signatures: [{key: key, signature: signature}]}
 event = {version: u32, audit: digest?, basis: {index: u32, hash: digest}?, author: u32,
          previous: digest?, action: action}
 action = init I | enroll E | revoke R | results S | publish P | attest A | plan L | contribute C
-       | dice D | draw W | read B | reveal V | order-count O | totals T | end-count X | note N
-       | close Z | abandon Q
+       | dice D | draw W | read B | count-pools K | reveal V | order-count O | totals T
+       | end-count X | note N | close Z | abandon Q
 file = {path: text, sha256: digest, bytes: u64}
 
 I = {title: text, official: member, ledger_key: key, follows: [followed]}
@@ -31,10 +31,11 @@ P = {rows: u32, style: file, manifest: [{tabulator: text, batch: text, cards: u3
      missing_cvrs: {rows: u32, reason: text}?, pieces: [piece], omitted: [omitted],
      mapping: [{contest: text?, cvr: text, reported: text}], privacy_risk: text?, aliases: digest?,
      input: digest, secret_check: digest, +extra_cvrs: {cvrs: u32, reason: text}?,
-     +straight_party: text?}
+     +straight_party: text?, +unscanned: {rows: u32, reason: text}?}
 piece = {contest: contest, reported: reported?, tally: [[selection, u32]], file: file,
-         +order: [u16], +cut: u32?}
-omitted = {name: text, cards: u32, why: privacy | unsupported | no-cvrs}
+         +order: [u16], +cut: u32?, +pools: [pool]}
+pool = {batches: [[u32, u32]], votes: [[selection, u32]], ballots: u32?, unscanned: u32}
+omitted = {name: text, cards: u32, why: privacy | unsupported | no-cvrs | no-subtotals}
 contest = {name: text, choices: [text], rule: rule, +withdrawn: [u16]}
 rule = plurality {vote_for: u16, seats: u16}
      | supermajority {choice: u16, threshold: share, +at_least: bool}
@@ -52,9 +53,12 @@ accounting = {cards_issued: u32?, cards_cast: u32?, cards_spoiled: u32?, cards_u
               custody: text?}
 
 L = {risk_limit: decimal, method: method, sampler: chacha20 | sha256, max_draws: u32?,
-     contests: [{name: text, assertions: [{winner: u16, loser: u16, continuing: [u16]?}]}]}
+     contests: [{name: text, assertions: [{winner: u16, loser: u16, continuing: [u16]?}],
+                 +bets: [[bet]]}]}
 method = super-simple {gamma: decimal, lambda: decimal}
        | per-contest {gamma: decimal?, trust_cvr_counts: bool}
+       | colorado {gamma: decimal} | batch {gamma: decimal}
+bet = {gamma: decimal, weight: decimal}
 
 C = {digest: digest}
 D = {digits: text}
@@ -67,6 +71,8 @@ B = {cards: [{row: u32, original: bool, answers: [{contest: u16, seen: seen}], +
      amends: text?}
 seen = marks marks | on-card | not-on-card | no-consensus | not-found
 marks = votes [u16] | ranks [[u16]] | overvote
+
+K = {counts: [{contest: u16, pool: u32, cards: u32, votes: [u32], no_vote: u32}], amends: text?}
 
 V = {cards: [{row: u32, openings: [{contest: u16, shown: shown}]}]}
 shown = opened {salt: salt, selection: selection?} | withheld | unlisted
@@ -87,7 +93,13 @@ SHAPES = dict(re.findall(r"^(\w+) =(.*)", re.sub(r"\n +", " ", GRAMMAR), re.MULT
 
 # What format 1 lacks. In JSON, no text can hold these bytes, since its quotes are escaped.
 ADDED_KEYS = re.findall(r"\+(\w+):", GRAMMAR)
-ADDITION = re.compile(f',"(?:{"|".join(ADDED_KEYS)})":|"rule":"majority-or-runoff"'.encode())
+ADDED_CASES = [
+    '"rule":"majority-or-runoff"',
+    '"why":"no-subtotals"',
+    r'"method":\{"(?:colorado|batch)":',
+    r'"action":\{"count-pools":',
+]
+ADDITION = re.compile("|".join([f',"(?:{"|".join(ADDED_KEYS)})":', *ADDED_CASES]).encode())
 
 
 def number_below(limit: int) -> str:
@@ -123,6 +135,7 @@ TYPES = {
     "share": r'"[1-9]\d{0,6}/[1-9]\d{0,6}"',
     "selection": SELECTION,
     "[selection, u32]": rf"\[{SELECTION},{U32}\]",
+    "[u32, u32]": rf"\[{U32},{U32}\]",
 }
 
 PUNCTUATION = {
@@ -139,7 +152,7 @@ NOT_EMPTY = r"(?!null|false|\[\])"
 
 REFUSED = re.compile(r"refused: \{.*\}\?")
 CASE_WITH_A_VALUE = re.compile(r"([\w-]+) (\w+|\{.*?\}|\[\S+\])")
-WORD = re.compile(r"\[selection, u32\]|, +\+\w+:|[\w-]+:?|\S")
+WORD = re.compile(r"\[\w+, u32\]|, +\+\w+:|[\w-]+:?|\S")
 
 
 @cache

@@ -4,11 +4,22 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from fractions import Fraction
+from itertools import zip_longest
 
+from verifier.arithmetic.batch import BatchMethod
+from verifier.arithmetic.colorado import Colorado
+from verifier.arithmetic.contests import (
+    Contest,
+    InstantRunoff,
+    MajorityOrRunoff,
+    Plurality,
+    Supermajority,
+)
 from verifier.arithmetic.per_contest import PerContest
 from verifier.arithmetic.verdict import Standing
 from verifier.evidence import Evidence
 from verifier.state.audit import Audit
+from verifier.state.plan import Plan
 from verifier.state.remark import Remark
 
 CAVEAT = """\
@@ -48,6 +59,23 @@ def percent(risk: Fraction) -> str:
     return f"{float(100 * risk):.9f}".rstrip("0").rstrip(".") + "%"
 
 
+def rule_in_words(contest: Contest) -> str:
+    match contest.rule:
+        case Plurality(vote_for, seats):
+            return f"plurality, vote for {vote_for}, seats {seats}"
+        case Supermajority(choice, threshold, at_least):
+            bound = "at least" if at_least else "more than"
+            return f"{contest.choices[choice - 1]} needs {bound} {threshold}"
+        case MajorityOrRunoff():
+            return "a majority, or else the first two go to a runoff"
+        case InstantRunoff(ranks, overvote, skips_allowed, repeat):
+            skips = "any" if skips_allowed is None else skips_allowed
+            return (
+                f"instant runoff, ranks {ranks}, on an overvote {overvote}, "
+                f"skipped ranks allowed {skips}, on a repeat {repeat}"
+            )
+
+
 def in_words(
     audit: Audit, summary: Summary, evidence: Evidence, max_risk: Fraction
 ) -> Iterator[str]:
@@ -55,8 +83,11 @@ def in_words(
         f'"{audit.title}" is valid: {len(audit.line_hashes)} events in format '
         f"{audit.format.version}, ending in {audit.line_hashes[-1]}."
     )
-    for standing in summary.standings:
-        yield "  " + ", ".join(f"{key}: {value}" for key, value in asdict(standing).items())
+    # The standings begin with those of the races, in their order.
+    rules = [rule_in_words(race.contest) for race in audit.races().values()]
+    for standing, rule in zip_longest(summary.standings, rules):
+        figures = ", ".join(f"{key}: {value}" for key, value in asdict(standing).items())
+        yield f"  {figures}" + (f", rule: {rule}" if rule else "")
     for (event, kind, _contest), times in Counter(audit.remarks).items():
         yield f"Remark on event {event}: {kind}" + (f", {times} times" if times > 1 else "")
     yield from CAVEAT.splitlines()
@@ -76,12 +107,29 @@ def in_words(
     )
 
 
+def taken_on_trust(plan: Plan) -> Iterator[str]:
+    races = [planned.race for planned in plan.races.values()]
+    if isinstance(plan.method, PerContest | BatchMethod):
+        for race in races:
+            if parts := race.parts_not_whole():
+                names = ", ".join(sorted(filter(None, parts)))
+                where = f" in {names}" if names else ""
+                yield f"The number of cards that hold {race.name}{where} is taken on trust."
+    if isinstance(plan.method, PerContest) and any(race.pool_count for race in races):
+        yield "Nothing on a pooled card shows it to be the one drawn."
+    if isinstance(plan.method, BatchMethod):
+        yield "That the boards counted without sight of the pools' totals is taken on trust."
+    draws_only_in_parts = isinstance(plan.method, PerContest | Colorado | BatchMethod)
+    if draws_only_in_parts and any(race.shared for race in races):
+        yield "That a jurisdiction with no part in a contest has no card of it is taken on trust."
+
+
 def scope(audit: Audit, evidence: Evidence) -> Iterator[str]:
     """What the verdict covers, and what it rests on."""
     if evidence.before_roll is not None and not evidence.dice:
         yield "Without --dice, passing --before-roll proves nothing."
-    if audit.plan and isinstance(audit.plan.method, PerContest):
-        yield "Under per-contest, the number of cards in each contest is taken on trust."
+    if audit.plan:
+        yield from taken_on_trust(audit.plan)
     yield f"Jurisdictions: {len(audit.current)}."
     for race in audit.races().values():
         if withdrawn := sorted(race.contest.withdrawn):

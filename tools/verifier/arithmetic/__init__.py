@@ -11,9 +11,13 @@ draws           From the seed to rows and tickets
 overstatements  How far a card's CCVR overstates an assertion
 scoring         From a sample's overstatements to its P-value, and when it stops
 super_simple    One method's P-value
-per_contest     The other's. Both keep their running products as `product` does.
+per_contest     Another's. All keep their running products as `product` does.
+colorado        The third's, and the rows that it draws from
+batch           The fourth's, with its weights and taints
+pooled_cards    How far its pool's mean overstates an assertion on a drawn card
 cards_owed      Who belongs to a hand count, and how short it is
 hand_counts     Whether a count has settled
 verdict         Each race's status, and the verdict
 examined        The cards examined, and the discrepancies
+examined_pools  The same under the method `batch`
 """

@@ -12,7 +12,7 @@ from fractions import Fraction
 from verifier.arithmetic.contests import Contest, MajorityOrRunoff, Supermajority
 from verifier.arithmetic.outcomes import Totals, has_majority, outcome_of_totals
 from verifier.arithmetic.races import Race
-from verifier.arithmetic.selections import Selection, first_among, strike_out
+from verifier.arithmetic.selections import Selection, Tally, first_among, strike_out
 
 Exact = int | Fraction
 HALF = Fraction(1, 2)
@@ -100,8 +100,17 @@ ListedAssertion = NotEliminatedBefore | NotEliminatedNext  # A plan lists it.
 Assertion = TotalsAssertion | ListedAssertion | AheadOfWriteIn
 
 
+def q_of(assertion: Assertion) -> int:
+    """Every score is a whole number of 1/q of a vote."""
+    return assertion.tau.denominator if isinstance(assertion, MoreThan | LessThan) else 1
+
+
+def steps_in_a_vote(assertion: Assertion) -> int:
+    return 2**32 * q_of(assertion)
+
+
 def assertions_from(contest: Contest, totals: Totals) -> Iterator[TotalsAssertion]:
-    """Those that follow from these totals, outside an instant runoff."""
+    """Those that follow from these totals, outside an instant runoff, in their order."""
     outcome = outcome_of_totals(contest, totals)
     rule = contest.rule
     if len(outcome.tied) >= 2:
@@ -116,19 +125,22 @@ def assertions_from(contest: Contest, totals: Totals) -> Iterator[TotalsAssertio
     else:
         if isinstance(rule, MajorityOrRunoff):
             yield from (LessThan(winner, HALF) for winner in outcome.winners)
-        highest_first = sorted(totals, key=lambda choice: -totals[choice])
-        seats = len(outcome.winners)
-        for winner in reversed(highest_first[:seats]):  # The closest pair comes first.
-            for loser in highest_first[seats:]:
+        losers = sorted(totals.keys() - set(outcome.winners))
+        for winner in outcome.winners:
+            for loser in losers:
                 yield Beats(winner, loser)
 
 
 def closest_assertions(contest: Contest, totals: Totals) -> Iterator[TotalsAssertion]:
     """The same, but of the very many pairs only the closest, which has the least margin."""
+    outcome = outcome_of_totals(contest, totals)
     for assertion in assertions_from(contest, totals):
+        if isinstance(assertion, Beats) and not outcome.tied:
+            losers = totals.keys() - set(outcome.winners)
+            votes = totals.__getitem__
+            yield Beats(min(outcome.winners, key=votes), max(losers, key=votes))
+            return
         yield assertion
-        if isinstance(assertion, Beats):
-            break
 
 
 def score_of_totals(assertion: TotalsAssertion, totals: Totals) -> Exact:
@@ -136,6 +148,13 @@ def score_of_totals(assertion: TotalsAssertion, totals: Totals) -> Exact:
     if isinstance(assertion, Beats):
         return totals[assertion.winner] - totals[assertion.loser]
     return sum(assertion.score((choice,)) * total for choice, total in totals.items())
+
+
+def score_of_tally(assertion: Assertion, contest: Contest, tally: Tally) -> Exact:
+    return sum(
+        assertion.score(strike_out(contest, selection)) * cards
+        for selection, cards in tally.items()
+    )
 
 
 def score_of_unpublished(assertion: Assertion, race: Race) -> Exact:
@@ -148,10 +167,7 @@ def margin_of(assertion: Assertion, race: Race) -> Exact:
     if isinstance(assertion, TotalsAssertion):
         published = score_of_totals(assertion, race.totals)
     else:
-        published = sum(
-            assertion.score(strike_out(race.contest, selection)) * cards
-            for selection, cards in race.tally.items()
-        )
+        published = score_of_tally(assertion, race.contest, race.tally)
     return published + score_of_unpublished(assertion, race)
 
 

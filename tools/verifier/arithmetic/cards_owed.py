@@ -70,7 +70,7 @@ def cards_owed(part: Part, publication: Publication, entered: Cards) -> int:
         less(w, c),
         less(part.b or 0, c),
         unseen,
-        min(unseen + q, less(w + part.m + part.x, c)),
+        min(unseen + q, less(w + part.maybe + part.x, c)),  # N_c + X, where w is known.
     )
 
 

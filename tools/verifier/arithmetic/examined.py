@@ -2,12 +2,17 @@
 
 from collections.abc import Iterator
 
+from verifier.arithmetic.batch import BatchMethod
+from verifier.arithmetic.examined_pools import pools_that_differ, rows_counted
+from verifier.arithmetic.overstatements import is_known
 from verifier.state.audit import Audit
 from verifier.state.card import Opening, Reading
 from verifier.state.plan import PlannedRace, Sample
 
 
 def cards_examined(audit: Audit) -> int:
+    if audit.plan and isinstance(audit.plan.method, BatchMethod):
+        return rows_counted(audit.plan)
     rows = set()
     for planned in audit.plan.races.values() if audit.plan else ():
         for row, readings in planned.readings.items():
@@ -17,6 +22,8 @@ def cards_examined(audit: Audit) -> int:
 
 
 def discrepancies(audit: Audit) -> int:
+    if audit.plan and isinstance(audit.plan.method, BatchMethod):
+        return pools_that_differ(audit.plan)
     rows: set[int] = set()
     for sample in audit.plan.samples.values() if audit.plan else ():
         rows.update(rows_without_cvr(audit, sample))
@@ -39,9 +46,12 @@ def rows_without_cvr(audit: Audit, sample: Sample) -> Iterator[int]:
 def rows_that_differ(audit: Audit, planned: PlannedRace) -> Iterator[int]:
     """A card has readings, refused or not, only in a race in which it is asked."""
     for row, readings in [*planned.readings.items(), *planned.refused_readings.items()]:
-        d_is_known = row in planned.openings or audit.cards[row].jurisdiction in audit.failed
-        opening = planned.openings.get(row, "unlisted")
-        if d_is_known and any(differs(reading, opening) for reading in readings):
+        if not is_known(audit, planned, row):
+            continue
+        if planned.pool_of(row, audit.cards[row].jurisdiction):  # It has nothing to differ from.
+            if "not-found" in readings or "no-consensus" in readings:
+                yield row
+        elif any(differs(reading, planned.openings.get(row, "unlisted")) for reading in readings):
             yield row
 
 

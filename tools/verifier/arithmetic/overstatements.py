@@ -8,23 +8,36 @@ from verifier.state.card import Opening, Reading
 from verifier.state.plan import PlannedRace
 
 
-def overstatement(
-    audit: Audit, planned: PlannedRace, assertion: Assertion, row: int
-) -> Exact | None:
-    """The specification's five steps. None is "not known"."""
+def overstatements(audit: Audit, planned: PlannedRace, row: int) -> list[Exact] | None:
+    """The specification's six steps, for each of a race's assertions. None is "not known"."""
     card = audit.cards[row]
+    assertions = planned.assertions
+    contest = planned.race.contest
     if not planned.race.is_asked_in(card.jurisdiction):
-        return 0
+        return [0] * len(assertions)
     if not card.has_cvr:
-        return -assertion.lo
-    if row not in planned.openings and card.jurisdiction not in audit.failed:
+        return [-assertion.lo for assertion in assertions]
+    if not is_known(audit, planned, row):
         return None
     if row not in planned.readings:
-        return 0
-    opening = planned.openings.get(row, "unlisted")
+        return [0] * len(assertions)
     readings = planned.readings[row] + planned.refused_readings.get(row, [])
-    contest = planned.race.contest
-    return max(table_entry(contest, assertion, opening, reading) for reading in readings)
+    if pool := planned.pool_of(row, card.jurisdiction):
+        means = planned.pool_means(pool, card.jurisdiction)
+        return [max(mean.overstatement(contest, each) for each in readings) for mean in means]
+    opening = planned.openings.get(row, "unlisted")
+    return [
+        max(table_entry(contest, assertion, opening, reading) for reading in readings)
+        for assertion in assertions
+    ]
+
+
+def is_known(audit: Audit, planned: PlannedRace, row: int) -> bool:
+    """Whether d is known, for a card that is asked in the race."""
+    jurisdiction = audit.cards[row].jurisdiction
+    if planned.pool_of(row, jurisdiction):
+        return row in planned.readings
+    return row in planned.openings or jurisdiction in audit.failed
 
 
 def table_entry(

@@ -27,17 +27,19 @@ class Part:
     """A jurisdiction's part in a race. Each of w, b and N_c is None if it is unknown."""
 
     held: Piece | OmittedContest | None  # What its publication has of the race.
-    w: int | None  # The cards whose CVRs hold the contest.
+    w: int | None  # The fewest scanned cards that hold the contest.
     b: int | None  # The cards that are reported to hold it.
-    m: int  # The rows without a CVR.
+    # The further rows that may hold it: M, the unscanned, and what its pools' most add to w.
+    maybe: int
     x: int  # The missing cards, which no row stands for.
     n_c: int | None  # The most rows that may hold it.
+    rows: int = 0  # Its share of the race's rows, if it is published.
     unlisted: bool = False  # It is of a shared race, and the results do not list it.
 
     def counts_agree(self) -> bool:
         if self.b is None or self.w is None:
             return True
-        return self.w <= self.b <= self.w + self.m + self.x
+        return self.w <= self.b <= self.w + self.maybe + self.x
 
 
 def make_part(
@@ -46,22 +48,28 @@ def make_part(
     held: Piece | OmittedContest | None,
     ballots_in_results: int | None = None,
 ) -> Part:
+    publication = sources.current[jurisdiction]
     w = None
     b = ballots_in_results
+    maybe = publication.rows_without_cvr + publication.unscanned
     if isinstance(held, Piece):
-        w = held.ccvrs
+        w = held.w
         b = held.ballots if b is None else b
+        maybe += held.pools.most - held.pools.least
     elif held:
         w = held.cards
-    m = sources.current[jurisdiction].rows_without_cvr
 
     if w is None:
         n_c = b
     elif b is None or sources.format.every_card_is_accounted_for:
-        n_c = w + m
+        n_c = w + maybe
     else:
         n_c = max(b, w)
-    return Part(held, w, b, m, sources.x(jurisdiction), n_c)
+    part = Part(held, w, b, maybe, sources.x(jurisdiction), n_c)
+    if isinstance(held, Piece):
+        takes_all = sources.format.every_card_is_accounted_for
+        part.rows = held.listing_rows + publication.rows_without_cvr if takes_all else n_c or 0
+    return part
 
 
 class Race:
@@ -83,13 +91,13 @@ class Race:
         # A part that is neither published nor omitted is unusable.
         self.published: dict[Jurisdiction, Piece] = {}
         self.omitted: set[Jurisdiction] = set()
-        self.rows = 0  # R
+        self.rows = 0  # R, under `per-contest` and `batch`
         self.omitted_cards = 0
         self.missing_cards = sum(part.x for part in parts.values())
         for jurisdiction, part in parts.items():
             if isinstance(part.held, Piece) and part.held.contest == contest:
                 self.published[jurisdiction] = part.held
-                self.rows += part.n_c or 0
+                self.rows += part.rows
             elif isinstance(part.held, OmittedContest) and part.held.why == "privacy":
                 self.omitted.add(jurisdiction)
                 self.omitted_cards += part.n_c or 0
@@ -98,6 +106,8 @@ class Race:
         for piece in self.published.values():
             for spelled, cards in piece.tally:
                 self.tally[read_selection(spelled)] += cards
+            self.tally.update(piece.pools.votes)
+        self.pool_count = sum(len(piece.pools.all) for piece in self.published.values())
         self.totals = totals_of(contest, self.tally)
 
         self.ccvr_outcome = outcome_of_tally(contest, self.tally, its_format)
@@ -133,7 +143,11 @@ class Race:
     def has_counts_reported(self) -> bool:
         if self.reported_ballots is not None:
             return True
-        return all(part.b is not None for part in self.parts.values())
+        return all(self.parts[each].b is not None for each in self.parts_not_whole())
+
+    def parts_not_whole(self) -> list[Jurisdiction]:
+        published = self.published
+        return [each for each in self.parts if not (each in published and published[each].whole)]
 
     def is_asked_in(self, jurisdiction: Jurisdiction) -> bool:
         return self.shared or jurisdiction in self.parts

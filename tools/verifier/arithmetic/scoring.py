@@ -3,14 +3,17 @@
 from typing import Literal, NamedTuple
 
 from verifier.arithmetic.assertions import Exact
-from verifier.arithmetic.overstatements import overstatement
+from verifier.arithmetic.batch import BatchMethod, BatchTest
+from verifier.arithmetic.colorado import Colorado, ColoradoTest
+from verifier.arithmetic.overstatements import is_known, overstatements
 from verifier.arithmetic.per_contest import PerContest, PerContestTest
 from verifier.arithmetic.super_simple import SuperSimple, SuperSimpleTest
 from verifier.state.audit import Audit
 from verifier.state.plan import Method, Plan, PlannedRace, Sample
+from verifier.state.pool import PoolCounts
 
 SampleState = Literal["tests nothing", "stopped", "exhausted", "in progress"]
-Test = SuperSimpleTest | PerContestTest
+Test = SuperSimpleTest | PerContestTest | ColoradoTest | BatchTest
 
 
 class Score(NamedTuple):
@@ -26,12 +29,18 @@ def is_sampled(audit: Audit, planned: PlannedRace) -> bool:
 
 
 def start_test(method: Method, sample: Sample, margins: list[Exact]) -> Test:
+    """`margins` are those of the assertions that are tested."""
+    planned = sample.races[0]  # The only one, except under `super-simple`.
     match method:
         case SuperSimple():
             return SuperSimpleTest(method, margins)
         case PerContest():
-            [planned] = sample.races
-            return PerContestTest(method, margins, planned.race.rows)
+            bets = planned.bets or [method.bets()] * len(margins)
+            return PerContestTest(planned.assertions, margins, bets, planned.race.rows)
+        case Colorado():
+            return ColoradoTest(method, margins, planned.rows_of_parts)
+        case BatchMethod():
+            return BatchTest(method)
 
 
 class Scoring:
@@ -48,23 +57,29 @@ class Scoring:
 
     def go_on(self) -> Score:
         while self.tested and self.scored_prefix < len(self.sample.rows):
-            overstatements = self.overstatements_of(self.sample.rows[self.scored_prefix])
-            if overstatements is None:
+            if not self.score_draw(self.sample.rows[self.scored_prefix]):
                 break
-            self.test.draw(overstatements)
             self.scored_prefix += 1
         return Score(self.scored_prefix, self.test.p_value, self.state())
 
-    def overstatements_of(self, row: int) -> list[Exact] | None:
-        """A card's d for each assertion that is tested, or None unless all are known."""
-        overstatements = []
+    def score_draw(self, row: int) -> bool:
+        """Gives whether enough is known of it."""
+        if isinstance(self.test, BatchTest):
+            [planned] = self.tested
+            pools = planned.weighted_pools
+            taints = [pools.taint(row, count) for count in planned.pool_counts[row].that_bear()]
+            if taints:
+                self.test.draw(max(taints), pools.w)
+            return bool(taints)
+
+        of_all_races: list[Exact] = []
         for planned in self.tested:
-            for assertion in planned.assertions:
-                d = overstatement(self.audit, planned, assertion, row)
-                if d is None:
-                    return None
-                overstatements.append(d)
-        return overstatements
+            of_race = overstatements(self.audit, planned, row)
+            if of_race is None:
+                return False
+            of_all_races += of_race
+        self.test.draw(of_all_races)
+        return True
 
     def state(self) -> SampleState:
         if not self.tested:
@@ -80,7 +95,7 @@ def score(audit: Audit, plan: Plan, sample: Sample) -> Score:
     """The specification works this out afresh each time.
 
     Here a scoring is kept, so that a round costs only its own draws. So an event that may bear on
-    a draw that has been scored must call one of the two functions below.
+    a draw that has been scored must call one of the functions below.
     """
     if sample not in audit.scorings:
         audit.scorings[sample] = Scoring(audit, plan, sample)
@@ -93,5 +108,11 @@ def forget_scorings(audit: Audit) -> None:
 
 def forget_scoring_of_card(audit: Audit, planned: PlannedRace, row: int) -> None:
     """Comes before a card gets a reading or an opening. Only a known d can have been scored."""
-    if row in planned.openings or audit.cards[row].jurisdiction in audit.failed:
+    if is_known(audit, planned, row):
+        audit.scorings.pop(planned.sample, None)
+
+
+def forget_scoring_of_pool(audit: Audit, planned: PlannedRace, known: PoolCounts) -> None:
+    """Comes before a pool gets a count, refused or not."""
+    if known.counts:
         audit.scorings.pop(planned.sample, None)

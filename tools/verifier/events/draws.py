@@ -2,10 +2,12 @@
 
 from bisect import bisect_left
 from collections import ChainMap
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from verifier import limits
+from verifier.arithmetic.batch import BatchMethod
+from verifier.arithmetic.colorado import Colorado
 from verifier.arithmetic.draws import Sampler
 from verifier.arithmetic.per_contest import PerContest
 from verifier.arithmetic.scoring import score
@@ -16,6 +18,7 @@ from verifier.failure import Invalid, need, need_present
 from verifier.state.audit import Audit
 from verifier.state.card import Card, Place, StyleRow
 from verifier.state.plan import Plan, Sample
+from verifier.state.pool import PoolCounts
 from verifier.values import Json
 
 
@@ -33,7 +36,8 @@ def on_draw(audit: Audit, event: Event) -> Record:
         raise Invalid("it needs dice that its author had seen")
     all_draws = read_draws(plan, event.body.samples)
     spend_on(audit, all_draws)
-    new_cards = read_new_cards(audit, plan, all_draws, event.body.cards)
+    by_pools = isinstance(plan.method, BatchMethod)
+    new_cards = read_new_cards(audit, plan, [] if by_pools else all_draws, event.body.cards)
 
     for draws in all_draws:
         sample = draws.sample
@@ -42,7 +46,11 @@ def on_draw(audit: Audit, event: Event) -> Record:
         need(1 <= len(draws.rows) <= draws_left, "it has no draws, or too many")
         match plan.method:
             case SuperSimple():
-                check_next_draws(draws, sampler, plan.rows)
+                check_next_draws(draws, sampler, lambda sampler, j: sampler.row(j, plan.rows))
+            case Colorado():
+                check_next_draws(draws, sampler, sample.races[0].joined_rows.draw)
+            case BatchMethod():
+                check_next_draws(draws, sampler, sample.races[0].weighted_pools.draw)
             case PerContest():
                 check_next_tickets(draws, sampler, ChainMap(new_cards, audit.cards))
 
@@ -52,6 +60,8 @@ def on_draw(audit: Audit, event: Event) -> Record:
             sample.rows += rows
             for row in rows:
                 sample.first_draw_line.setdefault(row, event.line)
+                if by_pools:
+                    sample.races[0].pool_counts.setdefault(row, PoolCounts(event.line))
 
     return record
 
@@ -96,10 +106,10 @@ def read_new_cards(
     return cards
 
 
-def check_next_draws(draws: Draws, sampler: Sampler, n: int) -> None:
+def check_next_draws(draws: Draws, sampler: Sampler, row_of: Callable[[Sampler, int], int]) -> None:
     first = len(draws.sample.rows) + 1
     for j, row in enumerate(draws.rows, first):
-        need(row == sampler.row(j, n), "it does not follow from the seed")
+        need(row == row_of(sampler, j), "it does not follow from the seed")
 
 
 def check_next_tickets(draws: Draws, sampler: Sampler, cards: Mapping[int, Card]) -> None:

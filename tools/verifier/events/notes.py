@@ -7,6 +7,7 @@ from verifier import limits
 from verifier.arithmetic.scoring import forget_scoring_of_card
 from verifier.events.asked import asked_race
 from verifier.events.attestation import spend_on_oath
+from verifier.events.pool_counts import keep_refused_counts
 from verifier.events.readings import reading_of
 from verifier.events.terms import Event, Record, are_exhibits, read_file
 from verifier.failure import Invalid, need
@@ -17,7 +18,7 @@ from verifier.values import Json, case
 
 CheckEvent = Callable[[Audit, Json], Record]  # Checks 4 to 15.
 
-REFUSED_WITHOUT_LIMIT = ("attest", "contribute", "read", "reveal", "totals")
+REFUSED_WITHOUT_LIMIT = ("attest", "contribute", "read", "count-pools", "reveal", "totals")
 
 
 def on_note(audit: Audit, event: Event, check_event: CheckEvent) -> Record:
@@ -66,6 +67,8 @@ def check_refused(
         audit.event_ids.add(event_id)
         if action == "read" and author.role == "board":
             keep_refused_readings(audit, author, body)
+        if action == "count-pools" and author.role == "board":
+            keep_refused_counts(audit, author, body)
 
     return record
 

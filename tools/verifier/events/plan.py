@@ -1,6 +1,4 @@
-"""Check 8: the action `plan`."""
-
-import math
+"""Check 8: the action `plan`, with its races and their assertions. The rest is in `methods`."""
 
 from verifier import limits
 from verifier.arithmetic.assertions import (
@@ -14,20 +12,19 @@ from verifier.arithmetic.assertions import (
 )
 from verifier.arithmetic.contests import Contest
 from verifier.arithmetic.doubt import in_doubt
-from verifier.arithmetic.per_contest import PerContest
 from verifier.arithmetic.races import Race
 from verifier.arithmetic.runoff_search import sizes_reached
 from verifier.arithmetic.scoring import forget_scorings
-from verifier.arithmetic.super_simple import SuperSimple, rho
 from verifier.basics import ascending, different
 from verifier.events.attestation import need_attested
+from verifier.events.methods import plan_method
 from verifier.events.terms import Event, Record
 from verifier.failure import need
 from verifier.formats import Format
 from verifier.limits import Spending
 from verifier.state.audit import Audit
-from verifier.state.plan import Method, Plan, PlannedRace, Sample, Samples
-from verifier.values import Json, case
+from verifier.state.plan import Plan, PlannedRace
+from verifier.values import Json
 
 
 def on_plan(audit: Audit, event: Event) -> Record:
@@ -38,27 +35,17 @@ def on_plan(audit: Audit, event: Event) -> Record:
     event.need_seen(audit.latest_line["results"], "the results")
     audit.spending.spend(limits.RESULTS_AND_PLANS)
 
-    method_name, options = case(given.method)
-    alpha = float(given.risk_limit)
-    gamma_fits = options.gamma is None or float(options.gamma) > 1
-    need(0 < alpha < 1 and gamma_fits and given.max_draws != 0, "bad parameter")
+    need(0 < float(given.risk_limit) < 1 and given.max_draws != 0, "bad parameter")
 
     races = plan_races(audit, given.contests)
     n = audit.rows()
-    most_draws = given.max_draws or n  # D
-    if method_name == "super-simple":
-        method, samples = plan_super_simple(options, alpha, races, n, most_draws)
-    else:
-        method, samples = plan_per_contest(options, races, most_draws)
+    method, samples = plan_method(given, races, n)
 
     def record() -> None:
         audit.plan = Plan(given.risk_limit, method, given.sampler, n, races, samples)
         forget_scorings(audit)
 
     return record
-
-
-# Races and their assertions
 
 
 def plan_races(audit: Audit, entries: Json) -> dict[int, PlannedRace]:
@@ -70,6 +57,7 @@ def plan_races(audit: Audit, entries: Json) -> dict[int, PlannedRace]:
     audit.spending.spend(limits.WORK, work)
 
     in_this_plan = Spending()
+    rows_of = audit.rows_by_jurisdiction()
     planned = {}
     for number, entry in enumerate(entries, 1):
         race = races[entry.name]
@@ -79,8 +67,11 @@ def plan_races(audit: Audit, entries: Json) -> dict[int, PlannedRace]:
             need(not entry.assertions, "only an instant runoff takes assertions")
             assertions = list(assertions_from(race.contest, race.totals))
             in_this_plan.spend(limits.ASSERTIONS, len(assertions))
+        counts = sum(piece.pools.counts for piece in race.published.values())
+        in_this_plan.spend(limits.POOL_SCORES, len(assertions) * race.pool_count)
+        in_this_plan.spend(limits.POOL_VOTES, len(assertions) * counts)
         doubted = any(True for _jurisdiction in in_doubt(audit, race))
-        planned[number] = PlannedRace(race, assertions, doubted)
+        planned[number] = PlannedRace(race, assertions, doubted, rows_of)
         check_true_of_tally(planned[number])
     return planned
 
@@ -125,35 +116,3 @@ def check_true_of_tally(planned: PlannedRace) -> None:
             # Omitted and missing cards may bar the race, but they do not make the plan invalid.
             score_of_tally = margin - score_of_unpublished(assertion, race)
             need(score_of_tally > 0, f"an assertion is not true of the CCVRs of {race.name}")
-
-
-# Methods and their samples
-
-
-def plan_super_simple(
-    options: Json, alpha: float, races: dict[int, PlannedRace], n: int, most_draws: int
-) -> tuple[Method, Samples]:
-    gamma = float(options.gamma)
-    lambda_ = float(getattr(options, "lambda"))  # A keyword in Python.
-    need(0 < lambda_ < 1 and 0 < rho(alpha, gamma, lambda_) < math.inf, "bad lambda")
-
-    not_barred = [planned for planned in races.values() if not planned.barred]
-    # If all are barred, nothing is drawn, and any V will do.
-    least_margin = min((min(planned.margins) for planned in not_barred), default=1)
-    method = SuperSimple(gamma, rho(alpha, gamma, lambda_), v=float(least_margin), n=n)
-    if method.n0 > most_draws:
-        for planned in not_barred:
-            planned.barred = True
-    return method, {None: Sample(list(races.values()), most_draws)}
-
-
-def plan_per_contest(
-    options: Json, races: dict[int, PlannedRace], most_draws: int
-) -> tuple[Method, Samples]:
-    samples: Samples = {}
-    for number, planned in races.items():
-        if not options.trust_cvr_counts and not planned.barred:
-            need(planned.race.has_counts_reported(), "a race lacks reported counts")
-        samples[number] = Sample([planned], min(most_draws, planned.race.rows))
-    gamma = None if options.gamma is None else float(options.gamma)
-    return PerContest(gamma), samples

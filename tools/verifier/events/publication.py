@@ -5,6 +5,7 @@ from verifier.arithmetic.selections import admits, read_selection
 from verifier.basics import ascending, different
 from verifier.events.contests import check_contest, read_contest, read_reported
 from verifier.events.kept_counts import check_counts_are_kept
+from verifier.events.pools import batch_starts, check_number_of_pools, check_pools, read_pools
 from verifier.events.terms import (
     Event,
     Record,
@@ -35,7 +36,8 @@ def on_publish(audit: Audit, event: Event) -> Record:
     publish = event.body
     jurisdiction = audit.jurisdiction_of(event.author)
     replaced = audit.current[jurisdiction]
-    publication = read_publication(publish, event.line, jurisdiction)
+    check_number_of_pools(publish)
+    publication = read_publication(publish, event.line, jurisdiction, audit.format)
 
     event.need_seen(replaced.line, "the current publication")
     audit.spending.spend(limits.PUBLICATIONS)
@@ -46,6 +48,10 @@ def on_publish(audit: Audit, event: Event) -> Record:
     if publish.missing_cvrs:
         in_range = 1 <= publication.rows_without_cvr <= publication.rows
         need(publication.manifest and publish.missing_cvrs.reason and in_range, "bad missing")
+    rows_with_cvr = publication.rows - publication.rows_without_cvr
+    if unscanned := publish.unscanned:
+        in_range = 1 <= unscanned.rows <= rows_with_cvr
+        need(publication.manifest and unscanned.reason and in_range, "bad unscanned cards")
     if extra := publish.extra_cvrs:
         need(publication.manifest and extra.reason and extra.cvrs >= 1, "bad extra CVRs")
     need(
@@ -55,13 +61,13 @@ def on_publish(audit: Audit, event: Event) -> Record:
 
     check_manifest(publication, audit.format)
     check_names_and_paths(publication, audit.published_paths)
-    rows_with_cvr = publication.rows - publication.rows_without_cvr
+    rows_scanned = rows_with_cvr - publication.unscanned
     for omitted in publication.omitted:
-        need(omitted.cards <= rows_with_cvr, "more cards are omitted than have CVRs")
+        need(omitted.cards <= rows_scanned, "more cards are omitted than were scanned")
     for piece, given in zip(publication.pieces, publish.pieces):
-        check_contest(piece.contest, piece.reported)
         with check(where=piece.contest.name):
             check_tally(piece, publication, publish.privacy_risk)
+            check_pools(piece, publication, publish.privacy_risk)
             check_ballots(piece, publication, audit.format)
             check_order_and_cut(piece, given)
     current = audit.current | {jurisdiction: publication}
@@ -80,7 +86,13 @@ def on_publish(audit: Audit, event: Event) -> Record:
     return record
 
 
-def read_publication(publish: Json, line: int, jurisdiction: Jurisdiction) -> Publication:
+def read_publication(
+    publish: Json, line: int, jurisdiction: Jurisdiction, its_format: Format
+) -> Publication:
+    m = publish.missing_cvrs.rows if publish.missing_cvrs else 0
+    starts = batch_starts(publish)
+    # The rows that list a whole piece, if a piece can be whole.
+    rows_of_whole = publish.rows - m if publish.manifest and its_format.additions else None
     manifest = None
     if publish.manifest is not None:
         manifest = [Batch(entry.tabulator, entry.batch, entry.cards) for entry in publish.manifest]
@@ -88,23 +100,35 @@ def read_publication(publish: Json, line: int, jurisdiction: Jurisdiction) -> Pu
         line=line,
         jurisdiction=jurisdiction,
         rows=publish.rows,
-        rows_without_cvr=publish.missing_cvrs.rows if publish.missing_cvrs else 0,
+        rows_without_cvr=m,
+        unscanned=publish.unscanned.rows if publish.unscanned else 0,
         extra_cvrs=publish.extra_cvrs.cvrs if publish.extra_cvrs else 0,
         style=read_file(publish.style),
         manifest=manifest,
-        pieces=[read_piece(piece, number) for number, piece in enumerate(publish.pieces, 1)],
+        pieces=[
+            read_piece(piece, number, starts, rows_of_whole)
+            for number, piece in enumerate(publish.pieces, 1)
+        ],
         omitted=[OmittedContest(entry.name, entry.cards, entry.why) for entry in publish.omitted],
     )
 
 
-def read_piece(piece: Json, number: int) -> Piece:
+def read_piece(piece: Json, number: int, starts: list[int], rows_of_whole: int | None) -> Piece:
+    contest = read_contest(piece.contest)
+    reported = read_reported(piece.reported) if piece.reported else None
+    check_contest(contest, reported)
+    with check(where=contest.name):
+        pools = read_pools(piece.pools, contest, starts)
+    ccvrs = sum(cards for _selection, cards in piece.tally)
     return Piece(
         number=number,
-        contest=read_contest(piece.contest),
-        reported=read_reported(piece.reported) if piece.reported else None,
+        contest=contest,
+        reported=reported,
         tally=piece.tally,
-        ccvrs=sum(cards for _selection, cards in piece.tally),
+        ccvrs=ccvrs,
         file=read_file(piece.file),
+        pools=pools,
+        whole=ccvrs + pools.rows == rows_of_whole,
     )
 
 
@@ -138,7 +162,7 @@ def check_tally(piece: Piece, publication: Publication, privacy_risk: str | None
     need(admitted and ascending(selections) and 0 not in groups, "bad tally")
 
     m = publication.rows_without_cvr
-    need(piece.ccvrs <= publication.rows - m, "it has more CCVRs than there are CVRs")
+    need(piece.listing_rows <= publication.rows - m, "its CCVRs and pools need too many rows")
     if not privacy_risk:
         need(passes_privacy_test(piece.ccvrs, groups), "it fails the privacy test")
 
@@ -146,7 +170,7 @@ def check_tally(piece: Piece, publication: Publication, privacy_risk: str | None
 def check_ballots(piece: Piece, publication: Publication, its_format: Format) -> None:
     if piece.ballots is None:
         return
-    need(piece.ballots >= piece.ccvrs, "fewer cards are reported than it has CCVRs")
+    need(piece.ballots >= piece.w, "fewer cards are reported than its CCVRs and pools hold")
     if not its_format.every_card_is_accounted_for:  # Otherwise too many obstruct the race.
         need(piece.ballots <= piece.ccvrs + publication.rows_without_cvr, "too many are reported")
 
@@ -155,7 +179,7 @@ def check_order_and_cut(piece: Piece, given: Json) -> None:
     if given.order is not None:
         need(sorted(given.order) == list(piece.contest.choice_numbers), "bad order of choices")
     if given.cut is not None:
-        need(piece.contest.is_runoff and 1 <= given.cut <= piece.ccvrs, "bad number of cards cut")
+        need(piece.contest.is_runoff and 1 <= given.cut <= piece.w, "bad number of cards cut")
 
 
 def on_results(audit: Audit, event: Event) -> Record:

@@ -19,6 +19,7 @@ def on_reveal(audit: Audit, event: Event) -> Record:
             row in planned.readings and row not in planned.openings,
             f"row {row} is unread, or opened already",
         )
+        need(not planned.pool_of(row, event.author.jurisdiction), f"row {row} is pooled")
         event.need_seen(planned.latest_reading_line[row], "the latest reading")
         shown, opened = case(opening.shown)
         shown_as_listed = shown != "unlisted"

@@ -49,7 +49,7 @@ class TicketCheck:
 
         # Of the jurisdiction whose rows are being taken
         self.sample_by_piece: dict[int, Sample] = {}
-        self.rows_taken_without_cvr: dict[Sample, int] = {}  # N_c − w
+        self.rows_taken_without_cvr: dict[Sample, int] = {}  # M, or N_c − w in format 1
         self.rows_seen_without_cvr = 0
 
     def begin_jurisdiction(self, jurisdiction: Jurisdiction) -> None:
@@ -60,9 +60,9 @@ class TicketCheck:
             [planned] = sample.races
             piece = planned.race.published.get(jurisdiction)
             if piece:
-                n_c = planned.race.parts[jurisdiction].n_c or 0
+                rows = planned.race.parts[jurisdiction].rows
                 self.sample_by_piece[piece.number] = sample
-                self.rows_taken_without_cvr[sample] = n_c - piece.ccvrs
+                self.rows_taken_without_cvr[sample] = rows - piece.listing_rows
 
     def check_row(self, row: int, line: bytes) -> None:
         if not self.sample_by_piece:

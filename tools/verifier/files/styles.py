@@ -9,6 +9,7 @@ from verifier import limits
 from verifier.basics import ascending, sha256, utf8
 from verifier.export import Export
 from verifier.failure import check, need, need_present
+from verifier.files.pooled_rows import PooledRows
 from verifier.files.repeats import Repeats
 from verifier.plain_forms import plain_form
 from verifier.shapes import U32
@@ -89,6 +90,7 @@ def check_style_file(export: Export, publication: Publication, by_plain_forms: b
     """Makes all of the check but one part, and gives that: whether an id or a place repeats."""
     id_prefix = "" if publication.jurisdiction is None else f"{publication.jurisdiction}:"
     manifest_places = places_in(publication.manifest or [])
+    pooled_rows = PooledRows(publication)
     ids = Repeats()
     places = Repeats()
     rows = 0
@@ -108,16 +110,17 @@ def check_style_file(export: Export, publication: Publication, by_plain_forms: b
             need(place == next(manifest_places), "a row is not the manifest's next card")
         elif place.batch and place.position:
             places.add(sha256(repr(plain_place(place) if by_plain_forms else place).encode()))
+        pooled_rows.check_row(rows, pieces)
         if pieces is None:
             rows_without_cvr += 1
         else:
             rows_by_piece.update(pieces)
 
-    ccvrs_by_piece = Counter({piece.number: piece.ccvrs for piece in publication.pieces})
+    due_by_piece = Counter({piece.number: piece.listing_rows for piece in publication.pieces})
     need(
         rows == publication.rows
         and rows_without_cvr == publication.rows_without_cvr
-        and rows_by_piece == ccvrs_by_piece,
+        and rows_by_piece == due_by_piece,
         "the rows, in all or for a piece, are not as many as stated",
     )
     return ids.found() or places.found()

@@ -47,7 +47,7 @@ def has_unaccounted_cards(audit: Audit, race: Race) -> bool:
     for jurisdiction, part in race.parts.items():
         if audit.sources.missing_cards(jurisdiction) > 0:
             return True
-        if per_contest and part.w is not None and (part.n_c or 0) < part.w + part.m:
+        if per_contest and part.w is not None and (part.n_c or 0) < part.w + part.maybe:
             return True
     return False
 

@@ -8,6 +8,16 @@ from verifier.state.publication import UNPUBLISHED
 from verifier.state.remark import Remark
 from verifier.values import Json, case
 
+# The keys of a publication that each give a remark.
+ACCEPTED_RISKS = (
+    "privacy_risk",
+    "aliases",
+    "missing_cvrs",
+    "unscanned",
+    "extra_cvrs",
+    "straight_party",
+)
+
 
 class Before:
     """What must be kept of the state just before an event, to tell what the event replaced."""
@@ -42,7 +52,7 @@ def on_publish(audit: Audit, publish: Json, before: Before) -> Iterator[str]:
         yield "replacement"
     if audit.current[before.jurisdiction].has_alike_labels():
         yield "alike-batches"
-    for key in ("privacy_risk", "aliases", "missing_cvrs", "extra_cvrs", "straight_party"):
+    for key in ACCEPTED_RISKS:
         if getattr(publish, key) is not None:
             yield "accepted-risk"
     yield from ("accepted-risk" for omitted in publish.omitted if omitted.why == "privacy")
@@ -72,6 +82,7 @@ def on_plan(_audit: Audit, plan: Json, before: Before) -> Iterator[str]:
 
 
 def on_read(_audit: Audit, read: Json, _before: Before) -> Iterator[str]:
+    """A count of pools is a reading too."""
     if read.amends:
         yield "amendment"
 
@@ -108,6 +119,7 @@ SOMETIMES: dict[str, Callable[[Audit, Json, Before], Iterator[str]]] = {
     "attest": on_attest,
     "plan": on_plan,
     "read": on_read,
+    "count-pools": on_read,
     "reveal": on_reveal,
     "totals": on_totals,
     "note": on_note,

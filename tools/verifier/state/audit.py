@@ -86,6 +86,15 @@ class Audit:
         """N"""
         return sum(publication.rows for publication in self.current.values())
 
+    def rows_by_jurisdiction(self) -> dict[Jurisdiction, range]:
+        """Rows are numbered from 1 to N through the current publications."""
+        ranges = {}
+        start = 1
+        for jurisdiction, publication in self.current.items():
+            ranges[jurisdiction] = range(start, start + publication.rows)
+            start += publication.rows
+        return ranges
+
     @property
     def sources(self) -> Sources:
         return Sources(self.format, self.current, self.results, self.oaths)

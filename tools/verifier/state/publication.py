@@ -7,6 +7,7 @@ from verifier.arithmetic.contests import Contest
 from verifier.basics import different
 from verifier.plain_forms import plain_form
 from verifier.state.party import Jurisdiction
+from verifier.state.pool import Pools
 
 
 class File(NamedTuple):
@@ -46,6 +47,16 @@ class Piece:
     tally: list[tuple[str, int]]  # Each selection, as it is spelled, and its cards.
     ccvrs: int
     file: File
+    pools: Pools
+    whole: bool  # Every row lists it or has no CVR, and there is a manifest.
+
+    @property
+    def w(self) -> int:
+        return self.ccvrs + self.pools.least
+
+    @property
+    def listing_rows(self) -> int:
+        return self.ccvrs + self.pools.rows
 
     @property
     def ballots(self) -> int | None:
@@ -65,6 +76,7 @@ class Publication:
     jurisdiction: Jurisdiction
     rows: int
     rows_without_cvr: int  # M
+    unscanned: int
     extra_cvrs: int
     style: File
     manifest: list[Batch] | None
@@ -91,6 +103,7 @@ UNPUBLISHED = Publication(
     jurisdiction=None,
     rows=0,
     rows_without_cvr=0,
+    unscanned=0,
     extra_cvrs=0,
     style=File(path="", sha256="", bytes=0),
     manifest=None,
