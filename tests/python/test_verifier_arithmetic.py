@@ -99,7 +99,7 @@ def test_the_hopeless_are_the_longest_run(k, hopeless):
     ],
 )
 def test_what_a_member_owes(x, entered, owed):
-    part = Part(held=None, w=80, b=None, m=10, x=x, n_c=90)
+    part = Part(held=None, w=80, b=None, maybe=10, x=x, n_c=90)
     publication = replace(UNPUBLISHED, rows=120, manifest=[Batch("", "all", 120)])
     assert cards_owed(part, publication, entered) == owed
 
@@ -109,7 +109,7 @@ def counted(votes, entered, ballots=100):
     audit = Audit()
     audit.current = {name: replace(UNPUBLISHED, jurisdiction=name) for name in ("North", "South")}
     audit.unattested = set()
-    north = Part(held=None, w=ballots, b=ballots, m=0, x=0, n_c=ballots)
+    north = Part(held=None, w=ballots, b=ballots, maybe=0, x=0, n_c=ballots)
     race = Race("Mayor", MAYOR, None, {"North": north}, audit.format, shared=True)
     latest = Round(max(map(max, entered.values())), set(MAYOR.choices), votes=+Counter(votes))
     latest.cards["North"] = Cards(100)

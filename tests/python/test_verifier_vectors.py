@@ -3,19 +3,29 @@ worked cases."""
 
 import base64
 import hashlib
+import json
 import math
+import os
 import zipfile
+from collections import Counter
+from pathlib import Path
 
 import pytest
+from binaries import ROOT
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms
+from verifier.arithmetic.assertions import Beats, assertions_from, score_of_totals
+from verifier.arithmetic.batch import BatchMethod, BatchTest, WeightedPools
+from verifier.arithmetic.contests import Contest, MajorityOrRunoff, Plurality
 from verifier.arithmetic.draws import keystream_page, make_sampler
-from verifier.arithmetic.per_contest import AssertionTest, PerContest
+from verifier.arithmetic.per_contest import AssertionTest, Bet, PerContest
+from verifier.arithmetic.pooled_cards import PoolMean
 from verifier.arithmetic.product import Product
 from verifier.arithmetic.super_simple import SuperSimple, rho
 from verifier.checkpoint import Checkpoint
 from verifier.export import open_export
 from verifier.failure import Invalid
 from verifier.signatures import is_sound, signs
+from verifier.state.pool import Pool, PoolCount
 from verifier.tree import leaf_hash, proof_root, tree_root
 
 # transparency-dev/merkle@417fb0c3: testonly/constants.go, and testdata/inclusion/2/happy-path.json.
@@ -193,6 +203,85 @@ def test_per_contest_p_value_by_hand():
     # A margin of 4 in 4 rows, with gamma 2. Clean draws have m = 1 and 4/3, so T is 4/3 and then 2.
     # After a third, the one row left cannot hold the margin.
     assert p_values(4, 4, 2.0, [0, 0, 0]) == pytest.approx([0.75, 0.5, 0])
+
+
+def cases_in(name):
+    """Longer vectors are in a folder that is not part of the project."""
+    path = Path(os.environ.get("SOBA_SHARED", ROOT.parent / "shared")) / "vectors" / name
+    if not path.exists():
+        pytest.skip(f"there is no {path}")
+    cases = json.loads(path.read_text())["cases"]
+    assert cases
+    return cases
+
+
+def pool_of(votes, n):
+    tally = Counter({(choice,): total for choice, total in enumerate(votes, 1) if total})
+    return Pool([range(1, n + 1)], tally, n, u=0, w=n, least=n)
+
+
+def test_p_values_of_pooled_cards():
+    # The output of betting_mart in pbstark/SHANGRLA@9d5db92e, on its pools' means and our stakes.
+    contest, beats = Contest("", ["A", "B", "Write-in"], Plurality(1, 1)), Beats(1, 2)
+    readings = {"A": (1,), "B": (2,), "blank": (), "not-found": "not-found"}
+    scores = {"A": 1, "B": -1, "blank": 0, "not-found": -1}
+    for case in cases_in("pool_p_values.json"):
+        means = {
+            name: PoolMean(beats, a - b, pool_of([a, b], a + b + blank), whole=True)
+            for name, (a, b, blank) in case["pools_A_B_blank"].items()
+        }
+        test = AssertionTest(case["V"], case["R"], [Bet(*bet, True) for bet in case["bets"]])
+        found = []
+        for name, ccvr, paper in case["draws_pool_ccvr_paper"]:
+            if name:
+                test.draw(means[name].overstatement(contest, readings[paper]))
+            else:
+                test.draw(scores[ccvr] - scores[paper])
+            found.append(test.p_value)
+        # SHANGRLA does not round a mean up.
+        assert found == pytest.approx(case["shangrla_p"], rel=1e-7), case["name"]
+        assert found == pytest.approx(case["design_p"], rel=1e-12), case["name"]
+
+
+def test_weights_and_products_of_batches():
+    # The output of server/audit_math/macro.py in votingworks/arlo@8d86156c.
+    for case in cases_in("batch_macro.json"):
+        reported, arlo, design = case["reported"], case["arlo"], case["design"]
+        names = [name for name in reported["b0"] if name != "ballots"]
+        rule = MajorityOrRunoff() if case["majority_or_runoff"] else Plurality(1, case["seats"])
+        contest = Contest("", names, rule)  # Without Write-in, as Arlo has it.
+        totals = {
+            choice: sum(batch[name] for batch in reported.values())
+            for choice, name in enumerate(names, 1)
+        }
+        assertions = list(assertions_from(contest, totals))
+        margins = [score_of_totals(assertion, totals) for assertion in assertions]
+        pools = [pool_of(map(each.get, names), each["ballots"]) for each in reported.values()]
+        weighted = WeightedPools(contest, assertions, margins, dict(enumerate(pools)))
+        weights = dict(zip(reported, weighted.weights.values()))
+        assert weights == design["weights"], case["name"]
+        bounds = {name: weight / 2**32 for name, weight in weights.items()}
+        assert bounds == pytest.approx(arlo["u"], abs=2**-32), case["name"]
+
+        # Arlo has γ = 1, and takes a taint that is less than 0 as 0.
+        ours, arlos = BatchTest(BatchMethod(1.0)), BatchTest(BatchMethod(1.0))
+        for name in case["draws"]:
+            votes = [case["hand_counts"][name][choice] for choice in names]
+            count = PoolCount(reported[name]["ballots"], votes)
+            taint = weighted.taint(list(reported).index(name), count)
+            ours.draw(taint, weighted.w)
+            arlos.draw(max(taint, 0), weighted.w)
+        credited = design["final_product_crediting_understatements"]
+        assert min(1, ours.product.value()) == pytest.approx(credited, rel=1e-12), case["name"]
+        assert min(1, arlos.product.value()) == pytest.approx(arlo["p"], rel=1e-7), case["name"]
+
+
+def test_a_listed_bet_grows_bolder_as_the_rows_run_out():
+    # A margin of 1 in 4 rows, with gamma 2. So g is 2, 1.5 and then 1.01, and m is 1/4, 1/3, 1/2.
+    test = AssertionTest(1, 4, [Bet(2.0, 1.0, listed=True)])
+    for _ in range(3):
+        test.draw(0)
+    assert test.p_value == pytest.approx((1 - 1 / 16) * (1 - 1 / 9) * (1 - 0.5 / 2.02))
 
 
 def test_a_product_comes_back_from_beyond_a_double():

@@ -48,7 +48,7 @@ def chosen_assertions_for_a_plurality(h):
 @fails(8, "tickets")
 def per_contest_on_counts_that_only_the_cvrs_give(h):
     h.until("plan")
-    h.find("publish")["pieces"][0]["reported"]["ballots"] = None
+    piece(h, "Bond")["reported"]["ballots"] = None
 
 
 @fails(8, "tickets")

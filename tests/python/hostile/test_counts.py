@@ -4,6 +4,7 @@ from itertools import islice, permutations
 
 import pytest
 from binaries import assert_invalid, assert_valid
+from forgeries.pooling import BY_BATCH, plan_by, pool
 from history import Step
 
 from hostile.caps import GIB, assert_last_step_is_one_too_many, assert_past_limit, capped, exhibit
@@ -115,6 +116,46 @@ def test_too_many_assertions_over_too_many_rankings(h):
     beats = [{"winner": 1, "loser": loser, "continuing": None} for loser in range(2, 64)]
     plan["contests"] = [{"name": "Runoff", "assertions": list(islice(beats * 1700, 99_999))}]
     assert_last_step_is_one_too_many(h, 8)
+
+
+def in_batches_of_one_card(h, batches):
+    publish = h.find("publish")
+    manifest = [{"tabulator": "", "batch": str(n), "cards": 1} for n in range(batches)]
+    publish.body.update(rows=batches, manifest=manifest, privacy_risk="Pools of one card")
+    piece = publish["pieces"][0] | {"reported": None, "tally": []}
+    piece.pop("order", None)
+    return piece
+
+
+@pytest.mark.parametrize(
+    ("pools", "counts", "check"), [(320, 10, 18), (321, 1, 8), (11, 291, 8)], ids=str
+)
+def test_too_many_assertions_over_too_many_pools(h, pools, counts, check):
+    # 250² assertions are at both limits with 320 pools, and 3,200 counts in them.
+    plan_by(h, BY_BATCH)
+    piece = in_batches_of_one_card(h, 2 * pools)
+    piece["contest"]["choices"] = [*map(str, range(499)), "Write-in"]
+    piece["contest"]["rule"] = {"plurality": {"vote_for": 500, "seats": 250}}
+    piece["pools"] = []
+    for n in range(pools):
+        choices = [(n * counts + at) % 250 + 1 for at in range(min(counts, 250))]
+        votes = dict.fromkeys(sorted(choices), 2) | dict.fromkeys(range(251, counts + 1), 1)
+        piece["pools"].append(pool(2 * n + 1, 2 * n + 2, votes))
+    h.find("publish")["pieces"] = [piece]
+    assert_past_limit(h, check)
+
+
+def test_too_many_runs(h):
+    publish = h.until("publish")
+    piece = in_batches_of_one_card(h, 999)
+    piece["pools"] = [pool(1, 1, []) | {"batches": [[n, n] for n in range(1, 1000)]}]
+    publish["pieces"] = [
+        piece
+        | {"contest": piece["contest"] | {"name": str(n)}}
+        | {"file": piece["file"] | {"path": f"files/{n}"}}
+        for n in range(2003)
+    ]
+    assert_past_limit(h, 6)
 
 
 def test_too_many_contributions(h):
