@@ -12,6 +12,7 @@ pub enum NextStep {
     RollDice,
     Draw,
     Read,
+    CountBatches,
     Reveal,
     /// Only cards that were not found are left to open.
     RevealMissing,
@@ -60,6 +61,9 @@ pub enum Remedy {
     CorrectOrExplain,
     NameContests,
     ReportOrTrustCounts,
+    SamplePools,
+    SampleCards,
+    PoolEveryBatch,
     Amend,
     EnterWithoutAmending,
 }
@@ -71,6 +75,6 @@ impl NextStep {
     }
 
     pub fn is_for_a_board(&self) -> bool {
-        matches!(self, Self::Read | Self::EnterTotals { .. })
+        matches!(self, Self::Read | Self::CountBatches | Self::EnterTotals { .. })
     }
 }

@@ -138,6 +138,12 @@ impl Error {
         Self::of(kind, format!("cannot {doing} {}: {why}", path.display()))
     }
 
+    /// What was found, without what to do about it.
+    #[cfg(feature = "official")]
+    pub(crate) fn found(&self) -> String {
+        self.0.found.clone()
+    }
+
     /// Says where it happened, or in the course of what. The kind and the remedy stay.
     pub(crate) fn at(self, place: impl fmt::Display) -> Self {
         self.reworded(|found| format!("{place}: {found}"))

@@ -1,9 +1,11 @@
 //! What should happen next, and who is being waited for. No verdict depends on it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::advice::NextStep;
-use crate::audit::{Assessment, Card, Jurisdiction, JurisdictionId, PlannedRace, Standing, State};
+use crate::audit::{
+    Assessment, Card, Jurisdiction, JurisdictionId, PlannedPool, PlannedRace, Standing, State,
+};
 use crate::log::action::Verdict;
 
 /// Work that a jurisdiction owes.
@@ -13,6 +15,7 @@ pub enum Owed {
     Attestation,
     NewAttestation,
     Readings { cards: u32 },
+    Counts { batches: u32 },
     Openings { cards: u32 },
     Totals,
 }
@@ -76,13 +79,30 @@ impl<'a> Assessment<'a> {
             .all(|(card, contests)| contests.iter().all(|planned| card.is_missing(planned.number)));
         let to_read = by_jurisdiction(&self.awaited(), |cards| Owed::Readings { cards });
         let to_open = by_jurisdiction(&unopened, |cards| Owed::Openings { cards });
-        if !to_read.is_empty() {
+        let to_count = self.batches_to_count();
+        if !to_count.is_empty() {
+            Some((NextStep::CountBatches, to_count))
+        } else if !to_read.is_empty() {
             Some((NextStep::Read, [to_read, to_open].concat()))
         } else if !to_open.is_empty() {
             Some((if all_missing { NextStep::RevealMissing } else { NextStep::Reveal }, to_open))
         } else {
             (!unfinished.is_empty()).then_some((NextStep::Draw, Vec::new()))
         }
+    }
+
+    fn batches_to_count(&self) -> Waiting {
+        let mut batches = BTreeMap::<_, BTreeSet<u32>>::new();
+        for (_, pool) in self.awaited_pools() {
+            batches
+                .entry(pool.jurisdiction)
+                .or_default()
+                .extend(pool.placed().pool.batch_numbers());
+        }
+        batches
+            .into_iter()
+            .map(|(id, all)| (id, Owed::Counts { batches: all.len() as u32 }))
+            .collect()
     }
 
     fn last_step(&self) -> (NextStep, Waiting) {
@@ -116,6 +136,15 @@ impl<'a> Assessment<'a> {
         unfinished
     }
 
+    /// The drawn pools that await a count.
+    pub fn awaited_pools(&self) -> Vec<(&'a PlannedRace, &'a PlannedPool)> {
+        let unfinished: BTreeSet<_> = self.unfinished().iter().map(|it| it.number).collect();
+        let all = self.state.sampling.iter().flat_map(|sampling| sampling.drawn_pools());
+        all.filter(|(of, _, drawn)| unfinished.contains(&of.number) && drawn.counts.is_empty())
+            .map(|(planned, pool, _)| (planned, pool))
+            .collect()
+    }
+
     /// The cards that await a reading, each with the contests to read.
     pub fn awaited(&self) -> Cards<'a> {
         let unfinished = self.unfinished();
@@ -136,7 +165,8 @@ impl State {
         self.cards_with(|card| {
             let shut = card.contests.iter().filter(|(_, read)| read.shown.is_none());
             let shut = shut.filter_map(|(&number, _)| sampling.contest(number).ok());
-            shut.filter(|planned| self.is_sampled(planned)).collect()
+            shut.filter(|planned| self.is_sampled(planned) && card.pool(planned).is_none())
+                .collect()
         })
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{JurisdictionId, PlannedRace, Race, SampleId};
+use super::{JurisdictionId, PlannedPool, PlannedRace, Race, SampleId};
 use crate::log::PartyId;
 use crate::log::action::{DrawnCard, PieceNumber, PlanNumber, Seen, Shown};
 use crate::risk::Paper;
@@ -67,6 +67,11 @@ impl Card {
     pub fn listed(&self, race: &Race) -> Option<PieceNumber> {
         race.piece(self.jurisdiction)
             .filter(|piece| self.drawn.pieces.iter().flatten().any(|listed| listed == piece))
+    }
+
+    /// The pool with whose mean it is compared in a contest, if it has no CCVR there.
+    pub fn pool<'a>(&self, planned: &'a PlannedRace) -> Option<&'a PlannedPool> {
+        planned.pool_holding(self.jurisdiction, self.drawn.row)
     }
 
     /// The line of the draw that asks boards for this contest on this card, if one does.

@@ -162,7 +162,7 @@ impl State {
             cards += u64::from(jurisdiction.missing_cards());
             if own_rows && part.with_cvr.is_some() {
                 cards +=
-                    u64::from(jurisdiction.rows_without_cvr().saturating_sub(part.without_cvr()));
+                    u64::from(jurisdiction.rows_without_cvr().saturating_sub(part.without_cvr));
             }
         }
         cards

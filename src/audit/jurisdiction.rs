@@ -1,5 +1,6 @@
 //! The offices that hold the cards, and what each has published and attested.
 
+use super::{BatchRows, Pools};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -30,6 +31,8 @@ pub struct Publication {
     pub line: u32,
     pub jurisdiction: Option<String>,
     pub facts: Arc<Publish>,
+    /// For each piece.
+    pub pools: Arc<[Arc<Pools>]>,
     /// The manifest's cards, by the label of their batch.
     batches: Arc<HashMap<String, u32>>,
 }
@@ -38,7 +41,9 @@ impl Publication {
     pub fn new(line: u32, jurisdiction: Option<String>, facts: Publish) -> Self {
         let batches =
             facts.manifest.iter().flatten().map(|batch| (batch.label(), batch.cards)).collect();
-        Self { line, jurisdiction, batches: Arc::new(batches), facts: Arc::new(facts) }
+        let rows = BatchRows::of(&facts);
+        let pools = facts.pieces.iter().map(|it| Pools::new(&facts, it, &rows).into()).collect();
+        Self { line, jurisdiction, pools, batches: Arc::new(batches), facts: Arc::new(facts) }
     }
 }
 
@@ -57,6 +62,11 @@ impl Jurisdiction {
 
     pub fn rows_without_cvr(&self) -> u32 {
         self.facts().map_or(0, Publish::rows_without_cvr)
+    }
+
+    /// The cards that no scanner read, in matched batches and in pools.
+    pub fn unread_cards(&self) -> u32 {
+        self.rows_without_cvr() + self.facts().map_or(0, Publish::unscanned_cards)
     }
 
     /// X: cards that the jurisdiction admits to, and that no row stands for.

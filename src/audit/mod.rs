@@ -9,11 +9,13 @@ mod card;
 mod caveat;
 mod check;
 mod count;
+mod drawn_pool;
 mod jurisdiction;
 
 mod noteworthy;
 mod parties;
 mod planned;
+mod pools;
 mod race;
 mod rules;
 mod sampling;
@@ -29,14 +31,16 @@ pub use check::{Check, Failure};
 #[cfg(feature = "official")]
 pub use count::Round;
 pub use count::{CountResult, HandCount, Settled};
+pub use drawn_pool::{Counted, DrawnPool};
 pub use jurisdiction::{Jurisdiction, JurisdictionId, Publication, id_prefix};
 
 pub use noteworthy::{Noteworthy, RemarkKind};
 pub use parties::Party;
-pub use planned::PlannedRace;
+pub use planned::{PlannedPool, PlannedRace};
+pub use pools::{BatchRows, Pools};
 pub use race::{Obstacle, PartKind, Race};
 pub use rules::{AccountingGap, accounting_gaps};
 pub use sampling::{SampleId, Sampling};
-pub use scoring::Progress;
+pub use scoring::{Progress, Published};
 pub use state::{Ending, Logged, State};
 pub use verdict::{Assessment, Finding, Ground, Standing};

@@ -51,6 +51,11 @@ pub enum Noteworthy {
         rows: u32,
         reason: String,
     },
+    Unscanned {
+        by: String,
+        cards: u32,
+        reason: String,
+    },
     ExtraCvrs {
         by: String,
         cvrs: u32,
@@ -104,6 +109,11 @@ pub enum Noteworthy {
     ReadAgain {
         board: PartyId,
         ballot_ids: Vec<String>,
+        reason: String,
+    },
+    CountedAgain {
+        board: PartyId,
+        pools: usize,
         reason: String,
     },
     SaltWithheld {
@@ -196,6 +206,7 @@ impl Noteworthy {
             Self::PrivacyRisk { .. }
             | Self::Aliases { .. }
             | Self::MissingCvrs { .. }
+            | Self::Unscanned { .. }
             | Self::ExtraCvrs { .. }
             | Self::StraightParty { .. }
             | Self::OmittedContest { .. }
@@ -203,7 +214,9 @@ impl Noteworthy {
             | Self::TrustsCvrCounts
             | Self::TotalsPrivacyRisk { .. } => RemarkKind::AcceptedRisk,
             Self::Renamed { .. } => RemarkKind::NameMapping,
-            Self::ReadAgain { .. } | Self::TotalsReplaced { .. } => RemarkKind::Amendment,
+            Self::ReadAgain { .. } | Self::CountedAgain { .. } | Self::TotalsReplaced { .. } => {
+                RemarkKind::Amendment
+            }
             Self::SaltWithheld { .. } | Self::SaltOpensNothing { .. } => RemarkKind::WithheldSalt,
             Self::Refused { .. } => RemarkKind::RefusedEvent,
             Self::EnrolledLate { .. } | Self::Revoked { .. } => RemarkKind::Key,

@@ -3,11 +3,13 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::{JurisdictionId, Obstacle, Race};
+use super::pools::PlacedPool;
+use super::{JurisdictionId, Obstacle, Pools, Race};
 use crate::election::runoff::{Field, Prover};
-use crate::election::{Assertion, Choice, Claim, Rule};
+use crate::election::{Assertion, Choice, Claim, Row, Rule};
 use crate::error::{Result, ensure};
 use crate::log::action::{PlanNumber, RunoffAssertion};
+use crate::risk::{Bet, Subtotal, Weights};
 
 pub const MAX_ASSERTIONS: usize = 100_000;
 
@@ -21,6 +23,41 @@ pub struct PlannedRace {
     pub obstacle: Option<Obstacle>,
     /// Where boards have read marks in it.
     pub marked_in: BTreeSet<JurisdictionId>,
+    /// Those that the plan lists, for each assertion.
+    pub bets: Vec<Vec<Bet>>,
+    /// In the order of their rows.
+    pub pools: Vec<PlannedPool>,
+    /// Those of the pools, under `batch`.
+    pub weights: Weights,
+}
+
+/// A pool of a planned contest.
+#[derive(Debug, Clone)]
+pub struct PlannedPool {
+    /// Counted through all jurisdictions. It names the pool in events.
+    pub first_row: Row,
+    pub jurisdiction: JurisdictionId,
+    /// S, for each assertion.
+    pub sums: Vec<i64>,
+    among: Arc<Pools>,
+    index: usize,
+}
+
+impl PlannedPool {
+    pub fn placed(&self) -> &PlacedPool {
+        // The index came from this list, which never changes.
+        &self.among.list[self.index]
+    }
+
+    pub fn subtotal(&self) -> Subtotal<'_> {
+        Subtotal { rows: self.placed().size.rows, sums: &self.sums }
+    }
+
+    /// The first and the last of each run of its rows, counted through all jurisdictions.
+    pub fn runs(&self) -> impl Iterator<Item = (u32, u32)> {
+        let before = self.first_row.0 - self.placed().first_row.0;
+        self.among.runs_of(self.index).map(move |run| (before + run.start(), before + run.end()))
+    }
 }
 
 impl PlannedRace {
@@ -49,7 +86,46 @@ impl PlannedRace {
             assertions,
             obstacle,
             marked_in: BTreeSet::new(),
+            bets: Vec::new(),
+            pools: Vec::new(),
+            weights: Weights::default(),
         })
+    }
+
+    /// Scores every pool once, so that a draw costs no more than one of a matched card.
+    pub(super) fn score_pools(&mut self) {
+        for part in &self.race.parts {
+            let Some(among) = &part.pools else { continue };
+            let planned = |(index, placed): (usize, &PlacedPool)| PlannedPool {
+                first_row: Row(part.span.before + placed.first_row.0),
+                jurisdiction: part.jurisdiction,
+                sums: self
+                    .assertions
+                    .iter()
+                    .map(|it| it.claim.margin(&placed.pool.votes))
+                    .collect(),
+                among: Arc::clone(among),
+                index,
+            };
+            self.pools.extend(among.list.iter().enumerate().map(planned));
+        }
+    }
+
+    /// The index of the pool with this first row.
+    pub fn pool_index(&self, first_row: Row) -> Option<usize> {
+        self.pools.binary_search_by_key(&first_row, |pool| pool.first_row).ok()
+    }
+
+    pub fn pool_named(&self, first_row: Row) -> Option<&PlannedPool> {
+        self.pools.get(self.pool_index(first_row)?)
+    }
+
+    /// The pool that holds a row of a jurisdiction.
+    pub fn pool_holding(&self, jurisdiction: JurisdictionId, row: Row) -> Option<&PlannedPool> {
+        let part = self.race.part(jurisdiction)?;
+        let pools = part.pools.as_ref()?;
+        let placed = pools.list.get(pools.of_row(part.span.own(row))?)?;
+        self.pool_named(Row(part.span.before + placed.first_row.0))
     }
 
     /// The least V_a, in votes.

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::{Card, PlannedRace, Progress};
+use super::{Card, DrawnPool, PlannedRace, Progress};
 use crate::election::Row;
 use crate::error::{Error, Result};
 use crate::log::Digest;
@@ -30,6 +30,8 @@ pub struct Sampling {
     /// Each sample's rows in the order drawn.
     pub samples: BTreeMap<SampleId, Vec<Row>>,
     pub cards: BTreeMap<Row, Card>,
+    /// Under `batch`, by contest and first row.
+    pub pools: BTreeMap<(PlanNumber, Row), DrawnPool>,
     pub(super) by_name: HashMap<String, PlanNumber>,
     /// Each test as it stood when its sample was last extended, so that a new round need not start
     /// from the first draw. Only time depends on it. `State::record` drops it unless the event is
@@ -54,7 +56,9 @@ impl Sampling {
     pub fn sample_of(&self, planned: &PlannedRace) -> SampleId {
         match self.plan.method {
             Method::SuperSimple { .. } => None,
-            Method::PerContest { .. } => Some(planned.number),
+            Method::PerContest { .. } | Method::Colorado { .. } | Method::Batch { .. } => {
+                Some(planned.number)
+            }
         }
     }
 
@@ -70,12 +74,34 @@ impl Sampling {
         self.samples.get(&sample).map_or(&[], Vec::as_slice)
     }
 
+    /// The number of rows from which a sample is drawn: N, or its contest's R.
+    pub fn population(&self, sample: SampleId) -> u32 {
+        match (self.plan.method, sample.and_then(|number| self.contest(number).ok())) {
+            (_, None) => self.rows,
+            (Method::Colorado { .. }, Some(planned)) => planned.race.all_rows(),
+            (_, Some(planned)) => planned.race.rows(),
+        }
+    }
+
     /// The draws after which a sample that has not stopped gives way to a hand count.
     pub fn most_draws(&self, sample: SampleId) -> u32 {
-        let most = self.plan.max_draws.unwrap_or(self.rows);
-        sample
-            .and_then(|number| self.contest(number).ok())
-            .map_or(most, |planned| most.min(planned.race.rows()))
+        let rows = self.population(sample);
+        if self.plan.method.draws_by_ticket() {
+            self.plan.max_draws.unwrap_or(self.rows).min(rows)
+        } else {
+            self.plan.max_draws.unwrap_or(rows)
+        }
+    }
+
+    /// What draw `j` of a sample with replacement takes: a row, or the first row of a pool.
+    pub fn draw(&self, stream: &mut Stream, sample: SampleId, j: u32) -> Option<Row> {
+        let Some(number) = sample else { return Some(stream.row(j, self.rows)) };
+        let planned = self.contest(number).ok()?;
+        if self.plan.method.draws_pools() {
+            Some(planned.pools.get(planned.weights.pick(stream, j))?.first_row)
+        } else {
+            planned.race.row_among_all(stream.row(j, planned.race.all_rows()))
+        }
     }
 
     /// S: the dice, then the contributions.

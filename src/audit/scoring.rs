@@ -1,9 +1,11 @@
 //! From readings and openings to P-values (Arithmetic, "Scoring").
 
-use super::{Card, PlannedRace, SampleId, Sampling, Standing, State};
-use crate::election::{Claim, Decimal, Row};
+use super::{Card, DrawnPool, PlannedPool, PlannedRace, SampleId, Sampling, Standing, State};
+use crate::election::{Assertion, Decimal, Row};
 use crate::log::action::{Method, PlanNumber, Shown};
-use crate::risk::{Ccvr, Paper, PerContest, SuperSimple, Test, overstatement};
+use crate::risk::{
+    Batches, Ccvr, Colorado, Paper, PerContest, Score, Steps, SuperSimple, Test, overstatement,
+};
 
 /// A sample's test over its scored prefix: the longest run of its draws that is fully scored.
 #[derive(Debug, Clone)]
@@ -15,23 +17,41 @@ pub struct Progress {
     pub scored: u32,
 }
 
+/// What a card is compared with.
+#[derive(Debug, Clone, Copy)]
+pub enum Published<'a> {
+    Ccvr(Ccvr<'a>),
+    Pool(&'a PlannedPool),
+}
+
 /// The two sides of one contest on one card.
 #[derive(Debug, Clone)]
 pub struct Comparison<'a> {
-    pub ccvr: Ccvr<'a>,
+    pub published: Published<'a>,
     pub papers: Vec<&'a Paper>,
+    assertions: &'a [Assertion],
 }
 
 impl Comparison<'_> {
-    /// The worst reading counts, so that reading a card again can never help.
-    pub fn overstatement(&self, claim: &Claim) -> i64 {
-        self.papers.iter().map(|paper| overstatement(claim, self.ccvr, paper)).max().unwrap_or(0)
+    /// For each assertion. The worst reading counts, so that reading a card again can never help.
+    pub fn overstatements(&self) -> impl Iterator<Item = Steps> {
+        self.assertions.iter().enumerate().map(|(at, Assertion { claim, .. })| {
+            let of_paper = |paper: &&Paper| match self.published {
+                Published::Ccvr(ccvr) => overstatement(claim, ccvr, paper),
+                Published::Pool(pool) => {
+                    pool.placed().size.overstatement(claim, pool.sums[at], paper)
+                }
+            };
+            self.papers.iter().map(of_paper).max().unwrap_or_default()
+        })
     }
 
+    /// A pooled card has no votes of its own to differ from, and need only have been read.
     pub fn agrees(&self) -> bool {
-        self.papers.iter().all(|paper| match (self.ccvr, paper) {
-            (Ccvr::Found(recorded), Paper::Read(read)) => recorded == read,
-            (ccvr, paper) => (ccvr, *paper) == (Ccvr::Unlisted, &Paper::NotOnCard),
+        self.papers.iter().all(|paper| match (self.published, paper) {
+            (Published::Ccvr(Ccvr::Found(recorded)), Paper::Read(read)) => recorded == read,
+            (Published::Ccvr(ccvr), paper) => (ccvr, *paper) == (Ccvr::Unlisted, &Paper::NotOnCard),
+            (Published::Pool(_), paper) => matches!(paper, Paper::Read(_) | Paper::NotOnCard),
         })
     }
 }
@@ -58,15 +78,22 @@ impl State {
             && !self.has_failed(&planned.race)
     }
 
-    /// The specification's five cases, in order. Nothing while the card awaits its reading or its
+    /// The specification's six cases, in order. Nothing while the card awaits its reading or its
     /// opening.
-    pub fn compare<'a>(&self, card: &'a Card, planned: &PlannedRace) -> Option<Comparison<'a>> {
-        let unlisted = |paper| Some(Comparison { ccvr: Ccvr::Unlisted, papers: vec![paper] });
+    pub fn compare<'a>(&self, card: &'a Card, planned: &'a PlannedRace) -> Option<Comparison<'a>> {
+        let sides = |published, papers| {
+            Some(Comparison { published, papers, assertions: &planned.assertions })
+        };
+        let unlisted = |paper| sides(Published::Ccvr(Ccvr::Unlisted), vec![paper]);
         if !planned.race.is_asked_in(card.jurisdiction) {
             return unlisted(&Paper::NotOnCard);
         }
         if card.drawn.pieces.is_none() {
             return unlisted(&Paper::NotFound);
+        }
+        let papers: Vec<_> = card.readings(planned.number).map(|reading| &reading.paper).collect();
+        if let Some(pool) = card.pool(planned) {
+            return if papers.is_empty() { None } else { sides(Published::Pool(pool), papers) };
         }
         let ccvr = match card.shown(planned.number) {
             Some(Shown::Opened { selection: Some(selection), .. }) => Ccvr::Found(selection),
@@ -76,11 +103,10 @@ impl State {
             None if self.jurisdiction(card.jurisdiction).failed() => Ccvr::Unlisted,
             None => return None,
         };
-        let papers: Vec<_> = card.readings(planned.number).map(|reading| &reading.paper).collect();
         if papers.is_empty() {
             unlisted(&Paper::NotOnCard)
         } else {
-            Some(Comparison { ccvr, papers })
+            sides(Published::Ccvr(ccvr), papers)
         }
     }
 
@@ -90,13 +116,15 @@ impl State {
             && self.compare(card, planned).is_some_and(|sides| !sides.agrees())
     }
 
-    /// The number of drawn cards that boards have looked at.
+    /// The number of drawn cards that boards have looked at, singly or in their pools.
     pub fn cards_examined(&self) -> u32 {
-        let cards = self.sampling.iter().flat_map(|sampling| sampling.cards.values());
-        cards.filter(|card| card.contests.values().any(|read| !read.is_missing())).count() as u32
+        let Some(sampling) = &self.sampling else { return 0 };
+        let is_read = |card: &&Card| card.contests.values().any(|read| !read.is_missing());
+        let is_counted = |pool: &DrawnPool| pool.counts.iter().any(|it| !it.found.is_lost());
+        sampling.cards.values().filter(is_read).count() as u32 + sampling.rows_in_pools(is_counted)
     }
 
-    /// The number of drawn cards with a discrepancy in any contest.
+    /// The number of drawn cards with a discrepancy in any contest, and of pools with one.
     pub fn cards_in_discrepancy(&self) -> u32 {
         let Some(sampling) = &self.sampling else { return 0 };
         let differs = |card: &&Card| {
@@ -104,24 +132,21 @@ impl State {
                 sampling.contests_of(sample).iter().any(|it| self.is_discrepancy(card, it))
             })
         };
-        sampling.cards.values().filter(differs).count() as u32
+        let pools = sampling.drawn_pools().filter(|(of, pool, drawn)| drawn.differs(of, pool));
+        (sampling.cards.values().filter(differs).count() + pools.count()) as u32
     }
 
-    /// A drawn row's overstatement of each assertion of the given contests, once all are known.
-    pub fn overstatements(
-        &self,
-        sampling: &Sampling,
-        contests: &[PlanNumber],
-        row: Row,
-    ) -> Option<Vec<i64>> {
+    /// What a draw shows of the given contests, once all of it is known.
+    pub fn score(&self, sampling: &Sampling, contests: &[PlanNumber], row: Row) -> Option<Score> {
+        if sampling.plan.method.draws_pools() {
+            return sampling.pools.get(&(*contests.first()?, row))?.taint().map(Score::Pool);
+        }
         let card = sampling.cards.get(&row)?;
         let mut all = Vec::new();
         for &number in contests {
-            let planned = sampling.contest(number).ok()?;
-            let comparison = self.compare(card, planned)?;
-            all.extend(planned.assertions.iter().map(|it| comparison.overstatement(&it.claim)));
+            all.extend(self.compare(card, sampling.contest(number).ok()?)?.overstatements());
         }
-        Some(all)
+        Some(Score::Card(all))
     }
 
     /// A sample's test before its first draw. Nothing if it has no contest left to test.
@@ -132,16 +157,22 @@ impl State {
         };
         tested.retain(|planned| self.is_sampled(planned) && sampling.sample_of(planned) == sample);
         let first = tested.first()?;
-        let assertions = tested.iter().flat_map(|planned| &planned.assertions);
+        let rows = sampling.population(sample);
         let test = match sampling.plan.method {
             Method::SuperSimple { .. } => {
+                let assertions = tested.iter().flat_map(|planned| &planned.assertions);
                 Test::SuperSimple(SuperSimple::new(sampling.design?, assertions))
             }
             Method::PerContest { gamma, .. } => Test::PerContest(PerContest::new(
                 gamma.map(Decimal::value),
-                first.race.rows(),
-                assertions,
+                &first.bets,
+                rows,
+                &first.assertions,
             )),
+            Method::Colorado { gamma } => {
+                Test::Colorado(Colorado::new(gamma.value(), rows, &first.assertions))
+            }
+            Method::Batch { gamma } => Test::Batches(Batches::new(gamma.value(), &first.weights)),
         };
         Some(Progress {
             contests: tested.iter().map(|planned| planned.number).collect(),
@@ -173,7 +204,7 @@ impl State {
         progress: &mut Progress,
     ) -> Option<f64> {
         let &row = sampling.drawn(sample).get(progress.scored as usize)?;
-        progress.test.observe(&self.overstatements(sampling, &progress.contests, row)?);
+        progress.test.observe(&self.score(sampling, &progress.contests, row)?);
         progress.scored += 1;
         Some(progress.test.current())
     }

@@ -29,6 +29,11 @@ impl Decimal {
         Self { billionths: n * (BILLION / 100) }
     }
 
+    #[cfg(feature = "official")]
+    pub(crate) const fn millionths(n: u64) -> Self {
+        Self { billionths: n * 1000 }
+    }
+
     /// The nearest float: both operands are exact, and IEEE division rounds correctly.
     pub fn value(self) -> f64 {
         self.billionths as f64 / BILLION as f64
@@ -37,6 +42,11 @@ impl Decimal {
     /// The sum of two chances, which cannot pass 1.
     pub(crate) fn plus_chance(self, other: Self) -> Self {
         Self { billionths: (self.billionths + other.billionths).min(BILLION) }
+    }
+
+    /// Whether some shares add up to no more than the whole.
+    pub(crate) fn fit_in_one(shares: impl Iterator<Item = Self>) -> bool {
+        shares.fold(0_u64, |sum, share| sum.saturating_add(share.billionths)) <= BILLION
     }
 
     /// 0.05 as `5%`.

@@ -61,6 +61,10 @@ stored_as_text!(Selection);
 pub struct Tally(Vec<(Selection, u32)>);
 
 impl Tally {
+    pub fn sum<'a>(tallies: impl IntoIterator<Item = &'a Self>) -> Self {
+        tallies.into_iter().flat_map(|tally| tally.0.iter().cloned()).collect()
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Selection, u32)> + Clone {
         self.0.iter().map(|(selection, cards)| (selection, *cards))
     }

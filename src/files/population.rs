@@ -22,7 +22,7 @@ impl Populations {
             {
                 by_piece.resize(by_piece.len().max(usize::from(piece) + 1), None);
                 by_piece[usize::from(piece)] = Some(at);
-                joining.push((at, part.without_cvr()));
+                joining.push((at, part.without_cvr));
             }
         }
         Self { by_piece, joining }

@@ -7,7 +7,7 @@ use super::deck::Deck;
 use super::legend::{Input, Legend, Thing, Use};
 use super::source::{self, Member, Package};
 use super::table::{self, IsHeader, Table};
-use super::{Inputs, cvr, manifest, mapping, readings, results};
+use super::{Inputs, batch_counts, cvr, manifest, mapping, names, readings, results, subtotals};
 use crate::error::{Error, Result, bail, ensure};
 
 impl Input {
@@ -34,6 +34,14 @@ impl Input {
                 "a file of readings. It needs a header row with the columns ballot_id, contest \
                  and choice"
             }
+            Self::Subtotals => {
+                "a file of subtotals. It needs a header row with the columns batch, contest, choice \
+                 and votes, or with Batch Name and then a column for each choice"
+            }
+            Self::Counts => {
+                "a file of batches' counts. It needs a header row with the columns batch, contest, \
+                 choice and count. `soba pull-list --sheet FILE` writes one to fill in"
+            }
         }
     }
 }
@@ -58,25 +66,16 @@ pub fn read_cvrs(inputs: &Inputs) -> Result<(&'static str, Deck)> {
     Ok((reader.format, deck))
 }
 
-/// Whether a file's name is this, in which `*` stands for any text.
 fn is_called(member: &Member, pattern: &str) -> bool {
-    let pattern = pattern.to_lowercase();
-    [member.file_name(), member.name()].iter().any(|name| {
-        let name = name.to_lowercase();
-        let mut parts = pattern.split('*');
-        let rest = parts.next().and_then(|first| name.strip_prefix(first));
-        let Some(last) = parts.next_back() else { return rest == Some("") };
-        let after = |rest: &'_ str, part| rest.find(part).map(|at| at + str::len(part));
-        let rest =
-            rest.and_then(|rest| parts.try_fold(rest, |rest, part| rest.get(after(rest, part)?..)));
-        rest.is_some_and(|rest| rest.ends_with(last))
-    })
+    [member.file_name(), member.name()].iter().any(|name| names::fits_pattern(name, pattern))
 }
 
 /// A file that was passed over may hold cards, or be a manifest that the clerk thinks was checked.
 fn bar_strays(deck: &mut Deck, inputs: &Inputs) {
     const DESCRIBED: usize = 5;
-    let options = [&inputs.manifest, &inputs.results, &inputs.mapping].into_iter().flatten();
+    let options = [&inputs.manifest, &inputs.results, &inputs.mapping, &inputs.subtotals]
+        .into_iter()
+        .flatten();
     let options: Vec<_> = options.chain(&inputs.ballots_table).collect();
     let (given, strays): (Vec<_>, Vec<_>) = std::mem::take(&mut deck.strays)
         .into_iter()
@@ -134,6 +133,23 @@ pub fn read_readings(path: &Path) -> Result<(Vec<readings::ReadingRow>, Vec<Stri
     let mut legend = Legend::default();
     let rows = readings::read(table(path, Input::Readings, readings::is_header)?, &mut legend)?;
     Ok((rows, legend.finish(Input::Readings).1))
+}
+
+/// The result has any warnings too.
+pub fn read_batch_counts(path: &Path) -> Result<(Vec<batch_counts::CountRow>, Vec<String>)> {
+    let mut legend = Legend::default();
+    let rows =
+        batch_counts::read(table(path, Input::Counts, batch_counts::is_header)?, &mut legend)?;
+    Ok((rows, legend.finish(Input::Counts).1))
+}
+
+/// `known` has the contests of the other files, by which columns without a contest are told apart.
+pub fn read_subtotals(
+    path: &Path,
+    known: &[subtotals::Known],
+    legend: &mut Legend,
+) -> Result<subtotals::Subtotals> {
+    subtotals::read(table(path, Input::Subtotals, subtotals::is_header)?, known, legend)
 }
 
 fn none_recognised(members: &[Member], kind: Input) -> Error {
@@ -223,12 +239,16 @@ fn instead(member: &Member) -> Option<String> {
         )
     } else if is(cvr::is_ballots_table) {
         "is an ES&S ballots table. Give it with --ballots-table, beside the CVRs".into()
+    } else if is(subtotals::has_row_for_each_choice) {
+        "holds subtotals for each batch. Give it with --subtotals".into()
     } else if results::READERS.iter().any(|reader| (reader.recognise)(member, &head)) {
         "holds reported results. Give it with --results".into()
     } else if is(mapping::is_header) {
         "is a mapping of names. Give it with --mapping".into()
     } else if is(manifest::is_header) {
         "is a ballot manifest. Give it with --manifest".into()
+    } else if is(subtotals::begins_as_arlos) {
+        "seems to hold subtotals for each batch. If so, give it with --subtotals".into()
     } else {
         return None;
     })

@@ -24,6 +24,8 @@ pub enum Input {
     Results,
     Mapping,
     Readings,
+    Subtotals,
+    Counts,
 }
 
 impl Input {
@@ -34,6 +36,8 @@ impl Input {
             Self::Results => "results",
             Self::Mapping => "mapping",
             Self::Readings => "readings",
+            Self::Subtotals => "subtotals",
+            Self::Counts => "counts",
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Reads the files that officials have.
 
+mod batch_counts;
 mod cvr;
 mod deck;
 mod digest;
@@ -20,6 +21,7 @@ mod results;
 mod rule_cells;
 pub mod source;
 mod stated;
+mod subtotals;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -27,8 +29,9 @@ mod tests;
 use std::path::PathBuf;
 
 use crate::election::OnFault;
+pub use batch_counts::CountRow;
 pub use cvr::{FORMATS, holds_cvrs};
-pub use files::read_readings;
+pub use files::{read_batch_counts, read_readings};
 #[cfg(feature = "internals")]
 pub use inspection::Inspection;
 pub use inspection::inspect;
@@ -76,4 +79,16 @@ pub struct Inputs {
     pub ignore_files: Vec<String>,
     /// The heading of the manifest's column that counts the cards.
     pub count_column: Option<String>,
+    /// Each batch's totals, for batches without CVRs.
+    pub subtotals: Option<PathBuf>,
+    /// The labels of batches whose CVRs cannot be matched with their cards. `*` stands for any text.
+    pub pools: Vec<String>,
+}
+
+impl Inputs {
+    /// Whether the results are the only source of votes, as in ballot polling.
+    fn has_only_totals(&self) -> bool {
+        let has_finer = !self.cvrs.is_empty() || self.subtotals.is_some();
+        !has_finer && self.manifest.is_some() && self.results.is_some()
+    }
 }

@@ -54,6 +54,18 @@ pub fn squeeze(text: &str) -> String {
     text.chars().map(narrow).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
+/// Whether a name is this one, in any case, where `*` stands for any text.
+pub fn fits_pattern(name: &str, pattern: &str) -> bool {
+    let (name, pattern) = (name.to_lowercase(), pattern.to_lowercase());
+    let mut parts = pattern.split('*');
+    let rest = parts.next().and_then(|first| name.strip_prefix(first));
+    let Some(last) = parts.next_back() else { return rest == Some("") };
+    let after = |rest: &'_ str, part| rest.find(part).map(|at| at + str::len(part));
+    let rest =
+        rest.and_then(|rest| parts.try_fold(rest, |rest, part| rest.get(after(rest, part)?..)));
+    rest.is_some_and(|rest| rest.ends_with(last))
+}
+
 /// The words of a text, squeezed.
 pub fn words(text: &str) -> impl Iterator<Item = String> {
     text.split(|c: char| !c.is_alphanumeric()).map(squeeze).filter(|word| !word.is_empty())

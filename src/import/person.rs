@@ -2,12 +2,15 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::names::{is_answer, squeeze, words};
+use super::names::{is_answer, is_made_of, squeeze, words};
 
 /// Parties as ballots abbreviate or name them.
 const PARTIES: &str = "dem rep con wfp wf wor ind inp lbt lib lbn gre grn ref sam wep una npa dfl \
     d r democrat democratic republican conservative workingfamilies independence independent \
     libertarian green writein";
+
+/// What is left of a party's own line, such as `Green Party`, is no person's name.
+const NO_NAMES: &str = "party ticket straight ballot primary slate electors nominee candidate the";
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Person<'a> {
@@ -36,7 +39,8 @@ impl<'a> Person<'a> {
             let is_whole =
                 name.split_once(' ').is_some_and(|(first, _)| squeeze(first).len() > 1 || is_known);
             let is_sure = (is_known && (is_whole || is_plain)) || (is_code && is_plain);
-            let is_name = is_whole || (is_known && party != "SAM");
+            let is_name = (is_whole || (is_known && party != "SAM"))
+                && !is_made_of(&squeeze(name), &[NO_NAMES]);
             is_name.then_some((is_known, Self { name, party, is_sure, has_number }))
         });
         let best = readings.min_by_key(|(is_known, person)| (!is_known, !person.is_sure));
@@ -141,6 +145,9 @@ fn a_party_is_told_from_a_part_of_the_name() {
     assert_eq!(read("Sam Lee Jones"), ("Lee Jones", "Sam", false));
     for text in ["Lée, Ann", "ANN M. LEE"] {
         assert_eq!(Person::of(text).key(), Person::of("Ann Lee").key());
+    }
+    for party in ["Democratic Party", "Straight Republican", "REP Ticket", "Party Ballot - DEM"] {
+        assert_eq!(read(party), (party, "", true));
     }
     for whole in ["Al Green", "Lee, Sam", "JR Van Dyke", "SAM JONES", "FOR the bonds", "Plan A - 2"]
     {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::action::{Action, Member};
+use super::action::{Action, Member, Method, Publish, Why};
 use crate::election::runoff::WriteIns;
 use crate::election::{Contest, Rule};
 
@@ -46,6 +46,11 @@ impl Version {
         self > Self::FIRST
     }
 
+    /// A contest that is sampled from every card of a manifest needs no other count of its cards.
+    pub fn knows_whole_pieces(self) -> bool {
+        self > Self::FIRST
+    }
+
     pub fn has_additions(self) -> bool {
         self > Self::FIRST
     }
@@ -72,6 +77,7 @@ fn addition(action: &Action) -> Option<&'static str> {
                 .or(publish.straight_party.is_some().then_some("straight-party marks"))
                 .or(pieces().any(|piece| piece.cut.is_some()).then_some("cut rankings"))
                 .or(pieces().any(|piece| !piece.order.is_empty()).then_some("the ballot's order"))
+                .or(has_pools(publish).then_some("pools"))
         }
         Action::Attest(attest) => (!attest.local_contests.is_empty()).then_some("local contests"),
         Action::Read(read) => {
@@ -79,8 +85,15 @@ fn addition(action: &Action) -> Option<&'static str> {
         }
         Action::Totals(totals) => totals.lacking.map(|_| "cards that lack the contest"),
         Action::Note(note) => addition(&note.refused.as_ref()?.event.action),
+        Action::Plan(plan) => match plan.method {
+            Method::Colorado { .. } => Some("the method colorado"),
+            Method::Batch { .. } => Some("the method batch"),
+            Method::SuperSimple { .. } | Method::PerContest { .. } => {
+                plan.contests.iter().any(|it| !it.bets.is_empty()).then_some("tuned bets")
+            }
+        },
+        Action::CountPools(_) => Some("counts of pools"),
         Action::Revoke(_)
-        | Action::Plan(_)
         | Action::Contribute(_)
         | Action::Dice(_)
         | Action::Draw(_)
@@ -90,6 +103,12 @@ fn addition(action: &Action) -> Option<&'static str> {
         | Action::Close(_)
         | Action::Abandon(_) => None,
     }
+}
+
+fn has_pools(publish: &Publish) -> bool {
+    publish.unscanned.is_some()
+        || publish.pieces.iter().any(|piece| !piece.pools.is_empty())
+        || publish.omitted.iter().any(|omitted| omitted.why == Why::NoSubtotals)
 }
 
 fn in_member(member: &Member) -> Option<&'static str> {

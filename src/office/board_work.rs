@@ -26,6 +26,17 @@ pub const STRAIGHT_PARTY: &str = "These cards have a straight-party mark. In eac
      the votes that the card casts by your state's law, including those that follow from that \
      mark.";
 
+/// What boards are told where some cards are pooled.
+pub const PULL_BLIND: &str = "Nothing on a pooled card shows that it is the one drawn, so pull it \
+     blind. In view of observers, keep the stack face down, count from its top to the position, and \
+     only then turn that card over. Never swap it for another. Leave a slip in its place, put it \
+     back there, and do not shuffle or turn the stack, since a later round counts it again.";
+
+/// What boards are told where they count whole batches.
+pub const COUNT_BLIND: &str = "Count each batch without looking at its published subtotals. First \
+     count all its cards, of any style. Then, for each contest, sort them by their votes and count \
+     each pile. A card has no vote if it is blank or overvoted there, or lacks the contest.";
+
 /// A card to read.
 pub struct Task {
     pub card: PullCard,
@@ -131,6 +142,16 @@ impl Office {
         order
     }
 
+    pub(super) fn question(&self, planned: &PlannedRace, own: JurisdictionId) -> Arc<Question> {
+        Arc::new(Question {
+            number: planned.number,
+            name: planned.race.name.clone(),
+            contest: planned.race.contest.clone(),
+            private: planned.race.is_private_in(own),
+            order: self.shown_order(&planned.race, own),
+        })
+    }
+
     /// Whether any of these keys has entered cards in this audit, and not signed them.
     pub(crate) fn has_draft(&self, keys: &[KeyFile]) -> bool {
         Draft::is_pending(keys, &self.state.id())
@@ -169,20 +190,15 @@ impl Office {
             cards.iter().filter(|(card, asked)| card.jurisdiction == own && !asked.is_empty())
         {
             let ask = |planned: &&PlannedRace| {
-                let question = || Question {
-                    number: planned.number,
-                    name: planned.race.name.clone(),
-                    contest: planned.race.contest.clone(),
-                    private: planned.race.is_private_in(own),
-                    order: self.shown_order(&planned.race, own),
-                };
-                Arc::clone(questions.entry(planned.number).or_insert_with(|| Arc::new(question())))
+                Arc::clone(
+                    questions.entry(planned.number).or_insert_with(|| self.question(planned, own)),
+                )
             };
             let contests = asked.iter().map(ask).collect();
             tasks.insert(
                 card.drawn.row,
                 Task {
-                    card: locator.locate(card, &[])?,
+                    card: locator.locate(card, asked)?,
                     contests,
                     takes_comment: state.version.has_additions(),
                 },

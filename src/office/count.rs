@@ -176,7 +176,13 @@ impl Office {
                  two would expose. Keep the same pools in every round"
             )
         });
-        let leak = remainder.or(changed);
+        let split = self.split_pool(race, id, &totals).map(|exposure| {
+            format!(
+                "these batches cut through a published pool, and the two would expose the votes of \
+                 {exposure}. Enter batches that were published together in one pool"
+            )
+        });
+        let leak = remainder.or(changed).or(split);
         let one_sided = self.one_sided_remainder(race, id, &totals).filter(|_| leak.is_none());
         // An accepted risk goes on record only if there is one.
         let privacy_risk = reason(&entry.accept_privacy_risk)

@@ -1,12 +1,12 @@
 //! Votes that a publication would give away: by themselves, or as the difference between two
 //! published sums.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use super::Office;
 use super::followed::Tallies;
 use crate::election::privacy::{self, Exposure};
-use crate::election::{Contest, Reported, Tally};
+use crate::election::{Contest, Pool, Reported, Tally};
 use crate::error::Result;
 use crate::log::action::{Piece, Publish, SharedContest, Why};
 use crate::text::name_key;
@@ -51,17 +51,28 @@ fn difference(one: &Groups, other: &Groups) -> Option<Exposure> {
         .find_map(|groups| privacy::test(groups.iter().sum(), groups))
 }
 
-/// Tests the cards that reported results cover and a tally does not.
-fn beyond_tally(contest: &Contest, reported: &Reported, tally: &Tally) -> Option<Exposure> {
+/// Tests the cards that reported results cover and some pieces do not.
+fn beyond_pieces(contest: &Contest, reported: &Reported, pieces: &[&Piece]) -> Option<Exposure> {
+    let tallies: Vec<_> = pieces.iter().map(|piece| piece.votes()).collect();
+    let tally = Tally::sum(tallies.iter().map(|tally| &**tally));
     let votes = surplus(&as_reported(contest, reported), &by_choice(contest, tally.votes(contest)));
     let by_votes = votes.iter().sum::<u64>().div_ceil(contest.vote_for() as u64);
-    let by_count = u64::from(reported.ballots.unwrap_or(0)).saturating_sub(tally.cards());
+    let by_count = pieces
+        .iter()
+        .map(|piece| most_cards(piece))
+        .fold(reported.ballots.unwrap_or(0).into(), u64::saturating_sub);
     privacy::test(by_votes.max(by_count), votes)
+}
+
+/// A pool that does not count its cards may hold any number.
+fn most_cards(piece: &Piece) -> u64 {
+    let is_known = piece.pools.iter().all(|pool| pool.ballots.is_some());
+    if is_known { piece.cards() } else { u64::MAX }
 }
 
 /// Whether a publication points to cards that its tallies leave out.
 fn names_cards_left_out(publish: &Publish) -> bool {
-    publish.missing_cvrs.is_some() || publish.extra_cvrs.is_some()
+    publish.missing_cvrs.is_some() || publish.unscanned.is_some() || publish.extra_cvrs.is_some()
 }
 
 impl Office {
@@ -71,8 +82,9 @@ impl Office {
         let leak = |piece: &Piece| {
             let why = (privacy::test_tally(&piece.tally)
                 .map(|exposure| format!("it has {exposure}")))
+            .or_else(|| in_a_pool(piece))
             .or_else(|| against_own_results(publish, piece))
-            .or_else(|| self.against_earlier(jurisdiction, piece))
+            .or_else(|| self.against_earlier(jurisdiction, publish, piece))
             .or_else(|| against_followed(&followed, jurisdiction, piece))
             .or_else(|| self.against_state_results(jurisdiction, publish, piece))?;
             Some(Leak { contest: piece.contest.name.clone(), why })
@@ -94,7 +106,12 @@ impl Office {
         Ok(publish.pieces.iter().filter_map(leak).collect())
     }
 
-    fn against_earlier(&self, jurisdiction: Option<&str>, new: &Piece) -> Option<String> {
+    fn against_earlier(
+        &self,
+        jurisdiction: Option<&str>,
+        publish: &Publish,
+        new: &Piece,
+    ) -> Option<String> {
         let name = name_key(&new.contest.name);
         let mut earlier =
             self.state.publications.iter().filter(|it| it.jurisdiction.as_deref() == jurisdiction);
@@ -104,9 +121,16 @@ impl Office {
             let reported =
                 |piece: &Piece| Some(as_reported(&piece.contest, piece.reported.as_ref()?));
             let exposure = difference(
-                &by_selection(&old.contest, &old.tally),
-                &by_selection(&new.contest, &new.tally),
+                &by_selection(&old.contest, &old.votes()),
+                &by_selection(&new.contest, &new.votes()),
             )
+            .or_else(|| {
+                difference(
+                    &by_selection(&old.contest, &old.tally),
+                    &by_selection(&new.contest, &new.tally),
+                )
+            })
+            .or_else(|| changed_pool((&publication.facts, old), (publish, new)))
             .or_else(|| difference(&reported(old)?, &reported(new)?))?;
             Some(format!(
                 "it differs from the publication of event {} by {exposure}",
@@ -134,10 +158,8 @@ impl Office {
             pieces.push(self.state.piece_in(race, id)?);
             are_named |= self.state.jurisdiction(id).facts().is_some_and(names_cards_left_out);
         }
-        let groups = pieces.iter().flat_map(|piece| piece.tally.iter());
-        let tally = groups.map(|(selection, cards)| (selection.clone(), cards)).collect();
         let exposure =
-            beyond_tally(&race.contest, race.reported.as_ref()?, &tally).filter(|_| are_named)?;
+            beyond_pieces(&race.contest, race.reported.as_ref()?, &pieces).filter(|_| are_named)?;
         Some(format!(
             "the state's results less all the pieces give the votes of the cards left out: \
              {exposure}"
@@ -165,11 +187,46 @@ impl Office {
     }
 }
 
+/// Pools that fail are joined, so one that still does holds all the pooled cards.
+fn in_a_pool(piece: &Piece) -> Option<String> {
+    let exposure = piece.pools.iter().find_map(|pool| pool.exposure(&piece.contest))?;
+    Some(format!("all its pooled batches together have {exposure}"))
+}
+
+/// Tests each new pool against each earlier one that shares a batch with it.
+fn changed_pool(old: (&Publish, &Piece), new: (&Publish, &Piece)) -> Option<Exposure> {
+    let labels = |(publish, piece): (&Publish, &Piece)| -> HashMap<String, usize> {
+        let manifest = publish.manifest.as_deref().unwrap_or_default();
+        let pools = piece.pools.iter().enumerate();
+        let numbers = pools.flat_map(|(at, pool)| pool.batch_numbers().map(move |it| (it, at)));
+        numbers.filter_map(|(it, at)| Some((manifest.get(it as usize - 1)?.label(), at))).collect()
+    };
+    let earlier = labels(old);
+    let same_batches = old.0.manifest == new.0.manifest;
+    let pairs: BTreeSet<_> =
+        labels(new).iter().filter_map(|(label, &at)| Some((*earlier.get(label)?, at))).collect();
+    let groups = |piece: &Piece, at: usize| by_selection(&piece.contest, &piece.pools[at].votes);
+    pairs.into_iter().find_map(|(before, now)| {
+        let (before_groups, now_groups) = (groups(old.1, before), groups(new.1, now));
+        let (one, other) = (&old.1.pools[before], &new.1.pools[now]);
+        // Of pools that merely overlap, the difference is no set of cards.
+        let holds = |pool: &Pool, part: &Pool| {
+            let within = |(first, last): &(u32, u32)| {
+                let run = pool.batches.get(pool.batches.partition_point(|run| run.1 < *first));
+                run.is_some_and(|run| run.0 <= *first && *last <= run.1)
+            };
+            part.batches.iter().all(within)
+        };
+        let is_nested = !same_batches || holds(one, other) || holds(other, one);
+        difference(&before_groups, &now_groups).filter(|_| is_nested)
+    })
+}
+
 /// Results that differ from the CVRs for no known card, as by a recount, point to no voter.
 fn against_own_results(publish: &Publish, piece: &Piece) -> Option<String> {
     let reported = piece.reported.as_ref()?;
-    let has_more_cards = u64::from(reported.ballots.unwrap_or(0)) > piece.tally.cards();
-    let exposure = beyond_tally(&piece.contest, reported, &piece.tally)
+    let has_more_cards = u64::from(reported.ballots.unwrap_or(0)) > most_cards(piece);
+    let exposure = beyond_pieces(&piece.contest, reported, &[piece])
         .filter(|_| has_more_cards || names_cards_left_out(publish))?;
     Some(format!(
         "the reported results less the CVRs give the votes of the cards left out: {exposure}"
@@ -177,7 +234,7 @@ fn against_own_results(publish: &Publish, piece: &Piece) -> Option<String> {
 }
 
 fn against_followed(followed: &Tallies, jurisdiction: Option<&str>, new: &Piece) -> Option<String> {
-    let groups = by_selection(&new.contest, &new.tally);
+    let groups = by_selection(&new.contest, &new.votes());
     let exposure =
         followed.of(jurisdiction, &new.contest.name).find_map(|old| difference(old, &groups))?;
     Some(format!("it differs from the audit that this one follows by {exposure}"))

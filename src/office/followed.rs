@@ -40,7 +40,7 @@ impl Tallies {
         for publication in &state.publications {
             for piece in &publication.facts.pieces {
                 let key = key(publication.jurisdiction.as_deref(), &piece.contest.name);
-                self.0.entry(key).or_default().push(by_selection(&piece.contest, &piece.tally));
+                self.0.entry(key).or_default().push(by_selection(&piece.contest, &piece.votes()));
             }
         }
     }

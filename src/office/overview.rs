@@ -41,7 +41,7 @@ impl Office {
         for (id, owed) in self.state.assess().next_step().1 {
             let jurisdiction = self.state.jurisdiction(id).name.clone();
             let role = match owed {
-                Owed::Readings { .. } | Owed::Totals => Role::Board,
+                Owed::Readings { .. } | Owed::Counts { .. } | Owed::Totals => Role::Board,
                 Owed::Publication
                 | Owed::Attestation
                 | Owed::NewAttestation

@@ -1,15 +1,19 @@
 //! Making a plan.
 
-use super::{Office, Proposal};
+use rayon::prelude::*;
+
+use super::{Office, Proposal, bets};
 use crate::advice::{NextStep, Remedy};
-use crate::audit::Race;
+use crate::audit::{PlannedRace, Race};
 use crate::election::{Claim, Decimal, Rule, runoff};
 use crate::error::{Result, bail, ensure};
 use crate::log::PublicKey;
 use crate::log::action::{Action, Method, Plan, Planned, RunoffAssertion};
 use crate::risk::Sampler;
-use crate::risk::forecast::Forecast;
+use crate::risk::forecast::ErrorRates;
 use crate::text::plural;
+
+const COLORADO_GAMMA: Decimal = Decimal::millionths(1_039_050);
 
 /// How cards are sampled.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -20,6 +24,23 @@ pub enum MethodName {
     SuperSimple,
     /// Each contest from its own cards.
     PerContest,
+    /// Colorado's: each contest from all the cards of its jurisdictions.
+    Colorado,
+    /// Whole batches, counted by hand.
+    Batch,
+    /// Of the methods that read single cards, the cheapest that needs no further trust.
+    Auto,
+}
+
+impl MethodName {
+    /// Those that a plan can record, from the one that takes least on trust.
+    pub(crate) const ALL: [Self; 4] =
+        [Self::SuperSimple, Self::Colorado, Self::PerContest, Self::Batch];
+
+    /// The sampler that goes with it. Colorado's rules name their own.
+    pub fn sampler(self) -> Sampler {
+        if self == Self::Colorado { Sampler::Sha256 } else { Sampler::default() }
+    }
 }
 
 /// What to audit, and how. Whatever is left unset takes its default.
@@ -32,16 +53,20 @@ pub struct PlanOptions {
     pub contests: Vec<String>,
     /// How cards are sampled.
     pub method: MethodName,
-    /// How the seed becomes draws.
+    /// How the seed becomes draws. To repeat an audit of Colorado's, use [`MethodName::sampler`].
     pub sampler: Sampler,
-    /// γ: by default 1.01 or, for `per-contest`, a mixture of three.
+    /// γ: by default 1.01, or 1.03905 for `colorado`, or a mixture of three for `per-contest`.
     pub gamma: Option<Decimal>,
     /// λ, for `super-simple`: by default 0.2.
     pub lambda: Option<Decimal>,
-    /// D: by default N.
+    /// D: by default the number of cards that the sample is drawn from.
     pub max_draws: Option<u32>,
     /// Lets `per-contest` rest on counts of cards that only the CVRs give.
     pub trust_cvr_counts: bool,
+    /// Under `per-contest`, fits the bets to the published votes even where there are no pools.
+    pub tune: bool,
+    /// The errors that the office expects, to which tuned bets are fitted.
+    pub error_rates: Option<ErrorRates>,
 }
 
 impl PlanOptions {
@@ -57,18 +82,25 @@ impl PlanOptions {
             lambda: None,
             max_draws: None,
             trust_cvr_counts: false,
+            tune: false,
+            error_rates: None,
         }
     }
 
-    pub(super) fn method(&self, name: MethodName) -> Method {
-        match name {
+    fn method(&self) -> Method {
+        let gamma = self.gamma.unwrap_or(Decimal::hundredths(101));
+        match self.method {
             MethodName::SuperSimple => Method::SuperSimple {
-                gamma: self.gamma.unwrap_or(Decimal::hundredths(101)),
+                gamma,
                 lambda: self.lambda.unwrap_or(Decimal::hundredths(20)),
             },
-            MethodName::PerContest => {
+            MethodName::PerContest | MethodName::Auto => {
                 Method::PerContest { gamma: self.gamma, trust_cvr_counts: self.trust_cvr_counts }
             }
+            MethodName::Colorado => {
+                Method::Colorado { gamma: self.gamma.unwrap_or(COLORADO_GAMMA) }
+            }
+            MethodName::Batch => Method::Batch { gamma },
         }
     }
 }
@@ -98,13 +130,16 @@ fn entry_for(race: &Race, warnings: &mut Vec<String>) -> Planned {
     Planned {
         name: race.name.clone(),
         assertions: claims.into_iter().filter_map(recorded).collect(),
+        bets: Vec::new(),
     }
 }
 
 impl Office {
-    /// The plan that the options describe, and what to say of it. It is not checked against the
-    /// rules.
-    pub(super) fn draft_plan(&self, options: &PlanOptions) -> Result<(Plan, Vec<String>)> {
+    /// The contests that the options name, and what to say of them.
+    pub(super) fn contests_to_plan(
+        &self,
+        options: &PlanOptions,
+    ) -> Result<(Vec<Planned>, Vec<String>)> {
         ensure!(
             !self.state.publications.is_empty(),
             Remedy::First(NextStep::Publish),
@@ -113,6 +148,10 @@ impl Office {
         ensure!(
             options.lambda.is_none() || options.method == MethodName::SuperSimple,
             "--lambda belongs to the method super-simple. Leave it out."
+        );
+        ensure!(
+            !options.tune || matches!(options.method, MethodName::PerContest | MethodName::Auto),
+            "--tune belongs to the method per-contest. Give --method per-contest, or leave it out."
         );
         let named = options
             .contests
@@ -135,9 +174,43 @@ impl Office {
             "no contest has a loser other than write-ins. To audit one against them, name it with \
              --contest."
         );
+        Ok((contests, warnings))
+    }
+
+    /// The plan for some contests, with any bets. It is not checked against the rules.
+    pub(super) fn plan_for(
+        &self,
+        options: &PlanOptions,
+        mut contests: Vec<Planned>,
+    ) -> Result<Plan> {
+        let method = options.method();
+        let has_pools = self.state.races().iter().any(|race| race.pooled_rows() > 0);
+        if method.draws_by_ticket() && (options.tune || has_pools) {
+            let tune = |(stated, planned): (&mut Planned, PlannedRace)| {
+                if planned.obstacle.is_none() && (options.tune || planned.race.pooled_rows() > 0) {
+                    stated.bets = bets::tuned(&planned, options.gamma, options.error_rates);
+                }
+            };
+            let planned = self.state.planned_races(&contests)?;
+            contests.par_iter_mut().zip(planned).for_each(tune);
+        }
         let &PlanOptions { risk_limit, sampler, max_draws, .. } = options;
-        let method = options.method(options.method);
-        Ok((Plan { risk_limit, method, sampler, max_draws, contests }, warnings))
+        Ok(Plan { risk_limit, method, sampler, max_draws, contests })
+    }
+
+    /// The plan that the options describe, and what to say of it.
+    pub(super) fn draft_plan(&self, options: &PlanOptions) -> Result<(Plan, Vec<String>)> {
+        let (contests, warnings) = self.contests_to_plan(options)?;
+        let options = match options.method {
+            MethodName::Auto => self.cheapest(options, &contests)?,
+            _ => options.clone(),
+        };
+        Ok((self.plan_for(&options, contests)?, warnings))
+    }
+
+    /// Refuses a plan that would be refused by any method, before one is chosen.
+    pub(crate) fn check_may_plan(&self, by: &PublicKey) -> Result<()> {
+        self.state.check_may_plan(self.party(by)?, self.basis.index)
     }
 
     /// Fixes the contests, the risk limit and the method.
@@ -146,15 +219,10 @@ impl Office {
         let mut proposal = self.propose(by, Action::Plan(plan.clone()))?;
         let sampling = self.state.sampling_under(&plan)?;
         self.refuse_gaps_of_format(&sampling)?;
-        let can_stop = |planned: &crate::audit::PlannedRace| {
+        let can_stop = |planned: &PlannedRace| {
             let sample = Some(planned.number);
-            let limit = plan.risk_limit.value();
             let progress = self.state.fresh_progress(&sampling, sample)?;
-            Some(
-                Forecast::new(&progress.test, limit, sampling.most_draws(sample))
-                    .without_errors
-                    .is_some(),
-            )
+            Some(super::cost::forecast(&sampling, sample, &progress).without_errors.is_some())
         };
         let mut stops = sampling.planned.iter().filter_map(can_stop).peekable();
         if let (Some(most), true) =

@@ -99,7 +99,11 @@ impl Office {
     }
 
     fn review_of(&self, author: PartyId, action: &Action) -> Review {
-        Review { summary: self.summary(author, action), details: self.state.details(action) }
+        let mut details = self.state.details(action);
+        if let (Action::Dice(_), Some(sampling)) = (action, &self.state.sampling) {
+            details.splice(1..1, self.cost_in_words(sampling));
+        }
+        Review { summary: self.summary(author, action), details }
     }
 
     pub(super) fn summary(&self, author: PartyId, action: &Action) -> String {

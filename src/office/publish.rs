@@ -142,13 +142,15 @@ impl Office {
 }
 
 fn refuse_missing_cvrs(reconciled: &Reconciled, options: &PublishOptions) -> Result<()> {
-    let missing = reconciled.rows.without_cvr();
+    let missing = reconciled.rows.without_cvr() + reconciled.unscanned;
     ensure!(
         missing == 0 || options.accept_missing_cvrs.is_some(),
         ErrorKind::MissingCvrs { cards: missing },
-        "the manifest has {} without a CVR. `soba inspect` shows the batches. Correct the files \
-         or, to score each such card as not found, give --accept-missing-cvrs REASON.",
-        plural(missing, "card")
+        "the manifest has {} without a CVR{}. `soba inspect` shows the batches. Correct the files \
+         or, to audit those cards too, give --accept-missing-cvrs REASON. Outside a pool, each is \
+         then scored as not found.",
+        plural(missing, "card"),
+        if reconciled.unscanned > 0 { " or subtotals" } else { "" }
     );
     Ok(())
 }
@@ -175,28 +177,32 @@ pub(super) fn refuse_leaks(leaks: &[Leak], publish: &Publish) -> Result<()> {
 /// The event, apart from its files' digests.
 fn describe(reconciled: &Reconciled, secret: &SaltSecret, options: &PublishOptions) -> Publish {
     let folder = format!("files/{}", secrets::tag(&secret.check()));
-    let piece =
-        |(number, Tabulated { contest, reported, tally, order, cut, .. }): (u32, &Tabulated)| {
-            let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
-            Piece {
-                contest: contest.clone(),
-                reported: reported.clone(),
-                tally: tally.clone(),
-                file,
-                order: order.clone(),
-                cut: *cut,
-            }
-        };
-    let rows = reconciled.rows.without_cvr();
-    let reason = options.accept_missing_cvrs.as_deref();
+    let piece = |(number, Tabulated { contest, reported, tally, pools, order, cut, .. }): (
+        u32,
+        &Tabulated,
+    )| {
+        let file = unwritten(format!("{folder}/ccvr-{number:03}-{}.csv", slug(&contest.name)));
+        Piece {
+            contest: contest.clone(),
+            reported: reported.clone(),
+            tally: tally.clone(),
+            file,
+            order: order.clone(),
+            cut: *cut,
+            pools: pools.clone(),
+        }
+    };
+    let missing = |rows: u32| {
+        let reason = options.accept_missing_cvrs.as_deref().filter(|_| rows > 0)?;
+        Some(MissingCvrs { rows, reason: reason.trim().into() })
+    };
     let extra = options.inputs.accept_extra_cvrs.as_deref().filter(|_| reconciled.extra_cvrs > 0);
     Publish {
         rows: reconciled.rows.len(),
         style: unwritten(format!("{folder}/styles.csv")),
         manifest: reconciled.manifest.clone(),
-        missing_cvrs: reason
-            .filter(|_| rows > 0)
-            .map(|reason| MissingCvrs { rows, reason: reason.trim().into() }),
+        missing_cvrs: missing(reconciled.rows.without_cvr()),
+        unscanned: missing(reconciled.unscanned),
         pieces: (1..).zip(&reconciled.contests).map(piece).collect(),
         omitted: reconciled.omitted.clone(),
         mapping: reconciled.mapping.clone(),

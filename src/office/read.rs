@@ -320,8 +320,13 @@ impl<'a> Reader<'a> {
 
 impl Office {
     /// Takes a board's readings from a file in the marks format. One bad row refuses them all.
+    ///
+    /// Under the method `batch`, the file is the pull list's sheet of counts.
     pub fn read(&self, by: &PublicKey, path: &Path, options: &ReadOptions) -> Result<Proposal> {
         self.check_may_read(by)?;
+        if self.counts_batches() {
+            return self.read_counts(by, path, options.amend.as_deref());
+        }
         let mut reader = Reader::new(self, by, options)?;
         let mut problems = Problems::default();
         let mut sheets = BTreeMap::<Row, (&Card, Sheet)>::new();

@@ -52,6 +52,14 @@ impl Office {
         );
         ensure!(missing == 0 || !unopened.is_empty(), REFUSED, "nothing to open: {left}");
         ensure!(
+            !unopened.is_empty()
+                || place.facts().is_none_or(|it| it.pieces.iter().all(|it| it.pools.is_empty())),
+            REFUSED,
+            "there is nothing to open. Pooled cards have no shrouded votes, and count as soon as they \
+             are read. {}",
+            self.too_early()
+        );
+        ensure!(
             !unopened.is_empty(),
             REFUSED,
             "no card has been read and not opened. {}",

@@ -110,6 +110,7 @@ impl Log {
             Action::Init(_) | Action::Enroll(_) | Action::Revoke(_) => 0,
             Action::Draw(draw) => draw.samples.iter().map(|sample| sample.rows.len()).sum(),
             Action::Read(read) => read.cards.len(),
+            Action::CountPools(pools) => pools.counts.len(),
             Action::Reveal(reveal) => reveal.cards.len(),
             _ => 1,
         };

@@ -6,6 +6,7 @@ mod evidence;
 pub(crate) mod files;
 pub(crate) mod log;
 mod outside;
+mod pooled_rows;
 mod repeats;
 mod stop;
 pub(crate) mod style_file;

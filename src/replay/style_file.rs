@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::Stop;
+use super::pooled_rows::PooledRows;
 use super::repeats::Hashes;
 use crate::audit::{Check, Failure, JurisdictionId, PlannedRace, Publication, Sampling, id_prefix};
 use crate::election::{PlainForm, Row};
@@ -33,6 +34,7 @@ pub fn check(
         batches.iter().flat_map(|batch| (1..=batch.cards).map(move |at| (batch, at)))
     });
     let mut listing = vec![0_u64; facts.pieces.len()];
+    let mut pooled = PooledRows::new(publication);
     let mut without_cvr = 0;
     let mut hashes = Hashes::default();
     let mut form = PlainForm::default();
@@ -58,6 +60,7 @@ pub fn check(
             form.set(&texts);
             hashes.add(hashes.hash((&form, position)));
         }
+        pooled.check(number, row)?;
         without_cvr += u32::from(row.pieces.is_none());
         for piece in row.pieces.unwrap_or_default() {
             *listing
@@ -76,11 +79,11 @@ pub fn check(
         };
     differs("rows", rows.into(), facts.rows.into())?;
     differs("rows without a CVR", without_cvr.into(), facts.rows_without_cvr().into())?;
-    for (piece, listed) in facts.pieces.iter().zip(listing) {
+    for ((piece, pools), listed) in facts.pieces.iter().zip(&*publication.pools).zip(listing) {
         differs(
             &format!("rows that list \"{}\" (the paper's step 4)", piece.contest.name),
             listed,
-            piece.tally.cards(),
+            piece.tally.cards() + pools.rows,
         )?;
     }
     let has_alike = check_repeats(export, version, facts, &mut hashes)?;
@@ -169,7 +172,7 @@ impl<'a> Sample<'a> {
         let own = Row(draws.rows_before + 1)..=Row(draws.rows_before + rows);
         let mut stream = sampling.stream()?;
         let mut contests = Vec::new();
-        for planned in &sampling.planned {
+        for planned in sampling.planned.iter().filter(|_| sampling.plan.method.draws_by_ticket()) {
             let drawn = sampling.drawn(Some(planned.number));
             if let Some(&last) = drawn.last() {
                 contests.push((

@@ -3,8 +3,10 @@
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 
-use super::per_contest::Bet;
-use super::{SuperSimple, Test};
+use super::colorado::Diluted;
+use super::per_contest::Wealth;
+use super::tuning::Spread;
+use super::{Steps, SuperSimple, Test};
 
 /// A run whose P has grown this large is taken never to stop.
 const HOPELESS: f64 = 1e12;
@@ -33,7 +35,11 @@ impl Default for ErrorRates {
 #[derive(Clone)]
 enum Closest {
     All(SuperSimple),
-    One(Bet),
+    One(Wealth),
+    Diluted(Diluted),
+    /// Pooled cards differ from their means even without errors. So this has each d, with the share
+    /// of the rows that have it or less, and draws from those.
+    Pooled(Wealth, Vec<(Steps, f64)>, Box<ChaCha8Rng>),
 }
 
 /// The error-free draws before the next error, and the votes by which that overstates.
@@ -41,11 +47,45 @@ type NextError = (u32, u8);
 
 const NO_ERROR: NextError = (u32::MAX, 0);
 
+fn uniform(rng: &mut ChaCha8Rng) -> f64 {
+    (f64::from(rng.next_u32()) + 0.5) / (f64::from(u32::MAX) + 1.0)
+}
+
 impl Closest {
+    /// The assertion that is furthest from stopping, of a contest with pools.
+    fn pooled(assertions: &[Wealth], spreads: &[Spread], risk_limit: f64) -> Option<Self> {
+        // At the best bet, ln T grows by about m² / 2(variance + m) a draw.
+        let need = |(wealth, spread): &(&Wealth, &Spread)| {
+            let owed = wealth.owed_by_each().max(1e-9);
+            let variance: f64 = spread.shares().iter().map(|(d, share)| d * d * share).sum();
+            let is_open = wealth.least.is_none_or(|p| p > risk_limit);
+            let left = if is_open { libm::log(wealth.current / risk_limit) } else { 0.0 };
+            left * (variance + owed) / (owed * owed)
+        };
+        let (wealth, spread) =
+            assertions.iter().zip(spreads).max_by(|a, b| need(a).total_cmp(&need(b)))?;
+        let steps_in_a_vote = Steps::of(wealth.scale).0 as f64;
+        let running = spread.shares().into_iter().scan(0.0, |sum, (d, share)| {
+            *sum += share;
+            Some((Steps((d * steps_in_a_vote) as i64), *sum))
+        });
+        Some(Self::Pooled(wealth.clone(), running.collect(), ChaCha8Rng::seed_from_u64(1).into()))
+    }
+
+    /// A copy for one of many runs.
+    fn for_run(&self, run: usize) -> Self {
+        let mut copy = self.clone();
+        if let Self::Pooled(.., rng) = &mut copy {
+            rng.set_stream(run as u64);
+        }
+        copy
+    }
+
     fn has_stopped(&self, risk_limit: f64) -> bool {
         let least = match self {
             Self::All(test) => test.p_value(),
-            Self::One(bet) => bet.least,
+            Self::One(wealth) | Self::Pooled(wealth, ..) => wealth.least,
+            Self::Diluted(test) => test.least,
         };
         least.is_some_and(|p| p <= risk_limit)
     }
@@ -53,15 +93,23 @@ impl Closest {
     fn current(&self) -> f64 {
         match self {
             Self::All(test) => test.current(),
-            Self::One(bet) => bet.current,
+            Self::One(wealth) | Self::Pooled(wealth, ..) => wealth.current,
+            Self::Diluted(test) => test.current(),
         }
     }
 
     fn step(&mut self, votes: u8, steps: &mut u64) {
         *steps += 1;
+        let error = |scale: i64| Steps::of(i64::from(votes) * scale);
         match self {
             Self::All(test) => test.step(votes.into()),
-            Self::One(bet) => bet.step(votes.into()),
+            Self::Diluted(test) => test.observe(error(test.scale)),
+            Self::Pooled(wealth, running, rng) if votes == 0 => {
+                let share = uniform(rng);
+                let at = running.partition_point(|&(_, sum)| sum < share);
+                wealth.observe(running.get(at).map_or(Steps(0), |&(d, _)| d));
+            }
+            Self::One(wealth) | Self::Pooled(wealth, ..) => wealth.observe(error(wealth.scale)),
         }
     }
 
@@ -96,15 +144,16 @@ impl Closest {
 }
 
 impl ErrorRates {
+    pub(crate) const NONE: Self = Self { one_vote: 0.0, two_vote: 0.0 };
+
     /// The gap between errors is geometric.
     fn next_error(self, rng: &mut ChaCha8Rng) -> NextError {
         let rate = self.one_vote + self.two_vote;
-        let mut uniform = || (f64::from(rng.next_u32()) + 0.5) / (f64::from(u32::MAX) + 1.0);
         if rate <= 0.0 {
             return NO_ERROR;
         }
-        let clean = libm::log(uniform()) / libm::log1p(-rate.min(1.0));
-        (clean as u32, 1 + u8::from(uniform() * rate < self.two_vote))
+        let clean = libm::log(uniform(rng)) / libm::log1p(-rate.min(1.0));
+        (clean as u32, 1 + u8::from(uniform(rng) * rate < self.two_vote))
     }
 }
 
@@ -113,60 +162,72 @@ pub struct Forecast {
     closest: Option<Closest>,
     risk_limit: f64,
     room: u32,
-    /// The draws needed if no new error shows, or nothing if even that is not enough.
+    /// The draws needed if no new error shows, or nothing if even that is not enough. With pools it
+    /// is a matter of luck, and this many give an even chance.
     pub without_errors: Option<u32>,
 }
 
 impl Forecast {
-    pub fn new(test: &Test, risk_limit: f64, room: u32) -> Self {
+    /// `spreads` has one for each assertion if the contest has pools, and is otherwise empty.
+    pub fn new(test: &Test, spreads: &[Spread], risk_limit: f64, room: u32) -> Self {
+        let mut forecast = Self { closest: None, risk_limit, room, without_errors: None };
         let parts = match test {
+            Test::Batches(test) => {
+                let without_errors = test.draws_at(0.0, risk_limit).filter(|&it| it <= room);
+                return Self { without_errors, ..forecast };
+            }
+            Test::PerContest(test) if !spreads.is_empty() => {
+                forecast.closest = Closest::pooled(&test.assertions, spreads, risk_limit);
+                let runs = forecast.runs(ErrorRates::NONE, BUDGET);
+                return Self { without_errors: runs[runs.len() / 2], ..forecast };
+            }
             Test::SuperSimple(test) => vec![Closest::All(test.clone())],
-            Test::PerContest(test) => test.bets.iter().cloned().map(Closest::One).collect(),
+            Test::PerContest(test) => test.assertions.iter().cloned().map(Closest::One).collect(),
+            Test::Colorado(test) => test.assertions.iter().cloned().map(Closest::Diluted).collect(),
         };
         let needs = parts
             .into_iter()
             .map(|part| (part.clone().run(risk_limit, room, &mut 0, || NO_ERROR), part));
         let (without_errors, closest) =
             needs.max_by_key(|(need, _)| need.unwrap_or(u32::MAX)).unzip();
-        Self { closest, risk_limit, room, without_errors: without_errors.flatten() }
+        Self { closest, without_errors: without_errors.flatten(), ..forecast }
     }
 
-    /// The draws of many simulated runs, in ascending order. A run that does not stop takes all the
-    /// room.
-    fn runs(&self, rates: ErrorRates, budget: u64) -> Vec<u32> {
-        let (Some(closest), Some(need)) = (&self.closest, self.without_errors) else {
-            return vec![self.room];
+    /// The draws of one or more simulated runs, in ascending order. Those that do not stop are last.
+    fn runs(&self, rates: ErrorRates, budget: u64) -> Vec<Option<u32>> {
+        let (closest, sure) = match (&self.closest, self.without_errors) {
+            (Some(pooled @ Closest::Pooled(..)), _) => (pooled, None),
+            (Some(closest), need @ Some(_)) => (closest, need),
+            (_, need) => return vec![need],
         };
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let mut runs = Vec::new();
         let mut steps = 0;
         while runs.len() < RUNS.start || (runs.len() < RUNS.end && steps < budget) {
             let mut first = Some(rates.next_error(&mut rng));
-            runs.push(if first.is_some_and(|(clean, _)| clean >= need) {
-                need
-            } else {
+            let is_clean = |&need: &u32| first.is_some_and(|(clean, _)| clean >= need);
+            runs.push(sure.filter(is_clean).or_else(|| {
                 let next_error = || first.take().unwrap_or_else(|| rates.next_error(&mut rng));
-                closest
-                    .clone()
-                    .run(self.risk_limit, self.room, &mut steps, next_error)
-                    .unwrap_or(self.room)
-            });
+                closest.for_run(runs.len()).run(self.risk_limit, self.room, &mut steps, next_error)
+            }));
         }
-        runs.sort_unstable();
+        runs.sort_unstable_by_key(|draws| draws.unwrap_or(u32::MAX));
         runs
     }
 
-    /// `among` is how many forecasts are wanted at once. Each of very many gets fewer runs.
+    /// `among` is how many forecasts are wanted at once. Each of very many gets fewer runs. A run
+    /// that does not stop takes all the room.
     pub fn mean(&self, rates: ErrorRates, among: usize) -> u32 {
         let runs = self.runs(rates, BUDGET.min(SHARED_BUDGET / among.max(1) as u64));
-        runs.iter().map(|&draws| u64::from(draws)).sum::<u64>().div_ceil(runs.len() as u64) as u32
+        let draws: u64 = runs.iter().map(|draws| u64::from(draws.unwrap_or(self.room))).sum();
+        draws.div_ceil(runs.len() as u64) as u32
     }
 
     /// The draws within which the test stops with the given chance.
     pub fn with_chance(&self, chance: f64, rates: ErrorRates) -> u32 {
         let runs = self.runs(rates, BUDGET);
         let rank = libm::ceil(chance * runs.len() as f64) as usize;
-        runs.get(rank.saturating_sub(1)).copied().unwrap_or(self.room)
+        runs.get(rank.saturating_sub(1)).copied().flatten().unwrap_or(self.room)
     }
 }
 

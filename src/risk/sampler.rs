@@ -67,16 +67,26 @@ impl Stream {
         }
     }
 
+    /// Draw `j` of a number from 1 to `most`, which is below 2⁹⁶.
+    pub fn up_to(&mut self, j: u32, most: u128) -> u128 {
+        let Ticket(x) = self.number(j);
+        let n = most.max(1);
+        match self {
+            Self::ChaCha20 { .. } => {
+                // n(x + 1) / 2⁶⁴, by the halves of n so that nothing overflows.
+                let y = u128::from(x[0]) + 1;
+                (n >> 64) * y + (u128::from(n as u64) * y).div_ceil(1 << 64)
+            }
+            Self::Sha256(_) => {
+                let halves = x.iter().flat_map(|&word| [(word >> 32) as u32, word as u32]);
+                1 + halves.fold(0, |rest, half| (rest << 32 | u128::from(half)) % n)
+            }
+        }
+    }
+
     /// The row of draw `j` in a sample with replacement from `rows` rows.
     pub fn row(&mut self, j: u32, rows: u32) -> Row {
-        let Ticket(x) = self.number(j);
-        let n = u128::from(rows.max(1));
-        Row(match self {
-            Self::ChaCha20 { .. } => (n * (u128::from(x[0]) + 1)).div_ceil(1 << 64),
-            Self::Sha256(_) => {
-                1 + x.iter().fold(0, |rest, &word| (rest << 64 | u128::from(word)) % n)
-            }
-        } as u32)
+        Row(self.up_to(j, rows.into()) as u32)
     }
 
     /// A row's place in line for a sample without replacement: the lowest comes first.

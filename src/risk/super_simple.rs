@@ -1,6 +1,7 @@
 //! The paper's method (steps 6 to 9): Stark's super-simple simultaneous audit, with the
 //! Kaplan-Markov P-value.
 
+use super::Steps;
 use super::product::Product;
 use crate::election::Assertion;
 
@@ -64,14 +65,14 @@ impl SuperSimple {
         }
     }
 
-    pub fn observe(&mut self, overstatements: &[i64]) {
+    pub fn observe(&mut self, overstatements: &[Steps]) {
         let pairs = || overstatements.iter().zip(&self.margins);
         let epsilon = pairs()
-            .map(|(&d, &(margin, _))| d as f64 / margin as f64)
+            .map(|(&d, &(margin, _))| d.votes(1) / margin as f64)
             .reduce(f64::max)
             .unwrap_or(0.0);
         let votes = pairs()
-            .map(|(&d, &(_, scale))| u8::from(d > 0) + u8::from(d > scale))
+            .map(|(&d, &(_, scale))| u8::from(d.0 > 0) + u8::from(d > Steps::of(scale)))
             .max()
             .unwrap_or(0);
         if self.draws < self.design.initial_sample {

@@ -27,6 +27,7 @@ impl NextStep {
             Self::Export => " audit-export.zip",
             Self::Draw
             | Self::Read
+            | Self::CountBatches
             | Self::Reveal
             | Self::EnterTotals { .. }
             | Self::Close
@@ -43,7 +44,7 @@ impl NextStep {
             Self::Plan => "plan".into(),
             Self::RollDice => "seed dice".into(),
             Self::Draw => "draw".into(),
-            Self::Read => "read".into(),
+            Self::Read | Self::CountBatches => "read".into(),
             Self::Reveal | Self::RevealMissing => "reveal".into(),
             Self::OrderCount { contest } => format!("hand-count order {}", shell_word(contest)),
             Self::EnterTotals { contest } => format!("hand-count enter {}", shell_word(contest)),
@@ -84,6 +85,10 @@ impl NextStep {
             Self::Draw => "Draw the cards for the next round.",
             Self::Read => {
                 "Boards pull the cards on `soba pull-list` and read them, each with its own key."
+            }
+            Self::CountBatches => {
+                "Boards fetch the batches on `soba pull-list` and count them, without looking at \
+                 the published subtotals."
             }
             Self::Reveal => "Open the commitments of the cards that have been read.",
             Self::RevealMissing => {
@@ -150,6 +155,15 @@ impl fmt::Display for Remedy {
             Self::ReportOrTrustCounts => {
                 "Publish results with a `ballots` column, or accept this on the record with \
                  --trust-cvr-counts."
+            }
+            Self::SamplePools => {
+                "Use --method per-contest or --method batch. Adding --dry-run compares them."
+            }
+            Self::SampleCards => {
+                "Use --method per-contest, or name the other contests with --contest."
+            }
+            Self::PoolEveryBatch => {
+                "Use another --method, or publish again with --subtotals or with --pool '*'."
             }
             Self::Amend => "To correct that, use --amend REASON.",
             Self::EnterWithoutAmending => "Leave out --amend.",

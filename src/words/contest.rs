@@ -181,6 +181,7 @@ impl fmt::Display for Why {
                 "its winners are found by a rule that cannot be audited here, such as several \
                  ranked seats or cumulative votes"
             }
+            Self::NoSubtotals => "some batches have only subtotals, which leave it out",
             Self::NoCvrs => "it is in the results, but in no CVR",
         })
     }

@@ -84,6 +84,9 @@ impl State {
             Action::Dice(dice) => format!("entered the dice: {}", dice.digits),
             Action::Draw(Draw { samples, cards }) => {
                 let draws: usize = samples.iter().map(|sample| sample.rows.len()).sum();
+                if self.sampling.as_ref().is_some_and(|it| it.plan.method.draws_pools()) {
+                    return format!("made {} of whole batches", plural(draws, "draw"));
+                }
                 format!(
                     "made {}, which reached {} not drawn before",
                     plural(draws, "draw"),
@@ -92,6 +95,13 @@ impl State {
             }
             Action::Read(read) => {
                 format!("read {}{}", plural(read.cards.len(), "card"), because(&read.amends))
+            }
+            Action::CountPools(pools) => {
+                format!(
+                    "counted {}{}",
+                    plural(pools.counts.len(), "drawn pool"),
+                    because(&pools.amends)
+                )
             }
             Action::Reveal(reveal) => format!("opened {}", plural(reveal.cards.len(), "card")),
             Action::OrderCount(order) => {
@@ -173,17 +183,17 @@ pub(super) fn plan_in_words(plan: &Plan) -> String {
     let limit = plan.risk_limit.percent();
     let parameters = match plan.method {
         Method::SuperSimple { gamma, lambda } => format!("gamma {gamma}, lambda {lambda}, "),
-        Method::PerContest { gamma, .. } => {
-            gamma.map(|gamma| format!("gamma {gamma}, ")).unwrap_or_default()
-        }
+        method => method.gamma().map(|gamma| format!("gamma {gamma}, ")).unwrap_or_default(),
     };
+    let bets =
+        if plan.contests.iter().any(|it| !it.bets.is_empty()) { "listed bets, " } else { "" };
     let sampler = if plan.sampler == Sampler::Sha256 { "sha256" } else { "chacha20" };
     let most = plan
         .max_draws
         .map(|most| format!(", at most {}", plural(most, "draw")))
         .unwrap_or_default();
     format!(
-        "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}sampler \
+        "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}{bets}sampler \
          {sampler}{most})",
         plan.method.name()
     )
@@ -193,7 +203,13 @@ fn publication(publish: &Publish) -> String {
     let votes: u64 = publish.pieces.iter().map(|piece| piece.tally.cards()).sum();
     let cards = plural(publish.rows, "card");
     let contests = plural(publish.pieces.len(), "contest");
-    format!("published {cards}, with {} in {contests}", plural(votes, "shrouded vote"))
+    let pools: usize = publish.pieces.iter().map(|piece| piece.pools.len()).sum();
+    let held = match (plural(votes, "shrouded vote"), plural(pools, "pool")) {
+        (votes, _) if pools == 0 => votes,
+        (_, pools) if votes == 0 => pools,
+        (votes, pools) => format!("{votes} and {pools}"),
+    };
+    format!("published {cards}, with {held} in {contests}")
 }
 
 impl Action {
@@ -211,6 +227,7 @@ impl Action {
             Self::Dice(_) => "a roll of the dice",
             Self::Draw(_) => "a draw",
             Self::Read(_) => "a reading",
+            Self::CountPools(_) => "a count of drawn pools",
             Self::Reveal(_) => "a reveal",
             Self::OrderCount(_) => "an order for a hand count",
             Self::Totals(_) => "a set of hand-count totals",

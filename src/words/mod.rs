@@ -20,7 +20,7 @@ mod verdict;
 mod waiting;
 
 pub use checks::CHECKS;
-pub use discrepancy::{Discrepancy, reading};
+pub use discrepancy::{Discrepancy, reading, totals};
 pub use evidence::{Established, KeptEvent, NotEstablished, cosigned};
 pub use figures::{effect, p_value, percent, running_p, votes};
 pub use history::Step;

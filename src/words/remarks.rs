@@ -100,6 +100,10 @@ fn sentence(state: &State, what: &Noteworthy) -> String {
             "{by} has {} without a CVR, scored as not found: {reason}",
             plural(rows, "card")
         ),
+        Unscanned { by, cards, reason } => format!(
+            "{by} has {} in pools that no scanner read, and that no published total covers: {reason}",
+            plural(cards, "card")
+        ),
         OmittedContest { by, contest, cards } => format!(
             "{by} omitted \"{contest}\", which it says is on {} of its cards",
             thousands(cards)
@@ -134,6 +138,11 @@ fn sentence(state: &State, what: &Noteworthy) -> String {
         ReadAgain { board, ballot_ids, reason } => {
             format!("{} read {} again: {reason}", state.parties.name_of(*board), listed(ballot_ids))
         }
+        CountedAgain { board, pools, reason } => format!(
+            "{} counted {} again: {reason}",
+            state.parties.name_of(*board),
+            plural(pools, "pool")
+        ),
         SaltWithheld { ballot_id } => {
             format!("a salt of card {ballot_id} was withheld, which counts as the worst case")
         }

@@ -2,7 +2,7 @@
 
 use crate::audit::State;
 use crate::log::Code;
-use crate::log::action::{Action, Publish, Read, Reveal, Shown, Totals};
+use crate::log::action::{Action, CountPools, Publish, Read, Reveal, Shown, Totals};
 use crate::text::{listed, plural, thousands};
 
 impl State {
@@ -35,6 +35,7 @@ impl State {
                 plan.chain([ask]).collect()
             }
             Action::Read(read) => self.reading(read),
+            Action::CountPools(pools) => self.pool_counts(pools),
             Action::Reveal(reveal) => self.openings(reveal),
             Action::Totals(totals) => self.totals(totals),
             _ => Vec::new(),
@@ -65,6 +66,16 @@ impl State {
             lines.extend(reading.comment.iter().map(|comment| format!("  Comment: {comment}")));
         }
         lines
+    }
+
+    fn pool_counts(&self, pools: &CountPools) -> Vec<String> {
+        let Some(sampling) = &self.sampling else { return Vec::new() };
+        let lines = pools.counts.iter().filter_map(|count| {
+            let contest = &sampling.contest(count.contest).ok()?.race.contest;
+            let pool = self.name_pool(sampling, count.contest, count.pool);
+            Some([format!("The {pool}"), format!("  {}", count.describe(contest))])
+        });
+        lines.flatten().collect()
     }
 
     fn openings(&self, reveal: &Reveal) -> Vec<String> {
@@ -117,10 +128,14 @@ impl State {
 
 fn publication(publish: &Publish) -> Vec<String> {
     let pieces = publish.pieces.iter().map(|piece| {
+        let pools = match piece.pools.len() {
+            0 => String::new(),
+            pools => format!(", with {}", plural(pools, "pool")),
+        };
         format!(
-            "{}: {}; {}",
+            "{}: {}{pools}; {}",
             piece.contest.name,
-            plural(piece.tally.cards(), "card"),
+            plural(piece.cards(), "card"),
             piece.contest.describe_rule()
         )
     });

@@ -61,7 +61,7 @@ pub struct Scope {
     pub total_risk_limit: Option<f64>,
     /// The ids of those audits.
     pub follows: Vec<String>,
-    /// `super-simple` or `per-contest`.
+    /// `super-simple`, `per-contest`, `colorado` or `batch`.
     pub method: Option<String>,
     /// How the seed became draws.
     pub sampler: Option<Sampler>,
@@ -111,6 +111,12 @@ pub struct ContestStatus {
     pub jurisdictions: Vec<String>,
     /// The cards that were cast but not published, each of which counts against its margin.
     pub missing_cards: u64,
+    /// How many pools it has: sets of batches that are published only as totals.
+    pub pools: usize,
+    /// The cards in those pools.
+    pub pooled_cards: u64,
+    /// Whether `per-contest` samples it from every card of its manifests, so that none can hide.
+    pub whole: bool,
 }
 
 fn whole_if_whole<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -215,6 +221,9 @@ impl State {
             rule: Some(race.contest.describe_rule()),
             cards: race.cards(),
             missing_cards: race.missing_cards(),
+            pools: race.pools(),
+            pooled_cards: race.pooled_rows(),
+            whole: race.is_whole(),
             cards_reported: race.cards_are_reported(),
             totals_reported: race.reported.is_some(),
             jurisdictions: jurisdictions
@@ -333,6 +342,9 @@ fn omitted_status(omitted: &Omitted) -> ContestStatus {
         rule: None,
         cards: omitted.cards.into(),
         missing_cards: 0,
+        pools: 0,
+        pooled_cards: 0,
+        whole: false,
         cards_reported: false,
         totals_reported: false,
         jurisdictions: Vec::new(),

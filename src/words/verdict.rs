@@ -111,16 +111,40 @@ pub fn scope(status: &Status) -> Vec<String> {
         ));
     }
     let audited = |contest: &ContestStatus| contest.status != Standing::NotAudited;
-    if scope.method.as_deref() == Some("per-contest") {
+    let is_per_contest = scope.method.as_deref() == Some("per-contest");
+    let any_audited = |test: fn(&ContestStatus) -> bool| {
+        status.contests.iter().any(|contest| audited(contest) && test(contest))
+    };
+    lines.extend(scope.method.as_deref().and_then(|method| {
+        let trust = match method {
+            "per-contest" if any_audited(|contest| !contest.whole) => {
+                "trusts the number of cards in each contest, and never sees a card that is wrongly \
+                 listed without it"
+            }
+            "per-contest" => {
+                "trusts the number of cards in each contest. Here each contest is sampled from all \
+                 the cards of its manifests, so that number is the manifests' own"
+            }
+            "colorado" => {
+                "trusts each manifest, and that no other jurisdiction's cards hold the contest"
+            }
+            "batch" => {
+                "trusts each manifest, and that no batch without subtotals holds the contest"
+            }
+            _ => return None,
+        };
+        Some(format!("The method {method} {trust}."))
+    }));
+    if is_per_contest && any_audited(|contest| contest.pools > 0) {
         lines.push(
-            "The method per-contest trusts the number of cards in each contest, and never sees a \
-             card that is wrongly listed without it."
+            "Some cards are in pools, and are published only as totals. Nothing on such a card \
+             shows that it is the one drawn. So the audit holds only if each was pulled blind and \
+             in public, from a stack that kept its order between rounds."
                 .into(),
         );
     }
-    let is_trusted = |c: &ContestStatus| {
-        scope.method.as_deref() == Some("per-contest") && audited(c) && c.cards_reported
-    };
+    let is_trusted =
+        |c: &ContestStatus| is_per_contest && audited(c) && c.cards_reported && !c.whole;
     let cases: [(Vec<String>, &str); 4] = [
         (
             named(status, is_trusted),
@@ -133,7 +157,7 @@ pub fn scope(status: &Status) -> Vec<String> {
              compare, in",
         ),
         (
-            named(status, |c| audited(c) && !c.cards_reported),
+            named(status, |c| audited(c) && !c.cards_reported && !c.whole),
             "Only the CVRs say how many cards hold",
         ),
         (named(status, |c| !audited(c) && scope.method.is_some()), "The audit says nothing of"),
@@ -149,7 +173,15 @@ pub fn scope(status: &Status) -> Vec<String> {
 
 /// A contest's rule, N_c and jurisdictions.
 pub fn basis(contest: &ContestStatus) -> String {
-    let source = if contest.cards_reported { "as reported" } else { "by the CVRs" };
+    let source = match contest.pools {
+        _ if contest.cards_reported => "as reported",
+        0 => "by the CVRs",
+        _ => "at most",
+    };
+    let pools = match contest.pools {
+        0 => String::new(),
+        pools => format!("; {} in {}", plural(contest.pooled_cards, "card"), plural(pools, "pool")),
+    };
     let places = if contest.jurisdictions.is_empty() {
         String::new()
     } else {
@@ -163,7 +195,7 @@ pub fn basis(contest: &ContestStatus) -> String {
             plural(cards, "card")
         ),
     };
-    format!("{rule}{} {source}{places}{missing}", plural(contest.cards, "card"))
+    format!("{rule}{} {source}{places}{pools}{missing}", plural(contest.cards, "card"))
 }
 
 /// A contest's margin, draws and P-value, as far as it has them.

@@ -12,6 +12,7 @@ impl fmt::Display for Owed {
             Self::Attestation => write!(f, "the attestation"),
             Self::NewAttestation => write!(f, "a new attestation"),
             Self::Readings { cards } => write!(f, "{} to read", plural(cards, "card")),
+            Self::Counts { batches } => write!(f, "{} to count", plural(batches, "batch")),
             Self::Openings { cards } => write!(f, "{} to open", plural(cards, "card")),
             Self::Totals => write!(f, "hand-count totals"),
         }

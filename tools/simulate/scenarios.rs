@@ -6,19 +6,22 @@ use soba_audit::internals::{Choice, Contest, OnFault, Paper, RankRules, Rule};
 
 use crate::population::{Group, Population};
 
-const ONE_SEAT: Rule = Rule::Plurality { vote_for: 1, seats: 1 };
+pub const ONE_SEAT: Rule = Rule::Plurality { vote_for: 1, seats: 1 };
 /// In place of the paper's marks: the card cannot be found.
 const LOST: &str = "lost";
 
-/// `groups` are (rows, published, on the paper). A `?` after the published selection means that it
+pub fn contest(rule: Rule) -> Contest {
+    let choices = ["A", "B", "C", "Write-in"].map(String::from).into();
+    Contest { name: "Contest".into(), choices, rule, withdrawn: Vec::new() }
+}
+
+fn population(rule: Rule, rows: &[(u32, &str, &str)]) -> Result<Population> {
+    Ok(Population::new(&contest(rule), &groups(rows)?, &[]))
+}
+
+/// These are (rows, published, on the paper). A `?` after the published selection means that it
 /// is never opened.
-fn population(rule: Rule, groups: &[(u32, &str, &str)]) -> Result<Population> {
-    let contest = Contest {
-        name: "Contest".into(),
-        choices: ["A", "B", "C", "Write-in"].map(String::from).into(),
-        rule,
-        withdrawn: Vec::new(),
-    };
+pub fn groups(rows: &[(u32, &str, &str)]) -> Result<Vec<Group>> {
     let group = |&(rows, published, paper): &(u32, &str, &str)| {
         let paper = if paper == LOST { Paper::NotFound } else { Paper::Read(paper.parse()?) };
         Ok(Group {
@@ -28,7 +31,7 @@ fn population(rule: Rule, groups: &[(u32, &str, &str)]) -> Result<Population> {
             paper,
         })
     };
-    Ok(Population::new(&contest, &groups.iter().map(group).collect::<Result<Vec<_>>>()?))
+    rows.iter().map(group).collect()
 }
 
 /// Elections whose paper is exactly tied: the wrong outcomes that are hardest to catch.
@@ -104,4 +107,11 @@ pub fn two_candidates(margin: f64, one_vote: f64, two_vote: f64) -> Result<Popul
         ONE_SEAT,
         &[(a - blank - flipped, "1", "1"), (blank, "1", ""), (flipped, "1", "2"), (b, "2", "2")],
     )
+}
+
+/// 100,000 cards, of which 0.4% err by one vote each way, and 0.1% by two.
+pub fn errors_both_ways(margin: f64) -> Result<Population> {
+    let [a, b] = [1.0 + margin, 1.0 - margin].map(|share| (share * 5e4).round() as u32 - 500);
+    let errors = [(400, "1", ""), (100, "1", "2"), (400, "2", ""), (100, "2", "1")];
+    population(ONE_SEAT, &[&[(a, "1", "1"), (b, "2", "2")][..], &errors].concat())
 }

@@ -121,7 +121,8 @@ impl State {
         let missing = u64::from(jurisdiction.missing_cards());
         let unseen = missing.saturating_sub(excess) + unopened + lost;
         // Cards that a board did not account for may be lost, as far as the CVRs leave room.
-        let room = short_of(with_cvr + u64::from(jurisdiction.rows_without_cvr()) + missing);
+        let most = part.filter(|part| part.with_cvr.is_some()).and_then(|part| part.cards);
+        let room = short_of(u64::from(most.unwrap_or(jurisdiction.unread_cards())) + missing);
         Some(short_of(with_cvr.max(reported)).max(unseen).max(room.min(unseen + unsure)))
     }
 }

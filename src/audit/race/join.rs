@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::part::Listing;
+use super::part::{Listing, Span};
 use super::{Obstacle, Part, PartKind, Race};
 use crate::audit::{Jurisdiction, JurisdictionId};
 use crate::election::{Contest, Outcome, PlainForm, Reported, Tally};
@@ -23,19 +23,21 @@ pub struct Races {
 struct Member<'a> {
     id: JurisdictionId,
     jurisdiction: &'a Jurisdiction,
+    span: Span,
     left: HashMap<&'a str, Listing<'a>>,
 }
 
 impl Races {
-    pub fn new(
+    pub fn new<'a>(
         version: Version,
-        jurisdictions: &[Jurisdiction],
+        jurisdictions: &'a [Jurisdiction],
         results: Option<&Results>,
     ) -> Self {
-        let member = |(id, jurisdiction)| Member {
-            id,
-            jurisdiction,
-            left: listings(jurisdiction).collect(),
+        let mut before = 0;
+        let member = |(id, jurisdiction): (_, &'a Jurisdiction)| {
+            let span = Span { before, rows: jurisdiction.rows() };
+            before += span.rows;
+            Member { id, jurisdiction, span, left: listings(jurisdiction).collect() }
         };
         let mut members: Vec<_> =
             (0..).map(JurisdictionId).zip(jurisdictions).map(member).collect();
@@ -67,7 +69,11 @@ impl Races {
         self.list.push(Arc::new(race));
     }
 
-    fn push_local(&mut self, version: Version, &Member { id, jurisdiction, ref left }: &Member) {
+    fn push_local(
+        &mut self,
+        version: Version,
+        &Member { id, jurisdiction, span, ref left }: &Member,
+    ) {
         for (name, listing) in listings(jurisdiction).filter(|(name, _)| left.contains_key(name)) {
             let name = match &jurisdiction.name {
                 Some(jurisdiction) => format!("{name} ({jurisdiction})"),
@@ -76,14 +82,19 @@ impl Races {
             match listing {
                 Listing::Omitted(omitted) => self.omitted.push(Omitted { name, ..omitted.clone() }),
                 Listing::Piece(_, piece) => {
-                    let part =
-                        Part::new(version, &piece.contest, (id, jurisdiction), Some(listing), None);
+                    let part = Part::new(
+                        version,
+                        &piece.contest,
+                        (id, jurisdiction, span),
+                        Some(listing),
+                        None,
+                    );
                     let race = race(
                         version,
                         &piece.contest,
                         piece.reported.as_ref(),
                         vec![part],
-                        piece.tally.clone(),
+                        piece.votes().into_owned(),
                     );
                     self.push(Race { name, ..race });
                 }
@@ -128,8 +139,8 @@ fn shared_race(version: Version, shared: &SharedContest, members: &mut [Member])
     let by_state: HashMap<&str, _> =
         shared.parts.iter().map(|part| (&*part.jurisdiction, part.ballots)).collect();
     let mut parts = Vec::new();
-    let mut groups = Vec::new();
-    for &mut Member { id, jurisdiction, ref mut left } in members {
+    let mut tallies = Vec::new();
+    for &mut Member { id, jurisdiction, span, ref mut left } in members {
         let stated = by_state.get(jurisdiction.label());
         let name = &*shared.contest.name;
         let listing = if jurisdiction.swears_local(name) { None } else { left.remove(name) };
@@ -140,7 +151,7 @@ fn shared_race(version: Version, shared: &SharedContest, members: &mut [Member])
         let mut part = Part::new(
             version,
             &shared.contest,
-            (id, jurisdiction),
+            (id, jurisdiction, span),
             listing,
             stated.copied().flatten(),
         );
@@ -148,11 +159,11 @@ fn shared_race(version: Version, shared: &SharedContest, members: &mut [Member])
             part.obstacle = Some(Obstacle::UnlistedPiece(jurisdiction.label().to_owned()));
         }
         if let (PartKind::Published(_), Some(Listing::Piece(_, piece))) = (part.kind, listing) {
-            groups.extend(piece.tally.iter().map(|(selection, cards)| (selection.clone(), cards)));
+            tallies.push(piece.votes());
         }
         parts.push(part);
     }
-    let tally = groups.into_iter().collect();
+    let tally = Tally::sum(tallies.iter().map(|tally| &**tally));
     Race { shared: true, ..race(version, &shared.contest, Some(&shared.reported), parts, tally) }
 }
 

@@ -8,7 +8,7 @@ pub use part::{Part, PartKind};
 
 use super::JurisdictionId;
 use crate::election::runoff::{Field, WriteIns};
-use crate::election::{Contest, Outcome, Reported, Tally};
+use crate::election::{Contest, Outcome, Reported, Row, Tally};
 use crate::log::action::PieceNumber;
 
 /// Why sampling cannot confirm a contest.
@@ -52,6 +52,7 @@ pub struct Race {
     /// In the order of their jurisdictions.
     pub parts: Vec<Part>,
     pub reported: Option<Reported>,
+    /// Of its CCVRs and its pools. It counts votes, and not always cards.
     pub tally: Tally,
     /// The outcome that the CCVRs show.
     pub outcome: Outcome,
@@ -122,10 +123,40 @@ impl Race {
         self.reported.as_ref().and_then(|reported| reported.ballots)
     }
 
-    /// The rows from which `per-contest` samples it.
+    /// The number of rows from which `per-contest` samples it.
     pub fn rows(&self) -> u32 {
-        u32::try_from(self.cards_where(|part| matches!(part.kind, PartKind::Published(_))))
-            .unwrap_or(u32::MAX)
+        self.parts.iter().fold(0, |rows, part| rows.saturating_add(part.rows))
+    }
+
+    /// The number of rows of its jurisdictions, from which `colorado` samples it.
+    pub fn all_rows(&self) -> u32 {
+        self.parts.iter().map(|part| part.span.rows).sum()
+    }
+
+    /// The row of the audit that has some place among those.
+    pub fn row_among_all(&self, Row(mut place): Row) -> Option<Row> {
+        for Part { span, .. } in &self.parts {
+            if place <= span.rows {
+                return Some(Row(span.before + place));
+            }
+            place -= span.rows;
+        }
+        None
+    }
+
+    /// The number of its pools.
+    pub fn pools(&self) -> usize {
+        self.parts.iter().filter_map(|part| part.pools.as_ref()).map(|it| it.list.len()).sum()
+    }
+
+    /// How many of its rows are in pools.
+    pub fn pooled_rows(&self) -> u64 {
+        self.parts.iter().filter_map(|part| part.pools.as_ref()).map(|it| it.rows).sum()
+    }
+
+    /// Whether it is sampled from every card of its jurisdictions, so that none can be hidden.
+    pub fn is_whole(&self) -> bool {
+        self.parts.iter().all(|part| part.is_whole)
     }
 
     pub fn omitted_cards(&self) -> u64 {
@@ -140,6 +171,12 @@ impl Race {
     /// Whether N_c has a source other than the CVRs.
     pub fn cards_are_reported(&self) -> bool {
         self.reported_cards().is_some() || self.parts.iter().all(|part| part.reported.is_some())
+    }
+
+    /// Whether `per-contest` can sample it without taking the CVRs' word for its number of cards.
+    pub fn has_counts_reported(&self) -> bool {
+        self.reported_cards().is_some()
+            || self.parts.iter().all(|part| part.is_whole || part.reported.is_some())
     }
 
     /// The outcome that the audit tests.

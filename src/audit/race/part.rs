@@ -1,8 +1,10 @@
 //! A jurisdiction's share of a race (Arithmetic, "Races").
 
+use std::sync::Arc;
+
 use super::Obstacle;
-use crate::audit::{Jurisdiction, JurisdictionId};
-use crate::election::Contest;
+use crate::audit::{Jurisdiction, JurisdictionId, Pools};
+use crate::election::{Contest, Row};
 use crate::log::Version;
 use crate::log::action::{Omitted, Piece, PieceNumber, Why};
 
@@ -20,7 +22,7 @@ pub enum PartKind {
 pub struct Part {
     pub jurisdiction: JurisdictionId,
     pub kind: PartKind,
-    /// w: the cards that hold the race according to their CVRs. Unknown if it has published none.
+    /// w: the cards that hold the race according to the scanners. Unknown if it has published none.
     pub with_cvr: Option<u32>,
     /// b: the cards that hold it according to the results.
     pub reported: Option<u32>,
@@ -28,8 +30,30 @@ pub struct Part {
     pub cards: Option<u32>,
     /// X: the jurisdiction's missing cards, any of which may hold the race.
     pub missing: u32,
+    /// How many of the jurisdiction's rows without a CVR are taken to hold the race.
+    pub without_cvr: u32,
+    /// The rows from which `per-contest` samples it.
+    pub rows: u32,
+    /// Those of its piece, if it is published.
+    pub pools: Option<Arc<Pools>>,
+    pub is_whole: bool,
+    pub span: Span,
     /// Why this part keeps the race from being sampled.
     pub(super) obstacle: Option<Obstacle>,
+}
+
+/// Where a jurisdiction's rows lie among the audit's.
+#[derive(Debug, Clone, Copy)]
+pub struct Span {
+    pub before: u32,
+    pub rows: u32,
+}
+
+impl Span {
+    /// A row's number within the jurisdiction.
+    pub fn own(self, row: Row) -> Row {
+        Row(row.0.saturating_sub(self.before))
+    }
 }
 
 /// What a publication has under a contest's name.
@@ -47,7 +71,7 @@ impl Listing<'_> {
 
     fn cards(self) -> u32 {
         match self {
-            Self::Piece(_, piece) => piece.tally.cards() as u32,
+            Self::Piece(_, piece) => piece.cards() as u32,
             Self::Omitted(omitted) => omitted.cards,
         }
     }
@@ -65,7 +89,7 @@ impl Part {
     pub(super) fn new(
         version: Version,
         contest: &Contest,
-        (id, jurisdiction): (JurisdictionId, &Jurisdiction),
+        (id, jurisdiction, span): (JurisdictionId, &Jurisdiction, Span),
         listing: Option<Listing>,
         by_state: Option<u32>,
     ) -> Self {
@@ -77,7 +101,17 @@ impl Part {
             _ => PartKind::Unusable,
         };
         let with_cvr = listing.map(Listing::cards);
-        let most = with_cvr.map(|cards| cards + jurisdiction.rows_without_cvr());
+        let (most_scanned, pools) = match listing {
+            Some(Listing::Piece(number, piece)) => {
+                let all = jurisdiction.publication.as_ref().map(|it| &it.pools);
+                let pools = all.and_then(|all| all.get(usize::from(number.0) - 1));
+                let pooled = pools.map_or(0, |pools| pools.most_cards());
+                (Some(piece.tally.cards() as u32 + pooled), pools)
+            }
+            _ => (with_cvr, None),
+        };
+        let pools = pools.filter(|_| matches!(kind, PartKind::Published(_))).cloned();
+        let most = most_scanned.map(|cards| cards + jurisdiction.unread_cards());
         let reported = by_state.or(listing.and_then(Listing::reported_cards));
         let missing = jurisdiction.missing_cards_in(version);
         let possible = with_cvr..=most.map(|most| most.saturating_add(missing));
@@ -97,11 +131,29 @@ impl Part {
         } else {
             reported.max(with_cvr)
         };
-        Self { jurisdiction: id, kind, with_cvr, reported, cards, missing, obstacle }
-    }
-
-    /// How many of the jurisdiction's rows without a CVR are taken to hold the race.
-    pub fn without_cvr(&self) -> u32 {
-        self.cards.unwrap_or(0).saturating_sub(self.with_cvr.unwrap_or(0))
+        let beyond_scanned = cards.unwrap_or(0).saturating_sub(most_scanned.unwrap_or(0));
+        let unscanned = jurisdiction.unread_cards() - jurisdiction.rows_without_cvr();
+        let without_cvr = beyond_scanned.saturating_sub(unscanned);
+        let rows = match (listing, &pools) {
+            (Some(Listing::Piece(_, piece)), Some(pools)) => {
+                ((piece.tally.cards() + pools.rows) as u32).saturating_add(without_cvr)
+            }
+            _ => 0,
+        };
+        Self {
+            jurisdiction: id,
+            kind,
+            with_cvr,
+            reported,
+            cards,
+            missing,
+            without_cvr,
+            rows,
+            is_whole: version.knows_whole_pieces()
+                && pools.as_ref().is_some_and(|pools| pools.piece_is_whole),
+            pools,
+            span,
+            obstacle,
+        }
     }
 }

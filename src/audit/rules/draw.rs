@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::Submission;
 use crate::advice::{NextStep, Remedy};
-use crate::audit::{Card, Sampling, Standing, State};
+use crate::audit::{Card, DrawnPool, SampleId, Sampling, Standing, State};
 use crate::election::Row;
 use crate::error::{Result, bail, ensure};
 use crate::log::action::{Draw, DrawnCard, PlanNumber, Sample};
@@ -36,7 +36,9 @@ pub fn check(submission: &Submission, draw: &Draw) -> Result<()> {
     ensure!(ordered, "it must extend at least one sample, each once and in order");
 
     let rows = draw.samples.iter().flat_map(|sample| &sample.rows);
-    let new: BTreeSet<&Row> = rows.filter(|row| !sampling.cards.contains_key(row)).collect();
+    let method = sampling.plan.method;
+    let is_new = |row: &&Row| !method.draws_pools() && !sampling.cards.contains_key(row);
+    let new: BTreeSet<&Row> = rows.filter(is_new).collect();
     ensure!(
         new.into_iter().eq(draw.cards.iter().map(|card| &card.row)),
         "it must describe exactly the rows that it draws for the first time"
@@ -57,18 +59,23 @@ pub fn check(submission: &Submission, draw: &Draw) -> Result<()> {
             "a sample takes at least 1 draw a round, and {most} in all"
         );
         match contest {
-            None => check_rows(&mut stream, sampling.rows, drawn.len() as u32, rows)?,
-            Some(number) => {
+            Some(number) if method.draws_by_ticket() => {
                 check_tickets(state, sampling, &mut stream, *number, rows, &draw.cards)?
             }
+            _ => check_rows(sampling, &mut stream, *contest, rows)?,
         }
     }
     Ok(())
 }
 
-fn check_rows(stream: &mut Stream, population: u32, earlier: u32, rows: &[Row]) -> Result<()> {
-    for (j, &row) in (earlier + 1..).zip(rows) {
-        let expected = stream.row(j, population);
+fn check_rows(
+    sampling: &Sampling,
+    stream: &mut Stream,
+    sample: SampleId,
+    rows: &[Row],
+) -> Result<()> {
+    for (j, &row) in (sampling.drawn(sample).len() as u32 + 1..).zip(rows) {
+        let expected = sampling.draw(stream, sample, j).unwrap_or(Row(0));
         ensure!(row == expected, "draw {j} is row {row}, but the seed gives row {expected}");
     }
     Ok(())
@@ -126,7 +133,10 @@ pub fn record(state: &mut State, draw: &Draw) {
     for Sample { contest, rows } in &draw.samples {
         sampling.samples.entry(*contest).or_default().extend(rows);
         for row in rows {
-            if let Some(card) = sampling.cards.get_mut(row) {
+            if let Some(number) = contest.filter(|_| sampling.plan.method.draws_pools()) {
+                let uncounted = DrawnPool { line, counts: Vec::new(), refused: Vec::new() };
+                sampling.pools.entry((number, *row)).or_insert(uncounted);
+            } else if let Some(card) = sampling.cards.get_mut(row) {
                 card.samples.entry(*contest).or_insert(line);
             }
         }

@@ -86,6 +86,7 @@ fn is_cheap(action: &Action) -> bool {
         Action::Attest(_)
             | Action::Contribute(_)
             | Action::Read(_)
+            | Action::CountPools(_)
             | Action::Reveal(_)
             | Action::Totals(_)
     )

@@ -2,12 +2,15 @@
 
 mod attest;
 mod count;
+mod count_pools;
 mod draw;
 mod enroll;
 mod fields;
 mod limits;
+mod method;
 mod note;
 mod plan;
+mod pools;
 mod publish;
 mod read;
 mod results;
@@ -45,7 +48,7 @@ impl Check {
             Action::Plan(_) => Self::Plan,
             Action::Contribute(_) | Action::Dice(_) => Self::Seed,
             Action::Draw(_) => Self::Draws,
-            Action::Read(_) => Self::Readings,
+            Action::Read(_) | Action::CountPools(_) => Self::Readings,
             Action::Reveal(_) => Self::Reveals,
             Action::OrderCount(_) | Action::Totals(_) | Action::EndCount(_) => Self::HandCounts,
             Action::Note(_) => Self::Notes,
@@ -164,6 +167,7 @@ impl State {
             Action::Dice(dice) => seed::check_dice(submission, dice),
             Action::Draw(draw) => draw::check(submission, draw),
             Action::Read(read) => read::check(submission, read),
+            Action::CountPools(counts) => count_pools::check(submission, counts),
             Action::Reveal(reveal) => reveal::check(submission, reveal),
             Action::OrderCount(order) => count::check_order(submission, order),
             Action::Totals(totals) => count::check_totals(submission, totals),
@@ -195,6 +199,7 @@ impl State {
         let is_awaited = author.is_some_and(|id| !self.jurisdiction(id).failed());
         match action {
             Action::Read(read) => is_awaited && read.amends.is_none(),
+            Action::CountPools(counts) => counts.amends.is_none(),
             Action::Reveal(_) => is_awaited,
             Action::Note(note) => note.refused.is_none(),
             Action::Draw(_) | Action::Enroll(_) | Action::Totals(_) => true,
@@ -254,6 +259,7 @@ impl State {
             (Action::Dice(dice), _) => seed::record_dice(self, dice),
             (Action::Draw(draw), _) => draw::record(self, draw),
             (Action::Read(read), _) => read::record(self, event.author, read),
+            (Action::CountPools(counts), _) => count_pools::record(self, event.author, counts),
             (Action::Reveal(reveal), _) => reveal::record(self, reveal),
             (Action::OrderCount(order), _) => count::record_order(self, order),
             (Action::Totals(totals), Some(jurisdiction)) => {

@@ -1,7 +1,7 @@
 //! Check 14: notes, and the refused events that they put on record.
 
 use super::signer::check_members;
-use super::{Submission, check_exhibits, check_reason, read};
+use super::{Submission, check_exhibits, check_reason, count_pools, read};
 use crate::audit::state::Logged;
 use crate::audit::{Noteworthy, Party, State};
 use crate::error::{Result, ensure};
@@ -46,6 +46,7 @@ pub fn record(state: &mut State, note: &Note) {
     let why = state.check(event, signatures).err().map(|failure| failure.error);
     let answers_kept = match &event.action {
         Action::Read(read) => read::record_refused(state, event.author, read),
+        Action::CountPools(counts) => count_pools::record_refused(state, event.author, counts),
         _ => 0,
     };
     let action = Box::new(event.action.clone());

@@ -1,14 +1,15 @@
 //! Check 8: the plan: from the published tallies to assertions and a sample size.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashSet};
 
 use super::Submission;
+use super::method::{self, PoolWork};
 use crate::advice::{NextStep, Remedy};
 use crate::audit::planned::MAX_ASSERTIONS;
 use crate::audit::{Noteworthy, Obstacle, PlannedRace, Sampling, State};
 use crate::election::{Decimal, runoff};
 use crate::error::{Result, ensure};
-use crate::log::action::{Method, Plan, PlanNumber};
+use crate::log::action::{Method, Plan, PlanNumber, Planned};
 use crate::risk::{Design, rho};
 
 const MAX_PLANNED: usize = 10_000;
@@ -43,7 +44,8 @@ pub fn check_attested(submission: &Submission) -> Result<()> {
     Ok(())
 }
 
-pub fn check(submission: &Submission, plan: &Plan) -> Result<()> {
+/// Whether any plan could be made now.
+pub fn check_time(submission: &Submission) -> Result<()> {
     submission.before_dice("the plan")?;
     check_attested(submission)?;
     match &submission.state.results {
@@ -56,6 +58,11 @@ pub fn check(submission: &Submission, plan: &Plan) -> Result<()> {
             )
         }
     }
+    Ok(())
+}
+
+pub fn check(submission: &Submission, plan: &Plan) -> Result<()> {
+    check_time(submission)?;
     submission.state.sampling_under(plan).map(drop)
 }
 
@@ -66,11 +73,7 @@ fn check_parameters(plan: &Plan) -> Result<()> {
         "the risk limit is {alpha}; it must lie between 0 and 1. Five percent is 0.05 or 5%."
     );
     ensure!(plan.max_draws != Some(0), "with at most 0 draws the audit could never stop");
-    let gamma = match plan.method {
-        Method::SuperSimple { gamma, .. } => Some(gamma),
-        Method::PerContest { gamma, .. } => gamma,
-    };
-    if let Some(gamma) = gamma {
+    if let Some(gamma) = plan.method.gamma() {
         ensure!(
             gamma > Decimal::ONE,
             "gamma is {gamma}; it must be above 1, or one wrong card could keep the audit from \
@@ -92,25 +95,22 @@ fn check_parameters(plan: &Plan) -> Result<()> {
 }
 
 impl State {
-    /// What a plan would set up.
-    pub fn sampling_under(&self, plan: &Plan) -> Result<Sampling> {
-        check_parameters(plan)?;
+    /// The races that a plan names, with their assertions. No method has been applied to them.
+    pub fn planned_races(&self, contests: &[Planned]) -> Result<Vec<PlannedRace>> {
         ensure!(
-            (1..=MAX_PLANNED).contains(&plan.contests.len()),
+            (1..=MAX_PLANNED).contains(&contests.len()),
             Remedy::NameContests,
             "a plan has 1 to {MAX_PLANNED} contests"
         );
         let mut planned = Vec::new();
-        let mut by_name = HashMap::new();
+        let mut names = HashSet::new();
         let mut assertions = 0;
         let mut prover = runoff::Prover::default();
-        for (number, stated) in (1..).map(PlanNumber).zip(&plan.contests) {
+        let mut pool_work = PoolWork::default();
+        for (number, stated) in (1..).map(PlanNumber).zip(contests) {
             let name = &stated.name;
-            let race = self.race(&stated.name)?;
-            ensure!(
-                by_name.insert(name.clone(), number).is_none(),
-                "the plan names \"{name}\" twice"
-            );
+            let race = self.race(name)?;
+            ensure!(names.insert(name), "the plan names \"{name}\" twice");
             let doubt = self.in_doubt(race).next().map(|(_, doubt)| doubt);
             let contest = PlannedRace::new(number, race, &stated.assertions, &mut prover, doubt)?;
             assertions += contest.assertions.len();
@@ -118,16 +118,20 @@ impl State {
                 assertions <= MAX_ASSERTIONS,
                 "the plan has more than the limit of {MAX_ASSERTIONS} assertions"
             );
-            ensure!(
-                contest.obstacle.is_some()
-                    || race.cards_are_reported()
-                    || !matches!(plan.method, Method::PerContest { trust_cvr_counts: false, .. }),
-                Remedy::ReportOrTrustCounts,
-                "only the CVRs say how many cards hold \"{name}\", and per-contest never sees a \
-                 card that they leave out"
-            );
+            pool_work.add(&contest)?;
             planned.push(contest);
         }
+        Ok(planned)
+    }
+
+    /// What a plan would set up.
+    pub fn sampling_under(&self, plan: &Plan) -> Result<Sampling> {
+        check_parameters(plan)?;
+        let mut planned = self.planned_races(&plan.contests)?;
+        for (contest, stated) in planned.iter_mut().zip(&plan.contests) {
+            method::prepare(contest, plan.method, &stated.bets)?;
+        }
+        let by_name = planned.iter().map(|it| (it.race.name.clone(), it.number)).collect();
         let margins = planned
             .iter()
             .filter(|contest| contest.obstacle.is_none())
@@ -161,6 +165,7 @@ impl State {
             rounds: 0,
             samples: BTreeMap::new(),
             cards: BTreeMap::new(),
+            pools: BTreeMap::new(),
             by_name,
             scored_before: BTreeMap::new(),
         })

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::standing_counts::keeps_hand_counts;
-use super::{Submission, check_name, check_path, check_reason};
+use super::{Submission, check_name, check_path, check_reason, pools};
 use crate::advice::Remedy;
 use crate::audit::{Jurisdiction, JurisdictionId, Noteworthy, Publication, State};
 use crate::election::{Contest, privacy};
@@ -60,9 +60,10 @@ pub fn check(submission: &Submission, publish: &Publish) -> Result<()> {
     for piece in &publish.pieces {
         check_piece(state.version, publish, piece)?;
     }
+    pools::check(publish)?;
     for omitted in &publish.omitted {
         ensure!(
-            omitted.cards <= publish.rows - publish.rows_without_cvr(),
+            omitted.cards <= publish.rows - publish.rows_without_cvr() - publish.unscanned_cards(),
             "\"{}\" is on more cards than have CVRs",
             omitted.name
         );
@@ -139,6 +140,7 @@ fn check_piece(version: Version, publish: &Publish, piece: &Piece) -> Result<()>
         cards <= with_cvr.into(),
         "\"{name}\" has {cards} CCVRs, but only {with_cvr} cards have CVRs"
     );
+    let cards = piece.cards();
     if let Some(reported) = &piece.reported {
         piece.contest.validate_reported(reported)?;
         // Missing cards are sworn to later, so too many reported cards can only obstruct the race.
@@ -149,7 +151,7 @@ fn check_piece(version: Version, publish: &Publish, piece: &Piece) -> Result<()>
         };
         if let Some(ballots) = reported.ballots.filter(|&n| !(cards..=most).contains(&n.into())) {
             bail!(
-                "\"{name}\" has {cards} CCVRs, but the results report {ballots} cards (the \
+                "\"{name}\" is published on {cards} cards, but the results report {ballots} (the \
                  paper's step 1). Correct one of them."
             );
         }
@@ -218,6 +220,9 @@ fn point_out(state: &mut State, name: &str, publish: &Publish) {
     }
     if let Some(MissingCvrs { rows, reason }) = publish.missing_cvrs.clone() {
         state.point_out(Noteworthy::MissingCvrs { by: by(), rows, reason });
+    }
+    if let Some(MissingCvrs { rows, reason }) = publish.unscanned.clone() {
+        state.point_out(Noteworthy::Unscanned { by: by(), cards: rows, reason });
     }
     if let Some(ExtraCvrs { cvrs, reason }) = publish.extra_cvrs.clone() {
         state.point_out(Noteworthy::ExtraCvrs { by: by(), cvrs, reason });

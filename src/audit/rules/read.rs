@@ -9,7 +9,7 @@ use crate::log::PartyId;
 use crate::log::action::{Answer, Read, Role, Seen};
 use crate::risk::Paper;
 
-const MAX_READINGS: usize = 20;
+pub const MAX_READINGS: usize = 20;
 
 pub fn check(submission: &Submission, read: &Read) -> Result<()> {
     let sampling = submission.sampling()?;

@@ -24,8 +24,13 @@ pub fn check(submission: &Submission, reveal: &Reveal) -> Result<()> {
             "card {id} must have at least one opening, each contest once and in order"
         );
         for Opening { contest, shown } in &opened.openings {
-            let race = &sampling.contest(*contest)?.race;
+            let planned = sampling.contest(*contest)?;
+            let race = &planned.race;
             let name = &race.name;
+            ensure!(
+                card.pool(planned).is_none(),
+                "card {id} is in a pool of \"{name}\", so there is nothing to open"
+            );
             let Some(so_far) = card.contests.get(contest) else {
                 bail!("card {id} has not been read in \"{name}\", so it must stay shut")
             };

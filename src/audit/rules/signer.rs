@@ -56,7 +56,7 @@ pub fn check_role(state: &State, author: &Party, action: &Action) -> Result<()> 
     };
     let (role, central) = match action {
         Action::Note(_) | Action::Contribute(_) => return Ok(()),
-        Action::Read(_) | Action::Totals(_) => (Role::Board, false),
+        Action::Read(_) | Action::CountPools(_) | Action::Totals(_) => (Role::Board, false),
         Action::Publish(_) | Action::Attest(_) | Action::Reveal(_) => (Role::Official, false),
         Action::Enroll(enroll) if is_own_board(enroll.role, &enroll.jurisdiction) => {
             (Role::Official, false)

@@ -1,6 +1,6 @@
 //! Asking the rules before anything is signed. A verifier is built without this.
 
-use super::{Submission, publish, signer};
+use super::{Submission, plan, publish, signer};
 use crate::advice::Remedy;
 use crate::audit::{Check, Failure, Party, State};
 use crate::error::{Error, Result};
@@ -35,6 +35,15 @@ impl State {
         publish::check_time(&Submission { state: self, author, basis })
             .map(drop)
             .map_err(|error| Check::Publication.because(error).into())
+    }
+
+    /// What can be said against a plan before its method is chosen.
+    pub fn check_may_plan(&self, author: &Party, basis: u32) -> Result<()> {
+        signer::check_role_is(author, Role::Official, true)
+            .map_err(|error| Check::Authority.because(error))?;
+        self.check_open()?;
+        plan::check_time(&Submission { state: self, author, basis })
+            .map_err(|error| Check::Plan.because(error).into())
     }
 
     /// Goes on as if the event had been appended or, if the rules refuse it, put on record as

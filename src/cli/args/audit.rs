@@ -65,11 +65,29 @@ pub struct Attest {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
-enum Method {
+pub enum Method {
     /// The paper's: one sample from all cards
     SuperSimple,
     /// Each contest from its own cards, which takes fewer
     PerContest,
+    /// Colorado's: each contest from all the cards of its counties
+    Colorado,
+    /// Whole batches, counted by hand
+    Batch,
+    /// Of the first three, the one that needs fewest cards and no --trust-cvr-counts
+    Auto,
+}
+
+impl From<Method> for MethodName {
+    fn from(method: Method) -> Self {
+        match method {
+            Method::SuperSimple => Self::SuperSimple,
+            Method::PerContest => Self::PerContest,
+            Method::Colorado => Self::Colorado,
+            Method::Batch => Self::Batch,
+            Method::Auto => Self::Auto,
+        }
+    }
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -81,23 +99,26 @@ enum SamplerName {
 
 #[derive(Args)]
 pub struct Rates {
-    /// For forecasts: the share of cards that overstate a margin by one vote
-    #[arg(long, value_name = "RATE", default_value = "0.001")]
-    one_vote_rate: Decimal,
-    /// For forecasts: the share that overstate it by two
-    #[arg(long, value_name = "RATE", default_value = "0.0001")]
-    two_vote_rate: Decimal,
+    /// For forecasts and tuned bets: the share of cards that overstate a margin by one vote [default:
+    /// 0.001]
+    #[arg(long, value_name = "RATE")]
+    one_vote_rate: Option<Decimal>,
+    /// The share that overstate it by two [default: 0.0001]
+    #[arg(long, value_name = "RATE")]
+    two_vote_rate: Option<Decimal>,
 }
 
 impl Rates {
-    pub fn get(&self) -> Result<ErrorRates> {
-        let one_vote = self.one_vote_rate.value();
-        let two_vote = self.two_vote_rate.value();
+    /// Nothing if neither is stated.
+    pub fn get(&self) -> Result<Option<ErrorRates>> {
+        let usual = ErrorRates::default();
+        let one_vote = self.one_vote_rate.map_or(usual.one_vote, Decimal::value);
+        let two_vote = self.two_vote_rate.map_or(usual.two_vote, Decimal::value);
         ensure!(
             one_vote + two_vote < 1.0,
             "the error rates are shares of the cards, such as 0.001, and must add up to less than 1"
         );
-        Ok(ErrorRates { one_vote, two_vote })
+        Ok(self.one_vote_rate.or(self.two_vote_rate).map(|_| ErrorRates { one_vote, two_vote }))
     }
 }
 
@@ -106,7 +127,7 @@ impl Rates {
 #[command(after_help = "Examples:
   soba plan --risk-limit 0.05 --dry-run
   soba --key clerk plan --risk-limit 0.05 --contest Mayor
-  soba --key clerk plan --risk-limit 5% --method per-contest")]
+  soba --key clerk plan --risk-limit 5% --method auto")]
 pub struct Plan {
     /// The largest chance of confirming a wrong outcome, as 0.05 or 5%
     #[arg(long, value_name = "LIMIT")]
@@ -114,18 +135,23 @@ pub struct Plan {
     /// A contest to audit [default: every one in which a named choice can lose]
     #[arg(long, value_name = "NAME")]
     contest: Vec<String>,
-    #[arg(long, default_value = "super-simple")]
-    method: Method,
+    /// [default: in a terminal, you are shown the methods and asked; otherwise super-simple]
+    #[arg(long)]
+    pub method: Option<Method>,
     /// Compare the methods, and sign nothing
     #[arg(long)]
     pub dry_run: bool,
     /// Let per-contest rest on counts of cards that only the CVRs give; this is recorded
     #[arg(long)]
     trust_cvr_counts: bool,
-    #[arg(long, default_value = "chacha20")]
-    sampler: SamplerName,
+    /// For per-contest: fit the bets to each margin, as is always done for pools
+    #[arg(long)]
+    tune: bool,
+    /// [default: chacha20; for colorado, sha256]
+    #[arg(long)]
+    sampler: Option<SamplerName>,
     /// Above 1; a larger one costs more cards and forgives more errors [default: 1.01; for
-    /// per-contest, a mixture]
+    /// colorado, 1.03905; for per-contest, a mixture]
     #[arg(long, value_name = "G")]
     gamma: Option<Decimal>,
     /// For super-simple: the tolerance for one-vote errors in the first sample [default: 0.2]
@@ -135,32 +161,33 @@ pub struct Plan {
     #[arg(long, value_name = "D", value_parser = count::<u32>)]
     max_draws: Option<u32>,
     #[command(flatten)]
-    pub rates: Rates,
+    rates: Rates,
 }
 
 impl Plan {
-    pub fn options(&self) -> PlanOptions {
-        let Self { risk_limit, gamma, lambda, max_draws, trust_cvr_counts, .. } = *self;
-        let method = if let Method::PerContest = self.method {
-            MethodName::PerContest
-        } else {
-            MethodName::SuperSimple
-        };
-        let sampler = if let SamplerName::Sha256 = self.sampler {
-            Sampler::Sha256
-        } else {
-            Sampler::ChaCha20
-        };
-        PlanOptions {
+    pub fn options(&self, method: MethodName) -> Result<PlanOptions> {
+        let Self { risk_limit, gamma, lambda, max_draws, trust_cvr_counts, tune, .. } = *self;
+        Ok(PlanOptions {
             risk_limit,
             contests: self.contest.clone(),
             method,
-            sampler,
+            sampler: match self.sampler {
+                Some(SamplerName::Sha256) => Sampler::Sha256,
+                Some(SamplerName::Chacha20) => Sampler::ChaCha20,
+                None => method.sampler(),
+            },
             gamma,
             lambda,
             max_draws,
             trust_cvr_counts,
-        }
+            tune,
+            error_rates: self.rates.get()?,
+        })
+    }
+
+    /// Whether an option shows which method is meant.
+    pub fn implies_method(&self) -> bool {
+        self.method.is_some() || self.lambda.is_some() || self.tune
     }
 }
 
@@ -185,8 +212,11 @@ pub enum Seed {
 #[derive(Args)]
 #[command(after_help = "Examples:\n  soba --key clerk draw\n  soba --key clerk draw --chance 90%")]
 pub struct Draw {
-    /// This many more draws; under per-contest, for each unfinished contest [default: enough if no
-    /// new error shows]
+    /// Draw only for this contest [default: every one that is unfinished]
+    #[arg(long, value_name = "NAME")]
+    pub contest: Vec<String>,
+    /// This many more draws for each sample [default: enough if no new error shows; among pooled
+    /// cards, enough for an even chance]
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub size: Option<u32>,
     /// Enough to finish in this round with this chance, at the error rates given
@@ -196,7 +226,7 @@ pub struct Draw {
     pub rates: Rates,
 }
 
-/// List the drawn cards that await a reading, in the order of storage
+/// List the drawn cards or batches that await a reading, in the order of storage
 #[derive(Args)]
 #[command(after_help = "Examples:
   soba pull-list
@@ -223,7 +253,7 @@ pub struct PullList {
     pub sheet: Option<PathBuf>,
 }
 
-/// Enter what a board sees on its cards; without --file, it asks card by card
+/// Enter what a board sees on its cards, or counts in its batches; without --file, it asks card by card
 #[derive(Args)]
 #[command(after_help = "Examples:
   soba --key board1 read
@@ -231,7 +261,8 @@ pub struct PullList {
   soba --key board1 read --file readings.csv
   soba --key board1 read --file found.csv --amend \"The card was in the next batch\"")]
 pub struct Read {
-    /// A CSV with ballot_id, contest and choice, and optionally rank, original and comment
+    /// A CSV with ballot_id, contest and choice, and optionally rank, original and comment; for
+    /// batches, the sheet that `pull-list --sheet` wrote
     #[arg(long, value_name = "FILE")]
     pub file: Option<PathBuf>,
     /// Read cards again. The worse reading counts, except that a card found before it is opened

@@ -57,6 +57,13 @@ pub struct Files {
     /// The reported results
     #[arg(long, value_name = "FILE")]
     results: Option<PathBuf>,
+    /// Each batch's totals, for batches that have no CVRs
+    #[arg(long, value_name = "FILE")]
+    subtotals: Option<PathBuf>,
+    /// A batch whose cards are not in the order of their CVRs, as TABULATOR/BATCH; * stands for any
+    /// text
+    #[arg(long, value_name = "LABEL")]
+    pool: Vec<String>,
     /// Which names in the CVRs mean which in the results; `soba inspect` writes one to confirm
     #[arg(long, value_name = "FILE")]
     mapping: Option<PathBuf>,
@@ -102,6 +109,8 @@ impl Files {
             cvrs,
             manifest,
             results,
+            subtotals,
+            pool: pools,
             mapping,
             format,
             ballots_table,
@@ -130,6 +139,8 @@ impl Files {
             cut_rare_rankings,
             ignore_files,
             count_column,
+            subtotals,
+            pools,
             ..ranks.inputs()
         }
     }
@@ -138,7 +149,7 @@ impl Files {
 /// Read CVRs, a manifest and results, and show where they disagree; needs no audit or key
 #[derive(Args)]
 #[command(
-    group(ArgGroup::new("any").required(true).multiple(true).args(["cvrs", "manifest", "results"])),
+    group(ArgGroup::new("any").required(true).multiple(true).args(["cvrs", "manifest", "results", "subtotals"])),
     after_help = "Examples:\n  soba inspect cvr.csv --manifest manifest.csv --results \
          results.csv\n  soba inspect --manifest manifest.xlsx"
 )]
@@ -153,12 +164,15 @@ pub struct Inspect {
     pub files: Files,
 }
 
-/// Publish each contest's votes under shrouded ballot ids
+/// Publish each contest's votes, under shrouded ballot ids or as the totals of batches
 #[derive(Args)]
 #[command(
-    mut_arg("cvrs", |arg| arg.required(true)),
-    after_help = "Example:\n  soba --key clerk publish cvr.csv --manifest manifest.csv --results \
-         results.csv"
+    mut_arg("cvrs", |arg| arg.required_unless_present_any(["subtotals", "results"])),
+    after_help = "Examples:
+  soba --key clerk publish cvr.csv --manifest manifest.csv --results results.csv
+  soba --key clerk publish cvr.csv --pool 'Precinct*' --manifest manifest.csv --results results.csv
+  soba --key clerk publish --subtotals batches.csv --manifest manifest.csv --results results.csv
+  soba --key clerk publish --manifest manifest.csv --results results.csv"
 )]
 pub struct Publish {
     /// Publish although some cards of the manifest have no CVR; each counts as not found

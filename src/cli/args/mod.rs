@@ -62,7 +62,7 @@ pub enum Command {
     /// Make up a small election and audit it, explaining each step
     #[command(
         after_help = "Examples:\n  soba demo\n  soba demo --wrong-outcome\n  soba demo state-demo \
-             --jurisdictions 3"
+             --jurisdictions 3\n  soba demo --pools\n  soba demo --method batch"
     )]
     Demo {
         /// Where to put it; an earlier demo there is replaced
@@ -74,6 +74,12 @@ pub enum Command {
         /// Audit a state of this many jurisdictions
         #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=9))]
         jurisdictions: u8,
+        /// Have some batches come from scanners that shuffle their cards
+        #[arg(long)]
+        pools: bool,
+        /// [default: super-simple; with --pools, per-contest]
+        #[arg(long)]
+        method: Option<audit::Method>,
     },
     /// Make a key: FILE stays private, and FILE.pub goes to the official who enrolls you
     #[command(after_help = "Example:\n  soba keygen clerk")]

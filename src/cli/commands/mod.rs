@@ -26,8 +26,10 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         "this command makes no event to hand in. Leave out --sign-only."
     );
     match command {
-        Command::Demo { dir, wrong_outcome, jurisdictions } => {
-            demo::run(&dir, wrong_outcome, jurisdictions)
+        Command::Demo { dir, wrong_outcome, jurisdictions, pools, method } => {
+            let story =
+                demo::Story::new(wrong_outcome, jurisdictions, pools, method.map(Into::into))?;
+            demo::run(&dir, story)
         }
         Command::Keygen { file, no_passphrase } => parties::keygen(context, &file, no_passphrase),
         Command::Init(args) => parties::init(context, &args),

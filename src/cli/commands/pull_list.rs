@@ -6,9 +6,11 @@ use crate::cli::table::table;
 use crate::cli::terminal;
 use crate::disk;
 use crate::error::{Result, ensure};
-use crate::office::PullCard;
-use crate::office::pull::{HOW_TO_FILL, as_csv, common_contests, figure};
-use crate::text::{listed, plural};
+use crate::office::batch_work::PullBatch;
+use crate::office::board_work::{COUNT_BLIND, PULL_BLIND};
+use crate::office::pull::{HOW_TO_FILL, as_csv, batches, common_contests, figure};
+use crate::office::{Office, PullCard};
+use crate::text::{listed, plural, thousands};
 
 pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
     if let Some(folder) = &context.global.office {
@@ -20,32 +22,77 @@ pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
     }
     let office = context.open()?;
     let own = office.own_jurisdiction();
-    let cards =
-        office.share(args.jurisdiction.as_deref().or(own.as_deref()), args.boards, args.board)?;
-    let files = [
-        args.csv.as_ref().map(|path| (path, "the pull list", as_csv(&cards))),
-        args.html
-            .as_ref()
-            .map(|path| (path, "the pull list to print", office.pull_list_page(&cards))),
-        args.sheet.as_ref().map(|path| (path, "the readings sheet", office.readings_sheet(&cards))),
+    let place = args.jurisdiction.as_deref().or(own.as_deref());
+    if office.counts_batches() {
+        let list = office.batch_list(place, (args.boards, args.board), false)?;
+        let files =
+            [batches::as_csv(&list), office.batch_list_page(&list), office.counts_sheet(&list)];
+        let written = write(&office, args, files, (list.len(), "batch"), batches::HOW_TO_FILL)?;
+        return context
+            .show(&list, || if written.is_empty() { batch_lines(&list) } else { written });
+    }
+    let cards = office.share(place, args.boards, args.board)?;
+    let files = [as_csv(&cards), office.pull_list_page(&cards), office.readings_sheet(&cards)];
+    let written = write(&office, args, files, (cards.len(), "card"), HOW_TO_FILL)?;
+    context.show(&cards, || if written.is_empty() { lines(&cards) } else { written })
+}
+
+/// Writes those of the list, the page and the sheet that were asked for, and says so.
+fn write(
+    office: &Office,
+    args: &PullList,
+    texts: [String; 3],
+    (count, noun): (usize, &str),
+    how_to_fill: &str,
+) -> Result<Vec<String>> {
+    let asked = [
+        (&args.csv, "the pull list"),
+        (&args.html, "the pull list to print"),
+        (&args.sheet, "the readings sheet"),
     ];
-    for (path, ..) in files.iter().flatten() {
+    let files = asked.into_iter().zip(texts);
+    let files: Vec<_> =
+        files.filter_map(|((path, what), text)| Some((path.as_ref()?, what, text))).collect();
+    for (path, ..) in &files {
         office.check_may_hold_places(path)?;
         disk::refuse_existing(path)?;
     }
     let mut written = Vec::new();
-    for (path, what, text) in files.iter().flatten().filter(|_| !cards.is_empty()) {
+    for (path, what, text) in files.iter().filter(|_| count > 0) {
         disk::write_new(path, text.as_bytes(), true)?;
-        written.push(format!(
-            "Wrote {what}, of {}, to {}",
-            plural(cards.len(), "card"),
-            path.display()
-        ));
+        written.push(format!("Wrote {what}, of {}, to {}", plural(count, noun), path.display()));
     }
-    if args.sheet.is_some() && !cards.is_empty() {
-        terminal::say(HOW_TO_FILL);
+    if args.sheet.is_some() && count > 0 {
+        terminal::say(how_to_fill);
     }
-    context.show(&cards, || if written.is_empty() { lines(&cards) } else { written })
+    Ok(written)
+}
+
+fn batch_lines(list: &[PullBatch]) -> Vec<String> {
+    if list.is_empty() {
+        return vec!["No batch awaits a count.".into()];
+    }
+    let header =
+        ["Board", "Jurisdiction", "Group", "Container", "Tabulator", "Batch", "Cards", "Contests"];
+    let row = |batch: &PullBatch| {
+        vec![
+            figure(batch.board),
+            batch.jurisdiction.clone().unwrap_or_default(),
+            batch.group.to_string(),
+            batch.container.clone(),
+            batch.tabulator.clone(),
+            batch.batch.clone(),
+            thousands(batch.cards),
+            batch.contests.join("; "),
+        ]
+    };
+    let rows: Vec<_> =
+        [header.map(String::from).to_vec()].into_iter().chain(list.iter().map(row)).collect();
+    [
+        table(&rows),
+        vec![COUNT_BLIND.into(), "Batches of one group must be entered together.".into()],
+    ]
+    .concat()
 }
 
 fn lines(cards: &[PullCard]) -> Vec<String> {
@@ -61,6 +108,7 @@ fn lines(cards: &[PullCard]) -> Vec<String> {
         "Position",
         "Ballot id",
         "Printed id",
+        "Pooled",
         "Contests",
     ];
     let row = |card: &PullCard| {
@@ -73,6 +121,7 @@ fn lines(cards: &[PullCard]) -> Vec<String> {
             figure(card.position),
             card.ballot_id.clone(),
             card.other_id().unwrap_or_default().into(),
+            if card.pooled { "pull blind".into() } else { String::new() },
             if common.is_some() { String::new() } else { card.contests.join("; ") },
         ]
     };
@@ -80,5 +129,6 @@ fn lines(cards: &[PullCard]) -> Vec<String> {
         [header.map(String::from).to_vec()].into_iter().chain(cards.iter().map(row)).collect();
     let mut lines = table(&rows);
     lines.extend(common.map(|contests| format!("Read on every card: {}", listed(contests))));
+    lines.extend(cards.iter().any(|card| card.pooled).then(|| PULL_BLIND.into()));
     lines
 }

@@ -36,10 +36,12 @@ pub fn dice(context: &Context, typed: &str) -> Result<()> {
 pub fn draw(context: &Context, args: &Draw) -> Result<()> {
     let size = match (args.size, args.chance) {
         (Some(draws), _) => RoundSize::Draws(draws),
-        (None, Some(chance)) => RoundSize::Chance(chance.value(), args.rates.get()?),
+        (None, Some(chance)) => {
+            RoundSize::Chance(chance.value(), args.rates.get()?.unwrap_or_default())
+        }
         (None, None) => RoundSize::Enough,
     };
-    context.step(|office, by| office.draw(by, size))
+    context.step(|office, by| office.draw_for(by, size, &args.contest))
 }
 
 pub fn read(context: &Context, args: Read) -> Result<()> {

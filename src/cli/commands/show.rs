@@ -98,13 +98,18 @@ pub fn discrepancy_lines(all: &[Costed]) -> Vec<String> {
             None => String::new(),
         };
         [
-            format!("  Card {}, {}", found.ballot_id, found.contest),
+            format!(
+                "  {} {}, {}",
+                if found.batch { "Batch" } else { "Card" },
+                found.ballot_id,
+                found.contest
+            ),
             format!("    published: {}; on the paper: {}", found.ccvr, found.paper.join(", then ")),
             format!("    {}{cost}", words::effect(found.overstatement)),
         ]
     });
     let heading = if all.is_empty() {
-        "No opened card differs from its published votes."
+        "No card or batch has been found to differ from its published votes."
     } else {
         "Discrepancies so far:"
     };

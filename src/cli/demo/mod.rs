@@ -2,20 +2,22 @@
 
 mod cast;
 mod paper;
+mod story;
 
+use crate::office::overview::Owed;
 use std::path::{Path, PathBuf};
 
 use cast::{County, new_key, sign};
 use paper::{BATCH_SIZE, MAYOR, Paper};
+pub use story::Story;
 
 use super::terminal;
 use crate::Standing;
 use crate::disk;
-use crate::election::Decimal;
 use crate::error::{Error, Result, ensure};
 use crate::office::keys::KeyFile;
 use crate::office::{
-    Accounting, Attestation, Enrolment, Inputs, Office, PlanOptions, PublishOptions, RoundSize,
+    Accounting, Attestation, Enrolment, Inputs, Office, PublishOptions, RoundSize,
 };
 use crate::replay::{Evidence, replay};
 use crate::text::{plural, shell_word, thousands};
@@ -31,6 +33,7 @@ const COUNTIES: [&str; 9] =
 const DICE: &str = "27182818284590452353";
 
 struct Demo {
+    story: Story,
     dir: PathBuf,
     /// The folder of whoever keeps the log.
     home: PathBuf,
@@ -54,9 +57,9 @@ fn did(summary: Result<String>) -> Result<()> {
     terminal::lines([format!("   > {}", summary?)])
 }
 
-pub fn run(dir: &Path, wrong_outcome: bool, jurisdictions: u8) -> Result<()> {
+pub fn run(dir: &Path, story: Story) -> Result<()> {
     clear(dir)?;
-    let mut demo = Demo::begin(dir, wrong_outcome, jurisdictions.into())?;
+    let mut demo = Demo::begin(dir, story)?;
     demo.publish()?;
     demo.seed()?;
     demo.sample()?;
@@ -73,6 +76,7 @@ fn clear(dir: &Path) -> Result<()> {
         "cvr.csv",
         "manifest.csv",
         "results.csv",
+        "subtotals.csv",
         "readings",
         "state",
         MARKER,
@@ -99,7 +103,8 @@ fn clear(dir: &Path) -> Result<()> {
 }
 
 impl Demo {
-    fn begin(dir: &Path, wrong_outcome: bool, jurisdictions: usize) -> Result<Self> {
+    fn begin(dir: &Path, story: Story) -> Result<Self> {
+        let Story { wrong_outcome, jurisdictions, .. } = story;
         let several = jurisdictions > 1;
         let home = if several { dir.join("state") } else { dir.to_owned() };
         let official = new_key(&home, "official")?;
@@ -115,7 +120,7 @@ impl Demo {
             let clerk = if several { new_key(&folder, "clerk")? } else { official.clone() };
             let board = new_key(&folder, "board")?;
             let paper = Paper::new(at as u64, CARDS, stolen);
-            paper.write(&folder)?;
+            paper.write(&folder, story.equipment(at))?;
             counties.push(County {
                 name: several.then(|| name.into()),
                 folder,
@@ -167,7 +172,7 @@ impl Demo {
                 did(sign(&mut office, &official, |office, by| office.enroll(by, &enrolment)))?;
             }
         }
-        Ok(Self { dir: dir.to_owned(), home, office, official, counties })
+        Ok(Self { story, dir: dir.to_owned(), home, office, official, counties })
     }
 
     fn public(&self) -> PathBuf {
@@ -177,9 +182,11 @@ impl Demo {
     fn publish(&mut self) -> Result<()> {
         tell(
             "2. Publish",
-            "Each contest's votes are published apart, under shrouded ids. Anyone can add them \
-             up, and nobody can tell whose they are. The office is now bound to them. It also \
-             attests that the paper is complete and was kept safe.",
+            &format!(
+                "{} The office is now bound to them. It also attests that the paper is complete and \
+                 was kept safe.",
+                self.story.publishing()
+            ),
         )?;
         if self.counties.len() > 1 {
             let rows: String = self
@@ -205,8 +212,10 @@ impl Demo {
         let public = self.public();
         for county in &self.counties {
             let file = |name| county.folder.join(name);
+            let if_written = |name| Some(file(name)).filter(|path| disk::exists(path));
             let inputs = Inputs {
-                cvrs: vec![file("cvr.csv")],
+                cvrs: Vec::from_iter(if_written("cvr.csv")),
+                subtotals: if_written("subtotals.csv"),
                 manifest: Some(file("manifest.csv")),
                 results: Some(file("results.csv")),
                 ..Inputs::default()
@@ -242,7 +251,7 @@ impl Demo {
         let observer = new_key(&self.dir, "observer")?;
         let enrolment = Enrolment::new("Observer", Role::Observer, observer.key.public());
         did(sign(&mut self.office, &self.official, |office, by| office.enroll(by, &enrolment)))?;
-        let plan = PlanOptions { max_draws: Some(400), ..PlanOptions::new(Decimal::hundredths(5)) };
+        let plan = self.story.plan();
         did(sign(&mut self.office, &self.official, |office, by| office.plan(by, &plan)))?;
         did(sign(&mut self.office, &observer, |office, by| {
             office.contribute(by, "Anything that the office could not foresee")
@@ -252,12 +261,8 @@ impl Demo {
     }
 
     fn sample(&mut self) -> Result<()> {
-        tell(
-            "4. Draw, read, reveal",
-            "A board reads each drawn card without seeing its record. Then the office opens that \
-             card's shrouded ids, and no others. Each match lowers the P-value, and each error in \
-             the winner's favour raises it. At 0.05 the audit stops.",
-        )?;
+        let (heading, text) = self.story.sampling();
+        tell(heading, text)?;
         let public = self.public();
         let mut round = 0;
         while self.office.status().verdict == Verdict::InProgress {
@@ -267,18 +272,27 @@ impl Demo {
             }))?;
             for county in &self.counties {
                 let pulled = self.office.pull_list(county.name.as_deref(), None)?;
-                if pulled.is_empty() {
-                    continue;
-                }
+                let batches =
+                    self.office.batch_list(county.name.as_deref(), (None, None), false)?;
+                let seen = match (&pulled[..], &batches[..]) {
+                    ([], []) => continue,
+                    (_, []) => county.paper.read(&pulled),
+                    _ => county.paper.count_drawn(&batches),
+                };
                 let file = county.folder.join("readings").join(format!("round-{round}.csv"));
                 disk::create_dirs(disk::parent_of(&file), false)?;
-                disk::write_new(&file, county.paper.read(&pulled).as_bytes(), false)?;
+                disk::write_new(&file, seen.as_bytes(), false)?;
                 did(county.sign(&mut self.office, &public, &county.board, |office, by| {
                     office.read(by, &file, &Default::default())
                 }))?;
-                did(county.sign(&mut self.office, &public, &county.clerk, |office, by| {
-                    office.reveal(by, &Default::default())
-                }))?;
+                let mut waiting = self.office.waiting().into_iter();
+                if waiting.any(|it| {
+                    it.jurisdiction == county.name && matches!(it.owed, Owed::Openings { .. })
+                }) {
+                    did(county.sign(&mut self.office, &public, &county.clerk, |office, by| {
+                        office.reveal(by, &Default::default())
+                    }))?;
+                }
             }
             let p = self
                 .office
@@ -307,7 +321,7 @@ impl Demo {
         }
         tell(
             "5. Count by hand",
-            "The sample could not confirm the result, and every error was in the race for mayor. \
+            "The sample could not confirm the race for mayor, where the scanner's errors were. \
              So all its cards are counted, and that count replaces the scanner's. The sample \
              stands for the other contests.",
         )?;
@@ -370,6 +384,8 @@ impl Demo {
             format!("  {soba} --audit {audit} discrepancies"),
             format!("  {soba} demo --wrong-outcome"),
             format!("  {soba} demo --jurisdictions 3"),
+            format!("  {soba} demo --pools"),
+            format!("  {soba} demo --method batch"),
         ])
     }
 }

@@ -1,10 +1,12 @@
 //! A made-up election: the paper, and what a scanner made of it.
 
+use crate::office::batch_work::PullBatch;
 use std::path::Path;
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 
+use super::story::Equipment;
 use crate::disk;
 use crate::error::Result;
 use crate::office::PullCard;
@@ -125,11 +127,16 @@ impl Paper {
         self.marked.iter().zip(&self.scanned).filter(|(marked, scanned)| marked != scanned).count()
     }
 
-    /// Writes `cvr.csv`, `manifest.csv` and `results.csv`.
-    pub fn write(&self, folder: &Path) -> Result<()> {
+    /// Writes `manifest.csv`, `results.csv`, and whichever of `cvr.csv` and `subtotals.csv` the
+    /// equipment gives.
+    pub fn write(&self, folder: &Path, equipment: Equipment) -> Result<()> {
+        let (subtotalled, without_cvrs) = match equipment {
+            Equipment::Subtotals(batches) => (batches, batches * BATCH_SIZE),
+            Equipment::OnlyTotals => (0, self.cards()),
+        };
         let mut cvrs =
             csv_line(["ballot_id", "tabulator", "batch", "position", "contest", "choice"]);
-        for (at, card) in self.scanned.iter().enumerate() {
+        for (at, card) in self.scanned.iter().enumerate().skip(without_cvrs) {
             let lead = [
                 id(at),
                 "1".into(),
@@ -147,10 +154,50 @@ impl Paper {
             + &batches.collect::<String>();
         let results =
             String::from("contest,choice,votes,ballots,vote_for,threshold\n") + &self.results(None);
-        let files = [("cvr.csv", cvrs), ("manifest.csv", manifest), ("results.csv", results)];
+        let mut files = vec![("manifest.csv", manifest), ("results.csv", results)];
+        files.extend((without_cvrs < self.cards()).then_some(("cvr.csv", cvrs)));
+        files.extend((subtotalled > 0).then(|| ("subtotals.csv", self.subtotals(subtotalled))));
         files.iter().try_for_each(|(name, text)| {
             disk::write_new(&folder.join(name), text.as_bytes(), false)
         })
+    }
+
+    fn subtotals(&self, batches: usize) -> String {
+        let mut text =
+            csv_line(["tabulator", "batch", "contest", "choice", "votes", "ballots", "scanned"]);
+        for (cards, batch) in self.scanned.chunks(BATCH_SIZE).take(batches).zip(1..) {
+            for (at, contest) in CONTESTS.iter().enumerate() {
+                let ballots = cards.iter().filter(|card| card[at].is_some()).count();
+                text.extend(choices(contest).into_iter().map(|choice| {
+                    let votes = votes_for(cards, at, choice);
+                    format!("1,{batch},{},{choice},{votes},{ballots},{BATCH_SIZE}\n", contest.name)
+                }));
+            }
+        }
+        text
+    }
+
+    /// What a board counts in the batches of a pull list, as a filled sheet.
+    pub fn count_drawn(&self, batches: &[PullBatch]) -> String {
+        let mut text = csv_line(["batch", "contest", "choice", "count"]);
+        for batch in batches {
+            let cards = &self.marked[(batch.number as usize - 1) * BATCH_SIZE..][..BATCH_SIZE];
+            let mut row = |contest: &str, label: &str, count: usize| {
+                text += &csv_line([&batch.batch_id, contest, label, &count.to_string()]);
+            };
+            row("", "(all cards)", cards.len());
+            let is_asked = |(_, contest): &(usize, &Contest)| {
+                batch.contests.iter().any(|it| it == contest.name)
+            };
+            for (at, contest) in CONTESTS.iter().enumerate().filter(is_asked) {
+                for choice in choices(contest).into_iter().chain(["Write-in"]) {
+                    row(contest.name, choice, votes_for(cards, at, choice));
+                }
+                let no_vote = cards.iter().filter(|card| card[at].is_none_or(<[_]>::is_empty));
+                row(contest.name, "(no vote)", no_vote.count());
+            }
+        }
+        text
     }
 
     /// The scanner's totals as rows of a results file, with a last column for the jurisdiction if

@@ -93,7 +93,7 @@ fn has_batches(count: &Counting, entered: bool) -> bool {
         .is_none_or(|batches| batches.iter().any(|batch| batch.entered == entered))
 }
 
-fn number(typed: &str) -> Parsed<u32> {
+pub fn number(typed: &str) -> Parsed<u32> {
     args::count(typed).map_err(|_| "Type a whole number, such as 0 or 1250.".into())
 }
 

@@ -8,6 +8,7 @@ mod answer;
 mod batches;
 mod card;
 mod count;
+mod drawn_batches;
 mod read;
 mod review;
 

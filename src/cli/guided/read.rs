@@ -6,7 +6,7 @@ use super::answer::same_id;
 use super::card::{self, Leave};
 use super::review::{self, Picked, Revised, pick};
 use super::{Parsed, ask, may_go_on, open_for_board, show, wrapped};
-use crate::office::board_work::STRAIGHT_PARTY;
+use crate::office::board_work::{PULL_BLIND, STRAIGHT_PARTY};
 
 use crate::cli::args::Read;
 use crate::cli::context::Context;
@@ -47,6 +47,9 @@ pub fn read(context: &Context, args: &Read) -> Result<()> {
         args.amend.as_ref().is_none_or(|reason| !reason.trim().is_empty()),
         "--amend needs a reason"
     );
+    if open_for_board(context)?.0.counts_batches() {
+        return super::drawn_batches::count(context, args);
+    }
     let mut session = Session::begin(context, args)?;
     if session.queue.is_empty() && session.entered.is_empty() && session.amend.is_none() {
         return terminal::lines(["No card awaits this board. `soba status` says what comes next."]);
@@ -73,6 +76,9 @@ impl<'a> Session<'a> {
         drop(office);
         if work.straight_party {
             terminal::warn(STRAIGHT_PARTY);
+        }
+        if work.tasks.values().any(|task| task.card.pooled) {
+            terminal::warn(PULL_BLIND);
         }
         if !work.has_storage {
             terminal::warn(

@@ -21,7 +21,7 @@ impl ChoiceId {
 
 /// A set of marks in one contest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct PatternId(pub(super) u32);
+pub struct PatternId(pub(in crate::import) u32);
 
 /// One mark on a card.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -61,6 +61,16 @@ pub struct RawChoice {
     pub party: String,
 }
 
+/// One batch's votes in a contest, where it has no CVRs.
+#[derive(Debug, Clone)]
+pub struct RawSubtotal {
+    /// Its line of the manifest.
+    pub batch: u32,
+    /// Each pattern is one mark.
+    pub votes: Vec<(PatternId, u32)>,
+    pub ballots: Option<u32>,
+}
+
 /// A contest as the file gives it. A reader may fill in the public fields at any time.
 #[derive(Debug, Default)]
 pub struct RawContest {
@@ -88,6 +98,8 @@ pub struct RawContest {
     pub(super) counts: Vec<u32>,
     /// Card and pattern of every vote.
     pub(in crate::import) votes: Pairs,
+    /// Each of their votes is among the counts, as a card with that one mark.
+    pub(in crate::import) subtotals: Vec<RawSubtotal>,
 }
 
 impl RawContest {
@@ -132,6 +144,17 @@ impl RawContest {
     pub(super) fn hold(&mut self, card: u32, pattern: PatternId) {
         self.counts[pattern.0 as usize] += 1;
         self.votes.push(card, pattern.0);
+    }
+
+    pub fn add_subtotal(&mut self, batch: u32, votes: &[(ChoiceId, u32)], ballots: Option<u32>) {
+        let mut with_patterns = Vec::new();
+        for &(choice, votes) in votes.iter().filter(|(_, votes)| *votes > 0) {
+            let pattern = self.pattern(&mut [Mark::vote(choice)]);
+            let count = &mut self.counts[pattern.0 as usize];
+            *count = count.saturating_add(votes);
+            with_patterns.push((pattern, votes));
+        }
+        self.subtotals.push(RawSubtotal { batch, votes: with_patterns, ballots });
     }
 
     /// The people among its choices.

@@ -22,7 +22,7 @@ use super::problems::Problems;
 use super::source::Member;
 use crate::error::{Result, bail, ensure};
 use crate::text::{name_key, thousands};
-pub use contest::{ChoiceId, Mark, PatternId, RawChoice, RawContest};
+pub use contest::{ChoiceId, Mark, PatternId, RawChoice, RawContest, RawSubtotal};
 pub use synonyms::Synonyms;
 
 pub const MAX_CARDS: u32 = 100_000_000;

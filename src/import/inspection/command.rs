@@ -8,13 +8,13 @@ use crate::import::Inputs;
 use crate::text::shell_word;
 
 impl Inspection {
-    /// The command that publishes these files. `None` without CVRs, or while anything bars
+    /// The command that publishes these files. `None` without votes, or while anything bars
     /// publication.
     ///
     /// It takes the course that exposes no voter, and leaves `REASON` where the office must give
     /// one.
     pub fn publish_command(&self, inputs: &Inputs) -> Option<String> {
-        if self.format.is_none() || !self.problems.is_empty() {
+        if !self.has_votes() || !self.problems.is_empty() {
             return None;
         }
         let path = |path: &PathBuf| path.to_string_lossy().into_owned();
@@ -31,6 +31,8 @@ impl Inspection {
         option("--format", &mut inputs.format.iter().cloned());
         option("--ballots-table", &mut inputs.ballots_table.iter().map(path));
         option("--ignore-file", &mut inputs.ignore_files.iter().cloned());
+        option("--subtotals", &mut inputs.subtotals.iter().map(path));
+        option("--pool", &mut inputs.pools.iter().chain(&self.suggested_pools).cloned());
         option("--manifest", &mut inputs.manifest.iter().map(path));
         option("--count-column", &mut inputs.count_column.iter().cloned());
         option("--results", &mut inputs.results.iter().map(path));

@@ -28,9 +28,13 @@ pub struct Inspection {
     pub cards: u32,
     /// Rows of redacted or summed votes, which are not cards.
     pub redacted_rows: u64,
-    /// The contests of the CVRs.
+    /// The contests of the CVRs and the subtotals or, with neither, those of a ballot poll.
     pub contests: Vec<InspectedContest>,
     pub manifest: Option<InspectedManifest>,
+    /// How many batches have subtotals. Null without a file of them.
+    pub subtotals: Option<usize>,
+    /// The batches whose CVRs give no usable order, and that `--pool` should name.
+    pub suggested_pools: Vec<String>,
     /// The contests of the reported results.
     pub results: Option<Vec<InspectedResult>>,
     /// Names that look like one name in two spellings, and await an answer in the mapping.
@@ -70,6 +74,8 @@ pub struct InspectedContest {
     pub privacy_risk: Option<String>,
     /// Cards whose selection or ranking no other card has.
     pub unique_selections: usize,
+    /// Its pools, once those that would expose votes have been joined.
+    pub pools: usize,
     #[serde(skip)]
     summary: String,
 }
@@ -97,8 +103,9 @@ pub struct InspectedResult {
 
 /// Reads any of CVRs, a manifest and results, and compares them. It changes nothing.
 pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
-    let given = !inputs.cvrs.is_empty() || inputs.manifest.is_some() || inputs.results.is_some();
-    ensure!(given, "there is nothing to inspect. Give CVRs, --manifest or --results.");
+    let tables = [&inputs.manifest, &inputs.results, &inputs.subtotals];
+    let given = !inputs.cvrs.is_empty() || tables.iter().any(|path| path.is_some());
+    ensure!(given, "there is nothing to inspect. Give CVRs, --subtotals, --manifest or --results.");
     let crosscheck = progress::while_doing("Checking the files", || Crosscheck::new(inputs, &[]))?;
     Ok(Inspection {
         format: crosscheck.format.map(str::to_owned),
@@ -111,6 +118,8 @@ pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
             cards_without_cvr: crosscheck.without_cvr,
             differences: crosscheck.differences,
         }),
+        subtotals: crosscheck.subtotals,
+        suggested_pools: crosscheck.to_pool,
         results: crosscheck.results.as_ref().map(InspectedResult::list),
         suggestions: crosscheck.findings.suggestions,
         problems: crosscheck.findings.bars.paragraphs().collect(),
@@ -139,7 +148,7 @@ impl Inspection {
 impl InspectedContest {
     fn new(CvrContest { tabulated, omitted }: &CvrContest) -> Self {
         let contest = &tabulated.contest;
-        let tally = &tabulated.tally;
+        let tally = &*tabulated.all_votes();
         let by_name = |votes: Vec<u64>| -> BTreeMap<String, u64> {
             contest.choices.iter().cloned().zip(votes).collect()
         };
@@ -152,7 +161,7 @@ impl InspectedContest {
         };
         Self {
             name: contest.name.clone(),
-            cards: tally.cards(),
+            cards: tabulated.cards(),
             vote_for: contest.vote_for(),
             ranked: contest.has_ranks(),
             votes: by_name(tally.votes(contest)),
@@ -170,8 +179,13 @@ impl InspectedContest {
                 .map(|reported| tabulated.differences(reported).is_empty()),
             winners: outcome.as_ref().map(|outcome| outcome.names(contest)).unwrap_or_default(),
             omitted: *omitted,
-            privacy_risk: privacy::test_tally(tally).map(|exposure| exposure.to_string()),
-            unique_selections: privacy::unique_selections(tally),
+            privacy_risk: tabulated.exposure().map(|exposure| exposure.to_string()),
+            unique_selections: privacy::unique_selections(if contest.has_ranks() {
+                tally
+            } else {
+                &tabulated.tally
+            }),
+            pools: tabulated.pools.len(),
             summary: outcome.map_or("not audited".into(), |outcome| {
                 format!("{rule}; {}", outcome.describe(contest))
             }),

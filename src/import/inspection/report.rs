@@ -1,5 +1,6 @@
 //! An inspection, written for a clerk.
 
+use crate::import::problems::some_of;
 use std::collections::BTreeMap;
 use std::fmt::{self, Formatter};
 
@@ -25,15 +26,17 @@ impl fmt::Display for Inspection {
                 plural(contests, "contest")
             )?;
         }
+        if let Some(batches) = self.subtotals {
+            writeln!(f, "Subtotals: {}.", plural(batches, "batch"))?;
+        }
         if let Some(manifest) = &self.manifest {
             self.manifest(manifest, f)?;
         }
         if let Some(results) = &self.results {
             let agree = self.contests.iter().filter(|contest| contest.agrees == Some(true)).count();
-            let compared = self
-                .format
-                .as_ref()
-                .map(|_| format!("; the CVRs give the same totals in {}", thousands(agree)));
+            let source = self.subtotals.map(|_| "batches").or(self.format.as_ref().map(|_| "CVRs"));
+            let compared =
+                source.map(|it| format!("; the {it} give the same totals in {}", thousands(agree)));
             writeln!(
                 f,
                 "Results: {}{}.",
@@ -41,8 +44,17 @@ impl fmt::Display for Inspection {
                 compared.unwrap_or_default()
             )?;
         }
-        if self.format.is_some() {
+        if self.has_votes() {
             self.privacy(f)?;
+        }
+        if !self.suggested_pools.is_empty() {
+            writeln!(
+                f,
+                "\nThe CVRs give no usable order for the cards of {}: {}. Name each with --pool, so \
+                 that its cards are compared with its totals.",
+                plural(self.suggested_pools.len(), "batch"),
+                plain(&some_of(&self.suggested_pools))
+            )?;
         }
         for warning in &self.warnings {
             writeln!(f, "\nWarning: {}", plain(warning))?;
@@ -55,18 +67,27 @@ impl fmt::Display for Inspection {
 }
 
 impl Inspection {
+    /// Whether the files hold anything to publish.
+    pub(super) fn has_votes(&self) -> bool {
+        self.format.is_some() || !self.contests.is_empty()
+    }
+
     fn contests(&self, f: &mut Formatter<'_>) -> fmt::Result {
         for contest in self.contests.iter().filter(|contest| contest.cards > 0) {
+            let pools = match contest.pools {
+                0 => String::new(),
+                pools => format!(", with {}", plural(pools, "pool")),
+            };
             writeln!(
                 f,
-                "{}\n  {}; {}",
+                "{}\n  {}{pools}; {}",
                 plain(&contest.name),
                 plural(contest.cards, "card"),
                 plain(&contest.summary)
             )?;
             totals(&contest.votes, contest.reported.as_ref(), f)?;
         }
-        for contest in self.results.iter().flatten().filter(|_| self.format.is_none()) {
+        for contest in self.results.iter().flatten().filter(|_| !self.has_votes()) {
             let ballots = contest.ballots.map(|ballots| format!("\n  {}", plural(ballots, "card")));
             writeln!(f, "{}{}", plain(&contest.name), ballots.unwrap_or_default())?;
             totals(&contest.votes, None, f)?;
@@ -97,7 +118,8 @@ impl Inspection {
                     .label();
             let cards =
                 batch.cards.map_or("not in the manifest".into(), |cards| plural(cards, "card"));
-            writeln!(f, "  batch {}: {cards}, {}", plain(&label), plural(batch.cvrs, "CVR"))?;
+            let scanned = if self.subtotals.is_some() { "scanned card" } else { "CVR" };
+            writeln!(f, "  batch {}: {cards}, {}", plain(&label), plural(batch.cvrs, scanned))?;
         }
         if manifest.differences.len() > BATCHES_SHOWN {
             writeln!(
@@ -106,7 +128,14 @@ impl Inspection {
                 thousands(manifest.differences.len() - BATCHES_SHOWN)
             )?;
         }
-        if manifest.cards_without_cvr > 0 {
+        if manifest.cards_without_cvr > 0 && self.subtotals.is_some() {
+            writeln!(
+                f,
+                "  Neither subtotals nor CVRs cover {}. Find them, or publish with \
+                 --accept-missing-cvrs REASON.",
+                plural(manifest.cards_without_cvr, "card")
+            )?;
+        } else if manifest.cards_without_cvr > 0 {
             writeln!(
                 f,
                 "  No CVR for {}. Find the CVRs, or publish with --accept-missing-cvrs REASON; \

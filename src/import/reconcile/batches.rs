@@ -5,7 +5,9 @@ use foldhash::HashMap;
 use serde::Serialize;
 
 use super::findings::Findings;
+use super::sources::Source;
 use crate::election::Batch;
+use crate::import::subtotals::Counted;
 use crate::import::table::cell;
 use crate::text::{name_key, plural};
 
@@ -17,6 +19,7 @@ pub struct BatchDifference {
     pub batch: String,
     /// Null if the manifest does not list the batch.
     pub cards: Option<u32>,
+    /// For a batch with subtotals, its cards that were scanned.
     pub cvrs: u32,
 }
 
@@ -56,11 +59,49 @@ impl Index {
     }
 }
 
-/// `cvrs` lists the CVRs' batches, each with its number of CVRs.
+/// For each batch that has subtotals, its line of the manifest if it has one of its own.
+pub fn link_subtotals(
+    counted: &[Counted],
+    manifest: &[Batch],
+    findings: &mut Findings,
+) -> Vec<Option<u32>> {
+    let indexes = [Index::new(manifest, name_key), Index::new(manifest, loosely)];
+    let has_tabulators = manifest.iter().any(|batch| !batch.tabulator.is_empty());
+    let mut taken = vec![false; manifest.len()];
+    let link = |Counted { tabulator, batch, scanned }: &Counted| {
+        let own = Batch { tabulator: tabulator.clone(), batch: batch.clone(), cards: 0 }.label();
+        let tabulator = if has_tabulators { tabulator } else { "" };
+        let kind = match indexes.iter().find_map(|index| index.find(tabulator, batch)) {
+            Some(Some(line)) if !std::mem::replace(&mut taken[line as usize], true) => {
+                let cards = manifest[line as usize].cards;
+                if let Some(scanned) = scanned.filter(|&scanned| scanned > cards) {
+                    findings.bar(
+                        "More cards of a batch were scanned than the manifest has. Count it again, \
+                         and look for cards scanned twice. Never change the manifest to fit",
+                        format!("\"{own}\" has {scanned} scanned and {}", plural(cards, "card")),
+                    );
+                }
+                return Some(line);
+            }
+            Some(Some(_)) => "Two batches of the subtotals are one line of the manifest",
+            Some(None) => {
+                "A batch of the subtotals could be more than one line of the manifest. Give them a \
+                 column \"tabulator\""
+            }
+            None => "A batch of the subtotals is not in the manifest. Correct one of them",
+        };
+        findings.bar(kind, cell::quoted(&own));
+        None
+    };
+    counted.iter().map(link).collect()
+}
+
+/// `cvrs` lists the CVRs' batches, each with its number of CVRs. `sources` shows which lines of the
+/// manifest have subtotals.
 pub fn link(
     cvrs: &[Batch],
     synonyms: &Synonyms,
-    manifest: &[Batch],
+    (manifest, sources): (&[Batch], &[Source]),
     accepts_extra: bool,
     findings: &mut Findings,
 ) -> Link {
@@ -83,6 +124,11 @@ pub fn link(
         };
         let detail = || format!("\"{}\", with {}", batch.label(), plural(batch.cards, "CVR"));
         match synonyms.of(&batch.tabulator, &batch.batch).into_iter().find_map(find) {
+            Some(Some(line)) if matches!(sources[line as usize], Source::Subtotals(_)) => findings.bar(
+                "A batch is given both as CVRs and as subtotals, so its votes would count twice. \
+                 Take it out of the subtotals and, if its cards are out of order, name it with --pool",
+                detail(),
+            ),
             Some(Some(line)) => {
                 let (count, first) = &mut found[line as usize];
                 *count += batch.cards;
@@ -99,8 +145,8 @@ pub fn link(
                 .bar("A batch of the CVRs could be more than one line of the manifest", detail()),
             None if batch.batch.is_empty() => findings.bar(
                 "CVRs name no batch, so they cannot be matched with the manifest. For ES&S give \
-                 --ballots-table; otherwise ask for an export with batches, or leave out \
-                 --manifest",
+                 --ballots-table; otherwise ask for an export with batches, give --pool '*' \
+                 to audit all the cards as one pool, or leave out --manifest",
                 plural(batch.cards, "CVR"),
             ),
             None => {
@@ -112,6 +158,11 @@ pub fn link(
             }
         }
         fits = false;
+    }
+    for ((found, batch), source) in found.iter_mut().zip(manifest).zip(sources) {
+        if let Source::Subtotals(scanned) = source {
+            found.0 = scanned.unwrap_or(batch.cards).min(batch.cards);
+        }
     }
     for (batch, &(cvrs, _)) in
         manifest.iter().zip(&found).filter(|(batch, (cvrs, _))| batch.cards != *cvrs)

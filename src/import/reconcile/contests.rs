@@ -6,6 +6,7 @@ use super::choices::Sources;
 use super::findings::Findings;
 use super::listing::Listing;
 use super::pairing::{self, Name};
+use super::pools::Pooling;
 use super::rule::Evidence;
 use super::tabulated::Tabulated;
 use super::{rare_rankings, reported, rule};
@@ -26,6 +27,8 @@ pub struct Context<'a> {
     pub results: Option<&'a [ContestTotals]>,
     pub shared: &'a [SharedContest],
     pub mapping: &'a [NamePair],
+    pub pooling: Pooling<'a>,
+    /// The cards that no scanner read.
     pub without_cvr: u32,
     pub has_ballot_order: bool,
 }
@@ -79,7 +82,7 @@ impl Context<'_> {
         for (raw, found) in raws.into_iter().zip(&matches) {
             self.count_one(raw, found, &mut contests, findings);
         }
-        self.add_empty_pieces(&matches, &mut contests);
+        self.add_empty_pieces(&matches, &mut contests, findings);
         self.note_strays(&matches, &local, &mut contests, findings);
         self.note_rules(&matches, &contests, findings);
         contests
@@ -200,6 +203,7 @@ impl Context<'_> {
         findings: &mut Findings,
     ) {
         let votes = std::mem::take(&mut raw.votes);
+        let subtotals = std::mem::take(&mut raw.subtotals);
         let patterns = raw.patterns();
         let name = found.title;
         let state = found.state.map(|shared| &shared.contest);
@@ -246,7 +250,8 @@ impl Context<'_> {
             );
         }
         let mut tabulated = Tabulated::new(contest, &patterns, &choices.of_cvrs);
-        tabulated.votes = votes;
+        (tabulated.votes, tabulated.raw_subtotals) = (votes, subtotals);
+        let most = self.pooling.most_cards(&tabulated);
         if self.has_ballot_order {
             tabulated.order = choices.ballot_order();
         }
@@ -258,7 +263,7 @@ impl Context<'_> {
                 totals,
                 votes,
                 state.is_some(),
-                self.without_cvr,
+                most + u64::from(self.without_cvr),
                 raw.voided,
                 &mut own,
             ));
@@ -275,7 +280,10 @@ impl Context<'_> {
             self.check_straight_party(&tabulated, findings);
         }
         let unsupported = evidence.unsupported(&tabulated.contest);
-        let cards = tabulated.tally.cards() as u32;
+        // Where subtotals do not say how many cards hold it, the results may.
+        let reported = found.state.and_then(|it| it.parts.first()?.ballots).map(u64::from);
+        let cards = reported.filter(|it| (tabulated.cards()..=most).contains(it)).unwrap_or(most);
+        let cards = u32::try_from(cards).unwrap_or(u32::MAX);
         let no_choice = raw.choices().is_empty() && found.results.is_none() && state.is_none();
         if no_choice && cards > 0 {
             findings.warn(format!(
@@ -286,13 +294,22 @@ impl Context<'_> {
             // A piece with no cards tells the state that none here holds its contest.
             () if (cards == 0 && state.is_none()) || no_choice => Some(Why::NoCvrs),
             () if unsupported.is_some() => Some(Why::Unsupported),
+            () if self.lacks_subtotals(&tabulated) => Some(Why::NoSubtotals),
             () => self.inputs.omit.iter().any(|name| found.is_called(name)).then_some(Why::Privacy),
         };
         if let Some(what) = unsupported.filter(|_| omitted == Some(Why::Unsupported)) {
             findings.warn(format!("\"{name}\" is not audited, since it is decided by {what}."));
         }
+        if omitted == Some(Why::NoSubtotals) {
+            findings.warn(format!(
+                "\"{name}\" is not audited, since the subtotals leave it out, and their batches may \
+                 hold votes in it. To audit it, give its subtotals too. If those batches lack it, \
+                 give one of them a row with 0 votes and 0 ballots."
+            ));
+        }
         match omitted {
             None => {
+                self.pooling.split(&mut tabulated, &mut own);
                 findings.absorb(own);
                 contests.renamings.extend(choices.renamings);
             }
@@ -307,6 +324,16 @@ impl Context<'_> {
             });
         }
         contests.of_cvrs.push(CvrContest { tabulated, omitted });
+    }
+
+    /// Whether a contest of the CVRs may have more votes in batches whose subtotals leave it out. To
+    /// audit the CVRs alone would then confirm the winner of a part of the election.
+    fn lacks_subtotals(&self, tabulated: &Tabulated) -> bool {
+        let sources = self.pooling.sources;
+        let agrees =
+            tabulated.reported.as_ref().is_some_and(|it| tabulated.differences(it).is_empty());
+        let is_complete = agrees && (sources.knows_unscanned() || tabulated.cvrs() == 0);
+        sources.has_subtotals() && tabulated.raw_subtotals.is_empty() && !is_complete
     }
 
     /// Boards see the straight-party mark, so CVRs that leave it unapplied would miscount every
@@ -329,7 +356,12 @@ impl Context<'_> {
 
     /// Gives a piece with no cards for each of the state's contests that the CVRs lack, where the
     /// results agree that no card here holds it.
-    fn add_empty_pieces(&self, matches: &[Match<'_>], contests: &mut Contests) {
+    fn add_empty_pieces(
+        &self,
+        matches: &[Match<'_>],
+        contests: &mut Contests,
+        findings: &mut Findings,
+    ) {
         let titles: BTreeSet<&str> = matches.iter().map(|found| found.title).collect();
         for shared in self.shared.iter().filter(|it| !titles.contains(&*it.contest.name)) {
             let mut own = self.results.unwrap_or_default().iter();
@@ -341,7 +373,8 @@ impl Context<'_> {
                 None => shared.parts.iter().all(|part| part.ballots == Some(0)),
             };
             if is_empty {
-                let tabulated = Tabulated::new(shared.contest.clone(), &[], &[]);
+                let mut tabulated = Tabulated::new(shared.contest.clone(), &[], &[]);
+                self.pooling.split(&mut tabulated, findings);
                 contests.of_cvrs.push(CvrContest { tabulated, omitted: None });
             }
         }
@@ -435,7 +468,11 @@ impl Context<'_> {
             ));
         }
         for (found, CvrContest { tabulated, .. }) in published() {
-            let unique = privacy::unique_selections(&tabulated.tally);
+            // Only a runoff's pool shows whole selections.
+            let unique = match tabulated.contest.has_ranks() {
+                true => privacy::unique_selections(&tabulated.all_votes()),
+                false => privacy::unique_selections(&tabulated.tally),
+            };
             let what = if tabulated.contest.has_ranks() { "ranking" } else { "set of votes" };
             if unique > 0 && (tabulated.contest.has_ranks() || tabulated.contest.vote_for() > 1) {
                 let left = tabulated

@@ -3,24 +3,23 @@
 
 use serde::Serialize;
 
-use super::batches::{self, BatchDifference};
+use super::batches::BatchDifference;
 use super::contests::{Contests, Context};
 use super::findings::Findings;
+use super::pools::Pooling;
 use super::rows::Rows;
-use super::{joins, positions, record_ids, storage};
-use crate::election::{Batch, first_alike};
+use super::sources::Sources;
+use super::subtotals::Others;
+use super::{joins, storage};
 use crate::error::Result;
-use crate::import::deck::{ContestId, Deck, Synonyms};
+use crate::import::deck::{ContestId, Deck};
 use crate::import::legend::{Entry, Input, Legend};
 use crate::import::manifest::Line;
 use crate::import::mapping::NamePair;
 use crate::import::results::Totals;
 use crate::import::{Inputs, files};
-use crate::log::action::SharedContest;
+use crate::log::action::{Renaming, SharedContest};
 use crate::text::{name_key, plural};
-
-/// A manifest with more cards than this, and ten times the CVRs, is taken to be mistyped.
-const PLAUSIBLE_CARDS: u64 = 1_000_000;
 
 /// What each thing in one input was taken to be.
 #[derive(Debug, Serialize)]
@@ -41,7 +40,12 @@ pub struct Crosscheck {
     pub contests: Contests,
     pub manifest: Option<Vec<Line>>,
     pub differences: Vec<BatchDifference>,
-    /// Cards of the manifest that have no CVR.
+    pub sources: Sources,
+    /// How many batches have subtotals, if a file of them was given.
+    pub subtotals: Option<usize>,
+    /// The labels of batches whose CVRs give no usable order.
+    pub to_pool: Vec<String>,
+    /// Cards of the manifest that no scanner read.
     pub without_cvr: u32,
     /// CVRs that were left out, since their batches have fewer cards.
     pub extra_cvrs: u32,
@@ -75,10 +79,14 @@ impl Crosscheck {
             all.account(Input::Mapping, legend);
         }
         if !inputs.cvrs.is_empty() {
-            let (format, deck) = files::read_cvrs(inputs)?;
+            let (format, mut deck) = files::read_cvrs(inputs)?;
             all.format = Some(format);
-            all.add(deck, inputs, shared)?;
+            (all.cards, all.redacted) = (deck.len(), deck.redacted);
+            all.account(Input::Cvrs, std::mem::take(&mut deck.legend));
             all.accounts.rotate_right(1);
+            all.add(deck, inputs, shared)?;
+        } else if inputs.subtotals.is_some() || inputs.has_only_totals() {
+            all.add(Deck::default(), inputs, shared)?;
         }
         Ok(all)
     }
@@ -90,8 +98,6 @@ impl Crosscheck {
     }
 
     fn add(&mut self, mut deck: Deck, inputs: &Inputs, shared: &[SharedContest]) -> Result<()> {
-        (self.cards, self.redacted) = (deck.len(), deck.redacted);
-        self.account(Input::Cvrs, std::mem::take(&mut deck.legend));
         self.findings.bars.absorb(std::mem::take(&mut deck.bars));
         self.note_redactions();
         let reported = self.results.iter().flat_map(|it| &it.contests).map(|totals| &totals.name);
@@ -99,7 +105,11 @@ impl Crosscheck {
         let reported = reported.map(|name| name_key(name)).collect();
         let mut mapping = self.mapping.clone();
         let joined = joins::join_contests(&mut deck, &mut mapping, &reported, &mut self.findings)?;
-        self.arrange(&mut deck, inputs)?;
+        let of_subtotals = self.add_batches(&mut deck, inputs, shared, &mapping)?;
+        mapping.retain(|row| {
+            row.contest.is_some()
+                || !of_subtotals.iter().any(|it| name_key(&it.cvr) == name_key(&row.cvr))
+        });
         self.telling_names |=
             !inputs.aliases && storage::warn_of_telling_names(&self.rows, &mut self.findings);
         let results = self.results.as_ref().map(|results| &results.contests[..]);
@@ -108,11 +118,12 @@ impl Crosscheck {
             results,
             shared,
             mapping: &mapping,
+            pooling: Pooling { sources: &self.sources, rows: &self.rows },
             without_cvr: self.without_cvr,
             has_ballot_order: deck.has_ballot_order,
         };
         self.contests = context.count(deck.contests, &mut self.findings);
-        self.contests.renamings.extend(joined);
+        self.contests.renamings.extend(joined.into_iter().chain(of_subtotals));
         let mut next = 0_u16..;
         let numbers: Vec<_> = self
             .contests
@@ -124,7 +135,7 @@ impl Crosscheck {
         if numbers.iter().all(Option::is_none) && shared.is_empty() {
             self.findings.bar(
                 "There is no contest to publish",
-                format!("the CVRs hold {}", plural(self.cards, "card")),
+                format!("the files hold {}", plural(self.rows.len(), "card")),
             );
         }
         let mut styles = vec![Vec::new(); deck.styles.len()];
@@ -132,9 +143,59 @@ impl Crosscheck {
             styles[style as usize] =
                 contests.iter().filter_map(|&ContestId(at)| numbers[usize::from(at)]).collect();
         }
-        self.rows.set_styles(styles);
+        self.rows.set_styles(styles, self.pooled_styles());
         self.rows.warn_of_rare_styles(&mut self.findings);
         Ok(())
+    }
+
+    /// Lays out the rows, and gives the deck the votes of the batches that have no CVRs. Gives the
+    /// contests of the subtotals that were taken for others.
+    fn add_batches(
+        &mut self,
+        deck: &mut Deck,
+        inputs: &Inputs,
+        shared: &[SharedContest],
+        mapping: &[NamePair],
+    ) -> Result<Vec<Renaming>> {
+        let mut joined = Vec::new();
+        let results = self.results.take();
+        let others =
+            Others { results: results.as_ref().map_or(&[], |it| &it.contests), shared, mapping };
+        let mut legend = Legend::default();
+        let read = |path| files::read_subtotals(path, &others.known(deck), &mut legend);
+        let subtotals = inputs.subtotals.as_deref().map(read).transpose()?;
+        let lines = self.find_sources(subtotals.as_ref(), inputs);
+        self.arrange(deck, inputs)?;
+        if let Some(subtotals) = &subtotals {
+            self.subtotals = Some(subtotals.batches.len());
+            self.account(Input::Subtotals, legend);
+            joined = others.add_subtotals(deck, subtotals, &lines, &mut self.findings)?;
+        } else if inputs.has_only_totals() {
+            let first = self.rows.batches.iter().position(|batch| batch.cards > 0).unwrap_or(0);
+            others.add_totals(deck, first as u32, self.rows.len())?;
+            self.findings.warn(
+                "With no CVRs and no subtotals, all the cards form one pool. This is ballot polling, \
+                 which needs more cards than any other way to audit."
+                    .into(),
+            );
+        }
+        self.results = results;
+        Ok(joined)
+    }
+
+    /// For each pooled batch, the published contests that have it in a pool.
+    fn pooled_styles(&self) -> Vec<Option<Vec<u16>>> {
+        let batches = &self.rows.batches;
+        let mut styles: Vec<_> =
+            (0..batches.len() as u32).map(|at| self.sources.is_pooled(at).then(Vec::new)).collect();
+        let lines: Vec<usize> = (0..batches.len()).filter(|&at| batches[at].cards > 0).collect();
+        let published = self.contests.of_cvrs.iter().filter(|of_cvrs| of_cvrs.omitted.is_none());
+        for (contest, at) in published.zip(0..) {
+            for number in contest.tabulated.pools.iter().flat_map(|pool| pool.batch_numbers()) {
+                styles[lines[number as usize - 1]].iter_mut().for_each(|style| style.push(at));
+            }
+        }
+        styles
     }
 
     fn note_redactions(&mut self) {
@@ -152,86 +213,5 @@ impl Crosscheck {
                 format!("{rows} not read as cards"),
             ),
         }
-    }
-
-    /// Puts the cards in the manifest's order or, if they do not fit it, in their own.
-    fn arrange(&mut self, deck: &mut Deck, inputs: &Inputs) -> Result<()> {
-        let accepts_extra = inputs.accept_extra_cvrs.is_some();
-        let names = std::mem::take(&mut deck.batches).into_iter();
-        let mut batches: Vec<_> =
-            names.map(|(tabulator, batch)| Batch { tabulator, batch, cards: 0 }).collect();
-        deck.cards.iter().for_each(|card| batches[card.batch as usize].cards += 1);
-        if !inputs.aliases && self.format.is_some_and(|format| format.starts_with("dominion")) {
-            self.telling_names =
-                record_ids::warn_of_random_ids(&deck.cards, &batches, &mut self.findings);
-        }
-        let mut from_manifest = false;
-        if let Some((manifest, lines)) = self.link(&batches, &deck.synonyms, accepts_extra) {
-            deck.cards.iter_mut().for_each(|card| card.batch = lines[card.batch as usize]);
-            if accepts_extra {
-                let extra = positions::extra(&deck.cards, &manifest);
-                self.extra_cvrs = extra.len() as u32;
-                deck.remove(&extra)?;
-            }
-            batches = manifest;
-            from_manifest = true;
-        }
-        let cards = std::mem::take(&mut deck.cards);
-        let ids = std::mem::take(&mut deck.ids);
-        let positions = positions::assign(&cards, &batches, from_manifest, &mut self.findings);
-        let placed = positions.is_some();
-        let positions = positions.unwrap_or_else(|| vec![0; cards.len()]);
-        self.rows = Rows::new(cards, ids, positions, batches, from_manifest && placed)?;
-        self.rows.check(&mut self.findings);
-        if let Some(cards) = Some(self.rows.unfindable()).filter(|&cards| placed && cards > 0) {
-            let advice = if self.format == Some("ess") {
-                "Give --ballots-table if there is one."
-            } else {
-                "Ask for an export that has them."
-            };
-            self.findings.warn(format!(
-                "The CVRs give no batch and position, and no printed id, for {}. A card that \
-                 cannot be found counts against the outcome. {advice}",
-                plural(cards, "card")
-            ));
-        }
-        Ok(())
-    }
-
-    /// The manifest's batches, and which of them each batch of the CVRs is.
-    fn link(
-        &mut self,
-        batches: &[Batch],
-        synonyms: &Synonyms,
-        accepts_extra: bool,
-    ) -> Option<(Vec<Batch>, Vec<u32>)> {
-        let manifest: Vec<Batch> =
-            self.manifest.as_ref()?.iter().map(|line| line.batch.clone()).collect();
-        let link = batches::link(batches, synonyms, &manifest, accepts_extra, &mut self.findings);
-        self.without_cvr = link
-            .differences
-            .iter()
-            .map(|batch| batch.cards.unwrap_or(0).saturating_sub(batch.cvrs))
-            .sum();
-        self.differences = link.differences;
-        if let Some([one, other]) =
-            first_alike(manifest.iter().filter(|it| it.cards > 0).map(Batch::label))
-        {
-            self.findings.bar(
-                "Two batches of the manifest differ only in case, zeros or punctuation, so a \
-                 board could take one for the other. Correct the manifest if they are one, and \
-                 otherwise label them apart",
-                format!("\"{one}\" and \"{other}\""),
-            );
-        }
-        if u64::from(self.without_cvr) > PLAUSIBLE_CARDS.max(10 * u64::from(self.cards)) {
-            let detail = format!("{} without a CVR", plural(self.without_cvr, "card"));
-            self.findings.bar(
-                "The manifest has far more cards than there are CVRs. Look for a mistyped count",
-                detail,
-            );
-            return None;
-        }
-        Some((manifest, link.lines?))
     }
 }

@@ -1,5 +1,6 @@
 //! Reconciles the CVRs, the manifest and the results into what a publication holds.
 
+mod arrange;
 mod batches;
 mod choices;
 mod contests;
@@ -9,6 +10,7 @@ mod joins;
 mod last_round;
 mod listing;
 mod pairing;
+mod pools;
 mod positions;
 mod rare_rankings;
 mod record_ids;
@@ -16,8 +18,10 @@ mod reported;
 mod rows;
 mod rule;
 mod shared;
+mod sources;
 mod spelling;
 mod storage;
+mod subtotals;
 mod tabulated;
 
 use super::{Inputs, digest};
@@ -42,6 +46,8 @@ pub struct Reconciled {
     pub manifest: Option<Vec<Batch>>,
     /// The CVRs that were left out, since their batches have fewer cards.
     pub extra_cvrs: u32,
+    /// The cards of pooled batches that no scanner read.
+    pub unscanned: u32,
     pub contests: Vec<Tabulated>,
     pub omitted: Vec<Omitted>,
     pub mapping: Vec<Renaming>,
@@ -56,13 +62,17 @@ pub struct Reconciled {
 ///
 /// `shared` holds the state's contests that name this jurisdiction.
 pub fn reconcile(inputs: &Inputs, shared: &[SharedContest]) -> Result<Reconciled> {
+    let totals = inputs.results.iter().filter(|_| inputs.has_only_totals());
+    let votes: Vec<_> =
+        inputs.cvrs.iter().chain(&inputs.subtotals).chain(totals).cloned().collect();
     ensure!(
-        !inputs.cvrs.is_empty(),
-        "there are no CVRs to publish. Give the voting system's export."
+        !votes.is_empty(),
+        "there are no CVRs to publish. Give the voting system's export. Without one, give \
+         --manifest with --subtotals or, failing those, with --results."
     );
-    let (crosscheck, input_digest) =
-        digest::beside(&inputs.cvrs, || Crosscheck::new(inputs, shared))?;
-    let Crosscheck { mut rows, contests, manifest, findings, extra_cvrs, .. } = crosscheck;
+    let (crosscheck, input_digest) = digest::beside(&votes, || Crosscheck::new(inputs, shared))?;
+    let Crosscheck { mut rows, contests, manifest, findings, extra_cvrs, without_cvr, .. } =
+        crosscheck;
     if !findings.bars.is_empty() {
         bail!(
             "these files cannot be published as they are.\n{}",
@@ -75,6 +85,7 @@ pub fn reconcile(inputs: &Inputs, shared: &[SharedContest]) -> Result<Reconciled
     Ok(Reconciled {
         manifest: manifest
             .map(|_| rows.batches.iter().filter(|batch| batch.cards > 0).cloned().collect()),
+        unscanned: without_cvr - rows.without_cvr(),
         rows,
         extra_cvrs,
         contests: published.map(|of_cvrs| of_cvrs.tabulated).collect(),

@@ -1,5 +1,7 @@
 //! Gives each card its position in its batch.
 
+use std::collections::BTreeSet;
+
 use super::findings::Findings;
 use crate::election::Batch;
 use crate::import::deck::{IdKind, Position, StoredCard};
@@ -87,7 +89,7 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
     let unknown = &stack[numbers.len()..];
     if size.is_some() && unknown.iter().any(|card| card.id != IdKind::Printed) {
         let kind = "CVRs have neither a position nor a printed id, so they cannot be matched with \
-             the manifest. Ask for an export that has one, or leave out --manifest";
+             their cards. Name their batches with --pool, or ask for an export that has one";
         return Err((kind, plural(unknown.len(), "CVR")));
     }
     let stated =
@@ -113,4 +115,11 @@ fn of_stack(stack: &[StoredCard], size: Option<u32>) -> Result<Vec<u32>, (&'stat
         }
         Some(_) => (1..=stack.len() as u32).collect(),
     })
+}
+
+/// The batches in which some card could not be found by its position or by a printed id.
+pub fn without_order(cards: &[StoredCard]) -> BTreeSet<u32> {
+    let is_lost =
+        |card: &&StoredCard| card.position == Position::Unknown && card.id != IdKind::Printed;
+    cards.iter().filter(is_lost).map(|card| card.batch).collect()
 }

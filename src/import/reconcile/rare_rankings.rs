@@ -56,7 +56,7 @@ pub fn cut(tabulated: &mut Tabulated, is_piece: bool, findings: &mut Findings) {
 /// How many rankings would still be unique after a cut, if that is fewer than now and the winner
 /// would stay.
 pub fn unique_after_cut(tabulated: &Tabulated) -> Option<usize> {
-    let tally = &tabulated.tally;
+    let tally = &*tabulated.all_votes();
     let cut = tally_of(&shortened(tally), tally);
     let left = privacy::unique_selections(&cut);
     let helps = left < privacy::unique_selections(tally);

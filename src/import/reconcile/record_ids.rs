@@ -11,12 +11,12 @@ use crate::import::problems::some_of;
 const RANDOM_GAP: u64 = 20;
 const LEAST_RANDOM_ID: u32 = 10_000;
 
-/// Warns of batches whose record ids look random. Gives whether there are any.
+/// Warns of batches whose record ids look random. Gives their labels.
 pub fn warn_of_random_ids(
     cards: &[StoredCard],
     batches: &[Batch],
     findings: &mut Findings,
-) -> bool {
+) -> Vec<String> {
     let mut ranges = vec![(u32::MAX, 0); batches.len()];
     for card in cards {
         if let Position::Sequence(id) = card.position {
@@ -33,10 +33,11 @@ pub fn warn_of_random_ids(
         findings.warn(format!(
             "The record ids in the batches {} look random. From such ids anyone can work out the \
              order in which the cards were cast, by a flaw called DVSorder, and so whose card is \
-             whose. Give --aliases, so that they are not published. They also do not say where a \
-             card lies in its stack: to audit those cards, scan them again centrally.",
+             whose. They also do not say where a card lies in its stack. Name those batches with \
+             --pool, which publishes no id of theirs, or scan them again centrally. Otherwise give \
+             --aliases.",
             some_of(&random)
         ));
     }
-    !random.is_empty()
+    random
 }

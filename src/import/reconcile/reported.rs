@@ -113,7 +113,8 @@ pub fn check_winners(
     }
 }
 
-/// `voided` is the number of cards on which the voting system voided the contest.
+/// `most` is the most cards that may hold the contest, and `voided` the number on which the voting
+/// system voided it.
 ///
 /// `is_piece` says that the contest is shared, so that this jurisdiction's own winner means
 /// nothing.
@@ -122,20 +123,23 @@ pub fn compare(
     totals: &ContestTotals,
     votes: &[u64],
     is_piece: bool,
-    without_cvr: u32,
+    most: u64,
     voided: u32,
     findings: &mut Findings,
 ) -> Reported {
     let contest = &cvrs.contest;
     let name = &cvrs.contest.name;
-    let cards = cvrs.tally.cards();
+    let cards = cvrs.cards();
     let outcome = Outcome::of_tally(contest, &cvrs.tally, WriteIns::Unknown);
     let top = Some(leader(votes)).filter(|&top| is_piece || outcome == Outcome::sole(top));
     let mut reported = build(contest, totals, votes, top, findings);
     if !is_piece {
         check_winners(contest, totals, votes, findings);
     }
-    let held = plural(cards, "CVR");
+    let (held, source) = match cvrs.raw_subtotals.is_empty() {
+        true => (plural(cards, "CVR"), "CVRs"),
+        false => (plural(cards, "scanned card"), "batches"),
+    };
     match totals.ballots {
         // RCTab leaves those cards out. They hold the contest all the same, and can be drawn.
         Some(ballots) if ballots < cards && ballots + u64::from(voided) >= cards => {
@@ -152,7 +156,7 @@ pub fn compare(
              Find the extra CVRs, or correct the results",
             format!("\"{name}\": {} reported, {held}", thousands(ballots)),
         ),
-        Some(ballots) if ballots > cards + u64::from(without_cvr) => findings.warn(format!(
+        Some(ballots) if ballots > most => findings.warn(format!(
             "\"{name}\" is reported on {} ballots, and only {held} hold it. It will need a hand \
              count, unless the difference is among the extra CVRs or the cards that you attest \
              were cast but not published. If the figure is turnout, and not the cards with this \
@@ -166,7 +170,7 @@ pub fn compare(
         differing.iter().max_by_key(|(_, own, theirs)| own.abs_diff(*theirs))
     {
         findings.warn(format!(
-            "In \"{name}\", the CVRs and the results differ in {}, most for {}: {} in the CVRs, \
+            "In \"{name}\", the {source} and the results differ in {}, most for {}: {} in the {source}, \
              {} reported.",
             plural(differing.len(), "total"),
             contest.name_of(choice),
@@ -181,7 +185,7 @@ pub fn compare(
         && (top.is_some() || !totals.winners.is_empty() || !contest.is_counted_in_rounds())
     {
         findings.warn(format!(
-            "\"{name}\" will need a hand count. By the results, {}; by the CVRs, {}.",
+            "\"{name}\" will need a hand count. By the results, {}; by the {source}, {}.",
             claimed.describe(contest),
             outcome.describe(contest)
         ));

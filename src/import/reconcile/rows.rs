@@ -7,6 +7,7 @@ use foldhash::{HashMap, HashSet};
 use rayon::slice::ParallelSliceMut;
 
 use super::findings::Findings;
+use super::sources::Sources;
 use crate::election::privacy::FEWEST_CARDS;
 use crate::election::{Batch, PlainForm, Row};
 use crate::error::Result;
@@ -19,6 +20,8 @@ use crate::text::plural;
 
 pub const MAX_ID_BYTES: usize = 200;
 const NO_CVR: u32 = u32::MAX;
+/// The style of a pooled row, until its pools are known.
+const POOLED: u32 = u32::MAX - 1;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct RowFacts {
@@ -36,6 +39,7 @@ pub struct Rows {
     pub(super) ids: Texts,
     pub(super) batches: Vec<Batch>,
     styles: Vec<Vec<u16>>,
+    without_cvr: u32,
     /// From 1, for each card in the order of the input.
     pub(super) row_of_card: Vec<u32>,
 }
@@ -47,9 +51,14 @@ impl Rows {
         self.entries.len() as u32
     }
 
-    /// How many cards of the manifest have no CVR.
+    /// How many cards of the manifest have no CVR, and are in no pool.
     pub fn without_cvr(&self) -> u32 {
-        (self.entries.len() - self.row_of_card.len()) as u32
+        self.without_cvr
+    }
+
+    /// The batch of a card of the input.
+    pub(super) fn batch_of_card(&self, card: u32) -> Option<u32> {
+        Some(self.entry(Row(*self.row_of_card.get(card as usize)?))?.batch)
     }
 
     pub fn id(&self, row: Row) -> &str {
@@ -77,21 +86,22 @@ impl Rows {
         self.entries.get((row.0 as usize).wrapping_sub(1))
     }
 
-    /// With `from_manifest`, rows follow the batches and each card's position must be its own and
+    /// With a manifest's `sources`, rows follow the batches and each card's position must be its own and
     /// within its batch. Otherwise they follow the input.
     pub(super) fn new(
         cards: Vec<StoredCard>,
         ids: Texts,
         positions: Vec<u32>,
         batches: Vec<Batch>,
-        from_manifest: bool,
+        sources: Option<&Sources>,
     ) -> Result<Self> {
         let mut entries = Vec::new();
         let mut starts = Vec::new();
-        for (batch, at) in batches.iter().zip(0..).filter(|_| from_manifest) {
+        for (batch, at) in batches.iter().zip(0..).filter(|_| sources.is_some()) {
+            let style = if sources.is_some_and(|it| it.is_pooled(at)) { POOLED } else { NO_CVR };
             starts.push(entries.len() as u32);
             entries.extend((1..=batch.cards).map(|position| RowFacts {
-                style: NO_CVR,
+                style,
                 batch: at,
                 position,
                 id: IdKind::None,
@@ -109,8 +119,8 @@ impl Rows {
                 *number = entries.len() as u32;
             }
         }
-        let mut rows =
-            Self { entries, ids: Texts::default(), batches, styles: Vec::new(), row_of_card };
+        let without_cvr = entries.iter().filter(|entry| entry.style == NO_CVR).count() as u32;
+        let mut rows = Self { entries, batches, without_cvr, row_of_card, ..Self::default() };
         rows.ids = rows.name_cards(&ids)?;
         Ok(rows)
     }
@@ -141,8 +151,8 @@ impl Rows {
     }
 
     /// Takes the deck's styles, each as the published contests that it holds, and merges those that
-    /// are now the same.
-    pub(super) fn set_styles(&mut self, styles: Vec<Vec<u16>>) {
+    /// are now the same. Every row of a pooled batch gets the contests that its batch is `pooled` in.
+    pub(super) fn set_styles(&mut self, styles: Vec<Vec<u16>>, pooled: Vec<Option<Vec<u16>>>) {
         let mut numbers = HashMap::default();
         let mut number = |style: Vec<u16>| {
             *numbers.entry(style).or_insert_with_key(|style| {
@@ -151,8 +161,10 @@ impl Rows {
             })
         };
         let merged: Vec<u32> = styles.into_iter().map(&mut number).collect();
+        let pooled: Vec<Option<u32>> = pooled.into_iter().map(|it| it.map(&mut number)).collect();
         for entry in &mut self.entries {
-            entry.style = merged.get(entry.style as usize).copied().unwrap_or(NO_CVR);
+            let of_batch = pooled.get(entry.batch as usize).copied().flatten();
+            entry.style = of_batch.or(merged.get(entry.style as usize).copied()).unwrap_or(NO_CVR);
         }
     }
 

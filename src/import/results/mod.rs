@@ -13,6 +13,7 @@ use super::source::Member;
 use crate::election::PlainForm;
 use crate::error::Result;
 use crate::text::name_key;
+pub use table::is_no_choice;
 pub use totals::{ChoiceTotal, ContestTotals, Totals};
 
 /// A format of results.

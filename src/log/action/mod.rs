@@ -31,6 +31,7 @@ pub enum Action {
     Dice(Dice),
     Draw(Draw),
     Read(Read),
+    CountPools(CountPools),
     Reveal(Reveal),
     OrderCount(OrderCount),
     Totals(Totals),

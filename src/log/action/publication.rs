@@ -1,8 +1,10 @@
 //! Actions that say what is being audited: the paper's steps 1 to 5, and its compliance audit.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
-use crate::election::{Batch, Choice, Contest, Reported, Tally, first_alike};
+use crate::election::{Batch, Choice, Contest, Pool, Reported, Tally, first_alike};
 use crate::log::Digest;
 
 /// A file of the export.
@@ -43,12 +45,20 @@ pub struct Publish {
     /// How the office knows that the CVRs hold the votes that follow from straight-party marks.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub straight_party: Option<String>,
+    /// The cards of pooled batches that no scanner read.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unscanned: Option<MissingCvrs>,
 }
 
 impl Publish {
     /// M.
     pub fn rows_without_cvr(&self) -> u32 {
         self.missing_cvrs.as_ref().map_or(0, |missing| missing.rows)
+    }
+
+    /// The sum of u over any piece's pools.
+    pub fn unscanned_cards(&self) -> u32 {
+        self.unscanned.as_ref().map_or(0, |unscanned| unscanned.rows)
     }
 
     /// The names of its pieces and omitted contests.
@@ -83,13 +93,14 @@ pub struct ExtraCvrs {
     pub reason: String,
 }
 
-/// One jurisdiction's CCVRs in one contest.
+/// One jurisdiction's CCVRs and pools in one contest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[cfg_attr(test, derive(schemars::JsonSchema))]
 pub struct Piece {
     pub contest: Contest,
     /// Null if the CVRs are the only source of totals.
     pub reported: Option<Reported>,
+    /// Of its CCVRs.
     pub tally: Tally,
     pub file: FileRef,
     /// Every choice in the order of the ballot, if that is known.
@@ -98,6 +109,21 @@ pub struct Piece {
     /// The cards whose rankings were shortened to keep them private.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cut: Option<u32>,
+    /// In the order of their batches.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pools: Vec<Pool>,
+}
+
+impl Piece {
+    /// The votes of its CCVRs and its pools together.
+    pub fn votes(&self) -> Cow<'_, Tally> {
+        Pool::with_tally(&self.pools, &self.tally)
+    }
+
+    /// w: the fewest scanned cards that may hold the contest.
+    pub fn cards(&self) -> u64 {
+        self.tally.cards() + self.pools.iter().map(|pool| pool.least(&self.contest)).sum::<u64>()
+    }
 }
 
 /// A contest that has no CCVR file, and that the style file does not list.
@@ -120,6 +146,8 @@ pub enum Why {
     Unsupported,
     /// The results have it and the CVRs do not.
     NoCvrs,
+    /// Some batches have only subtotals, which leave it out.
+    NoSubtotals,
 }
 
 /// A name in the CVRs that was taken to mean another in the results.

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::election::runoff::Field;
 use crate::election::{Choice, Claim, Decimal, Marks, Place, Row, Selection};
 use crate::log::{Digest, Salt};
-use crate::risk::Sampler;
+use crate::risk::{Bet, Sampler};
 
 /// A contest's place in the plan, from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -40,6 +40,10 @@ pub enum Method {
     /// Each contest from its own cards, without replacement. A null `gamma` takes a mixture of
     /// three.
     PerContest { gamma: Option<Decimal>, trust_cvr_counts: bool },
+    /// Each contest from all the cards of its jurisdictions, with replacement.
+    Colorado { gamma: Decimal },
+    /// Each contest by whole pools.
+    Batch { gamma: Decimal },
 }
 
 impl Method {
@@ -47,7 +51,28 @@ impl Method {
         match self {
             Self::SuperSimple { .. } => "super-simple",
             Self::PerContest { .. } => "per-contest",
+            Self::Colorado { .. } => "colorado",
+            Self::Batch { .. } => "batch",
         }
+    }
+
+    pub fn gamma(self) -> Option<Decimal> {
+        match self {
+            Self::PerContest { gamma, .. } => gamma,
+            Self::SuperSimple { gamma, .. } | Self::Colorado { gamma } | Self::Batch { gamma } => {
+                Some(gamma)
+            }
+        }
+    }
+
+    /// Whether each contest takes its own rows in the order of their tickets.
+    pub fn draws_by_ticket(self) -> bool {
+        matches!(self, Self::PerContest { .. })
+    }
+
+    /// Whether boards count whole pools, and read no single card.
+    pub fn draws_pools(self) -> bool {
+        matches!(self, Self::Batch { .. })
     }
 }
 
@@ -59,6 +84,9 @@ pub struct Planned {
     /// For an instant runoff, assertions that exclude every other winner. With none, it is counted
     /// by hand.
     pub assertions: Vec<RunoffAssertion>,
+    /// Under `per-contest`, the bets on each of the contest's assertions.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bets: Vec<Vec<Bet>>,
 }
 
 /// One of RAIRE's assertions.
@@ -111,6 +139,7 @@ pub struct Draw {
 pub struct Sample {
     /// Null for the one sample of `super-simple`.
     pub contest: Option<PlanNumber>,
+    /// Under `batch`, the first row of each pool.
     pub rows: Vec<Row>,
 }
 
@@ -166,6 +195,40 @@ pub enum Seen {
     NotOnCard,
     NoConsensus,
     NotFound,
+}
+
+/// What a board found in some drawn pools.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct CountPools {
+    pub counts: Vec<PoolCount>,
+    /// Why these pools are counted again. Null for a first count.
+    pub amends: Option<String>,
+}
+
+/// What a board found of one contest in one pool.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct PoolCount {
+    pub contest: PlanNumber,
+    /// The pool's first row.
+    pub pool: Row,
+    /// The cards of any style. It is 0 if the pool is lost.
+    pub cards: u32,
+    /// One total for each choice.
+    pub votes: Vec<u32>,
+    /// The cards that are blank or overvoted, or that lack the contest.
+    pub no_vote: u32,
+}
+
+impl PoolCount {
+    pub fn is_lost(&self) -> bool {
+        self.cards == 0
+    }
+
+    pub fn totals(&self) -> Vec<u64> {
+        self.votes.iter().map(|&votes| votes.into()).collect()
+    }
 }
 
 /// Opens the commitments of cards that have been read.

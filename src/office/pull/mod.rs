@@ -1,5 +1,6 @@
 //! Pull lists: which cards to fetch, from where, and by which board.
 
+pub mod batches;
 mod page;
 mod sheets;
 
@@ -8,7 +9,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-pub use sheets::{HOW_TO_FILL, list as as_csv};
+pub use sheets::{BYTE_ORDER_MARK, HOW_TO_FILL, list as as_csv};
 
 use super::Office;
 use crate::audit::{Card, JurisdictionId, PlannedRace, id_prefix};
@@ -46,6 +47,8 @@ pub struct PullCard {
     pub printed_id: Option<String>,
     /// Its board's number, from 1, if the list is split.
     pub board: Option<u16>,
+    /// Whether it is in a pool, so that only its position shows it to be the card drawn.
+    pub pooled: bool,
     #[serde(skip)]
     pub(crate) row: Row,
 }
@@ -85,6 +88,7 @@ impl<'a> Locator<'a> {
             position: drawn.place.position,
             printed_id: found.printed_id,
             board: None,
+            pooled: contests.iter().any(|planned| card.pool(planned).is_some()),
             row: drawn.row,
         })
     }
@@ -153,11 +157,9 @@ impl Office {
         boards: Option<u16>,
         board: Option<u16>,
     ) -> Result<Vec<PullCard>> {
+        check_share(boards, board)?;
         let mut cards = self.pull_list(place, boards)?;
-        if let (Some(board), Some(boards)) = (board, boards) {
-            ensure!((1..=boards).contains(&board), "there is no board {board} among {boards}");
-            cards.retain(|card| card.board == Some(board));
-        }
+        cards.retain(|card| board.is_none() || card.board == board);
         Ok(cards)
     }
 
@@ -168,7 +170,7 @@ impl Office {
         jurisdiction: Option<&str>,
         boards: Option<u16>,
     ) -> Result<Vec<PullCard>> {
-        ensure!(boards != Some(0), "the cards cannot be split among 0 boards");
+        check_share(boards, None)?;
         let only = jurisdiction.map(|name| self.jurisdiction_called(name)).transpose()?;
         let mut awaited = self.state.assess().awaited();
         let mut locator = Locator::new(self);
@@ -195,23 +197,40 @@ impl Office {
             }) {
                 *sizes.entry(locator.locate(card, &[])?.unit()).or_default() += 1;
             }
-            let mut units: Vec<_> = sizes.into_iter().collect();
-            units.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
-            let mut loads = HashMap::new();
-            let mut given = HashMap::new();
-            for (unit, size) in units {
-                let loads = loads.entry(unit.0.clone()).or_insert_with(|| vec![0; boards.into()]);
-                if let Some((board, load)) = (1..=boards).zip(loads).min_by_key(|(_, load)| **load)
-                {
-                    *load += size;
-                    given.insert(unit, board);
-                }
-            }
+            let given = share_out(sizes, |unit| unit.0.clone(), boards);
             cards.iter_mut().for_each(|card| card.board = given.get(&card.unit()).copied());
         }
         in_storage_order(&mut cards);
         Ok(cards)
     }
+}
+
+pub(super) fn check_share(boards: Option<u16>, board: Option<u16>) -> Result<()> {
+    ensure!(boards != Some(0), "the cards cannot be split among 0 boards");
+    if let (Some(board), Some(boards)) = (board, boards) {
+        ensure!((1..=boards).contains(&board), "there is no board {board} among {boards}");
+    }
+    Ok(())
+}
+
+/// Gives each unit of work, the largest first, to the board of its jurisdiction that has least.
+pub(super) fn share_out<Unit: Ord, Place: Ord>(
+    sizes: BTreeMap<Unit, usize>,
+    jurisdiction: impl Fn(&Unit) -> Place,
+    boards: u16,
+) -> BTreeMap<Unit, u16> {
+    let mut units: Vec<_> = sizes.into_iter().collect();
+    units.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
+    let mut loads = BTreeMap::new();
+    let mut given = BTreeMap::new();
+    for (unit, size) in units {
+        let loads = loads.entry(jurisdiction(&unit)).or_insert_with(|| vec![0; boards.into()]);
+        if let Some((board, load)) = (1..=boards).zip(loads).min_by_key(|(_, load)| **load) {
+            *load += size;
+            given.insert(unit, board);
+        }
+    }
+    given
 }
 
 /// The contests to read, if they are the same on every card.

@@ -5,7 +5,7 @@ use maud::{Markup, html};
 use super::{common_contests, figure};
 use crate::audit::State;
 use crate::office::PullCard;
-use crate::office::board_work::STRAIGHT_PARTY;
+use crate::office::board_work::{PULL_BLIND, STRAIGHT_PARTY};
 use crate::report::page::{page, shown};
 use crate::text::plural;
 
@@ -44,6 +44,7 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
                 "If the card was remade, read the voter's original."
             }
             @if state.jurisdiction_of_row(first.row).is_some_and(|id| state.jurisdiction(id).has_straight_party()) { p { strong { (STRAIGHT_PARTY) } } }
+            @if cards.iter().any(|card| card.pooled) { p { strong { (PULL_BLIND) } } }
             @if let Some(contests) = common {
                 p { strong { "Read on every card: " } (names(contests)) }
             }
@@ -68,6 +69,7 @@ fn container(cards: &[PullCard], with_contests: bool) -> Markup {
         ("Batch", |card| card.batch.clone()),
         ("Position", |card| figure(card.position)),
         ("Ballot id", |card| card.ballot_id.clone()),
+        ("Pooled", |card| if card.pooled { "pull blind".into() } else { String::new() }),
         ("Printed id", |card| card.other_id().unwrap_or_default().into()),
     ];
     columns.retain(|(_, cell)| cards.iter().any(|card| !cell(card).is_empty()));
@@ -96,7 +98,7 @@ fn container(cards: &[PullCard], with_contests: bool) -> Markup {
     }
 }
 
-fn tick() -> Markup {
+pub fn tick() -> Markup {
     html! { td.tick { span.box {} } }
 }
 

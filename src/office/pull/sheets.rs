@@ -9,7 +9,7 @@ use crate::office::{Office, PullCard};
 use crate::text::{csv_line, plain};
 
 /// Without it, Excel takes UTF-8 for the local code page.
-const BYTE_ORDER_MARK: &str = "\u{feff}";
+pub const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 const PRIVATE: &str = "Its votes here are private. One of: (on ballot) | (not on ballot)";
 
@@ -43,7 +43,8 @@ fn whereabouts(card: &PullCard) -> String {
     let board = card.board.map(|board| format!("Board {board}"));
     let printed = card.other_id().map(|id| format!("Printed id {id}"));
     let parts = card.place().into_iter().map(|(part, name)| format!("{part} {name}"));
-    board.into_iter().chain(parts).chain(printed).collect::<Vec<_>>().join(", ")
+    let blind = card.pooled.then(|| "pooled, so pull it blind".into());
+    board.into_iter().chain(parts).chain(printed).chain(blind).collect::<Vec<_>>().join(", ")
 }
 
 /// A row for each contest of each card, or for each rank. Every choice is empty, and stays an error

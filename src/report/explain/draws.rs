@@ -1,25 +1,18 @@
 //! From the seed to a card, in commands that share no code with this program.
 
+use crate::election::Row;
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 
 use super::script::Script;
 use crate::audit::{Card, SampleId, Sampling};
 use crate::log::Digest;
-use crate::log::action::Method;
 use crate::risk::Sampler;
 use crate::text::{plural, thousands};
 
-/// The draws of a sample that chose the card, from 1.
-pub fn choosing<'a>(
-    sampling: &'a Sampling,
-    sample: SampleId,
-    card: &'a Card,
-) -> impl Iterator<Item = usize> + 'a {
-    (1..)
-        .zip(sampling.drawn(sample))
-        .filter(|(_, row)| **row == card.drawn.row)
-        .map(|(draw, _)| draw)
+/// The draws of a sample that chose a row, from 1.
+pub fn choosing(sampling: &Sampling, sample: SampleId, chosen: Row) -> impl Iterator<Item = usize> {
+    (1..).zip(sampling.drawn(sample)).filter(move |(_, row)| **row == chosen).map(|(draw, _)| draw)
 }
 
 pub fn seed(script: &mut Script, sampling: &Sampling, seed: &str) {
@@ -41,9 +34,8 @@ pub fn seed(script: &mut Script, sampling: &Sampling, seed: &str) {
 
 pub fn draws(script: &mut Script, sampling: &Sampling, seed: &str, card: &Card) {
     let row = card.drawn.row;
-    let rows = sampling.rows;
     let sampler = sampling.plan.sampler;
-    if let Method::PerContest { .. } = sampling.plan.method {
+    if sampling.plan.method.draws_by_ticket() {
         script.say(format!("The card is row {row}, so its ticket is random number {row}:"));
         number(script, sampler, seed, row.0 as usize);
         script.say(
@@ -54,7 +46,7 @@ pub fn draws(script: &mut Script, sampling: &Sampling, seed: &str, card: &Card) 
             let Some(planned) = sample.and_then(|number| sampling.contest(number).ok()) else {
                 continue;
             };
-            for draw in choosing(sampling, sample, card) {
+            for draw in choosing(sampling, sample, row) {
                 let name = &planned.race.name;
                 let cards = plural(planned.race.rows(), "card");
                 script.say(format!(
@@ -65,25 +57,45 @@ pub fn draws(script: &mut Script, sampling: &Sampling, seed: &str, card: &Card) 
         }
         return;
     }
-    for draw in choosing(sampling, None, card) {
-        script.say(format!("Draw {draw} takes random number {draw}:"));
-        let x = number(script, sampler, seed, draw);
-        let (rule, sum) = match sampler {
-            Sampler::ChaCha20 => ("N(x + 1) / 2^64, rounded up", "(n * (x + 1) + 2^64 - 1) / 2^64"),
-            Sampler::Sha256 => ("1 + (x mod N)", "1 + x % n"),
-        };
-        script.say(format!(
-            "With that number as x, and N = {} cards, the row is {rule}:",
-            thousands(rows)
-        ));
-        script.run(
-            format!(
-                "echo 'n = {rows}; ibase = 16; x = {}; ibase = A; {sum}' | bc",
-                x.to_uppercase()
-            ),
-            row,
-        );
+    for &sample in card.samples.keys() {
+        let rows = sampling.population(sample);
+        let race = sample.and_then(|number| sampling.contest(number).ok()).map(|it| &it.race);
+        let mut place = row.0;
+        if let Some(race) = race {
+            let earlier = race.parts.iter().filter(|part| part.jurisdiction < card.jurisdiction);
+            let own = race.part(card.jurisdiction).map_or(row, |part| part.span.own(row));
+            place = earlier.map(|part| part.span.rows).sum::<u32>() + own.0;
+            script.say(format!(
+                "\"{}\" is sampled from the {} of its jurisdictions. Among those, row {row} is \
+                 number {place}.",
+                race.name,
+                plural(rows, "card")
+            ));
+        }
+        for draw in choosing(sampling, sample, row) {
+            let among = format!("N = {} cards, the row", thousands(rows));
+            pick(script, (sampler, seed), draw, rows.into(), &among, place.into());
+        }
     }
+}
+
+/// Shows how a draw with replacement comes to one of the numbers from 1 to `most`.
+pub fn pick(
+    script: &mut Script,
+    (sampler, seed): (Sampler, &str),
+    draw: usize,
+    most: u128,
+    what: &str,
+    result: u128,
+) {
+    script.say(format!("Draw {draw} takes random number {draw}:"));
+    let x = number(script, sampler, seed, draw).to_uppercase();
+    let (rule, sum) = match sampler {
+        Sampler::ChaCha20 => ("N(x + 1) / 2^64, rounded up", "(n * (x + 1) + 2^64 - 1) / 2^64"),
+        Sampler::Sha256 => ("1 + (x mod N)", "1 + x % n"),
+    };
+    script.say(format!("With that number as x, and {what} is {rule}:"));
+    script.run(format!("echo 'n = {most}; ibase = 16; x = {x}; ibase = A; {sum}' | bc"), result);
 }
 
 /// Shows how to get x_j, and gives it in hex.

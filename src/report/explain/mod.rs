@@ -1,11 +1,13 @@
 //! One drawn card, from the seed to its effect on P.
 
+mod batches;
 mod draws;
 mod script;
 
+use crate::election::Row;
 use script::Script;
 
-use crate::audit::{Card, PlannedRace, Sampling, State};
+use crate::audit::{Card, PlannedRace, Published, SampleId, Sampling, State};
 use crate::error::{Error, Result, bail};
 use crate::files::{Commitment, style};
 use crate::log::action::{FileRef, Publish, Shown};
@@ -16,17 +18,32 @@ use crate::words;
 
 /// What `soba-replay --explain` prints: how one card was drawn, read, opened and scored, with shell
 /// commands that repeat each step. It is an error if the export is invalid, or no drawn card has
-/// this id.
+/// this id. Under the method `batch` it takes the label of a drawn batch instead.
 pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
     let Some(state) = replay.state.as_ref().filter(|_| replay.valid) else {
         bail!("the export is invalid, so no card can be traced through it")
     };
     let by = replay.at.map(|at| format!(" as of event {at}")).unwrap_or_default();
-    let drawn = state.sampling.as_ref().filter(|sampling| !sampling.cards.is_empty());
+    let drawn = state.sampling.as_ref().filter(|sampling| sampling.rounds > 0);
     let Some((sampling, seed)) = drawn.and_then(|sampling| Some((sampling, sampling.seed()?)))
     else {
         bail!("no card has been drawn{by}, and only a drawn card can be traced")
     };
+    let mut script = Script::default();
+    let begin = |script: &mut Script, what: &str| {
+        script.heading(&format!("{what} in the audit \"{}\"", state.init.title));
+        sentences::as_of(replay).into_iter().for_each(|warning| script.say(warning));
+        script.say(
+            "Run each line that begins with $ in the export's folder, unzipped. It must print the \
+             line beneath it.",
+        );
+        script.heading("1. The seed");
+        draws::seed(script, sampling, &seed);
+    };
+    if sampling.plan.method.draws_pools() {
+        begin(&mut script, &format!("Batch {}", ballot_id.trim()));
+        return batches::explain(&mut script, state, sampling, ballot_id.trim()).map(|()| script.0);
+    }
     let named = |id: &str| sampling.cards.values().find(|card| card.drawn.ballot_id == id);
     let card = named(ballot_id)
         .or_else(|| named(ballot_id.trim()))
@@ -35,15 +52,7 @@ pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
         bail!("the card has no publication")
     };
 
-    let mut script = Script::default();
-    script.heading(&format!("Card {} in the audit \"{}\"", card.drawn.ballot_id, state.init.title));
-    sentences::as_of(replay).into_iter().for_each(|warning| script.say(warning));
-    script.say(
-        "Run each line that begins with $ in the export's folder, unzipped. It must print the \
-         line beneath it.",
-    );
-    script.heading("1. The seed");
-    draws::seed(&mut script, sampling, &seed);
+    begin(&mut script, &format!("Card {}", card.drawn.ballot_id));
     script.heading("2. The draw");
     draws::draws(&mut script, sampling, &seed, card);
     script.heading("3. The card's row in the style file");
@@ -57,7 +66,9 @@ pub fn explain(replay: &Replay, ballot_id: &str) -> Result<String> {
         comparison(&mut script, state, publish, card, planned);
     }
     script.heading("5. The effect on P");
-    effect(&mut script, state, sampling, card);
+    for &sample in card.samples.keys() {
+        effect(&mut script, state, sampling, sample, card.drawn.row);
+    }
     Ok(script.0)
 }
 
@@ -185,12 +196,32 @@ fn comparison(
             "Boards in this card's jurisdiction do not answer for it, so no margin is overstated.",
         );
     }
+    if let Published::Pool(pool) = comparison.published {
+        let placed = pool.placed();
+        script.say(format!(
+            "The card has no published vote of its own. It is compared with the mean of {}, which \
+             has {}.",
+            state.pool_label(pool),
+            words::totals(contest, placed.size.rows, placed.pool.votes.votes(contest))
+        ));
+        let means = planned.assertions.iter().zip(&pool.sums);
+        for ((assertion, &sum), d) in means.zip(comparison.overstatements()) {
+            let scale = assertion.claim.scale();
+            let (mean, d) = (placed.size.mean(&assertion.claim, sum).votes(scale), d.votes(scale));
+            script.say(format!(
+                "  That {}: the mean is {mean:.4} and the card scores {:.4}, a difference of {d:.4}.",
+                assertion.claim.describe(contest),
+                mean - d
+            ));
+        }
+        return script
+            .say("Such differences are expected. If the totals are true, they cancel out.");
+    }
     script.say(format!("The published vote: {}.", sides.ccvr));
     let verdict = if comparison.agrees() { "The two sides agree" } else { "This is a discrepancy" };
     script.say(format!("{verdict}: {}.", words::effect(sides.overstatement)));
-    for assertion in &planned.assertions {
-        let votes =
-            comparison.overstatement(&assertion.claim) as f64 / assertion.claim.scale() as f64;
+    for (assertion, d) in planned.assertions.iter().zip(comparison.overstatements()) {
+        let votes = d.votes(assertion.claim.scale());
         if votes != 0.0 {
             let claim = assertion.claim.describe(contest);
             let margin = words::votes(assertion.votes());
@@ -203,49 +234,44 @@ fn comparison(
     }
 }
 
-fn effect(script: &mut Script, state: &State, sampling: &Sampling, card: &Card) {
-    for &sample in card.samples.keys() {
-        let contest = sample.and_then(|number| sampling.contest(number).ok());
-        let name = contest.map_or("The sample".into(), |planned| {
-            format!("The sample of \"{}\"", planned.race.name)
+fn effect(script: &mut Script, state: &State, sampling: &Sampling, sample: SampleId, row: Row) {
+    let contest = sample.and_then(|number| sampling.contest(number).ok());
+    let name = contest
+        .map_or("The sample".into(), |planned| format!("The sample of \"{}\"", planned.race.name));
+    let Some(progress) = state.progress(sample) else {
+        return script.say(format!("{name} no longer tests any contest, so it has no P-value."));
+    };
+    let trace = state.trace(sampling, sample);
+    let after = |draws: usize| draws.checked_sub(1).map_or(Some(1.0), |at| trace.get(at).copied());
+    let p_value = progress
+        .test
+        .p_value()
+        .map_or("no P-value yet".into(), |p| format!("the P-value {}", words::p_value(p)));
+    let draws = plural(trace.len(), "scored draw");
+    let limit = sampling.plan.risk_limit;
+    script.say(format!("{name} has {p_value} after {draws}, against a risk limit of {limit}."));
+    for draw in draws::choosing(sampling, sample, row) {
+        script.say(match after(draw - 1).zip(after(draw)) {
+            Some((from, to)) => {
+                format!(
+                    "  Draw {draw} took P from {} to {}.",
+                    words::running_p(from),
+                    words::running_p(to)
+                )
+            }
+            None => format!(
+                "  Draw {draw} does not count yet: it, or an earlier draw, has not been scored."
+            ),
         });
-        let Some(progress) = state.progress(sample) else {
-            script.say(format!("{name} no longer tests any contest, so it has no P-value."));
-            continue;
-        };
-        let trace = state.trace(sampling, sample);
-        let after =
-            |draws: usize| draws.checked_sub(1).map_or(Some(1.0), |at| trace.get(at).copied());
-        let p_value = progress
-            .test
-            .p_value()
-            .map_or("no P-value yet".into(), |p| format!("the P-value {}", words::p_value(p)));
-        let draws = plural(trace.len(), "scored draw");
-        let limit = sampling.plan.risk_limit;
-        script.say(format!("{name} has {p_value} after {draws}, against a risk limit of {limit}."));
-        for draw in draws::choosing(sampling, sample, card) {
-            script.say(match after(draw - 1).zip(after(draw)) {
-                Some((from, to)) => {
-                    format!(
-                        "  Draw {draw} took P from {} to {}.",
-                        words::running_p(from),
-                        words::running_p(to)
-                    )
-                }
-                None => format!(
-                    "  Draw {draw} does not count yet: it, or an earlier draw, has not been scored."
-                ),
-            });
-        }
-        let left = sampling
-            .planned
-            .iter()
-            .filter(|a| sample.is_none() && a.obstacle.is_none() && !state.is_sampled(a));
-        for planned in left {
-            script.say(format!(
-                "\"{}\" has left the sample, and has no part in these figures.",
-                planned.race.name
-            ));
-        }
+    }
+    let left = sampling
+        .planned
+        .iter()
+        .filter(|a| sample.is_none() && a.obstacle.is_none() && !state.is_sampled(a));
+    for planned in left {
+        script.say(format!(
+            "\"{}\" has left the sample, and has no part in these figures.",
+            planned.race.name
+        ));
     }
 }

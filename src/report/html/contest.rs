@@ -9,7 +9,7 @@ use super::chart::Chart;
 use super::table::{Cell, Column, cell, table};
 use super::totals::totals;
 use super::{facts, prose, shown};
-use crate::audit::{Card, PartKind, PlannedRace, Progress, Race, Sampling, Standing, State};
+use crate::audit::{PartKind, PlannedRace, Progress, Race, Sampling, Standing, State};
 use crate::election::Row;
 use crate::risk::Test;
 use crate::text::{plural, thousands};
@@ -23,9 +23,9 @@ pub struct ContestSection<'a> {
     planned: Option<&'a PlannedRace>,
     /// Its sample's test, while it is sampled.
     test: Option<Arc<Progress>>,
-    /// The drawn cards whose two sides have been compared.
+    /// The drawn cards or pools whose two sides have been compared.
     compared: usize,
-    discrepancies: Vec<(&'a Card, Discrepancy)>,
+    discrepancies: Vec<(Row, Discrepancy)>,
 }
 
 pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a>> {
@@ -42,7 +42,9 @@ pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a
                 .cards
                 .values()
                 .filter(|card| card.samples.contains_key(&sampling.sample_of(planned)));
-            drawn.filter(|card| state.compare(card, planned).is_some()).count()
+            let own = (planned.number, Row(0))..=(planned.number, Row(u32::MAX));
+            let counted = sampling.pools.range(own).filter(|(_, pool)| !pool.counts.is_empty());
+            drawn.filter(|card| state.compare(card, planned).is_some()).count() + counted.count()
         });
         let discrepancies = planned.map(|planned| state.discrepancies(planned)).unwrap_or_default();
         ContestSection {
@@ -136,6 +138,8 @@ fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
     );
     let cards = if contest.cards_reported {
         "as reported in the results"
+    } else if contest.pools > 0 {
+        "at most, with no reported count"
     } else {
         "by the CVRs, with no reported count"
     };
@@ -150,6 +154,9 @@ fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
     let p_value = contest
         .p_value
         .map(|p| format!("{}, after {}", words::p_value(p), plural(contest.draws, "draw")));
+    let pooled = (contest.pools > 0).then(|| {
+        format!("{} in {}", plural(contest.pooled_cards, "card"), plural(contest.pools, "pool"))
+    });
     let confirmed = contest.status == Standing::Confirmed;
     let detail = if confirmed { "its P-value is within the risk limit" } else { &contest.detail };
     let test = entry.test.as_deref().map(|progress| &progress.test);
@@ -169,6 +176,7 @@ fn section(state: &State, entry: &ContestSection, race: &Race) -> Markup {
                 ("Rule", Some(prose(rule))),
                 ("Cards that hold it",
                     Some(prose(format!("{}, {cards}", thousands(contest.cards))))),
+                ("Published only as totals", pooled.map(prose)),
                 ("Margin", margin.map(prose)),
                 ("P-value", p_value.map(prose)),
                 ("Hand count ordered",
@@ -192,7 +200,7 @@ fn parts(state: &State, race: &Race) -> Markup {
     let rows = race.parts.iter().map(|part| {
         let note = match part.kind {
             PartKind::Published(_) if part.reported.is_some() => "",
-            PartKind::Published(_) => "its cards are counted from its CVRs",
+            PartKind::Published(_) => "its cards are counted from its own files",
             PartKind::Omitted => "its votes were left out for privacy",
             PartKind::Unusable => "it has published nothing that fits the state's contest",
         };
@@ -214,7 +222,7 @@ fn parts(state: &State, race: &Race) -> Markup {
         ]
     });
     let columns =
-        [Column::Text("Jurisdiction"), Column::Number("Cards"), Column::Number("With a CVR")];
+        [Column::Text("Jurisdiction"), Column::Number("Cards"), Column::Number("Scanned")];
     html! { div.narrow { (table(Some("Where its cards are"), &columns, rows.chain(joined))) } }
 }
 
@@ -240,7 +248,7 @@ fn sample(
     }
     let sample = sampling.sample_of(planned);
     let mut draws: HashMap<Row, Vec<usize>> =
-        entry.discrepancies.iter().map(|(card, _)| (card.drawn.row, vec![])).collect();
+        entry.discrepancies.iter().map(|(row, _)| (*row, vec![])).collect();
     for (draw, row) in (1..).zip(sampling.drawn(sample)) {
         draws.get_mut(row).into_iter().for_each(|draws| draws.push(draw));
     }
@@ -258,13 +266,11 @@ fn sample(
         .figure(progress.contests.len() > 1)
     });
 
-    let rows = entry.discrepancies.iter().map(|(card, found)| {
-        let numbers = draws
-            .get(&card.drawn.row)
-            .into_iter()
-            .flatten()
-            .map(|draw| format!("draw {}", thousands(draw)));
-        let readings = card.contests.get(&planned.number).map(|slot| {
+    let rows = entry.discrepancies.iter().map(|(row, found)| {
+        let numbers =
+            draws.get(row).into_iter().flatten().map(|draw| format!("draw {}", thousands(draw)));
+        let card = sampling.cards.get(row);
+        let readings = card.and_then(|card| card.contests.get(&planned.number)).map(|slot| {
             Cell::noted(
                 slot.readings
                     .iter()
@@ -278,8 +284,12 @@ fn sample(
             cell(words::effect(found.overstatement)),
         ]
     });
-    let columns = ["Card", "Published vote", "Paper", "Effect"].map(Column::Short);
-    let compared = format!("{} compared", plural(entry.compared, "drawn card"));
+    let (headings, drawn) = match sampling.plan.method.draws_pools() {
+        true => (["Batch", "Published totals", "Counted", "Effect"], "drawn batch"),
+        false => (["Card", "Published vote", "Paper", "Effect"], "drawn card"),
+    };
+    let columns = headings.map(Column::Short);
+    let compared = format!("{} compared", plural(entry.compared, drawn));
     html! {
         @if let Some(chart) = chart { (chart) }
         @if !state.is_sampled(planned) {

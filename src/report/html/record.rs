@@ -20,7 +20,21 @@ pub fn sample(state: &State) -> Markup {
         ),
         Method::PerContest { gamma, .. } => format!(
             "per-contest: each contest is sampled from its own cards, each at most once ({})",
-            gamma.map_or("a mixture of three values of γ".into(), |gamma| format!("γ = {gamma}"))
+            match gamma {
+                Some(gamma) => format!("γ = {gamma}"),
+                None if sampling.planned.iter().any(|it| !it.bets.is_empty()) => {
+                    "with the values of γ that the plan lists".into()
+                }
+                None => "a mixture of three values of γ".into(),
+            }
+        ),
+        Method::Colorado { gamma } => format!(
+            "colorado: each contest is sampled from all the cards of its jurisdictions, and a card \
+             can be drawn more than once (γ = {gamma})"
+        ),
+        Method::Batch { gamma } => format!(
+            "batch: whole batches are drawn, each with a chance that grows with the error it could \
+             hide, and are counted by hand (γ = {gamma})"
         ),
     };
     let sampler = match sampling.plan.sampler {
@@ -33,7 +47,7 @@ pub fn sample(state: &State) -> Markup {
         .map(|(line, digits)| html! { (code(digits)) ", entered in event " (line) });
     let drawn = format!(
         "{}, in {}",
-        plural(sampling.cards.len(), "different card"),
+        plural(sampling.cards.len() as u32 + sampling.rows_in_pools(|_| true), "different card"),
         plural(sampling.rounds, "round")
     );
     html! {

@@ -1,5 +1,6 @@
 //! A contest's totals: as announced, as the CCVRs add up, and as counted by hand.
 
+use crate::log::action::Piece;
 use std::collections::BTreeSet;
 
 use maud::{Markup, html};
@@ -33,7 +34,7 @@ pub fn totals(state: &State, race: &Race) -> Markup {
         let votes = reported.votes.iter().map(|&votes| Some(votes.into())).collect();
         column("Announced".into(), votes, reported.ballots.map(u64::from))
     });
-    let cards = Some(race.tally.cards());
+    let cards = Some(state.pieces_of(race).map(Piece::cards).sum());
     let published = column(
         "Published votes".into(),
         race.tally.votes(contest).into_iter().map(Some).collect(),

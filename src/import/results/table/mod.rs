@@ -6,6 +6,8 @@ mod districts;
 mod layout;
 mod sums;
 
+pub use sums::is_no_choice;
+
 use std::collections::BTreeMap;
 
 use foldhash::HashMap;

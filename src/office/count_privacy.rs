@@ -46,7 +46,7 @@ impl Office {
     ) -> Option<Exposure> {
         let round = self.first_round_with(race, id, totals)?;
         let cards = self.cards_left(race, id, &round)?;
-        let mut left = self.state.piece_in(race, id)?.tally.votes(&race.contest);
+        let mut left = self.state.piece_in(race, id)?.votes().votes(&race.contest);
         for entry in round.entries_of(id) {
             for (left, counted) in left.iter_mut().zip(&entry.votes) {
                 *left = left.saturating_sub(counted.unwrap_or(0).into());
@@ -54,6 +54,29 @@ impl Office {
         }
         // More votes than cards would show only that the CVRs are wrong.
         privacy::test(cards, left.into_iter().filter(|&votes| votes <= cards))
+    }
+
+    /// Tests the cards by which an entry's batches differ from the published pools that they share
+    /// a batch with, since the one's totals less the other's are those cards' votes.
+    pub(super) fn split_pool(
+        &self,
+        race: &Race,
+        id: JurisdictionId,
+        totals: &Totals,
+    ) -> Option<Exposure> {
+        let manifest = self.state.jurisdiction(id).facts()?.manifest.as_ref()?;
+        let entered: HashSet<&String> = totals.batches.iter().collect();
+        let (mut inside, mut outside) = (0, 0);
+        for pool in &self.state.piece_in(race, id)?.pools {
+            let batches = pool.batch_numbers().filter_map(|it| manifest.get(it as usize - 1));
+            let (within, without): (Vec<_>, Vec<_>) =
+                batches.partition(|batch| entered.contains(&batch.label()));
+            if !within.is_empty() && !without.is_empty() {
+                inside += within.iter().map(|batch| u64::from(batch.cards)).sum::<u64>();
+                outside += without.iter().map(|batch| u64::from(batch.cards)).sum::<u64>();
+            }
+        }
+        privacy::test(inside, []).or(privacy::test(outside, []))
     }
 
     /// Tests the cards by which a pool differs from each pool of an earlier round that it overlaps.
