@@ -61,6 +61,12 @@ class Contest:
             ]
         return Counter(name for names in counted for name in names), counted.count([])
 
+    def totals(self, all_marks):
+        """Each choice's votes, with all other names under Write-in."""
+        votes, _ = self.count(all_marks)
+        others = sum(n for name, n in votes.items() if name not in self.choices)
+        return {name: votes[name] for name in self.choices} | {WRITE_IN: others}
+
     def runoff_winner(self, all_marks):
         continuing = self.standing
         while len(continuing) > 1:
@@ -160,6 +166,21 @@ class County:
                     for row in marks or [("", "(blank)", "")]
                 ]
         return write_table(path, "ballot_id,tabulator,batch,position,contest,choice,rank", rows)
+
+    def write_subtotals(self, path, batches, with_ballots):
+        """What the scanner made of these batches. One has rows only for the contests on it."""
+        rows = []
+        for batch in batches:
+            cvrs = [card.cvr for card in self.cards if card.batch == batch and card.cvr is not None]
+            for contest in self.contests:
+                marks = [cvr[contest.name] for cvr in cvrs if contest.name in cvr]
+                ballots = len(marks) if with_ballots else ""
+                rows += [
+                    (1, batch, contest.name, name, votes, ballots, len(cvrs))
+                    for name, votes in contest.totals(marks).items()
+                    if marks
+                ]
+        return write_table(path, "tabulator,batch,contest,choice,votes,ballots,scanned", rows)
 
     def write_manifest(self, path):
         return write_table(

@@ -66,6 +66,16 @@ class RandomAudit(RandomElection):
                 self.swear(county)
         if self.failed == self.published:
             return False
+        self.plan()
+        for _ in range(rng.choice([0, 0, 1, 2])):
+            audit.soba(f"{rng.choice(self.counties).name}board", "seed", "add", rng.random())
+        audit.soba(
+            "clerk", "seed", "dice", "".join(rng.choices("0123456789", k=rng.randint(20, 24)))
+        )
+        return True
+
+    def plan(self):
+        rng, audit = self.rng, self.audit
         self.method, sampler = rng.choice(METHODS), rng.choice(SAMPLERS)
         plan = [
             "--risk-limit",
@@ -89,12 +99,6 @@ class RandomAudit(RandomElection):
             assert most and "--max-draws" in done.stderr, done.stderr
             audit.soba("clerk", "plan", *plan)
         self.reached |= {("method", self.method), ("sampler", sampler)}
-        for _ in range(rng.choice([0, 0, 1, 2])):
-            audit.soba(f"{rng.choice(self.counties).name}board", "seed", "add", rng.random())
-        audit.soba(
-            "clerk", "seed", "dice", "".join(rng.choices("0123456789", k=rng.randint(20, 24)))
-        )
-        return True
 
     def publish(self, county, with_ballots):
         options, mayor = list(ANY_TOTALS), county.contests[0]
@@ -210,17 +214,24 @@ class RandomAudit(RandomElection):
         if amend == "before":
             audit.read(county, [odd], "--amend", "Looked again")
         withhold = ["--withhold", rng.choice(pulled)["ballot_id"]] * self.chance(0.08)
-        audit.soba(f"{county.name}clerk", "reveal", "--include-missing", *withhold)
+        self.reveal(county, *withhold)
         if amend == "after":
             audit.read(county, [odd], "--amend", "Looked again")
         if amend:
             self.reached.add(("reading", "amended"))
 
-    def sign_as_a_second_board(self, county, entry, paper):
+    def reveal(self, county, *options):
+        self.audit.soba(f"{county.name}clerk", "reveal", "--include-missing", *options)
+
+    def enroll_a_second_board(self, county):
         name = f"board{len(self.audit.keys)}"
         self.audit.enroll(
             county.name + name, "board", *(["--jurisdiction", county.name] * self.statewide)
         )
+        return name
+
+    def sign_as_a_second_board(self, county, entry, paper):
+        name = self.enroll_a_second_board(county)
         self.audit.read(
             county, [entry], "--sign-only", f"{name}.json", board=name, see=lambda _: paper
         )
