@@ -77,8 +77,10 @@ class RandomPooledAudit(RandomAudit):
         sampler = self.rng.choice(SAMPLERS)
         words = ["--risk-limit", self.rng.choice(["0.05", "0.1", "0.25"])]
         words += ["--method", self.method, "--sampler", sampler]
+        if self.method != "colorado":
+            words += ["--trust-cvr-counts"]
         if self.method == "per-contest":
-            words += ["--trust-cvr-counts", "--tune"]
+            words += ["--tune"]
         elif self.chance(0.5):
             words += ["--gamma", self.rng.choice(["1.2", "2"])]
         self.audit.soba("clerk", "plan", *words)

@@ -57,7 +57,7 @@ L = {risk_limit: decimal, method: method, sampler: chacha20 | sha256, max_draws:
                  +bets: [[bet]]}]}
 method = super-simple {gamma: decimal, lambda: decimal}
        | per-contest {gamma: decimal?, trust_cvr_counts: bool}
-       | colorado {gamma: decimal} | batch {gamma: decimal}
+       | colorado {gamma: decimal} | batch {gamma: decimal, trust_cvr_counts: bool}
 bet = {gamma: decimal, weight: decimal}
 
 C = {digest: digest}

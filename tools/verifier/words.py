@@ -110,11 +110,12 @@ def in_words(
 def taken_on_trust(plan: Plan) -> Iterator[str]:
     races = [planned.race for planned in plan.races.values()]
     if isinstance(plan.method, PerContest | BatchMethod):
-        for race in races:
-            if parts := race.parts_not_whole():
-                names = ", ".join(sorted(filter(None, parts)))
-                where = f" in {names}" if names else ""
-                yield f"The number of cards that hold {race.name}{where} is taken on trust."
+        not_whole = [race for race in races if race.parts_not_whole()]
+        if not_whole:
+            yield "The number of cards in each contest below is taken on trust:"
+        for race in not_whole:
+            names = ", ".join(sorted(filter(None, race.parts_not_whole())))
+            yield f"  {race.name}" + (f", in {names}" if names else "")
     if isinstance(plan.method, PerContest) and any(race.pool_count for race in races):
         yield "Nothing on a pooled card shows it to be the one drawn."
     if isinstance(plan.method, BatchMethod):

@@ -4,8 +4,10 @@ from forgeries.cases import fails
 from forgeries.edits import describe_again, described, for_alder, piece, reading
 from forgeries.pooling import (
     BY_BATCH,
+    CLEAN,
     COLORADO,
     PER_CONTEST,
+    TRUSTING_BY_BATCH,
     bet,
     by_ticket,
     count,
@@ -59,9 +61,12 @@ planned("a_pool_without_bets", PER_CONTEST, pools=each_batch())
 planned("a_pool_under_super_simple", SUPER_SIMPLE, pools=each_batch())
 planned("a_pool_under_colorado", COLORADO, pools=each_batch())
 planned("pools_whose_counts_nobody_reported", PER_CONTEST, ONE_BET_EACH, each_batch(3, 30))
+planned("batches_left_out_on_nobodys_word", BY_BATCH, pools=each_batch(1, 30))
 planned("ccvrs_under_batch", BY_BATCH)
 planned("a_gamma_of_one_under_colorado", {"colorado": {"gamma": "1"}})
-planned("a_gamma_of_one_under_batch", {"batch": {"gamma": "1"}}, pools=each_batch())
+planned(
+    "a_gamma_of_one_under_batch", {"batch": BY_BATCH["batch"] | {"gamma": "1"}}, pools=each_batch()
+)
 
 
 @fails(8)
@@ -76,6 +81,18 @@ def a_whole_piece_without_a_manifest(h):
     h.find("publish")["manifest"] = piece(h, "Mayor")["reported"]["ballots"] = None
 
 
+@fails(8, "state")
+def a_whole_pool_that_stands_in_for_another_countys_cards(h):
+    # The state's count is true if 29 of North's cards hold Mayor, and all 120 of South's.
+    pooled(h, 0, Mayor=[pool(1, 4, CLEAN)])
+    pooled(h, 1, Mayor=each_batch(1, 30))
+    [shared] = h.find("results")["contests"]
+    shared["reported"]["ballots"] = 149
+    for part in shared["parts"]:
+        part["ballots"] = None
+    plan_by(h, PER_CONTEST, bets=ONE_BET_EACH)
+
+
 @fails(8)
 def a_runoff_under_batch(h):
     pooled(h, Runoff=[pool(1, 4, {"1": 90, "2": 20, "3": 10})])
@@ -88,7 +105,7 @@ def a_row_without_a_cvr_under_batch(h):
     publish = pooled(h, Mayor=each_batch(3, 30))
     publish["missing_cvrs"] = {"rows": 1, "reason": "The scanner jammed"}
     h.edit(publish["style"], lambda rows: rows.append(rows.pop() + "no-cvr"))
-    plan_by(h, BY_BATCH)
+    plan_by(h, TRUSTING_BY_BATCH)
 
 
 @fails(8, "state")

@@ -17,7 +17,8 @@ BATCH = 30  # The cards in each of a town's four batches.
 CLEAN = [20, 6, 3, 0]  # Mayor's votes in a batch. One card has none.
 # Of such a batch among four. Alder's lead over Birch is the closest: 14 here, and 56 in all.
 WEIGHT = ceil(2**32 * Fraction(14 + BATCH, 56))
-BY_BATCH = {"batch": {"gamma": "1.1"}}
+BY_BATCH = {"batch": {"gamma": "1.1", "trust_cvr_counts": False}}
+TRUSTING_BY_BATCH = {"batch": {"gamma": "1.1", "trust_cvr_counts": True}}
 COLORADO = {"colorado": {"gamma": "1.1"}}
 PER_CONTEST = {"per-contest": {"gamma": None, "trust_cvr_counts": False}}
 TRUSTING = {"per-contest": {"gamma": None, "trust_cvr_counts": True}}

@@ -21,6 +21,7 @@ from forgeries.pooling import (
     COLORADO,
     PER_CONTEST,
     TRUSTING,
+    TRUSTING_BY_BATCH,
     WEIGHT,
     bet,
     by_ticket,
@@ -288,7 +289,9 @@ def test_the_taint_of_one_count(h, votes, no_vote, taint, counts):
 def test_a_taint_is_at_most_1(h, votes):
     # The other pools are all for Alder, and make up for the one that is drawn first.
     rows = drawn_batches(h, 120)["samples"][0]["rows"]
-    h.find("plan").body.update(risk_limit="0.000000001", method={"batch": {"gamma": "5"}})
+    h.find("plan").body.update(
+        risk_limit="0.000000001", method={"batch": BY_BATCH["batch"] | {"gamma": "5"}}
+    )
     count(h)["counts"] = [
         count_of(row, votes if row == rows[0] else [30, 0, 0, 0], 0) for row in (1, 31, 61, 91)
     ]
@@ -378,11 +381,12 @@ def test_a_pools_first_row_is_not_in_a_batch_without_cards(h):
     publish = pooled(h, Mayor=[pool(2, 4, CLEAN, ballots=30)])
     publish["manifest"].insert(0, {"tabulator": "1", "batch": "0", "cards": 0})
     piece(h, "Mayor")["pools"][0]["batches"] = [[1, 1], [3, 5]]
-    plan_by(h, BY_BATCH)
+    plan = plan_by(h, TRUSTING_BY_BATCH)
     roll_and_draw(h, [31])
     count(h, no_vote=61)
     report = assert_found(h, valid("in-progress", p_value=about((1.1 - 14 / 104) / 1.1)))
     assert counts_in(report) == (90, 0)
+    assert remarks_of(report) == {(h.steps.index(plan), "accepted-risk", None): 1}
 
 
 def test_rows_that_are_counted_in_two_races_are_examined_once(h):
@@ -425,7 +429,7 @@ def words_of(h):
 def test_only_a_part_that_is_not_whole_is_taken_on_trust(h):
     plan_by(h, PER_CONTEST, "Mayor", "Bond")
     words = words_of(h)
-    assert "hold Bond is taken on trust" in words and "hold Mayor" not in words
+    assert "is taken on trust:\n  Bond\nJurisdictions" in words
     assert "rule: Yes needs more than 3/5" in words and "pooled card" not in words
 
 

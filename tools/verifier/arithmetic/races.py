@@ -141,7 +141,9 @@ class Race:
         return self.announced_outcome != self.ccvr_outcome
 
     def has_counts_reported(self) -> bool:
-        if self.reported_ballots is not None:
+        # No sample tests the number of cards in a whole part's pools.
+        untested = any(piece.whole and piece.pools.all for piece in self.published.values())
+        if self.reported_ballots is not None and not untested:
             return True
         return all(self.parts[each].b is not None for each in self.parts_not_whole())
 

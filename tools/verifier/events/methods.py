@@ -52,13 +52,14 @@ def check_suits(planned: PlannedRace, method: str, options: Json) -> None:
     race = planned.race
     if method == "per-contest":
         need(planned.bets or not race.pool_count, f"{race.name} has a pool, but no bets")
-        need(options.trust_cvr_counts or race.has_counts_reported(), "a race lacks reported counts")
     elif method == "batch":
         need(not race.contest.is_runoff, "batch cannot audit an instant runoff")
         pooled_rows = sum(piece.pools.rows for piece in race.published.values())
         need(pooled_rows == race.rows, f"{race.name} has rows outside its pools")
     else:
         need(not race.pool_count, f"{method} cannot audit {race.name}, which has a pool")
+    if method in ("per-contest", "batch"):
+        need(options.trust_cvr_counts or race.has_counts_reported(), "a race lacks reported counts")
 
 
 def plan_super_simple(

@@ -77,7 +77,7 @@ def on_plan(_audit: Audit, plan: Json, before: Before) -> Iterator[str]:
     if before.had_plan:
         yield "replacement"
     method, options = case(plan.method)
-    if method == "per-contest" and options.trust_cvr_counts:
+    if method in ("per-contest", "batch") and options.trust_cvr_counts:
         yield "accepted-risk"
 
 
