@@ -99,7 +99,9 @@ pub mod internals {
     pub use crate::election::*;
     pub use crate::files::{Commitment, HashedFile, ccvr, style};
     #[cfg(feature = "official")]
-    pub use crate::import::{Inputs, Inspection, Reconciled, inspect, read_readings, reconcile};
+    pub use crate::import::{
+        Inputs, Inspection, Reconciled, inspect, read_batch_counts, read_readings, reconcile,
+    };
     pub use crate::log::*;
     pub use crate::risk::*;
 }

@@ -172,7 +172,9 @@ impl State {
             Method::Colorado { gamma } => {
                 Test::Colorado(Colorado::new(gamma.value(), rows, &first.assertions))
             }
-            Method::Batch { gamma } => Test::Batches(Batches::new(gamma.value(), &first.weights)),
+            Method::Batch { gamma, .. } => {
+                Test::Batches(Batches::new(gamma.value(), &first.weights))
+            }
         };
         Some(Progress {
             contests: tested.iter().map(|planned| planned.number).collect(),

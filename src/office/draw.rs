@@ -160,11 +160,13 @@ impl Office {
             false => forecast.without_errors,
         };
         if enough.is_none() {
+            let has_pools = sampling.contests_of(sample).iter().any(|it| !it.pools.is_empty());
+            let cannot = if has_pools { "is not likely to" } else { "cannot" };
             let what = sample
                 .and_then(|number| sampling.contest(number).ok())
                 .map_or("The sample".into(), |c| format!("\"{}\"", c.race.name));
             warnings.push(format!(
-                "{what} cannot meet the risk limit within {most} draws, even with no new error. \
+                "{what} {cannot} meet the risk limit within {most} draws, even with no new error. \
                  `soba hand-count order` would save pulling these cards."
             ));
         }

@@ -61,7 +61,7 @@ pub struct PlanOptions {
     pub lambda: Option<Decimal>,
     /// D: by default the number of cards that the sample is drawn from.
     pub max_draws: Option<u32>,
-    /// Lets `per-contest` rest on counts of cards that only the CVRs give.
+    /// Lets `per-contest` or `batch` rest on counts of cards that only the CVRs give.
     pub trust_cvr_counts: bool,
     /// Under `per-contest`, fits the bets to the published votes even where there are no pools.
     pub tune: bool,
@@ -100,7 +100,7 @@ impl PlanOptions {
             MethodName::Colorado => {
                 Method::Colorado { gamma: self.gamma.unwrap_or(COLORADO_GAMMA) }
             }
-            MethodName::Batch => Method::Batch { gamma },
+            MethodName::Batch => Method::Batch { gamma, trust_cvr_counts: self.trust_cvr_counts },
         }
     }
 }
@@ -222,7 +222,12 @@ impl Office {
         let can_stop = |planned: &PlannedRace| {
             let sample = Some(planned.number);
             let progress = self.state.fresh_progress(&sampling, sample)?;
-            Some(super::cost::forecast(&sampling, sample, &progress).without_errors.is_some())
+            // Pooled cards may confirm sooner than is likely.
+            let needs_luck = plan.method.draws_by_ticket() && !planned.pools.is_empty();
+            Some(
+                needs_luck
+                    || super::cost::forecast(&sampling, sample, &progress).without_errors.is_some(),
+            )
         };
         let mut stops = sampling.planned.iter().filter_map(can_stop).peekable();
         if let (Some(most), true) =

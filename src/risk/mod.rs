@@ -5,6 +5,8 @@ mod colorado;
 #[cfg(feature = "official")]
 pub mod forecast;
 mod per_contest;
+#[cfg(test)]
+mod pool_tests;
 mod product;
 mod sampler;
 mod score;

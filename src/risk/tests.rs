@@ -5,11 +5,11 @@ use super::*;
 use crate::election::{Assertion, Choice, Claim, Selection, Share};
 use crate::testing::{seeded, vectors};
 
-fn beats(winner: u16, loser: u16, margin: i64) -> Assertion {
+pub fn beats(winner: u16, loser: u16, margin: i64) -> Assertion {
     Assertion { claim: Claim::Beats { winner: Choice(winner), loser: Choice(loser) }, margin }
 }
 
-fn cases(name: &str) -> Vec<Value> {
+pub fn cases(name: &str) -> Vec<Value> {
     vectors(name)["cases"].as_array().unwrap().clone()
 }
 
@@ -26,7 +26,7 @@ fn assert_kaplan_markov(case: &Value, tolerance: f64) {
         .into_iter()
         .chain(std::iter::repeat(0))
         .take(number("n") as usize)
-        .for_each(|d| test.observe(&[d]));
+        .for_each(|d| test.observe(&[Steps::of(d)]));
     assert!(
         (test.current().min(1.0) - number("p")).abs() <= tolerance,
         "{case}: {}",
@@ -107,7 +107,11 @@ fn every_vector_is_reproduced() {
         });
         let mut test = SuperSimple::new(design, &assertions);
         (0..number("n") as u32).for_each(|j| {
-            test.observe(if f64::from(j) < number("discrepant_draws") { &errors } else { &[0, 0] })
+            test.observe(if f64::from(j) < number("discrepant_draws") {
+                &errors
+            } else {
+                &[Steps(0); 2]
+            })
         });
         assert!((test.current().min(1.0) - number("p_soba_exact")).abs() < 1e-12, "{case}");
     }
@@ -125,9 +129,9 @@ fn chacha20_rows_follow_openssl() {
 fn no_p_value_comes_before_the_initial_sample() {
     // μ = 0.1 gives n₀ = 84, although 60 clean draws already bring the product under 5%.
     let mut test = SuperSimple::new(Design::new(0.05, 1.01, 0.2, 100.0, 1000), &[beats(1, 2, 100)]);
-    (0..83).for_each(|_| test.observe(&[0]));
+    (0..83).for_each(|_| test.observe(&[Steps(0)]));
     assert!(test.current() < 0.05 && test.p_value().is_none());
-    test.observe(&[1]);
+    test.observe(&[Steps::of(1)]);
     assert!(test.p_value().unwrap() < 0.05 && test.passes_step_8());
 }
 
@@ -135,16 +139,27 @@ fn no_p_value_comes_before_the_initial_sample() {
 fn per_contest_follows_its_formula_until_the_rows_left_cannot_matter() {
     // γ = 2, V = 5, N_c = 5: T = 4/(4 − 1), then × (4 − 1)/(4 − 5/4); then 4 > 2 × 1 after the
     // fourth draw.
-    let mut test = PerContest::new(Some(2.0), 5, &[beats(1, 2, 5)]);
+    let mut test = PerContest::new(Some(2.0), &[], 5, &[beats(1, 2, 5)]);
     let p = [0, 1, 0, 0].map(|d| {
-        test.observe(&[d]);
+        test.observe(&[Steps::of(d)]);
         test.p_value().unwrap()
     });
     assert!((p[0] - 0.75).abs() < 1e-15 && (p[1] - 0.6875).abs() < 1e-15);
     assert!(p[2] > 0.0 && p[3] == 0.0);
 }
 
-fn any_claim() -> impl Strategy<Value = Claim> {
+#[test]
+fn colorado_never_runs_out_of_rows() {
+    // γ = 2 and V/R = 1: each clean draw multiplies T by 4/3, even the last of the 5 rows.
+    let mut test = Colorado::new(2.0, 5, &[beats(1, 2, 5)]);
+    (0..5).for_each(|_| test.observe(&[Steps(0)]));
+    assert!((test.p_value().unwrap() - 0.75_f64.powi(5)).abs() < 1e-15);
+    test.observe(&[Steps::of(2)]);
+    assert!((test.current() - 1.5 * 0.75_f64.powi(5)).abs() < 1e-15);
+    assert!((test.p_value().unwrap() - 0.75_f64.powi(5)).abs() < 1e-15);
+}
+
+pub fn any_claim() -> impl Strategy<Value = Claim> {
     let winner = Choice(1);
     let loser = Choice(2);
     let threshold =
@@ -168,7 +183,7 @@ fn any_claim() -> impl Strategy<Value = Claim> {
     ]
 }
 
-fn any_selection() -> impl Strategy<Value = Selection> {
+pub fn any_selection() -> impl Strategy<Value = Selection> {
     let ranking = Just(vec![1, 2, 3, 4]).prop_shuffle();
     (ranking, 0..4_usize)
         .prop_map(|(ranking, length)| ranking[..length].iter().copied().map(Choice).collect())
@@ -208,7 +223,7 @@ proptest! {
                 (Some(selection), _) => Paper::Read(selection.clone()),
                 (None, _) => Paper::NotOnCard,
             };
-            let d = overstatement(&claim, ccvr, &paper);
+            let d = overstatement(&claim, ccvr, &paper).0 / Steps::IN_A_UNIT;
             prop_assert!(d.abs() <= 2 * claim.scale());
             total += d;
         }

@@ -153,7 +153,7 @@ impl fmt::Display for Remedy {
             Self::CorrectOrExplain => "Correct them, or say why with --explanation TEXT.",
             Self::NameContests => "Name them with --contest.",
             Self::ReportOrTrustCounts => {
-                "Publish results with a `ballots` column, or accept this on the record with \
+                "Give results with a `ballots` column, in a state for each jurisdiction, or accept this on the record with \
                  --trust-cvr-counts."
             }
             Self::SamplePools => {

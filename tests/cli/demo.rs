@@ -31,6 +31,27 @@ fn a_wrong_outcome_is_corrected_in_one_county_and_in_a_state() {
 }
 
 #[test]
+fn every_method_confirms_a_right_outcome_and_corrects_a_wrong_one() {
+    let scratch = Scratch::new();
+    for (story, method) in
+        [("--pools", "per-contest"), ("--method batch", "batch"), ("--method colorado", "colorado")]
+    {
+        for (more, verdict) in
+            [("", "confirmed"), (" --wrong-outcome --jurisdictions 3", "corrected")]
+        {
+            scratch.soba(&format!("demo {story}{more}"));
+            let (_, found) = scratch.replay("soba-demo/export");
+            assert_eq!(
+                (&found["verdict"], &found["scope"]["method"]),
+                (&verdict.into(), &method.into())
+            );
+            assert_eq!(found["contests"][0]["winners"][0], "Alder");
+        }
+    }
+    scratch.refuses("demo --pools --method colorado", "needs a CVR for each card");
+}
+
+#[test]
 fn a_state_of_three_keeps_a_folder_for_each() {
     let scratch = Scratch::new();
     scratch.soba("demo --jurisdictions 3");

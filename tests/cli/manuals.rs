@@ -71,6 +71,12 @@ fn states() {
 }
 
 #[test]
+fn methods() {
+    let scratch = run("docs/choosing.md");
+    assert_eq!(scratch.replay("by-batches.zip").1["scope"]["method"], "batch");
+}
+
+#[test]
 fn observers() {
     assert!(run("docs/observers.md").path("tuesday.checkpoint").exists());
 }

@@ -16,6 +16,14 @@ from pathlib import Path
 Files = dict[str, bytes]
 CORPUS = Path(__file__).parent / "corpus"
 MAX_BYTES = 64 << 10
+DEMOS = (
+    "",
+    "--wrong-outcome",
+    "--jurisdictions 3",
+    "--pools",
+    "--method batch",
+    "--method colorado",
+)
 # The targets by `makeup`'s formats.
 TARGETS = {
     name: name for name in ("dominion-csv", "dominion-json", "hart", "clear-ballot", "marks")
@@ -197,11 +205,28 @@ def from_public(corpus: Path) -> None:
     )
 
 
+def from_subtotals() -> None:
+    manifest = b"Batch,Cards\n1,30\n2,20\n3,2\n"
+    results = b"contest,choice,votes,ballots\nMayor,A,27,50\nMayor,B,19,50\n"
+    cvrs = b"ballot_id,batch,position,contest,choice\na,3,1,Mayor,A\nb,3,2,Mayor,B\n"
+    for subtotals in (
+        b"Batch Name,A,B,Total\n1,17,10,27\n2,9,8,17\nTotal,26,18,44\n",
+        b"Batch Name,Mayor - A,Mayor - B,Bond - Yes,Bond - No\n1,17,10,5,6\n2,9,8,,\n",
+        b"batch,contest,choice,votes,ballots,scanned\n1,Mayor,A,17,28,29\n1,Mayor,B,10,28,29\n",
+    ):
+        files = {"manifest.csv": manifest, "results.csv": results, "subtotals.csv": subtotals}
+        add_bundle("marks", files)
+        add_bundle("marks", files | {"cvr.csv": cvrs})
+    add_bundle("marks", {"manifest.csv": manifest, "results.csv": results})
+    add_bundle("marks", {"manifest.csv": manifest, "cvr.csv": cvrs, "options": b"P"})
+    add_bundle("marks", {"counts.csv": b"batch,contest,choice,count\n1,,(all cards),30\n"})
+
+
 def main(soba: str, makeup: str, public: str | None = None) -> None:
     soba = str(Path(soba).resolve())
     with tempfile.TemporaryDirectory() as scratch:
-        for number, flags in enumerate(([], ["--wrong-outcome"], ["--jurisdictions", "3"])):
-            run(soba, "demo", Path(scratch, str(number)), *flags)
+        for number, flags in enumerate(DEMOS):
+            run(soba, "demo", Path(scratch, str(number)), *flags.split())
             from_demo(soba, Path(scratch, str(number)))
         for method in ("super-simple --sampler sha256", "per-contest --trust-cvr-counts"):
             from_runoff(soba, makeup, Path(scratch, method), method)
@@ -217,6 +242,7 @@ def main(soba: str, makeup: str, public: str | None = None) -> None:
                     ranked,
                 )
                 from_makeup(target, Path(scratch, form + ranked))
+    from_subtotals()
     if public:
         from_public(Path(public))
 

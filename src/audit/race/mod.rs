@@ -173,10 +173,14 @@ impl Race {
         self.reported_cards().is_some() || self.parts.iter().all(|part| part.reported.is_some())
     }
 
-    /// Whether `per-contest` can sample it without taking the CVRs' word for its number of cards.
+    /// Whether a sample of its own rows need not take the CVRs' word for its number of cards.
     pub fn has_counts_reported(&self) -> bool {
-        self.reported_cards().is_some()
-            || self.parts.iter().all(|part| part.is_whole || part.reported.is_some())
+        // No sample tests how many cards a whole part's pools have. So a figure for all the parts
+        // together would let those stand in for cards that another part hides.
+        let is_untested =
+            |part: &Part| part.is_whole && part.pools.as_ref().is_some_and(|it| it.rows > 0);
+        self.parts.iter().all(|part| part.is_whole || part.reported.is_some())
+            || (self.reported_cards().is_some() && !self.parts.iter().any(is_untested))
     }
 
     /// The outcome that the audit tests.

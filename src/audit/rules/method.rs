@@ -94,7 +94,7 @@ fn check_suits(PlannedRace { race, bets, .. }: &PlannedRace, method: Method) -> 
                  card that they leave out"
             );
         }
-        Method::Batch { .. } => {
+        Method::Batch { trust_cvr_counts, .. } => {
             ensure!(
                 !race.contest.is_counted_in_rounds(),
                 Remedy::SampleCards,
@@ -107,6 +107,12 @@ fn check_suits(PlannedRace { race, bets, .. }: &PlannedRace, method: Method) -> 
                  any",
                 thousands(u64::from(race.rows()).saturating_sub(pooled)),
                 plural(race.rows(), "card")
+            );
+            ensure!(
+                trust_cvr_counts || race.has_counts_reported(),
+                Remedy::ReportOrTrustCounts,
+                "only the subtotals say which batches hold \"{name}\", and batch never draws one that \
+                 they leave out"
             );
         }
     }

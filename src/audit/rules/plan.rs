@@ -177,7 +177,7 @@ pub fn record(state: &mut State, plan: &Plan) {
         let had_contributions = !earlier.contributions.is_empty();
         state.point_out(Noteworthy::PlanReplaced { line: earlier.line, had_contributions });
     }
-    if let Method::PerContest { trust_cvr_counts: true, .. } = plan.method {
+    if plan.method.trusts_cvr_counts() {
         state.point_out(Noteworthy::TrustsCvrCounts);
     }
     state.sampling = state.sampling_under(plan).ok();

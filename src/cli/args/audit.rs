@@ -141,7 +141,7 @@ pub struct Plan {
     /// Compare the methods, and sign nothing
     #[arg(long)]
     pub dry_run: bool,
-    /// Let per-contest rest on counts of cards that only the CVRs give; this is recorded
+    /// Let per-contest or batch rest on counts of cards that only the CVRs or subtotals give; this is recorded
     #[arg(long)]
     trust_cvr_counts: bool,
     /// For per-contest: fit the bets to each margin, as is always done for pools

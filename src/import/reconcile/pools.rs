@@ -7,7 +7,7 @@ use super::findings::Findings;
 use super::rows::Rows;
 use super::sources::{Source, Sources};
 use super::tabulated::Tabulated;
-use crate::election::{Batch, Contest, Pool, Selection, Tally};
+use crate::election::{Batch, Contest, Pool, Selection};
 use crate::text::{plural, thousands};
 
 /// A jurisdiction's batches, and how each is published.
@@ -62,7 +62,7 @@ impl Pooling<'_> {
             let is_needed = unscanned > 0 || (self.sources.is_one_pool && !held.is_empty());
             let empty = || is_needed.then(|| Held { votes: Vec::new(), ballots: Some(0) });
             let Some(own) = held.get_mut(&at).map(Held::take).or_else(empty) else { continue };
-            let pool = pool_of(number, own, unscanned);
+            let pool = pool_of(number, contest, own, unscanned);
             if let Source::Subtotals(_) = self.sources.of_batches[at as usize] {
                 self.check(contest, &pool, batch, self.size(at), findings);
             }
@@ -138,9 +138,13 @@ fn of_subtotals(tabulated: &Tabulated) -> impl Iterator<Item = (u32, Held)> {
     tabulated.subtotals().map(|(batch, votes, ballots)| (batch, Held { votes, ballots }))
 }
 
-fn pool_of(number: u32, Held { votes, ballots }: Held, unscanned: u32) -> Pool {
-    let votes: Tally = votes.into_iter().filter(|(selection, _)| !selection.is_empty()).collect();
-    Pool { batches: vec![(number, number)], votes, ballots, unscanned }
+/// A pool shows each choice's total. Only a runoff's shows which choices share a card.
+fn pool_of(number: u32, contest: &Contest, Held { votes, ballots }: Held, unscanned: u32) -> Pool {
+    let size = if contest.has_ranks() { usize::MAX } else { 1 };
+    let parts = votes.iter().flat_map(|(selection, cards)| {
+        selection.choices().chunks(size).map(|part| (part.iter().copied().collect(), *cards))
+    });
+    Pool { batches: vec![(number, number)], votes: parts.collect(), ballots, unscanned }
 }
 
 /// Joins each pool that `fails` to the next, and a last one to the one before.

@@ -149,8 +149,8 @@ impl Others<'_> {
             .collect();
         let mut choices = Vec::new();
         for (at, (name, party)) in contest.choices.iter().enumerate() {
-            if let Some(same) = rule::find(&of_cvrs, name).filter(|_| !self.is_answered(name)) {
-                choices.push(ChoiceId(same.index() as u16));
+            if let Some(same) = of_cvrs.iter().position(|it| name_key(it) == name_key(name)) {
+                choices.push(ChoiceId(same as u16));
                 continue;
             }
             let is_placed = is_write_in(name)

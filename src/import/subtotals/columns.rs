@@ -176,9 +176,12 @@ fn name_columns(headings: &[String], known: &[Known]) -> Result<Vec<(Option<Stri
         .collect();
     let choices = || headings.iter().zip(&parted).filter(|(heading, _)| !is_count(heading));
     let contests: BTreeSet<_> = choices().filter_map(|(_, it)| Some(name_key((*it)?.0))).collect();
-    // "Ann Lee - Rep" and "Bo Dean - Dem" would make contests of one choice each.
+    // In "Ann Lee - Rep", the first part is no contest.
+    let people: BTreeSet<_> =
+        known.iter().flat_map(|it| &it.choices).map(|it| name_key(it)).collect();
+    let seem_contests = 2 * contests.len() <= choices().count() && contests.is_disjoint(&people);
     let names_contests = choices().all(|(_, parts)| parts.is_some())
-        && (contests.len() < choices().count() || contests.is_subset(&known_names));
+        && (seem_contests || contests.is_subset(&known_names));
     if names_contests {
         let own = |(heading, parts): (&String, Option<(&str, &str)>)| match parts {
             Some((contest, choice)) => (Some(contest.to_owned()), choice.to_owned()),

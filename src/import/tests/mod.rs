@@ -14,6 +14,7 @@ mod ranked;
 mod results;
 mod state;
 mod stated_rules;
+mod subtotals;
 mod sums;
 mod vendors;
 mod workbooks;

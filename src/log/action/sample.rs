@@ -43,7 +43,7 @@ pub enum Method {
     /// Each contest from all the cards of its jurisdictions, with replacement.
     Colorado { gamma: Decimal },
     /// Each contest by whole pools.
-    Batch { gamma: Decimal },
+    Batch { gamma: Decimal, trust_cvr_counts: bool },
 }
 
 impl Method {
@@ -59,10 +59,19 @@ impl Method {
     pub fn gamma(self) -> Option<Decimal> {
         match self {
             Self::PerContest { gamma, .. } => gamma,
-            Self::SuperSimple { gamma, .. } | Self::Colorado { gamma } | Self::Batch { gamma } => {
-                Some(gamma)
-            }
+            Self::SuperSimple { gamma, .. }
+            | Self::Colorado { gamma }
+            | Self::Batch { gamma, .. } => Some(gamma),
         }
+    }
+
+    /// Whether it takes the office's own word for which cards hold each contest.
+    pub fn trusts_cvr_counts(self) -> bool {
+        matches!(
+            self,
+            Self::PerContest { trust_cvr_counts: true, .. }
+                | Self::Batch { trust_cvr_counts: true, .. }
+        )
     }
 
     /// Whether each contest takes its own rows in the order of their tickets.

@@ -167,7 +167,7 @@ impl Office {
             cards: cost.as_ref().ok().and_then(|cost| cost.cards),
             hand_counts: cost.as_ref().map_or(races.len(), left_over),
             trusts,
-            needs_trust: name == MethodName::PerContest
+            needs_trust: matches!(name, MethodName::PerContest | MethodName::Batch)
                 && !options.trust_cvr_counts
                 && !sampled().all(|race| race.has_counts_reported()),
             refusal: cost.as_ref().err().map(Error::found),

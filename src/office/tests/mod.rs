@@ -1,6 +1,7 @@
 //! Whole audits, through the office's operations. Each ends by replaying its export.
 
 mod answering;
+mod batches;
 mod corpus;
 mod endings;
 mod errors;
@@ -10,8 +11,10 @@ mod format_1;
 mod generated;
 mod hand_counts;
 mod leaks;
+mod methods;
 mod missing_cards;
 mod offline;
+mod pools;
 mod privacy;
 mod restoring;
 mod schemas;

@@ -37,6 +37,17 @@ fn conforms<T: JsonSchema + Serialize>(name: &str, examples: &[T]) {
 }
 
 #[test]
+fn a_list_of_batches_meets_its_schema() {
+    let mut trial = super::pools::pooled(CLEAR, "*");
+    trial.seed(&super::batches::by_batches());
+    trial.draw(RoundSize::Enough);
+    conforms(
+        "pull-list-batches",
+        &[trial.office.batch_list(None, (Some(2), None), false).unwrap()],
+    );
+}
+
+#[test]
 fn real_output_meets_the_schemas() {
     let mut trial = Trial::new(&[
         (600, "Mayor:A;Seat:X>Y", Some("Mayor:;Seat:X>Y")),
@@ -46,17 +57,7 @@ fn real_output_meets_the_schemas() {
     let early = trial.office.status();
     let options = five_percent();
     conforms("inspect", &[crate::import::inspect(&trial.cards.inputs).unwrap()]);
-    conforms(
-        "plan-dry-run",
-        &[trial
-            .office
-            .estimate(
-                &options,
-                &trial.office.draft_plan(&options).unwrap().0,
-                ErrorRates::default(),
-            )
-            .unwrap()],
-    );
+    conforms("plan-dry-run", &[trial.office.forecast(&options).unwrap().0]);
     trial.seed(&options);
     let pulled = trial.draw(RoundSize::Enough);
     trial.settle(&pulled);

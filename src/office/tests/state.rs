@@ -132,6 +132,8 @@ impl TwoCounties {
                         office.read(by, &file, &ReadOptions::default())
                     })
                     .unwrap();
+                }
+                if pulled.iter().any(|card| !card.pooled) {
                     self.hand_in(at, Role::Official, |office, by| {
                         office.reveal(by, &RevealOptions::default())
                     })

@@ -63,6 +63,8 @@ impl Cards {
                 rows(&lead.each_ref().map(String::as_str), cvr, part.split_once(':')?.0)
             }));
             paper.insert(lead[0].clone(), (*marked).to_owned());
+            // Its id if its batch is pooled.
+            paper.insert(format!("{}-{}", lead[1], lead[2]), (*marked).to_owned());
         }
         let total = cards.len() + without_cvr;
         let batches: String = (0..total.div_ceil(BATCH))
@@ -302,7 +304,10 @@ impl Trial {
 
     pub fn settle(&mut self, pulled: &[PullCard]) {
         if !pulled.is_empty() {
-            self.read(pulled, None).and_then(|_| self.reveal(true)).unwrap();
+            self.read(pulled, None).unwrap();
+        }
+        if !self.office.state.unopened().is_empty() && !pulled.is_empty() {
+            self.reveal(true).unwrap();
         }
     }
 

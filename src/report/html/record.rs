@@ -32,7 +32,7 @@ pub fn sample(state: &State) -> Markup {
             "colorado: each contest is sampled from all the cards of its jurisdictions, and a card \
              can be drawn more than once (γ = {gamma})"
         ),
-        Method::Batch { gamma } => format!(
+        Method::Batch { gamma, .. } => format!(
             "batch: whole batches are drawn, each with a chance that grows with the error it could \
              hide, and are counted by hand (γ = {gamma})"
         ),

@@ -44,6 +44,25 @@ def test_the_commands_that_explain_a_card_print_what_is_promised(made, name, too
         assert re.search(r"Draw \d+ took P from", text)
 
 
+@pytest.mark.parametrize(
+    ("story", "words"),
+    [
+        ("--pools", "compared with the mean of batch North:1/"),
+        ("--method=colorado", "is sampled from the 6,000 cards of its jurisdictions"),
+        ("--method=batch", "The count by North board"),
+    ],
+)
+def test_every_method_is_explained(tmp_path, story, words):
+    run("soba", "demo", tmp_path, story, "--jurisdictions=2")
+    if story == "--method=batch":
+        sheet = (tmp_path / "north/readings/round-1.csv").read_text(encoding="utf-8")
+        chosen = [sheet.splitlines()[1].split(",")[0]]
+    else:
+        chosen = [drawn(tmp_path)[0], drawn(tmp_path)[-1]]
+    texts = [explained(tmp_path, name)[0] for name in chosen]
+    assert words in texts[0] and all(re.search(r"Draw \d+ took P from", text) for text in texts)
+
+
 def test_odd_ids_are_quoted_for_the_shell(made):
     known = facts(made)
     for form in ODD_IDS:

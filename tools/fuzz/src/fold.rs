@@ -23,7 +23,7 @@ pub fn fold(bytes: &[u8]) {
     }
     for planned in state.sampling.iter().flat_map(|sampling| &sampling.planned) {
         for (_, discrepancy) in state.discrepancies(planned) {
-            assert!(discrepancy.overstatement.abs() <= 2.0, "{}", discrepancy.overstatement);
+            assert!(discrepancy.batch || discrepancy.overstatement.abs() <= 2.0, "{}", discrepancy.overstatement);
         }
     }
 }

@@ -1,14 +1,15 @@
 //! The readers of an office's files.
 //!
 //! An input is a bundle of files, each after a line `@@@ NAME`. The start of the name gives the
-//! file's part: `manifest`, `results`, `mapping`, `ballots`, `readings` or `options`. Any other
+//! file's part: `manifest`, `results`, `mapping`, `ballots`, `subtotals`, `readings`, `counts` or
+//! `options`. Any other
 //! file holds CVRs.
 
 use std::collections::HashSet;
 use std::fs;
 
 use soba_audit::internals::{
-    Inputs, Inspection, OnFault, Reconciled, Row, inspect, read_readings, reconcile,
+    Inputs, Inspection, OnFault, Reconciled, Row, inspect, read_batch_counts, read_readings, reconcile,
 };
 
 const MAX_FILES: usize = 24;
@@ -26,6 +27,8 @@ pub fn read(format: &str, bundle: &[u8]) {
             "results" => inputs.results = Some(path),
             "mapping" => inputs.mapping = Some(path),
             "ballots" => inputs.ballots_table.push(path),
+            "subtotals" => inputs.subtotals = Some(path),
+            "counts" => drop(read_batch_counts(&path)),
             "readings" => drop(read_readings(&path)),
             "options" => bytes.iter().for_each(|&letter| set(&mut inputs, letter)),
             _ => inputs.cvrs.push(path),
@@ -63,6 +66,8 @@ fn set(inputs: &mut Inputs, letter: u8) {
         b'c' => inputs.count_column = Some("Cards".into()),
         b'i' => inputs.ignore_files = vec!["*.t*t".into()],
         b'f' => inputs.format = None,
+        b'p' => inputs.pools.push("*1".into()),
+        b'P' => inputs.pools.push("*".into()),
         b'o' => inputs.overvoted_rank = Some(OnFault::Skip),
         b'r' => inputs.repeated_candidate = Some(OnFault::Exhaust),
         b'0'..=b'9' => inputs.skips_allowed = Some((letter - b'0').into()),
@@ -74,7 +79,8 @@ fn set(inputs: &mut Inputs, letter: u8) {
 fn check(reconciled: &Reconciled, inspection: &Inspection) {
     let rows = &reconciled.rows;
     assert_eq!(inspection.problems, [""; 0]);
-    assert_eq!(rows.len() - rows.without_cvr(), inspection.cards);
+    let has_pools = reconciled.contests.iter().any(|contest| !contest.pools.is_empty());
+ assert!(rows.len() - rows.without_cvr() == inspection.cards || has_pools);
     if let Some(manifest) = &reconciled.manifest {
         assert_eq!(manifest.iter().map(|batch| batch.cards).sum::<u32>(), rows.len());
     }
@@ -84,6 +90,10 @@ fn check(reconciled: &Reconciled, inspection: &Inspection) {
         assert!(!rows.id(row).is_empty() && ids.insert(rows.id(row)), "the id {:?}", rows.id(row));
         let style = rows.style(row).map_or(&[][..], |style| &rows.styles()[style as usize]);
         style.iter().for_each(|&contest| holders[usize::from(contest)].push(row));
+    }
+    let mut starts = vec![0];
+    for batch in reconciled.manifest.iter().flatten() {
+        starts.push(starts[starts.len() - 1] + batch.cards);
     }
     let mut names = HashSet::new();
     for (tabulated, holders) in reconciled.contests.iter().zip(holders) {
@@ -95,7 +105,18 @@ fn check(reconciled: &Reconciled, inspection: &Inspection) {
         assert!(tally.fits(contest), "{tally:?} in {contest:?}");
         let votes = tabulated.votes(rows);
         let mut counts = vec![0; tally.iter().len()];
-        assert!(votes.iter().map(|(row, _)| *row).eq(holders));
+        let mut sampled: Vec<Row> = votes.iter().map(|(row, _)| *row).collect();
+        for pool in &tabulated.pools {
+            let before = sampled.len();
+            let batch = |number: u32| starts[number as usize - 1] + 1..=starts[number as usize];
+            sampled.extend(pool.batch_numbers().flat_map(batch).map(Row));
+            let size = (sampled.len() - before) as u32;
+            assert!(pool.votes.fits(contest) && pool.voters(contest) <= pool.most(size).into());
+            assert!(pool.most(size) + pool.unscanned <= size, "{pool:?}");
+        }
+        assert_eq!(tabulated.pools.iter().map(|it| it.unscanned).sum::<u32>(), reconciled.unscanned);
+        sampled.sort();
+        assert_eq!(sampled, holders);
         votes.iter().for_each(|&(_, selection)| counts[selection as usize] += 1);
         assert!(tally.iter().map(|(_, cards)| cards).eq(counts));
     }

@@ -4,6 +4,7 @@ use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 
 use super::paper::{Law, Person, Seat};
+use crate::office::MethodName;
 
 pub const RANKS: usize = 4;
 
@@ -54,13 +55,22 @@ pub struct County {
     pub in_manifest: usize,
     /// Whether the last CVR was exported twice.
     pub has_double: bool,
+    /// How each batch is published.
+    pub equipment: [Equipment; 2],
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Equipment {
+    Cvrs,
+    PooledCvrs,
+    Subtotals,
 }
 
 #[derive(Debug, Clone)]
 pub struct Election {
     pub office: Seat,
     pub counties: Vec<County>,
-    pub per_contest: bool,
+    pub method: MethodName,
     /// Whether every CVR is true, and the state lists every county.
     pub is_honest: bool,
 }
@@ -125,7 +135,7 @@ impl Election {
         let mut election = Self {
             office: office(dice),
             counties: Vec::new(),
-            per_contest: dice.one_in(2),
+            method: if dice.one_in(2) { MethodName::PerContest } else { MethodName::SuperSimple },
             is_honest: dice.one_in(2),
         };
         for at in 0..[1, 1, 2, 3][dice.below(4)] {
@@ -149,7 +159,7 @@ impl Election {
             let mut bloc = bloc(office, dice, 14);
             if !self.is_honest && dice.one_in(5) {
                 // The method per-contest says that it trusts which cards hold a contest.
-                let is_dropped = !self.per_contest && dice.one_in(3);
+                let is_dropped = self.method == MethodName::SuperSimple && dice.one_in(3);
                 let cvr = (!is_dropped).then(|| marks(office, dice));
                 bloc.iter_mut().for_each(|card| card.cvr = Some(cvr.clone()));
             }
@@ -188,7 +198,14 @@ impl Election {
         if cards[..in_manifest].iter().any(|card| card.cvr.is_none()) {
             cards[in_manifest..].iter_mut().for_each(|card| card.cvr = None);
         }
-        County { name: name.into(), treatment, cards, in_manifest, has_double }
+        County {
+            name: name.into(),
+            treatment,
+            cards,
+            in_manifest,
+            has_double,
+            equipment: [Equipment::Cvrs; 2],
+        }
     }
 
     pub fn is_statewide(&self) -> bool {
@@ -255,7 +272,7 @@ impl Election {
 }
 
 impl County {
-    fn cvrs(&self) -> impl Iterator<Item = (usize, &Marks)> {
+    pub fn cvrs(&self) -> impl Iterator<Item = (usize, &Marks)> {
         let double = self.cards.last().filter(|_| self.has_double);
         self.cards
             .iter()
@@ -276,6 +293,11 @@ impl County {
         self.cards.split_at(self.in_manifest / 2).into()
     }
 
+    /// Its own name for the contest.
+    pub fn contest(&self) -> &'static str {
+        if self.treatment == Treatment::Respelt { "MAYOR" } else { "Mayor" }
+    }
+
     pub fn manifest(&self) -> String {
         let first = self.in_manifest / 2;
         format!("Batch,Cards\n1,{first}\n2,{}\n", self.in_manifest - first)
@@ -283,11 +305,14 @@ impl County {
 
     /// Every card also holds a bond, so that one without the mayor still has a CVR.
     pub fn cvr_file(&self, law: Law) -> String {
-        let contest = if self.treatment == Treatment::Respelt { "MAYOR" } else { "Mayor" };
+        let contest = self.contest();
         let first = self.in_manifest / 2;
         let mut text = String::from("ballot_id,batch,position,contest,choice,rank\n");
         for (at, marks) in self.cvrs() {
             let (batch, position) = if at < first { (1, at + 1) } else { (2, at + 1 - first) };
+            if self.equipment[batch - 1] == Equipment::Subtotals {
+                continue;
+            }
             let lead = format!("c{at},{batch},{position}");
             text += &format!("{lead},Bond,Yes,\n");
             if marks.as_ref().is_some_and(Vec::is_empty) {

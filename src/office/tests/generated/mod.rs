@@ -4,6 +4,7 @@
 
 mod election;
 mod paper;
+mod pooling;
 mod running;
 
 use std::collections::BTreeMap;
@@ -20,9 +21,9 @@ fn people(names: &[String]) -> Winners {
 }
 
 /// What the election put to the test, or else the way in which the audit failed.
-fn try_election(seed: u64) -> Result<Vec<&'static str>, String> {
+fn try_election(make: fn(&mut Dice) -> Election, seed: u64) -> Result<Vec<&'static str>, String> {
     let mut dice = Dice::new(seed);
-    let election = Election::new(&mut dice);
+    let election = make(&mut dice);
     let office = &election.office;
     let truth = office.outcomes(&election.paper(|_| true));
     let mut running = Running::planned(&election, &mut dice);
@@ -35,12 +36,7 @@ fn try_election(seed: u64) -> Result<Vec<&'static str>, String> {
         tested.push(if is_wrong { "wrong, and barred" } else { "right, and barred" });
     } else if !is_wrong {
         tested.push("right, and sampled");
-    } else if running
-        .overstatements()
-        .iter()
-        .zip(&planned.assertions)
-        .any(|(d, it)| *d >= it.margin)
-    {
+    } else if running.is_overstated() {
         tested.push("wrong, and overstated by a margin");
     } else {
         return Err(format!("a sample could confirm {announced:?}, and the paper gives {truth:?}"));
@@ -73,9 +69,18 @@ fn try_election(seed: u64) -> Result<Vec<&'static str>, String> {
 
 #[test]
 fn no_made_up_election_ends_with_a_wrong_winner() {
+    search(Election::new);
+}
+
+#[test]
+fn nor_does_any_with_pools_or_batches() {
+    search(Election::with_pools);
+}
+
+fn search(make: fn(&mut Dice) -> Election) {
     let elections = std::env::var("SOBA_ELECTIONS").map_or(300, |count| count.parse().unwrap());
     let attempt = |seed| {
-        std::panic::catch_unwind(|| try_election(seed)).unwrap_or(Err("a step failed".into()))
+        std::panic::catch_unwind(|| try_election(make, seed)).unwrap_or(Err("a step failed".into()))
     };
     let mut tested = BTreeMap::<_, u64>::new();
     let mut failures = Vec::new();

@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use super::election::{Card, County, Dice, Election, Treatment, label};
 use super::paper::Person;
-use crate::audit::{self, CardContest, PlannedRace, Reading, Settled};
-use crate::election::{Choice, Contest, Marks, Row};
+use crate::audit::{self, CardContest, PlannedPool, PlannedRace, Reading, Settled};
+use crate::election::{Choice, Contest, Marks, Row, Tally};
 use crate::files::{HashedFile, Populations, style};
 use crate::log::action::{Role, Seen, Shown};
 use crate::log::{PartyId, Salt};
 use crate::office::keys::KeyFile;
 use crate::office::tests::trial::*;
 use crate::office::*;
-use crate::risk::Paper;
+use crate::risk::{Paper, Steps};
 
 pub struct Running<'a> {
     pub trial: Trial,
@@ -56,8 +56,15 @@ impl<'a> Running<'a> {
         trial.office.keep_secrets_in(&trial.path("secrets"));
         for (county, clerk) in election.counties.iter().zip(&clerks) {
             if county.treatment != Treatment::Silenced {
+                let cvrs = county.cvr_file(election.office.law);
                 let inputs = Inputs {
-                    cvrs: vec![trial.write("cvr.csv", county.cvr_file(election.office.law))],
+                    cvrs: Vec::from_iter(
+                        (cvrs.lines().count() > 1).then(|| trial.write("cvr.csv", &cvrs)),
+                    ),
+                    subtotals: county
+                        .subtotals(&election.office)
+                        .map(|it| trial.write("subtotals.csv", it)),
+                    pools: county.pools(),
                     manifest: Some(trial.write("manifest.csv", county.manifest())),
                     results: results.clone(),
                     accept_extra_cvrs: reason(),
@@ -76,12 +83,12 @@ impl<'a> Running<'a> {
             }
         }
         // So many draws are allowed that no small election is barred for its size.
-        let plan = if election.per_contest {
-            per_contest()
-        } else {
-            PlanOptions { max_draws: Some(1_000_000), ..five_percent() }
+        let plan = PlanOptions {
+            contests: vec!["Mayor".into()],
+            method: election.method,
+            max_draws: Some(1_000_000),
+            ..per_contest()
         };
-        let plan = PlanOptions { contests: vec!["Mayor".into()], ..plan };
         trial.official(|office, by| office.plan(by, &plan)).unwrap();
         Self { trial, election, boards }
     }
@@ -90,8 +97,38 @@ impl<'a> Running<'a> {
         &self.trial.office.state.sampling.as_ref().unwrap().planned[0]
     }
 
+    /// Whether all that the sample could draw holds as much error as some margin.
+    pub fn is_overstated(&self) -> bool {
+        if self.election.method == MethodName::Batch {
+            return self.mean_taint() * self.mayor().weights.bound() >= 1.0 - 1e-9;
+        }
+        let mut sums = self.overstatements().into_iter().zip(&self.mayor().assertions);
+        sums.any(|(sum, assertion)| sum >= Steps::of(assertion.margin).0)
+    }
+
+    /// The mean taint of a draw, if boards count truly.
+    fn mean_taint(&self) -> f64 {
+        let planned = self.mayor();
+        let contest = &planned.race.contest;
+        let weighted = |(at, pool): (usize, &PlannedPool)| {
+            let county = &self.election.counties[pool.jurisdiction.0];
+            let batches = self.trial.office.state.batches_of(pool);
+            let cards = batches.flat_map(|it| county.batches()[usize::from(it.batch == "2")]);
+            let found: Vec<_> = cards.filter(|card| card.is_found).collect();
+            let marked = found.iter().filter_map(|card| card.paper.as_ref());
+            let votes = marked
+                .map(|marks| (selection(marks, contest), 1))
+                .collect::<Tally>()
+                .votes(contest);
+            let (before, through) = planned.weights.span(at);
+            let taint = || pool.subtotal().taint(&planned.assertions, found.len() as u32, &votes);
+            if through > before { (through - before) as f64 * taint() } else { 0.0 }
+        };
+        planned.pools.iter().enumerate().map(weighted).sum::<f64>() / planned.weights.total() as f64
+    }
+
     /// For each assertion, the sum of its overstatements over every row that the sample could draw.
-    pub fn overstatements(&self) -> Vec<i64> {
+    fn overstatements(&self) -> Vec<i64> {
         let office = &self.trial.office;
         let planned = self.mayor();
         let mut sums = vec![0; planned.assertions.len()];
@@ -99,10 +136,14 @@ impl<'a> Running<'a> {
             let Some(facts) = place.facts() else { continue };
             let mut population = Populations::new(id, &[planned]);
             style::scan(HashedFile::open(&office.files(), &facts.style).unwrap(), |row, found| {
-                let mut can_be_drawn = !self.election.per_contest;
+                let mut can_be_drawn = match self.election.method {
+                    MethodName::SuperSimple => true,
+                    MethodName::Colorado => planned.race.part(id).is_some(),
+                    _ => false,
+                };
                 population.each(found, |_| can_be_drawn = true);
                 let mut drawn = audit::Card {
-                    drawn: found.drawn(row),
+                    drawn: found.drawn(Row(office.state.rows_before(id) + row.0)),
                     jurisdiction: id,
                     samples: BTreeMap::new(),
                     contests: BTreeMap::new(),
@@ -110,8 +151,10 @@ impl<'a> Running<'a> {
                 };
                 self.read_and_open(&mut drawn, row, county);
                 let comparison = office.state.compare(&drawn, planned).unwrap();
-                for (sum, it) in sums.iter_mut().zip(&planned.assertions).filter(|_| can_be_drawn) {
-                    *sum += comparison.overstatement(&it.claim);
+                for (sum, d) in
+                    sums.iter_mut().zip(comparison.overstatements()).filter(|_| can_be_drawn)
+                {
+                    *sum += d.0;
                 }
                 Ok(())
             })
