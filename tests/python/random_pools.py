@@ -15,7 +15,7 @@ KINDS = [
     ("per-contest", ["some CVRs pooled", "all CVRs pooled"]),
     ("colorado", ["CVRs"]),
     ("batch", ["subtotals", "all CVRs pooled", "totals"]),
-    ("per-contest", ["CVRs", "CVRs", "some CVRs pooled"]),
+    ("per-contest", ["some CVRs pooled", "CVRs", "CVRs"]),
 ]
 
 
@@ -32,6 +32,8 @@ class RandomPooledAudit(RandomAudit):
     def make_county(self, name, holds_all):
         county = super().make_county(name, holds_all)
         county.way = self.rng.choice(self.ways)
+        if name and "CVRs" in self.ways and name != "West":  # A state mixes pools and CCVRs.
+            county.way = "CVRs" if name == "South" else self.ways[0]
         if county.way != "CVRs":
             for card in county.surplus:
                 card.cvr = None
