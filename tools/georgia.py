@@ -50,7 +50,7 @@ class State:
         self.counties: dict[str, Batches] = {}
 
     def soba(self, key: str, *words: object) -> Any:
-        command = [self.binaries / "soba", "--json", "--audit", self.audit]
+        command: list[str | Path] = [self.binaries / "soba", "--json", "--audit", self.audit]
         command += ["--key", self.folder / "keys" / key, *map(str, words)]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode:
@@ -117,7 +117,7 @@ class State:
         header = header if by_batch else ["ballot_id", "contest", "choice"]
         while self.soba("state", "status")["verdict"] == "in-progress":
             self.soba("state", "draw")
-            rows = defaultdict(list)
+            rows: dict[str, list[Sequence[object]]] = defaultdict(list)
             for item in self.soba("state", "pull-list"):
                 rows[item["jurisdiction"]] += self.rows_of(item)
             for county, own in rows.items():

@@ -20,7 +20,6 @@ pub struct Counted {
     pub line: u32,
     pub board: PartyId,
     pub found: PoolCount,
-    pub taint: f64,
 }
 
 impl DrawnPool {
@@ -30,8 +29,11 @@ impl DrawnPool {
     }
 
     /// The worst count stands, so that counting again can never help.
-    pub fn taint(&self) -> Option<f64> {
-        self.all_counts().map(|count| count.taint).reduce(f64::max)
+    pub fn taint(&self, planned: &PlannedRace, pool: &PlannedPool) -> Option<f64> {
+        let taint = |Counted { found, .. }: &Counted| {
+            pool.subtotal().taint(&planned.assertions, found.cards, &found.totals())
+        };
+        self.all_counts().map(taint).reduce(f64::max)
     }
 
     /// Whether some count is not what was published.

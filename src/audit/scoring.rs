@@ -139,7 +139,9 @@ impl State {
     /// What a draw shows of the given contests, once all of it is known.
     pub fn score(&self, sampling: &Sampling, contests: &[PlanNumber], row: Row) -> Option<Score> {
         if sampling.plan.method.draws_pools() {
-            return sampling.pools.get(&(*contests.first()?, row))?.taint().map(Score::Pool);
+            let planned = sampling.contest(*contests.first()?).ok()?;
+            let drawn = sampling.pools.get(&(planned.number, row))?;
+            return drawn.taint(planned, planned.pool_named(row)?).map(Score::Pool);
         }
         let card = sampling.cards.get(&row)?;
         let mut all = Vec::new();

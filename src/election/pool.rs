@@ -50,9 +50,14 @@ impl Pool {
 
     /// How it fails the privacy test, if it does.
     pub fn exposure(&self, contest: &Contest) -> Option<Exposure> {
-        let cards = self.least(contest);
-        let blanks = cards.saturating_sub(self.votes.cards());
-        privacy::test(cards, self.votes.iter().map(|(_, votes)| votes.into()).chain([blanks]))
+        let groups = self.votes.iter().map(|(_, votes)| u64::from(votes));
+        match self.ballots.map(u64::from) {
+            Some(cards) => {
+                privacy::test(cards, groups.chain([cards.saturating_sub(self.votes.cards())]))
+            }
+            None => privacy::test(self.voters(contest), [])
+                .or(privacy::test(self.votes.cards(), groups)),
+        }
     }
 
     /// The number of each of its batches.
@@ -74,4 +79,19 @@ impl Pool {
             self.ballots.zip(later.ballots).map(|(one, other)| one.saturating_add(other));
         self.unscanned += later.unscanned;
     }
+}
+
+#[cfg(test)]
+#[test]
+fn without_its_ballots_a_pool_of_several_votes_a_card_is_tested_on_its_votes() {
+    let contest = Contest {
+        rule: super::Rule::Plurality { vote_for: 2, seats: 2 },
+        ..crate::testing::ranked(3)
+    };
+    let fails = |votes: [u32; 3], ballots| {
+        let votes = ["1", "2", "3"].map(|it| it.parse().unwrap()).into_iter().zip(votes).collect();
+        Pool { batches: vec![(1, 1)], votes, ballots, unscanned: 0 }.exposure(&contest).is_some()
+    };
+    assert!(!fails([60, 30, 20], None) && fails([60, 30, 20], Some(60)));
+    assert!(fails([6, 6, 6], None) && fails([60, 1, 1], None));
 }

@@ -308,6 +308,12 @@ impl Office {
                 planned.race.name
             )
         });
-        size.into_iter().chain(exposure).collect()
+        let unscanned = privacy::test(pool.placed().pool.unscanned.into(), []).map(|exposure| {
+            format!(
+                "The count of {label}, less its published totals, will show the votes of the cards that \
+                 no scanner read: {exposure}."
+            )
+        });
+        size.into_iter().chain(exposure.or(unscanned)).collect()
     }
 }

@@ -145,7 +145,12 @@ pub fn scope(status: &Status) -> Vec<String> {
     }
     let is_trusted =
         |c: &ContestStatus| is_per_contest && audited(c) && c.cards_reported && !c.whole;
-    let cases: [(Vec<String>, &str); 4] = [
+    let by_batches = scope.method.as_deref() == Some("batch");
+    let cases: [(Vec<String>, &str); 5] = [
+        (
+            named(status, |c| by_batches && audited(c) && !c.whole),
+            "Some batches could never be drawn, since the office says that they lack",
+        ),
         (
             named(status, is_trusted),
             "That number is the voting system's own, from its CVRs and the results that officials \

@@ -78,24 +78,16 @@ impl PoolCount {
     }
 }
 
-fn counted(sampling: &Sampling, line: u32, board: PartyId, found: PoolCount) -> Option<Counted> {
-    let planned = sampling.contest(found.contest).ok()?;
-    let subtotal = planned.pool_named(found.pool)?.subtotal();
-    let taint = subtotal.taint(&planned.assertions, found.cards, &found.totals());
-    Some(Counted { line, board, found, taint })
-}
-
 pub fn record(state: &mut State, board: PartyId, event: &CountPools) {
     let line = state.lines();
     let Some(sampling) = &mut state.sampling else { return };
     for count in &event.counts {
-        let new = counted(sampling, line, board, count.clone());
         if let Some(drawn) = sampling.pools.get_mut(&(count.contest, count.pool)) {
             // A lost pool counts as the worst case, so finding it can only come nearer the truth.
             if drawn.counts.iter().all(|earlier| earlier.found.is_lost()) {
                 drawn.counts.clear();
             }
-            drawn.counts.extend(new);
+            drawn.counts.push(Counted { line, board, found: count.clone() });
         }
     }
     if let Some(reason) = event.amends.clone() {
@@ -120,9 +112,8 @@ pub fn record_refused(state: &mut State, board: PartyId, event: &CountPools) -> 
             }
             _ => continue,
         };
-        let new = counted(sampling, line, board, found);
         if let Some(drawn) = sampling.pools.get_mut(&(count.contest, count.pool)) {
-            drawn.refused.extend(new);
+            drawn.refused.push(Counted { line, board, found });
             kept += 1;
         }
     }

@@ -58,7 +58,7 @@ const TOTALS: &str = "totals";
 
 /// The key of the nth contest of one name in a file. Spellings that a reader would take for one
 /// name have one key.
-fn key(name: &str, nth: u32) -> String {
+pub fn key(name: &str, nth: u32) -> String {
     let folded = name_key(name);
     let plain = PlainForm::of(&folded);
     format!("{}\n{nth}", if plain.as_str().is_empty() { &folded } else { plain.as_str() })

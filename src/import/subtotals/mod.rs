@@ -9,9 +9,9 @@ use foldhash::HashMap;
 
 use super::deck::MAX_CONTESTS;
 use super::legend::Legend;
-use super::names;
 use super::problems::{LineNumber, Problems};
 use super::table::{Cells, Table, cell, has};
+use super::{names, results};
 use crate::error::{Result, ensure};
 use crate::text::{name_key, thousands};
 pub use rows::has_row_for_each_choice;
@@ -154,7 +154,8 @@ fn keep(
 
 impl Subtotals {
     fn contest(&mut self, name: &str) -> Result<usize> {
-        if let Some(&at) = self.contest_index.get(&name_key(name)) {
+        let key = results::key(name, 1);
+        if let Some(&at) = self.contest_index.get(&key) {
             return Ok(at);
         }
         let at = self.contests.len();
@@ -164,7 +165,7 @@ impl Subtotals {
             thousands(MAX_CONTESTS)
         );
         self.contests.push(Subtotalled { name: names::checked(name)?, ..Subtotalled::default() });
-        self.contest_index.insert(name_key(name), at);
+        self.contest_index.insert(key, at);
         Ok(at)
     }
 

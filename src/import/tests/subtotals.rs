@@ -46,7 +46,7 @@ fn every_layout_gives_the_same_totals() {
         "Subtotals of 3 November\n\nBATCH NAME;ANN LEE;BO RAY;Undervotes;Total\nnorth;60;35;5;95\nSOUTH;50;45;5;95\nWest;20;25;5;45\nTotal;130;105;15;235\n",
         "Batch Name,Mayor - Ann Lee,Mayor - Bo Ray\nNorth,60,35\nSouth,50,45\nWest,20,25\n,130,105\n",
         "Batch Name,Ann Lee - DEM,Ann Lee - WOR,Bo Ray\nNorth,50,10,35\nSouth,50,0,45\nWest,20,0,25\n",
-        "Candidate,Votes,Batch,Contest\nAnn Lee,60,North,Mayor\nBo Ray,35,North,Mayor\nBlanks,5,North,Mayor\nAnn Lee,50,South,MAYOR\nBo Ray,45,South,Mayor\nAnn Lee,20,West,Mayor\nBo Ray,25,West,Mayor\n",
+        "Candidate,Votes,Batch,Contest\nAnn Lee,60,North,Mayor\nBo Ray,35,North,Mayor\nBlanks,5,North,Mayor\nAnn Lee,50,South,MAYOR.\nBo Ray,45,South,Mayor\nAnn Lee,20,West,Mayor\nBo Ray,25,West,Mayor\n",
     ] {
         let case = case(subtotals, Some(REPORTED));
         assert_eq!(case.totals(), MAYOR, "{subtotals}");

@@ -72,7 +72,7 @@ fn comparison(
         let board = state.parties.name_of(count.board);
         script.say(format!("The count by {board}, in event {}: {found}.", count.line));
     }
-    script.say(match drawn.taint() {
+    script.say(match drawn.taint(planned, pool) {
         None => "It has not been counted.".into(),
         Some(_) if !drawn.differs(planned, pool) => "The two sides agree.".into(),
         Some(taint) => format!(
