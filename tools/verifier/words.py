@@ -109,7 +109,7 @@ def in_words(
 
 def taken_on_trust(plan: Plan) -> Iterator[str]:
     races = [planned.race for planned in plan.races.values()]
-    if isinstance(plan.method, PerContest | BatchMethod):
+    if isinstance(plan.method, PerContest):
         not_whole = [race for race in races if race.parts_not_whole()]
         if not_whole:
             yield "The number of cards in each contest below is taken on trust:"
@@ -118,7 +118,10 @@ def taken_on_trust(plan: Plan) -> Iterator[str]:
             yield f"  {race.name}" + (f", in {names}" if names else "")
     if isinstance(plan.method, PerContest) and any(race.pool_count for race in races):
         yield "Nothing on a pooled card shows it to be the one drawn."
+    if isinstance(plan.method, Colorado):
+        yield "Each manifest is taken on trust."
     if isinstance(plan.method, BatchMethod):
+        yield "That no batch outside a contest's pools holds that contest is taken on trust."
         yield "That the boards counted without sight of the pools' totals is taken on trust."
     draws_only_in_parts = isinstance(plan.method, PerContest | Colorado | BatchMethod)
     if draws_only_in_parts and any(race.shared for race in races):

@@ -13,7 +13,7 @@ import pytest
 from binaries import VERIFIERS, remarks_of, run
 from history import Step
 
-from forgeries.edits import close, for_alder, order, piece, reading, swear, totals
+from forgeries.edits import close, for_alder, mayor, order, piece, reading, swear, totals
 from forgeries.findings import assert_found, valid
 from forgeries.pooling import (
     BY_BATCH,
@@ -72,6 +72,27 @@ def test_the_reported_ballots_lie_between_the_pools_least_and_most(h, ballots, s
     published(h)
     piece(h, "Mayor")["reported"] = {"votes": [80, 24, 12, 0], "ballots": ballots, "winner": None}
     assert_found(h, valid("in-progress", margin=56, status=status))
+
+
+@pytest.mark.parametrize(
+    ("votes", "ballots", "private"),
+    [
+        ([], None, True),
+        ([10, 3], None, True),
+        ([10, 2], None, False),  # Two votes are outside the largest group.
+        ([9, 9], None, False),  # Nine cards could hold them all.
+        ([7, 6, 6], None, True),
+        ([6, 6, 6], None, False),
+        ([12, 12], None, True),
+        ([12, 12], 14, False),  # Two cards are outside the largest group.
+        ([12, 12], 15, True),
+    ],
+)
+def test_a_pool_that_does_not_count_its_ballots_is_tested_on_its_votes(h, votes, ballots, private):
+    published(h, Mayor=[pool(1, 1, votes, ballots), pool(2, 4, [60, 40, 20])])
+    h.find("publish")["privacy_risk"] = None
+    mayor(h)["contest"]["rule"] = {"plurality": {"vote_for": 2, "seats": 2}}
+    assert_found(h, valid("in-progress") if private else 6)
 
 
 def test_unscanned_cards_may_hold_the_contest_and_are_pointed_out(h):
@@ -436,3 +457,14 @@ def test_only_a_part_that_is_not_whole_is_taken_on_trust(h):
 def test_a_pooled_card_is_taken_on_trust(h):
     drawn_pooled_card(h)
     assert "Nothing on a pooled card shows it to be the one drawn." in words_of(h)
+
+
+@pytest.mark.parametrize("method", [PER_CONTEST, COLORADO, BY_BATCH], ids=lambda each: min(each))
+def test_each_method_names_what_it_takes_on_trust(h, method):
+    if method is BY_BATCH:
+        pooled(h, Mayor=each_batch())
+    plan_by(h, method)
+    words = words_of(h)
+    assert "Verdict: in-progress" in words
+    assert ("Each manifest is taken on trust." in words) == (method is COLORADO)
+    assert ("no batch outside a contest's pools holds" in words) == (method is BY_BATCH)

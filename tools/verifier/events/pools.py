@@ -74,5 +74,11 @@ def check_pools(piece: Piece, publication: Publication, privacy_risk: str | None
     for pool in pools:
         need(piece.whole or pool.w is not None, "it is not whole, and a pool's cards are unknown")
         if not privacy_risk:
-            groups = [*pool.votes.values(), pool.least - pool.votes.total()]
-            need(passes_privacy_test(pool.least, groups), "a pool fails the privacy test")
+            need(is_private(pool), "a pool fails the privacy test")
+
+
+def is_private(pool: Pool) -> bool:
+    counts, votes = pool.votes.values(), pool.votes.total()
+    if pool.w is None:
+        return passes_privacy_test(votes, counts) and not 1 <= pool.least <= 9
+    return passes_privacy_test(pool.w, [*counts, pool.w - votes])
