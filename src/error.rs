@@ -18,8 +18,8 @@ struct Details {
     remedy: Option<Remedy>,
 }
 
-/// What went wrong. Unless it is [`Recorded`](Self::Recorded) or
-/// [`MaybeRecorded`](Self::MaybeRecorded), nothing was added to the log.
+/// What went wrong. Unless it is [`Recorded`](Self::Recorded),
+/// [`MaybeRecorded`](Self::MaybeRecorded) or [`Unsent`](Self::Unsent), nothing was added to the log.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -74,6 +74,11 @@ pub enum ErrorKind {
     },
     /// The event may be in the log. Look there before repeating it.
     MaybeRecorded,
+    /// The audit's server does not answer, or cannot work for now.
+    Unreachable,
+    /// The event is signed and kept, and will be sent when the server is next reached. It must not
+    /// be repeated.
+    Unsent,
     /// The user chose to stop.
     Stopped,
 }

@@ -75,7 +75,16 @@ mod import;
 mod store;
 
 #[cfg(feature = "official")]
+mod http;
+
+#[cfg(feature = "official")]
+mod remote;
+
+#[cfg(feature = "official")]
 pub mod office;
+
+#[cfg(feature = "official")]
+mod serve;
 
 #[cfg(feature = "official")]
 #[doc(hidden)]

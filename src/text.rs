@@ -83,8 +83,18 @@ pub fn plain_lines(text: &str) -> Cow<'_, str> {
 
 /// Indented JSON with a final LF, in which the characters that [`plain`] spells out are escaped.
 pub fn json(value: &impl serde::Serialize) -> String {
+    escaped(serde_json::to_string_pretty(value).unwrap_or_default())
+}
+
+/// The same, on one line.
+#[cfg(feature = "official")]
+pub fn json_line(value: &impl serde::Serialize) -> String {
+    escaped(serde_json::to_string(value).unwrap_or_default())
+}
+
+fn escaped(json: String) -> String {
     let mut safe = String::new();
-    for c in serde_json::to_string_pretty(value).unwrap_or_default().chars().chain(['\n']) {
+    for c in json.chars().chain(['\n']) {
         if c != '\n' && acts_on_display(c) {
             safe += &format!("\\u{:04x}", u32::from(c))
         } else {

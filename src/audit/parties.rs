@@ -16,6 +16,8 @@ pub struct Party {
     pub quorum: u16,
     /// The id of its latest event.
     pub last: Option<Digest>,
+    /// The line that enrolled it.
+    line: u32,
 }
 
 impl Party {
@@ -29,7 +31,8 @@ pub struct Parties {
     list: Vec<Party>,
     names: HashSet<String>,
     owners: HashMap<PublicKey, PartyId>,
-    revoked: HashSet<PublicKey>,
+    /// Each with the line that revoked it.
+    revoked: HashMap<PublicKey, u32>,
 }
 
 impl Parties {
@@ -50,7 +53,7 @@ impl Parties {
     }
 
     pub fn is_revoked(&self, key: &PublicKey) -> bool {
-        self.revoked.contains(key)
+        self.revoked.contains_key(key)
     }
 
     pub fn has_name(&self, name: &str) -> bool {
@@ -59,20 +62,25 @@ impl Parties {
 
     /// Whether enough of its keys are unrevoked to sign.
     pub fn can_sign(&self, party: &Party) -> bool {
-        party.members.iter().filter(|member| !self.is_revoked(&member.key)).count()
-            >= party.quorum.into()
+        self.could_sign(party, u32::MAX)
     }
 
-    pub(super) fn enroll(&mut self, enroll: &Enroll) {
+    /// The same, as things stood at a line.
+    pub fn could_sign(&self, party: &Party, line: u32) -> bool {
+        let is_sound = |member: &&Member| self.revoked.get(&member.key).is_none_or(|&at| at > line);
+        party.line <= line && party.members.iter().filter(is_sound).count() >= party.quorum.into()
+    }
+
+    pub(super) fn enroll(&mut self, enroll: &Enroll, line: u32) {
         let id = PartyId(self.list.len() as u32 + 1);
         let Enroll { name, role, jurisdiction, members, quorum } = enroll.clone();
         self.owners.extend(members.iter().map(|member| (member.key, id)));
         self.names.insert(name.clone());
-        self.list.push(Party { id, name, role, jurisdiction, members, quorum, last: None });
+        self.list.push(Party { id, name, role, jurisdiction, members, quorum, last: None, line });
     }
 
-    pub(super) fn revoke(&mut self, key: PublicKey) {
-        self.revoked.insert(key);
+    pub(super) fn revoke(&mut self, key: PublicKey, line: u32) {
+        self.revoked.insert(key, line);
     }
 
     pub(super) fn signed(&mut self, id: PartyId, event: Digest) {

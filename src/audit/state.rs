@@ -14,7 +14,7 @@ use crate::advice::Remedy;
 use crate::election::Row;
 use crate::error::{Error, REFUSED, Result};
 use crate::log::action::{FileRef, Init, Piece, Results};
-use crate::log::{Basis, Code, Digest, Version};
+use crate::log::{Basis, Code, Digest, PublicKey, Version};
 use crate::text::did_you_mean;
 
 /// Where an event stands in the log.
@@ -43,6 +43,8 @@ pub struct State {
     pub publications: Vec<Publication>,
     /// The files that attestations and notes name.
     pub exhibits: Vec<FileRef>,
+    /// The latest sealed key to each guide, by the line of its publication and by its holder.
+    pub grants: HashMap<(u32, PublicKey), String>,
     /// The state's results, with their line.
     pub results: Option<(u32, Results)>,
     /// The current plan, and all that was done under it.

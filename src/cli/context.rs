@@ -13,7 +13,7 @@ use crate::advice::NextStep;
 use crate::disk;
 use crate::error::{Result, ensure};
 use crate::office::keys::{KeyFile, first, keys_of};
-use crate::office::{Office, Proposal};
+use crate::office::{Office, Proposal, is_url};
 use crate::{ErrorKind, PublicKey};
 
 use crate::text::{self, plural, shell_word};
@@ -41,10 +41,10 @@ pub struct Recorded {
 }
 
 impl Recorded {
-    /// Of the events that have just been appended.
-    pub fn appended(office: &Office, summary: String) -> Self {
+    /// Of the events that have just been appended, up to `event`.
+    pub fn appended(office: &Office, event: u32, summary: String) -> Self {
         let next = office.next_step().command();
-        Self { event: office.events().checked_sub(1), summary, next, is_to_hand_in: false }
+        Self { event: Some(event), summary, next, is_to_hand_in: false }
     }
 
     /// Of an event in a file, which is `lacking` more signatures.
@@ -66,6 +66,19 @@ impl Context {
 
     pub fn audit_path(&self) -> &Path {
         self.global.audit.as_deref().unwrap_or(Path::new(DEFAULT_AUDIT))
+    }
+
+    pub fn is_by_url(&self) -> bool {
+        is_url(self.audit_path())
+    }
+
+    /// For the commands that only a folder will do for. `done` is what they do, such as "served".
+    pub fn audit_folder(&self, done: &str) -> Result<&Path> {
+        ensure!(
+            !self.is_by_url(),
+            "an audit is {done} from a folder on this machine, so --audit cannot be a URL here."
+        );
+        Ok(self.audit_path())
     }
 
     /// Whether questions may be asked.
@@ -143,11 +156,20 @@ impl Context {
         first(keys).map(|_| keys)
     }
 
-    /// The audit, or a copy of its export, to look at.
+    /// The audit as it stands, or an export, to look at.
     pub fn open(&self) -> Result<Office> {
+        let office = self.open_as_last_seen()?;
+        office.check_current().map(|()| office)
+    }
+
+    /// The same or, if its server is away, the copy from the last visit.
+    fn open_as_last_seen(&self) -> Result<Office> {
         let mut office = while_doing("Opening the audit", || Office::open_any(self.audit_path()))?;
         office.repairs().iter().for_each(|repair| terminal::warn(repair));
         self.global.office.iter().for_each(|folder| office.keep_secrets_in(folder));
+        office.work_with(self.keys.get().map(|keys| keys_of(keys)).unwrap_or_default());
+        let sent = while_doing("Sending", || office.send_unsent())?;
+        sent.iter().for_each(|notice| terminal::warn(notice));
         Ok(office)
     }
 
@@ -155,7 +177,11 @@ impl Context {
     /// waits for the lock while they are typed.
     pub fn open_to_sign(&self) -> Result<(Office, PublicKey)> {
         let keys = self.keys()?;
-        let mut office = self.open()?;
+        let mut office = self.open_as_last_seen()?;
+        if let Some(error) = office.server_away() {
+            terminal::warn(&format!("{error} Going on with the log as you last saw it."));
+        }
+        office.suppose_unsent()?;
         match &self.global.sign_only {
             Some(file) => {
                 office.sign_only(file, keys)?.iter().for_each(|message| terminal::warn(message))
@@ -225,8 +251,7 @@ impl Context {
         let keys = self.keys()?;
         let summary = proposal.summary().to_owned();
         if self.global.sign_only.is_none() {
-            while_doing("Recording", || office.append(proposal, &keys_of(keys)))?;
-            return Ok(Recorded::appended(office, summary));
+            return self.record(office, summary, |office| office.append(proposal, &keys_of(keys)));
         }
         let (file, folder, lacking) =
             while_doing("Signing", || office.write_signed(proposal, keys))?;
@@ -234,6 +259,18 @@ impl Context {
             terminal::warn(&format!("Hand in the folder {} with it.", folder.display()))
         });
         Ok(Recorded::in_file(&file, lacking, summary))
+    }
+
+    /// Runs an append, whose result is the index of its last event.
+    pub fn record(
+        &self,
+        office: &mut Office,
+        summary: String,
+        append: impl FnOnce(&mut Office) -> Result<u32>,
+    ) -> Result<Recorded> {
+        let appended = while_doing("Recording", || append(office));
+        office.take_notices().iter().for_each(|notice| terminal::warn(notice));
+        Ok(Recorded::appended(office, appended?, summary))
     }
 
     /// Prints what was signed, any `more`, and what comes next.

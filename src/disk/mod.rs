@@ -15,7 +15,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 pub use partial::{Partial, is_partial};
 pub use paths::is_inside;
-pub use paths::{exists, files_under, join_inside, names_in, parent_of, resolve};
+pub use paths::{exists, files_under, join_inside, length_of, names_in, parent_of, resolve};
 
 use crate::error::{Error, IoContext as _, Result, ensure};
 use crate::text::thousands;

@@ -80,13 +80,14 @@ impl Source for Export {
             Self::Zip(zip) => zip.open(path),
             Self::Folders(roots) => {
                 let root = roots.iter().find(|root| root.join(path).symlink_metadata().is_ok());
-                open_without_links(root.ok_or_else(|| Unreadable::missing(path))?, path)
+                open_inside(root.ok_or_else(|| Unreadable::missing(path))?, path, 0)
             }
         }
     }
 }
 
-fn open_without_links(root: &Path, name: &str) -> Result<OpenFile, Unreadable> {
+/// Opens a plain file, to be read from byte `at` on. No link is followed to it.
+pub fn open_inside(root: &Path, name: &str, at: u64) -> Result<OpenFile, Unreadable> {
     let mut path = root.to_owned();
     let mut size = None;
     for part in name.split('/') {
@@ -102,5 +103,5 @@ fn open_without_links(root: &Path, name: &str) -> Result<OpenFile, Unreadable> {
             "{name} is a link or a folder; expected a plain file"
         )));
     };
-    Ok(OpenFile { bytes: Box::new(Reopened { path, at: 0, size }), size })
+    Ok(OpenFile { bytes: Box::new(Reopened { path, at, size }), size })
 }

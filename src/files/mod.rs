@@ -13,6 +13,8 @@ mod writing;
 mod zip;
 
 pub use export::Export;
+#[cfg(feature = "official")]
+pub use export::open_inside;
 pub use population::Populations;
 pub use shroud::Commitment;
 pub use source::{OpenFile, Source, Unreadable, read_whole};

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::deck::Deck;
 use super::legend::{Input, Legend, Thing, Use};
+use super::roster;
 use super::source::{self, Member, Package};
 use super::table::{self, IsHeader, Table};
 use super::{Inputs, batch_counts, cvr, manifest, mapping, names, readings, results, subtotals};
@@ -37,6 +38,10 @@ impl Input {
             Self::Subtotals => {
                 "a file of subtotals. It needs a header row with the columns batch, contest, choice \
                  and votes, or with Batch Name and then a column for each choice"
+            }
+            Self::Roster => {
+                "a roster. It needs a header row with the columns name, role and key, and may have \
+                 jurisdiction, member, affiliation and quorum"
             }
             Self::Counts => {
                 "a file of batches' counts. It needs a header row with the columns batch, contest, \
@@ -141,6 +146,13 @@ pub fn read_batch_counts(path: &Path) -> Result<(Vec<batch_counts::CountRow>, Ve
     let rows =
         batch_counts::read(table(path, Input::Counts, batch_counts::is_header)?, &mut legend)?;
     Ok((rows, legend.finish(Input::Counts).1))
+}
+
+/// The result has any warnings too.
+pub fn read_roster(path: &Path) -> Result<(Vec<roster::RosterRow>, Vec<String>)> {
+    let mut legend = Legend::default();
+    let rows = roster::read(table(path, Input::Roster, roster::is_header)?, &mut legend)?;
+    Ok((rows, legend.finish(Input::Roster).1))
 }
 
 /// `known` has the contests of the other files, by which columns without a contest are told apart.

@@ -26,6 +26,7 @@ pub enum Input {
     Readings,
     Subtotals,
     Counts,
+    Roster,
 }
 
 impl Input {
@@ -38,6 +39,7 @@ impl Input {
             Self::Readings => "readings",
             Self::Subtotals => "subtotals",
             Self::Counts => "counts",
+            Self::Roster => "roster",
         }
     }
 }

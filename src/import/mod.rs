@@ -18,6 +18,7 @@ mod problems;
 mod readings;
 mod reconcile;
 mod results;
+mod roster;
 mod rule_cells;
 pub mod source;
 mod stated;
@@ -31,7 +32,7 @@ use std::path::PathBuf;
 use crate::election::OnFault;
 pub use batch_counts::CountRow;
 pub use cvr::{FORMATS, holds_cvrs};
-pub use files::{read_batch_counts, read_readings};
+pub use files::{read_batch_counts, read_readings, read_roster};
 #[cfg(feature = "internals")]
 pub use inspection::Inspection;
 pub use inspection::inspect;
@@ -39,6 +40,7 @@ pub use names::candidates;
 pub use problems::{LineNumber, Problems};
 pub use readings::ReadingRow;
 pub use reconcile::{Reconciled, Rows, Storage, Tabulated, reconcile, shared_results};
+pub use roster::RosterRow;
 pub use table::cell::spreadsheet_damage;
 
 /// The files to read, and what they leave unsaid.

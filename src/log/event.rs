@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::action::Action;
 use super::form::{LineFault, canonical, json, signed_bytes, verify};
-use super::{Digest, KeySignature, Version};
+use super::{Digest, KeySignature, PublicKey, Version};
 
 /// An official, board or observer: its number in the order of enrolment, from 1.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -32,6 +32,21 @@ pub struct Event {
     /// The id of the author's previous event, so that none can be left out unseen.
     pub previous: Option<Digest>,
     pub action: Action,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub grants: Vec<Grant>,
+}
+
+/// The key to a jurisdiction's guide, sealed so that only the holder of `key` can read it.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(test, derive(schemars::JsonSchema))]
+pub struct Grant {
+    pub key: PublicKey,
+    pub sealed: String,
+}
+
+impl Grant {
+    /// In one event.
+    pub const MOST: usize = 10_000;
 }
 
 impl Event {
@@ -66,5 +81,11 @@ impl SignedEvent {
         let signed: Self = canonical(bytes, |signed: &Self| &signed.event)?;
         signed.verify()?;
         Ok(signed)
+    }
+
+    /// The same, for a file with an event on each line. The result is never empty.
+    pub fn all_from_file(bytes: &[u8]) -> Result<Vec<Self>, LineFault> {
+        let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).trim_ascii();
+        bytes.split(|&byte| byte == b'\n').map(Self::from_file).collect()
     }
 }

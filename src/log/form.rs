@@ -80,11 +80,12 @@ pub(super) fn canonical<T: Serialize + DeserializeOwned>(
     Err(newer(bytes).unwrap_or(LineFault::Form(problem)))
 }
 
-fn outside_format(Event { version, action, .. }: &Event) -> Option<String> {
+fn outside_format(event: &Event) -> Option<String> {
+    let version = event.version;
     if !version.is_known() {
         return Some(format!("there is no format version {version}"));
     }
-    version.lacks(action).map(|what| format!("format {version} has no place for {what}"))
+    version.lacks_in(event).map(|what| format!("format {version} has no place for {what}"))
 }
 
 fn misspelling(found: &[u8], permitted: &[u8]) -> Option<String> {

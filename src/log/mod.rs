@@ -19,7 +19,7 @@ mod writing;
 pub use bytes::{Digest, Salt};
 pub use checkpoint::{Checkpoint, MAX_CHECKPOINT_BYTES};
 pub use code::Code;
-pub use event::{Basis, Event, PartyId, SignedEvent};
+pub use event::{Basis, Event, Grant, PartyId, SignedEvent};
 pub use form::{LineFault, MAX_LINE_BYTES, MAX_SIGNATURES};
 pub use keys::{KeySignature, PublicKey, Signature};
 pub use line::{HashedLine, Line, MAX_LINES, MAX_LOG_BYTES};

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::Event;
 use super::action::{Action, Member, Method, Publish, Why};
 use crate::election::runoff::WriteIns;
 use crate::election::{Contest, Rule};
@@ -56,9 +57,19 @@ impl Version {
     }
 
     /// Something in an action that this format has no place for.
+    #[cfg(feature = "official")]
     pub fn lacks(self, action: &Action) -> Option<&'static str> {
         if self.has_additions() { None } else { addition(action) }
     }
+
+    /// The same, of a whole event.
+    pub(super) fn lacks_in(self, event: &Event) -> Option<&'static str> {
+        if self.has_additions() { None } else { in_event(event) }
+    }
+}
+
+fn in_event(event: &Event) -> Option<&'static str> {
+    addition(&event.action).or((!event.grants.is_empty()).then_some("grants"))
 }
 
 /// The first thing in an action that format 2 added.
@@ -77,6 +88,7 @@ fn addition(action: &Action) -> Option<&'static str> {
                 .or(publish.straight_party.is_some().then_some("straight-party marks"))
                 .or(pieces().any(|piece| piece.cut.is_some()).then_some("cut rankings"))
                 .or(pieces().any(|piece| !piece.order.is_empty()).then_some("the ballot's order"))
+                .or(publish.guide.is_some().then_some("a guide"))
                 .or(has_pools(publish).then_some("pools"))
         }
         Action::Attest(attest) => (!attest.local_contests.is_empty()).then_some("local contests"),
@@ -84,7 +96,7 @@ fn addition(action: &Action) -> Option<&'static str> {
             read.cards.iter().any(|card| card.comment.is_some()).then_some("a comment")
         }
         Action::Totals(totals) => totals.lacking.map(|_| "cards that lack the contest"),
-        Action::Note(note) => addition(&note.refused.as_ref()?.event.action),
+        Action::Note(note) => in_event(&note.refused.as_ref()?.event),
         Action::Plan(plan) => match plan.method {
             Method::Colorado { .. } => Some("the method colorado"),
             Method::Batch { .. } => Some("the method batch"),

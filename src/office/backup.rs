@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::event_files::EventFiles;
+use super::record::only_a_copy;
 use super::secrets::secret_in;
-use super::{Office, Record, only_a_copy, replay_lines};
+use super::{Office, Record};
 use crate::disk;
 use crate::error::{ErrorKind, Result, bail, ensure};
 use crate::files::{Export, read_whole};
@@ -144,8 +145,7 @@ impl Office {
             later.iter().map(|line| line.to_vec()).collect(),
             Some(event_files.into_staging()?),
         )?;
-        self.state = replay_lines(store, |_, _| {})?;
-        self.basis = self.state.head();
+        self.return_to_log()?;
         Ok(later.len())
     }
 }

@@ -55,7 +55,7 @@ impl Office {
         path: &Path,
         amend: Option<&str>,
     ) -> Result<Proposal> {
-        let batches = self.batches_for(by, (None, None), amend.is_some())?;
+        let batches = self.batches_for(by, super::pull::Share::All, amend.is_some())?;
         let (rows, warnings) = import::read_batch_counts(path)?;
         let real = batches.iter().enumerate().map(|(at, batch)| (name_key(&batch.name()), at));
         let published =

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 use super::board_work::Question;
+use super::pull::{Given, Share};
 use super::{Office, Proposal};
 use crate::audit::{JurisdictionId, PlannedPool, PlannedRace, Sampling, id_prefix};
 use crate::election::{Batch, Place, Row, privacy};
@@ -39,6 +40,9 @@ pub struct PullBatch {
     pub group: u32,
     /// Its board's number, from 1, if the list is split.
     pub board: Option<u16>,
+    /// That board's name, if the list is split among the enrolled boards.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub board_name: Option<String>,
     /// Its line of the manifest, from 1.
     #[serde(skip)]
     pub number: u32,
@@ -127,30 +131,30 @@ impl Office {
             .collect()
     }
 
-    /// The batches to count, group by group. With `boards`, each jurisdiction's groups are split
-    /// among so many, and `board` keeps one's share.
+    /// The batches to count, group by group.
     pub(crate) fn batch_list(
         &self,
         jurisdiction: Option<&str>,
-        (boards, board): (Option<u16>, Option<u16>),
+        share: Share,
         amending: bool,
     ) -> Result<Vec<PullBatch>> {
-        super::pull::check_share(boards, board)?;
         let only = jurisdiction.map(|name| self.jurisdiction_called(name)).transpose()?;
         let mut pools = self.pools_to_count(amending);
         pools.retain(|(_, pool)| only.is_none_or(|only| pool.jurisdiction == only));
         let mut batches = self.locate_batches(&pools)?;
-        let shares = boards.map(|boards| self.share_batches(&pools, boards)).unwrap_or_default();
+        let shares = self.share_batches(&pools, share);
         let mut numbers = HashMap::new();
         for (key, first) in groups(&pools) {
             let next = numbers.len() as u32 + 1;
             if let Some(batch) = batches.get_mut(&key) {
                 batch.group = *numbers.entry(first).or_insert(next);
-                batch.board = shares.get(&key).copied();
+                if let Some(Given { number, name, .. }) = shares.get(&key).cloned() {
+                    (batch.board, batch.board_name) = (number, name);
+                }
             }
         }
+        batches.retain(|key, _| shares.get(key).is_none_or(|given| given.is_wanted));
         let mut list: Vec<_> = batches.into_values().collect();
-        list.retain(|batch| board.is_none() || batch.board == board);
         list.sort_by_key(|batch| (batch.board, batch.group));
         Ok(list)
     }
@@ -186,6 +190,7 @@ impl Office {
                     cards: batch.cards,
                     group: 0,
                     board: None,
+                    board_name: None,
                     number,
                     questions: Vec::new(),
                 });
@@ -198,13 +203,18 @@ impl Office {
 
     /// Each batch's board. The split is of the whole round, so that it does not shift as boards hand
     /// in their counts.
-    fn share_batches(&self, awaited: &Pools, boards: u16) -> HashMap<BatchKey, u16> {
+    fn share_batches(&self, awaited: &Pools, share: Share) -> HashMap<BatchKey, Given> {
         let Some(sampling) = &self.state.sampling else { return HashMap::new() };
-        let drawn_at = |(planned, pool): &(&PlannedRace, &PlannedPool)| {
-            Some(sampling.pools.get(&(planned.number, pool.first_row))?.line)
-        };
-        let since = awaited.iter().filter_map(drawn_at).min().unwrap_or(0);
-        let round = sampling.drawn_pools().filter(|(.., drawn)| drawn.line >= since);
+        let mut since = BTreeMap::new();
+        for (planned, pool) in awaited {
+            if let Some(drawn) = sampling.pools.get(&(planned.number, pool.first_row)) {
+                let first = since.entry(pool.jurisdiction).or_insert(drawn.line);
+                *first = drawn.line.min(*first);
+            }
+        }
+        let round = sampling.drawn_pools().filter(|(_, pool, drawn)| {
+            since.get(&pool.jurisdiction).is_some_and(|&first| drawn.line >= first)
+        });
         let round: Pools = round.map(|(planned, pool, _)| (planned, pool)).collect();
         let groups = groups(&round);
         let mut sizes = BTreeMap::<BatchKey, usize>::new();
@@ -213,15 +223,18 @@ impl Office {
             *sizes.entry(groups[&(pool.jurisdiction, first)]).or_default() +=
                 pool.placed().size.rows as usize;
         }
-        let given = super::pull::share_out(sizes, |(jurisdiction, _)| *jurisdiction, boards);
-        groups.into_iter().filter_map(|(batch, first)| Some((batch, *given.get(&first)?))).collect()
+        let given = self.share_out(share, &since, sizes);
+        groups
+            .into_iter()
+            .filter_map(|(batch, first)| Some((batch, given.get(&first)?.clone())))
+            .collect()
     }
 
     /// The batches that a board may count.
     pub(crate) fn batches_for(
         &self,
         by: &PublicKey,
-        share: (Option<u16>, Option<u16>),
+        share: Share,
         amending: bool,
     ) -> Result<Vec<PullBatch>> {
         self.check_may_read(by)?;

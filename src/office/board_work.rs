@@ -37,6 +37,10 @@ pub const COUNT_BLIND: &str = "Count each batch without looking at its published
      count all its cards, of any style. Then, for each contest, sort them by their votes and count \
      each pile. A card has no vote if it is blank or overvoted there, or lacks the contest.";
 
+/// What boards are told where their keys open no guide.
+pub const PLACES_UNKNOWN: &str = "Containers and printed ids are known only to the office. Check each \
+     card against the office's pull list, whose order and shares may differ from those here.";
+
 /// A card to read.
 pub struct Task {
     pub card: PullCard,

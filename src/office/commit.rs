@@ -5,7 +5,8 @@ use std::path::Path;
 use zeroize::Zeroizing;
 
 use super::event_files::EventFiles;
-use super::{Office, Proposal, Record, followed, only_a_copy, replay_lines};
+use super::record::only_a_copy;
+use super::{Office, Proposal, Record, followed};
 use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::log::action::{Action, Init, Member};
@@ -69,6 +70,7 @@ impl Office {
             author: PartyId(1),
             previous: None,
             action: Action::Init(init),
+            grants: Vec::new(),
         };
         let (bytes, entry) = line(0, None, SignedEvent::new(event, std::slice::from_ref(key)))?;
         crate::audit::State::start(&entry)?;
@@ -82,14 +84,17 @@ impl Office {
     /// Signs a proposal against the last line of the record. It changes nothing.
     pub(crate) fn sign(&self, proposal: Proposal, keys: &[SigningKey]) -> Result<Signed> {
         ensure!(!keys.is_empty(), "an event needs a key to sign it");
-        let Proposal { author, action, event_files: files, secrets, .. } = proposal;
+        let Proposal { author, action, event_files: files, secrets, guide_key, .. } = proposal;
+        let party = self.state.parties.get(author);
+        let grants = party.map(|party| self.grants(party, &action, guide_key, keys)).transpose()?;
         let event = Event {
             version: self.state.version,
             audit: Some(self.state.id()),
             basis: Some(self.basis),
             author,
-            previous: self.state.parties.get(author).and_then(|party| party.last),
+            previous: party.and_then(|party| party.last),
             action,
+            grants: grants.unwrap_or_default(),
         };
         Ok(Signed { event: SignedEvent::new(event, keys), files, secrets })
     }
@@ -97,12 +102,17 @@ impl Office {
     /// Signs a proposal and appends it. A board needs the keys of a quorum. Once this returns, the
     /// event is safe on disk; its index is the result.
     pub fn append(&mut self, proposal: Proposal, keys: &[SigningKey]) -> Result<u32> {
-        self.append_signed(self.sign(proposal, keys)?)
+        self.append_signed(self.sign(proposal, keys)?, keys)
     }
 
-    pub(crate) fn append_signed(&mut self, signed: Signed) -> Result<u32> {
+    /// `keys` are for signing again, should a race at the server make that necessary.
+    pub(crate) fn append_signed(&mut self, signed: Signed, keys: &[SigningKey]) -> Result<u32> {
         let Signed { event: signed, files: event_files, secrets } = signed;
         self.state.check(&signed.event, &signed.signatures)?;
+        if self.mirror().is_some() {
+            self.keep_secrets(&secrets)?;
+            return self.send(vec![signed], event_files, keys);
+        }
         let staging = event_files.map(EventFiles::into_staging).transpose()?;
         for (name, bytes) in &secrets {
             match (&self.home, &staging) {
@@ -112,6 +122,26 @@ impl Office {
         }
         self.append_all(vec![signed], staging, |_, _| Ok(()))?;
         Ok(self.basis.index)
+    }
+
+    /// Appends one party's events that have no files, and that the state may be supposing: all of
+    /// them, or none. The result is the index of the last.
+    pub(crate) fn append_series(
+        &mut self,
+        events: Vec<SignedEvent>,
+        keys: &[SigningKey],
+    ) -> Result<u32> {
+        if self.mirror().is_some() {
+            return self.send(events, None, keys);
+        }
+        self.return_to_log()?;
+        self.append_all(events, None, |_, _| Ok(())).map(|()| self.basis.index)
+    }
+
+    pub(super) fn keep_secrets(&self, secrets: &[(String, Zeroizing<Vec<u8>>)]) -> Result<()> {
+        secrets
+            .iter()
+            .try_for_each(|(name, bytes)| private::write(self.home_or_own()?, name, bytes))
     }
 
     /// Appends all the events or none. `verify` sees the state as it would be after them.
@@ -126,11 +156,7 @@ impl Office {
             let Record::Ledger(store) = &mut self.record else { return Err(only_a_copy()) };
             store.append_all(lines, staging)
         });
-        if appended.is_err() {
-            self.state = replay_lines(self.store()?, |_, _| {})?;
-        }
-        self.basis = self.state.head();
-        appended
+        self.return_to_log().and(appended)
     }
 
     fn apply_all(&mut self, events: Vec<SignedEvent>) -> Result<Vec<Vec<u8>>> {

@@ -16,7 +16,7 @@ use crate::store::{StagedFile, Staging};
 pub enum EventFiles {
     /// For the audit's own folder.
     Staged(Staging),
-    /// For a folder that is handed in with a signed file.
+    /// For a folder that is handed in, or sent, with a signed file.
     Loose(Partial),
 }
 
@@ -41,7 +41,10 @@ pub fn folder_beside(signed: &Path) -> PathBuf {
 impl Office {
     pub(super) fn event_files(&self) -> Result<EventFiles> {
         let Some(file) = &self.sign_only else {
-            return Ok(EventFiles::Staged(self.store()?.stage()?));
+            return match self.mirror() {
+                Some(mirror) => mirror.folder_for_files().map(EventFiles::Loose),
+                None => self.store()?.stage().map(EventFiles::Staged),
+            };
         };
         let folder = folder_beside(file);
         ensure!(
@@ -86,6 +89,13 @@ impl EventFiles {
             copy.finish()?;
         }
         Ok(source.finish()?)
+    }
+
+    pub fn into_loose(self) -> Option<Partial> {
+        match self {
+            Self::Loose(folder) => Some(folder),
+            Self::Staged(_) => None,
+        }
     }
 
     pub fn into_staging(self) -> Result<Staging> {

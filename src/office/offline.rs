@@ -13,14 +13,19 @@ use super::{Office, Proposal};
 use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::log::{Digest, MAX_LINE_BYTES, SignedEvent};
-use crate::store::private;
+use crate::remote::wire;
 
-pub fn load_signed(path: &Path) -> Result<SignedEvent> {
+/// The events in a file that was handed in. Only a roster gives more than one.
+pub(super) fn load_series(path: &Path) -> Result<Vec<SignedEvent>> {
     let bytes = disk::read_limited(path, MAX_LINE_BYTES as u64)?;
-    SignedEvent::from_file(&bytes).map_err(|fault| {
-        Error::from(fault)
-            .at(format_args!("{} is not a signed event as --sign-only writes it", path.display()))
+    wire::read_events(&bytes).map_err(|error| {
+        error.at(format_args!("{} is not a signed event as --sign-only writes it", path.display()))
     })
+}
+
+/// The last event in such a file. A log that holds it holds those before it too.
+pub fn load_signed(path: &Path) -> Result<SignedEvent> {
+    load_series(path)?.pop().ok_or_else(|| Error::new(format!("{} is empty", path.display())))
 }
 
 fn keep(signed: &SignedEvent, audit: &Digest, keys: &[KeyFile]) -> Result<()> {
@@ -85,24 +90,31 @@ impl Office {
         proposal: Proposal,
         keys: &[KeyFile],
     ) -> Result<(PathBuf, Option<PathBuf>, usize)> {
-        let file =
-            self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))?;
+        let file = self.file_to_sign_into()?;
         let Signed { event: signed, files: event_files, secrets } =
             self.sign(proposal, &keys_of(keys))?;
         let lacking = self.lacking_signatures(&signed)?;
-        for (name, bytes) in &secrets {
-            private::write(self.home_or_own()?, name, bytes)?;
-        }
+        self.keep_secrets(&secrets)?;
         let folder = match event_files {
             Some(EventFiles::Loose(folder)) => {
                 folder.place_folder().map(|()| Some(folder_beside(&file)))?
             }
             _ => None,
         };
-        disk::write_new(&file, &signed.to_file(), false)?;
+        self.write_series(&[signed], keys).map(|file| (file, folder, lacking))
+    }
+
+    /// Writes signed events to the file given to [`Office::sign_only`], which is the result.
+    pub(crate) fn write_series(&self, events: &[SignedEvent], keys: &[KeyFile]) -> Result<PathBuf> {
+        let file = self.file_to_sign_into()?;
+        disk::write_new(&file, &wire::write_events(events), false)?;
         // An event that was not kept would not be followed, so it must not be handed in either.
-        keep(&signed, &self.state.id(), keys).inspect_err(|_| drop(disk::remove(&file)))?;
-        Ok((file, folder, lacking))
+        let kept = events.iter().try_for_each(|signed| keep(signed, &self.state.id(), keys));
+        kept.inspect_err(|_| drop(disk::remove(&file))).map(|()| file)
+    }
+
+    fn file_to_sign_into(&self) -> Result<PathBuf> {
+        self.sign_only.clone().ok_or_else(|| Error::new("no file was named to sign into"))
     }
 
     fn lacking_signatures(&self, signed: &SignedEvent) -> Result<usize> {

@@ -21,6 +21,17 @@ impl Office {
         &self.state.init.title
     }
 
+    /// Which audit this is, for someone who must tell it from a look-alike.
+    pub(crate) fn introduction(&self) -> String {
+        let official = &self.state.init.official;
+        format!(
+            "This is \"{}\", which {} began with key {}. Check that key with the office itself.",
+            self.title(),
+            official.name,
+            official.key.fingerprint()
+        )
+    }
+
     /// The number of events.
     pub(crate) fn events(&self) -> u32 {
         self.state.lines()

@@ -41,6 +41,19 @@ impl Enrolment {
 impl Office {
     /// Enrolls an official, a board or an observer.
     pub fn enroll(&self, by: &PublicKey, enrolment: &Enrolment) -> Result<Proposal> {
+        let mut proposal = self.enrolling(by, enrolment)?;
+        let typed = enrolment.jurisdiction.as_deref().map(str::trim);
+        if let Some(name) = typed.filter(|typed| self.jurisdiction_called(typed).is_err()) {
+            let warning = format!(
+                "{name} is a new jurisdiction. Its rows come after those of the ones before it."
+            );
+            proposal.warnings.insert(0, warning);
+        }
+        Ok(proposal)
+    }
+
+    /// The same, with only the warnings that hold for a whole roster.
+    pub(super) fn enrolling(&self, by: &PublicKey, enrolment: &Enrolment) -> Result<Proposal> {
         let Enrolment { members, affiliations, .. } = enrolment;
         ensure!(
             affiliations.is_empty() || affiliations.len() == members.len(),
@@ -83,11 +96,7 @@ impl Office {
             quorum,
         };
         let mut proposal = self.propose(by, Action::Enroll(enroll))?;
-        proposal.warnings.extend(new.map(|name| {
-            format!(
-                "{name} is a new jurisdiction. Its rows come after those of the ones before it."
-            )
-        }));
+
         if new.is_some() && self.state.version.hears_every_jurisdiction() {
             proposal.warnings.extend(self.voids_plan());
         }

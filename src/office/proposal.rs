@@ -4,6 +4,7 @@ use zeroize::Zeroizing;
 
 use super::Office;
 use super::event_files::EventFiles;
+use super::guide::GuideKey;
 use crate::error::{ErrorKind, Result, ensure};
 use crate::log::action::Action;
 use crate::log::{PartyId, PublicKey, SignedEvent};
@@ -20,6 +21,8 @@ pub struct Proposal {
     pub(super) event_files: Option<EventFiles>,
     /// To be kept under `private/`, by name.
     pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
+    /// Opens the guide that it publishes.
+    pub(super) guide_key: Option<GuideKey>,
 }
 
 impl Proposal {
@@ -68,6 +71,7 @@ impl Office {
             needs_consent: false,
             event_files: None,
             secrets: Vec::new(),
+            guide_key: None,
         })
     }
 
@@ -80,6 +84,7 @@ impl Office {
             needs_consent: proposal.needs_consent,
             event_files: proposal.event_files,
             secrets: proposal.secrets,
+            guide_key: proposal.guide_key,
             ..renewed
         })
     }

@@ -4,6 +4,7 @@ use zeroize::Zeroizing;
 
 use super::event_files::slug;
 use super::exposure::{Leak, omitted_in_vain, on_nearly_every_card};
+use super::guide::GuideKey;
 use super::shrouding::write_files;
 use super::{Office, Proposal, secrets};
 use crate::disk;
@@ -26,6 +27,9 @@ pub struct PublishOptions {
     pub accept_missing_cvrs: Option<String>,
     /// Why contests may be published that fail the privacy test.
     pub accept_privacy_risk: Option<String>,
+    /// Keeps where the cards are stored out of the record, even in sealed form. Boards on other
+    /// machines then need the office's printed list.
+    pub no_guide: bool,
 }
 
 /// Stands for a file that is still to be written.
@@ -52,7 +56,7 @@ impl Office {
         refuse_missing_cvrs(&reconciled, options)?;
         refuse_leaks(&leaks, &publish)?;
         // An accepted risk goes on record only if there is one, or if only the state can tell.
-        let is_sure = !self.is_copy() || self.state.init.follows.is_empty();
+        let is_sure = self.store().is_ok() || self.state.init.follows.is_empty();
         publish.privacy_risk.take_if(|_| leaks.is_empty() && is_sure);
         self.propose(by, Action::Publish(Box::new(publish.clone())))?;
         write_files(
@@ -67,6 +71,15 @@ impl Office {
         let storage = secrets::storage_file(&reconciled.storage)?;
         publish.aliases = options.inputs.aliases.then(|| Digest::of(&storage));
         let check = publish.secret_check;
+        let has_guide = self.state.version.has_additions() && !options.no_guide;
+        let guide_key = has_guide.then(|| GuideKey::of(&secret));
+        if let Some(key) = &guide_key {
+            let mut file =
+                event_files.create(format!("files/{}/guide.age", secrets::tag(&check)))?;
+            file.put(&key.seal(&storage)?)?;
+            publish.guide = Some(file.reference());
+            file.finish()?;
+        }
         let mut given_away = omitted_in_vain(&publish, &shared);
         given_away.extend(publish.pieces.iter().filter_map(on_nearly_every_card));
         let mut proposal = self.propose(by, Action::Publish(Box::new(publish)))?;
@@ -75,6 +88,7 @@ impl Office {
             (secrets::storage_name(&check), storage.into()),
         ];
         proposal.event_files = Some(event_files);
+        proposal.guide_key = guide_key;
         proposal.warnings = reconciled.warnings;
         proposal.warnings.extend(given_away);
         if reconciled.extra_cvrs > 0 {
@@ -99,8 +113,8 @@ impl Office {
         let Some((_, results)) = &self.state.results else {
             bail!(
                 REFUSED,
-                "the state has not given its results, to which {name}'s names are matched. Get a \
-                 newer export once it has run `soba results`."
+                "the state has not given its results, to which {name}'s names are matched. Try again, \
+                 with a newer export if you work by files, once it has run `soba results`."
             )
         };
         let with_own_part = |shared: &SharedContest| {
@@ -208,6 +222,7 @@ fn describe(reconciled: &Reconciled, secret: &SaltSecret, options: &PublishOptio
         mapping: reconciled.mapping.clone(),
         privacy_risk: options.accept_privacy_risk.as_deref().map(|reason| reason.trim().into()),
         aliases: None,
+        guide: None,
         input: secret.name_input(&reconciled.input_digest),
         secret_check: secret.check(),
         extra_cvrs: extra

@@ -2,28 +2,30 @@
 
 use std::path::Path;
 
-use super::{Office, Record};
+use super::Office;
 use crate::disk;
 use crate::error::{Result, bail};
 use crate::files::read_whole;
 use crate::log::action::Action;
-use crate::log::{MAX_LOG_BYTES, MAX_RECEIPT_BYTES, PublicKey, Receipt, SignedEvent};
+use crate::log::{MAX_LINES, MAX_LOG_BYTES, MAX_RECEIPT_BYTES, PublicKey, Receipt, SignedEvent};
+use crate::store::Lines;
 use crate::text::listed;
 
 impl Office {
     /// A proof that an event is in the log, which can be checked with nothing else.
     pub fn receipt(&self, event: u32) -> Result<Vec<u8>> {
         let (tree, checkpoint) = self.head();
-        let text = match &self.record {
-            Record::Ledger(_) => Vec::new(),
-            Record::Copy { export, .. } => read_whole(export, "log.jsonl", MAX_LOG_BYTES as usize)?,
-        };
-        let line = |at: usize| {
-            self.store()
-                .map_or_else(|_| text.split(|&byte| byte == b'\n').nth(at), |store| store.line(at))
+        let of_export;
+        let lines = match self.lines() {
+            Some(lines) => lines,
+            None => {
+                let text = read_whole(&self.files(), "log.jsonl", MAX_LOG_BYTES as usize)?;
+                of_export = Lines::from_text(text, MAX_LINES);
+                &of_export
+            }
         };
         let (Some(first), Some(wanted), true) =
-            (line(0), line(event as usize), u64::from(event) < tree.len())
+            (lines.get(0), lines.get(event as usize), u64::from(event) < tree.len())
         else {
             bail!(
                 "there is no event {event}: the log has events 0 to {}",

@@ -97,26 +97,27 @@ impl Office {
 
     /// Where a jurisdiction's cards are kept, if that is known here.
     pub(super) fn storage(&self, id: JurisdictionId) -> Result<Option<Storage>> {
-        let (Ok(home), Some(publish)) = (self.home_or_own(), self.state.jurisdiction(id).facts())
-        else {
-            return Ok(None);
-        };
+        let Some(publish) = self.state.jurisdiction(id).facts() else { return Ok(None) };
         let name = storage_name(&publish.secret_check);
-        let Some(bytes) = private::read(home, &name)? else { return Ok(None) };
+        let own = self.home_or_own().map_or(Ok(None), |home| private::read(home, &name))?;
+        let (bytes, source) = match (own, self.home_or_own()) {
+            (Some(bytes), Ok(home)) => (Some(bytes), format!("{name} in {}", home.display())),
+            _ => (self.read_guide(id)?, "the guide".into()),
+        };
+        let Some(bytes) = bytes else { return Ok(None) };
         let bound = publish.aliases.is_none_or(|digest| digest == Digest::of(&*bytes));
         match serde_json::from_slice(&bytes).ok().filter(|_| bound) {
             Some(StorageFile { storage, .. }) => Ok(Some(storage)),
             None => bail!(
                 ErrorKind::Damaged,
-                "{name} in {} is not the file that was published with. Bring it back with `soba \
-                 restore`.",
-                home.display()
+                "{source} is not the file that was published with. Bring it back with `soba \
+                 restore`."
             ),
         }
     }
 
     pub(super) fn is_public(&self, path: &Path) -> bool {
-        let Export::Folders(roots) = self.files() else { return false };
+        let Export::Folders(roots) = self.files_here() else { return false };
         roots.iter().any(|root| disk::is_inside(path, root))
     }
 

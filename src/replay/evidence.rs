@@ -139,9 +139,9 @@ impl Evidence {
 
     /// Adds a file that `--sign-only` wrote. `name` stands for it in messages.
     pub fn signed_event(&mut self, name: &str, bytes: &[u8]) -> Result<()> {
-        let signed = SignedEvent::from_file(bytes)
+        let events = SignedEvent::all_from_file(bytes)
             .map_err(|fault| Error::from(fault).at(format_args!("{name} is not a signed event")))?;
-        self.events.push((name.into(), signed));
+        self.events.extend(events.into_iter().map(|signed| (name.into(), signed)));
         Ok(())
     }
 

@@ -22,9 +22,10 @@ pub fn check(export: &dyn Source, state: &State, examined: &mut Examined) -> Res
     // A replaced publication stays on record, and must hold by itself.
     let replaced =
         state.publications.iter().filter(|publication| !current.contains(&publication.line));
+    let guides = || state.publications.iter().filter_map(|it| it.facts.guide.as_ref());
     let mut results = vec![
         check_current(export, state, |_| Wanted::ALL, examined),
-        check_exhibits(export, &state.exhibits),
+        check_digests(export, guides().chain(&state.exhibits)),
     ];
     results.extend(replaced.map(|publication| {
         check_together(
@@ -36,7 +37,7 @@ pub fn check(export: &dyn Source, state: &State, examined: &mut Examined) -> Res
         )
     }));
 
-    examined.add(Check::Files, state.exhibits.len());
+    examined.add(Check::Files, state.exhibits.len() + guides().count());
     for facts in state.publications.iter().map(|publication| &publication.facts) {
         let votes: u64 = facts.pieces.iter().map(|piece| piece.tally.cards()).sum();
         examined.add(Check::Files, 1 + facts.pieces.len());
@@ -47,10 +48,13 @@ pub fn check(export: &dyn Source, state: &State, examined: &mut Examined) -> Res
     first_stop(results)
 }
 
-fn check_exhibits(export: &dyn Source, exhibits: &[FileRef]) -> Result<(), Stop> {
+/// For files of which the log claims nothing more.
+fn check_digests<'a>(
+    export: &dyn Source,
+    files: impl Iterator<Item = &'a FileRef>,
+) -> Result<(), Stop> {
     let mut seen = HashSet::new();
-    let mut distinct =
-        exhibits.iter().filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
+    let mut distinct = files.filter(|file| seen.insert((&file.path, file.sha256, file.bytes)));
     distinct
         .try_for_each(|file| HashedFile::open(export, file)?.finish())
         .map_err(|fault| Stop::in_file(Check::Files, fault))

@@ -28,7 +28,7 @@ impl Identity {
         }
     }
 
-    fn signed(&self, checkpoint: &Checkpoint) -> bool {
+    pub fn signed(&self, checkpoint: &Checkpoint) -> bool {
         checkpoint.origin == Checkpoint::origin_of(&self.audit)
             && checkpoint.is_signed_by(&self.ledger_key)
     }

@@ -49,6 +49,15 @@ impl Folder {
         self.0.join(STAGING)
     }
 
+    /// What `soba serve` keeps: its locks, and files that are being uploaded.
+    pub fn served(&self) -> PathBuf {
+        self.0.join("serve")
+    }
+
+    pub fn wanted(&self) -> PathBuf {
+        self.served().join("wanted")
+    }
+
     /// Replaces a public file. A kill leaves nothing half written under `public/`.
     pub fn replace(&self, path: &Path, bytes: &[u8]) -> Result<()> {
         disk::create_dirs(&self.staging(), true)?;
@@ -97,6 +106,9 @@ impl Folder {
             Ok(()) => Ok(()),
             Err(TryLockError::Error(error)) => Err(error),
             Err(TryLockError::WouldBlock) => {
+                // A server lets go of the folder when it finds this held.
+                let _wanted =
+                    File::open(self.wanted()).and_then(|it| it.lock_shared().map(|()| it));
                 let (_waiting, ended) = mpsc::channel::<()>();
                 let message = format!(
                     "Waiting for another soba command to finish with {} ...",

@@ -19,18 +19,21 @@ mod lines;
 pub mod private;
 mod recover;
 mod staging;
+mod tenancy;
 #[cfg(test)]
 mod tests;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use compare::Identity;
+pub use compare::{Identity, vouches};
+pub use copy::digest_of;
 use database::Database;
 use folder::Folder;
-use lines::Lines;
+pub use lines::Lines;
 use staging::Pending;
 pub use staging::{StagedFile, Staging};
+pub use tenancy::Tenancy;
 
 use crate::disk::{self, Output};
 use crate::error::{Error, ErrorKind, IoContext as _, Result, bail, ensure};
@@ -77,6 +80,14 @@ impl Store {
     /// Without its LF.
     pub fn line(&self, index: usize) -> Option<&[u8]> {
         self.lines.get(index)
+    }
+
+    pub fn lines(&self) -> &Lines {
+        &self.lines
+    }
+
+    pub fn is_ready(&self) -> bool {
+        self.ready
     }
 
     pub fn tree(&self) -> &Tree {

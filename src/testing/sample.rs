@@ -37,6 +37,7 @@ fn after(lines: &[Vec<u8>], action: Action) -> Vec<u8> {
     let prev = lines.last().map(Digest::of);
     let basis = prev.map(|hash| Basis { index: index - 1, hash });
     let event = Event {
+        grants: Vec::new(),
         version: Version::NEWEST,
         audit,
         basis,

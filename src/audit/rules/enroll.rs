@@ -132,7 +132,7 @@ pub fn record(state: &mut State, enroll: &Enroll) {
         let Enroll { name, role, .. } = enroll.clone();
         state.point_out(Noteworthy::EnrolledLate { name, role, after_dice: state.dice_rolled() });
     }
-    state.parties.enroll(enroll);
+    state.parties.enroll(enroll, state.lines());
 }
 
 pub fn check_revoke(submission: &Submission, Revoke { key, reason }: &Revoke) -> Result<()> {
@@ -153,5 +153,5 @@ pub fn check_revoke(submission: &Submission, Revoke { key, reason }: &Revoke) ->
 
 pub fn record_revoke(state: &mut State, Revoke { key, reason }: &Revoke) {
     state.point_out(Noteworthy::Revoked { key: *key, reason: reason.clone() });
-    state.parties.revoke(*key);
+    state.parties.revoke(*key, state.lines());
 }

@@ -6,6 +6,7 @@ mod count_pools;
 mod draw;
 mod enroll;
 mod fields;
+mod grants;
 mod limits;
 mod method;
 mod note;
@@ -75,13 +76,16 @@ impl State {
         let (init, official) =
             enroll::check_init(&entry.line).map_err(|error| Check::Authority.because(error))?;
         let Event { audit, basis, previous, author, .. } = entry.line.event;
+        if !entry.line.event.grants.is_empty() {
+            return Err(Check::Authority.fails("the first event carries grants; expected none"));
+        }
         if audit.is_some() || basis.is_some() || previous.is_some() {
             return Err(Check::Basis.fails(
                 "the first event names an audit, a basis or a previous event; expected none",
             ));
         }
         let mut parties = Parties::default();
-        parties.enroll(&official);
+        parties.enroll(&official, 0);
         parties.signed(author, entry.id);
         Ok(Self {
             version: entry.line.event.version,
@@ -90,6 +94,7 @@ impl State {
             jurisdictions: vec![Jurisdiction::default()],
             publications: Vec::new(),
             exhibits: Vec::new(),
+            grants: HashMap::new(),
             results: None,
             sampling: None,
             last_steering: 0,
@@ -133,6 +138,7 @@ impl State {
         let author = signer::check_keys(self, event, signatures)
             .map_err(|error| Check::Authority.because(error))?;
         signer::check_role(self, author, &event.action)
+            .and_then(|()| grants::check(author, &event.grants))
             .map_err(|error| Check::Authority.because(error))?;
         let basis = signer::check_basis(self, author, event)
             .map_err(|error| Check::Basis.because(error))?;
@@ -274,6 +280,9 @@ impl State {
             // Refused by `check`.
             (Action::Init(_), _)
             | (Action::Publish(_) | Action::Attest(_) | Action::Totals(_), None) => {}
+        }
+        if let Some(jurisdiction) = author {
+            grants::record(self, jurisdiction, event);
         }
     }
 }

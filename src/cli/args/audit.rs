@@ -230,10 +230,15 @@ pub struct Draw {
 #[derive(Args)]
 #[command(after_help = "Examples:
   soba pull-list
-  soba pull-list --boards 3 --html pull-list.html
+  soba pull-list --html pull-list.html
+  soba --key board2 pull-list --mine --sheet board2.csv
   soba pull-list --boards 3 --board 2 --sheet board2.csv")]
 pub struct PullList {
-    /// Split the cards among this many boards, without splitting a container
+    /// Only the share of the board whose key you give
+    #[arg(long, conflicts_with_all = ["boards", "jurisdiction"])]
+    pub mine: bool,
+    /// Split the cards among this many boards, without splitting a container [default: among those
+    /// that are enrolled]
     #[arg(long, value_name = "N")]
     pub boards: Option<u16>,
     /// Only this board's share, from 1
@@ -272,7 +277,10 @@ pub struct Read {
     /// Take a contest that has no row for a card as not on that card
     #[arg(long, requires = "file")]
     pub rest_not_on_ballot: bool,
-    /// The number of boards among which the pull list was split
+    /// Ask for every card that awaits a reading, and not only for this board's share
+    #[arg(long, conflicts_with_all = ["file", "amend", "boards"])]
+    pub all: bool,
+    /// The number of boards among which the pull list was split, if it was made with --boards
     #[arg(long, value_name = "N", requires = "board", conflicts_with_all = ["file", "amend"])]
     pub boards: Option<u16>,
     /// Ask only for this board's share, from 1

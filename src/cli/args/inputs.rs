@@ -181,6 +181,9 @@ pub struct Publish {
     /// Publish contests so small or one-sided that votes can be told
     #[arg(long, value_name = "REASON")]
     pub accept_privacy_risk: Option<String>,
+    /// Leave out the sealed file that tells your boards' own machines where the cards are stored
+    #[arg(long)]
+    pub no_guide: bool,
     #[command(flatten)]
     pub files: Files,
 }

@@ -2,6 +2,7 @@
 
 mod audit;
 mod inputs;
+mod network;
 mod record;
 
 use std::path::PathBuf;
@@ -11,6 +12,7 @@ pub use audit::{
 };
 use clap::{Args, Parser, Subcommand};
 pub use inputs::{Inspect, Publish, Results};
+pub use network::{Serve, Watch};
 pub use record::{Enroll, Init, Note, Receipt, Restore};
 
 const STEPS: &str = "\
@@ -34,8 +36,8 @@ pub struct Cli {
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
 pub struct Global {
-    /// The audit's folder or, to look or to sign elsewhere, an export [default: audit]
-    #[arg(long, global = true, env = "SOBA_AUDIT", value_name = "DIR", hide_env_values = true)]
+    /// The audit's folder, its URL or, to look or to sign elsewhere, an export [default: audit]
+    #[arg(long, global = true, env = "SOBA_AUDIT", value_name = "DIR|URL", hide_env_values = true)]
     pub audit: Option<PathBuf>,
     /// Your private key; repeat it for each member of a board who signs
     #[arg(long, global = true, env = "SOBA_KEY", value_name = "FILE", hide_env_values = true)]
@@ -154,9 +156,14 @@ pub enum Command {
         out: Option<PathBuf>,
     },
     /// Write the public record to a folder, or to a file ending in .zip
-    #[command(after_help = "Example:\n  soba export audit-export.zip")]
+    #[command(
+        after_help = "Examples:\n  soba export audit-export.zip\n  soba export north.zip --jurisdiction North"
+    )]
     Export {
         path: PathBuf,
+        /// Write a slim copy, with only the files that this jurisdiction needs for its own steps
+        #[arg(long, value_name = "NAME")]
+        jurisdiction: Option<String>,
     },
     /// Write the paper's lookup file for retention; it opens every vote, so keep it secret
     #[command(after_help = "Example:\n  soba lookup lookup.csv")]
@@ -194,6 +201,8 @@ pub enum Command {
         name: Option<String>,
     },
     Receipt(Receipt),
+    Serve(Serve),
+    Watch(Watch),
     /// Print a script that completes soba's commands in a shell
     #[command(
         after_help = "Example:\n  soba completions bash > ~/.local/share/bash-completion/completions/soba"

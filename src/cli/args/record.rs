@@ -30,16 +30,24 @@ pub struct Init {
 #[command(after_help = "Examples:
   soba --key clerk enroll board1.pub --role board --name \"Board 1\"
   soba --key clerk enroll a.pub b.pub c.pub --role board --name \"Board 2\" --quorum 2
-  soba --key state enroll north.pub --role official --name \"North clerk\" --jurisdiction North")]
+  soba --key state enroll north.pub --role official --name \"North clerk\" --jurisdiction North
+  soba --key state enroll --roster roster.csv")]
 pub struct Enroll {
+    /// Enroll everyone in a table with the columns name, role and key, and optionally jurisdiction,
+    /// member, affiliation and quorum
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["keys", "role", "name", "member", "affiliation", "quorum", "jurisdiction"])]
+    pub roster: Option<PathBuf>,
+    /// Only show how the roster is read, with each key's fingerprint
+    #[arg(long, requires = "roster", conflicts_with = "keys")]
+    pub dry_run: bool,
     /// The public key; a board may have one for each member
-    #[arg(required = true, value_name = "FILE.pub")]
+    #[arg(required_unless_present = "roster", value_name = "FILE.pub")]
     pub keys: Vec<PathBuf>,
-    #[arg(long, ignore_case = true, value_parser = PossibleValuesParser::new(["official", "board", "observer"]).map(role))]
-    pub role: Role,
+    #[arg(long, required_unless_present = "roster", ignore_case = true, value_parser = PossibleValuesParser::new(["official", "board", "observer"]).map(role))]
+    pub role: Option<Role>,
     /// The name under which it signs
-    #[arg(long, value_name = "TEXT")]
-    pub name: String,
+    #[arg(long, required_unless_present = "roster", value_name = "TEXT")]
+    pub name: Option<String>,
     /// Each member's name, in the order of the keys [default: the names of the files]
     #[arg(long, value_name = "TEXT")]
     pub member: Vec<String>,

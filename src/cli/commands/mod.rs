@@ -1,6 +1,7 @@
 //! One function for each command.
 
 mod count;
+mod network;
 mod parties;
 mod plan;
 mod publish;
@@ -66,7 +67,9 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Log => show::log(context),
         Command::Discrepancies => show::discrepancies(context),
         Command::Checkpoint { out } => records::checkpoint(context, out.as_deref()),
-        Command::Export { path } => records::export(context, &path),
+        Command::Export { path, jurisdiction } => {
+            records::export(context, &path, jurisdiction.as_deref())
+        }
         Command::Lookup { file } => records::lookup(context, &file),
         Command::Backup { file } => records::backup(context, &file),
         Command::Restore(args) => records::restore(context, &args),
@@ -74,6 +77,8 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Submit { files } => signing::submit(context, &paths(&files)),
         Command::Witness { file, name } => signing::witness(context, &file, name.as_deref()),
         Command::Receipt(args) => signing::receipt(context, &args),
+        Command::Serve(args) => network::serve(context, args),
+        Command::Watch(args) => network::watch(context, &args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "soba", &mut script);

@@ -51,11 +51,16 @@ pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
 }
 
 pub fn publish(context: &Context, args: Publish) -> Result<()> {
-    let Publish { files, accept_missing_cvrs, accept_privacy_risk } = args;
+    let Publish { files, accept_missing_cvrs, accept_privacy_risk, no_guide } = args;
     context.step(|office, by| {
         office.publish(
             by,
-            &PublishOptions { inputs: files.inputs(), accept_missing_cvrs, accept_privacy_risk },
+            &PublishOptions {
+                inputs: files.inputs(),
+                accept_missing_cvrs,
+                accept_privacy_risk,
+                no_guide,
+            },
         )
     })
 }

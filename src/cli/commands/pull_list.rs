@@ -5,10 +5,11 @@ use crate::cli::context::Context;
 use crate::cli::table::table;
 use crate::cli::terminal;
 use crate::disk;
-use crate::error::{Result, ensure};
+use crate::error::{ErrorKind, Result, ensure};
 use crate::office::batch_work::PullBatch;
-use crate::office::board_work::{COUNT_BLIND, PULL_BLIND};
-use crate::office::pull::{HOW_TO_FILL, as_csv, batches, common_contests, figure};
+use crate::office::board_work::{COUNT_BLIND, PLACES_UNKNOWN, PULL_BLIND};
+use crate::office::keys::first;
+use crate::office::pull::{HOW_TO_FILL, Share, as_csv, batches, common_contests, figure};
 use crate::office::{Office, PullCard};
 use crate::text::{listed, plural, thousands};
 
@@ -20,21 +21,48 @@ pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
             folder.display()
         );
     }
-    let office = context.open()?;
-    let own = office.own_jurisdiction();
+    let office = open(context, args.mine)?;
+    let (own, share) = match args.boards {
+        Some(boards) => (office.own_jurisdiction(), Share::numbered(boards, args.board)?),
+        None if args.mine => {
+            let key = first(context.keys()?)?.key.public();
+            (office.jurisdiction_of_board(&key)?, Share::Enrolled { only: Some(key) })
+        }
+        None => (office.own_jurisdiction(), Share::Enrolled { only: None }),
+    };
     let place = args.jurisdiction.as_deref().or(own.as_deref());
+    if args.mine && !office.knows_places(place)? {
+        terminal::warn(PLACES_UNKNOWN);
+    }
     if office.counts_batches() {
-        let list = office.batch_list(place, (args.boards, args.board), false)?;
+        let list = office.batch_list(place, share, false)?;
         let files =
             [batches::as_csv(&list), office.batch_list_page(&list), office.counts_sheet(&list)];
         let written = write(&office, args, files, (list.len(), "batch"), batches::HOW_TO_FILL)?;
         return context
             .show(&list, || if written.is_empty() { batch_lines(&list) } else { written });
     }
-    let cards = office.share(place, args.boards, args.board)?;
+    let cards = office.share(place, share)?;
     let files = [as_csv(&cards), office.pull_list_page(&cards), office.readings_sheet(&cards)];
     let written = write(&office, args, files, (cards.len(), "card"), HOW_TO_FILL)?;
     context.show(&cards, || if written.is_empty() { lines(&cards) } else { written })
+}
+
+/// Opens the audit, with the user's keys if the list needs them. Scripts that could list the cards
+/// without a passphrase still can.
+fn open(context: &Context, needs_key: bool) -> Result<Office> {
+    let office = context.open()?;
+    if !needs_key && (context.global.key.is_empty() || !office.needs_key_for_places()) {
+        return Ok(office);
+    }
+    // Nobody waits for the lock while a passphrase is typed.
+    drop(office);
+    match context.keys() {
+        Err(error) if needs_key || *error.kind() == ErrorKind::Stopped => return Err(error),
+        Err(error) => terminal::warn(&format!("The list lacks the cards' containers: {error}")),
+        Ok(_) => {}
+    }
+    context.open()
 }
 
 /// Writes those of the list, the page and the sheet that were asked for, and says so.
@@ -76,7 +104,7 @@ fn batch_lines(list: &[PullBatch]) -> Vec<String> {
         ["Board", "Jurisdiction", "Group", "Container", "Tabulator", "Batch", "Cards", "Contests"];
     let row = |batch: &PullBatch| {
         vec![
-            figure(batch.board),
+            batch.board_name.clone().unwrap_or_else(|| figure(batch.board)),
             batch.jurisdiction.clone().unwrap_or_default(),
             batch.group.to_string(),
             batch.container.clone(),
@@ -113,7 +141,7 @@ fn lines(cards: &[PullCard]) -> Vec<String> {
     ];
     let row = |card: &PullCard| {
         vec![
-            figure(card.board),
+            card.board_name.clone().unwrap_or_else(|| figure(card.board)),
             card.jurisdiction.clone().filter(|_| !one_place).unwrap_or_default(),
             card.container.clone(),
             card.tabulator.clone(),

@@ -39,7 +39,15 @@ pub fn checkpoint(context: &Context, out: Option<&Path>) -> Result<()> {
     }
 }
 
-pub fn export(context: &Context, path: &Path) -> Result<()> {
+pub fn export(context: &Context, path: &Path, jurisdiction: Option<&str>) -> Result<()> {
+    if let Some(name) = jurisdiction {
+        context.open()?.slim_copy(name, path)?;
+        let copy = shell_word(&path.to_string_lossy());
+        return context.wrote(
+            path,
+            format!("Wrote the slim copy for {name}, which works with: soba --audit {copy}"),
+        );
+    }
     context.open()?.export(path)?;
     context.wrote(
         path,
@@ -84,7 +92,7 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
     let office = match (file, &context.global.office, catch_up) {
         (Some(file), Some(folder), _) => {
             ensure!(
-                disk::exists(into),
+                disk::exists(into) || context.is_by_url(),
                 "the secret is checked against the log, so give the state's latest export with \
                  --audit"
             );
@@ -96,6 +104,7 @@ pub fn restore(context: &Context, Restore { file, catch_up }: &Restore) -> Resul
             );
         }
         (Some(file), None, newer) => {
+            context.audit_folder("restored")?;
             let passphrase = context.passphrase(file)?;
             while_doing("Restoring", || Office::restore(file, &passphrase, into, newer.as_deref()))?
         }

@@ -73,15 +73,16 @@ pub fn progress(office: &Office) -> Vec<String> {
 
 pub fn log(context: &Context) -> Result<()> {
     let history = context.open()?.history()?;
-    let sentence = |step: &Step| {
-        let members = if step.signers == [step.author.clone()] {
-            String::new()
-        } else {
-            format!(" ({})", listed(&step.signers))
-        };
-        format!("{:>4}  {}  {}{members} {}", step.event, step.time, step.author, step.did)
-    };
     context.show(&history, || history.iter().map(sentence).collect())
+}
+
+pub fn sentence(step: &Step) -> String {
+    let members = if step.signers == [step.author.clone()] {
+        String::new()
+    } else {
+        format!(" ({})", listed(&step.signers))
+    };
+    format!("{:>4}  {}  {}{members} {}", step.event, step.time, step.author, step.did)
 }
 
 pub fn discrepancies(context: &Context) -> Result<()> {

@@ -31,8 +31,8 @@ pub fn sign(context: &Context, file: &Path) -> Result<()> {
 
 pub fn submit(context: &Context, files: &[&Path]) -> Result<()> {
     let mut office = context.open()?;
-    let summary = while_doing(WORKING, || office.submit(files))?.join("; ");
-    context.report(&office, &Recorded::appended(&office, summary), Vec::new())
+    let (summaries, event) = while_doing(WORKING, || office.hand_in(files))?;
+    context.report(&office, &Recorded::appended(&office, event, summaries.join("; ")), Vec::new())
 }
 
 pub fn witness(context: &Context, file: &Path, name: Option<&str>) -> Result<()> {

@@ -272,8 +272,11 @@ impl Demo {
             }))?;
             for county in &self.counties {
                 let pulled = self.office.pull_list(county.name.as_deref(), None)?;
-                let batches =
-                    self.office.batch_list(county.name.as_deref(), (None, None), false)?;
+                let batches = self.office.batch_list(
+                    county.name.as_deref(),
+                    crate::office::pull::Share::All,
+                    false,
+                )?;
                 let seen = match (&pulled[..], &batches[..]) {
                     ([], []) => continue,
                     (_, []) => county.paper.read(&pulled),

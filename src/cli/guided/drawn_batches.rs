@@ -2,7 +2,7 @@
 
 use super::count::number;
 use super::review::{Picked, pick};
-use super::{ask, may_go_on, open_for_board, show};
+use super::{ask, may_go_on, open_for_board, share, show};
 use crate::cli::args::Read;
 use crate::cli::context::Context;
 use crate::cli::terminal;
@@ -16,11 +16,12 @@ pub fn count(context: &Context, args: &Read) -> Result<()> {
     terminal::warn(COUNT_BLIND);
     loop {
         let (office, by) = open_for_board(context)?;
-        let batches = office.batches_for(&by, (args.boards, args.board), amend.is_some())?;
+        let batches = office.batches_for(&by, share(&office, &by, args)?, amend.is_some())?;
         drop(office);
         if batches.is_empty() {
             return terminal::lines([
-                "No batch awaits this board. `soba status` says what comes next.",
+                "No batch awaits this board. `soba status` says what comes next, and with --all you \
+                 can help with other boards' batches.",
             ]);
         }
         let Some(group) = pick_group(&batches, amend.is_some())? else { return Ok(()) };

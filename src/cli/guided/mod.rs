@@ -17,12 +17,14 @@ pub use read::read;
 
 use console::measure_text_width;
 
+use super::args::Read;
 use super::context::Context;
 use super::terminal;
 use crate::PublicKey;
 use crate::disk;
 use crate::error::{Result, ensure};
 use crate::office::Office;
+use crate::office::pull::Share;
 use crate::text::plain;
 
 /// What a line meant, or what to tell the person before asking again.
@@ -75,6 +77,17 @@ fn open_for_board(context: &Context) -> Result<(Office, PublicKey)> {
         );
     }
     Ok((office, by))
+}
+
+/// The work to ask a board for. Without the cards' places its share might not be the one that the
+/// office printed, so it is then offered all.
+fn share(office: &Office, by: &PublicKey, args: &Read) -> Result<Share> {
+    if let Some(boards) = args.boards {
+        return Share::numbered(boards, args.board);
+    }
+    let knows_places = office.knows_places(office.jurisdiction_of_board(by)?.as_deref())?;
+    let is_split = knows_places && !args.all && args.amend.is_none();
+    Ok(if is_split { Share::Enrolled { only: Some(*by) } } else { Share::All })
 }
 
 /// Whether one command may sign several events. A file holds one, and so does a JSON result.

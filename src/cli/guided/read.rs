@@ -5,8 +5,8 @@ use std::collections::{HashSet, VecDeque};
 use super::answer::same_id;
 use super::card::{self, Leave};
 use super::review::{self, Picked, Revised, pick};
-use super::{Parsed, ask, may_go_on, open_for_board, show, wrapped};
-use crate::office::board_work::{PULL_BLIND, STRAIGHT_PARTY};
+use super::{Parsed, ask, may_go_on, open_for_board, share, show, wrapped};
+use crate::office::board_work::{PLACES_UNKNOWN, PULL_BLIND, STRAIGHT_PARTY};
 
 use crate::cli::args::Read;
 use crate::cli::context::Context;
@@ -52,7 +52,15 @@ pub fn read(context: &Context, args: &Read) -> Result<()> {
     }
     let mut session = Session::begin(context, args)?;
     if session.queue.is_empty() && session.entered.is_empty() && session.amend.is_none() {
-        return terminal::lines(["No card awaits this board. `soba status` says what comes next."]);
+        let others = match session.work.tasks.len() {
+            0 => String::new(),
+            cards => {
+                format!(" With --all you can help with other boards' {}.", plural(cards, "card"))
+            }
+        };
+        return terminal::lines([format!(
+            "No card awaits this board. `soba status` says what comes next.{others}"
+        )]);
     }
     ensure!(!session.work.tasks.is_empty(), "no card has a reading to amend");
     session.run().map_err(|error| match session.entered.len() {
@@ -70,7 +78,7 @@ impl<'a> Session<'a> {
         let (office, by) = open_for_board(context)?;
         let work = office.reading(&by, args.amend.is_some())?;
         let share = match args.amend {
-            None => office.share(work.jurisdiction.as_deref(), args.boards, args.board)?,
+            None => office.share(work.jurisdiction.as_deref(), share(&office, &by, args)?)?,
             Some(_) => Vec::new(),
         };
         drop(office);
@@ -81,11 +89,7 @@ impl<'a> Session<'a> {
             terminal::warn(PULL_BLIND);
         }
         if !work.has_storage {
-            terminal::warn(
-                "Containers and printed ids are known only to the office. Check each card against \
-                 the office's pull list, whose order and shares may differ from those here: `go \
-                 ID` takes any card on it.",
-            );
+            terminal::warn(&format!("{PLACES_UNKNOWN} `go ID` takes any card on it."));
         }
         let draft = Draft::open(context.keys()?, work.purpose)?;
         let Saved { rounds, cards: entered } = draft
@@ -365,14 +369,17 @@ impl<'a> Session<'a> {
             show("Nothing is left to sign.");
         } else {
             let proposal = office.readings(&by, self.entered.clone(), self.amend)?;
-            let recorded = self.context.sign(&mut office, proposal)?;
+            let recorded = match self.context.sign(&mut office, proposal) {
+                Err(error) if *error.kind() != ErrorKind::Unsent => return Err(error),
+                signed => signed,
+            };
             self.entered.clear();
             if let Err(error) = self.draft.save(&Saved::default()) {
                 terminal::warn(&format!(
                     "The readings are signed, but their draft is still there: {error}"
                 ));
             }
-            self.context.report(&office, &recorded, Vec::new())?;
+            self.context.report(&office, &recorded?, Vec::new())?;
         }
         drop(office);
         let question = format!("Go on with the {} left?", plural(self.queue.len(), "card"));

@@ -117,7 +117,11 @@ impl BatchColumns {
     fn of(&self, row: &Cells, all: &mut Subtotals, problems: &mut Problems) -> Option<usize> {
         let (tabulator, batch) = (row.get(self.tabulator), row.get(self.batch));
         if batch.is_empty() {
-            problems.add("A row has no batch. Fill it in on every row", row.line, String::new());
+            problems.add(
+                "A row has no batch. Fill it in on every row",
+                row.line,
+                "it is empty".into(),
+            );
             return None;
         }
         let at =

@@ -48,6 +48,9 @@ pub struct Publish {
     /// The cards of pooled batches that no scanner read.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unscanned: Option<MissingCvrs>,
+    /// Where the cards are stored, sealed for the jurisdiction's own keys.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guide: Option<FileRef>,
 }
 
 impl Publish {
@@ -73,7 +76,10 @@ impl Publish {
     }
 
     pub fn files(&self) -> impl Iterator<Item = &FileRef> {
-        [&self.style].into_iter().chain(self.pieces.iter().map(|piece| &piece.file))
+        [&self.style]
+            .into_iter()
+            .chain(self.pieces.iter().map(|piece| &piece.file))
+            .chain(&self.guide)
     }
 }
 

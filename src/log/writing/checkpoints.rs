@@ -14,8 +14,13 @@ impl Checkpoint {
         verifier_key(&Self::origin_of(audit), KeyType::Note, ledger)
     }
 
+    /// Of a log with no lines, which every log extends. Nobody signs it.
+    pub fn of_nothing(audit: &Digest) -> Self {
+        Self { origin: Self::origin_of(audit), size: 0, root: Digest::of([]), signatures: vec![] }
+    }
+
     pub fn sign(audit: &Digest, size: u64, root: Digest, ledger: &SigningKey) -> Self {
-        let unsigned = Self { origin: Self::origin_of(audit), size, root, signatures: Vec::new() };
+        let unsigned = Self { size, root, ..Self::of_nothing(audit) };
         Self {
             signatures: vec![SignatureLine::sign(&unsigned.text(), &unsigned.origin, ledger)],
             ..unsigned

@@ -3,6 +3,7 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD;
 use ed25519_dalek::Signer as _;
+use zeroize::Zeroizing;
 
 use crate::log::form::json;
 use crate::log::keys::SSH_PREFIX;
@@ -29,12 +30,21 @@ impl SigningKey {
         PublicKey(self.0.verifying_key().to_bytes())
     }
 
+    /// The same key for opening what was sealed for it, as libsodium and age derive it.
+    pub(crate) fn to_x25519(&self) -> Zeroizing<[u8; 32]> {
+        Zeroizing::new(self.0.to_scalar_bytes())
+    }
+
     pub(crate) fn sign(&self, message: &[u8]) -> Signature {
         Signature(self.0.sign(message).to_bytes())
     }
 }
 
 impl PublicKey {
+    pub(crate) fn to_x25519(self) -> Option<[u8; 32]> {
+        Some(ed25519_dalek::VerifyingKey::from_bytes(&self.0).ok()?.to_montgomery().to_bytes())
+    }
+
     pub(crate) fn to_openssh(self) -> String {
         format!("ssh-ed25519 {}", STANDARD.encode([SSH_PREFIX, &self.0].concat()))
     }

@@ -2,7 +2,7 @@
 
 use maud::{Markup, html};
 
-use super::{BYTE_ORDER_MARK, figure};
+use super::{BYTE_ORDER_MARK, board_label, figure};
 use crate::office::Office;
 use crate::office::batch_work::PullBatch;
 use crate::office::board_work::{COUNT_BLIND, Question};
@@ -55,7 +55,7 @@ fn share_of(batches: &[PullBatch]) -> Markup {
         section.share {
             h2 {
                 @if let Some(place) = &first.jurisdiction { (shown(place)) ": " }
-                @if let Some(board) = first.board { "Board " (board) } @else { "All boards" }
+                (shown(board_label(first.board, &first.board_name).unwrap_or("All boards".into())))
                 ", " (plural(batches.len(), "batch")) " with " (plural(cards, "card"))
             }
             p.soft { "This list shows where cards are stored. Do not publish it, or the sheets below." }

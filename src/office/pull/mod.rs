@@ -2,6 +2,7 @@
 
 pub mod batches;
 mod page;
+mod shares;
 mod sheets;
 
 use std::collections::{BTreeMap, HashMap};
@@ -9,6 +10,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
+pub use shares::{Given, Share, board_label};
 pub use sheets::{BYTE_ORDER_MARK, HOW_TO_FILL, list as as_csv};
 
 use super::Office;
@@ -47,6 +49,9 @@ pub struct PullCard {
     pub printed_id: Option<String>,
     /// Its board's number, from 1, if the list is split.
     pub board: Option<u16>,
+    /// That board's name, if the list is split among the enrolled boards.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub board_name: Option<String>,
     /// Whether it is in a pool, so that only its position shows it to be the card drawn.
     pub pooled: bool,
     #[serde(skip)]
@@ -88,6 +93,7 @@ impl<'a> Locator<'a> {
             position: drawn.place.position,
             printed_id: found.printed_id,
             board: None,
+            board_name: None,
             pooled: contests.iter().any(|planned| card.pool(planned).is_some()),
             row: drawn.row,
         })
@@ -109,12 +115,16 @@ impl PullCard {
     }
 
     /// What goes to one board whole: a container or, failing that, a batch.
-    fn unit(&self) -> (Option<String>, String, String, u32) {
+    fn unit(&self) -> (String, String, u32) {
         match (&*self.container, &*self.batch) {
-            ("", "") => (self.jurisdiction.clone(), String::new(), String::new(), self.row.0),
-            ("", batch) => (self.jurisdiction.clone(), self.tabulator.clone(), batch.into(), 0),
-            (container, _) => (self.jurisdiction.clone(), container.into(), String::new(), 0),
+            ("", "") => (String::new(), String::new(), self.row.0),
+            ("", batch) => (self.tabulator.clone(), batch.into(), 0),
+            (container, _) => (container.into(), String::new(), 0),
         }
+    }
+
+    pub(crate) fn board_label(&self) -> Option<String> {
+        board_label(self.board, &self.board_name)
     }
 }
 
@@ -150,19 +160,6 @@ impl Office {
         sheets::readings(self, cards)
     }
 
-    /// The pull list, or only the part of it that goes to `board`.
-    pub(crate) fn share(
-        &self,
-        place: Option<&str>,
-        boards: Option<u16>,
-        board: Option<u16>,
-    ) -> Result<Vec<PullCard>> {
-        check_share(boards, board)?;
-        let mut cards = self.pull_list(place, boards)?;
-        cards.retain(|card| board.is_none() || card.board == board);
-        Ok(cards)
-    }
-
     /// The drawn cards that await a reading, by container, batch and position. With `boards`, each
     /// jurisdiction's cards are split among that many boards, and no container is.
     pub fn pull_list(
@@ -170,67 +167,54 @@ impl Office {
         jurisdiction: Option<&str>,
         boards: Option<u16>,
     ) -> Result<Vec<PullCard>> {
-        check_share(boards, None)?;
-        let only = jurisdiction.map(|name| self.jurisdiction_called(name)).transpose()?;
-        let mut awaited = self.state.assess().awaited();
-        let mut locator = Locator::new(self);
-        awaited.retain(|(card, _)| only.is_none_or(|only| card.jurisdiction == only));
-        let mut cards = awaited
-            .iter()
-            .map(|(card, contests)| locator.locate(card, contests))
-            .collect::<Result<Vec<_>>>()?;
+        self.share(jurisdiction, boards.map_or(Ok(Share::All), |it| Share::numbered(it, None))?)
+    }
 
-        let since = awaited
-            .iter()
-            .flat_map(|(card, contests)| contests.iter().filter_map(|planned| card.asked(planned)))
-            .min();
-        if let (Some(boards), Some(since), Some(sampling)) = (boards, since, &self.state.sampling) {
-            // The split is of the whole round, so that it does not shift as boards hand in their
-            // readings.
-            let round = sampling
-                .cards
-                .values()
-                .filter(|card| card.samples.values().any(|&line| line >= since));
-            let mut sizes = BTreeMap::<_, usize>::new();
-            for card in round.filter(|card| {
-                card.drawn.pieces.is_some() && only.is_none_or(|only| card.jurisdiction == only)
-            }) {
-                *sizes.entry(locator.locate(card, &[])?.unit()).or_default() += 1;
+    /// The pull list, or a board's part of it.
+    pub(crate) fn share(&self, jurisdiction: Option<&str>, share: Share) -> Result<Vec<PullCard>> {
+        let only = jurisdiction.map(|name| self.jurisdiction_called(name)).transpose()?;
+        let is_listed = |card: &Card| only.is_none_or(|only| card.jurisdiction == only);
+        let mut awaited = self.state.assess().awaited();
+        awaited.retain(|(card, _)| is_listed(card));
+        // Each jurisdiction's own, so that the list is the same whoever makes it.
+        let mut since = BTreeMap::new();
+        for (card, contests) in &awaited {
+            for line in contests.iter().filter_map(|planned| card.asked(planned)) {
+                since
+                    .entry(card.jurisdiction)
+                    .and_modify(|it: &mut u32| *it = line.min(*it))
+                    .or_insert(line);
             }
-            let given = share_out(sizes, |unit| unit.0.clone(), boards);
-            cards.iter_mut().for_each(|card| card.board = given.get(&card.unit()).copied());
+        }
+
+        // The split is of the whole round, so that it does not shift as boards hand in their
+        // readings.
+        let mut locator = Locator::new(self);
+        let mut sizes = BTreeMap::new();
+        for card in self.state.sampling.iter().flat_map(|sampling| sampling.cards.values()) {
+            let first = since.get(&card.jurisdiction).filter(|_| card.drawn.pieces.is_some());
+            if first.is_some_and(|first| card.samples.values().any(|line| line >= first)) {
+                *sizes
+                    .entry((card.jurisdiction, locator.locate(card, &[])?.unit()))
+                    .or_default() += 1;
+            }
+        }
+        let given = self.share_out(share, &since, sizes);
+
+        let mut cards = Vec::new();
+        for (card, contests) in &awaited {
+            let found = locator.locate(card, contests)?;
+            match given.get(&(card.jurisdiction, found.unit())).cloned() {
+                Some(Given { is_wanted: false, .. }) => {}
+                Some(Given { number, name, .. }) => {
+                    cards.push(PullCard { board: number, board_name: name, ..found })
+                }
+                None => cards.push(found),
+            }
         }
         in_storage_order(&mut cards);
         Ok(cards)
     }
-}
-
-pub(super) fn check_share(boards: Option<u16>, board: Option<u16>) -> Result<()> {
-    ensure!(boards != Some(0), "the cards cannot be split among 0 boards");
-    if let (Some(board), Some(boards)) = (board, boards) {
-        ensure!((1..=boards).contains(&board), "there is no board {board} among {boards}");
-    }
-    Ok(())
-}
-
-/// Gives each unit of work, the largest first, to the board of its jurisdiction that has least.
-pub(super) fn share_out<Unit: Ord, Place: Ord>(
-    sizes: BTreeMap<Unit, usize>,
-    jurisdiction: impl Fn(&Unit) -> Place,
-    boards: u16,
-) -> BTreeMap<Unit, u16> {
-    let mut units: Vec<_> = sizes.into_iter().collect();
-    units.sort_by_key(|(_, size)| std::cmp::Reverse(*size));
-    let mut loads = BTreeMap::new();
-    let mut given = BTreeMap::new();
-    for (unit, size) in units {
-        let loads = loads.entry(jurisdiction(&unit)).or_insert_with(|| vec![0; boards.into()]);
-        if let Some((board, load)) = (1..=boards).zip(loads).min_by_key(|(_, load)| **load) {
-            *load += size;
-            given.insert(unit, board);
-        }
-    }
-    given
 }
 
 /// The contests to read, if they are the same on every card.

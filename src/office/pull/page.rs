@@ -28,7 +28,7 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
     let Some(first) = cards.first() else { return html! {} };
     let whose = html! {
         @if let Some(place) = &first.jurisdiction { (shown(place)) ": " }
-        @if let Some(board) = first.board { "Board " (board) } @else { "All boards" }
+        (shown(first.board_label().unwrap_or("All boards".into())))
     };
     let common = common_contests(cards);
     html! {
@@ -114,7 +114,7 @@ fn slip(card: &PullCard) -> Markup {
             } }
             p.signatures {
                 span {
-                    @if let Some(board) = card.board { "Board " (board) ", initials" } @else {
+                    @if let Some(board) = card.board_label() { (shown(board)) ", initials" } @else {
                         "Initials"
                     }
                 }

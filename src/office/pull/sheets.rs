@@ -40,7 +40,7 @@ pub fn list(cards: &[PullCard]) -> String {
 }
 
 fn whereabouts(card: &PullCard) -> String {
-    let board = card.board.map(|board| format!("Board {board}"));
+    let board = card.board_label();
     let printed = card.other_id().map(|id| format!("Printed id {id}"));
     let parts = card.place().into_iter().map(|(part, name)| format!("{part} {name}"));
     let blind = card.pooled.then(|| "pooled, so pull it blind".into());

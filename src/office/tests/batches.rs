@@ -5,6 +5,7 @@ use super::trial::*;
 use crate::log::action::Verdict;
 use crate::office::batch_work::PullBatch;
 use crate::office::offline::load_signed;
+use crate::office::pull::Share;
 use crate::office::*;
 
 pub fn by_batches() -> PlanOptions {
@@ -31,7 +32,7 @@ fn forty() -> Trial {
 }
 
 fn awaited(trial: &Trial) -> Vec<PullBatch> {
-    trial.office.batch_list(None, (None, None), false).unwrap()
+    trial.office.batch_list(None, Share::All, false).unwrap()
 }
 
 /// The office's own sheet, filled in with each batch's cards, votes for A and votes for B.
@@ -167,7 +168,8 @@ fn a_slip_on_the_sheet_is_named_and_nothing_is_signed() {
         let file = trial.write("slip.csv", format!("batch,contest,choice,count\n{rows}"));
         refused(enter(&mut trial, &file, None), words);
     }
-    let shared = trial.office.batch_list(None, (Some(3), None), false).unwrap();
+    let shared =
+        trial.office.batch_list(None, Share::Numbered { boards: 3, only: None }, false).unwrap();
     let boards: Vec<_> = shared.iter().filter(|it| it.group == 1).map(|it| it.board).collect();
     assert!(boards.len() == 2 && boards[0] == boards[1] && boards[0].is_some());
 }

@@ -10,6 +10,7 @@ use serde_json::Value;
 
 use super::trial::*;
 use crate::log::Line;
+use crate::office::pull::Share;
 use crate::office::*;
 use crate::replay::Evidence;
 
@@ -43,7 +44,7 @@ fn a_list_of_batches_meets_its_schema() {
     trial.draw(RoundSize::Enough);
     conforms(
         "pull-list-batches",
-        &[trial.office.batch_list(None, (Some(2), None), false).unwrap()],
+        &[trial.office.batch_list(None, Share::Numbered { boards: 2, only: None }, false).unwrap()],
     );
 }
 
@@ -68,7 +69,7 @@ fn real_output_meets_the_schemas() {
     trial.closes();
     conforms("status", &[early, trial.office.status()]);
     conforms("log", &[trial.office.history().unwrap()]);
-    conforms("recorded", &[crate::cli::Recorded::appended(&trial.office, String::new())]);
+    conforms("recorded", &[crate::cli::Recorded::appended(&trial.office, 3, String::new())]);
     let log = std::fs::read_to_string(trial.path("audit/public/log.jsonl")).unwrap();
     conforms(
         "log-line",

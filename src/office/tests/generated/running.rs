@@ -72,6 +72,7 @@ impl<'a> Running<'a> {
                     ..Inputs::default()
                 };
                 let options = PublishOptions {
+                    no_guide: false,
                     inputs,
                     accept_missing_cvrs: reason(),
                     accept_privacy_risk: reason(),
