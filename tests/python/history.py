@@ -45,6 +45,12 @@ def checkpoint(lines, key, origin=None):
     return f"{text}\n— {origin} {b64encode(key_id + key.sign(text.encode())).decode()}\n".encode()
 
 
+def published_files(body):
+    """The files that a publication names. Any other action gives none."""
+    pieces = [piece["file"] for piece in body.get("pieces", [])]
+    return [file for file in [body.get("style"), *pieces, body.get("guide")] if file]
+
+
 @dataclass(eq=False)
 class Step:
     """One event. Indexing it reaches into its action."""
@@ -53,6 +59,7 @@ class Step:
     kind: str
     body: dict
     time: str = "2026-11-17T09:30:00Z"
+    grants: list = field(default_factory=list)
     signers: list | None = None  # the names of keys; by default a quorum of the author's
     unseen: "Step | None" = (
         None  # its basis is the line before this step; by default the line before itself
@@ -90,12 +97,16 @@ class History:
             self.version = line["event"]["version"]
             ((kind, body),) = line["event"]["action"].items()
             author = list(self.parties())[line["event"]["author"] - 1]
-            self.steps.append(Step(author, kind, body, line["time"]))
+            grants = line["event"].get("grants", [])
+            self.steps.append(Step(author, kind, body, line["time"], grants))
 
     def in_format_1(self):
-        """Has the history signed as version 1, and leaves out the order of the choices."""
+        """Has the history signed as version 1, without guides, grants or the order of choices."""
         self.version = 1
+        for step in self.steps:
+            step.grants = []
         for step in self.all("publish"):
+            step.body.pop("guide", None)
             for piece in step["pieces"]:
                 piece.pop("order", None)
         return self
@@ -139,13 +150,9 @@ class History:
         return self.steps[-1]
 
     def repeat(self, step):
-        """Adds a copy of a step. A publication gets copies of its files."""
+        """Adds a copy of a step's action. A publication gets copies of its files."""
         copy = self.add(step.author, step.kind, **deepcopy(step.body))
-        for file in (
-            [copy["style"], *(piece["file"] for piece in copy["pieces"])]
-            if step.kind == "publish"
-            else []
-        ):
+        for file in published_files(copy.body):
             old, file["path"] = (
                 file["path"],
                 file["path"].replace("files/", f"files/{len(self.steps)}/"),
@@ -193,6 +200,8 @@ class History:
                 key: sign(value) if isinstance(value, Step) else value
                 for key, value in step.body.items()
             }
+            if "guide" in body:  # It comes last, whatever keys an edit has added.
+                body["guide"] = body.pop("guide")
             self._describe_files(body)
             seen = (self.steps.index(step.unseen) if step.unseen else len(lines)) - 1
             event = {
@@ -202,7 +211,10 @@ class History:
                 "author": list(parties).index(step.author) + 1,
                 "previous": last.get(step.author),
                 "action": {step.kind: body},
-            } | step.event
+            }
+            if step.grants:
+                event["grants"] = step.grants
+            event |= step.event
             message = signed_bytes(event)
             last[step.author] = digest(message)
             names = parties[step.author] if step.signers is None else step.signers
@@ -224,14 +236,12 @@ class History:
         return lines
 
     def _describe_files(self, body):
-        pieces = [piece["file"] for piece in body.get("pieces", [])]
         for file in [
-            body.get("style"),
-            *pieces,
+            *published_files(body),
             *body.get("exhibits", []),
             *body.get("attachments", []),
         ]:
-            if file and file["path"] in self.files:
+            if file["path"] in self.files:
                 data = self.files[file["path"]]
                 file.update(sha256=digest(data), bytes=len(data))
 

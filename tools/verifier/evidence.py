@@ -4,6 +4,7 @@ import codecs
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -67,7 +68,7 @@ def read_evidence(
         dice="" if dice is None else read_dice(dice),
         trusted_keys={key for _path, key in read_each(keys, read_key)},
         checkpoints=read_each(checkpoints, read_checkpoint_or_receipt),
-        handed_in=read_each(events, read_handed_in),
+        handed_in=[(path, event) for path in events for event in read_file(path, read_handed_in)],
         before_roll=None if before_roll is None else read_before_roll(before_roll),
         jurisdictions=read_file(jurisdictions, read_names) if jurisdictions else [],
     )
@@ -91,7 +92,7 @@ def read_dice(typed: str) -> str:
 
 
 def read_key(data: bytes) -> str:
-    key = load_ssh_public_key(data.removeprefix(BYTE_ORDER_MARK).strip())
+    key = load_ssh_public_key(trimmed(data))
     if not isinstance(key, Ed25519PublicKey):
         raise Invalid("it is not an Ed25519 key")
     return key.public_bytes_raw().hex()
@@ -118,9 +119,20 @@ def read_checkpoint_or_receipt(data: bytes) -> Checkpoint:
     return checkpoint
 
 
-def read_handed_in(data: bytes) -> HandedIn:
+def read_handed_in(data: bytes) -> list[HandedIn]:
+    lines = BytesIO(trimmed(data))  # Unlike a split, it builds no list of a hostile file's lines.
+    events = [read_signed_line(line) for line in lines]
+    need(events, "it holds no event")
+    return events
+
+
+def trimmed(data: bytes) -> bytes:
+    return data.removeprefix(BYTE_ORDER_MARK).strip()
+
+
+def read_signed_line(line: bytes) -> HandedIn:
     shape = "{event: event, signatures: [{key: key, signature: signature}]}"
-    signed = parse_signed_event(data.removeprefix(BYTE_ORDER_MARK).strip(), shape)
+    signed = parse_signed_event(trimmed(line), shape)
     return HandedIn(signed, id=check_signed_event(signed))
 
 

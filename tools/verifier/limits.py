@@ -62,6 +62,8 @@ BOARD_MEMBERS = 16
 PARTIES = Allowance(100_000, "parties")
 JURISDICTIONS = Allowance(2000, "jurisdictions")
 JURISDICTION_NAME_BYTES = 50
+GRANTS = 10_000  # In one event.
+SEALED_BYTES = 2000
 
 # Check 6
 PUBLICATIONS = Allowance(5000, "publications")

@@ -14,7 +14,7 @@ GRAMMAR = """
 line = {index: u32, prev: digest?, time: time, event: event,
         signatures: [{key: key, signature: signature}]}
 event = {version: u32, audit: digest?, basis: {index: u32, hash: digest}?, author: u32,
-         previous: digest?, action: action}
+         previous: digest?, action: action, +grants: [{key: key, sealed: text}]}
 action = init I | enroll E | revoke R | results S | publish P | attest A | plan L | contribute C
        | dice D | draw W | read B | count-pools K | reveal V | order-count O | totals T
        | end-count X | note N | close Z | abandon Q
@@ -31,7 +31,7 @@ P = {rows: u32, style: file, manifest: [{tabulator: text, batch: text, cards: u3
      missing_cvrs: {rows: u32, reason: text}?, pieces: [piece], omitted: [omitted],
      mapping: [{contest: text?, cvr: text, reported: text}], privacy_risk: text?, aliases: digest?,
      input: digest, secret_check: digest, +extra_cvrs: {cvrs: u32, reason: text}?,
-     +straight_party: text?, +unscanned: {rows: u32, reason: text}?}
+     +straight_party: text?, +unscanned: {rows: u32, reason: text}?, +guide: file?}
 piece = {contest: contest, reported: reported?, tally: [[selection, u32]], file: file,
          +order: [u16], +cut: u32?, +pools: [pool]}
 pool = {batches: [[u32, u32]], votes: [[selection, u32]], ballots: u32?, unscanned: u32}

@@ -45,7 +45,9 @@ def signed_by(check, kind, name, author, base="simple"):
     """The case in which another party takes a step."""
 
     def edit(h):
-        h.until(kind).author = author
+        step = h.until(kind)
+        # With its grants, a step would fail check 4 for anyone but an official, whatever its kind.
+        step.author, step.grants = author, []
 
     edit.__name__ = name
     fails(check, base)(edit)

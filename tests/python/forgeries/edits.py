@@ -13,6 +13,15 @@ def mayor(h):
     return h.until("publish")["pieces"][0]
 
 
+def guide(h):
+    """The guide's file, in a log that ends with the publication."""
+    return h.until("publish")["guide"]
+
+
+def grant(h, sealed="a"):
+    return {"key": h.key("board"), "sealed": sealed}
+
+
 def style(h, change):
     h.edit(h.until("publish")["style"], change)
 

@@ -35,7 +35,17 @@ def check_author(audit: Audit, signed: Json, allowed: Author) -> Party:
         may = own_board and audit.format.jurisdictions_enroll_their_boards
         allowed = "official" if may else "chief"
     need(role_fits(author, allowed), "its author may not")
+    if signed.event.grants:
+        check_grants(signed.event.grants, author)
     return author
+
+
+def check_grants(grants: Json, author: Party) -> None:
+    """Only a grant's recipient can open it, so what it holds is not checked."""
+    need(author.role == "official", "it has grants, and its author is not an official")
+    need(len(grants) <= limits.GRANTS, f"it has over {limits.GRANTS:,} grants")
+    for grant in grants:
+        need(1 <= len(grant.sealed.encode()) <= limits.SEALED_BYTES, "a grant is empty or too long")
 
 
 def concerns_board_of(audit: Audit, action: Json, jurisdiction: Jurisdiction) -> bool:
@@ -72,6 +82,7 @@ def on_init(audit: Audit, first_line: Json) -> Record:
     official = init.official
     signers = [signature.key for signature in first_line.signatures]
     need(signers == [official.key], "the official has not signed it alone")
+    need(not first_line.event.grants, "the first event has grants")
     check_member(official)
     need(is_name(init.title) and is_sound(init.ledger_key), "bad title or ledger key")
     its_format = FORMATS[first_line.event.version]

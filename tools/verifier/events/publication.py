@@ -104,6 +104,7 @@ def read_publication(
         unscanned=publish.unscanned.rows if publish.unscanned else 0,
         extra_cvrs=publish.extra_cvrs.cvrs if publish.extra_cvrs else 0,
         style=read_file(publish.style),
+        guide=read_file(publish.guide) if publish.guide else None,
         manifest=manifest,
         pieces=[
             read_piece(piece, number, starts, rows_of_whole)

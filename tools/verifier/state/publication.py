@@ -79,6 +79,7 @@ class Publication:
     unscanned: int
     extra_cvrs: int
     style: File
+    guide: File | None
     manifest: list[Batch] | None
     pieces: list[Piece]
     omitted: list[OmittedContest]
@@ -94,7 +95,8 @@ class Publication:
         return not different([plain_form(label) for label in self.cards_by_label])
 
     def files(self) -> list[File]:
-        return [self.style, *(piece.file for piece in self.pieces)]
+        guide = [self.guide] if self.guide else []
+        return [self.style, *(piece.file for piece in self.pieces), *guide]
 
 
 # Stands for the publication of a jurisdiction that has none. Every event has seen line 0.
@@ -106,6 +108,7 @@ UNPUBLISHED = Publication(
     unscanned=0,
     extra_cvrs=0,
     style=File(path="", sha256="", bytes=0),
+    guide=None,
     manifest=None,
     pieces=[],
     omitted=[],
