@@ -11,8 +11,14 @@ from prompts.election import paper, write_csv
 from prompts.terminal import Terminal
 
 
+def test_each_board_is_asked_for_its_own_share(drawn):
+    one, two = (drawn.signing(board, "read").read_all() for board in ("one", "two"))
+    assert one and two and sorted(one + two) == sorted(drawn.cards())
+
+
 def test_a_card_that_another_board_read_meanwhile_is_left_out(drawn):
-    cards, slow, quick = drawn.cards(), drawn.signing("one", "read"), drawn.signing("two", "read")
+    cards = drawn.cards("--boards", "1")
+    slow, quick = (drawn.signing(board, "read", "--all") for board in ("one", "two"))
     assert slow.read_all() == cards
     quick.answer("Id printed", "skip")
     assert quick.read_card() == cards[1]
@@ -26,7 +32,7 @@ def test_a_card_that_another_board_read_meanwhile_is_left_out(drawn):
 
 
 def test_a_small_screen_shows_every_card_before_it_offers_to_sign(drawn):
-    terminal, reviewed = drawn.signing("one", "read", rows=16), []
+    terminal, reviewed = drawn.signing("one", "read", "--all", rows=16), []
     cards = terminal.read_all()
     while "Are these right?" in terminal.question():
         reviewed += re.findall(r"\d\. Card (\S+)", terminal.screen)
@@ -41,38 +47,37 @@ def test_a_small_screen_shows_every_card_before_it_offers_to_sign(drawn):
 
     [draft] = drawn.drafts()
     draft.write_bytes(draft.read_bytes()[:-1])
-    terminal = drawn.signing("one", "read")
+    terminal = drawn.signing("one", "read", "--all")
     terminal.says("draft is damaged")
     terminal.says("Card 1 of 6")
 
 
 def test_a_board_signs_against_an_export_in_two_parts(drawn):
-    cards = drawn.cards()
+    cards = drawn.cards("--boards", "1")
     drawn.script("export", "copy.zip")
     for file, ballot_id in [("a.json", cards[2]), ("b.json", cards[0])]:
-        terminal = drawn.signing("one", "--audit", "copy.zip", "read", "--sign-only", file)
-        terminal.answer("when you hold", f"go {ballot_id}")
-        terminal.says(f"Ballot id {ballot_id}")
-        terminal.answer("when you hold", "y")
-        terminal.enter(paper(ballot_id))
-        terminal.answer("when you hold", "done")
+        terminal = drawn.signing("one", "--audit", "copy.zip", "read", "--all", "--sign-only", file)
+        # The export's guide gives the board each card's container and printed id.
+        terminal.answer("Id printed", f"go {ballot_id}")
+        assert terminal.read_card() == ballot_id
+        terminal.answer("Id printed", "done")
         terminal.answer("Sign", "sign")
         terminal.finish()
     drawn.script("submit", "a.json", "b.json")
-    assert drawn.cards() == [cards[1], *cards[3:]]
+    assert drawn.cards("--boards", "1") == [cards[1], *cards[3:]]
 
 
 def test_an_older_export_does_not_cost_a_board_its_draft(drawn):
     drawn.script("export", "old.zip")
     drawn.script("--key", "clerk", "draw", "--size", "2")
-    terminal = drawn.signing("one", "read")
+    terminal = drawn.signing("one", "read", "--all")
     assert len(terminal.read_all()) == 8
     terminal.answer("Sign", "quit")
     terminal.finish(1)
     assert "newer export" in drawn.signing(
-        "one", "--audit", "old.zip", "read", "--sign-only", "a.json"
+        "one", "--audit", "old.zip", "read", "--all", "--sign-only", "a.json"
     ).finish(1)
-    drawn.signing("one", "read").says("Resuming a draft of 8 cards")
+    drawn.signing("one", "read", "--all").says("Resuming a draft of 8 cards")
 
 
 def test_a_file_of_readings_is_confirmed_without_keeping_others_waiting(drawn):
