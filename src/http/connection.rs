@@ -75,6 +75,7 @@ impl<S: Site> Connection<S> {
         let service = service_fn(|request| Box::pin(Arc::clone(self).answer(request)));
         let mut exchange = http1::Builder::new()
             .max_buf_size(BUFFER_BYTES)
+            .max_header_size(BUFFER_BYTES)
             .header_read_timeout(None)
             .serve_connection(TokioIo::new(stream), service);
         let last_word = tokio::select! {

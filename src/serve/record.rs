@@ -1,9 +1,14 @@
 //! `GET`: the log, its checkpoint, and the files that the log names. Nothing else can be fetched.
 
+use std::io::Cursor;
+
 use super::Served;
 use super::keeper::busy;
-use crate::files::open_inside;
+use crate::disk;
+use crate::error::Result;
+use crate::files::{OpenFile, open_inside};
 use crate::http::Response;
+use crate::log::MAX_CHECKPOINT_BYTES;
 
 impl Served {
     pub(super) fn get(&self, path: &str, range: Option<&str>) -> Response {
@@ -15,9 +20,9 @@ impl Served {
             _ => return Response::refusal(404, "this audit's record has no such file."),
         };
         let from = range.and_then(first_byte);
-        let file = match open_inside(self.keeper.public(), path, from.unwrap_or(0)) {
+        let file = match self.file(path, from.unwrap_or(0)) {
             Ok(file) => file,
-            Err(unreadable) => return self.keeper.fault(&unreadable.into()),
+            Err(error) => return self.keeper.fault(&error),
         };
         let size = file.size;
         let response = match from {
@@ -30,6 +35,20 @@ impl Served {
                 .with("content-range", format!("bytes */{size}")),
         };
         response.with("accept-ranges", "bytes")
+    }
+
+    fn file(&self, path: &str, from: u64) -> Result<OpenFile> {
+        let file = open_inside(self.keeper.public(), path, from)?;
+        if path != "checkpoint" {
+            return Ok(file);
+        }
+        // Each append replaces it, so its size and its bytes must come from one reading.
+        let bytes =
+            disk::read_limited(&self.keeper.public().join(path), MAX_CHECKPOINT_BYTES as u64)?;
+        let size = bytes.len() as u64;
+        let mut rest = Cursor::new(bytes);
+        rest.set_position(from);
+        Ok(OpenFile { bytes: Box::new(rest), size })
     }
 }
 

@@ -93,7 +93,8 @@ impl Folder {
         );
         ensure!(
             self.0.exists(),
-            "there is no folder {dir}. Check --audit, or start an audit with `soba init`."
+            "there is no folder {dir}. Check --audit, or start an audit with `soba init`. A URL must \
+             start with https:// or http://"
         );
         bail!("{dir} holds no audit. Check --audit, or start an audit with `soba init`.")
     }

@@ -9,11 +9,19 @@ use crate::scratch::{SOBA, Scratch};
 /// `cargo run` stands for the program that is already built, and `cargo test` is what is running.
 const CARGO: &str = r#"cargo() { case "$*" in test) ;; "run --release -- "*) shift 3; soba "$@";; *) return 1;; esac; }"#;
 
+/// A server is started in the background on a free port, and stopped when the script ends.
+const SERVE: &str = r#"mkfifo said
+soba serve --listen 127.0.0.1:0 >said 2>/dev/null &
+trap "kill $!" EXIT
+read url <said
+"#;
+
 fn run(page: &str) -> Scratch {
     let text = std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(page)).unwrap();
     let script: String =
         text.split("```sh\n").skip(1).map(|block| block.split("```").next().unwrap()).collect();
     assert!(script.lines().count() > 1, "{page} has no commands");
+    let script = script.replace("soba serve\n", SERVE).replace("http://127.0.0.1:7622", "$url");
     let scratch = Scratch::new();
     let programs = Path::new(SOBA).parent().unwrap();
     let path = format!("{}:{}", programs.display(), std::env::var("PATH").unwrap());
@@ -22,6 +30,7 @@ fn run(page: &str) -> Scratch {
         .args(["-exc", &format!("{CARGO}\n{script}")])
         .env("PATH", path)
         .env("SOBA_PASSPHRASE", "words")
+        .env("SOBA_CACHE", scratch.path("cache"))
         .output()
         .unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
@@ -42,11 +51,18 @@ fn officials() {
 #[test]
 fn states() {
     let scratch = run("docs/states.md");
-    assert_eq!(scratch.replay("state-5.zip").0, 0);
+    assert_eq!(scratch.replay("state.zip"), scratch.replay("audit/public"));
+    assert!(scratch.path("north-restored/private").is_dir() && scratch.path("cache").is_dir());
+}
+
+#[test]
+fn by_files() {
+    let scratch = run("docs/by-files.md");
+    assert_eq!(scratch.replay("state.zip").0, 0);
 
     // The slips that a county makes.
     std::fs::write(scratch.path("words"), "words").unwrap();
-    scratch.refuses("--audit state-3.zip --office nroth pull-list", "no folder nroth");
+    scratch.refuses("--audit north-3.zip --office nroth pull-list", "no folder nroth");
     scratch.refuses(
         "--audit lost restore north.backup --passphrase-file words",
         "a jurisdiction's own folder",
@@ -58,12 +74,12 @@ fn states() {
     let early = "--audit state-2.zip --key north-board --passphrase-file words --sign-only \
          early.json read --file x.csv";
     scratch.refuses(early, "This export may be old");
-    assert!(scratch.soba("--audit state-3.zip status").out.contains("--sign-only FILE read"));
+    assert!(scratch.soba("--audit north-3.zip status").out.contains("--sign-only FILE read"));
 
-    scratch.soba("--audit state-3.zip --office north pull-list --csv a --html b --sheet c");
+    scratch.soba("--audit north-3.zip --office north pull-list --csv a --html b --sheet c");
     for list in ["a", "b", "c"] {
         let note = format!(
-            "--audit state-3.zip --key north-board --passphrase-file words --sign-only n.json \
+            "--audit north-3.zip --key north-board --passphrase-file words --sign-only n.json \
              note See --attach {list}"
         );
         scratch.refuses(&note, "a pull list");

@@ -11,9 +11,20 @@ from cryptography.hazmat.primitives.serialization import (
     PrivateFormat,
     PublicFormat,
 )
-from elections import WRITE_IN, Contest, County, write_results, write_table
+from elections import WRITE_IN, Contest, County, write_readings, write_results
 
 DICE = "27182818284590452353"
+
+
+def write_key(path):
+    """Makes a key with no passphrase, and its .pub file."""
+    key = Ed25519PrivateKey.generate()
+    path.touch(0o600)
+    path.write_bytes(key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption()))
+    path.with_name(f"{path.name}.pub").write_bytes(
+        key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH)
+    )
+    return key
 
 
 class Audit:
@@ -51,14 +62,7 @@ class Audit:
         return json.loads(self.soba(None, "--json", *words))
 
     def new_key(self, name):
-        key = self.keys[name] = Ed25519PrivateKey.generate()
-        (self.folder / name).touch(0o600)
-        (self.folder / name).write_bytes(
-            key.private_bytes(Encoding.PEM, PrivateFormat.OpenSSH, NoEncryption())
-        )
-        (self.folder / f"{name}.pub").write_bytes(
-            key.public_key().public_bytes(Encoding.OpenSSH, PublicFormat.OpenSSH)
-        )
+        self.keys[name] = write_key(self.folder / name)
         return name
 
     def enroll(self, name, role, *options):
@@ -102,19 +106,7 @@ class Audit:
         return [card for card in self.show("pull-list") if card["ballot_id"].startswith(prefix)]
 
     def read(self, county, pulled, *options, see=lambda card: card.paper, board="board"):
-        """Reads cards of the pull list. `see` gives a card's marks, or None if it is not found."""
-        rows = []
-        for entry in pulled:
-            ballot_id = entry["ballot_id"]
-            paper = see(county.card(ballot_id))
-            if paper is None:
-                rows.append((ballot_id, "", "(not found)", ""))
-                continue
-            for name in entry["contests"]:
-                contest = county.contest(name) or Contest(name, [])
-                marks = contest.rows(paper.get(contest.name, "(not on ballot)"))
-                rows += [(ballot_id, name, choice, rank) for _, choice, rank in marks]
-        path = write_table(self.folder / "readings.csv", "ballot_id,contest,choice,rank", rows)
+        path = write_readings(self.folder / "readings.csv", county, pulled, see)
         self.soba(county.name + board, "read", "--file", path, *options)
 
     def round(self, *options):

@@ -20,9 +20,14 @@ VERIFIERS = {
 PATIENCE_SECONDS = 300
 
 
-def run(command, cwd=None, limits=None):
-    """Runs a command, apart from the caller's SOBA_ settings, under `limits`: a cap for each
-    resource."""
+def environment(settings=None):
+    """The caller's, with `settings` in place of its own SOBA_ ones."""
+    kept = {name: value for name, value in os.environ.items() if not name.startswith("SOBA_")}
+    return kept | {name: str(value) for name, value in (settings or {}).items()}
+
+
+def run(command, cwd=None, limits=None, settings=None):
+    """Runs a command under `limits`: a cap for each resource."""
 
     def cap():
         for kind, most in limits.items():
@@ -31,7 +36,7 @@ def run(command, cwd=None, limits=None):
     done = subprocess.run(
         [str(word) for word in command],
         cwd=cwd,
-        env={name: value for name, value in os.environ.items() if not name.startswith("SOBA_")},
+        env=environment(settings),
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",

@@ -6,7 +6,14 @@ import pytest
 
 # So that a failed assertion in one of these helpers shows its values, as one in a test does.
 pytest.register_assert_rewrite(
-    "binaries", "forgeries", "hostile", "pages", "prompts", "random_audits", "random_pools"
+    "binaries",
+    "forgeries",
+    "hostile",
+    "pages",
+    "prompts",
+    "random_audits",
+    "random_pools",
+    "served",
 )
 
 import audits

@@ -196,6 +196,22 @@ def write_table(path, header, rows):
     return path
 
 
+def write_readings(path, county, pulled, see=lambda card: card.paper):
+    """Of the cards of a pull list. `see` gives a card's marks, or None if it is not found."""
+    rows = []
+    for entry in pulled:
+        ballot_id = entry["ballot_id"]
+        paper = see(county.card(ballot_id))
+        if paper is None:
+            rows.append((ballot_id, "", "(not found)", ""))
+            continue
+        for name in entry["contests"]:
+            contest = county.contest(name) or Contest(name, [])
+            marks = contest.rows(paper.get(contest.name, "(not on ballot)"))
+            rows += [(ballot_id, name, choice, rank) for _, choice, rank in marks]
+    return write_table(path, "ballot_id,contest,choice,rank", rows)
+
+
 def write_results(path, counties, contests, with_ballots=True, statewide=False):
     """What the CVRs add up to: one county's results, or the state's."""
     rows = []

@@ -3,7 +3,8 @@
     python3 tools/bench               publish and replay, at 10 and 100 million votes and over
                                       64 jurisdictions
     python3 tools/bench waiting       inspect of zips, export to a zip, and a plan's forecast
-    python3 tools/bench log readers   commands on a log of 100,000 events; each CVR reader
+    python3 tools/bench log readers   commands and a server on a log of 100,000 events; each CVR
+                                      reader
 
 It builds the release binaries itself, and needs openssl, unzip, GNU time and coreutils, and about
 25 GB free in --scratch. `log` also needs the package `cryptography`.

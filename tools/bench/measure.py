@@ -66,10 +66,12 @@ class Audit:
         timed(BIN / "soba", "keygen", folder / "official", "--no-passphrase")
         self("init", "--title", "Benchmark", "--name", "Official")
 
-    def __call__(self, *args: object, key: str = "official") -> Cost:
-        return timed(
-            BIN / "soba", "--audit", self.folder / "audit", "--key", self.folder / key, *args
-        )
+    def __call__(self, *args: object, key: str = "official", url: str | None = None) -> Cost:
+        place = url or self.folder / "audit"
+        return timed(BIN / "soba", "--audit", place, "--key", self.folder / key, *args)
+
+    def lines(self) -> list[bytes]:
+        return (self.public / "log.jsonl").read_bytes().splitlines()
 
     def enroll(self, name: str, role: str, *options: str) -> None:
         timed(BIN / "soba", "keygen", self.folder / name, "--no-passphrase")

@@ -226,7 +226,7 @@ pub struct Draw {
     pub rates: Rates,
 }
 
-/// List the drawn cards or batches that await a reading, in the order of storage
+/// List the drawn cards or batches that await a reading, board by board in the order of storage
 #[derive(Args)]
 #[command(after_help = "Examples:
   soba pull-list

@@ -51,6 +51,19 @@ fn under_colorado_boards_answer_for_a_contest_that_a_row_leaves_out() {
 }
 
 #[test]
+fn only_a_contest_that_is_not_on_every_card_rests_on_the_cvrs_counts() {
+    let mut trial = Trial::new(LOCAL);
+    trial.publish(PublishOptions::default()).unwrap();
+    let mut plan = |contest: &str| {
+        let contests = vec![contest.into()];
+        let options = PlanOptions { contests, trust_cvr_counts: false, ..per_contest() };
+        trial.official(|office, by| office.plan(by, &options))
+    };
+    refused(plan("Judge"), "--trust-cvr-counts");
+    plan("Mayor").unwrap();
+}
+
+#[test]
 fn one_sample_cannot_be_drawn_for_one_contest() {
     let mut trial = Trial::seeded(CLEAR, &five_percent());
     let only = ["Mayor".to_owned()];

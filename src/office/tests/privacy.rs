@@ -158,7 +158,8 @@ fn aliases_and_storage_places_stay_private_but_reach_the_pull_list() {
     let card = &trial.draw(RoundSize::Enough)[0];
     assert_eq!((&*card.container, &*card.batch), ("Vault 9", "POLL ONE"));
     for name in crate::disk::files_under(&trial.path("audit/public")).unwrap() {
-        let text = std::fs::read_to_string(trial.path("audit/public").join(&name)).unwrap();
+        let bytes = std::fs::read(trial.path("audit/public").join(&name)).unwrap();
+        let text = String::from_utf8_lossy(&bytes);
         assert!(!text.contains("POLL") && !text.contains("Vault"), "{name}");
     }
     // Sending boards to other cards would let a wrong outcome pass.

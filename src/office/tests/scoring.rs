@@ -207,12 +207,6 @@ fn a_round_sized_for_a_chance_is_larger_and_parameters_that_cannot_stop_are_refu
     );
     refused(
         trial.official(|office, by| {
-            office.plan(by, &PlanOptions { trust_cvr_counts: false, ..per_contest() })
-        }),
-        "--trust-cvr-counts",
-    );
-    refused(
-        trial.official(|office, by| {
             office.plan(by, &PlanOptions { contests: vec!["Mayer".into()], ..five_percent() })
         }),
         "Did you mean \"Mayor\"",

@@ -1,0 +1,1 @@
+"""Audits that are run through `soba serve`. Everything here stays on loopback."""
