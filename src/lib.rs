@@ -60,6 +60,9 @@ pub mod replay;
 pub mod report;
 
 #[cfg(feature = "official")]
+mod typed;
+
+#[cfg(feature = "official")]
 mod progress;
 
 #[cfg(feature = "official")]
@@ -85,6 +88,12 @@ pub mod office;
 
 #[cfg(feature = "official")]
 mod serve;
+
+#[cfg(feature = "official")]
+mod practice;
+
+#[cfg(feature = "official")]
+mod ui;
 
 #[cfg(feature = "official")]
 #[doc(hidden)]

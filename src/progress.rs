@@ -1,5 +1,5 @@
-//! Progress bars on standard error. They stay off until the command line finds that it has a
-//! terminal. While one lives, nothing may be asked, and printing goes through [`above`].
+//! Progress bars, on standard error or on a page. They stay off until one of those asks for them.
+//! While one lives, nothing may be asked, and printing goes through [`above`].
 
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
@@ -41,6 +41,19 @@ pub fn enable() {
     };
     // Without the thread there are no bars, and the work goes on.
     let _ = std::thread::Builder::new().spawn::<_, ()>(draw);
+}
+
+/// Keeps track of bars from now on, for [`current`], without drawing them.
+pub fn follow() {
+    SCREEN.get_or_init(|| MultiProgress::with_draw_target(ProgressDrawTarget::hidden()));
+}
+
+/// The label of the latest work, and the share of it that is done if that is known.
+pub fn current() -> Option<(String, Option<f64>)> {
+    let live = live();
+    let bar = &live.last()?.bar;
+    let total = bar.length().filter(|&total| total > 0);
+    Some((bar.message(), total.map(|total| bar.position() as f64 / total as f64)))
 }
 
 /// Shows how far a long job has come. It is cleared when dropped.

@@ -1,7 +1,7 @@
 //! What every command shares: the audit, the keys, and the way from a proposal to the record.
 
-use crate::progress::{WORKING, while_doing};
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
@@ -12,17 +12,18 @@ use super::terminal;
 use crate::advice::NextStep;
 use crate::disk;
 use crate::error::{Result, ensure};
-use crate::office::keys::{KeyFile, first, keys_of};
-use crate::office::{Office, Proposal, is_url};
-use crate::{ErrorKind, PublicKey};
-
+use crate::office::keys::{Holder, KeyFile, first, keys_of, weakness};
+use crate::office::{Office, Proposal, Review, is_url, load_key};
+use crate::progress::{WORKING, while_doing};
 use crate::text::{self, plural, shell_word};
+use crate::{ErrorKind, PublicKey};
 
 const DEFAULT_AUDIT: &str = "audit";
 
 pub struct Context {
     pub global: Global,
     keys: OnceCell<Vec<KeyFile>>,
+    said: RefCell<HashSet<String>>,
 }
 
 /// What a command that signs prints with `--json`.
@@ -61,7 +62,7 @@ impl Recorded {
 
 impl Context {
     pub fn new(global: Global) -> Self {
-        Self { global, keys: OnceCell::new() }
+        Self { global, keys: OnceCell::new(), said: RefCell::default() }
     }
 
     pub fn audit_path(&self) -> &Path {
@@ -86,7 +87,7 @@ impl Context {
         !self.global.yes && terminal::is_interactive()
     }
 
-    fn given_passphrase(&self) -> Result<Option<Zeroizing<String>>> {
+    pub fn given_passphrase(&self) -> Result<Option<Zeroizing<String>>> {
         let Some(path) = &self.global.passphrase_file else {
             return Ok(std::env::var("SOBA_PASSPHRASE").ok().map(Zeroizing::new));
         };
@@ -117,6 +118,10 @@ impl Context {
             let typed = terminal::ask_secret(&format!("New passphrase for {}:", of.display()))?;
             if typed.is_empty() {
                 terminal::say("The passphrase may not be empty.");
+            } else if let Some(weakness) = weakness(&typed)
+                && !terminal::yes_or_no(&format!("{weakness} Use it all the same?"))?
+            {
+                continue;
             } else if typed == terminal::ask_secret("The same again:")? {
                 return Ok(typed);
             } else {
@@ -125,13 +130,32 @@ impl Context {
         }
     }
 
-    fn load_key(&self, path: &Path) -> Result<KeyFile> {
-        let placeholder = ["OFFICIAL_KEY", "BOARD_KEY"].iter().any(|word| path == Path::new(word));
-        ensure!(
-            !placeholder || path.exists(),
-            "in place of {}, type the name of your own key file",
-            path.display()
-        );
+    /// The keys given, as far as they can be known without a passphrase.
+    pub fn holders(&self) -> Result<Vec<Holder>> {
+        let holder = |path: &PathBuf| {
+            let is_placeholder =
+                ["OFFICIAL_KEY", "BOARD_KEY"].iter().any(|it| path == Path::new(it));
+            ensure!(
+                !is_placeholder || path.exists(),
+                "in place of {}, type the name of your own key file",
+                path.display()
+            );
+            Holder::of(path)
+        };
+        first(&self.global.key)?;
+        self.global.key.iter().map(holder).collect()
+    }
+
+    /// Whether someone must still type a passphrase before anything can be signed.
+    pub fn will_ask_passphrase(&self) -> Result<bool> {
+        let is_locked = |path: &PathBuf| load_key(path, None).is_err();
+        Ok(self.keys.get().is_none()
+            && terminal::is_interactive()
+            && self.given_passphrase()?.is_none()
+            && self.global.key.iter().any(is_locked))
+    }
+
+    fn unlock(&self, Holder { path, .. }: &Holder) -> Result<KeyFile> {
         let mut tries =
             if self.given_passphrase()?.is_none() && terminal::is_interactive() { 3 } else { 1 };
         loop {
@@ -148,9 +172,9 @@ impl Context {
     /// The keys given. Each is unlocked once, however often it is used.
     pub fn keys(&self) -> Result<&[KeyFile]> {
         if self.keys.get().is_none() {
-            _ = self.keys.set(
-                self.global.key.iter().map(|path| self.load_key(path)).collect::<Result<_>>()?,
-            );
+            _ = self
+                .keys
+                .set(self.holders()?.iter().map(|it| self.unlock(it)).collect::<Result<_>>()?);
         }
         let keys = self.keys.get().map_or(&[][..], Vec::as_slice);
         first(keys).map(|_| keys)
@@ -164,86 +188,91 @@ impl Context {
 
     /// The same or, if its server is away, the copy from the last visit.
     fn open_as_last_seen(&self) -> Result<Office> {
-        let mut office = while_doing("Opening the audit", || Office::open_any(self.audit_path()))?;
-        office.repairs().iter().for_each(|repair| terminal::warn(repair));
-        self.global.office.iter().for_each(|folder| office.keep_secrets_in(folder));
-        office.work_with(self.keys.get().map(|keys| keys_of(keys)).unwrap_or_default());
-        let sent = while_doing("Sending", || office.send_unsent())?;
-        sent.iter().for_each(|notice| terminal::warn(notice));
+        let keys = self.keys.get().map(|keys| keys_of(keys)).unwrap_or_default();
+        let mut office = Office::open_for(self.audit_path(), self.global.office.as_deref(), keys)?;
+        office.take_notices().iter().for_each(|notice| terminal::warn(notice));
         Ok(office)
     }
 
-    /// The audit, to sign something in, and the signer. Passphrases come first, so that nobody
-    /// waits for the lock while they are typed.
-    pub fn open_to_sign(&self) -> Result<(Office, PublicKey)> {
-        let keys = self.keys()?;
-        let mut office = self.open_as_last_seen()?;
-        if let Some(error) = office.server_away() {
-            terminal::warn(&format!("{error} Going on with the log as you last saw it."));
+    /// The audit, in which to propose something, and the signer. No passphrase is asked for, so that
+    /// a refusal can come first.
+    pub fn open_to_propose(&self) -> Result<(Office, PublicKey)> {
+        if !self.will_ask_passphrase()? {
+            self.keys()?;
         }
-        office.suppose_unsent()?;
+        let holders = self.holders()?;
+        let by = first(&holders)?.key;
+        let mut office = self.open_as_last_seen()?;
+        let mut notices = Vec::from_iter(
+            office
+                .server_away()
+                .map(|error| format!("{error} Going on with the log as you last saw it.")),
+        );
+        office.suppose_unsent(&by)?;
         match &self.global.sign_only {
-            Some(file) => {
-                office.sign_only(file, keys)?.iter().for_each(|message| terminal::warn(message))
-            }
+            Some(file) => notices.extend(office.sign_only(file, &holders)?),
             None => office.check_appendable()?,
         }
-        Ok((office, first(keys)?.key.public()))
+        self.warn_once(&notices);
+        Ok((office, by))
     }
 
-    /// Runs an operation and signs what it proposes.
-    pub fn step(
+    /// The same with the keys unlocked, once `check` has found nothing against the step.
+    pub fn open_to_sign(
         &self,
-        operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>,
-    ) -> Result<()> {
-        let (mut office, by) = self.open_to_sign()?;
-        let proposal = while_doing(WORKING, || operation(&office, &by))?;
-        let recorded = self.review_and_sign(&mut office, proposal)?;
-        self.report(&office, &recorded, Vec::new())
-    }
-
-    /// As [`Self::step`], for a board's work: other boards can sign while this one reviews.
-    pub fn board_step(
-        &self,
-        operation: impl FnOnce(&Office, &PublicKey) -> Result<Proposal>,
-    ) -> Result<()> {
-        let (mut office, by) = self.open_to_sign()?;
-        let mut proposal = while_doing(WORKING, || operation(&office, &by))?;
-        office.check_board(self.keys()?)?;
-        if self.review(&office, &proposal) {
+        check: impl Fn(&Office, &PublicKey) -> Result<()>,
+    ) -> Result<(Office, PublicKey)> {
+        loop {
+            let (office, by) = self.open_to_propose()?;
+            check(&office, &by)?;
+            if self.keys.get().is_some() {
+                return Ok((office, by));
+            }
+            // Nobody waits for the lock while a passphrase is typed.
             drop(office);
-            terminal::confirm("Sign it?")?;
-            office = self.open_to_sign()?.0;
-            proposal = office.renew(&by, proposal)?;
+            self.keys()?;
         }
-        let recorded = self.sign(&mut office, proposal)?;
+    }
+
+    /// One command may open the audit several times.
+    pub fn warn_once(&self, warnings: &[String]) {
+        let mut said = self.said.borrow_mut();
+        warnings.iter().filter(|&it| said.insert(it.clone())).for_each(|it| terminal::warn(it));
+    }
+
+    /// Runs an operation, signs what it proposes, and reports that.
+    pub fn step(&self, operation: impl Fn(&Office, &PublicKey) -> Result<Proposal>) -> Result<()> {
+        let (office, recorded) = self.review_and_sign(operation)?;
         self.report(&office, &recorded, Vec::new())
     }
 
-    pub fn review_and_sign(&self, office: &mut Office, proposal: Proposal) -> Result<Recorded> {
-        if self.review(office, &proposal) {
-            terminal::confirm("Sign it?")?;
+    /// Others can sign while a person reads and types. So the operation is run again afterwards, and
+    /// the signer is asked again if it has come to mean something else.
+    pub fn review_and_sign(
+        &self,
+        operation: impl Fn(&Office, &PublicKey) -> Result<Proposal>,
+    ) -> Result<(Office, Recorded)> {
+        let mut agreed = None;
+        loop {
+            let (mut office, by) = self.open_to_propose()?;
+            let proposal = while_doing(WORKING, || operation(&office, &by))?;
+            let asks = self.asks() && proposal.is_final();
+            if !asks {
+                self.warn_once(proposal.warnings());
+            }
+            let review =
+                asks.then(|| office.review(&proposal)).filter(|it| Some(it) != agreed.as_ref());
+            if (review.is_some() || self.keys.get().is_none()) && !proposal.has_files() {
+                drop(office);
+                review.iter().try_for_each(confirm)?;
+                self.keys()?;
+                agreed = review.or(agreed);
+                continue;
+            }
+            review.iter().try_for_each(confirm)?;
+            office.work_with(keys_of(self.keys()?));
+            return self.sign(&mut office, proposal).map(|recorded| (office, recorded));
         }
-        self.sign(office, proposal)
-    }
-
-    /// Shows what the signer should know. The result is whether they must now be asked.
-    fn review(&self, office: &Office, proposal: &Proposal) -> bool {
-        let asks = self.asks() && proposal.is_final();
-        if asks {
-            let review = office.review(proposal);
-            terminal::say(&format!(
-                "This will be signed, and cannot be undone:\n  {}",
-                text::plain(&review.summary)
-            ));
-            review
-                .details
-                .iter()
-                .for_each(|line| terminal::say(&format!("    {}", text::plain(line))));
-        }
-        // Last, so that a long review does not scroll them away.
-        proposal.warnings().iter().for_each(|warning| terminal::warn(warning));
-        asks
     }
 
     /// Signs without asking.
@@ -344,6 +373,17 @@ impl Context {
             vec![words.clone()]
         })
     }
+}
+
+fn confirm(Review { summary, details, warnings }: &Review) -> Result<()> {
+    terminal::say(&format!(
+        "This will be signed, and cannot be undone:\n  {}",
+        text::plain(summary)
+    ));
+    details.iter().for_each(|line| terminal::say(&format!("    {}", text::plain(line))));
+    // Last, so that a long review does not scroll them away.
+    warnings.iter().for_each(|warning| terminal::warn(warning));
+    terminal::confirm("Sign it?")
 }
 
 fn signing_options(office: &Office, step: &NextStep) -> String {

@@ -17,7 +17,7 @@ pub(crate) use context::Recorded;
 /// Runs `soba` with the process's arguments. A refusal exits 1, and a mistake in the arguments 2.
 pub fn main() -> ExitCode {
     let args::Cli { global, command } = args::Cli::parse();
-    if terminal::is_watched() {
+    if terminal::is_watched() && !matches!(command, args::Command::Ui(_)) {
         crate::progress::enable();
     }
     match commands::run(&context::Context::new(global), command) {

@@ -23,6 +23,11 @@ pub fn width() -> usize {
     Term::stderr().size().1.into()
 }
 
+/// Takes what was typed off the screen.
+pub fn clear() {
+    _ = Term::stderr().clear_screen();
+}
+
 /// Whether a person can see progress.
 pub fn is_watched() -> bool {
     io::stderr().is_terminal()

@@ -33,9 +33,7 @@ use crate::election::OnFault;
 pub use batch_counts::CountRow;
 pub use cvr::{FORMATS, holds_cvrs};
 pub use files::{read_batch_counts, read_readings, read_roster};
-#[cfg(feature = "internals")]
-pub use inspection::Inspection;
-pub use inspection::inspect;
+pub use inspection::{InspectedContest, Inspection, inspect, inspect_against};
 pub use names::candidates;
 pub use problems::{LineNumber, Problems};
 pub use readings::ReadingRow;

@@ -34,6 +34,9 @@ pub struct Event {
     pub action: Action,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub grants: Vec<Grant>,
+    /// The names of a board's members who share the key that signs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub signed_off: Vec<String>,
 }
 
 /// The key to a jurisdiction's guide, sealed so that only the holder of `key` can read it.

@@ -69,7 +69,9 @@ impl Version {
 }
 
 fn in_event(event: &Event) -> Option<&'static str> {
-    addition(&event.action).or((!event.grants.is_empty()).then_some("grants"))
+    addition(&event.action)
+        .or((!event.grants.is_empty()).then_some("grants"))
+        .or((!event.signed_off.is_empty()).then_some("the names of those who sign off"))
 }
 
 /// The first thing in an action that format 2 added.

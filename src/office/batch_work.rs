@@ -168,8 +168,9 @@ impl Office {
             if let Entry::Vacant(new) = storage.entry(id) {
                 new.insert(self.storage(id)?.unwrap_or_default());
             }
-            let question =
-                questions.entry((id, planned.number)).or_insert_with(|| self.question(planned, id));
+            let question = questions
+                .entry((id, planned.number))
+                .or_insert_with(|| Arc::new(self.question(planned, id)));
             let jurisdiction = &self.state.jurisdiction(id).name;
             for (number, batch) in
                 pool.placed().pool.batch_numbers().zip(self.state.batches_of(pool))

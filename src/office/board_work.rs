@@ -9,9 +9,10 @@ use std::sync::Arc;
 use super::Office;
 use super::PullCard;
 use super::drafts::{Draft, Purpose};
-use super::keys::{KeyFile, first};
+use super::keys::{Holder, first};
 use super::open_round::OpenRound;
-use super::pull::Locator;
+use super::pull::{Locator, Share};
+use super::second_look::Stakes;
 use crate::advice::{NextStep, Remedy};
 pub use crate::audit::Settled;
 use crate::audit::{JurisdictionId, PlannedRace, Race, id_prefix};
@@ -58,6 +59,28 @@ pub struct Question {
     pub private: bool,
     /// Every choice in the order in which to show them.
     pub order: Vec<Choice>,
+    pub stakes: Stakes,
+}
+
+impl Task {
+    pub fn asks(&self, contest: PlanNumber) -> Option<&Question> {
+        self.contests.iter().find(|question| question.number == contest).map(|it| &**it)
+    }
+
+    /// Where the card is. An id that the board is about to be asked for is left out, unless nothing
+    /// else finds the card.
+    pub fn whereabouts(&self) -> Vec<(&'static str, String)> {
+        let card = &self.card;
+        let asked = card.printed_id.as_ref().filter(|_| card.position.is_some());
+        let id =
+            asked.is_none_or(|id| !card.ballot_id.ends_with(id)).then(|| card.ballot_id.clone());
+        let printed = card.other_id().filter(|_| asked.is_none()).map(String::from);
+        let ids = [("Ballot id", id), ("Printed id", printed)];
+        card.place()
+            .into_iter()
+            .chain(ids.into_iter().filter_map(|(part, id)| Some((part, id?))))
+            .collect()
+    }
 }
 
 /// The cards that a board may read.
@@ -74,6 +97,15 @@ pub struct CardsToRead {
     pub has_storage: bool,
     /// Whether the cards have straight-party marks.
     pub straight_party: bool,
+}
+
+impl CardsToRead {
+    /// What a board must be told before it begins on these cards.
+    pub fn instructions(&self) -> Vec<&'static str> {
+        let has_pooled = self.tasks.values().any(|task| task.card.pooled);
+        let all = [(self.straight_party, STRAIGHT_PARTY), (has_pooled, PULL_BLIND)];
+        all.into_iter().filter_map(|(applies, text)| applies.then_some(text)).collect()
+    }
 }
 
 /// A batch of the manifest.
@@ -103,13 +135,23 @@ pub struct Counting {
     pub straight_party: bool,
 }
 
+impl Counting {
+    /// Whether the manifest puts more cards in some batches than hold the contest, so that the
+    /// board should say how many lack it.
+    pub fn may_have_other_cards(&self, batches: &[String], holding: u32) -> bool {
+        let named: HashSet<_> = batches.iter().collect();
+        let batches = self.batches.iter().flatten().filter(|it| named.contains(&it.name));
+        self.takes_lacking && u64::from(holding) < batches.map(|batch| batch.cards).sum()
+    }
+}
+
 impl Office {
     /// Refuses keys that could not sign a board's work, before the work is done.
-    pub(crate) fn check_board(&self, keys: &[KeyFile]) -> Result<()> {
-        let by = first(keys)?.key.public();
+    pub(crate) fn check_board(&self, keys: &[Holder]) -> Result<()> {
+        let by = first(keys)?.key;
         self.check_may_read(&by)?;
         let board = self.party(&by)?;
-        let members = keys.iter().map(|file| file.key.public()).collect::<HashSet<_>>();
+        let members = keys.iter().map(|holder| holder.key).collect::<HashSet<_>>();
         for member in &members {
             let party = self.party(member)?;
             ensure!(
@@ -146,18 +188,33 @@ impl Office {
         order
     }
 
-    pub(super) fn question(&self, planned: &PlannedRace, own: JurisdictionId) -> Arc<Question> {
-        Arc::new(Question {
+    pub(super) fn question(&self, planned: &PlannedRace, own: JurisdictionId) -> Question {
+        Question {
             number: planned.number,
             name: planned.race.name.clone(),
             contest: planned.race.contest.clone(),
             private: planned.race.is_private_in(own),
             order: self.shown_order(&planned.race, own),
-        })
+            stakes: Stakes::default(),
+        }
+    }
+
+    /// A board's own share. Without the cards' places that might not be the one that the office
+    /// printed, so it is then offered all.
+    pub(crate) fn own_share(&self, by: &PublicKey) -> Result<Share> {
+        let knows_places = self.knows_places(self.jurisdiction_of_board(by)?.as_deref())?;
+        Ok(if knows_places { Share::Enrolled { only: Some(*by) } } else { Share::All })
+    }
+
+    /// Refuses a board's work before the first draw.
+    pub(crate) fn check_drawn(&self) -> Result<()> {
+        let is_drawn = self.state.sampling.as_ref().is_some_and(|sampling| sampling.rounds > 0);
+        ensure!(is_drawn, REFUSED, "no card has been drawn. {}", self.too_early());
+        Ok(())
     }
 
     /// Whether any of these keys has entered cards in this audit, and not signed them.
-    pub(crate) fn has_draft(&self, keys: &[KeyFile]) -> bool {
+    pub(crate) fn has_draft(&self, keys: &[Holder]) -> bool {
         Draft::is_pending(keys, &self.state.id())
     }
 
@@ -194,9 +251,10 @@ impl Office {
             cards.iter().filter(|(card, asked)| card.jurisdiction == own && !asked.is_empty())
         {
             let ask = |planned: &&PlannedRace| {
-                Arc::clone(
-                    questions.entry(planned.number).or_insert_with(|| self.question(planned, own)),
-                )
+                Arc::clone(questions.entry(planned.number).or_insert_with(|| {
+                    let stakes = self.stakes(sampling, planned);
+                    Arc::new(Question { stakes, ..self.question(planned, own) })
+                }))
             };
             let contests = asked.iter().map(ask).collect();
             tasks.insert(

@@ -46,6 +46,11 @@ impl Office {
         Self::init_in(Version::NEWEST, dir, title, name, key, follows)
     }
 
+    /// Refuses a folder in which no audit can begin.
+    pub(crate) fn check_may_begin(dir: &Path) -> Result<()> {
+        Store::check_unused(dir)
+    }
+
     pub(super) fn init_in(
         version: Version,
         dir: &Path,
@@ -71,6 +76,7 @@ impl Office {
             previous: None,
             action: Action::Init(init),
             grants: Vec::new(),
+            signed_off: Vec::new(),
         };
         let (bytes, entry) = line(0, None, SignedEvent::new(event, std::slice::from_ref(key)))?;
         crate::audit::State::start(&entry)?;
@@ -84,7 +90,8 @@ impl Office {
     /// Signs a proposal against the last line of the record. It changes nothing.
     pub(crate) fn sign(&self, proposal: Proposal, keys: &[SigningKey]) -> Result<Signed> {
         ensure!(!keys.is_empty(), "an event needs a key to sign it");
-        let Proposal { author, action, event_files: files, secrets, guide_key, .. } = proposal;
+        let Proposal { author, action, event_files: files, secrets, guide_key, signed_off, .. } =
+            proposal;
         let party = self.state.parties.get(author);
         let grants = party.map(|party| self.grants(party, &action, guide_key, keys)).transpose()?;
         let event = Event {
@@ -95,6 +102,7 @@ impl Office {
             previous: party.and_then(|party| party.last),
             action,
             grants: grants.unwrap_or_default(),
+            signed_off: if self.state.version.has_additions() { signed_off } else { Vec::new() },
         };
         Ok(Signed { event: SignedEvent::new(event, keys), files, secrets })
     }

@@ -4,12 +4,15 @@
 //! connection nor a lost answer can lose it, and since a log takes an event only once, sending it
 //! again cannot double it.
 
+use std::path::Path;
+
 use super::event_files::EventFiles;
 use super::record::follow_lines;
 use super::{Office, Record};
 use crate::error::{Error, ErrorKind, Result, bail};
 use crate::log::action::{Action, Role};
-use crate::log::{Line, PartyId, SignedEvent, SigningKey};
+use crate::log::{Line, PartyId, PublicKey, SignedEvent, SigningKey};
+use crate::progress::while_doing;
 use crate::remote::{Mirror, Sent, Unsent};
 use crate::text::shell_word;
 
@@ -79,16 +82,29 @@ impl Office {
         result.and(self.return_to_log())
     }
 
-    /// Sends what earlier commands signed and could not send. The result is what to tell the user.
-    pub(crate) fn send_unsent(&mut self) -> Result<Vec<String>> {
+    /// Opens an audit for one user, whose secrets may be in `home`. It sends what they signed
+    /// earlier and could not send. What they should hear of is left among the notices.
+    pub(crate) fn open_for(
+        audit: &Path,
+        home: Option<&Path>,
+        keys: Vec<SigningKey>,
+    ) -> Result<Self> {
+        let mut office = while_doing("Opening the audit", || Self::open_any(audit))?;
+        office.notices = office.repairs().to_vec();
+        office.home = home.map(Path::to_owned);
+        office.work_with(keys);
+        while_doing("Sending", || office.send_unsent()).map(|()| office)
+    }
+
+    fn send_unsent(&mut self) -> Result<()> {
         let Some(mirror) = self.mirror().filter(|_| self.server_away().is_none()) else {
-            return Ok(Vec::new());
+            return Ok(());
         };
         let keys = self.keys.clone();
         for outbox in mirror.idle_outboxes()? {
             self.deliver_earlier(outbox.unsent()?, &keys)?;
         }
-        Ok(self.take_notices())
+        Ok(())
     }
 
     /// What has happened along the way that the user should hear of.
@@ -98,8 +114,8 @@ impl Office {
 
     /// Goes on as if the unsent events of the signer's party were in the log, so that the next one
     /// follows them.
-    pub(crate) fn suppose_unsent(&mut self) -> Result<()> {
-        let party = self.keys.first().and_then(|key| self.state.parties.owner(&key.public()));
+    pub(crate) fn suppose_unsent(&mut self, by: &PublicKey) -> Result<()> {
+        let party = self.state.parties.owner(by);
         let Some((mirror, party)) = self.mirror().zip(party) else { return Ok(()) };
         let unsent = mirror.outbox(party.id)?.unsent()?;
         for SignedEvent { event, .. } in unsent.iter().flat_map(|unsent| &unsent.events) {

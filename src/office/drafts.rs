@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use zeroize::Zeroizing;
 
-use super::keys::{KeyFile, first};
+use super::keys::{Holder, KeyFile, first};
 use crate::disk;
 use crate::error::{Result, bail};
 use crate::log::action::CardReading;
@@ -83,7 +83,7 @@ impl Draft {
     }
 
     /// Whether any of these keys has entered cards in this audit, and not signed them.
-    pub fn is_pending(keys: &[KeyFile], audit: &Digest) -> bool {
+    pub fn is_pending(keys: &[Holder], audit: &Digest) -> bool {
         keys.iter().any(|key| NAMES.iter().any(|name| disk::exists(&key.kept(audit).join(name))))
     }
 

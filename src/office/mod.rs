@@ -6,6 +6,7 @@
 mod attachments;
 mod attest;
 mod backup;
+pub(crate) mod batch_names;
 mod batch_sheet;
 pub(crate) mod batch_work;
 mod bets;
@@ -15,7 +16,8 @@ pub(crate) mod cost;
 mod count;
 mod count_privacy;
 mod delivery;
-pub(crate) mod drafts;
+pub(crate) mod desk;
+mod drafts;
 mod draw;
 mod event_files;
 mod export;
@@ -39,6 +41,7 @@ pub(crate) mod receipts;
 mod record;
 mod reveal;
 pub(crate) mod roster;
+pub(crate) mod second_look;
 mod secrets;
 mod shrouding;
 mod steps;
@@ -57,17 +60,19 @@ pub use keys::{generate_key, load_key};
 pub use parties::Enrolment;
 pub use plan::{MethodName, PlanOptions};
 pub use proposal::Proposal;
+pub(crate) use proposal::Review;
 pub use publish::PublishOptions;
 pub use pull::PullCard;
 pub use read::ReadOptions;
-pub(crate) use record::is_url;
+pub(crate) use record::{holds_audit, is_url, visited_urls};
 pub use reveal::RevealOptions;
 
 pub use crate::election::{Decimal, OnFault};
 pub use crate::import::Inputs;
-pub(crate) use crate::import::{FORMATS, inspect};
+pub(crate) use crate::import::{FORMATS, InspectedContest, Inspection, inspect};
 pub use crate::log::SigningKey;
 pub use crate::log::action::Accounting;
+pub(crate) use crate::log::action::Renaming;
 pub use crate::risk::forecast::ErrorRates;
 
 use crate::audit::{JurisdictionId, Party, Race, State};
@@ -143,7 +148,7 @@ impl Office {
     }
 
     /// The party that holds a key.
-    fn party(&self, key: &PublicKey) -> Result<&Party> {
+    pub(crate) fn party(&self, key: &PublicKey) -> Result<&Party> {
         let fingerprint = key.fingerprint();
         let Some(party) = self.state.parties.owner(key) else {
             bail!(

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::commit::Signed;
 use super::event_files::{EventFiles, folder_beside};
-use super::keys::{KeyFile, first, keys_of};
+use super::keys::{Holder, KeyFile, first, keys_of};
 use super::{Office, Proposal};
 use crate::disk;
 use crate::error::{Error, Result, ensure};
@@ -42,7 +42,7 @@ fn keep(signed: &SignedEvent, audit: &Digest, keys: &[KeyFile]) -> Result<()> {
 impl Office {
     /// From now on, signs into `file`. The signer's kept events that the log lacks are supposed to
     /// be on their way in. The result is what to tell the signer.
-    pub(crate) fn sign_only(&mut self, file: &Path, keys: &[KeyFile]) -> Result<Vec<String>> {
+    pub(crate) fn sign_only(&mut self, file: &Path, keys: &[Holder]) -> Result<Vec<String>> {
         ensure!(
             !disk::exists(file),
             "{} already exists. Give --sign-only a new name.",
@@ -60,7 +60,7 @@ impl Office {
                 }
             }
         }
-        let author = self.party(&first(keys)?.key.public())?.id;
+        let author = self.party(&first(keys)?.key)?.id;
         let mut notices = Vec::new();
         while let Some((path, event)) =
             pending.remove(&(author, self.state.parties.get(author).and_then(|party| party.last)))

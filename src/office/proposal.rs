@@ -23,6 +23,8 @@ pub struct Proposal {
     pub(super) secrets: Vec<(String, Zeroizing<Vec<u8>>)>,
     /// Opens the guide that it publishes.
     pub(super) guide_key: Option<GuideKey>,
+    /// The names of the members who sign with a key that they share.
+    pub(crate) signed_off: Vec<String>,
 }
 
 impl Proposal {
@@ -40,22 +42,28 @@ impl Proposal {
     pub(crate) fn is_final(&self) -> bool {
         match &self.action {
             _ if self.needs_consent => true,
-            Action::Attest(attest) => !attest.passed || !attest.exhibits.is_empty(),
             Action::Note(note) => !note.attachments.is_empty() || note.refused.is_some(),
-            Action::Init(_)
-            | Action::Enroll(_)
-            | Action::Plan(_)
-            | Action::Contribute(_)
-            | Action::Draw(_) => false,
+            Action::Init(_) | Action::Enroll(_) | Action::Plan(_) | Action::Contribute(_) => false,
             _ => true,
         }
+    }
+
+    pub(crate) fn reword_warnings(&mut self, reword: impl Fn(&str) -> String) {
+        self.warnings.iter_mut().for_each(|warning| *warning = reword(warning));
+    }
+
+    /// Whether it has written files, which last only as long as the office stays open.
+    pub(crate) fn has_files(&self) -> bool {
+        self.event_files.is_some()
     }
 }
 
 /// What a signer checks before signing. It never shows a CCVR.
+#[derive(PartialEq)]
 pub(crate) struct Review {
     pub summary: String,
     pub details: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl Office {
@@ -72,25 +80,13 @@ impl Office {
             event_files: None,
             secrets: Vec::new(),
             guide_key: None,
-        })
-    }
-
-    /// The same proposal, if the rules still accept it. The audit may have gone on while its signer
-    /// thought it over.
-    pub(crate) fn renew(&self, by: &PublicKey, proposal: Proposal) -> Result<Proposal> {
-        let renewed = self.propose(by, proposal.action)?;
-        Ok(Proposal {
-            warnings: proposal.warnings,
-            needs_consent: proposal.needs_consent,
-            event_files: proposal.event_files,
-            secrets: proposal.secrets,
-            guide_key: proposal.guide_key,
-            ..renewed
+            signed_off: Vec::new(),
         })
     }
 
     pub(crate) fn review(&self, proposal: &Proposal) -> Review {
-        self.review_of(proposal.author, &proposal.action)
+        let warnings = proposal.warnings.clone();
+        Review { warnings, ..self.review_of(proposal.author, &proposal.action) }
     }
 
     /// For a member of a board who is asked to add a signature.
@@ -108,7 +104,7 @@ impl Office {
         if let (Action::Dice(_), Some(sampling)) = (action, &self.state.sampling) {
             details.splice(1..1, self.cost_in_words(sampling));
         }
-        Review { summary: self.summary(author, action), details }
+        Review { summary: self.summary(author, action), details, warnings: Vec::new() }
     }
 
     pub(super) fn summary(&self, author: PartyId, action: &Action) -> String {

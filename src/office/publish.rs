@@ -10,7 +10,7 @@ use super::{Office, Proposal, secrets};
 use crate::disk;
 use crate::error::{ErrorKind, REFUSED, Result, bail, ensure};
 use crate::files::SaltSecret;
-use crate::import::{self, Inputs, Reconciled, Tabulated};
+use crate::import::{self, Inputs, Inspection, Reconciled, Tabulated};
 use crate::log::action::{
     Action, ExtraCvrs, FileRef, MissingCvrs, Piece, Publish, Results, SharedContest,
 };
@@ -105,6 +105,11 @@ impl Office {
         );
         proposal.warnings.extend(self.voids_plan());
         Ok(proposal)
+    }
+
+    /// Compares a publisher's files with each other, and with the state's results.
+    pub(crate) fn inspect_for(&self, by: &PublicKey, inputs: &Inputs) -> Result<Inspection> {
+        import::inspect_against(inputs, &self.shared_with(self.party(by)?.jurisdiction.as_deref())?)
     }
 
     /// The state's contests that list a jurisdiction, each with that part alone.

@@ -91,6 +91,16 @@ pub(crate) fn is_url(audit: &Path) -> bool {
     Address::in_place_of(audit).is_some()
 }
 
+/// Whether a folder is an audit's own.
+pub(crate) fn holds_audit(dir: &Path) -> bool {
+    dir.join("public").join("log.jsonl").exists() || dir.join("ledger").is_dir()
+}
+
+/// The URLs at which this user has worked.
+pub(crate) fn visited_urls() -> Vec<String> {
+    crate::remote::Pin::all().unwrap_or_default()
+}
+
 fn empty_log() -> Error {
     Error::new("this audit's log is empty")
 }

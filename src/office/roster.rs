@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::keys::load_public;
 use super::{Enrolment, Office};
 use crate::disk;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, ensure};
 use crate::import::{self, LineNumber, RosterRow};
 use crate::log::action::Role;
 use crate::log::{PublicKey, SignedEvent, SigningKey};
@@ -68,6 +68,10 @@ impl Roster {
         // A jurisdiction begins with its official, wherever the roster has that row.
         parties.sort_by_key(|(_, party)| party.role != Role::Official);
         Ok(Self { name, parties, warnings })
+    }
+
+    fn refused_at(&self, line: LineNumber, error: Error) -> Error {
+        error.at(format_args!("nobody is enrolled, because of {}, {line}", self.name))
     }
 
     pub fn keys(&self) -> Vec<ListedKey> {
@@ -136,9 +140,8 @@ impl Office {
             if self.has_enrolled(party) {
                 continue;
             }
-            let mut proposal = self.enrolling(by, party).map_err(|error| {
-                error.at(format_args!("nobody is enrolled, because of {}, {line}", roster.name))
-            })?;
+            let mut proposal =
+                self.enrolling(by, party).map_err(|error| roster.refused_at(*line, error))?;
             proposal.warnings.retain(|warning| !warnings.contains(warning));
             warnings.append(&mut proposal.warnings);
             let signed = self.sign(proposal, keys)?.event;
@@ -158,6 +161,14 @@ impl Office {
             summary += &format!("; {known} had been enrolled before");
         }
         Ok(SignedRoster { events, summary, warnings })
+    }
+
+    /// What can be said against a roster before any of it is signed.
+    pub(crate) fn check_roster(&self, by: &PublicKey, roster: &Roster) -> Result<()> {
+        let first = roster.parties.iter().find(|(_, party)| !self.has_enrolled(party));
+        first.iter().try_for_each(|(line, party)| {
+            self.enrolling(by, party).map(drop).map_err(|error| roster.refused_at(*line, error))
+        })
     }
 
     fn named_jurisdictions(&self) -> usize {

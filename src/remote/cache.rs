@@ -33,6 +33,16 @@ impl Pin {
         Ok(Self(root()?.join("addresses").join(name)))
     }
 
+    /// The URL of each.
+    pub fn all() -> Result<Vec<String>> {
+        let folder = root()?.join("addresses");
+        let url = |name: String| {
+            let text = disk::read_limited(&folder.join(name), 1 << 16).ok()?;
+            Some(String::from_utf8_lossy(&text).lines().nth(1)?.to_owned())
+        };
+        Ok(disk::names_in(&folder)?.into_iter().filter_map(url).collect())
+    }
+
     pub fn audit(&self) -> Result<Option<Digest>> {
         let text = disk::read_if_present(&self.0, 1 << 16)?.unwrap_or_default();
         Ok(String::from_utf8_lossy(&text).lines().next().and_then(|line| line.parse().ok()))

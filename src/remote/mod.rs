@@ -12,6 +12,7 @@ mod sending;
 pub mod wire;
 
 pub use address::Address;
+pub use cache::Pin;
 pub use mirror::Mirror;
 pub use outbox::Unsent;
 pub use sending::Sent;

@@ -10,6 +10,8 @@ mod text;
 pub use certificate::certificate;
 pub use explain::explain;
 pub use html::html;
+#[cfg(feature = "official")]
+pub(crate) use html::{STYLE, contests};
 pub use text::text;
 #[cfg(feature = "official")]
 pub(crate) use text::{standing, verdict};

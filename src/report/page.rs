@@ -8,6 +8,8 @@ use crate::text::plain;
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; base-uri \
      'none'; form-action 'none'";
 
+pub const BASE_STYLE: &str = include_str!("page.css");
+
 /// A whole page. `style` follows the base style sheet, and `body` goes inside `<main>`, where it
 /// must have one `<h1>`.
 pub fn page(title: &str, style: &'static str, body: Markup) -> String {
@@ -21,7 +23,7 @@ pub fn page(title: &str, style: &'static str, body: Markup) -> String {
                 // Without an icon of its own, a browser asks the server for one.
                 link rel="icon" href="data:,";
                 title { (plain(title)) }
-                style { (PreEscaped(include_str!("page.css"))) (PreEscaped(style)) }
+                style { (PreEscaped(BASE_STYLE)) (PreEscaped(style)) }
             }
             body { main { (body) } }
         }

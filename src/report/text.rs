@@ -2,31 +2,20 @@
 
 use crate::audit::{RemarkKind, Standing};
 use crate::replay::{CheckOutcome, Replay};
-use crate::text::{plain, plural};
+use crate::text::{listed, plain, plural};
 use crate::words::{self, Status};
 
-/// What `soba-replay` prints: the checks, the verdict with its scope, and what could not be
-/// established.
+/// What `soba-replay` prints: the verdict with its scope, what could not be established, and the
+/// checks.
 pub fn text(replay: &Replay) -> String {
     let mut lines = replay.status.iter().flat_map(first_warnings).collect::<Vec<_>>();
-    lines.push("Checks".to_owned());
-    for check in &replay.checks {
-        let items = plural(check.examined, &check.item);
-        let (mark, detail) = match check.result {
-            CheckOutcome::Passed if check.examined == 0 => ("-", " (none)".into()),
-            CheckOutcome::Passed => ("ok", format!(" ({items})")),
-            CheckOutcome::Failed => ("FAILED", String::new()),
-            CheckOutcome::NotReached => ("?", " (not reached)".into()),
-        };
-        lines.push(format!("{:>4}  {mark:<6} {}{detail}", check.number, check.name));
-    }
-    lines.push(String::new());
     if let Some(failure) = replay.failure() {
         lines.push(format!(
-            "INVALID: check {} failed. This export shows nothing about the election.",
-            failure.number
+            "INVALID: check {} failed ({}). This export shows nothing about the election.",
+            failure.number, failure.name
         ));
         lines.push(format!("  {}", failure.message.as_deref().unwrap_or_default()));
+        lines.extend([String::new(), checks(replay)]);
     }
     if let Some(status) = &replay.status {
         let at = replay
@@ -37,10 +26,25 @@ pub fn text(replay: &Replay) -> String {
         lines.extend(standing(status));
         lines.extend(section("Established by your evidence", replay.established.clone()));
         lines.extend(section("Not established", replay.not_established.clone()));
+        lines.extend([String::new(), checks(replay)]);
         // The verdict has by now left a small screen.
         lines.extend([String::new(), in_short(replay, status)]);
     }
     lines.iter().map(|line| plain(line) + "\n").collect()
+}
+
+fn checks(replay: &Replay) -> String {
+    let with = |result| replay.checks.iter().filter(move |check| check.result == result);
+    let empty = with(CheckOutcome::Passed).filter(|check| check.examined == 0).count();
+    let counts = [
+        (with(CheckOutcome::Passed).count() - empty, "passed"),
+        (empty, "had nothing to check"),
+        (with(CheckOutcome::Failed).count(), "FAILED"),
+        (with(CheckOutcome::NotReached).count(), "not reached"),
+    ];
+    let counts = counts.iter().filter(|(count, _)| *count > 0);
+    let counts = listed(counts.map(|(count, result)| format!("{count} {result}")));
+    format!("Checks: {counts}. --report and --json list them.")
 }
 
 /// What overshadows any verdict, and so comes before all else.
@@ -101,7 +105,9 @@ pub fn standing(status: &Status) -> Vec<String> {
     let brief = |contest: &&crate::words::ContestStatus| {
         format!("{}: {}", contest.name, contest.outcome.as_ref().unwrap_or(&contest.detail))
     };
-    lines.extend(section(title, left_out.iter().map(brief).collect()));
+    let (unopposed, others): (Vec<_>, Vec<_>) = left_out.into_iter().partition(|it| it.unopposed);
+    let folded = (!unopposed.is_empty()).then(|| plural(unopposed.len(), "unopposed contest"));
+    lines.extend(section(title, others.iter().map(brief).chain(folded).collect()));
     lines.extend(section("Scope", words::scope(status)));
     lines.extend(section(
         "To note",

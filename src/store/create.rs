@@ -15,6 +15,10 @@ use crate::text::plain;
 const LITTER: [&str; 3] = [".DS_Store", "Thumbs.db", "desktop.ini"];
 
 impl Store {
+    pub fn check_unused(dir: &Path) -> Result<()> {
+        expect_unused(&Folder(dir.into()))
+    }
+
     /// Starts an audit in a new or empty folder. If cut off, it leaves a whole audit or room for
     /// another try.
     pub fn create(dir: &Path, ledger: &SigningKey, first_line: &[u8]) -> Result<Self> {

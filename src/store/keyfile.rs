@@ -44,11 +44,14 @@ pub fn generate(path: &Path, passphrase: Option<&str>) -> Result<PublicKey> {
     Ok(public)
 }
 
-/// Reads a private key. `passphrase` is called only if the key has one.
-pub fn load(
-    path: &Path,
-    passphrase: &mut dyn FnMut() -> Result<Zeroizing<String>>,
-) -> Result<SigningKey> {
+fn damaged(path: &Path) -> Error {
+    let found =
+        format!("{} is damaged, or is not an Ed25519 key. Use another copy of it.", path.display());
+    Error::of(ErrorKind::Damaged, found)
+}
+
+/// A private key, which may still be locked, and its public half.
+fn read_private(path: &Path) -> Result<(PrivateKey, [u8; 32])> {
     let text = read_text(path)?;
     let shown = path.display();
     ensure!(
@@ -67,19 +70,28 @@ pub fn load(
             crate::text::plain(&cipher)
         )
     }
-    let damaged = || {
-        Error::of(
-            ErrorKind::Damaged,
-            format!("{shown} is damaged, or is not an Ed25519 key. Use another copy of it."),
-        )
-    };
-    let mut key = PrivateKey::from_openssh(text.as_bytes()).map_err(|_| damaged())?;
+    let key = PrivateKey::from_openssh(text.as_bytes()).map_err(|_| damaged(path))?;
     let Some(&Ed25519PublicKey(public)) = key.public_key().key_data().ed25519() else {
         bail!(
             "{shown} is a key of type {}; expected Ed25519. {MAKE_ONE}",
             crate::text::plain(key.algorithm().as_str())
         )
     };
+    Ok((key, public))
+}
+
+/// A private key's file has its public half in the clear.
+pub fn public_half(path: &Path) -> Result<PublicKey> {
+    read_private(path).map(|(_, public)| PublicKey(public))
+}
+
+/// Reads a private key. `passphrase` is called only if the key has one.
+pub fn load(
+    path: &Path,
+    passphrase: &mut dyn FnMut() -> Result<Zeroizing<String>>,
+) -> Result<SigningKey> {
+    let (mut key, public) = read_private(path)?;
+    let shown = path.display();
     if key.is_encrypted() {
         let wrong = |_| {
             Error::of(
@@ -90,7 +102,7 @@ pub fn load(
         key = key.decrypt(passphrase()?.as_bytes()).map_err(wrong)?;
     }
     let key = key.key_data().ed25519().map(|pair| SigningKey::from_seed(pair.private.as_ref()));
-    key.filter(|key| key.public().0 == public).ok_or_else(damaged)
+    key.filter(|key| key.public().0 == public).ok_or_else(|| damaged(path))
 }
 
 /// By OpenSSH's PROTOCOL.key, the cipher's name comes first, after its length.

@@ -5,10 +5,10 @@ use std::path::Path;
 use crate::disk::files_under;
 
 /// Each may use only those before it.
-const LAYERS: [&str; 21] = [
+const LAYERS: [&str; 24] = [
     "advice", "error", "text", "election", "risk", "log", "audit", "next", "words", "files",
-    "replay", "report", "progress", "parallel", "disk", "import", "store", "http", "remote",
-    "office", "serve",
+    "replay", "report", "typed", "progress", "parallel", "disk", "import", "store", "http",
+    "remote", "office", "serve", "practice", "ui",
 ];
 
 /// Each source file's path under `src/`, and its code without comments or tests.
@@ -47,8 +47,9 @@ fn each_layer_uses_only_those_before_it() {
 }
 
 #[test]
-fn the_command_line_reaches_the_audit_only_through_the_office() {
-    for (name, code) in sources().iter().filter(|(name, _)| layer_of(name) == "cli") {
+fn the_commands_and_the_pages_reach_the_audit_only_through_the_office() {
+    for (name, code) in sources().iter().filter(|(name, _)| ["cli", "ui"].contains(&layer_of(name)))
+    {
         for inner in ["audit", "log", "risk", "files", "import", "store", "remote"] {
             forbid(name, code, &format!("crate::{inner}"));
         }

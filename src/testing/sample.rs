@@ -38,6 +38,7 @@ fn after(lines: &[Vec<u8>], action: Action) -> Vec<u8> {
     let basis = prev.map(|hash| Basis { index: index - 1, hash });
     let event = Event {
         grants: Vec::new(),
+        signed_off: Vec::new(),
         version: Version::NEWEST,
         audit,
         basis,

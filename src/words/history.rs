@@ -19,7 +19,7 @@ pub struct Step {
     pub time: String,
     /// The party that took the step.
     pub author: String,
-    /// The members who signed.
+    /// The members whose keys signed, and then any who signed off by name.
     pub signers: Vec<String>,
     /// What the author did, to follow the author's name.
     pub did: String,
@@ -27,6 +27,17 @@ pub struct Step {
     pub note: bool,
     /// The paths of its attachments in the export.
     pub exhibits: Vec<String>,
+}
+
+#[cfg(feature = "official")]
+impl Step {
+    /// The author, with its members if they have names of their own.
+    pub(crate) fn signed_by(&self) -> String {
+        match listed(self.signers.iter().filter(|&name| *name != self.author)) {
+            members if members.is_empty() => self.author.clone(),
+            members => format!("{} ({members})", self.author),
+        }
+    }
 }
 
 impl State {
@@ -43,7 +54,11 @@ impl State {
             event: line.index,
             time: line.time.to_string(),
             author: self.parties.name_of(line.event.author).to_owned(),
-            signers: signers.map(|member| member.name.clone()).collect(),
+            signers: signers
+                .map(|member| &member.name)
+                .chain(&line.event.signed_off)
+                .cloned()
+                .collect(),
             did: self.describe(action),
             note: matches!(action, Action::Note(_)),
             exhibits: exhibits.into_iter().map(|file| file.path.clone()).collect(),

@@ -117,6 +117,8 @@ pub struct ContestStatus {
     pub pooled_cards: u64,
     /// Whether `per-contest` samples it from every card of its manifests, so that none can hide.
     pub whole: bool,
+    /// Whether its rule is known, and nobody but a write-in can lose.
+    pub unopposed: bool,
 }
 
 fn whole_if_whole<S: Serializer>(number: &Option<f64>, serializer: S) -> Result<S::Ok, S::Error> {
@@ -224,6 +226,7 @@ impl State {
             pools: race.pools(),
             pooled_cards: race.pooled_rows(),
             whole: race.is_whole(),
+            unopposed: !race.contest.is_contested(),
             cards_reported: race.cards_are_reported(),
             totals_reported: race.reported.is_some(),
             jurisdictions: jurisdictions
@@ -237,7 +240,9 @@ impl State {
         match finding.ground {
             Ground::NotPlanned if self.sampling.is_none() => "there is no plan yet".into(),
             Ground::NotPlanned => "it is not in the plan".into(),
-            Ground::SampleInProgress => "the evidence is not yet strong enough".into(),
+            Ground::SampleInProgress => {
+                self.held_up(finding).unwrap_or("the evidence is not yet strong enough".into())
+            }
             Ground::SampleStopped if matches!(test, Some(Test::SuperSimple(test)) if test.passes_step_8()) => {
                 "the first sample passes step 8 of the SOBA paper, which can be checked by hand"
                     .into()
@@ -260,6 +265,30 @@ impl State {
             }
             Ground::Barred(obstacle) => obstacle.to_string(),
         }
+    }
+
+    /// Why some draws do not count yet, if any do not.
+    fn held_up(&self, finding: &Finding) -> Option<String> {
+        let (sampling, planned) = self.sampling.as_ref().zip(finding.planned)?;
+        let drawn = sampling.drawn(sampling.sample_of(planned));
+        let scored = finding.progress.as_ref()?.scored as usize;
+        let row = *drawn.get(scored)?;
+        let obstacle = match sampling.cards.get(&row) {
+            None => "a batch that has not been counted".into(),
+            Some(card) => {
+                let state = match card.contests.get(&planned.number) {
+                    None => "has not been read",
+                    Some(read) if read.is_missing() => "was not found, and has not been opened",
+                    Some(_) => "has not been opened",
+                };
+                format!("card {}, which {state}", card.drawn.ballot_id)
+            }
+        };
+        Some(format!(
+            "draws count only in their order, and draw {} of {} is {obstacle}",
+            thousands(scored + 1),
+            thousands(drawn.len())
+        ))
     }
 
     fn count_detail(&self, finding: &Finding, count: &CountResult) -> String {
@@ -345,6 +374,7 @@ fn omitted_status(omitted: &Omitted) -> ContestStatus {
         pools: 0,
         pooled_cards: 0,
         whole: false,
+        unopposed: false,
         cards_reported: false,
         totals_reported: false,
         jurisdictions: Vec::new(),

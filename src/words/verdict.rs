@@ -165,7 +165,10 @@ pub fn scope(status: &Status) -> Vec<String> {
             named(status, |c| audited(c) && !c.cards_reported && !c.whole),
             "Only the CVRs say how many cards hold",
         ),
-        (named(status, |c| !audited(c) && scope.method.is_some()), "The audit says nothing of"),
+        (
+            named(status, |c| !audited(c) && !c.unopposed && scope.method.is_some()),
+            "The audit says nothing of",
+        ),
     ];
     lines.extend(
         cases

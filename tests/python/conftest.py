@@ -14,6 +14,7 @@ pytest.register_assert_rewrite(
     "random_audits",
     "random_pools",
     "served",
+    "ui",
 )
 
 import audits

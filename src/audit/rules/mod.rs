@@ -76,8 +76,9 @@ impl State {
         let (init, official) =
             enroll::check_init(&entry.line).map_err(|error| Check::Authority.because(error))?;
         let Event { audit, basis, previous, author, .. } = entry.line.event;
-        if !entry.line.event.grants.is_empty() {
-            return Err(Check::Authority.fails("the first event carries grants; expected none"));
+        if !(entry.line.event.grants.is_empty() && entry.line.event.signed_off.is_empty()) {
+            let found = "the first event carries grants or names who signed off; expected neither";
+            return Err(Check::Authority.fails(found));
         }
         if audit.is_some() || basis.is_some() || previous.is_some() {
             return Err(Check::Basis.fails(
@@ -139,6 +140,7 @@ impl State {
             .map_err(|error| Check::Authority.because(error))?;
         signer::check_role(self, author, &event.action)
             .and_then(|()| grants::check(author, &event.grants))
+            .and_then(|()| signer::check_signed_off(author, &event.signed_off))
             .map_err(|error| Check::Authority.because(error))?;
         let basis = signer::check_basis(self, author, event)
             .map_err(|error| Check::Basis.because(error))?;

@@ -1,5 +1,6 @@
 //! Checks 4 and 5: who may sign what, and what they must have seen and signed before.
 
+use super::check_name;
 use crate::advice::Remedy;
 use crate::audit::state::Logged;
 use crate::audit::{Party, State};
@@ -7,6 +8,8 @@ use crate::error::{Result, bail, ensure};
 use crate::log::action::{Action, Role};
 use crate::log::{Event, KeySignature};
 use crate::text::plural;
+
+const MAX_SIGNED_OFF: usize = 20;
 
 /// The author, if a quorum of its members signed and nobody else did.
 pub fn check_members<'a>(
@@ -46,6 +49,15 @@ pub fn check_keys<'a>(
         );
     }
     Ok(author)
+}
+
+pub fn check_signed_off(author: &Party, names: &[String]) -> Result<()> {
+    ensure!(
+        names.is_empty() || author.role == Role::Board,
+        "only a board's event may name who signed off"
+    );
+    ensure!(names.len() <= MAX_SIGNED_OFF, "at most {MAX_SIGNED_OFF} members may sign off");
+    names.iter().try_for_each(|name| check_name("a member's name", name))
 }
 
 pub fn check_role(state: &State, author: &Party, action: &Action) -> Result<()> {

@@ -250,9 +250,15 @@ pub struct PullList {
     /// Write the list for a spreadsheet
     #[arg(long, value_name = "FILE")]
     pub csv: Option<PathBuf>,
-    /// Write a page to print, with tick boxes and placeholder slips
+    /// Write the list as a page to print, with tick boxes
     #[arg(long, value_name = "FILE")]
     pub html: Option<PathBuf>,
+    /// Write a page of slips to cut out, and leave in the cards' places
+    #[arg(long, value_name = "FILE")]
+    pub slips: Option<PathBuf>,
+    /// Write the same for sheets of 30 address labels
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
     /// Write a readings sheet to fill in, which `soba read --file` takes back
     #[arg(long, value_name = "FILE")]
     pub sheet: Option<PathBuf>,
@@ -280,6 +286,9 @@ pub struct Read {
     /// Ask for every card that awaits a reading, and not only for this board's share
     #[arg(long, conflicts_with_all = ["file", "amend", "boards"])]
     pub all: bool,
+    /// Have a second member enter each card unseen, and settle any difference
+    #[arg(long, conflicts_with = "file")]
+    pub twice: bool,
     /// The number of boards among which the pull list was split, if it was made with --boards
     #[arg(long, value_name = "N", requires = "board", conflicts_with_all = ["file", "amend"])]
     pub boards: Option<u16>,

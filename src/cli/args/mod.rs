@@ -12,14 +12,17 @@ pub use audit::{
 };
 use clap::{Args, Parser, Subcommand};
 pub use inputs::{Inspect, Publish, Results};
-pub use network::{Serve, Watch};
+pub use network::{Serve, Ui, Watch};
 pub use record::{Enroll, Init, Note, Receipt, Restore};
+
+use crate::typed::{count, named_number};
 
 const STEPS: &str = "\
 An audit goes:
   keygen, init, enroll > publish > attest > plan > seed > (draw > read > reveal)... > hand-count, if needed > close
 
 Examples:
+  soba ui        work in pages, in your browser
   soba demo      see a whole audit, on a made-up election
   soba status    see where yours stands, and the next command";
 
@@ -61,6 +64,7 @@ pub struct Global {
 
 #[derive(Subcommand)]
 pub enum Command {
+    Ui(Ui),
     /// Make up a small election and audit it, explaining each step
     #[command(
         after_help = "Examples:\n  soba demo\n  soba demo --wrong-outcome\n  soba demo state-demo \
@@ -215,29 +219,6 @@ pub enum Command {
     Man {
         dir: PathBuf,
     },
-}
-
-/// Reads `NAME=NUMBER`.
-fn named_number<N: std::str::FromStr>(text: &str) -> Result<(String, N), String> {
-    let parsed = text
-        .rsplit_once('=')
-        .and_then(|(name, number)| Some((name.trim().to_owned(), count(number).ok()?)));
-    parsed.ok_or_else(|| "expected a name, then =, then a whole number, such as \"Yes=120\"".into())
-}
-
-/// Reads a whole number, with or without commas between its thousands.
-pub fn count<N: std::str::FromStr>(text: &str) -> Result<N, String> {
-    let grouped = text
-        .trim()
-        .split(',')
-        .enumerate()
-        .all(|(at, group)| if at == 0 { !group.is_empty() } else { group.len() == 3 });
-    text.trim()
-        .replace(',', "")
-        .parse()
-        .ok()
-        .filter(|_| grouped)
-        .ok_or_else(|| "expected a whole number that is not too large".into())
 }
 
 #[cfg(test)]

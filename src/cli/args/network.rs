@@ -1,9 +1,20 @@
-//! Arguments of the commands that serve an audit, and follow one.
+//! Arguments of the commands that serve pages or an audit, and follow one.
 
 use std::net::{SocketAddr, ToSocketAddrs as _};
 use std::path::PathBuf;
 
 use clap::Args;
+
+/// Open pages in your browser, for a clerk, a board or an observer; your key stays on this machine
+#[derive(Args)]
+#[command(after_help = "Examples:
+  soba ui
+  soba --audit https://audit.example.org --key board1 ui")]
+pub struct Ui {
+    /// Only print the link
+    #[arg(long)]
+    pub no_open: bool,
+}
 
 /// Share the audit at a URL, where others can read its record and hand in what they sign
 #[derive(Args)]

@@ -35,5 +35,12 @@ pub fn enter(context: &Context, args: CountTotals) -> Result<()> {
         amend,
         accept_privacy_risk,
     };
-    context.board_step(|office, by| office.totals(by, &entry))
+    // Batches may be named as they are in storage, which only an unlocked key can look up.
+    if context.will_ask_passphrase()? {
+        guided::open_for_board(context, |_| Ok(()))?;
+    }
+    let holders = context.holders()?;
+    context.step(|office, by| {
+        office.totals(by, &entry).and_then(|it| office.check_board(&holders).map(|()| it))
+    })
 }

@@ -37,7 +37,10 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Enroll(args) => parties::enroll(context, args),
         Command::Revoke { who, reason } => parties::revoke(context, &who, &reason),
         Command::Inspect(args) => publish::inspect(context, args),
-        Command::Results(args) => context.step(|office, by| office.results(by, &args.inputs())),
+        Command::Results(args) => {
+            let inputs = args.inputs();
+            context.step(|office, by| office.results(by, &inputs))
+        }
         Command::Publish(args) => publish::publish(context, args),
         Command::Attest(args) => publish::attest(context, args),
         Command::Plan(args) => plan::plan(context, &args),
@@ -59,7 +62,8 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Note(args) => {
             let attachments = paths(&args.attach);
             let refused = args.refused.as_deref().map(load_signed).transpose()?;
-            context.step(|office, by| office.note_with(by, &args.text, &attachments, refused))
+            context
+                .step(|office, by| office.note_with(by, &args.text, &attachments, refused.clone()))
         }
         Command::Close => context.step(|office, by| office.close(by)),
         Command::Abandon { reason } => context.step(|office, by| office.abandon(by, &reason)),
@@ -77,6 +81,7 @@ pub fn run(context: &Context, command: Command) -> Result<()> {
         Command::Submit { files } => signing::submit(context, &paths(&files)),
         Command::Witness { file, name } => signing::witness(context, &file, name.as_deref()),
         Command::Receipt(args) => signing::receipt(context, &args),
+        Command::Ui(args) => network::ui(context, &args),
         Command::Serve(args) => network::serve(context, args),
         Command::Watch(args) => network::watch(context, &args),
         Command::Completions { shell } => {

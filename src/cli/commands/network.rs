@@ -1,5 +1,6 @@
-//! `serve` and `watch`.
+//! `ui`, `serve` and `watch`.
 
+use std::net::Ipv4Addr;
 use std::time::Duration;
 
 use super::show::sentence;
@@ -11,10 +12,38 @@ use crate::http::{Listening, Server};
 use crate::office::watch::Watch;
 use crate::progress::while_doing;
 use crate::serve::Served;
+use crate::ui::{Pages, Start};
 use crate::{report, text};
 
 /// How often a watcher asks for the checkpoint.
 const INTERVAL: Duration = Duration::from_secs(1);
+
+fn print_url(context: &Context, url: &str) -> Result<()> {
+    match context.global.json {
+        true => terminal::raw(text::json_line(&serde_json::json!({ "url": url })).as_bytes()),
+        false => terminal::lines([url]),
+    }
+}
+
+pub fn ui(context: &Context, args: &args::Ui) -> Result<()> {
+    let address = (Ipv4Addr::LOCALHOST, 0).into();
+    let server = Server::bind(Listening { address, tls: None, behind_proxy: false })?;
+    let start = Start {
+        audit: context.global.audit.clone(),
+        office: context.global.office.clone(),
+        keys: context.global.key.clone(),
+        passphrase: context.given_passphrase()?,
+    };
+    let pages = Pages::new(&server.url(), start)?;
+    print_url(context, &pages.link())?;
+    let is_opened = !args.no_open && open::that_detached(pages.link_for_once()?).is_ok();
+    let how = if is_opened { "If no browser has opened, open" } else { "Open" };
+    terminal::say(&format!(
+        "{how} that link in a browser on this machine, and give it to nobody else.\nLeave this \
+         window open while you work. Ctrl-C stops the pages."
+    ));
+    server.run(pages)
+}
 
 pub fn serve(context: &Context, args: args::Serve) -> Result<()> {
     let args::Serve { listen: address, certificate, certificate_key, behind_proxy } = args;
@@ -24,10 +53,7 @@ pub fn serve(context: &Context, args: args::Serve) -> Result<()> {
     let server = Server::bind(Listening { address, tls, behind_proxy })?;
     let site = while_doing("Opening the audit", || Served::open(dir, terminal::warn))?;
     let url = server.url();
-    match context.global.json {
-        true => terminal::raw(text::json_line(&serde_json::json!({ "url": url })).as_bytes())?,
-        false => terminal::lines([&url])?,
-    }
+    print_url(context, &url)?;
     let reach = match address.ip() {
         ip if ip.is_unspecified() => format!(" Others put this machine's name in place of {ip}."),
         ip if ip.is_loopback() && !behind_proxy => {

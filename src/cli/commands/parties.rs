@@ -29,6 +29,7 @@ pub fn keygen(context: &Context, file: &Path, no_passphrase: bool) -> Result<()>
 
 pub fn init(context: &Context, args: &Init) -> Result<()> {
     let dir = context.audit_folder("begun")?;
+    Office::check_may_begin(dir)?;
     let key = &first(context.keys()?)?.key;
     let office = Office::init(dir, &args.title, &args.name, key, &super::paths(&args.follows))?;
     let summary = format!(
@@ -67,12 +68,9 @@ pub fn enroll(context: &Context, args: Enroll) -> Result<()> {
         Ok((member.get(at).cloned().unwrap_or_else(|| unnamed(path)), load_public(path)?))
     };
     let members = keys.iter().enumerate().map(load).collect::<Result<_>>()?;
-    context.step(|office, by| {
-        office.enroll(
-            by,
-            &Enrolment { name, role, members, affiliations: affiliation, quorum, jurisdiction },
-        )
-    })
+    let enrolment =
+        Enrolment { name, role, members, affiliations: affiliation, quorum, jurisdiction };
+    context.step(|office, by| office.enroll(by, &enrolment))
 }
 
 fn show_roster(context: &Context, roster: &Roster) -> Result<()> {
@@ -95,7 +93,7 @@ fn show_roster(context: &Context, roster: &Roster) -> Result<()> {
 }
 
 fn enroll_roster(context: &Context, roster: &Roster) -> Result<()> {
-    let (mut office, by) = context.open_to_sign()?;
+    let (mut office, by) = context.open_to_sign(|office, by| office.check_roster(by, roster))?;
     let (files, keys) = (context.keys()?, keys_of(context.keys()?));
     let SignedRoster { events, summary, warnings } = office.sign_roster(&by, roster, &keys)?;
     warnings.iter().for_each(|warning| terminal::warn(warning));

@@ -6,9 +6,9 @@ use crate::cli::table::table;
 use crate::cli::terminal;
 use crate::error::Result;
 use crate::office::cost::{ByMethod, Cards, ContestCost, Estimate, Offer};
-use crate::office::{MethodName, Office, PlanOptions};
+use crate::office::{MethodName, PlanOptions};
 use crate::progress::{WORKING, while_doing};
-use crate::text::{name_key, plain, plural, thousands};
+use crate::text::{name_key, plain, thousands};
 use crate::words;
 
 pub fn plan(context: &Context, args: &Plan) -> Result<()> {
@@ -20,26 +20,29 @@ pub fn plan(context: &Context, args: &Plan) -> Result<()> {
         return context
             .show(&estimate, || [costs(&estimate), vec!["Nothing was signed.".into()]].concat());
     }
-    let (mut office, by) = context.open_to_sign()?;
     let asks = context.asks() && !args.implies_method();
     if asks {
+        let (office, by) = context.open_to_propose()?;
         office.check_may_plan(&by)?;
-        options = choose(&office, args, &options)?;
-    }
-    let proposal = while_doing(WORKING, || office.plan(&by, &options))?;
-    let mut more = Vec::new();
-    if !context.global.json && !asks {
         let (estimate, _) = while_doing(WORKING, || office.forecast(&options))?;
+        drop(office);
+        options = choose(&estimate, args, &options)?;
+    }
+    let (office, recorded) = context.review_and_sign(|office, by| office.plan(by, &options))?;
+    let mut more = Vec::new();
+    // The plan is signed by now, so a forecast that fails must not look like a refusal.
+    if !context.global.json
+        && !asks
+        && let Ok((estimate, _)) = while_doing(WORKING, || office.forecast(&options))
+    {
         more = [vec![String::new()], costs(&estimate)].concat();
     }
-    let recorded = context.review_and_sign(&mut office, proposal)?;
     context.report(&office, &recorded, more)
 }
 
 /// Compares the methods that the published data allow, and asks for one.
-fn choose(office: &Office, args: &Plan, options: &PlanOptions) -> Result<PlanOptions> {
-    let (estimate, _) = while_doing(WORKING, || office.forecast(options))?;
-    costs(&estimate).iter().for_each(|line| terminal::say(&plain(line)));
+fn choose(estimate: &Estimate, args: &Plan, options: &PlanOptions) -> Result<PlanOptions> {
+    costs(estimate).iter().for_each(|line| terminal::say(&plain(line)));
     let allowed: Vec<&Offer> = estimate.methods.iter().filter(|it| it.refusal.is_none()).collect();
     let names = allowed.iter().map(|offer| offer.method).collect::<Vec<_>>().join(", ");
     loop {
@@ -84,36 +87,9 @@ fn costs(estimate: &Estimate) -> Vec<String> {
         "Draws with no errors and, in brackets, on average with {one} one-vote and {two} two-vote \
          errors."
     ));
-    for contest in &estimate.contests {
-        let name = &contest.name;
-        let method = &estimate.method;
-        let why = contest.hand_count.as_ref();
-        lines.extend(
-            why.map(|why| format!("Under {method}, \"{name}\" needs a hand count: {why}.")),
-        );
-        if contest.cheaper_by_hand {
-            lines.push(format!("Under {method}, \"{name}\" would be cheaper to count by hand."));
-        }
-    }
+    lines.extend(estimate.hand_counts_in_words());
     lines.push(String::new());
-    lines.extend(estimate.methods.iter().map(in_words));
+    lines.extend(estimate.methods.iter().map(|it| format!("  {} {}", it.method, it.in_words())));
     lines.extend([String::new(), estimate.advice.clone()]);
     lines
-}
-
-fn in_words(offer: &Offer) -> String {
-    let Offer { method, trusts, .. } = offer;
-    let work = match (&offer.refusal, offer.cards) {
-        (Some(refusal), _) => return format!("  {method} cannot be used: {refusal}."),
-        (None, None) => return format!("  {method} would leave every contest to a hand count."),
-        (None, Some(cards)) if offer.name == MethodName::Batch => {
-            format!("counts about {} in whole batches", plural(cards.with_errors, "card"))
-        }
-        (None, Some(cards)) => format!("pulls about {}", plural(cards.with_errors, "card")),
-    };
-    let left = match offer.hand_counts {
-        0 => String::new(),
-        contests => format!(" It leaves {} to a hand count.", plural(contests, "contest")),
-    };
-    format!("  {method} {work}, and takes on trust {trusts}.{left}")
 }

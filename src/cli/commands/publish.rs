@@ -29,18 +29,19 @@ pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
         }
     }
     let command = inspection.publish_command(&inputs).map(|command| {
-        [
-            String::new(),
-            "To publish, add --key and your key file to this:".into(),
-            format!("  {command}"),
-        ]
+        vec!["To publish, add --key and your key file to this:".into(), format!("  {command}")]
+    });
+    // The problems come first, and may have left the screen by now.
+    let last_word = command.or_else(|| {
+        let see = "These files cannot be published as they are: see the top.".to_owned();
+        (!inspection.problems.is_empty()).then(|| vec![see])
     });
     context.show(&inspection, || {
         inspection
             .to_string()
             .lines()
             .map(String::from)
-            .chain(command.into_iter().flatten())
+            .chain(last_word.into_iter().flatten())
             .collect()
     })?;
     ensure!(
@@ -52,17 +53,13 @@ pub fn inspect(context: &Context, args: Inspect) -> Result<()> {
 
 pub fn publish(context: &Context, args: Publish) -> Result<()> {
     let Publish { files, accept_missing_cvrs, accept_privacy_risk, no_guide } = args;
-    context.step(|office, by| {
-        office.publish(
-            by,
-            &PublishOptions {
-                inputs: files.inputs(),
-                accept_missing_cvrs,
-                accept_privacy_risk,
-                no_guide,
-            },
-        )
-    })
+    let options = PublishOptions {
+        inputs: files.inputs(),
+        accept_missing_cvrs,
+        accept_privacy_risk,
+        no_guide,
+    };
+    context.step(|office, by| office.publish(by, &options))
 }
 
 pub fn attest(context: &Context, args: Attest) -> Result<()> {

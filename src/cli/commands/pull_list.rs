@@ -35,15 +35,23 @@ pub fn pull_list(context: &Context, args: &PullList) -> Result<()> {
         terminal::warn(PLACES_UNKNOWN);
     }
     if office.counts_batches() {
+        ensure!(
+            args.slips.is_none() && args.labels.is_none(),
+            "whole batches need no slips or labels. Leave those out."
+        );
         let list = office.batch_list(place, share, false)?;
         let files =
-            [batches::as_csv(&list), office.batch_list_page(&list), office.counts_sheet(&list)];
+            vec![batches::as_csv(&list), office.batch_list_page(&list), office.counts_sheet(&list)];
         let written = write(&office, args, files, (list.len(), "batch"), batches::HOW_TO_FILL)?;
         return context
             .show(&list, || if written.is_empty() { batch_lines(&list) } else { written });
     }
     let cards = office.share(place, share)?;
-    let files = [as_csv(&cards), office.pull_list_page(&cards), office.readings_sheet(&cards)];
+    let mut files =
+        vec![as_csv(&cards), office.pull_list_page(&cards), office.readings_sheet(&cards)];
+    if args.slips.is_some() || args.labels.is_some() {
+        files.extend([office.slips_page(&cards), office.labels_page(&cards)]);
+    }
     let written = write(&office, args, files, (cards.len(), "card"), HOW_TO_FILL)?;
     context.show(&cards, || if written.is_empty() { lines(&cards) } else { written })
 }
@@ -65,11 +73,11 @@ fn open(context: &Context, needs_key: bool) -> Result<Office> {
     context.open()
 }
 
-/// Writes those of the list, the page and the sheet that were asked for, and says so.
+/// Writes those of the list, the page, the sheet, the slips and the labels that were asked for, and says so.
 fn write(
     office: &Office,
     args: &PullList,
-    texts: [String; 3],
+    texts: Vec<String>,
     (count, noun): (usize, &str),
     how_to_fill: &str,
 ) -> Result<Vec<String>> {
@@ -77,6 +85,8 @@ fn write(
         (&args.csv, "the pull list"),
         (&args.html, "the pull list to print"),
         (&args.sheet, "the readings sheet"),
+        (&args.slips, "the slips to print"),
+        (&args.labels, "the labels to print"),
     ];
     let files = asked.into_iter().zip(texts);
     let files: Vec<_> =

@@ -5,15 +5,18 @@ use crate::cli::args::{Draw, Read, Reveal};
 use crate::cli::context::Context;
 use crate::cli::{guided, terminal};
 use crate::error::Result;
-use crate::progress::{WORKING, while_doing};
-
-use crate::office::{ReadOptions, RevealOptions, RoundSize};
+use crate::office::{Office, ReadOptions, RevealOptions, RoundSize};
 use crate::text;
 
 pub fn dice(context: &Context, typed: &str) -> Result<()> {
     let mut digits = text::digits(typed);
-    let (mut office, by) = context.open_to_sign()?;
-    let mut proposal = office.dice(&by, &digits)?;
+    let check = |digits: &str| {
+        let (office, by) = context.open_to_propose()?;
+        office.dice(&by, digits).map(drop)
+    };
+    if context.asks() {
+        check(&digits)?;
+    }
     while context.asks() {
         let again =
             text::digits(&terminal::ask("Type the dice again, reading from the dice themselves:")?);
@@ -24,13 +27,12 @@ pub fn dice(context: &Context, typed: &str) -> Result<()> {
         terminal::say(&format!(
             "That differs from the last entry at digit {at}. Two entries in a row must agree."
         ));
-        match office.dice(&by, &again) {
-            Ok(retyped) => (proposal, digits) = (retyped, again),
+        match check(&again) {
+            Ok(()) => digits = again,
             Err(error) => terminal::say(&error.to_string()),
         }
     }
-    let recorded = context.review_and_sign(&mut office, proposal)?;
-    context.report(&office, &recorded, Vec::new())
+    context.step(|office, by| office.dice(by, &digits))
 }
 
 pub fn draw(context: &Context, args: &Draw) -> Result<()> {
@@ -45,27 +47,28 @@ pub fn draw(context: &Context, args: &Draw) -> Result<()> {
 }
 
 pub fn read(context: &Context, args: Read) -> Result<()> {
-    let Some(file) = args.file else { return guided::read(context, &args) };
-    context.board_step(|office, by| {
-        if office.has_draft(context.keys()?) {
-            terminal::warn(
-                "This board also has a draft that it has not signed. `soba read` without --file \
-                 resumes it.",
-            );
+    let Some(file) = &args.file else { return guided::read(context, &args) };
+    // The file may name cards by their printed ids, which only an unlocked key can look up.
+    if context.will_ask_passphrase()? {
+        guided::open_for_board(context, Office::check_drawn)?;
+    }
+    let holders = context.holders()?;
+    let options = ReadOptions { amend: args.amend, rest_not_on_ballot: args.rest_not_on_ballot };
+    context.step(|office, by| {
+        if office.has_draft(&holders) {
+            context.warn_once(&[
+                "This board also has a draft that it has not signed. `soba read` \
+                 without --file resumes it."
+                    .into(),
+            ]);
         }
-        office.read(
-            by,
-            &file,
-            &ReadOptions { amend: args.amend, rest_not_on_ballot: args.rest_not_on_ballot },
-        )
+        office.read(by, file, &options).and_then(|it| office.check_board(&holders).map(|()| it))
     })
 }
 
 pub fn reveal(context: &Context, Reveal { include_missing, withhold }: Reveal) -> Result<()> {
-    let (mut office, by) = context.open_to_sign()?;
     let options = RevealOptions { include_missing, withhold };
-    let proposal = while_doing(WORKING, || office.reveal(&by, &options))?;
-    let recorded = context.review_and_sign(&mut office, proposal)?;
+    let (office, recorded) = context.review_and_sign(|office, by| office.reveal(by, &options))?;
     let scored = recorded.event.is_some() && !context.global.json;
     let more = if scored {
         [show::discrepancy_lines(&office.discrepancies()), show::progress(&office)].concat()

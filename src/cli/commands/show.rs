@@ -77,12 +77,7 @@ pub fn log(context: &Context) -> Result<()> {
 }
 
 pub fn sentence(step: &Step) -> String {
-    let members = if step.signers == [step.author.clone()] {
-        String::new()
-    } else {
-        format!(" ({})", listed(&step.signers))
-    };
-    format!("{:>4}  {}  {}{members} {}", step.event, step.time, step.author, step.did)
+    format!("{:>4}  {}  {} {}", step.event, step.time, step.signed_by(), step.did)
 }
 
 pub fn discrepancies(context: &Context) -> Result<()> {
@@ -91,13 +86,8 @@ pub fn discrepancies(context: &Context) -> Result<()> {
 }
 
 pub fn discrepancy_lines(all: &[Costed]) -> Vec<String> {
-    let lines = all.iter().flat_map(|Costed { discrepancy: found, further_draws }| {
-        let cost = match *further_draws {
-            Some(0) => "; that costs no further draw".into(),
-            Some(draws @ 1..) => format!("; that costs {}", plural(draws, "further draw")),
-            Some(draws) => format!("; that saves {}", plural(-draws, "draw")),
-            None => String::new(),
-        };
+    let lines = all.iter().flat_map(|costed| {
+        let found = &costed.discrepancy;
         [
             format!(
                 "  {} {}, {}",
@@ -106,7 +96,7 @@ pub fn discrepancy_lines(all: &[Costed]) -> Vec<String> {
                 found.contest
             ),
             format!("    published: {}; on the paper: {}", found.ccvr, found.paper.join(", then ")),
-            format!("    {}{cost}", words::effect(found.overstatement)),
+            format!("    {}", costed.effect()),
         ]
     });
     let heading = if all.is_empty() {

@@ -15,16 +15,16 @@ use crate::text::{plain, plural};
 
 pub fn sign(context: &Context, file: &Path) -> Result<()> {
     let signed = load_signed(file)?;
-    let keys = context.keys()?;
-    let mut office = context.open()?;
+    context.holders()?;
+    let office = context.open()?;
     let review = office.review_signed(&signed).map_err(|error| error.at(file.display()))?;
     terminal::say(&plain(&review.summary));
     review.details.iter().for_each(|line| terminal::say(&format!("  {}", plain(line))));
+    drop(office);
     if context.asks() {
-        drop(office);
         terminal::confirm("Is that what you saw, and do you sign it?")?;
-        office = context.open()?;
     }
+    let (keys, office) = (context.keys()?, context.open()?);
     let lacking = office.countersign(file, signed, keys)?;
     context.report(&office, &Recorded::in_file(file, lacking, review.summary), Vec::new())
 }

@@ -3,12 +3,12 @@
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
-use super::paper::Paper;
 use crate::PublicKey;
 use crate::disk;
 use crate::error::Result;
 use crate::office::keys::KeyFile;
 use crate::office::{Office, Proposal, generate_key, load_key};
+use crate::practice::Paper;
 
 /// An office that holds cards.
 pub struct County {
@@ -59,7 +59,7 @@ impl County {
         disk::create_dirs(&outbox, false)?;
         let mut copy = Office::open_any(public)?;
         copy.keep_secrets_in(&self.folder);
-        copy.sign_only(&file, keys)?;
+        copy.sign_only(&file, &[key.holder()])?;
         copy.write_signed(operation(&copy, &key.key.public())?, keys)?;
         Ok(keeper.submit(&[&file])?.concat())
     }

@@ -1,14 +1,11 @@
 //! `soba demo`: a made-up election, audited through the real operations.
 
 mod cast;
-mod paper;
 mod story;
 
-use crate::office::overview::Owed;
 use std::path::{Path, PathBuf};
 
 use cast::{County, new_key, sign};
-use paper::{BATCH_SIZE, MAYOR, Paper};
 pub use story::Story;
 
 use super::terminal;
@@ -16,9 +13,11 @@ use crate::Standing;
 use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::office::keys::KeyFile;
+use crate::office::overview::Owed;
 use crate::office::{
     Accounting, Attestation, Enrolment, Inputs, Office, PublishOptions, RoundSize,
 };
+use crate::practice::{BATCH_SIZE, CARDS, MAYOR, Paper};
 use crate::replay::{Evidence, replay};
 use crate::text::{plural, shell_word, thousands};
 use crate::{Role, Verdict};
@@ -26,7 +25,6 @@ use crate::{report, words};
 
 /// Marks a folder as the demo's own, which it may replace.
 const MARKER: &str = ".soba-demo";
-const CARDS: usize = 3000;
 const COUNTIES: [&str; 9] =
     ["North", "East", "South", "West", "Lake", "Hill", "River", "Forest", "Coast"];
 /// A real audit rolls these in public. Fixed ones make every run of the demo tell the same story.

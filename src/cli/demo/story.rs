@@ -1,10 +1,9 @@
 //! Which election the demo makes up, and what it says of the method.
 
-use super::CARDS;
-use super::paper::BATCH_SIZE;
 use crate::election::Decimal;
 use crate::error::{Result, ensure};
 use crate::office::{MethodName, PlanOptions};
+use crate::practice::{BATCH_SIZE, CARDS, Equipment};
 
 #[derive(Clone, Copy)]
 pub struct Story {
@@ -12,14 +11,6 @@ pub struct Story {
     pub jurisdictions: usize,
     pools: bool,
     method: MethodName,
-}
-
-/// What a county's scanners give it.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Equipment {
-    /// Subtotals for so many of its first batches, and CVRs for the others.
-    Subtotals(usize),
-    OnlyTotals,
 }
 
 impl Story {

@@ -156,15 +156,6 @@ pub fn choice(typed: &str, contest: &Contest) -> Parsed<Choice> {
     }
 }
 
-/// Whether two ids are one, apart from case, the signs between their parts and zeros that pad them.
-pub fn same_id(typed: &str, id: &str) -> bool {
-    let parts = |id: &str| -> Vec<String> {
-        let parts = id.split(|c: char| !c.is_alphanumeric()).filter(|part| !part.is_empty());
-        parts.map(|part| part.trim_start_matches('0').to_lowercase()).collect()
-    };
-    typed == id || (!parts(id).is_empty() && parts(typed) == parts(id))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -254,15 +245,5 @@ mod tests {
         for (typed, expected) in cases {
             assert_eq!(among(&["Smith-Lee", "Yes/For"], typed), Ok(expected));
         }
-    }
-
-    #[test]
-    fn an_id_may_be_padded_but_not_regrouped() {
-        assert!(same_id("001 02 0014", "1-2-14") && same_id("ab-7", "AB-7"));
-        assert!(
-            !same_id("12-1-4", "1-2-14")
-                && !same_id("1-2-140", "1-2-14")
-                && !same_id("1-2", "1-2-0")
-        );
     }
 }

@@ -1,15 +1,13 @@
 //! Reading one card: making sure that it is the right one, then each contest.
 
-use super::answer::{self, Typed, same_id};
+use super::answer::{self, Typed};
 use super::{ask, show};
 use crate::cli::terminal;
 use crate::election::{Choice, Contest, Marking, Marks};
 use crate::error::Result;
-use crate::office::PullCard;
-use crate::office::board_work::Question;
-use crate::office::board_work::Task;
-use crate::office::board_work::{Answer, CardReading, Seen};
+use crate::office::board_work::{Answer, CardReading, Question, Seen, Task};
 use crate::text::name_key;
+use crate::typed::same_id;
 
 /// Why a card was put down unread.
 pub enum Leave {
@@ -47,21 +45,11 @@ enum Found {
     Missing,
 }
 
-/// Where the card is. An id that the board is about to be asked for is left out, unless nothing
-/// else finds the card.
-fn whereabouts(card: &PullCard) -> String {
-    let asked = card.printed_id.as_ref().filter(|_| card.position.is_some());
-    let id = asked
-        .is_none_or(|id| !card.ballot_id.ends_with(id))
-        .then(|| format!("Ballot id {}", card.ballot_id));
-    let printed = card.other_id().filter(|_| asked.is_none()).map(|id| format!("Printed id {id}"));
-    let place = card.place().into_iter().map(|(part, name)| format!("{part} {name}"));
-    place.chain(id).chain(printed).collect::<Vec<_>>().join(", ")
-}
-
 /// `comment` is nothing if the audit has no place for one.
-fn identify(card: &PullCard, mut comment: Option<&mut Option<String>>) -> Result<Entered<Found>> {
-    show(format!("  {}", whereabouts(card)));
+fn identify(task: &Task, mut comment: Option<&mut Option<String>>) -> Result<Entered<Found>> {
+    let card = &task.card;
+    let place = task.whereabouts().into_iter().map(|(part, name)| format!("{part} {name}"));
+    show(format!("  {}", place.collect::<Vec<_>>().join(", ")));
     show("  missing   remade   skip   < back   done   quit   ? help");
     let mut remade = false;
     loop {
@@ -118,15 +106,15 @@ fn identify(card: &PullCard, mut comment: Option<&mut Option<String>>) -> Result
 pub fn read(task: &Task) -> Result<Entered<CardReading>> {
     let mut comment = None;
     loop {
-        let found = match identify(&task.card, task.takes_comment.then_some(&mut comment))? {
+        let found = match identify(task, task.takes_comment.then_some(&mut comment))? {
             Ok(found) => found,
             Err(leave) => return Ok(Err(leave)),
         };
         let seen = match found {
-            Found::Missing => {
-                show("  = card not found");
+            Found::Missing if is_sure(&task.caution_if_missing())? => {
                 Ok(vec![Seen::NotFound; task.contests.len()])
             }
+            Found::Missing => continue,
             _ => contests(task)?,
         };
         if !matches!(seen, Err(Leave::Back)) {
@@ -166,16 +154,29 @@ pub enum Said {
     RestNotOnCard,
 }
 
-/// Asks for one contest, and says back what was understood.
+fn is_sure(caution: &str) -> Result<bool> {
+    show(format!("  {caution}"));
+    terminal::yes_or_no("Have you looked again, and is that right?")
+}
+
+/// Asks for one contest, and says back what was understood. A costly answer is asked about again.
 pub fn contest(question: &Question, heading: &str) -> Result<Entered<Said>> {
-    let said =
-        if question.private { presence(question, heading)? } else { marks(question, heading)? };
-    match &said {
-        Ok(Said::Seen(seen)) => show(format!("  = {}", describe(seen, &question.contest))),
-        Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
-        Err(_) => {}
+    loop {
+        let said =
+            if question.private { presence(question, heading)? } else { marks(question, heading)? };
+        let mut caution = None;
+        match &said {
+            Ok(Said::Seen(seen)) => {
+                show(format!("  = {}", question.describe(seen)));
+                caution = question.caution(seen);
+            }
+            Ok(Said::RestNotOnCard) => show("  = not on this card, nor are the rest"),
+            Err(_) => {}
+        }
+        if caution.map_or(Ok(true), |caution| is_sure(&caution))? {
+            return Ok(said);
+        }
     }
-    Ok(said)
 }
 
 fn presence(question: &Question, heading: &str) -> Result<Entered<Said>> {
@@ -250,7 +251,9 @@ fn whole(typed: Typed) -> Entered<Said> {
 /// The board enters the marks as they stand. What a skipped, repeated or overvoted rank counts for
 /// is not its concern.
 fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
-    show("  Give the choice marked at each rank, or 00 if the ranks left are blank.");
+    show(
+        "  You are asked rank by rank. Give the choice marked there, or 00 if the ranks left are blank.",
+    );
     let mut ranks = Vec::new();
     while ranks.len() < most {
         match ask(&format!("Rank {}", ranks.len() + 1), |typed| answer::parse(typed, contest))? {
@@ -274,11 +277,4 @@ fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
     } else {
         Marks::Ranks(ranks)
     }))))
-}
-
-/// What was entered. Too many marks are pointed out, since `1 2` may be a slip for `12`.
-pub fn describe(seen: &Seen, contest: &Contest) -> String {
-    let too_many =
-        matches!(seen, Seen::Marks(Marks::Votes(marks)) if marks.len() > contest.vote_for());
-    seen.describe(contest) + if too_many { " (too many marks: an overvote)" } else { "" }
 }

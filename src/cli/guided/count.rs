@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 
 use super::review::{Picked, pick};
-use super::{Parsed, answer, ask, batches, may_go_on, open_for_board, show};
-use crate::cli::args::{self, CountTotals};
+use super::{Parsed, answer, ask, may_go_on, open_for_board, reopen, show};
+use crate::cli::args::CountTotals;
 use crate::cli::context::Context;
 use crate::cli::terminal;
 use crate::election::Choice;
 use crate::error::{ErrorKind, Result, bail, ensure};
-use crate::office::CountEntry;
-use crate::office::board_work::Settled;
-use crate::office::board_work::{Counting, STRAIGHT_PARTY};
+use crate::office::board_work::{Counting, STRAIGHT_PARTY, Settled};
+use crate::office::keys::first;
+use crate::office::{CountEntry, batch_names};
 use crate::text::{listed, name_key, plural, thousands};
 
 /// A figure that the board gives.
@@ -45,9 +45,11 @@ pub fn count(context: &Context, args: &CountTotals) -> Result<()> {
          --batch, --cards, --votes and --no-vote."
     );
     let look = |round| {
-        let (office, by) = open_for_board(context)?;
+        let (office, by) = reopen(context)?;
         office.counting(&by, &args.contest, args.amend.is_some(), round)
     };
+    let by = first(&context.holders()?)?.key;
+    open_for_board(context, |office| office.counting(&by, &args.contest, false, None).map(drop))?;
     let mut count = look(args.round)?;
     let due = count.round.number;
     ensure!(
@@ -94,7 +96,7 @@ fn has_batches(count: &Counting, entered: bool) -> bool {
 }
 
 pub fn number(typed: &str) -> Parsed<u32> {
-    args::count(typed).map_err(|_| "Type a whole number, such as 0 or 1250.".into())
+    crate::typed::count(typed).map_err(|_| "Type a whole number, such as 0 or 1250.".into())
 }
 
 impl Pool {
@@ -205,14 +207,14 @@ impl Session<'_> {
         let amending = self.args.amend.is_some();
         if let Some(manifest) = manifest {
             let taken: HashSet<_> = taken.iter().collect();
-            let open = batches::runs(manifest, |batch| {
+            let open = batch_names::runs(manifest, |batch| {
                 batch.entered == amending && !taken.contains(&batch.name)
             });
             show(format!("  {}: {open}", if amending { "Counted" } else { "Still to count" }));
         }
         let rest = if manifest.is_some() { ", or rest for all of these" } else { "" };
         show(format!("  Give names with commas between them, or FIRST to LAST{rest}."));
-        let names = ask("Batches", |typed| batches::parse(typed, manifest, taken, amending))?;
+        let names = ask("Batches", |typed| batch_names::parse(typed, manifest, taken, amending))?;
         show(format!("  = {}. Now the figures; < goes back.", plural(names.len(), "batch")));
         Ok(names)
     }
@@ -233,21 +235,13 @@ impl Session<'_> {
                 None => _ = pool.figures.pop(),
             }
         }
-        if self.may_have_other_cards(&pool) {
+        if self.count.may_have_other_cards(&pool.batches, self.entry(&pool).cards) {
             pool.figures.push((Field::Lacking, ask(&self.label(&Field::Lacking), number)?));
         }
         if self.count.names_matter && self.count.takes_names {
             self.write_ins(&mut pool)?;
         }
         Ok(pool)
-    }
-
-    /// Whether the manifest puts more cards in a pool than hold the contest.
-    fn may_have_other_cards(&self, pool: &Pool) -> bool {
-        let named: HashSet<_> = pool.batches.iter().collect();
-        let batches = self.count.batches.iter().flatten().filter(|it| named.contains(&it.name));
-        let size: u64 = batches.map(|batch| batch.cards).sum();
-        self.count.takes_lacking && u64::from(self.entry(pool).cards) < size
     }
 
     fn write_ins(&self, pool: &mut Pool) -> Result<()> {
@@ -306,7 +300,7 @@ impl Session<'_> {
     /// Shows the pool and whatever the rules have against it. The result is the words that may
     /// answer.
     fn review(&self, pool: &Pool) -> Result<Vec<&'static str>> {
-        let (office, by) = open_for_board(self.context)?;
+        let (office, by) = reopen(self.context)?;
         let entry = self.entry(pool);
         let (warnings, fault) = match office.totals(&by, &entry) {
             Ok(proposal) => (proposal.warnings().to_vec(), None),
@@ -317,7 +311,7 @@ impl Session<'_> {
 
         let named: HashSet<_> = pool.batches.iter().collect();
         let batches = match &self.count.batches {
-            Some(manifest) => batches::runs(manifest, |batch| named.contains(&batch.name)),
+            Some(manifest) => batch_names::runs(manifest, |batch| named.contains(&batch.name)),
             None => listed(&pool.batches),
         };
         show("");
@@ -354,7 +348,7 @@ impl Session<'_> {
 
     /// False if another board's totals have come in the way, which the review will then show.
     fn sign(&self, pool: &Pool) -> Result<bool> {
-        let (mut office, by) = open_for_board(self.context)?;
+        let (mut office, by) = reopen(self.context)?;
         let Ok(proposal) = office.totals(&by, &self.entry(pool)) else { return Ok(false) };
         let recorded = self.context.sign(&mut office, proposal)?;
         self.context.report(&office, &recorded, Vec::new()).map(|()| true)

@@ -2,7 +2,7 @@
 
 use super::count::number;
 use super::review::{Picked, pick};
-use super::{ask, may_go_on, open_for_board, share, show};
+use super::{ask, may_go_on, reopen, share, show};
 use crate::cli::args::Read;
 use crate::cli::context::Context;
 use crate::cli::terminal;
@@ -15,7 +15,7 @@ pub fn count(context: &Context, args: &Read) -> Result<()> {
     let amend = args.amend.as_deref();
     terminal::warn(COUNT_BLIND);
     loop {
-        let (office, by) = open_for_board(context)?;
+        let (office, by) = reopen(context)?;
         let batches = office.batches_for(&by, share(&office, &by, args)?, amend.is_some())?;
         drop(office);
         if batches.is_empty() {
@@ -36,7 +36,7 @@ pub fn count(context: &Context, args: &Read) -> Result<()> {
         while let Some(at) = review(context, &group, &counts, amend)? {
             counts[at] = enter(group[at])?;
         }
-        let (mut office, by) = open_for_board(context)?;
+        let (mut office, by) = reopen(context)?;
         let proposal = office.count_batches(&by, &counts.concat(), amend)?;
         let recorded = context.sign(&mut office, proposal)?;
         context.report(&office, &recorded, Vec::new())?;
@@ -125,7 +125,7 @@ fn review(
         }
     }
     if faults.is_empty() {
-        let (office, by) = open_for_board(context)?;
+        let (office, by) = reopen(context)?;
         match office.count_batches(&by, &counts.concat(), amend) {
             Ok(proposal) => proposal.warnings().iter().for_each(|warning| terminal::warn(warning)),
             Err(fault) => faults.push(fault),

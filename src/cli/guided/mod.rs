@@ -5,7 +5,6 @@
 //! a person types.
 
 mod answer;
-mod batches;
 mod card;
 mod count;
 mod drawn_batches;
@@ -26,9 +25,7 @@ use crate::error::{Result, ensure};
 use crate::office::Office;
 use crate::office::pull::Share;
 use crate::text::plain;
-
-/// What a line meant, or what to tell the person before asking again.
-type Parsed<T> = Result<T, String>;
+use crate::typed::Parsed;
 
 /// Breaks a line between words. What runs on is indented further, so that it cannot pass for a line
 /// of its own.
@@ -66,9 +63,10 @@ fn ask<T>(question: &str, mut parse: impl FnMut(&str) -> Parsed<T>) -> Result<T>
 }
 
 /// The audit, once it is clear that these keys will be able to sign a board's work.
-fn open_for_board(context: &Context) -> Result<(Office, PublicKey)> {
-    let (office, by) = context.open_to_sign()?;
-    office.check_board(context.keys()?)?;
+pub fn open_for_board(
+    context: &Context,
+    check: impl Fn(&Office) -> Result<()>,
+) -> Result<(Office, PublicKey)> {
     if let Some(file) = &context.global.sign_only {
         ensure!(
             disk::parent_of(file).is_dir(),
@@ -76,18 +74,23 @@ fn open_for_board(context: &Context) -> Result<(Office, PublicKey)> {
             file.display()
         );
     }
-    Ok((office, by))
+    context.open_to_sign(|office, _| {
+        office.check_board(&context.holders()?)?;
+        check(office)
+    })
 }
 
-/// The work to ask a board for. Without the cards' places its share might not be the one that the
-/// office printed, so it is then offered all.
+fn reopen(context: &Context) -> Result<(Office, PublicKey)> {
+    open_for_board(context, |_| Ok(()))
+}
+
+/// The work to ask a board for.
 fn share(office: &Office, by: &PublicKey, args: &Read) -> Result<Share> {
-    if let Some(boards) = args.boards {
-        return Share::numbered(boards, args.board);
+    match args.boards {
+        Some(boards) => Share::numbered(boards, args.board),
+        None if args.all || args.amend.is_some() => Ok(Share::All),
+        None => office.own_share(by),
     }
-    let knows_places = office.knows_places(office.jurisdiction_of_board(by)?.as_deref())?;
-    let is_split = knows_places && !args.all && args.amend.is_none();
-    Ok(if is_split { Share::Enrolled { only: Some(*by) } } else { Share::All })
 }
 
 /// Whether one command may sign several events. A file holds one, and so does a JSON result.

@@ -2,31 +2,23 @@
 
 use super::card::{self, Leave, Said};
 use super::{Parsed, ask, show};
+use crate::cli::terminal;
 use crate::error::Result;
-use crate::office::board_work::Question;
-use crate::office::board_work::Task;
-use crate::office::board_work::{CardReading, PlanNumber, Seen};
+use crate::office::board_work::{CardReading, Seen, Task};
+use crate::office::second_look::Difference;
 use crate::text::name_key;
 
 /// What becomes of a card that was looked at again.
-pub enum Revised {
+enum Revised {
     Kept,
     Changed(CardReading),
     Dropped,
     Quit,
 }
 
-fn question_of(task: &Task, number: PlanNumber) -> Option<&Question> {
-    task.contests.iter().find(|question| question.number == number).map(|question| &**question)
-}
-
-fn is_missing(reading: &CardReading) -> bool {
-    reading.answers.iter().any(|answer| answer.seen == Seen::NotFound)
-}
-
 fn heading(task: &Task, reading: &CardReading) -> String {
     let remark = match reading.original {
-        _ if is_missing(reading) => ": NOT FOUND",
+        _ if reading.is_missing() => ": NOT FOUND",
         true => " (the voter's original)",
         false => "",
     };
@@ -39,14 +31,12 @@ pub fn lines(number: usize, task: &Task, reading: &CardReading) -> Vec<String> {
     let mut lines = vec![format!("{number:>3}. {}", heading(task, reading))];
     let mut absent = Vec::new();
     for answer in &reading.answers {
-        match (question_of(task, answer.contest), &answer.seen) {
+        match (task.asks(answer.contest), &answer.seen) {
             (None, _) | (_, Seen::NotFound) => {}
             (Some(question), Seen::NotOnCard) => absent.push(&*question.name),
-            (Some(question), seen) => lines.push(format!(
-                "       {}: {}",
-                question.name,
-                card::describe(seen, &question.contest)
-            )),
+            (Some(question), seen) => {
+                lines.push(format!("       {}: {}", question.name, question.describe(seen)))
+            }
         }
     }
     lines.extend(
@@ -75,21 +65,68 @@ pub enum Picked {
     Item(usize),
 }
 
+/// Shows a card back until the board keeps it. The result is nothing if it drops the card.
+pub fn confirm(
+    task: &Task,
+    mut reading: CardReading,
+) -> Result<card::Entered<Option<CardReading>>> {
+    loop {
+        match revise(task, &reading)? {
+            Revised::Kept => return Ok(Ok(Some(reading))),
+            Revised::Changed(changed) => reading = changed,
+            Revised::Dropped => return Ok(Ok(None)),
+            Revised::Quit => return Ok(Err(Leave::Quit)),
+        }
+    }
+}
+
+/// Has a second member enter the card without sight of the first entry. Whatever differs, the two
+/// enter once more together.
+pub fn enter_twice(task: &Task, first: CardReading) -> Result<card::Entered<Option<CardReading>>> {
+    terminal::clear();
+    show("=== The same card, for the second member ===");
+    let second = match card::read(task)? {
+        Ok(second) => second,
+        Err(leave) => return Ok(Err(leave)),
+    };
+    let differences = task.differences(&first, &second);
+    if differences.is_empty() {
+        show("  The two entries agree.");
+        return Ok(Ok(Some(CardReading { comment: first.comment.or(second.comment), ..second })));
+    }
+    show("");
+    show("=== The two entries differ. Look at the card together. ===");
+    for Difference { what, first, second, .. } in &differences {
+        show(format!("  {what}: first {first}; then {second}"));
+    }
+    let is_of_card = differences.iter().any(|it| it.contest.is_none());
+    let mut settled = if is_of_card { card::read(task)? } else { Ok(first) };
+    for (at, question) in task.contests.iter().enumerate().filter(|_| !is_of_card) {
+        if differences.iter().any(|it| it.contest == Some(question.number))
+            && let Ok(reading) = settled
+        {
+            settled = change(task, reading, at)?;
+        }
+    }
+    settled.map_or_else(|leave| Ok(Err(leave)), |reading| confirm(task, reading))
+}
+
 /// Shows one card, and makes at most one change to it.
-pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
-    let answers = if is_missing(reading) { &[][..] } else { &reading.answers };
+fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
+    let answers = if reading.is_missing() { &[][..] } else { &reading.answers };
     loop {
         show("");
         show(heading(task, reading));
         for (answer, number) in answers.iter().zip(1..) {
-            if let Some(question) = question_of(task, answer.contest) {
+            if let Some(question) = task.asks(answer.contest) {
                 show(format!(
                     "{number:>5}  {}: {}",
                     question.name,
-                    card::describe(&answer.seen, &question.contest)
+                    question.describe(&answer.seen)
                 ));
             }
         }
+        reading.comment.iter().for_each(|comment| show(format!("       Comment: {comment}")));
         show("  ok: keep   a number: change that contest   again: read anew   drop: discard");
         let words = ["ok", "again", "drop", "quit"];
         let changed = match ask("This card", |typed| pick(typed, &words, answers.len()))? {
@@ -108,10 +145,8 @@ pub fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
 }
 
 fn change(task: &Task, mut reading: CardReading, at: usize) -> Result<card::Entered<CardReading>> {
-    let Some((question, answer)) = reading
-        .answers
-        .get_mut(at)
-        .and_then(|answer| Some((question_of(task, answer.contest)?, answer)))
+    let Some((question, answer)) =
+        reading.answers.get_mut(at).and_then(|answer| Some((task.asks(answer.contest)?, answer)))
     else {
         return Ok(Err(Leave::Back));
     };

@@ -16,7 +16,7 @@ use super::{Inputs, mapping};
 use crate::election::runoff::WriteIns;
 use crate::election::{Outcome, privacy};
 use crate::error::{Result, ensure};
-use crate::log::action::{Renaming, Why};
+use crate::log::action::{Renaming, SharedContest, Why};
 
 /// The findings of `soba inspect`.
 #[derive(Debug, Serialize)]
@@ -76,8 +76,11 @@ pub struct InspectedContest {
     pub unique_selections: usize,
     /// Its pools, once those that would expose votes have been joined.
     pub pools: usize,
+    /// Whether anyone but a write-in can lose.
+    pub contested: bool,
+    /// Its rule and its outcome, in words.
     #[serde(skip)]
-    summary: String,
+    pub summary: String,
 }
 
 /// The manifest, and how it compares with the CVRs.
@@ -103,10 +106,16 @@ pub struct InspectedResult {
 
 /// Reads any of CVRs, a manifest and results, and compares them. It changes nothing.
 pub fn inspect(inputs: &Inputs) -> Result<Inspection> {
+    inspect_against(inputs, &[])
+}
+
+/// The same for a jurisdiction, whose names must also match those of the state's contests.
+pub fn inspect_against(inputs: &Inputs, shared: &[SharedContest]) -> Result<Inspection> {
     let tables = [&inputs.manifest, &inputs.results, &inputs.subtotals];
     let given = !inputs.cvrs.is_empty() || tables.iter().any(|path| path.is_some());
     ensure!(given, "there is nothing to inspect. Give CVRs, --subtotals, --manifest or --results.");
-    let crosscheck = progress::while_doing("Checking the files", || Crosscheck::new(inputs, &[]))?;
+    let crosscheck =
+        progress::while_doing("Checking the files", || Crosscheck::new(inputs, shared))?;
     Ok(Inspection {
         format: crosscheck.format.map(str::to_owned),
         cards: crosscheck.cards,
@@ -137,8 +146,23 @@ impl Inspection {
         (!self.suggestions.is_empty()).then(|| mapping::write(&self.answered, &self.suggestions))
     }
 
+    /// A mapping file with the answers already given, and with those suggestions that `is_same`
+    /// answers. Nothing if it answers none.
+    pub fn mapping_with(&self, is_same: impl Fn(&Renaming) -> Option<bool>) -> Option<String> {
+        let answer = |pair: &Renaming| {
+            Some(mapping::NamePair {
+                line: 0.into(),
+                contest: pair.contest.clone(),
+                cvr: pair.cvr.clone(),
+                reported: is_same(pair)?.then(|| pair.reported.clone()),
+            })
+        };
+        let new: Vec<_> = self.suggestions.iter().filter_map(answer).collect();
+        (!new.is_empty()).then(|| mapping::write(&[&self.answered[..], &new].concat(), &[]))
+    }
+
     /// The contests to be published that fail the privacy test.
-    fn exposed(&self) -> impl Iterator<Item = &InspectedContest> {
+    pub fn exposed(&self) -> impl Iterator<Item = &InspectedContest> {
         self.contests
             .iter()
             .filter(|contest| contest.omitted.is_none() && contest.privacy_risk.is_some())
@@ -146,6 +170,16 @@ impl Inspection {
 }
 
 impl InspectedContest {
+    /// Whether a line with the others like it says enough.
+    pub fn is_routine(&self) -> bool {
+        !self.contested && self.omitted.is_none() && self.agrees != Some(false)
+    }
+
+    /// Most votes first, with the reported total beside any that differs.
+    pub fn totals(&self) -> Vec<(&str, u64, Option<u64>)> {
+        report::totals(&self.votes, self.reported.as_ref())
+    }
+
     fn new(CvrContest { tabulated, omitted }: &CvrContest) -> Self {
         let contest = &tabulated.contest;
         let tally = &*tabulated.all_votes();
@@ -186,6 +220,7 @@ impl InspectedContest {
                 &tabulated.tally
             }),
             pools: tabulated.pools.len(),
+            contested: contest.is_contested(),
             summary: outcome.map_or("not audited".into(), |outcome| {
                 format!("{rule}; {}", outcome.describe(contest))
             }),

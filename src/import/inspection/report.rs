@@ -15,8 +15,23 @@ type Votes = BTreeMap<String, u64>;
 
 impl fmt::Display for Inspection {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if !self.problems.is_empty() {
+            writeln!(f, "These files cannot be published as they are.\n")?;
+        }
+        self.problems.iter().try_for_each(|problem| writeln!(f, "{}\n", plain_lines(problem)))?;
+        self.overview(f)?;
+        for warning in &self.warnings {
+            writeln!(f, "\nWarning: {}", plain(warning))?;
+        }
+        writeln!(f)?;
         self.contests(f)?;
-        self.read_as.iter().try_for_each(|account| super::read_as::write(account, f))?;
+        self.read_as.iter().try_for_each(|account| super::read_as::write(account, f))
+    }
+}
+
+impl Inspection {
+    /// What each input holds, how the inputs compare, and what the privacy test finds.
+    pub fn overview(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if let Some(format) = &self.format {
             let contests = self.contests.iter().filter(|contest| contest.cards > 0).count();
             writeln!(
@@ -56,24 +71,18 @@ impl fmt::Display for Inspection {
                 plain(&some_of(&self.suggested_pools))
             )?;
         }
-        for warning in &self.warnings {
-            writeln!(f, "\nWarning: {}", plain(warning))?;
-        }
-        if !self.problems.is_empty() {
-            writeln!(f, "\nThese files cannot be published as they are.")?;
-        }
-        self.problems.iter().try_for_each(|problem| writeln!(f, "\n{}", plain_lines(problem)))
+        Ok(())
     }
-}
 
-impl Inspection {
     /// Whether the files hold anything to publish.
-    pub(super) fn has_votes(&self) -> bool {
+    pub fn has_votes(&self) -> bool {
         self.format.is_some() || !self.contests.is_empty()
     }
 
     fn contests(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for contest in self.contests.iter().filter(|contest| contest.cards > 0) {
+        let held = self.contests.iter().filter(|contest| contest.cards > 0);
+        let (routine, others): (Vec<_>, Vec<_>) = held.partition(|contest| contest.is_routine());
+        for contest in others {
             let pools = match contest.pools {
                 0 => String::new(),
                 pools => format!(", with {}", plural(pools, "pool")),
@@ -85,12 +94,16 @@ impl Inspection {
                 plural(contest.cards, "card"),
                 plain(&contest.summary)
             )?;
-            totals(&contest.votes, contest.reported.as_ref(), f)?;
+            write_totals(contest.totals(), f)?;
+        }
+        if !routine.is_empty() {
+            let contests = plural(routine.len(), "contest");
+            writeln!(f, "Unopposed: {contests}. --json gives their totals.\n")?;
         }
         for contest in self.results.iter().flatten().filter(|_| !self.has_votes()) {
             let ballots = contest.ballots.map(|ballots| format!("\n  {}", plural(ballots, "card")));
             writeln!(f, "{}{}", plain(&contest.name), ballots.unwrap_or_default())?;
-            totals(&contest.votes, None, f)?;
+            write_totals(totals(&contest.votes, None), f)?;
         }
         Ok(())
     }
@@ -170,19 +183,20 @@ impl Inspection {
     }
 }
 
-/// Most votes first, with the reported total beside any that differs.
-fn totals(votes: &Votes, reported: Option<&Votes>, f: &mut Formatter<'_>) -> fmt::Result {
-    let mut choices: Vec<_> = votes.iter().collect();
-    choices.sort_by_key(|(_, votes)| std::cmp::Reverse(**votes));
-    for (name, votes) in choices {
-        let other =
-            reported.and_then(|reported| reported.get(name)).filter(|other| *other != votes);
-        if *votes > 0 || other.is_some() || name != WRITE_IN {
-            let other = other
-                .map(|other| format!("  (reported: {})", thousands(other)))
-                .unwrap_or_default();
-            writeln!(f, "  {:>11}  {}{other}", thousands(votes), plain(name))?;
-        }
+pub fn totals<'a>(votes: &'a Votes, reported: Option<&Votes>) -> Vec<(&'a str, u64, Option<u64>)> {
+    let row = |(name, &votes): (&'a String, &u64)| {
+        let other = reported.and_then(|it| it.get(name)).copied().filter(|&other| other != votes);
+        (votes > 0 || other.is_some() || name != WRITE_IN).then_some((&**name, votes, other))
+    };
+    let mut rows: Vec<_> = votes.iter().filter_map(row).collect();
+    rows.sort_by_key(|&(_, votes, _)| std::cmp::Reverse(votes));
+    rows
+}
+
+fn write_totals(rows: Vec<(&str, u64, Option<u64>)>, f: &mut Formatter<'_>) -> fmt::Result {
+    for (name, votes, other) in rows {
+        let other = other.map(|it| format!("  (reported: {})", thousands(it))).unwrap_or_default();
+        writeln!(f, "  {:>11}  {}{other}", thousands(votes), plain(name))?;
     }
     writeln!(f)
 }

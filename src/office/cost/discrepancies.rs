@@ -7,7 +7,8 @@ use crate::audit::{PlannedRace, Sampling};
 use crate::election::Row;
 use crate::office::Office;
 use crate::risk::{Score, Steps};
-use crate::words::Discrepancy;
+use crate::text::plural;
+use crate::words::{self, Discrepancy};
 
 /// Discrepancies beyond these are listed without a cost, which takes a run of the test for each.
 const MOST_COSTED: usize = 100;
@@ -20,6 +21,19 @@ pub struct Costed {
     pub discrepancy: Discrepancy,
     /// Null if that cannot be said, as when no number of draws would do.
     pub further_draws: Option<i64>,
+}
+
+impl Costed {
+    /// What it does to the margin and to the sample, in words.
+    pub fn effect(&self) -> String {
+        let cost = match self.further_draws {
+            Some(0) => "; that costs no further draw".into(),
+            Some(draws @ 1..) => format!("; that costs {}", plural(draws, "further draw")),
+            Some(draws) => format!("; that saves {}", plural(-draws, "draw")),
+            None => String::new(),
+        };
+        words::effect(self.discrepancy.overstatement) + &cost
+    }
 }
 
 impl Office {

@@ -111,6 +111,38 @@ impl ByMethod {
     }
 }
 
+impl Offer {
+    /// What it costs and what it trusts, to follow its name.
+    pub fn in_words(&self) -> String {
+        let work = match (&self.refusal, self.cards) {
+            (Some(refusal), _) => return format!("cannot be used: {refusal}."),
+            (None, None) => return "would leave every contest to a hand count.".into(),
+            (None, Some(cards)) if self.name == MethodName::Batch => {
+                format!("counts about {} in whole batches", plural(cards.with_errors, "card"))
+            }
+            (None, Some(cards)) => format!("pulls about {}", plural(cards.with_errors, "card")),
+        };
+        let left = match self.hand_counts {
+            0 => String::new(),
+            contests => format!(" It leaves {} to a hand count.", plural(contests, "contest")),
+        };
+        format!("{work}, and takes on trust {}.{left}", self.trusts)
+    }
+}
+
+impl Estimate {
+    /// The contests that the method named leaves to a hand count, or that would be less work so.
+    pub fn hand_counts_in_words(&self) -> Vec<String> {
+        let sentence = |ContestCost { name, hand_count, cheaper_by_hand, .. }: &ContestCost| {
+            let fate = hand_count.as_ref().map(|why| format!("needs a hand count: {why}"));
+            let fate =
+                fate.or(cheaper_by_hand.then(|| "would be cheaper to count by hand".into()))?;
+            Some(format!("Under {}, \"{name}\" {fate}.", self.method))
+        };
+        self.contests.iter().filter_map(sentence).collect()
+    }
+}
+
 /// A method, tried on the published data.
 struct Tried {
     offer: Offer,

@@ -2,6 +2,7 @@
 
 pub mod batches;
 mod page;
+mod placeholders;
 mod shares;
 mod sheets;
 
@@ -153,6 +154,16 @@ impl Office {
     /// A pull list as a page to print.
     pub(crate) fn pull_list_page(&self, cards: &[PullCard]) -> String {
         page::pull_list(&self.state, cards)
+    }
+
+    /// A slip to leave in each card's place, as a page to print and cut.
+    pub(crate) fn slips_page(&self, cards: &[PullCard]) -> String {
+        placeholders::slips(self.title(), cards)
+    }
+
+    /// The same on sheets of address labels.
+    pub(crate) fn labels_page(&self, cards: &[PullCard]) -> String {
+        placeholders::labels(self.title(), cards)
     }
 
     /// A sheet on which to enter the readings of a pull list's cards.

@@ -1,5 +1,7 @@
 //! The pull list as a page to print.
 
+use std::collections::BTreeSet;
+
 use maud::{Markup, html};
 
 use super::{common_contests, figure};
@@ -31,6 +33,8 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
         (shown(first.board_label().unwrap_or("All boards".into())))
     };
     let common = common_contests(cards);
+    let contests: BTreeSet<_> = cards.iter().flat_map(|card| &card.contests).collect();
+    let contests = Vec::from_iter(contests);
     html! {
         section.share {
             h2 { (whose) ", " (plural(cards.len(), "card")) }
@@ -39,21 +43,21 @@ fn share_of(state: &State, cards: &[PullCard]) -> Markup {
                 "This list shows where cards are stored. Do not publish it."
             }
             p {
-                "Count positions from 1 in each batch, and count any slip as a card. Put a card's \
-                 slip in its place, and tick Pulled. "
+                "Count positions from 1 in each batch, and count any slip as a card. Leave a slip \
+                 in each card's place, and tick Pulled. "
                 "If the card was remade, read the voter's original."
             }
             @if state.jurisdiction_of_row(first.row).is_some_and(|id| state.jurisdiction(id).has_straight_party()) { p { strong { (STRAIGHT_PARTY) } } }
             @if cards.iter().any(|card| card.pooled) { p { strong { (PULL_BLIND) } } }
-            @if let Some(contests) = common {
-                p { strong { "Read on every card: " } (names(contests)) }
+            @match common {
+                Some(contests) => p { strong { "Read on every card: " } (names(contests)) },
+                None => {
+                    p { strong { "The contests to read have these numbers:" } }
+                    ol.contests { @for name in &contests { li { (shown(name)) } } }
+                }
             }
-            @for held in cards.chunk_by(|a, b| a.container == b.container) {
-                (container(held, common.is_none()))
-            }
+            (rows(cards, common.is_none().then_some(&contests)))
             p.signatures { span { "Pulled by" } span { "Checked by" } span { "Date" } }
-            h3.cut { (whose) ": placeholder slips to cut out" }
-            div.slips { @for card in cards { (slip(card)) } }
         }
     }
 }
@@ -62,9 +66,11 @@ fn names(contests: &[String]) -> Markup {
     html! { @for (at, name) in contests.iter().enumerate() { @if at > 0 { "; " } (shown(name)) } }
 }
 
-fn container(cards: &[PullCard], with_contests: bool) -> Markup {
+/// `contests` are in order, and are given by their numbers so that each card takes one line.
+fn rows(cards: &[PullCard], contests: Option<&[&String]>) -> Markup {
     type Column = (&'static str, fn(&PullCard) -> String);
     let mut columns: Vec<Column> = vec![
+        ("Container", |card| card.container.clone()),
         ("Tabulator", |card| card.tabulator.clone()),
         ("Batch", |card| card.batch.clone()),
         ("Position", |card| figure(card.position)),
@@ -73,52 +79,38 @@ fn container(cards: &[PullCard], with_contests: bool) -> Markup {
         ("Printed id", |card| card.other_id().unwrap_or_default().into()),
     ];
     columns.retain(|(_, cell)| cards.iter().any(|card| !cell(card).is_empty()));
-    let name = cards.first().map(|card| &card.container).filter(|name| !name.is_empty());
+    let numbers = |card: &PullCard, all: &[&String]| {
+        let numbers: BTreeSet<_> =
+            card.contests.iter().flat_map(|it| all.binary_search(&it)).collect();
+        numbers.iter().map(|at| (at + 1).to_string()).collect::<Vec<_>>().join(", ")
+    };
     html! {
-        table {
-            caption {
-                @if let Some(name) = name { "Container " (shown(name)) ": " }
-                (plural(cards.len(), "card"))
-            }
+        table.cards {
             thead { tr {
                 th.tick scope="col" { "Pulled" }
                 @for (heading, _) in &columns { th scope="col" { (heading) } }
-                @if with_contests { th scope="col" { "Contests to read" } }
+                @if contests.is_some() { th scope="col" { "Contests" } }
                 th.tick scope="col" { "Read" }
                 th.tick scope="col" { "Put back" }
             } }
-            tbody { @for card in cards { tr {
-                (tick())
-                @for (_, cell) in &columns { td { (shown(cell(card))) } }
-                @if with_contests { td { (names(&card.contests)) } }
-                (tick())
-                (tick())
-            } } }
+            @for held in cards.chunk_by(|a, b| a.container == b.container) {
+                tbody { @for card in held { tr {
+                    (tick())
+                    @for (_, cell) in &columns { td { (unbroken(&cell(card))) } }
+                    @if let Some(all) = contests { td { (numbers(card, all)) } }
+                    (tick())
+                    (tick())
+                } } }
+            }
         }
     }
+}
+
+/// An id or a name, which stays on one line unless it is too long for any column.
+pub fn unbroken(text: &str) -> Markup {
+    html! { span.id[text.chars().count() <= 28] { (shown(text)) } }
 }
 
 pub fn tick() -> Markup {
     html! { td.tick { span.box {} } }
-}
-
-fn slip(card: &PullCard) -> Markup {
-    html! {
-        div.slip {
-            p.soft { "Placeholder: this card is out for the audit" }
-            p.id { (shown(&card.ballot_id)) }
-            @if let Some(id) = card.other_id() { p { "Printed id " (shown(id)) } }
-            p { @for (at, (part, name)) in card.place().iter().enumerate() {
-                @if at > 0 { ", " }
-                (part) "\u{a0}" strong { (shown(name)) }
-            } }
-            p.signatures {
-                span {
-                    @if let Some(board) = card.board_label() { (shown(board)) ", initials" } @else {
-                        "Initials"
-                    }
-                }
-            }
-        }
-    }
 }

@@ -268,7 +268,7 @@ impl Trial {
         let mut copy = Office::open_any(&self.path("audit/public"))?;
         let keys = std::slice::from_ref(key);
         home.iter().for_each(|home| copy.keep_secrets_in(home));
-        copy.sign_only(&self.path(name), keys)?;
+        copy.sign_only(&self.path(name), &crate::office::keys::holders_of(keys))?;
         Ok(copy.write_signed(operation(&copy, &key.key.public())?, keys)?.0)
     }
 

@@ -18,7 +18,7 @@ use crate::report::sentences;
 use crate::text::plain;
 use crate::words::Status;
 
-const STYLE: &str = include_str!("report.css");
+pub const STYLE: &str = include_str!("report.css");
 /// A longer summary follows the scope and the limits, which it would push off the first page.
 const SHORT_SUMMARY: usize = 8;
 
@@ -67,6 +67,17 @@ fn valid(replay: &Replay, status: &Status, state: &State) -> Markup {
             ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
         }
         @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
+    }
+}
+
+/// The report's sections on the contests, for a page that follows an audit as it goes on.
+#[cfg(feature = "official")]
+pub fn contests(status: &Status, state: &State, history: &[crate::words::Step]) -> Markup {
+    let contests = contest::gather(status, state);
+    html! {
+        section #summary { h2 { "At a glance" } (contest::summary(&contests)) }
+        section { h2 { "Each contest" } (contest::sections(state, &contests)) }
+        section { h2 { "The cards and their custody" } (jurisdictions::all(state, history)) }
     }
 }
 

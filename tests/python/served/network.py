@@ -26,7 +26,7 @@ class Server:
         assert self.url.startswith("http"), "the server did not start"
         self.address = ("127.0.0.1", urlsplit(self.url).port)
 
-    def kill(self):
+    def close(self):
         self.process.kill()
         self.process.wait()
         self.process.stdout.close()

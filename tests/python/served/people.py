@@ -138,7 +138,7 @@ class State:
         self.relay.target = None
         if server := self.server:
             self.server = None
-            server.kill()
+            server.close()
 
     def close(self):
         self.stop()

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Parsed;
-use crate::office::board_work::BatchToCount;
+use super::board_work::BatchToCount;
 use crate::text::{did_you_mean, name_key, plain};
+use crate::typed::Parsed;
 
 /// The longest range of batches that no manifest vouches for.
 const LONGEST_RANGE: u32 = 10_000;

@@ -1,19 +1,29 @@
-//! A made-up election: the paper, and what a scanner made of it.
+//! The made-up election of the demo and of the practice pages: the paper, and what a scanner made
+//! of it.
 
-use crate::office::batch_work::PullBatch;
 use std::path::Path;
 
 use rand_chacha::ChaCha20Rng;
 use rand_chacha::rand_core::{Rng as _, SeedableRng as _};
 
-use super::story::Equipment;
 use crate::disk;
 use crate::error::Result;
 use crate::office::PullCard;
+use crate::office::batch_work::PullBatch;
 use crate::text::csv_line;
 
 pub const MAYOR: &str = "Mayor";
+/// In each jurisdiction.
+pub const CARDS: usize = 3000;
 pub const BATCH_SIZE: usize = 100;
+
+/// What a county's scanners give it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Equipment {
+    /// Subtotals for so many of its first batches, and CVRs for the others.
+    Subtotals(usize),
+    OnlyTotals,
+}
 
 struct Contest {
     name: &'static str,
@@ -221,16 +231,31 @@ impl Paper {
         text
     }
 
+    /// Each contest that a card holds, with its choices and whether each is marked.
+    pub fn face(&self, card: &PullCard) -> Vec<(&'static str, Vec<(&'static str, bool)>)> {
+        let shown = |(contest, marks): (&Contest, Option<&[&str]>)| {
+            let marks = marks?;
+            let ovals = choices(contest).into_iter().map(|it| (it, marks.contains(&it)));
+            Some((contest.name, ovals.collect()))
+        };
+        CONTESTS.iter().zip(self.votes_on(card)).filter_map(shown).collect()
+    }
+
+    fn votes_on(&self, card: &PullCard) -> Votes {
+        let place = card.batch.parse::<usize>().ok().zip(card.position);
+        let at = place.and_then(|(batch, position)| {
+            (batch.checked_sub(1)?.checked_mul(BATCH_SIZE)? + position as usize).checked_sub(1)
+        });
+        at.and_then(|at| self.marked.get(at)).copied().unwrap_or_default()
+    }
+
     /// What a board sees on the cards of a pull list, as a file of readings.
     pub fn read(&self, pulled: &[PullCard]) -> String {
         let mut text = csv_line(["ballot_id", "contest", "choice"]);
         for card in pulled {
-            let at = (card.batch.parse::<usize>().unwrap_or(1) - 1) * BATCH_SIZE
-                + card.position.unwrap_or(1) as usize
-                - 1;
             let asked = CONTESTS
                 .iter()
-                .zip(self.marked[at])
+                .zip(self.votes_on(card))
                 .filter(|(contest, _)| card.contests.iter().any(|name| name == contest.name));
             text.extend(asked.map(|(contest, marks)| rows(&[&card.ballot_id], contest, marks)));
         }

@@ -1,0 +1,144 @@
+//! The plan: the risk limit, the contests, and the methods compared by their cost.
+
+use maud::{Markup, html};
+
+use crate::election::Decimal;
+use crate::error::Result;
+use crate::office::cost::{ByMethod, ContestCost, Estimate, Offer};
+use crate::office::{MethodName, Office, PlanOptions, Proposal};
+use crate::progress::{WORKING, while_doing};
+use crate::text::thousands;
+use crate::ui::frame::{Beside as _, Checked, Form, Page, Refusal, Reply, said, shown, table};
+use crate::ui::session::Session;
+use crate::ui::signing::Step;
+use crate::{ContestStatus, words};
+
+const METHODS: [(MethodName, &str, &str); 4] = [
+    (MethodName::SuperSimple, "super-simple", "One sample, from all the cards"),
+    (
+        MethodName::Colorado,
+        "colorado",
+        "Each contest from all the cards of its counties, as Colorado does",
+    ),
+    (MethodName::PerContest, "per-contest", "Each contest from its own cards"),
+    (MethodName::Batch, "batch", "Whole batches, counted by hand"),
+];
+
+fn options(form: &Form, method: MethodName) -> Checked<PlanOptions> {
+    let risk_limit: Option<Decimal> = form.parsed("risk-limit")?;
+    let risk_limit = risk_limit.filter(|limit| Decimal::ZERO < *limit && *limit < Decimal::ONE);
+    let wrong = || Refusal::at("risk-limit", "Type a percentage with its sign, such as 5%.");
+    let risk_limit = risk_limit.ok_or_else(wrong)?;
+    let contests = form.lines("contest");
+    if contests.is_empty() && form.text("which") == "some" {
+        return Err(Refusal::at("contest", "Tick at least one contest."));
+    }
+    Ok(PlanOptions {
+        contests: if form.text("which") == "some" { contests } else { Vec::new() },
+        method,
+        sampler: method.sampler(),
+        gamma: form.parsed("gamma")?,
+        max_draws: form.number("max-draws")?,
+        trust_cvr_counts: form.has("trust-cvr-counts"),
+        tune: form.has("tune") && method == MethodName::PerContest,
+        ..PlanOptions::new(risk_limit)
+    })
+}
+
+fn compare(office: &Office, form: &Form) -> Checked<(Estimate, Vec<String>)> {
+    // Without the trust, each method says whether it needs it.
+    let options = PlanOptions { trust_cvr_counts: false, ..options(form, MethodName::PerContest)? };
+    while_doing(WORKING, || office.forecast(&options)).beside("risk-limit")
+}
+
+pub fn page(session: &mut Session, form: &Form) -> Result<Reply> {
+    let office = session.open()?;
+    office.check_may_plan(&session.signer()?)?;
+    let compared = form.has("which").then(|| compare(&office, form)).transpose();
+    let compared = compared.unwrap_or_else(|refusal| {
+        form.refuse(refusal);
+        None
+    });
+    let mut contests = office.status().contests;
+    contests.retain(|contest| contest.rule.is_some());
+    contests.sort_by_key(|contest| contest.unopposed);
+    let which = [
+        ("all", "Every contest in which a named candidate or answer can lose"),
+        ("some", "Only those that I tick"),
+    ];
+    let body = html! {
+        (form.field("risk-limit", "Risk limit")
+            .hint("The largest chance that a wrong outcome is confirmed. Your law may set it, such as 5%.").short())
+        (form.field("which", "Which contests").usually("all").radios(which))
+        details open[form.text("which") == "some"] data-shown-by="which=some" {
+            summary { "The contests to tick" }
+            (form.option("contest").ticks(contests.iter().map(|it: &ContestStatus| &it.name)))
+        }
+        details open[form.has("max-draws") || form.has("gamma") || form.has("tune")] {
+            summary { "More options" }
+            (form.option("max-draws").hint("Leave it empty to go on for as long as sampling can help.").number())
+            (form.option("tune").hint("For per-contest. It often needs fewer cards where there are errors.").tick())
+            (form.field("gamma", "Gamma").hint("Only if your law names it. A larger one costs more cards, and forgives more errors.").short())
+        }
+        p.buttons { button.second[compared.is_some()] name="edit" value="yes" {
+            (if compared.is_some() { "Compare again" } else { "Compare the methods" })
+        } }
+        @if let Some((estimate, warnings)) = &compared { (methods(form, estimate, warnings)) }
+    };
+    Ok(Page::form("Plan", body).into())
+}
+
+fn methods(form: &Form, estimate: &Estimate, warnings: &[String]) -> Markup {
+    let (allowed, barred): (Vec<_>, Vec<_>) =
+        estimate.methods.iter().partition(|it| it.refusal.is_none());
+    let field = form.option("method");
+    let label = |offer: &Offer| {
+        let what = METHODS.iter().find(|(method, ..)| *method == offer.name).map_or("", |it| it.2);
+        html! { strong { (offer.method) } ": " (what) span.hint { "It " (shown(offer.in_words())) } }
+    };
+    html! {
+        h2 data-look-here { "What each method costs" }
+        p.notice.open { (said(&estimate.advice)) }
+        @for warning in warnings.iter().chain(&estimate.hand_counts_in_words()) { p.notice.warn { (said(warning)) } }
+        (field.group(html! { @for offer in &allowed { (field.choice("radio", offer.method, label(offer))) } }))
+        @for offer in barred { p.note { (said(&format!("The method {} {}", offer.method, offer.in_words()))) } }
+        @if allowed.iter().any(|offer| offer.needs_trust) {
+            (form.option("trust-cvr-counts")
+                .hint("Per-contest and batch need this here, because the results do not say how many cards hold each contest. It is recorded.").tick())
+        }
+        p.buttons { button { "Review the plan" } }
+        h2 { "Cards for each contest" }
+        p { "These are the draws with no errors and, in brackets, with the usual ones." }
+        (costs(estimate, &allowed))
+    }
+}
+
+fn costs(estimate: &Estimate, allowed: &[&Offer]) -> Markup {
+    let figures = |by_method: ByMethod| {
+        allowed.iter().map(move |offer| match by_method.under(offer.name) {
+            Some(it) => {
+                shown(format!("{} ({})", thousands(it.without_errors), thousands(it.with_errors)))
+            }
+            None => shown("by hand"),
+        })
+    };
+    let row = |ContestCost { name, margin, draws, .. }: &ContestCost| {
+        [shown(name), shown(margin.map_or("–".into(), words::votes))]
+            .into_iter()
+            .chain(figures(*draws))
+            .collect()
+    };
+    let total = [html! { strong { "Distinct cards in all" } }, html! {}]
+        .into_iter()
+        .chain(figures(estimate.cards));
+    let names: Vec<_> = allowed.iter().map(|offer| format!("{}#", offer.method)).collect();
+    let headings: Vec<_> =
+        ["Contest", "Margin#"].into_iter().chain(names.iter().map(String::as_str)).collect();
+    table(&headings, estimate.contests.iter().map(row).chain([total.collect()]))
+}
+
+pub fn propose(Step { office, by, form, .. }: Step) -> Checked<Proposal> {
+    let chosen = METHODS.iter().find(|(_, name, _)| *name == form.text("method"));
+    let (method, ..) = chosen.ok_or_else(|| Refusal::at("method", "Choose a method."))?;
+    office.plan(by, &options(form, *method)?).beside("method")
+}
