@@ -60,6 +60,7 @@ class Step:
     body: dict
     time: str = "2026-11-17T09:30:00Z"
     grants: list = field(default_factory=list)
+    signed_off: list = field(default_factory=list)
     signers: list | None = None  # the names of keys; by default a quorum of the author's
     unseen: "Step | None" = (
         None  # its basis is the line before this step; by default the line before itself
@@ -98,13 +99,15 @@ class History:
             ((kind, body),) = line["event"]["action"].items()
             author = list(self.parties())[line["event"]["author"] - 1]
             grants = line["event"].get("grants", [])
-            self.steps.append(Step(author, kind, body, line["time"], grants))
+            signed_off = line["event"].get("signed_off", [])
+            self.steps.append(Step(author, kind, body, line["time"], grants, signed_off))
 
     def in_format_1(self):
-        """Has the history signed as version 1, without guides, grants or the order of choices."""
+        """Has the history signed as version 1, without guides, grants, sign-offs or the order of
+        choices."""
         self.version = 1
         for step in self.steps:
-            step.grants = []
+            step.grants, step.signed_off = [], []
         for step in self.all("publish"):
             step.body.pop("guide", None)
             for piece in step["pieces"]:
@@ -214,6 +217,8 @@ class History:
             }
             if step.grants:
                 event["grants"] = step.grants
+            if step.signed_off:
+                event["signed_off"] = step.signed_off
             event |= step.event
             message = signed_bytes(event)
             last[step.author] = digest(message)

@@ -64,6 +64,7 @@ JURISDICTIONS = Allowance(2000, "jurisdictions")
 JURISDICTION_NAME_BYTES = 50
 GRANTS = 10_000  # In one event.
 SEALED_BYTES = 2000
+SIGNED_OFF = 20  # Names in one event.
 
 # Check 6
 PUBLICATIONS = Allowance(5000, "publications")

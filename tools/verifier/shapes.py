@@ -14,7 +14,8 @@ GRAMMAR = """
 line = {index: u32, prev: digest?, time: time, event: event,
         signatures: [{key: key, signature: signature}]}
 event = {version: u32, audit: digest?, basis: {index: u32, hash: digest}?, author: u32,
-         previous: digest?, action: action, +grants: [{key: key, sealed: text}]}
+         previous: digest?, action: action, +grants: [{key: key, sealed: text}],
+         +signed_off: [text]}
 action = init I | enroll E | revoke R | results S | publish P | attest A | plan L | contribute C
        | dice D | draw W | read B | count-pools K | reveal V | order-count O | totals T
        | end-count X | note N | close Z | abandon Q

@@ -37,6 +37,8 @@ def check_author(audit: Audit, signed: Json, allowed: Author) -> Party:
     need(role_fits(author, allowed), "its author may not")
     if signed.event.grants:
         check_grants(signed.event.grants, author)
+    if signed.event.signed_off:
+        check_signed_off(signed.event.signed_off, author)
     return author
 
 
@@ -46,6 +48,13 @@ def check_grants(grants: Json, author: Party) -> None:
     need(len(grants) <= limits.GRANTS, f"it has over {limits.GRANTS:,} grants")
     for grant in grants:
         need(1 <= len(grant.sealed.encode()) <= limits.SEALED_BYTES, "a grant is empty or too long")
+
+
+def check_signed_off(names: list[str], author: Party) -> None:
+    """The names are only the board's word, so they need not be those that were enrolled."""
+    need(author.role == "board", "it is signed off, and its author is not a board")
+    need(len(names) <= limits.SIGNED_OFF, f"it is signed off by over {limits.SIGNED_OFF} names")
+    need(all(map(is_name, names)), "a name that signs it off is empty or too long")
 
 
 def concerns_board_of(audit: Audit, action: Json, jurisdiction: Jurisdiction) -> bool:
@@ -83,6 +92,7 @@ def on_init(audit: Audit, first_line: Json) -> Record:
     signers = [signature.key for signature in first_line.signatures]
     need(signers == [official.key], "the official has not signed it alone")
     need(not first_line.event.grants, "the first event has grants")
+    need(not first_line.event.signed_off, "the first event is signed off")
     check_member(official)
     need(is_name(init.title) and is_sound(init.ledger_key), "bad title or ledger key")
     its_format = FORMATS[first_line.event.version]
