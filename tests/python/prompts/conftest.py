@@ -2,7 +2,6 @@
 
 import pytest
 
-from prompts.election import DICE
 from prompts.office import Audit
 
 
@@ -18,17 +17,4 @@ def audit(tmp_path):
 @pytest.fixture
 def drawn(audit):
     """An audit with six draws, two boards and no passphrases."""
-    for key in ["clerk", "one", "two"]:
-        audit.script("keygen", key, "--no-passphrase")
-    for step in [
-        "init --title Test --name Clerk",
-        "enroll one.pub --role board --name One",
-        "enroll two.pub --role board --name Two",
-        "publish cvr.csv --manifest manifest.csv",
-        "attest passed --statement Reviewed",
-        "plan --risk-limit 0.1",
-        f"seed dice {DICE}",
-        "draw --size 6",
-    ]:
-        audit.script("--key", "clerk", *step.split())
-    return audit
+    return audit.prepare()

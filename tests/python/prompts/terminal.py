@@ -84,6 +84,9 @@ class Terminal:
         self.until(lambda: question in self.screen and not self.echoes())
         self.press(keys)
 
+    def unlock(self, key):
+        self.secret(f"Passphrase for {key}:")
+
     def finish(self, code=0):
         self.until(lambda: self.process.poll() is not None)
         self.until(lambda: True)
@@ -121,13 +124,21 @@ class Terminal:
                     self.answer(f"Rank {rank}", self.numbers(names))
                 if len(marks[contest]) < 3:
                     self.answer("Rank", "00")
+                if any(len(names) > 1 for names in marks[contest]):
+                    self.answer("looked again", "yes")
             else:
                 self.answer("Marked", self.numbers(marks[contest]))
 
-    def read_card(self):
+    def type_card(self, **misread):
+        """Enters the card in hand as it is on the paper, except for these contests."""
         ballot_id = self.card()
         self.answer("Id printed", ballot_id)
-        self.enter(paper(ballot_id))
+        self.enter(paper(ballot_id) | misread)
+        return ballot_id
+
+    def read_card(self, **misread):
+        ballot_id = self.type_card(**misread)
+        self.answer("This card", "ok")
         return ballot_id
 
     def read_all(self):

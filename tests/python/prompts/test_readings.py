@@ -136,6 +136,7 @@ def test_a_states_boards_read_their_own_cards_and_no_vote_that_was_omitted(tmp_p
                 terminal.answer("Marked", terminal.numbers(marks))
             else:
                 terminal.answer("Is it on the card?", "1", "alder", "-" if marks is None else "y")
+            terminal.answer("This card", "ok")
         terminal.answer("Sign", "sign")
         asked_south = "Is it on the card?" in terminal.finish()
         assert asked_south == (county.name == "South") == ("Alder" not in terminal.seen)

@@ -22,21 +22,23 @@ def test_a_whole_audit_through_the_prompts(audit):
     ]:
         audit.signing("clerk", *step.split()).finish()
     audit.confirmed("publish", "cvr.csv", "--manifest", "manifest.csv")
-    audit.signing("clerk", "attest", "passed", "--statement", "Reviewed").finish()
-    terminal = audit.signing("clerk", "plan", "--risk-limit", "0.05")
+    audit.confirmed("attest", "passed", "--statement", "Reviewed")
+    terminal = audit.start_as("clerk", "plan", "--risk-limit", "0.05")
     terminal.says("takes on trust only the total number of cards")
     terminal.answer("Which method?", "", "batch", "per-contest")
     terminal.answer("Trust them", "no")
     terminal.answer("Which method?", "Super-Simple")
+    terminal.unlock("clerk")
     assert "by the method super-simple" in terminal.finish()
-    terminal = audit.signing("clerk", "seed", "dice", DICE)
+    terminal = audit.start_as("clerk", "seed", "dice", DICE)
     terminal.answer("dice again", DICE[:-1])
     terminal.says("differs from the last entry at digit 20")
     terminal.answer("dice again", DICE)
     terminal.says("expect boards to pull about")
     terminal.answer("Sign it?", "yes")
+    terminal.unlock("clerk")
     terminal.finish()
-    audit.signing("clerk", "draw").finish()
+    audit.confirmed("draw")
     first, second = (audit.cards("--boards", "2", "--board", board) for board in "12")
     assert sorted(first + second) == sorted(audit.cards()) and len(first) > 3
 
@@ -51,15 +53,18 @@ def test_a_whole_audit_through_the_prompts(audit):
     terminal.answer("Marked", "", "9", "ald")
     terminal.says("That fits Alder")
     terminal.answer("Marked", "*")
+    terminal.answer("looked again", "yes")
     terminal.answer("Rank 1", "rowan")
     terminal.answer("Rank 2", "<")
     terminal.answer("Rank 1", "<")
     terminal.enter(paper(first[0]))
+    terminal.answer("This card", "ok")
 
     # The second card is misread, and mended from the third. Ctrl-C then loses only the third.
     terminal.answer("Id printed", first[1])
     terminal.answer("Marked", "write-in")
     terminal.enter(paper(first[1]), list(CHOICES)[1:])
+    terminal.answer("This card", "ok")
     terminal.answer("Id printed", "<")
     terminal.says("Mayor: Write-in")
     terminal.answer("This card", "1")
@@ -81,7 +86,10 @@ def test_a_whole_audit_through_the_prompts(audit):
     terminal.answer("Id printed on the duplicate", first[2])
     terminal.answer("Do you hold the original?", "yes")
     terminal.enter(paper(first[2]))
+    terminal.answer("This card", "ok")
     terminal.answer("Id printed", "missing")
+    terminal.answer("looked again", "yes")
+    terminal.answer("This card", "ok")
     assert terminal.read_all() == first[4:]
     assert re.findall(r"\d\. Card ([\d-]+)", terminal.screen) == first
     terminal.answer("Sign", "sign")
@@ -89,15 +97,16 @@ def test_a_whole_audit_through_the_prompts(audit):
     assert not audit.drafts() and audit.cards() == second
 
     # One member of two is turned away at once, unless the other is to sign the file afterwards.
-    refused = audit.signing("ann", "read").finish(1)
+    refused = audit.start_as("ann", "read").finish(1)
     assert "needs 2 signatures" in refused and "Card 1" not in refused
     terminal = audit.signing("ann", "read", "--sign-only", "pair.json")
     assert terminal.read_all() == second
     terminal.answer("Sign", "sign")
     assert "soba sign pair.json" in terminal.finish()
-    terminal = audit.signing("bob", "sign", "pair.json")
+    terminal = audit.start_as("bob", "sign", "pair.json")
     terminal.says(f"Card {second[-1]}")
     terminal.answer("do you sign it?", "yes")
+    terminal.unlock("bob")
     terminal.finish()
     audit.script("submit", "pair.json")
 
