@@ -262,6 +262,11 @@ impl Context {
             }
             let review =
                 asks.then(|| office.review(&proposal)).filter(|it| Some(it) != agreed.as_ref());
+            if review.is_some() && agreed.is_some() {
+                terminal::warn(
+                    "The audit has moved on, and this step with it. Nothing is signed yet.",
+                );
+            }
             if (review.is_some() || self.keys.get().is_none()) && !proposal.has_files() {
                 drop(office);
                 review.iter().try_for_each(confirm)?;
@@ -375,7 +380,7 @@ impl Context {
     }
 }
 
-fn confirm(Review { summary, details, warnings }: &Review) -> Result<()> {
+fn confirm(Review { summary, details, warnings, .. }: &Review) -> Result<()> {
     terminal::say(&format!(
         "This will be signed, and cannot be undone:\n  {}",
         text::plain(summary)

@@ -26,6 +26,10 @@ pub fn width() -> usize {
 /// Takes what was typed off the screen.
 pub fn clear() {
     _ = Term::stderr().clear_screen();
+    // And out of the lines that can be scrolled back to.
+    if cfg!(unix) {
+        _ = write!(io::stderr(), "\x1b[3J");
+    }
 }
 
 /// Whether a person can see progress.

@@ -7,7 +7,8 @@ use super::event_files::EventFiles;
 use super::guide::GuideKey;
 use crate::error::{ErrorKind, Result, ensure};
 use crate::log::action::Action;
-use crate::log::{PartyId, PublicKey, SignedEvent};
+use crate::log::{Digest, PartyId, PublicKey, SignedEvent};
+use crate::text::json;
 
 /// An action that the rules would accept, with any files that go with it. Dropping it leaves no
 /// trace.
@@ -59,11 +60,13 @@ impl Proposal {
 }
 
 /// What a signer checks before signing. It never shows a CCVR.
-#[derive(PartialEq)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Review {
     pub summary: String,
     pub details: Vec<String>,
     pub warnings: Vec<String>,
+    /// Differs between two steps that read alike, such as two rounds of one size.
+    pub substance: Digest,
 }
 
 impl Office {
@@ -104,7 +107,31 @@ impl Office {
         if let (Action::Dice(_), Some(sampling)) = (action, &self.state.sampling) {
             details.splice(1..1, self.cost_in_words(sampling));
         }
-        Review { summary: self.summary(author, action), details, warnings: Vec::new() }
+        Review {
+            summary: self.summary(author, action),
+            details,
+            warnings: Vec::new(),
+            substance: self.substance(author, action),
+        }
+    }
+
+    /// A digest of an action, and of the lines that its signer answers for by signing it.
+    fn substance(&self, author: PartyId, action: &Action) -> Digest {
+        let state = &self.state;
+        let own = state.parties.get(author).and_then(|party| state.jurisdiction_of(party).ok());
+        let published = own.and_then(|id| Some(state.jurisdiction(id).publication.as_ref()?.line));
+        let results = state.results.as_ref().map(|(line, _)| *line);
+        Digest::of(match action {
+            // Its salts, and so its files, are new each time.
+            Action::Publish(it) => {
+                let votes: Vec<_> =
+                    it.pieces.iter().map(|it| (&it.contest, &it.tally, &it.pools)).collect();
+                json(&(votes, &it.manifest, published, results))
+            }
+            Action::Attest(_) => json(&(action, published, results)),
+            Action::Plan(_) | Action::Dice(_) => json(&(action, state.last_steering)),
+            _ => json(action),
+        })
     }
 
     pub(super) fn summary(&self, author: PartyId, action: &Action) -> String {

@@ -6,13 +6,13 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::keys::load_public;
-use super::{Enrolment, Office};
+use super::{Enrolment, Office, Review};
 use crate::disk;
 use crate::error::{Error, Result, ensure};
 use crate::import::{self, LineNumber, RosterRow};
 use crate::log::action::Role;
-use crate::log::{PublicKey, SignedEvent, SigningKey};
-use crate::text::{name_key, plural};
+use crate::log::{Digest, PublicKey, SignedEvent, SigningKey};
+use crate::text::{json, name_key, plural};
 
 /// The parties of a roster, in its order.
 pub(crate) struct Roster {
@@ -39,6 +39,22 @@ pub(crate) struct SignedRoster {
     pub events: Vec<SignedEvent>,
     pub summary: String,
     pub warnings: Vec<String>,
+}
+
+impl SignedRoster {
+    pub fn review(&self, roster: &Roster) -> Review {
+        let line = |ListedKey { name, role, jurisdiction, fingerprint, .. }: &ListedKey| {
+            let place = jurisdiction.as_ref().map(|it| format!(" for {it}")).unwrap_or_default();
+            format!("{name}, {role}{place}: {fingerprint}")
+        };
+        let keys = roster.keys();
+        Review {
+            summary: self.summary.clone(),
+            details: keys.iter().map(line).collect(),
+            warnings: self.warnings.clone(),
+            substance: Digest::of(json(&keys)),
+        }
+    }
 }
 
 fn filled(cell: &str) -> Option<String> {

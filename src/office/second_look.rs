@@ -9,13 +9,22 @@ use crate::election::{Claim, Marks};
 use crate::risk::{Score, Steps};
 use crate::text::plural;
 
-/// The most draws that one card can add to a contest's sample. Nothing where that cannot be said.
+/// The most that one card's reading can cost a contest's sample.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Stakes {
     /// If it counts for nobody.
-    no_vote: Option<u32>,
+    no_vote: Cost,
     /// If it counts as the worst case.
-    worst: Option<u32>,
+    worst: Cost,
+}
+
+/// From the least to the greatest.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Cost {
+    Draws(u32),
+    #[default]
+    Unknown,
+    HandCount,
 }
 
 /// One thing on which two entries of a card differ.
@@ -45,16 +54,21 @@ impl Office {
         };
         // Among pooled cards, luck outweighs any one reading.
         let clean = planned.pools.is_empty().then(|| draws_after(|_| 0)).flatten();
-        let added =
-            |overstatement| clean.and_then(|it| draws_after(overstatement)?.checked_sub(it));
+        let added = |overstatement| match clean.map(|it| (it, draws_after(overstatement))) {
+            Some((clean, Some(draws))) => Cost::Draws(draws.saturating_sub(clean)),
+            Some((_, None)) => Cost::HandCount,
+            None => Cost::Unknown,
+        };
         Stakes { no_vote: added(Claim::hi), worst: added(|claim| claim.hi() - claim.lo()) }
     }
 }
 
-fn can_add(draws: Option<u32>) -> String {
-    match draws {
-        Some(draws @ 1..) => format!("can add about {} to the audit", plural(draws, "card")),
-        _ => "can add many cards to the audit".into(),
+fn can_add(cost: Cost) -> String {
+    match cost {
+        Cost::Draws(0) => "adds no card by itself, but can together with other differences".into(),
+        Cost::Draws(draws) => format!("can add about {} to the audit", plural(draws, "card")),
+        Cost::Unknown => "can add cards to the audit".into(),
+        Cost::HandCount => "can force a count of every card by hand".into(),
     }
 }
 
@@ -132,11 +146,11 @@ impl Task {
     }
 
     pub fn caution_if_missing(&self) -> String {
-        let worst: Option<Vec<_>> = self.contests.iter().map(|it| it.stakes.worst).collect();
+        let worst = self.contests.iter().map(|it| it.stakes.worst).max();
         format!(
             "A card that is not found counts as the worst case in every contest. This {}. Count the \
              stack again, and look in the batches beside it.",
-            can_add(worst.and_then(|each| each.into_iter().max()))
+            can_add(worst.unwrap_or_default())
         )
     }
 

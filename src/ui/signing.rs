@@ -78,8 +78,8 @@ pub fn review_or_sign(
 
 /// The page that asks for a signature. Nothing if this form is its answer, and is complete.
 pub fn review_page(session: &Session, form: &Form, review: &Review) -> Option<Page> {
-    let Review { summary, details, warnings } = review;
-    let seen = digest_of(&(summary, details, warnings));
+    let Review { summary, details, warnings, .. } = review;
+    let seen = digest_of(review);
     match (form.filled(SEEN), names_signing_off(session, form)) {
         (Some(agreed), Ok(_)) if agreed == seen => return None,
         (Some(agreed), Err(refusal)) if agreed == seen => form.refuse(refusal),

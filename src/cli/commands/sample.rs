@@ -4,7 +4,7 @@ use super::show;
 use crate::cli::args::{Draw, Read, Reveal};
 use crate::cli::context::Context;
 use crate::cli::{guided, terminal};
-use crate::error::Result;
+use crate::error::{IoContext as _, Result};
 use crate::office::{Office, ReadOptions, RevealOptions, RoundSize};
 use crate::text;
 
@@ -50,6 +50,7 @@ pub fn read(context: &Context, args: Read) -> Result<()> {
     let Some(file) = &args.file else { return guided::read(context, &args) };
     // The file may name cards by their printed ids, which only an unlocked key can look up.
     if context.will_ask_passphrase()? {
+        file.metadata().or_cannot("read", file)?;
         guided::open_for_board(context, Office::check_drawn)?;
     }
     let holders = context.holders()?;

@@ -48,7 +48,7 @@ const HELP: &str = "\
 --    neither this contest nor any later one is on the card
 <     back one question
 skip  leave this card for later
-quit  stop; finished cards are kept
+quit  stop; the cards that you have confirmed are kept
 For any write-in, pick Write-in, once for each line marked.";
 
 pub fn parse(typed: &str, contest: &Contest) -> Parsed<Typed> {

@@ -248,6 +248,12 @@ fn whole(typed: Typed) -> Entered<Said> {
     }))
 }
 
+/// `4 1 3` is far more often an order of choices than an overvote.
+fn are_all_at_one_rank(marks: usize) -> Result<bool> {
+    show("  Each rank is asked for by itself. For an order of choices, give only the first here.");
+    terminal::yes_or_no(&format!("Are all {marks} marked at this one rank?"))
+}
+
 /// The board enters the marks as they stand. What a skipped, repeated or overvoted rank counts for
 /// is not its concern.
 fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
@@ -257,6 +263,7 @@ fn ranks(contest: &Contest, most: usize) -> Result<Entered<Said>> {
     let mut ranks = Vec::new();
     while ranks.len() < most {
         match ask(&format!("Rank {}", ranks.len() + 1), |typed| answer::parse(typed, contest))? {
+            Typed::Marks(marks) if marks.len() > 1 && !are_all_at_one_rank(marks.len())? => {}
             Typed::Marks(marks) => ranks.push(marks),
             Typed::Blank => ranks.push(Vec::new()),
             Typed::Overvote => ranks.push(vec![Marks::OVERVOTED_RANK]),

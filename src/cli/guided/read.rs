@@ -97,6 +97,9 @@ impl Session<'_> {
         let mut next = Next::Read;
         if let cards @ 1.. = self.desk.entered().len() {
             show(format!("Resuming a draft of {}. Check it first.", plural(cards, "card")));
+            if self.twice {
+                show("Those were entered twice only if --twice was given then, too.");
+            }
             next = Next::Review;
         }
         loop {
@@ -173,11 +176,19 @@ impl Session<'_> {
     /// Lets the board change an entered card until it is content, and then goes on to `then`.
     fn revise(&mut self, at: usize, then: Next) -> Result<Next> {
         let Some(reading) = self.desk.entered().get(at).cloned() else { return Ok(then) };
-        let row = reading.row;
-        match review::confirm(self.desk.task(row)?, reading)? {
+        let (row, task) = (reading.row, self.desk.task(reading.row)?);
+        let mut revised = review::confirm(task, reading.clone())?;
+        if let Ok(Some(changed)) = &revised
+            && self.twice
+            && *changed != reading
+        {
+            revised = review::enter_twice(task, changed.clone())?;
+        }
+        match revised {
             Ok(Some(kept)) => self.desk.enter(kept),
             Ok(None) => self.desk.discard(row),
-            Err(_) => return Ok(Next::Quit),
+            Err(Leave::Quit) => return Ok(Next::Quit),
+            Err(_) => show("  Its earlier entry stands."),
         }
         Ok(then)
     }

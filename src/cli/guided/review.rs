@@ -85,7 +85,7 @@ pub fn confirm(
 pub fn enter_twice(task: &Task, first: CardReading) -> Result<card::Entered<Option<CardReading>>> {
     terminal::clear();
     show("=== The same card, for the second member ===");
-    let second = match card::read(task)? {
+    let second = match read_again(task)? {
         Ok(second) => second,
         Err(leave) => return Ok(Err(leave)),
     };
@@ -100,15 +100,37 @@ pub fn enter_twice(task: &Task, first: CardReading) -> Result<card::Entered<Opti
         show(format!("  {what}: first {first}; then {second}"));
     }
     let is_of_card = differences.iter().any(|it| it.contest.is_none());
-    let mut settled = if is_of_card { card::read(task)? } else { Ok(first) };
+    let mut settled = if is_of_card { read_again(task)? } else { Ok(first) };
     for (at, question) in task.contests.iter().enumerate().filter(|_| !is_of_card) {
         if differences.iter().any(|it| it.contest == Some(question.number))
             && let Ok(reading) = settled
         {
-            settled = change(task, reading, at)?;
+            settled = without_going_back(|| change(task, reading.clone(), at))?;
         }
     }
     settled.map_or_else(|leave| Ok(Err(leave)), |reading| confirm(task, reading))
+}
+
+fn read_again(task: &Task) -> Result<card::Entered<CardReading>> {
+    without_going_back(|| card::read(task))
+}
+
+/// Between two entries there is nowhere to go back to, and leaving loses the card.
+fn without_going_back(
+    enter: impl Fn() -> Result<card::Entered<CardReading>>,
+) -> Result<card::Entered<CardReading>> {
+    loop {
+        match enter()? {
+            Err(Leave::Back) => {
+                show("  Finish this card first, or type skip to begin it anew later.")
+            }
+            Err(leave) => {
+                show("  This card is not saved. Both members must enter it again.");
+                return Ok(Err(leave));
+            }
+            reading => return Ok(reading),
+        }
+    }
 }
 
 /// Shows one card, and makes at most one change to it.
@@ -127,7 +149,8 @@ fn revise(task: &Task, reading: &CardReading) -> Result<Revised> {
             }
         }
         reading.comment.iter().for_each(|comment| show(format!("       Comment: {comment}")));
-        show("  ok: keep   a number: change that contest   again: read anew   drop: discard");
+        let change_one = if answers.is_empty() { "" } else { "a number: change that contest   " };
+        show(format!("  ok: keep   {change_one}again: read anew   drop: discard"));
         let words = ["ok", "again", "drop", "quit"];
         let changed = match ask("This card", |typed| pick(typed, &words, answers.len()))? {
             Picked::Word("ok") => return Ok(Revised::Kept),

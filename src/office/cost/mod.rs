@@ -316,5 +316,5 @@ fn advice(offers: &[Offer]) -> String {
         true => " Here only the CVRs give those numbers, so it needs --trust-cvr-counts.",
         false => "",
     };
-    format!("{} suits: {why}. It takes on trust {}.{flag}", best.method, best.trusts)
+    format!("The method {} suits: {why}. It takes on trust {}.{flag}", best.method, best.trusts)
 }

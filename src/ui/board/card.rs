@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::office::board_work::{CardReading, Seen, Task};
 use crate::office::desk::Desk;
 use crate::office::second_look::Difference;
+use crate::text::plural;
 use crate::ui::frame::{Beside as _, Checked, Form, Page, Refusal, Reply, buttons, shown, table};
 use crate::ui::session::Session;
 use crate::ui::start::practice::paper_card;
@@ -136,8 +137,9 @@ fn differences_table(differences: &[Difference]) -> Markup {
     }
 }
 
-/// A reading in words. The contests that the card lacks share a row.
-pub fn answers(task: &Task, reading: &CardReading) -> Vec<(String, String)> {
+/// A reading in words. The contests that the card lacks share a row, and are only counted if there
+/// are more than `most_named`.
+pub fn answers(task: &Task, reading: &CardReading, most_named: usize) -> Vec<(String, String)> {
     let mut rows = Vec::new();
     let mut absent = Vec::new();
     for (question, seen) in task.answered(reading).filter(|_| !reading.is_missing()) {
@@ -146,7 +148,9 @@ pub fn answers(task: &Task, reading: &CardReading) -> Vec<(String, String)> {
             seen => rows.push((question.name.clone(), question.describe(seen))),
         }
     }
-    rows.extend((!absent.is_empty()).then(|| (absent.join("; "), "not on this card".into())));
+    let named =
+        if absent.len() > most_named { plural(absent.len(), "contest") } else { absent.join("; ") };
+    rows.extend((!absent.is_empty()).then(|| (named, "not on this card".into())));
     rows.extend(reading.is_missing().then(|| ("The card".into(), "NOT FOUND".into())));
     rows.extend(
         reading.original.then(|| ("The card".into(), "remade, and read from the original".into())),
@@ -166,8 +170,9 @@ fn shown_back(task: &Task, reading: &CardReading, form: &Form) -> Option<Markup>
         )),
         (false, _) => {}
     }
-    let rows =
-        answers(task, reading).into_iter().map(|(what, seen)| vec![shown(what), shown(seen)]);
+    let rows = answers(task, reading, usize::MAX)
+        .into_iter()
+        .map(|(what, seen)| vec![shown(what), shown(seen)]);
     Some(html! {
         (form.carried(|name| !["confirmed", "sure"].contains(&name)))
         input type="hidden" name="confirmed" value="yes";

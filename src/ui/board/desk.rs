@@ -97,7 +97,7 @@ fn entered_row(desk: &Desk, reading: &CardReading) -> Option<Vec<Markup>> {
     Some(vec![
         html! { strong.time { (shown(id)) } },
         html! {
-            @for (what, seen) in card::answers(task, reading) { div { (shown(what)) ": " strong { (shown(seen)) } } }
+            @for (what, seen) in card::answers(task, reading, 3) { div { (shown(what)) ": " strong { (shown(seen)) } } }
             @if !task.cautions(reading).is_empty() { div.mark.warn { "This card may cost more cards." } }
         },
         html! { a.time href={ "card?row=" (reading.row.0) } { "Enter again" span.unseen { " card " (shown(id)) } } },

@@ -5,8 +5,8 @@ use maud::{Markup, html};
 use crate::error::Result;
 use crate::office::keys::keys_of;
 use crate::office::overview::Party;
-use crate::office::roster::{ListedKey, Roster};
-use crate::office::{Enrolment, Office, Proposal, Review};
+use crate::office::roster::Roster;
+use crate::office::{Enrolment, Office, Proposal};
 use crate::ui::chosen::{self, Slot};
 use crate::ui::frame::{Beside as _, Checked, Form, Page, Refusal, Reply};
 use crate::ui::frame::{button_link, buttons, shown, table};
@@ -143,20 +143,14 @@ pub fn enroll_roster(session: &mut Session, form: &Form) -> Checked<Reply> {
     let file = ROSTER.file(session).ok_or_else(|| Refusal::at("roster", "Choose a file."))?;
     let (mut office, by) = signing::open_to_sign(session)?;
     let keys = keys_of(&session.keys);
-    let signed =
-        Roster::read(&file).and_then(|it| Ok((office.sign_roster(&by, &it, &keys)?, it.keys())));
-    let (signed, listed) = signed.map_err(|error| {
+    let signed = Roster::read(&file).and_then(|it| Ok((office.sign_roster(&by, &it, &keys)?, it)));
+    let (signed, roster) = signed.map_err(|error| {
         Refusal::at(
             "roster",
             chosen::by_own_names(session, "roster", &["roster"], &error.to_string()),
         )
     })?;
-    let line = |ListedKey { name, role, jurisdiction, fingerprint, .. }: &ListedKey| {
-        let place = jurisdiction.as_ref().map(|it| format!(" for {it}")).unwrap_or_default();
-        format!("{name}, {role}{place}: {fingerprint}")
-    };
-    let details = listed.iter().map(line).collect();
-    let review = Review { summary: signed.summary, details, warnings: signed.warnings };
+    let review = signed.review(&roster);
     if let Some(page) = signing::review_page(session, form, &review) {
         return Ok(page.into());
     }

@@ -108,7 +108,7 @@ pub fn link(route: &str, query: &[(&str, &str)]) -> String {
 }
 
 pub fn button_link(href: &str, label: &str) -> Markup {
-    html! { a.button href=(href) { (label) } }
+    html! { a.button href=(href) download[["public-key", "checkpoint"].contains(&href)] { (label) } }
 }
 
 /// A form's own button, and others that each send a field of their name.

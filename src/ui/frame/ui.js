@@ -9,7 +9,7 @@ const all = (selector, root = document) => [...root.querySelectorAll(selector)];
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const form = document.querySelector("form");
 let uploads = Promise.resolve();
-let isLeaving = false;
+let isSending = false;
 
 function showProgress(label, share) {
   const panel = document.getElementById("progress");
@@ -20,14 +20,15 @@ function showProgress(label, share) {
   else bar.removeAttribute("value");
 }
 
+// It ends with the page, or soon after the work does if the user has stopped the browser.
 async function followWork() {
-  isLeaving = true;
   await pause(PROGRESS_DELAY_MS);
-  while (isLeaving) {
+  for (let idle = 0; idle < 10; await pause(300)) {
     const work = await fetch("progress").then((answer) => answer.json(), () => null);
-    if (isLeaving) showProgress(...(work ?? ["Working"]));
-    await pause(300);
+    idle = work ? 0 : idle + 1;
+    showProgress(...(work ?? ["Working"]));
   }
+  showProgress(null);
 }
 
 function put(query, file) {
@@ -82,15 +83,16 @@ function watchKeyPicker(input) {
 
 async function send(event) {
   event.preventDefault();
-  if (isLeaving) return;
-  isLeaving = true;
+  if (isSending) return;
+  isSending = true;
   await uploads;
-  if (event.submitter?.name) {
-    const { name, value } = event.submitter;
-    form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
-  }
-  followWork();
+  const { name, value } = event.submitter ?? {};
+  const pressed = Object.assign(document.createElement("input"), { type: "hidden", name, value });
+  if (name) form.append(pressed);
   HTMLFormElement.prototype.submit.call(form);
+  pressed.remove();
+  await followWork();
+  isSending = false;
 }
 
 async function keepUpToDate(content) {
@@ -100,7 +102,7 @@ async function keepUpToDate(content) {
   let wait = LIVE_INTERVAL_MS;
   for (;;) {
     await pause(wait);
-    if (isLeaving || document.hidden) continue;
+    if (document.hidden) continue;
     const began = performance.now();
     const text = await fetch(url).then((answer) => answer.text(), () => "");
     // A long log is slow to open, and others need their turn with it.

@@ -27,7 +27,6 @@ def test_a_step_that_will_be_refused_asks_for_no_passphrase(audit):
     assert audit.events() == 3
 
 
-@pytest.mark.xfail(strict=True, reason="`read --file` asks for the passphrase first")
 def test_a_file_of_readings_that_will_be_refused_asks_for_no_passphrase(audit):
     terminal = audit.prepare(locked=["one"]).start_as("one", "read", "--file", "absent.csv")
     terminal.until(lambda: "no such file" in terminal.seen or "Passphrase" in terminal.seen)
@@ -94,7 +93,6 @@ def test_a_step_that_is_no_longer_allowed_is_refused_after_its_confirmation(audi
     assert "already drawn" in terminal.finish(1) and audit.events() == events
 
 
-@pytest.mark.xfail(strict=True, reason="a step whose review reads the same is not shown again")
 @pytest.mark.parametrize(
     ("step", "meanwhile"),
     [

@@ -100,9 +100,11 @@ def test_an_order_of_choices_typed_at_one_rank_is_queried(drawn, once):
     ballot_id = once.card()
     once.answer("Id printed", ballot_id)
     once.enter(paper(ballot_id), ["Mayor"])
-    once.answer("Rank 1", "1 2 3")
+    for answer in ["no", "yes"]:
+        once.answer("Rank 1", "1 2 3")
+        once.answer("Are all 3 marked at this one rank?", answer)
     once.answer("Rank 2", "00")
-    assert re.search("several marks at rank 1.*not an order.*can add many cards", warning(once))
+    assert re.search("several marks at rank 1.*not an order.*card", warning(once))
     once.answer("looked again", "no")
     once.enter(paper(ballot_id), list(CHOICES)[1:])
     once.answer("This card", "ok")

@@ -1,1 +1,1 @@
-"""`soba ui`, driven in Chromium. It needs chromium on PATH, and `npm ci` in tests/python/browser."""
+"""`soba ui`, driven in Chromium. Like `pages`, it needs `npm ci` in tests/python/browser."""

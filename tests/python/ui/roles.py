@@ -126,8 +126,6 @@ def enter(board, county, paper=None):
     """Fills in the card in hand, as it is or with other marks, and has it shown back."""
     card = card_in_hand(board, county)
     assert board.page.locator("#content :checked").count() == 0
-    if board.field("The id printed on the card").count():
-        board.fill({"The id printed on the card": card.id})
     mark(board, county, paper or card.paper)
     board.press("Check this card")
     return card

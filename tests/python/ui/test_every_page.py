@@ -1,4 +1,4 @@
-"""A state with 60 contests and long, hostile names: every page keeps its shape, and text stays text."""
+"""With 60 contests and long, hostile names, every page keeps its shape, and text stays text."""
 
 import re
 
@@ -106,7 +106,6 @@ def test_every_page(user, tmp_path):
     board.press("Go to the cards")
     look(board)
     card = roles.card_in_hand(board, county)
-    board.fill({"The id printed on the card": card.id})
     roles.mark(board, county, card.paper, only=["Mayor", county.contests[2].name])
     board.tick("The contests that we left empty")
     board.press("Check this card")

@@ -6,6 +6,7 @@ import pytest
 from audits import BOND, DICE, MAYOR, Audit, town, write_key
 from binaries import assert_valid, verify
 from elections import write_results
+from prompts.office import Audit as PrintedAudit
 
 from . import roles
 from .user import PASSPHRASE
@@ -51,15 +52,40 @@ def test_choices_come_in_the_ballots_order_and_each_contest_needs_an_answer(draw
         "Write-in",
     ]
     card = roles.card_in_hand(board, county)
-    board.fill({"The id printed on the card": "1-9-99"})
     roles.mark(board, county, card.paper, only=["Mayor", "Runoff"])
     ticked = board.page.locator(":checked").count()
     board.press("Check this card")
-    assert "not the id of the card" in board.refusal_beside("The id printed on the card")
-    board.fill({"The id printed on the card": card.id})
-    board.press("Check this card")
     assert "Enter the marks" in board.refusal_beside("Bond")
     assert board.page.locator(":checked").count() == ticked > 0
+
+
+def test_a_printed_id_is_asked_for_and_not_shown(tmp_path, user):
+    (tmp_path / "office").mkdir()
+    office = PrintedAudit(tmp_path / "office")
+    for key in ["clerk", "board"]:
+        write_key(office.folder / key)
+    for step in [
+        "init --title Test --name Clerk",
+        "enroll board.pub --role board --name Board",
+        "publish cvr.csv --manifest manifest.csv",
+        "attest passed --statement Reviewed",
+        "plan --risk-limit 0.1",
+        f"seed dice {DICE}",
+        "draw --size 1",
+    ]:
+        office.script("--key", "clerk", *step.split())
+    (drawn,) = office.cards()
+    board = user("office", "--key", "board")
+    board.press("Begin reading", "Go to the cards")
+    assert drawn not in board.page.content()
+    for contest in board.page.locator(".contest").all():
+        board.tick("Blank", contest)
+    board.fill({"The id printed on the card": "1-9-99"})
+    board.press("Check this card")
+    assert "not the id of the card" in board.refusal_beside("The id printed on the card")
+    board.fill({"The id printed on the card": drawn.replace("-", " 0")})
+    board.press("Check this card")
+    assert board.heading == "Card 1 of 1: is this right?"
 
 
 @pytest.mark.parametrize(
@@ -77,12 +103,11 @@ def test_a_costly_answer_says_what_it_costs_and_is_asked_again(
     (county,) = drawn.counties
     card = roles.card_in_hand(board, county)
     if contest:
-        board.fill({"The id printed on the card": card.id})
         roles.mark(board, county, card.paper, only={"Mayor", "Bond", "Runoff"} - {contest})
     for words in ticks:
         board.tick(words, contest and roles.contest_box(board, contest))
     board.press("Check this card")
-    board.sees(caution, "can add about")
+    board.sees(caution, "can add about" if contest is None else "card")
     board.press("Yes, keep it")
     assert "Look at the card again" in board.refusal_beside("We have looked again")
     board.press("No, change it")
@@ -118,16 +143,15 @@ def test_a_second_entry_is_unseen_and_a_difference_is_settled_first(drawn, board
     assert drawn.show("status")["cards_examined"] == 3 and drawn.show("discrepancies") == []
 
 
-def test_the_keyboard_alone_enters_a_card(drawn, board):
-    card, keys = roles.card_in_hand(board, drawn.counties[0]), board.page.keyboard
-    keys.type(card.id)
-    # Bond, Mayor, and then the first rank of the runoff's second choice.
-    for key in ["Enter", "2", "Enter", "1", "0", "Enter", "Tab", "Tab", "Tab", "Space", "Enter"]:
+def test_the_keyboard_alone_enters_a_card(board):
+    keys = board.page.keyboard
+    # Mayor, Bond, and then the first rank of the runoff's second choice.
+    for key in ["2", "Enter", "1", "0", "Enter", "Tab", "Tab", "Tab", "Space", "Enter"]:
         keys.press(key)
     with board.page.expect_navigation():
         keys.press("Enter")
     shown = board.page.locator(".shown-back tbody td:last-child").all_inner_texts()
-    assert shown == ["No", "blank", "1: Fir"]
+    assert shown == ["Birch", "blank", "1: Fir"]
     keys.press("Tab")
     with board.page.expect_navigation():
         keys.press("Enter")
@@ -158,7 +182,6 @@ def test_a_missing_card_that_turns_up_is_read_with_its_remarks(drawn, board):
     board.press("Correct a reading")
     board.fill({"The card's ballot id": card.id, "Why you are entering this again": "It turned up"})
     board.press("Go to the card")
-    board.fill({"The id printed on the card": card.id})
     board.tick("It was remade")
     board.unfold("Add a comment")
     board.fill({"Comment": "It was in the next batch"})
@@ -239,7 +262,7 @@ def test_a_step_that_has_changed_since_its_review_is_shown_again(drawn, user):
 
 def test_the_dice_must_be_typed_alike_and_under_the_code_that_was_shown(planned, user):
     clerk = user("office", "--key", "clerk")
-    clerk.press("Show the ceremony screen")
+    clerk.go("ceremony")
     code = clerk.page.locator(".code").inner_text()
     assert code.split() == planned.show("status")["code"].split()
     clerk.fill({"The dice": DICE[:-1]})
@@ -298,7 +321,7 @@ def test_faults_in_the_files_are_shown_and_settled_on_the_page(user):
     clerk.choose("Ballot manifest", county.write_manifest(clerk.folder / "manifest.csv"))
     clerk.choose("Reported results", results)
     clerk.press("Check the files")
-    clerk.sees('Is "Cedar" in the CVRs the same as "Ceder"', "batch 1/4: 30 cards, 29 CVRs")
+    clerk.sees('Is "Cedar" in the CVRs the same as "Ceder"', "1/4: 30 cards, 29 CVRs")
     clerk.examine("names-that-differ")
     assert "--" not in clerk.text and "`" not in clerk.text
     clerk.tick("Yes, they are one")

@@ -70,7 +70,7 @@ def test_one_county_with_a_ranked_contest_and_a_second_round(user):
     clerk.press("Overview")
     report = roles.finish(clerk, "confirmed", code)
     assert report["discrepancies"] == 1
-    assert [it["winners"] for it in report["contests"]] == [["Yes"], ["Alder"], ["Elm"]]
+    assert [it["winners"] for it in report["contests"]] == [["Alder"], ["Yes"], ["Elm"]]
     assert "confirmed" in clerk.opens("Check it, and see its report").locator("main").inner_text()
     clerk.press("Log")
     clerk.sees("board (Member A and Member B) read")
