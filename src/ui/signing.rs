@@ -168,7 +168,10 @@ pub fn record(
 ) -> Result<()> {
     session.hear(office.take_notices());
     let error = match appended {
-        Ok(event) => return Ok(session.done(format!("Signed, as event {event}: {summary}"))),
+        Ok(event) => {
+            session.done(format!("Signed, as event {event}: {summary}"));
+            return Ok(());
+        }
         Err(error) => error,
     };
     match error.kind() {

@@ -194,6 +194,9 @@ def test_practice_needs_no_file_and_no_passphrase(user):
     learner.fill({"What you reviewed, and what you found": "Practice"})
     learner.sign()
     roles.plan(learner, "per-contest")
+    learner.go("ceremony")
+    learner.examine("practice-ceremony")
+    learner.go("")
     code = roles.roll(learner)
     while "Draw a round" in learner.text:
         roles.draw(learner)
@@ -201,5 +204,6 @@ def test_practice_needs_no_file_and_no_passphrase(user):
         learner.sees("The paper card")
         learner.examine("practice-card")
         learner.press("Change role", "Read the rest for me, and play the clerk")
+        learner.examine("practice-overview")
         roles.reveal(learner)
     roles.finish(learner, "confirmed", code)
