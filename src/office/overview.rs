@@ -71,6 +71,21 @@ impl Office {
         open.map(|finding| finding.race.name.clone()).collect()
     }
 
+    /// The ids of a jurisdiction's cards that were not found, and can still be read if they turn up.
+    pub(crate) fn missing_cards(&self, jurisdiction: Option<&str>) -> Vec<String> {
+        let own = self.state.jurisdiction_named(jurisdiction);
+        let mut unopened = self.state.unopened();
+        unopened.retain(|(card, contests)| {
+            Some(card.jurisdiction) == own && contests.iter().any(|it| card.is_missing(it.number))
+        });
+        unopened.iter().map(|(card, _)| card.drawn.ballot_id.clone()).collect()
+    }
+
+    /// Whether the audit's format has a place for tuned bets.
+    pub(crate) fn can_tune(&self) -> bool {
+        self.state.version.has_additions()
+    }
+
     /// Of one jurisdiction's boards.
     pub(crate) fn board_progress(&self, jurisdiction: Option<&str>) -> Result<Vec<BoardProgress>> {
         let mut read = BTreeMap::<_, BTreeSet<_>>::new();

@@ -149,7 +149,8 @@ impl Task {
         let worst = self.contests.iter().map(|it| it.stakes.worst).max();
         format!(
             "A card that is not found counts as the worst case in every contest. This {}. Count the \
-             stack again, and look in the batches beside it.",
+             stack again, and look in the batches beside it. While you search, you can leave the card \
+             for later.",
             can_add(worst.unwrap_or_default())
         )
     }

@@ -7,8 +7,10 @@ use crate::error::Result;
 use crate::office::Office;
 use crate::office::keys::holders_of;
 use crate::office::overview::{Owed, Party};
-use crate::text::plural;
+use crate::text::{listed, plural};
 use crate::{Role, Status};
+
+const HAND_BACK: &str = "If you share this computer with the clerk, sign out and tell them.";
 
 pub struct Duty {
     pub heading: String,
@@ -68,7 +70,7 @@ fn of_stranger(session: &Session, next: &NextStep) -> Duty {
             "Give your public key to the official",
             &format!(
                 "Your key is not enrolled in this audit, or has been revoked. Send the official its \
-                 public half, and read them its fingerprint, which is {}. This page changes once \
+                 public half, and read them its fingerprint, so that they know it is yours. That is {}. This page changes once \
                  you are enrolled.",
                 file.key.public().fingerprint()
             ),
@@ -85,10 +87,22 @@ fn of_board(session: &Session, office: &Office, board: &Party, owed: Option<Owed
     let share = office.own_share(&session.signer()?)?;
     let own = board.jurisdiction.as_deref();
     let has_draft = office.has_draft(&holders_of(&session.keys));
+    let missing = office.missing_cards(own);
+    let done = |text: &str| match missing.first() {
+        None => duty("Nothing awaits you now", &format!("{text} {HAND_BACK}"), &[]),
+        Some(id) => duty(
+            &format!("{} not found", plural(missing.len(), "card")),
+            &format!(
+                "Keep looking for {}. One that turns up can still be read, until the clerk ends the search. {HAND_BACK}",
+                listed(&missing)
+            ),
+            &[(&link("amend", &[("id", id), ("amend", "The card turned up")]), "We have found it")],
+        ),
+    };
     Ok(match (owed, office.next_step()) {
         (Some(Owed::Readings { .. }), _) => match office.share(own, share)?.len() {
             0 if !has_draft => {
-                wait("Your share of this round is signed. Other boards are still reading.")
+                done("Your share of this round is signed. Other boards are still reading.")
             }
             cards => duty(
                 &format!("Read {}", plural(cards, "card")),
@@ -114,7 +128,7 @@ fn of_board(session: &Session, office: &Office, board: &Party, owed: Option<Owed
         (_, NextStep::Export) => {
             duty("The audit has ended", "Thank you. You can close this page.", &[])
         }
-        _ => wait("This page will say when there are cards for you."),
+        _ => done("This page will say when there are cards for you."),
     })
 }
 
@@ -142,23 +156,23 @@ fn of_official(session: &Session, office: &Office, owed: Option<Owed>, next: Nex
         Some(Owed::Openings { .. }) if next == NextStep::RevealMissing => duty(
             "Search for the missing cards",
             "Only cards that were not found are left. A board enters one that turns up under \
-             “Correct a reading”. If the search is over, open them. Each then counts as the worst \
+             “Correct a reading”. If the search is over, include them. Each then counts as the worst \
              case, for good.",
-            &[("reveal", "Open the cards")],
+            &[("reveal", "Compare the cards")],
         ),
         Some(Owed::Openings { cards }) if !is_reading(office, own) => duty(
-            &format!("Open the {} that boards have read", plural(cards, "card")),
-            "Opening a card shows which published votes are its own, so that they can be compared \
-             with what the board saw.",
-            &[("reveal", "Open the cards")],
+            &format!("Compare the {} that boards have read", plural(cards, "card")),
+            "This shows which published votes belong to those cards, and compares them with what the \
+             boards saw. The record calls it opening the cards.",
+            &[("reveal", "Compare the cards")],
         ),
         _ if is_reading(office, own) => duty(
             "The boards are at work",
             "Give each board its pull list, which says where its cards are. This page follows them \
-             as they sign.",
-            &[("pull-lists", "Print the pull lists")],
+             as they sign. If a board works at this computer, sign out, and let it sign in.",
+            &[("pull-lists", "Print the pull lists"), ("leave", "Hand this computer to a board")],
         ),
-        _ if session.is_central() => of_central(next),
+        _ if session.is_central() => of_central(next, session.current_export(office).is_some()),
         _ => wait("The next step is the state's, or another jurisdiction's."),
     }
 }
@@ -188,7 +202,7 @@ fn attest() -> Duty {
     )
 }
 
-fn of_central(next: NextStep) -> Duty {
+fn of_central(next: NextStep, is_exported: bool) -> Duty {
     let about = |route, contest: &str| link(route, &[("contest", contest)]);
     match next {
         NextStep::GiveResults => duty(
@@ -201,11 +215,16 @@ fn of_central(next: NextStep) -> Duty {
             "Set the risk limit, and compare the methods by how many cards they need.",
             &[("plan", "Plan")],
         ),
+        NextStep::RollDice if !is_exported => duty(
+            "Post the record, before the dice",
+            "Save an export, and post it where the public can get it. Observers then have the votes \
+             before anyone knows which cards will be drawn.",
+            &[("export", "Save an export"), ("ceremony", "Show the ceremony screen")],
+        ),
         NextStep::RollDice => duty(
-            "Hold the seed ceremony",
-            "Public dice decide which cards are drawn. First publish an export, so that observers \
-             have the votes before anyone knows the sample.",
-            &[("ceremony", "Show the ceremony screen"), ("export", "Save an export")],
+            "Roll the dice, in public",
+            "The digits that you roll are called the seed. They decide which cards are drawn.",
+            &[("ceremony", "Show the ceremony screen")],
         ),
         NextStep::Draw => duty(
             "Draw a round of cards",
@@ -230,7 +249,7 @@ fn of_central(next: NextStep) -> Duty {
         ),
         NextStep::AbandonOrAttest | NextStep::AttestAgain | NextStep::Abandon => duty(
             "The audit cannot reach an outcome as it stands",
-            "If an attestation failed before the dice and its cause is mended, attest again. \
+            "If an attestation failed before the dice and its cause is fixed, attest again. \
              Otherwise end the audit.",
             &[("abandon", "Abandon the audit")],
         ),
@@ -256,12 +275,15 @@ pub fn others(session: &Session, office: &Office, status: &Status) -> Vec<(Strin
     let owes = |test: fn(Owed) -> bool| {
         office.waiting().iter().any(|it| it.jurisdiction == party.jurisdiction && test(it.owed))
     };
+    let is_peer = |it: &&Party| it.role == party.role && it.jurisdiction == party.jurisdiction;
     let may = [
         (is_official && has_published && !has_dice, "publish", "Publish again"),
         (
-            is_official && (has_published || !is_central),
+            is_official
+                && (has_published || !is_central)
+                && !owes(|it| matches!(it, Owed::Attestation)),
             "attest",
-            "Attest again, or report a failure",
+            "Make a new attestation",
         ),
         (is_central && office.is_statewide() && !has_dice, "results", "Give new results"),
         (
@@ -273,10 +295,12 @@ pub fn others(session: &Session, office: &Office, status: &Status) -> Vec<(Strin
         (
             is_official && owes(|it| matches!(it, Owed::Openings { .. })),
             "reveal",
-            "Open the cards read so far",
+            "Compare the cards read so far",
         ),
         (
-            party.role == Role::Board && owes(|it| matches!(it, Owed::Readings { .. })),
+            party.role == Role::Board
+                && office.parties().iter().filter(is_peer).count() > 1
+                && owes(|it| matches!(it, Owed::Readings { .. })),
             "read?all=yes",
             "Help with other boards' cards",
         ),

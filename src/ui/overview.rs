@@ -26,13 +26,16 @@ pub fn page(session: &mut Session, _: &Form) -> Result<Reply> {
     let is_board = session.role() == Some(Role::Board);
     let boards =
         if is_board { Vec::new() } else { office.board_progress(session.jurisdiction())? };
+    let next = office.next_step();
+    // Until a round's cards are compared, its figures would mislead.
+    let is_mid_round = matches!(next, NextStep::Read | NextStep::Reveal | NextStep::CountBatches);
     let body = html! {
-        (stages(&office.next_step()))
+        (stages(&next))
         (duty_panel(&duty::of(session, &office)?))
         @if !is_board {
-            (standing(&status))
+            (standing(&status, is_mid_round))
             (waiting(&office.waiting(), &boards))
-            (contests(&status.contests))
+            (contests(&status.contests, is_mid_round))
             (discrepancies(&office.discrepancies()))
         }
         (other_steps(&duty::others(session, &office, &status)))
@@ -72,12 +75,12 @@ fn duty_panel(Duty { heading, text, links }: &Duty) -> Markup {
     }
 }
 
-fn standing(status: &Status) -> Markup {
+fn standing(status: &Status, is_mid_round: bool) -> Markup {
     html! {
         @for warning in words::warnings(status) { p.notice.warn { (shown(warning)) } }
         @if status.scope.method.is_some() || status.closed {
             h2 { (words::headline(status)) }
-            p { (shown(words::meaning(status))) " " (words::extent(status)) }
+            p { (shown(words::meaning(status))) @if !is_mid_round { " " (words::extent(status)) } }
         }
     }
 }
@@ -107,28 +110,30 @@ fn waiting(all: &[Waiting], boards: &[BoardProgress]) -> Markup {
     }
 }
 
-fn contests(all: &[ContestStatus]) -> Markup {
+fn contests(all: &[ContestStatus], is_mid_round: bool) -> Markup {
     let is_audited = |contest: &ContestStatus| contest.status != Standing::NotAudited;
     let has_plan = all.iter().any(is_audited);
     let is_listed = |it: &ContestStatus| if has_plan { is_audited(it) } else { !it.unopposed };
     let row = |(number, contest): (usize, &ContestStatus)| {
+        let is_waiting = is_mid_round && contest.status == Standing::InProgress;
+        let detail = if is_waiting { "waiting for this round's cards" } else { &contest.detail };
         vec![
             html! { a href={ "contests#contest-" (number) } { (shown(&contest.name)) } },
             shown(contest.outcome.as_deref().unwrap_or("–")),
-            html! { strong { (contest.status) } br; span.note { (shown(&contest.detail)) } },
+            html! { strong { (contest.status) } br; span.note { (shown(detail)) } },
             shown(contest.p_value.map_or("–".into(), words::p_value)),
         ]
     };
     let rows: Vec<_> = (1..).zip(all).filter(|(_, it)| is_listed(it)).map(row).collect();
-    let others = all.len() - rows.len();
+    let (unopposed, others): (Vec<_>, Vec<_>) =
+        all.iter().filter(|it| !is_listed(it)).partition(|it| it.unopposed);
     html! {
         @if !all.is_empty() {
             h2 { "Contests" }
-            @if has_plan { p.note { "A contest is confirmed once its P-value falls to the risk limit." } }
+            @if has_plan { p.note { "The P-value measures the doubt that is left. A contest is confirmed once it falls to the risk limit, such as 0.05 for 5%." } }
             (table(&["Contest", "Outcome", "Where it stands", "P-value#"], rows))
-            @if others > 0 {
-                p { (if has_plan { "Not audited: " } else { "Unopposed: " }) (plural(others, "contest")) "." }
-            }
+            @if !others.is_empty() { p { "Left out of the plan: " (plural(others.len(), "contest")) "." } }
+            @if !unopposed.is_empty() { p { "Unopposed, with nothing to audit: " (plural(unopposed.len(), "contest")) "." } }
         }
     }
 }

@@ -55,8 +55,8 @@ pub struct Session {
     pub turn: u64,
     pub notices: Vec<Notice>,
     pub reading: Option<Reading>,
-    /// The last export that was saved, which the browser may download.
-    pub exported: Option<PathBuf>,
+    /// The last export that was saved, and its number of events.
+    pub exported: Option<(PathBuf, u32)>,
     /// The cards of a practice audit.
     pub practice: Option<Paper>,
 }
@@ -187,6 +187,14 @@ impl Session {
             None if self.keeps_the_log() => audit.place.clone(),
             None => first(&self.keys)?.path.with_added_extension("office").join(&audit.tag),
         })
+    }
+
+    /// The last export, if nothing has been signed since.
+    pub fn current_export(&self, office: &Office) -> Option<&Path> {
+        self.exported
+            .as_ref()
+            .filter(|(_, events)| *events == office.events())
+            .map(|(path, _)| &**path)
     }
 
     pub fn done(&mut self, what: String) {

@@ -4,7 +4,9 @@ use serde::Serialize;
 
 use crate::audit::State;
 use crate::log::Line;
-use crate::log::action::{Action, Draw, Enroll, FileRef, Member, Method, Plan, Publish};
+use crate::log::action::{
+    Accounting, Action, Draw, Enroll, FileRef, Member, Method, Plan, Publish,
+};
 use crate::risk::Sampler;
 use crate::text::{listed, plural};
 
@@ -37,6 +39,23 @@ impl Step {
             members if members.is_empty() => self.author.clone(),
             members => format!("{} ({members})", self.author),
         }
+    }
+}
+
+impl Accounting {
+    /// Each figure that was given, with its label.
+    pub(crate) fn given(&self) -> impl Iterator<Item = (&'static str, u32)> {
+        let given = [
+            ("Cards issued", self.cards_issued),
+            ("Cards cast", self.cards_cast),
+            ("Cards spoiled", self.cards_spoiled),
+            ("Cards unused", self.cards_unused),
+            ("Voters signed in", self.voters),
+            ("Cards for each voter", self.cards_per_voter),
+            ("Seals checked", self.seals_checked),
+            ("Seals intact", self.seals_intact),
+        ];
+        given.into_iter().filter_map(|(label, figure)| Some((label, figure?)))
     }
 }
 
@@ -200,8 +219,11 @@ pub(super) fn plan_in_words(plan: &Plan) -> String {
         Method::SuperSimple { gamma, lambda } => format!("gamma {gamma}, lambda {lambda}, "),
         method => method.gamma().map(|gamma| format!("gamma {gamma}, ")).unwrap_or_default(),
     };
-    let bets =
-        if plan.contests.iter().any(|it| !it.bets.is_empty()) { "listed bets, " } else { "" };
+    let bets = if plan.contests.iter().any(|it| !it.bets.is_empty()) {
+        "tuned to the margins, "
+    } else {
+        ""
+    };
     let sampler = if plan.sampler == Sampler::Sha256 { "sha256" } else { "chacha20" };
     let most = plan
         .max_draws

@@ -2,7 +2,9 @@
 
 use crate::audit::State;
 use crate::log::Code;
-use crate::log::action::{Action, CountPools, Publish, Read, Reveal, Shown, Totals};
+use crate::log::action::{
+    Action, Attest, CardOpenings, CountPools, Method, Plan, Publish, Read, Reveal, Shown, Totals,
+};
 use crate::text::{listed, plural, thousands};
 
 impl State {
@@ -34,6 +36,12 @@ impl State {
                 );
                 plan.chain([ask]).collect()
             }
+            Action::Attest(attest) => attestation(attest),
+            Action::Plan(plan) => plan_details(plan),
+            Action::Draw(draw) if !draw.cards.is_empty() => vec![format!(
+                "Boards will pull {}. One card can serve several draws.",
+                plural(draw.cards.len(), "new card")
+            )],
             Action::Read(read) => self.reading(read),
             Action::CountPools(pools) => self.pool_counts(pools),
             Action::Reveal(reveal) => self.openings(reveal),
@@ -80,11 +88,12 @@ impl State {
 
     fn openings(&self, reveal: &Reveal) -> Vec<String> {
         let Some(sampling) = &self.sampling else { return Vec::new() };
-        let shown =
-            || reveal.cards.iter().flat_map(|card| &card.openings).map(|opening| &opening.shown);
+        let is_opened = |card: &&CardOpenings| {
+            card.openings.iter().any(|it| matches!(it.shown, Shown::Opened { .. }))
+        };
         let mut lines = vec![format!(
-            "{} become public",
-            plural(shown().filter(|shown| matches!(shown, Shown::Opened { .. })).count(), "salt")
+            "Anyone will be able to see which published votes belong to {}",
+            plural(reveal.cards.iter().filter(is_opened).count(), "card")
         )];
         for (opened, card) in
             reveal.cards.iter().filter_map(|opened| Some((opened, sampling.card(opened.row).ok()?)))
@@ -124,6 +133,33 @@ impl State {
             );
         [format!("Batches: {}", listed(&totals.batches))].into_iter().chain(lines).collect()
     }
+}
+
+fn attestation(attest: &Attest) -> Vec<String> {
+    let finding = match attest.passed {
+        true => "The paper is complete, and was kept safe",
+        false => "The paper cannot be relied on",
+    };
+    let figures =
+        attest.accounting.given().map(|(label, figure)| format!("{label}: {}", thousands(figure)));
+    let texts = [("Custody", &attest.accounting.custody), ("Explanation", &attest.explanation)];
+    let texts =
+        texts.into_iter().filter_map(|(label, text)| Some(format!("{label}: {}", text.as_ref()?)));
+    [finding.to_owned()].into_iter().chain(figures).chain(texts).collect()
+}
+
+fn plan_details(plan: &Plan) -> Vec<String> {
+    let trusts_cvrs = matches!(
+        plan.method,
+        Method::PerContest { trust_cvr_counts: true, .. }
+            | Method::Batch { trust_cvr_counts: true, .. }
+    );
+    let trust =
+        trusts_cvrs.then(|| "It trusts the CVRs for how many cards hold each contest".into());
+    trust
+        .into_iter()
+        .chain(plan.contests.iter().map(|it| format!("Audited: {}", it.name)))
+        .collect()
 }
 
 fn publication(publish: &Publish) -> Vec<String> {

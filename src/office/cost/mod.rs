@@ -33,6 +33,8 @@ pub struct Estimate {
     pub cards: ByMethod,
     /// The method that suits, and what it takes on trust.
     pub advice: String,
+    #[serde(skip)]
+    pub recommended: Option<MethodName>,
     /// Every method, with what speaks for it and against it.
     pub methods: Vec<Offer>,
 }
@@ -277,6 +279,7 @@ impl Office {
             contests: races.iter().enumerate().map(contest_cost).collect(),
             cards: ByMethod::new(|name| cost_of(name)?.cards),
             advice: advice(&methods),
+            recommended: recommended(&methods).map(|offer| offer.name),
             methods,
         };
         Ok((estimate, warnings))
@@ -296,25 +299,28 @@ impl Office {
 }
 
 /// Recommends the method that takes least on trust, unless another needs far fewer cards.
-fn advice(offers: &[Offer]) -> String {
-    let Some((least, fewest)) = least_work(offers.iter()).and_then(|it| Some((it, it.cards?)))
-    else {
-        return "No contest here can be confirmed by sampling single cards.".into();
-    };
+fn recommended(offers: &[Offer]) -> Option<&Offer> {
+    let (least, fewest) = least_work(offers.iter()).and_then(|it| Some((it, it.cards?)))?;
     let is_near = |offer: &&Offer| {
         let cards = offer.cards.map_or(u64::MAX, |it| 2 * u64::from(it.with_errors));
         offer.hand_counts == least.hand_counts && cards <= 3 * u64::from(fewest.with_errors)
     };
-    let best = offers.iter().find(is_near).unwrap_or(least);
+    offers.iter().find(is_near).or(Some(least))
+}
+
+fn advice(offers: &[Offer]) -> String {
+    let Some(best) = recommended(offers) else {
+        return "No contest here can be confirmed by sampling single cards.".into();
+    };
     let others = offers.iter().filter(|it| it.cards.is_some() && it.name != MethodName::Batch);
     let why = match best.name {
         _ if others.count() == 1 => "no other method that reads single cards would serve",
         MethodName::SuperSimple => "it needs few more cards than any other, or none",
-        _ => "it needs far fewer cards than a method that trusts less",
+        _ => "the methods that take less on trust need far more cards",
     };
     let flag = match best.needs_trust {
         true => " Here only the CVRs give those numbers, so it needs --trust-cvr-counts.",
         false => "",
     };
-    format!("The method {} suits: {why}. It takes on trust {}.{flag}", best.method, best.trusts)
+    format!("We recommend {}, because {why}. It takes on trust {}.{flag}", best.method, best.trusts)
 }

@@ -51,7 +51,7 @@ fn identity(card: &PullCard) -> Markup {
         @if let Some(id) = card.other_id() { p { "Printed id " (unbroken(id)) } }
         p { @for (at, (part, name)) in card.place().iter().enumerate() {
             @if at > 0 { ", " }
-            (part) "\u{a0}" strong { (unbroken(name)) }
+            span.id[name.chars().count() <= 20] { (part) " " strong { (shown(name)) } }
         } }
     }
 }

@@ -94,20 +94,8 @@ fn published(Publication { line, facts: publish, .. }: &Publication, history: &[
 fn attested(place: &Jurisdiction, signed: &str, attest: &Attest) -> Markup {
     let (result, class) = compliance(place);
     let figures = &attest.accounting;
-    let given = [
-        ("Cards issued", figures.cards_issued),
-        ("Cards cast", figures.cards_cast),
-        ("Cards spoiled", figures.cards_spoiled),
-        ("Cards unused", figures.cards_unused),
-        ("Voters signed in", figures.voters),
-        ("Cards for each voter", figures.cards_per_voter),
-        ("Seals checked", figures.seals_checked),
-        ("Seals intact", figures.seals_intact),
-    ];
-    let rows: Vec<_> = given
-        .into_iter()
-        .filter_map(|(label, figure)| Some(vec![cell(label), cell(thousands(figure?))]))
-        .collect();
+    let rows: Vec<_> =
+        figures.given().map(|(label, figure)| vec![cell(label), cell(thousands(figure))]).collect();
     let gaps = accounting_gaps(
         figures,
         place.facts().map_or(figures.cards_cast.unwrap_or(0), |facts| facts.rows),

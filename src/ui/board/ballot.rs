@@ -121,10 +121,10 @@ fn seen_in(question: &Question, form: &Form) -> Checked<Seen> {
         Some((.., seen)) => Ok(seen),
         None if ticked.is_empty() && form.has("rest-absent") => Ok(Seen::NotOnCard),
         None if ticked.is_empty() => {
-            Err(Refusal::at(&name, "Enter the marks, or tick one of the answers under them."))
+            Err(Refusal::at(&name, "Enter the marks, or select one of the answers under them."))
         }
         None => marks_in(question, &ticked).map(Seen::Marks).ok_or_else(|| {
-            Refusal::at(&name, "Tick either the marks, or one of the answers under them.")
+            Refusal::at(&name, "Select either the marks, or one of the answers under them.")
         }),
     }
 }

@@ -80,7 +80,13 @@ pub fn page(session: &mut Session, form: &Form) -> Result<Reply> {
         input type="hidden" name="row" value=(row.0);
         input type="hidden" name="stage" value=(stage.name());
         @match stage {
-            Stage::First => {},
+            Stage::First if reading.desk.place_of(row).is_some() => p.notice.open { "You have entered this card before. The new entry will replace that one." },
+            Stage::First => @if let Some(last) = reading.desk.entered().last().and_then(|it| reading.desk.task(it.row).ok()) {
+                p.notice.good {
+                    "Card " (shown(&last.card.ballot_id)) " is saved. "
+                    a href={ "card?row=" (last.card.row.0) } { "Enter it again" }
+                }
+            },
             Stage::Second => p.notice.open { "Second member: enter the same card by yourself. The first entry is hidden." },
             Stage::Settling => (differences_table(differences)),
         }
@@ -88,15 +94,18 @@ pub fn page(session: &mut Session, form: &Form) -> Result<Reply> {
             (place(task))
             @if task.card.pooled { p { strong { "Pull it blind: count down the stack with the cards face down." } } }
             @if task.card.printed_id.is_some() {
-                (form.field("printed-id", "The id printed on the card").hint("If it was remade, the one on the duplicate.").text())
+                (form.field("printed-id", "The id printed on the card").hint("The scanner printed it, usually along one edge. Type all of it.").text())
             }
             div.otherwise {
                 (form.field("missing", "").choice("checkbox", "yes", html! { "We cannot find this card" }))
-                (form.field("original", "").choice("checkbox", "yes", html! { "It was remade, and we hold the voter's original" }))
+                (form.field("original", "").choice("checkbox", "yes", html! { "It was remade (copied for the scanner), and we are reading the voter's original" }))
             }
         }
         @if let Some(paper) = &session.practice { (paper_card(paper, &task.card)) }
-        div #ballot { (ballot::contests(task, form)) }
+        div #ballot {
+            p { "Enter only these contests, even if the card has others." }
+            (ballot::contests(task, form))
+        }
         (buttons("Check this card", &[("skip", "Leave it for later")]))
         @if task.takes_comment { details open[form.has("comment")] {
             summary { "Add a comment" }
@@ -166,7 +175,7 @@ fn shown_back(task: &Task, reading: &CardReading, form: &Form) -> Option<Markup>
         (true, true) => return None,
         (true, false) => form.refuse(Refusal::at(
             "sure",
-            "Look at the card again. Then tick this, or change the entry.",
+            "Look at the card again. Then check this box, or change the entry.",
         )),
         (false, _) => {}
     }

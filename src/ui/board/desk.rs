@@ -41,7 +41,7 @@ pub fn start_page(session: &mut Session, form: &Form) -> Result<Reply> {
             li { "The screen says where a card is. Pull it, and leave a slip in its place." }
             li { "Enter the marks that you see. You are never shown what the scanner saw." }
             li { "The card is shown back to you, and is saved once you confirm it." }
-            li { "Sign at the end, or whenever you stop. Nothing counts until then, and nothing can be taken back after." }
+            li { "Sign at the end, or whenever you stop. Nothing counts until then. A signed reading stays on record for good." }
         }
         @for instruction in work.instructions() { p.notice.open { (instruction) } }
         @if !work.has_storage { p.notice.warn { (PLACES_UNKNOWN) } }
@@ -69,7 +69,7 @@ pub fn amend_page(session: &mut Session, form: &Form) -> Result<Reply> {
         p {
             "A card that was signed for can be read again. Both readings stay on record, and the one \
              that is worse for the winners counts. The exception is a missing card that turns up \
-             before it is opened, which counts as read."
+             before the clerk ends the search. That one counts as read."
         }
         p { "To change a card that you have not signed yet, see " a href="entered" { "the cards entered so far" } "." }
         (form.field("id", "The card's ballot id").text())
@@ -113,7 +113,10 @@ pub fn entered_page(session: &mut Session, form: &Form) -> Result<Reply> {
             p.buttons { (button_link("card", "Go on reading")) }
         }
         @if entered.is_empty() { p { "No card is waiting to be signed." } } @else {
-            p { "Look these over. Once they are signed, they cannot be taken back." }
+            p {
+                "Look these over, and then " a href="#field-member-0" { "sign at the bottom" } ". A signed \
+                 reading stays on record for good, but a missing card can still be read if it turns up."
+            }
             @if let Some(reason) = &desk.amend { p { "They are read again, because: " (shown(reason)) } }
             (table(&["Card", "You entered", "Change"], entered.iter().filter_map(|it| entered_row(desk, it))))
             input type="hidden" name=(SEEN) value=(digest_of(&entered));

@@ -36,11 +36,11 @@ fn voter_intent() -> Markup {
             p { "Your state's guide to voter intent comes first. Most guides agree on this much." }
             ul {
                 li { "Enter what the voter meant, not what you think that a scanner would see." }
-                li { "A tick, a cross or a circled name is a vote, if the voter marked the whole card that way." }
+                li { "A check mark, an X or a circled name is a vote, if the voter marked the whole card that way." }
                 li { "A small dot, a smudge or a crease is not a vote." }
                 li { "If a mark is crossed out and another is made, enter only the new one." }
                 li { "For a name that is written in, pick Write-in." }
-                li { "If the card was remade, read the voter's original, and never the duplicate." }
+                li { "If the card was remade, read the voter's original, and never the duplicate. Type the id that is printed on the duplicate." }
                 li { "If you still disagree after reading the guide, say that you cannot agree." }
             }
         }

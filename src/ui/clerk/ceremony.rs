@@ -66,7 +66,7 @@ pub fn page(session: &mut Session, form: &Form) -> Result<Reply> {
             (typed.field("dice", "The dice").number())
         }
         @if is_second_entry {
-            (form.field("again", "The dice again").hint("Read them from the dice themselves.").number())
+            (form.field("again", "The dice again").hint("Do not roll again. Type the same digits, reading them from the wall or the dice.").number())
             (buttons("Review", &[]))
         } @else {
             p.buttons { button name="edit" value="yes" { "Go on" } }

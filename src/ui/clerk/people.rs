@@ -48,21 +48,27 @@ pub fn page(session: &mut Session, _: &Form) -> Result<Reply> {
 }
 
 fn member_fields(form: &Form, at: usize) -> Markup {
-    let [key, name, affiliation] =
-        ["key", "name", "affiliation"].map(|part| format!("{part}-{at}"));
+    let key = format!("key-{at}");
     let whose = ["", "Second member's ", "Third member's "][at];
-    let labels = ["public key", ".pub file", "name", "affiliation"].map(|part| match at {
+    let labels = ["public key", ".pub file"].map(|part| match at {
         0 => format!("Their {part}"),
         _ => format!("{whose}{part}"),
     });
     html! {
-        (form.field(&format!("file-{at}"), &labels[1]).around(|id, _, _| html! {
+        @if !form.has(&key) { (form.field(&format!("file-{at}"), &labels[1]).around(|id, _, _| html! {
             div.picker { input id=(id) type="file" data-into=(key); }
-        }))
-        (form.field(&key, &labels[0]).hint("Choosing the file fills this in. You can also paste its text.").text())
+        })) }
+        (form.field(&key, &labels[0]).hint("This is the text of the .pub file.").text())
+        @if at > 0 { (name_fields(form, at)) }
+    }
+}
+
+fn name_fields(form: &Form, at: usize) -> Markup {
+    let whose = ["First", "Second", "Third"][at];
+    html! {
         div.figures {
-            (form.field(&name, &labels[2]).hint("Only if each member has a key.").text())
-            (form.field(&affiliation, &labels[3]).hint("If your law asks for it.").text())
+            (form.field(&format!("name-{at}"), &format!("{whose} member's own name")).text())
+            (form.field(&format!("affiliation-{at}"), &format!("{whose} member's party, if your law asks")).text())
         }
     }
 }
@@ -75,15 +81,17 @@ pub fn enroll_page(session: &mut Session, form: &Form) -> Result<Reply> {
     ];
     let roles = roles.into_iter().take(if session.is_central() { 3 } else { 1 });
     let body = html! {
-        p {
+        @if !form.has("key-0") { p {
             "They make a key with their own copy of soba, and send you its .pub file. If they will \
              work at this computer, " a href="new-key?then=enroll" { "make their key here" } "."
-        }
+        } }
         (form.field("role", "Role").radios(roles))
         (form.field("name", "The name under which they sign").hint("Such as Board 1.").text())
         (member_fields(form, 0))
         details open[form.has("key-1")] {
             summary { "Each member of the board has a key" }
+            p { "The key above is then the first member's." }
+            (name_fields(form, 0))
             @for at in 1..MEMBERS_ON_THE_FORM { (member_fields(form, at)) }
             (form.field("quorum", "How many members must sign").hint("Leave it empty for all.").number())
         }

@@ -58,6 +58,7 @@ pub fn page(session: &mut Session, _: &Form) -> Result<Reply> {
                 }
                 a.button.second href="pull-list?as=csv" download { "For a spreadsheet" }
             }
+            @if noun == "card" { p { "A slip takes each pulled card's place in its batch. The labels hold the same, for sheets of 30 such as Avery 5160." } }
             p.note { "Each opens in a new tab. Print it from your browser's menu, or with Ctrl+P." }
         }
     };

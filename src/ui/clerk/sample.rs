@@ -16,7 +16,7 @@ pub fn draw_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let sizes = [
         ("enough", "Just enough to finish, if no new error shows"),
         ("likely", "Enough for a 90% chance of finishing, with the usual errors"),
-        ("exactly", "The number of draws below"),
+        ("exactly", "A number that I choose"),
     ];
     let body = html! {
         p { "The dice have fixed the order of the cards. You choose only how many to take in this round." }
@@ -25,7 +25,7 @@ pub fn draw_page(session: &mut Session, form: &Form) -> Result<Reply> {
             summary { "More options" }
             (form.field("draws", "Draws for each sample").number())
             @if status.scope.method.as_deref() != Some("super-simple") {
-                (form.option("contest").hint("Tick none to draw for all that need it.").ticks(open.map(|it| &it.name)))
+                (form.option("contest").hint("Select none to draw for all that need it.").ticks(open.map(|it| &it.name)))
             }
         }
         (buttons("Review", &[]))
@@ -49,7 +49,8 @@ pub fn reveal_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let body = html! {
         p {
             "Each card's published votes are hidden behind a secret number. This makes that number \
-             public for the cards that have been read, and for no others."
+             public for the cards that have been read, and for no others. Their votes are then \
+             compared with what the boards saw."
         }
         @if only_missing { (missing) }
         details open[!only_missing && form.has("include-missing") || form.has("withhold")] {
@@ -59,7 +60,7 @@ pub fn reveal_page(session: &mut Session, form: &Form) -> Result<Reply> {
         }
         (buttons("Review", &[]))
     };
-    Ok(Page::form("Open the cards", body).into())
+    Ok(Page::form("Compare the cards", body).into())
 }
 
 pub fn reveal(Step { office, by, form, .. }: Step) -> Checked<Proposal> {

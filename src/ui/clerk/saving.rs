@@ -5,6 +5,7 @@ use std::path::Path;
 
 use maud::{Markup, html};
 
+use crate::advice::NextStep;
 use crate::error::{Error, IoContext as _, Result};
 use crate::progress::{WORKING, while_doing};
 use crate::replay::{Evidence, replay};
@@ -25,7 +26,8 @@ pub fn backup_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let body = html! {
         p {
             "The backup holds the record, and the secret that hides each vote. With its passphrase it \
-             opens every vote. Copy it to a drive that you keep away from this computer."
+             opens every vote. Copy it to a drive that you keep away from this computer. It does not hold \
+             your key, so copy that file too."
         }
         (name_field(session, form, "audit", ".backup"))
         @if session.passphrase.is_some() {
@@ -57,20 +59,27 @@ pub fn backup(session: &mut Session, form: &Form) -> Checked<Reply> {
 
 pub fn export_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let is_official = session.role() == Some(Role::Official);
+    let office = session.open()?;
+    let stem = match office.next_step() {
+        NextStep::Export => "audit-final".into(),
+        NextStep::RollDice => "audit-before-dice".into(),
+        _ => format!("audit-to-event-{}", office.events() - 1),
+    };
     let body = html! {
-        @if let Some(path) = &session.exported { section.panel {
-            h2 { "Your last export" }
-            p { (shown(path.to_string_lossy())) }
+        @if let Some(path) = session.current_export(&office) { section.panel {
+            h2 { "Your export is up to date" }
+            p { "Post " (shown(path.to_string_lossy())) " where the public can get it, such as on your website." }
             p.buttons {
                 a.button href="report" target="_blank" { "Check it, and see its report" }
                 a.button.second href="saved" download { "Download it" }
+                a.button.second href="./" { "Go on" }
             }
         } }
         p {
-            "An export is the whole public record so far, in one zip. It holds no secret. Publish one \
+            "An export is the whole public record so far, in one zip. It holds no secret. Post one \
              before the dice, after each day, and at the end, so that anyone can check the audit."
         }
-        (name_field(session, form, "audit-export", ".zip"))
+        (name_field(session, form, &stem, ".zip"))
         (buttons("Save the export", &[]))
         h2 { "Other files" }
         ul {
@@ -93,12 +102,16 @@ pub fn export(session: &mut Session, form: &Form) -> Checked<Reply> {
     office.check_current()?;
     while_doing("Writing the export", || office.export(&path)).beside("file")?;
     session.done(format!("The export is in {}", path.display()));
-    session.exported = Some(path);
+    session.exported = Some((path, office.events()));
     Ok(Reply::Go("export".into()))
 }
 
 fn exported(session: &Session) -> Result<&Path> {
-    session.exported.as_deref().ok_or_else(|| Error::new("save an export first."))
+    session
+        .exported
+        .as_ref()
+        .map(|(path, _)| &**path)
+        .ok_or_else(|| Error::new("save an export first."))
 }
 
 pub fn download(session: &mut Session, _: &Form) -> Result<Reply> {

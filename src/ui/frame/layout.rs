@@ -67,7 +67,7 @@ fn content(session: &Session, route: &str, form: &Form, page: &Page) -> Markup {
         @if let Some(refusal) = form.refusal() {
             p.notice.bad role="alert" {
                 @match refusal.field.filter(|_| form.is_placed()) {
-                    Some(field) => a href={ "#field-" (field) } { "One thing below needs mending." },
+                    Some(field) => a href={ "#field-" (field) } { "One thing below needs fixing." },
                     None => (said(&refusal.text)),
                 }
             }

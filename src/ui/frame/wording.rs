@@ -2,7 +2,7 @@
 //! options and a page for each of those commands, and names that instead.
 
 /// Each option, and the label of its field.
-const OPTIONS: [(&str, &str); 34] = [
+const OPTIONS: [(&str, &str); 33] = [
     ("accept-extra-cvrs", "Why some batches have extra CVRs"),
     ("accept-missing-cvrs", "Why some cards have no CVR"),
     ("accept-privacy-risk", "Why you accept the risk to privacy"),
@@ -18,7 +18,7 @@ const OPTIONS: [(&str, &str); 34] = [
     ("explanation", "Why the figures do not add up"),
     ("format", "The CVRs' format"),
     ("ignore-file", "Files that hold no cards"),
-    ("include-missing", "Open the cards that were not found, too"),
+    ("include-missing", "Include the cards that were not found"),
     ("jurisdiction", "Jurisdiction"),
     ("key", "Your key"),
     ("local-contest", "Contests of yours that only resemble the state's"),
@@ -35,7 +35,6 @@ const OPTIONS: [(&str, &str); 34] = [
     ("straight-party-applied", "How you know that straight-party votes are in the CVRs"),
     ("subtotals", "Batch subtotals"),
     ("trust-cvr-counts", "Trust the CVRs for how many cards hold each contest"),
-    ("tune", "Fit the test to each margin"),
     ("vote-for", "Marks that a contest allows"),
 ];
 
@@ -53,7 +52,7 @@ const COMMANDS: [(&str, &str); 14] = [
     ("publish", "Publish"),
     ("pull-list", "Pull lists"),
     ("results", "The state's results"),
-    ("reveal", "Open the cards"),
+    ("reveal", "Compare the cards"),
     ("status", "Overview"),
 ];
 

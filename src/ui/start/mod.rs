@@ -20,7 +20,7 @@ pub fn welcome(session: &Session) -> Page {
              ballots. These pages run on your own computer."
         }
         div.tiles {
-            (tile("practice", "Practise", "New to this?", "Take a made-up election through a whole audit, as its clerk and as its board."))
+            (tile("practice", "Practice", "New to this?", "Take a made-up election through a whole audit, as its clerk and as its board."))
             (tile("begin", "Begin an audit", "I am the clerk", "Start the audit of your election. You need the voting system's files."))
             (tile("join", "Join an audit", "The audit has begun", "Open it by its web address or its folder, as a board, a county or an observer."))
             (tile("new-key", "Make a key", "I was asked for a key", "A key signs what you do, so that nobody else can act in your name."))
@@ -44,5 +44,6 @@ pub fn leave(session: &mut Session, form: &Form) -> Checked<Reply> {
         true => session.leave(),
         false => session.lock(),
     }
-    Ok(Reply::home())
+    let is_handed_over = session.audit.is_some() && keys::nearby(session).len() > 1;
+    Ok(if is_handed_over { Reply::Go("sign-in".into()) } else { Reply::home() })
 }

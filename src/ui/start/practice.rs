@@ -23,7 +23,7 @@ pub fn page(session: &mut Session, _: &Form) -> Result<Reply> {
                  play its clerk, with the files already chosen. When cards have been drawn, use \
                  “Change role” to play the board. Each paper card is shown on the screen."
             }
-            (buttons("Begin to practise", &[]))
+            (buttons("Begin the practice", &[]))
         },
         (Some(_), Some(Role::Board)) => html! {
             p { "You are the board. Once you have the feel of it, the computer can read the other cards." }

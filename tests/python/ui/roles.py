@@ -75,13 +75,13 @@ def roll(clerk):
 def draw(clerk, size=None):
     clerk.press("Draw")
     if size:
-        clerk.tick("The number of draws below")
+        clerk.tick("A number that I choose")
         clerk.fill({"Draws for each sample": size})
     clerk.sign()
 
 
 def reveal(clerk):
-    clerk.press("Open the cards")
+    clerk.press("Compare the cards")
     clerk.sign()
 
 
@@ -90,7 +90,7 @@ def finish(clerk, verdict, code):
     clerk.press("Close")
     clerk.sign()
     clerk.press("Save the export", "Save the export")
-    findings = verify(clerk.folder / "audit-export.zip", "--before-roll", code, "--dice", DICE)
+    findings = verify(clerk.folder / "audit-final.zip", "--before-roll", code, "--dice", DICE)
     assert_valid(findings, verdict)
     return findings[0].report
 

@@ -1,5 +1,6 @@
 """A slip is stopped before it is signed, and nothing is signed twice."""
 
+import fcntl
 import json
 
 import pytest
@@ -179,9 +180,8 @@ def test_a_missing_card_that_turns_up_is_read_with_its_remarks(drawn, board):
     board.tick("We have looked again")
     board.press("Yes, keep it")
     roles.read_on(board, county)
-    board.press("Correct a reading")
-    board.fill({"The card's ballot id": card.id, "Why you are entering this again": "It turned up"})
-    board.press("Go to the card")
+    board.sees("1 card not found", card.id)
+    board.press("We have found it", "Go to the card")
     board.tick("It was remade")
     board.unfold("Add a comment")
     board.fill({"Comment": "It was in the next batch"})
@@ -251,7 +251,7 @@ def test_a_step_that_has_changed_since_its_review_is_shown_again(drawn, user):
     first, *others = drawn.awaited(county)
     drawn.read(county, [first])
     clerk = user("office", "--key", "clerk")
-    clerk.press("Open the cards read so far", "Review")
+    clerk.press("Compare the cards read so far", "Review")
     drawn.read(county, others)
     clerk.press("Sign")
     clerk.sees("The audit has moved on")
@@ -280,6 +280,29 @@ def test_the_dice_must_be_typed_alike_and_under_the_code_that_was_shown(planned,
     clerk.sees("roll the dice again")
     assert clerk.page.locator(".code").inner_text() != code
     assert clerk.field("The dice").input_value() == "" and actions(planned, "dice") == []
+
+
+def test_long_work_shows_progress(drawn, user):
+    clerk = user("office", "--key", "clerk")
+    clerk.go("note")
+    clerk.fill({"The note": "Slowly."})
+    # Playwright cannot look at a page that is being left, so the page reports for itself.
+    clerk.page.evaluate("setInterval(() => console.log(document.body.innerText), 200)")
+    with (drawn.folder / "audit/lock").open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        with clerk.page.expect_console_message(lambda it: "Opening the audit" in it.text):
+            clerk.control("Review").click(no_wait_after=True)
+    clerk.waits_for("Check, and sign")
+
+
+def test_an_export_that_is_out_of_date_is_not_offered(planned, user):
+    clerk = user("office", "--key", "clerk")
+    clerk.go("export")
+    clerk.press("Save the export")
+    clerk.sees("Your export is up to date", "audit-before-dice.zip")
+    planned.soba("clerk", "seed", "dice", DICE)
+    clerk.press("Export")
+    assert "audit-before-dice.zip" not in clerk.text
 
 
 def test_a_weak_passphrase_is_queried_and_a_wrong_one_is_named(user):

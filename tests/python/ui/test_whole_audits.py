@@ -18,6 +18,7 @@ def ready(user, county, **files):
     roles.publish(clerk)
     roles.enroll_board_here(clerk)
     board = user("office")
+    board.sign_in("clerk")
     board.sign_in("board")
     return clerk, board
 
@@ -187,7 +188,7 @@ def test_a_clerk_and_two_boards_on_their_own_computers(user):
 
 def test_practice_needs_no_file_and_no_passphrase(user):
     learner = user("anywhere")
-    learner.press("Practise", "Begin to practise", "Choose the files", "Check the files")
+    learner.press("Practice", "Begin the practice", "Choose the files", "Check the files")
     learner.sign("Review the publication")
     learner.press("Make a backup", "Save the backup", "Attest")
     learner.tick("Yes: the paper is complete")

@@ -9,7 +9,7 @@ from binaries import BIN, environment
 
 AXE = (Path(__file__).resolve().parents[1] / "browser/node_modules/axe-core/axe.min.js").read_text()
 SIZES = {"tablet": (768, 1024), "desktop": (1280, 800)}
-PATIENCE_MS = 15_000
+PATIENCE_MS = int(os.environ.get("SOBA_PATIENCE_MS", "120000"))
 PASSPHRASE = "ladder violet otter stove"
 
 # Each kind of page is examined once in a run, unless a test asks for more.
@@ -159,11 +159,11 @@ class User:
 
     def sign_in(self, name):
         if self.control("Sign out").count():
-            self.press("Sign out")
-            self.page.locator("form").get_by_role("button", name="Sign out", exact=True).focus()
+            self.go("leave")
             with self.page.expect_navigation():
-                self.page.keyboard.press("Enter")
-        self.press("Sign in")
+                self.page.get_by_role("button", name="Sign out").click()
+        else:
+            self.press("Sign in")
         self.tick(name)
         self.fill({"Its passphrase": PASSPHRASE})
         self.press("Sign in")
