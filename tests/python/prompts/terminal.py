@@ -122,6 +122,8 @@ class Terminal:
             if contest == "Sheriff":
                 for rank, names in enumerate(marks[contest], 1):
                     self.answer(f"Rank {rank}", self.numbers(names))
+                    if len(names) > 1:
+                        self.answer("marked at this one rank", "yes")
                 if len(marks[contest]) < 3:
                     self.answer("Rank", "00")
                 if any(len(names) > 1 for names in marks[contest]):

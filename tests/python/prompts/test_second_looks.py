@@ -87,7 +87,7 @@ def test_a_costly_entry_is_queried_each_time_and_may_stand(drawn, once, typed, w
     for answer in ["no", "yes"]:
         once.says(": Mayor (")
         once.answer("Marked", typed)
-        assert re.search(rf"{words}.*can add (many|about \d+) cards", warning(once))
+        assert re.search(rf"{words}.*(adds no card|can add about \d+ cards)", warning(once))
         once.answer("looked again", answer)
     once.enter(paper(ballot_id), list(CHOICES)[1:])
     once.answer("This card", "ok")
