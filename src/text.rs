@@ -134,6 +134,20 @@ pub fn csv_line<S: AsRef<str>>(cells: impl IntoIterator<Item = S>) -> String {
 
 /// The text as one word of a shell command.
 pub fn shell_word(text: &str) -> String {
+    if cfg!(windows) { windows_word(text) } else { posix_word(text) }
+}
+
+/// Double quotes are the only ones that both cmd and PowerShell know.
+fn windows_word(text: &str) -> String {
+    let is_bare = text.chars().all(|c| c.is_alphanumeric() || "_-./:+\\".contains(c));
+    match is_bare && !text.is_empty() {
+        true => text.into(),
+        // A last backslash would take the closing quote for its own.
+        false => format!("\"{}\"", text.trim_end_matches('\\').replace('"', "\"\"")),
+    }
+}
+
+fn posix_word(text: &str) -> String {
     if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-./:+=@%".contains(c)) {
         text.to_owned()
     } else if text.contains(['"', '$', '`', '\\', '!']) {

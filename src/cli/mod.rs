@@ -21,7 +21,10 @@ pub fn main() -> ExitCode {
         crate::progress::enable();
     }
     match commands::run(&context::Context::new(global), command) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => {
+            crate::disk::take_unsynced().into_iter().for_each(terminal::warn);
+            ExitCode::SUCCESS
+        }
         Err(error) => {
             terminal::error(&error.to_string());
             ExitCode::FAILURE

@@ -11,6 +11,7 @@ pub use platform::read_at;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read as _, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 pub use partial::{Partial, is_partial};
@@ -59,7 +60,7 @@ impl Output {
     }
 
     pub fn sync(&self) -> Result<()> {
-        step("sync", &self.path).and_then(|()| self.file.sync_all()).or_cannot("write", &self.path)
+        step("sync", &self.path).and_then(|()| sync(&self.file)).or_cannot("write", &self.path)
     }
 }
 
@@ -165,7 +166,40 @@ pub fn sync_dir(path: &Path) -> Result<()> {
 
 pub fn sync_file(path: &Path) -> io::Result<()> {
     // Windows syncs only through a handle with full write access.
-    step("sync", path).and_then(|()| OpenOptions::new().write(true).open(path))?.sync_all()
+    sync(&step("sync", path).and_then(|()| OpenOptions::new().write(true).open(path))?)
+}
+
+static SOME_FILE_IS_UNSYNCED: AtomicBool = AtomicBool::new(false);
+
+/// Some network shares offer no way to sync. A copy can still be saved there, but an audit cannot be
+/// kept there: see [`check_syncs`].
+fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        Err(error) if platform::cannot_sync(&error) => {
+            SOME_FILE_IS_UNSYNCED.store(true, Ordering::SeqCst);
+            Ok(())
+        }
+        synced => synced,
+    }
+}
+
+/// What to tell the user if a file has been written since the last call, and could not be synced.
+pub fn take_unsynced() -> Option<&'static str> {
+    SOME_FILE_IS_UNSYNCED.swap(false, Ordering::SeqCst).then_some(
+        "That drive cannot confirm that the file is stored, as some network shares cannot. Open the \
+         file from there before you rely on it.",
+    )
+}
+
+/// Refuses a folder whose drive could lose an event that has been acknowledged. `file` is in it.
+pub fn check_syncs(file: &File, folder: &Path) -> Result<()> {
+    ensure!(
+        !file.sync_all().is_err_and(|error| platform::cannot_sync(&error)),
+        "{} is on a drive that cannot confirm that a file is stored, such as a network share. Keep the \
+         audit on this computer's own disk. Exports and backups can go on the share.",
+        folder.display()
+    );
+    Ok(())
 }
 
 /// Syncs a folder and the folders in it. Files are synced as they are written.
@@ -189,7 +223,7 @@ pub fn truncate(path: &Path, length: u64) -> Result<()> {
 
 /// It is durable once the folder of `to` is synced.
 pub fn rename(from: &Path, to: &Path) -> Result<()> {
-    step("rename", to).and_then(|()| fs::rename(from, to)).or_cannot("write", to)
+    step("rename", to).and_then(|()| platform::rename(from, to)).or_cannot("write", to)
 }
 
 /// Removes a file, or a folder with all that it holds. One that is not there is no error.

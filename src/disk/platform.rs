@@ -25,12 +25,24 @@ mod system {
     /// Makes the folder's entries durable. Some file systems, and folders that cannot be listed,
     /// offer no way to.
     pub fn sync_dir(path: &Path) -> io::Result<()> {
-        File::open(path).and_then(|folder| folder.sync_all()).or_else(|error| match error.kind() {
-            ErrorKind::InvalidInput | ErrorKind::Unsupported | ErrorKind::PermissionDenied => {
+        match File::open(path).and_then(|folder| folder.sync_all()) {
+            Err(error) if cannot_sync(&error) || error.kind() == ErrorKind::PermissionDenied => {
                 Ok(())
             }
-            _ => Err(error),
-        })
+            synced => synced,
+        }
+    }
+
+    /// Whether the file system has no way to sync, as opposed to having failed to.
+    pub fn cannot_sync(error: &io::Error) -> bool {
+        // ENOTTY and ENOTSUP, with which macOS turns down F_FULLFSYNC.
+        let is_macos_share =
+            cfg!(target_os = "macos") && matches!(error.raw_os_error(), Some(25 | 45));
+        is_macos_share || matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported)
+    }
+
+    pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+        fs::rename(from, to)
     }
 
     /// Whether the system takes this for something other than a file of that name.
@@ -48,6 +60,10 @@ mod system {
 
     /// Without it, a folder cannot be opened.
     const FILE_FLAG_BACKUP_SEMANTICS: u32 = 0x0200_0000;
+    const ERROR_INVALID_FUNCTION: i32 = 1;
+    const ERROR_ACCESS_DENIED: i32 = 5;
+    const ERROR_SHARING_VIOLATION: i32 = 32;
+    const ERROR_NOT_SUPPORTED: i32 = 50;
 
     /// Reads from a place in a file that other threads may be reading too.
     pub fn read_at(file: &File, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
@@ -69,6 +85,25 @@ mod system {
             ErrorKind::StorageFull | ErrorKind::NotFound => Err(error),
             _ => Ok(()),
         })
+    }
+
+    /// Whether the file system has no way to sync, as opposed to having failed to.
+    pub fn cannot_sync(error: &io::Error) -> bool {
+        matches!(error.raw_os_error(), Some(ERROR_INVALID_FUNCTION | ERROR_NOT_SUPPORTED))
+    }
+
+    /// Windows refuses while a file is open, as one briefly is to a virus scanner, or to sled as it
+    /// closes.
+    pub fn rename(from: &Path, to: &Path) -> io::Result<()> {
+        for _ in 0..40 {
+            match fs::rename(from, to).map_err(|error| (error.raw_os_error(), error)) {
+                Err((Some(ERROR_ACCESS_DENIED | ERROR_SHARING_VIOLATION), _)) => {
+                    std::thread::sleep(std::time::Duration::from_millis(50));
+                }
+                renamed => return renamed.map_err(|(_, error)| error),
+            }
+        }
+        fs::rename(from, to)
     }
 
     /// Whether the system takes this for something other than a file of that name.

@@ -103,6 +103,7 @@ impl Folder {
     pub fn lock(&self) -> Result<File> {
         let path = self.0.join(LOCK);
         let file = disk::open_lock(&path)?;
+        disk::check_syncs(&file, &self.0)?;
         match file.try_lock() {
             Ok(()) => Ok(()),
             Err(TryLockError::Error(error)) => Err(error),

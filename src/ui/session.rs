@@ -200,6 +200,7 @@ impl Session {
     pub fn done(&mut self, what: String) {
         self.turn += 1;
         self.notices.push(Notice::Done(what));
+        self.notices.extend(crate::disk::take_unsynced().map(|it| Notice::Note(it.into())));
     }
 
     pub fn note(&mut self, text: String) {

@@ -163,7 +163,7 @@ impl fmt::Display for Remedy {
                 "Use --method per-contest, or name the other contests with --contest."
             }
             Self::PoolEveryBatch => {
-                "Use another --method, or publish again with --subtotals or with --pool '*'."
+                "Use another --method, or publish again with --subtotals or with --pool \"*\"."
             }
             Self::Amend => "To correct that, use --amend REASON.",
             Self::EnterWithoutAmending => "Leave out --amend.",

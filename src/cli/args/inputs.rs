@@ -170,7 +170,7 @@ pub struct Inspect {
     mut_arg("cvrs", |arg| arg.required_unless_present_any(["subtotals", "results"])),
     after_help = "Examples:
   soba --key clerk publish cvr.csv --manifest manifest.csv --results results.csv
-  soba --key clerk publish cvr.csv --pool 'Precinct*' --manifest manifest.csv --results results.csv
+  soba --key clerk publish cvr.csv --pool \"Precinct*\" --manifest manifest.csv --results results.csv
   soba --key clerk publish --subtotals batches.csv --manifest manifest.csv --results results.csv
   soba --key clerk publish --manifest manifest.csv --results results.csv"
 )]

@@ -95,9 +95,9 @@ impl Crosscheck {
         self.rows.check(&mut self.findings);
         if let Some(cards) = Some(self.rows.unfindable()).filter(|&cards| placed && cards > 0) {
             let advice = if self.format == Some("ess") {
-                "Give --ballots-table if there is one, or a manifest and --pool '*'."
+                "Give --ballots-table if there is one, or a manifest and --pool \"*\"."
             } else {
-                "Ask for an export that has them, or give a manifest and --pool '*'."
+                "Ask for an export that has them, or give a manifest and --pool \"*\"."
             };
             self.findings.warn(format!(
                 "The CVRs give no batch and position, and no printed id, for {}. A card that \

@@ -145,7 +145,7 @@ pub fn link(
                 .bar("A batch of the CVRs could be more than one line of the manifest", detail()),
             None if batch.batch.is_empty() => findings.bar(
                 "CVRs name no batch, so they cannot be matched with the manifest. For ES&S give \
-                 --ballots-table; otherwise ask for an export with batches, give --pool '*' \
+                 --ballots-table; otherwise ask for an export with batches, give --pool \"*\" \
                  to audit all the cards as one pool, or leave out --manifest",
                 plural(batch.cards, "CVR"),
             ),

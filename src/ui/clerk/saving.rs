@@ -71,6 +71,7 @@ pub fn export_page(session: &mut Session, form: &Form) -> Result<Reply> {
             p { "Post " (shown(path.to_string_lossy())) " where the public can get it, such as on your website." }
             p.buttons {
                 a.button href="report" target="_blank" { "Check it, and see its report" }
+                a.button.second href="report?as=summary" target="_blank" { "Its summary, to sign" }
                 a.button.second href="saved" download { "Download it" }
                 a.button.second href="./" { "Go on" }
             }
@@ -122,8 +123,9 @@ pub fn download(session: &mut Session, _: &Form) -> Result<Reply> {
     Ok(Reply::Download { name, bytes: Box::new(file), length })
 }
 
-pub fn report(session: &mut Session, _: &Form) -> Result<Reply> {
-    Ok(Reply::Document(report::html(&replay(exported(session)?, &Evidence::default())?)))
+pub fn report(session: &mut Session, query: &Form) -> Result<Reply> {
+    let form = if query.text("as") == "summary" { report::summary } else { report::html };
+    Ok(Reply::Document(form(&replay(exported(session)?, &Evidence::default())?)))
 }
 
 pub fn checkpoint(session: &mut Session, _: &Form) -> Result<Reply> {
