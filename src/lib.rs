@@ -109,17 +109,26 @@ pub use log::action::{Role, Verdict};
 pub use risk::Sampler;
 pub use words::{ContestStatus, Remark, Scope, Status, Step};
 
-/// For the simulator and the fuzzers. Nothing here is promised to last.
+/// For the simulator, the fuzzers and the page for browsers. Nothing here is promised to last.
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
     pub use crate::audit::State;
     pub use crate::election::*;
-    pub use crate::files::{Commitment, HashedFile, ccvr, style};
+    pub use crate::files::{
+        Commitment, HashedFile, OpenFile, Source, Unreadable, Zip, ccvr, folder_is_no_export, style,
+    };
     #[cfg(feature = "official")]
     pub use crate::import::{
         Inputs, Inspection, Reconciled, inspect, read_batch_counts, read_readings, reconcile,
     };
     pub use crate::log::*;
     pub use crate::risk::*;
+
+    pub fn replay_source(
+        export: &dyn Source,
+        evidence: &crate::replay::Evidence,
+    ) -> crate::Result<crate::replay::Replay> {
+        crate::replay::replay_from(export, evidence, None)
+    }
 }

@@ -224,6 +224,10 @@ impl State {
         (0..).zip(&self.hashes).find(|(_, hash)| Code::of(hash) == code).map(|(line, _)| line)
     }
 
+    pub fn code_at(&self, line: u32) -> Option<Code> {
+        self.hashes.get(line as usize).map(Code::of)
+    }
+
     pub fn dice_rolled(&self) -> bool {
         self.sampling.as_ref().is_some_and(|sampling| sampling.dice.is_some())
     }

@@ -5,9 +5,10 @@ use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
+use super::stranger::folder_is_no_export;
 use super::zip::Zip;
 use super::{OpenFile, Source, Unreadable};
-use crate::error::{IoContext, Result, bail, ensure};
+use crate::error::{IoContext, Result, ensure};
 
 #[derive(Debug, Clone)]
 pub enum Export {
@@ -66,10 +67,7 @@ impl Export {
         let public = Some(path.join("public")).filter(|public| !public.is_symlink());
         match [path.to_owned()].into_iter().chain(public).find(holds) {
             Some(root) => Ok(Self::Folders(vec![root])),
-            None => bail!(
-                "{name} is not an export: it holds no log.jsonl. Give the folder that does, or \
-                 the zip."
-            ),
+            None => Err(folder_is_no_export(&name)),
         }
     }
 }

@@ -6,6 +6,7 @@ mod export;
 mod population;
 mod shroud;
 mod source;
+mod stranger;
 mod stream;
 pub mod style;
 #[cfg(feature = "official")]
@@ -23,3 +24,5 @@ pub use stream::{FileFault, HashedFile};
 pub use writing::{SaltSecret, Shrouder, Sorter};
 #[cfg(test)]
 pub use zip::Zip;
+#[cfg(feature = "internals")]
+pub use {stranger::folder_is_no_export, zip::Zip};

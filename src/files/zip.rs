@@ -6,7 +6,7 @@ use std::path::Path;
 
 use zip::{CompressionMethod, ZipArchive};
 
-use super::{OpenFile, Source, Unreadable};
+use super::{OpenFile, Source, Unreadable, stranger};
 use crate::error::{Error, IoContext, Result, bail, ensure};
 
 const MAX_MEMBERS: usize = 1_000_000;
@@ -43,7 +43,10 @@ impl<R: Read + Seek + Clone> Zip<R> {
                  again."
             ))
         };
-        let mut archive = ZipArchive::new(BufReader::new(bytes.clone())).map_err(damaged)?;
+        let mut start = Vec::new();
+        bytes.clone().take(512).read_to_end(&mut start).or_cannot("read", Path::new(name))?;
+        let mut archive = ZipArchive::new(BufReader::new(bytes.clone()))
+            .map_err(|error| stranger::no_zip(name, &start).unwrap_or_else(|| damaged(error)))?;
         ensure!(
             archive.len() <= MAX_MEMBERS,
             "{name} holds more than the limit of {MAX_MEMBERS} files"
@@ -90,6 +93,10 @@ fn from_root(name: &str, members: &HashMap<String, Member>) -> Result<HashMap<St
         .filter_map(|path| path.strip_suffix("log.jsonl").or(path.strip_suffix("checkpoint")));
     let is_near_top = |root: &&str| root.find('/').map_or(0, |at| at + 1) == root.len();
     let roots: BTreeSet<&str> = roots.filter(is_near_top).collect();
+    ensure!(
+        !roots.is_empty() || !members.contains_key("[Content_Types].xml"),
+        "{name} is not an export: it is a spreadsheet or a document"
+    );
     let Some(root) = roots.first() else { bail!("{name} is not an export: it holds no log.jsonl") };
     ensure!(roots.len() == 1, "{name} holds more than one export. Unzip it, and give one folder.");
     let inside =

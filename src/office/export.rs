@@ -81,17 +81,16 @@ This is the public record of a risk-limiting audit: a check of an election's
 results against a random sample of its paper ballots. It was begun by
 {name}, with the key {fingerprint}.
 
-Do not rely on this page: nobody signed it. To check the record, install the
-free program soba-audit, and run
+Do not rely on this page: nobody signed it. To check the record yourself:
 
-    soba-replay THIS-FOLDER-OR-ZIP --report report.html
+1. Get the file soba-replay.html from the soba project's own downloads. It is
+   not in here, because you should not check an office with its own copy.
+2. Open it in any web browser. It needs no network, and installs nothing.
+3. Choose this zip or folder. If you watched the audit, add the official's
+   public key, the code that was read aloud, and the dice.
 
-Then open report.html. It says whether the record is whole, what the audit
-found, and what it cannot show. If you watched the audit, add what you kept:
-
-    --trust OFFICIAL.pub   the official's public key, got from them directly
-    --checkpoint FILE      a checkpoint from before the dice were rolled
-    --dice DIGITS          the digits that you saw rolled
+It says whether the record is whole, what the audit found, and what it cannot
+show. The program soba-replay does the same from a command line.
 
 What is here
 

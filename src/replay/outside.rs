@@ -62,9 +62,9 @@ impl<'a> Weighing<'a> {
         }
         if !self.evidence.keys.contains(first) {
             let key = first.fingerprint();
-            return Err(Check::Trust.fails(format!(
-                "the first event was signed by key {key}; expected one of the keys that you trust"
-            )));
+            let trusted = listed(self.evidence.keys.iter().map(PublicKey::fingerprint));
+            return Err(Check::Trust
+                .fails(format!("the first event was signed by key {key}; you trust {trusted}")));
         }
         let signers = self.evidence.signers(self.state);
         let names = |vouched_for| -> Vec<_> {
@@ -171,9 +171,10 @@ impl<'a> Weighing<'a> {
             return Ok(());
         };
         if let Some(seen) = seen.filter(|seen| *seen != digits) {
-            return Err(
-                Check::Dice.fails(format!("event {dice} has the dice {digits}; you saw {seen}"))
-            );
+            let at = digits.bytes().zip(seen.bytes()).take_while(|(a, b)| a == b).count() + 1;
+            return Err(Check::Dice.fails(format!(
+                "event {dice} has the dice {digits}; you saw {seen}. They first differ at digit {at}."
+            )));
         }
         Ok(())
     }
@@ -270,10 +271,9 @@ impl<'a> Weighing<'a> {
             }
         };
         lines.ok_or_else(|| {
-            Error::new(
-                "this log does not extend it. If it was copied rightly, \
-             the log has been rewritten or cut short, or is another audit's.",
-            )
+            let own = self.rolled().and_then(|(dice, _)| self.state.code_at(dice.checked_sub(1)?));
+            let own = own.map(|code| format!(" Just before its dice, its code was {code}."));
+            Error::new(format!("this log does not extend it.{}", own.unwrap_or_default()))
         })
     }
 

@@ -110,13 +110,8 @@ fn record(replay: &Replay) -> String {
 
 fn results(replay: &Replay) -> String {
     let Some(status) = &replay.status else {
-        let failure = replay.failure().map(|c| {
-            format!("Check {} failed: {}", c.number, c.message.as_deref().unwrap_or_default())
-        });
-        return format!(
-            "The export is INVALID.\n\n{}",
-            items(failure.iter().map(String::as_str).chain([sentences::INVALID]))
-        );
+        let lines = replay.failure().into_iter().flat_map(super::text::failed);
+        return lines.map(|line| plain(&line).into_owned()).collect::<Vec<_>>().join("\n");
     };
     let standing: Vec<_> =
         super::text::standing(status).iter().map(|line| plain(line).into_owned()).collect();

@@ -5,13 +5,15 @@ mod explain;
 mod html;
 pub(crate) mod page;
 mod sentences;
+mod tables;
 mod text;
 
 pub use certificate::certificate;
 pub use explain::explain;
-pub use html::html;
 #[cfg(feature = "official")]
 pub(crate) use html::{STYLE, contests};
+pub use html::{html, summary};
+pub use tables::{contests_csv, discrepancies_csv, draws_csv};
 pub use text::text;
 #[cfg(feature = "official")]
 pub(crate) use text::{standing, verdict};

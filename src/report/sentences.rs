@@ -1,5 +1,6 @@
 //! The sentences about a replay that every form of report shares.
 
+use crate::audit::Check;
 use crate::replay::{CheckOutcome, CheckResult, Replay};
 use crate::text::plural;
 
@@ -9,6 +10,58 @@ pub const PROGRAM: &str = concat!("soba-replay ", env!("CARGO_PKG_VERSION"));
 /// What follows from a failed check.
 pub const INVALID: &str = "The record cannot be relied on. It shows nothing about the election, \
      either way: it does not confirm an outcome, and it does not show that one is wrong.";
+
+/// What follows if only the evidence from outside is at odds with the record.
+pub const DISAGREES: &str = "The record agrees with itself, but not with what you gave.";
+
+/// What a failed check of outside evidence would mean if the evidence is mistaken, and if it is not.
+/// Nothing for a check of the record itself.
+pub fn explanations(check: &CheckResult) -> Option<[&'static str; 2]> {
+    let is = |kind: Check| check.number == kind as u8;
+    Some(if is(Check::Trust) {
+        [
+            "If you gave someone else's key, nothing is wrong with the record. Give the key of the \
+             official who began the audit, and check again.",
+            "If it is that official's key, then someone else made this record, and it must not be \
+             relied on.",
+        ]
+    } else if is(Check::KeptCheckpoints) {
+        [
+            "If your checkpoint is of another audit, or is newer than this export, nothing is wrong \
+             with the record. Get the latest export, and check again. No such slip can prove a fork.",
+            "Otherwise the office has rewritten its record, cut it short, or begun again without \
+             saying so. Keep the checkpoint and this export, since together they prove it.",
+        ]
+    } else if is(Check::Dice) {
+        [
+            "If you wrote down or typed a digit wrongly, nothing is wrong with the record. Compare \
+             with other observers or a video of the roll, and check again.",
+            "If your digits are the ones that were rolled, the office entered others or none. The \
+             sample was then not the dice's, and confirms nothing.",
+        ]
+    } else if is(Check::KeptEvents) {
+        [
+            "If the file was never handed in, or came after the close, nothing is wrong with the record.",
+            "If it was handed in before then, the office left it out. Keep the file, and any receipt.",
+        ]
+    } else if is(Check::BeforeRoll) {
+        [
+            "If the code was copied wrongly, or is from another moment than just before the roll, \
+             nothing is wrong with the record. Compare with other observers or a video, and check again.",
+            "If it is what was given out just before the roll, the office changed something after it \
+             could have heard the dice. It may then have chosen the sample, which confirms nothing.",
+        ]
+    } else if is(Check::Jurisdictions) {
+        [
+            "If your list lacks a name or spells one differently, nothing is wrong with the record. \
+             Correct the list, and check again.",
+            "If your list is right, the audit leaves out a jurisdiction or has one too many. Its \
+             findings on the contests that they share cannot be relied on.",
+        ]
+    } else {
+        return None;
+    })
+}
 
 /// What no audit of this kind shows.
 pub const LIMITS: [&str; 4] = [

@@ -1,7 +1,8 @@
 //! A replay for the terminal.
 
+use super::sentences;
 use crate::audit::{RemarkKind, Standing};
-use crate::replay::{CheckOutcome, Replay};
+use crate::replay::{CheckOutcome, CheckResult, Replay};
 use crate::text::{listed, plain, plural};
 use crate::words::{self, Status};
 
@@ -10,11 +11,7 @@ use crate::words::{self, Status};
 pub fn text(replay: &Replay) -> String {
     let mut lines = replay.status.iter().flat_map(first_warnings).collect::<Vec<_>>();
     if let Some(failure) = replay.failure() {
-        lines.push(format!(
-            "INVALID: check {} failed ({}). This export shows nothing about the election.",
-            failure.number, failure.name
-        ));
-        lines.push(format!("  {}", failure.message.as_deref().unwrap_or_default()));
+        lines.extend(failed(failure));
         lines.extend([String::new(), checks(replay)]);
     }
     if let Some(status) = &replay.status {
@@ -31,6 +28,20 @@ pub fn text(replay: &Replay) -> String {
         lines.extend([String::new(), in_short(replay, status)]);
     }
     lines.iter().map(|line| plain(line) + "\n").collect()
+}
+
+/// What failed, and what follows from that.
+pub fn failed(check: &CheckResult) -> Vec<String> {
+    let CheckResult { number, name, message, .. } = check;
+    let found =
+        format!("  Check {number} failed ({name}): {}", message.as_deref().unwrap_or_default());
+    match sentences::explanations(check) {
+        None => vec![format!("INVALID. {}", sentences::INVALID), found],
+        Some([mistaken, right]) => {
+            let heading = format!("NOT CONFIRMED. {}", sentences::DISAGREES);
+            vec![heading, found, String::new(), format!("  - {mistaken}"), format!("  - {right}")]
+        }
+    }
 }
 
 fn checks(replay: &Replay) -> String {

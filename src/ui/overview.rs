@@ -80,7 +80,7 @@ fn standing(status: &Status, is_mid_round: bool) -> Markup {
         @for warning in words::warnings(status) { p.notice.warn { (shown(warning)) } }
         @if status.scope.method.is_some() || status.closed {
             h2 { (words::headline(status)) }
-            p { (shown(words::meaning(status))) @if !is_mid_round { " " (words::extent(status)) } }
+            p { @if is_mid_round { "A round of cards is under way." } @else { (shown(words::meaning(status))) } }
         }
     }
 }

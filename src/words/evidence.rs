@@ -114,16 +114,16 @@ impl fmt::Display for NotEstablished {
         match self {
             Self::AnyKey => write!(
                 f,
-                "Who holds the keys: anyone can make a log under any names. Give --trust with the \
-                 official's .pub file."
+                "Who holds the keys: anyone can make a log under any names. That needs the official's \
+                 public key (--trust)."
             ),
             Self::Keys { holders } => {
                 write!(f, "Who holds the keys that are not vouched for: {}.", listed(holders))
             }
             Self::AnyHistory => write!(
                 f,
-                "That this is the only history, and the whole of it. Give --checkpoint with one \
-                 that you kept."
+                "That this is the only history, and the whole of it. That needs a checkpoint \
+                 that someone kept (--checkpoint)."
             ),
             Self::History { from } => write!(
                 f,
@@ -137,9 +137,9 @@ impl fmt::Display for NotEstablished {
             }
             Self::RandomSample { after, dice } => write!(
                 f,
-                "That the sample is random. Give --dice with the digits that you saw, and \
-                 --before-roll with the code or checkpoint that you had before the first die was \
-                 rolled, after event {after} and before event {dice}."
+                "That the sample is random. That needs the digits that were seen (--dice), and the \
+                 code or checkpoint from before the first die was rolled (--before-roll), after event \
+                 {after} and before event {dice}."
             ),
             Self::DiceNotGiven => write!(
                 f,
@@ -148,8 +148,8 @@ impl fmt::Display for NotEstablished {
             ),
             Self::AllJurisdictions => write!(
                 f,
-                "That every jurisdiction was enrolled. Give --jurisdictions with a file of the \
-                 names that you expect."
+                "That every jurisdiction was enrolled. That needs a list of the names that you \
+                 expect (--jurisdictions)."
             ),
             Self::EnrolledYet { names } => write!(
                 f,

@@ -5,6 +5,9 @@ use crate::audit::Standing;
 use crate::log::action::Verdict;
 use crate::text::{listed, plural, thousands};
 
+/// Of contests, in one passage.
+const MOST_NAMED: usize = 5;
+
 fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String> {
     status
         .contests
@@ -16,11 +19,24 @@ fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String
 
 /// The names, or the first few and a count.
 fn some(mut names: Vec<String>) -> String {
-    if names.len() > 6 {
-        let rest = names.split_off(5);
+    if names.len() > MOST_NAMED + 1 {
+        let rest = names.split_off(MOST_NAMED);
         names.push(plural(rest.len(), "other"));
     }
     listed(names)
+}
+
+/// How many cards were examined, and how many differed. Nothing if none was.
+fn what_boards_found(status: &Status) -> Option<String> {
+    let cards = plural(status.cards_examined, "ballot card");
+    let found = match status.discrepancies {
+        0 => "no difference".into(),
+        differing => plural(differing, "difference"),
+    };
+    (status.cards_examined > 0 || status.discrepancies > 0).then(|| match status.verdict {
+        Verdict::InProgress => format!("Boards have read {cards} so far, and found {found}."),
+        _ => format!("Boards compared {cards}, drawn at random, with the machines' records, and found {found}."),
+    })
 }
 
 /// What the verdict means, for someone who has never met an audit.
@@ -28,47 +44,57 @@ pub fn meaning(status: &Status) -> String {
     let with = |standing| named(status, |contest| contest.status == standing);
     let sampled = with(Standing::Confirmed);
     let by_hand = named(status, |c| c.status == Standing::HandCounted && !c.corrected);
-    let mut sentences = match status.verdict {
-        Verdict::Confirmed => vec![],
-        Verdict::Corrected => {
-            vec![format!(
-                "A hand count changed the outcome of {}.",
-                some(named(status, |contest| contest.corrected))
-            )]
-        }
-        Verdict::HandCountRequired => {
-            vec![format!(
-                "Only a full hand count can settle {}.",
-                some(with(Standing::HandCountRequired))
-            )]
-        }
-        Verdict::InProgress => vec!["The audit has not finished.".into()],
-        Verdict::NoOutcome if with(Standing::NoOutcome).is_empty() => {
-            vec!["The audit reached no outcome.".into()]
-        }
-        Verdict::NoOutcome => {
-            vec![format!(
-                "The audit neither confirms nor corrects {}.",
-                some(with(Standing::NoOutcome))
-            )]
-        }
-    };
-    if let (false, Some(limit)) = (sampled.is_empty(), status.scope.total_risk_limit) {
+    let corrected: Vec<_> = status.contests.iter().filter(|contest| contest.corrected).collect();
+    let mut sentences = Vec::new();
+    for contest in corrected.iter().take(MOST_NAMED) {
         sentences.push(format!(
-            "A random sample of the paper ballots confirms the announced outcome of {}: had a \
-             full hand count shown another outcome, the chance of this confirmation was at most \
-             {}.",
-            some(sampled),
-            percent(limit)
+            "The reported outcome of \"{}\" was wrong. A count of the paper by hand shows that {}.",
+            contest.name,
+            contest.outcome.as_deref().unwrap_or_default()
+        ));
+    }
+    if let more @ 1.. = corrected.len().saturating_sub(MOST_NAMED) {
+        sentences.push(format!("Hand counts changed {} too.", plural(more, "other outcome")));
+    }
+    sentences.extend(what_boards_found(status));
+    sentences.extend(match status.verdict {
+        Verdict::Confirmed | Verdict::Corrected => None,
+        Verdict::HandCountRequired => Some(format!(
+            "Only a full hand count can settle {}.",
+            some(with(Standing::HandCountRequired))
+        )),
+        Verdict::InProgress => Some("The audit has not finished.".into()),
+        Verdict::NoOutcome if with(Standing::NoOutcome).is_empty() => {
+            Some("The audit reached no outcome.".into())
+        }
+        Verdict::NoOutcome => Some(format!(
+            "The audit neither confirms nor corrects {}.",
+            some(with(Standing::NoOutcome))
+        )),
+    });
+    if let (false, Some(limit)) = (sampled.is_empty(), status.scope.total_risk_limit) {
+        let (outcome, it) = match sampled.len() {
+            1 => (format!("outcome of {} is", some(sampled)), "it"),
+            contests => (format!("outcomes of {} are", plural(contests, "contest")), "one of them"),
+        };
+        sentences.push(format!(
+            "The reported {outcome} confirmed. If {it} had been wrong, this audit had at least a \
+             {} chance of catching it.",
+            complement(limit)
         ));
     }
     if !by_hand.is_empty() {
-        sentences.push(format!("A hand count upheld the announced outcome of {}.", some(by_hand)));
+        sentences.push(format!("A hand count upheld the reported outcome of {}.", some(by_hand)));
     }
     if !status.closed && status.verdict != Verdict::InProgress {
         sentences.push("The audit has not been closed, so this can still change.".into());
     }
     sentences.join(" ")
+}
+
+/// One less a risk limit, as a percentage. A limit is a whole number of billionths.
+fn complement(limit: f64) -> String {
+    format!("{}%", libm::round((1.0 - limit) * 1e9).max(0.0) / 1e7)
 }
 
 /// What the verdict covers and rests on. Each contest's own rule and N_c are given with the

@@ -23,6 +23,10 @@ pub struct Args {
     pub max_risk: Option<String>,
     pub at: Option<u32>,
     pub report: Option<PathBuf>,
+    pub summary: Option<PathBuf>,
+    pub contests_csv: Option<PathBuf>,
+    pub draws_csv: Option<PathBuf>,
+    pub discrepancies_csv: Option<PathBuf>,
     pub certificate: Option<PathBuf>,
     pub explain: Option<String>,
     pub json: bool,
@@ -62,6 +66,16 @@ fn read(mut line: lexopt::Parser) -> Result<Request> {
             Long("dice") => once("--dice", &mut args.dice, value(&mut line)?.string()?)?,
             Long("at") => once("--at", &mut args.at, value(&mut line)?.parse()?)?,
             Long("report") => once("--report", &mut args.report, value(&mut line)?.into())?,
+            Long("summary") => once("--summary", &mut args.summary, value(&mut line)?.into())?,
+            Long("contests-csv") => {
+                once("--contests-csv", &mut args.contests_csv, value(&mut line)?.into())?
+            }
+            Long("draws-csv") => {
+                once("--draws-csv", &mut args.draws_csv, value(&mut line)?.into())?
+            }
+            Long("discrepancies-csv") => {
+                once("--discrepancies-csv", &mut args.discrepancies_csv, value(&mut line)?.into())?
+            }
             Long("certificate") => {
                 once("--certificate", &mut args.certificate, value(&mut line)?.into())?
             }

@@ -11,13 +11,16 @@ use std::process::ExitCode;
 use args::{Args, Request};
 use output::Output;
 use sha2::{Digest as _, Sha256};
-use soba_audit::replay::{Evidence, replay, replay_at};
+use soba_audit::replay::{Evidence, Replay, replay, replay_at};
 use soba_audit::{PublicKey, report};
 
 /// Above the longest line that a log may hold, three times over, as a receipt may need.
 const MAX_EVIDENCE_BYTES: u64 = 256 << 20;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// One of the ways to write a replay that need nothing else.
+type Form = fn(&Replay) -> String;
 
 fn read(path: &Path) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
@@ -108,13 +111,23 @@ fn export(path: &Path) -> Result<Vec<String>> {
 fn run(args: &Args) -> Result<u8> {
     let lists = [&args.trust, &args.checkpoint, &args.signed, &args.before_roll];
     let inputs: Vec<_> = lists.into_iter().flatten().chain(&args.jurisdictions).collect();
-    let output = |path: &Option<PathBuf>| {
-        path.as_ref().map(|path| Output::at(path, &args.path, &inputs)).transpose()
-    };
-    let page = output(&args.report)?;
-    let form = output(&args.certificate)?;
-    if page.is_some() && page == form {
-        return Err("--report and --certificate name the same file. Give each its own.".into());
+    let forms: [(_, Option<Form>); 6] = [
+        (&args.report, Some(report::html)),
+        (&args.summary, Some(report::summary)),
+        (&args.contests_csv, Some(report::contests_csv)),
+        (&args.draws_csv, Some(report::draws_csv)),
+        (&args.discrepancies_csv, Some(report::discrepancies_csv)),
+        (&args.certificate, None),
+    ];
+    let mut files = Vec::new();
+    for (path, form) in forms.into_iter().filter_map(|(path, form)| Some((path.as_ref()?, form))) {
+        let file = Output::at(path, &args.path, &inputs)?;
+        if files.iter().any(|(other, _)| *other == file) {
+            return Err(
+                format!("two options name {}. Give each its own file.", path.display()).into()
+            );
+        }
+        files.push((file, form));
     }
     let (evidence, given) = evidence(args)?;
     let replay = clock::while_checking(|| match args.at {
@@ -126,11 +139,11 @@ fn run(args: &Args) -> Result<u8> {
         _ if args.json => report::json(&replay),
         _ => report::text(&replay),
     };
-    if let Some(page) = page {
-        page.write(&report::html(&replay))?;
-    }
-    if let Some(form) = form {
-        form.write(&report::certificate(&replay, &[export(&args.path)?, given].concat()))?;
+    for (file, form) in files {
+        file.write(&match form {
+            Some(form) => form(&replay),
+            None => report::certificate(&replay, &[export(&args.path)?, given.clone()].concat()),
+        })?;
     }
     print(&output)?;
     Ok(replay.exit_code())

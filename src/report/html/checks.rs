@@ -22,7 +22,7 @@ pub fn list(replay: &Replay) -> Markup {
     });
     html! {
         p {
-            "The numbers are those of the program's specification. Checks 23 to 26 need evidence \
+            "The numbers are those of the program's specification. Checks 23 to 28 need evidence \
              from outside the record."
             @if replay.at.is_some() { " The whole record was checked, later events included." }
         }
@@ -37,15 +37,16 @@ pub fn repeat(replay: &Replay) -> Markup {
     let checkpoint = replay.checkpoint.as_ref().filter(|_| replay.valid);
     html! {
         p {
-            "Nobody signed this page, and anyone could edit it. To rely on it, make it yourself: \
-             get the audit's export "
-            "(a folder or a zip), install the free program soba-audit, and run:"
+            "Nobody signed this page, and anyone could edit it. To rely on it, make it yourself. Get \
+             the audit's export from the election office, and the page soba-replay.html from the soba \
+             project's own downloads. Open that page in a browser, and choose the export. Or run the \
+             program of the same name:"
         }
         pre { "soba-replay EXPORT" (at) " --report report.html" }
         (facts([
             ("If you watched the audit", Some(html! {
-                "Add " (code("--trust")) " with the official's public key, " (code("--checkpoint"))
-                " with a checkpoint from before the dice, and " (code("--dice"))
+                "Add " (code("--trust")) " with the official's public key, " (code("--before-roll"))
+                " with the code that was read aloud before the dice, and " (code("--dice"))
                 " with the digits that you saw."
             })),
             ("To trace one card",

@@ -17,7 +17,7 @@ use crate::words::{self, ContestStatus, Discrepancy, Status};
 
 pub struct ContestSection<'a> {
     id: String,
-    status: &'a ContestStatus,
+    pub status: &'a ContestStatus,
     /// Nothing if it has no CCVRs.
     race: Option<&'a Race>,
     planned: Option<&'a PlannedRace>,
@@ -25,7 +25,7 @@ pub struct ContestSection<'a> {
     test: Option<Arc<Progress>>,
     /// The drawn cards or pools whose two sides have been compared.
     compared: usize,
-    discrepancies: Vec<(Row, Discrepancy)>,
+    pub discrepancies: Vec<(Row, Discrepancy)>,
 }
 
 pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a>> {
@@ -60,7 +60,7 @@ pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a
     status.contests.iter().enumerate().map(entry).collect()
 }
 
-fn finding(contest: &ContestStatus) -> (&'static str, &'static str) {
+pub fn finding(contest: &ContestStatus) -> (&'static str, &'static str) {
     match contest.status {
         Standing::Confirmed => ("Confirmed", "mark good"),
         Standing::HandCounted if contest.corrected => ("Corrected by hand count", "mark warn"),
@@ -72,11 +72,15 @@ fn finding(contest: &ContestStatus) -> (&'static str, &'static str) {
     }
 }
 
-pub fn summary(contests: &[ContestSection]) -> Markup {
-    let row = |entry: &ContestSection| {
-        let contest = entry.status;
-        let (finding, class) = finding(entry.status);
-        let outcome = match (&contest.outcome, contest.status, entry.race) {
+impl ContestSection<'_> {
+    pub fn is_audited(&self) -> bool {
+        self.status.status != Standing::NotAudited
+    }
+
+    /// Who won, and a note if that is not simply so.
+    pub fn outcome(&self) -> (String, String) {
+        let contest = self.status;
+        match (&contest.outcome, contest.status, self.race) {
             (Some(outcome), _, Some(race)) if contest.corrected => (
                 outcome.clone(),
                 format!("announced: {}", race.announced().describe(&race.contest)),
@@ -86,11 +90,18 @@ pub fn summary(contests: &[ContestSection]) -> Markup {
             }
             (Some(outcome), ..) => (outcome.clone(), "as announced; not confirmed".into()),
             (None, ..) => ("–".into(), contest.detail.clone()),
-        };
+        }
+    }
+}
+
+pub fn summary(contests: &[ContestSection]) -> Markup {
+    let row = |entry: &ContestSection| {
+        let contest = entry.status;
+        let (finding, class) = finding(entry.status);
         vec![
             cell(&contest.name).linked(entry.race.map(|_| entry.id.clone())),
             cell(finding).styled(class),
-            Cell::noted([outcome]),
+            Cell::noted([entry.outcome()]),
             cell(contest.p_value.map_or("–".into(), words::p_value)),
             cell(if entry.compared > 0 {
                 thousands(entry.discrepancies.len())
@@ -107,15 +118,60 @@ pub fn summary(contests: &[ContestSection]) -> Markup {
         Column::Number("Discrepancies"),
     ];
     html! {
-        @if contests.is_empty() { p { "No contest has been published." } }
-        @else { (table(None, &columns, contests.iter().map(row))) }
+        @if !contests.iter().any(ContestSection::is_audited) { p { "No contest has been audited." } }
+        @else { (table(None, &columns, contests.iter().filter(|it| it.is_audited()).map(row))) }
     }
+}
+
+/// Of every contest. Each contest's own section adds the draws and who read them.
+pub fn discrepancies(contests: &[ContestSection]) -> Markup {
+    let found =
+        contests.iter().flat_map(|entry| entry.discrepancies.iter().map(move |it| (entry, &it.1)));
+    let rows = found.map(|(entry, found)| {
+        vec![
+            cell(&found.ballot_id),
+            cell(&found.contest).linked(Some(entry.id.clone())),
+            cell(&found.ccvr),
+            cell(found.paper.join(", then ")),
+            cell(words::effect(found.overstatement)),
+        ]
+    });
+    let columns =
+        ["Card or batch", "Contest", "Published", "On the paper", "Effect"].map(Column::Short);
+    html! {
+        @if contests.iter().all(|it| it.discrepancies.is_empty()) { p { "No difference was found." } }
+        @else {
+            p { "The verdict already takes each of these into account." }
+            (table(None, &columns, rows))
+        }
+    }
+}
+
+pub fn not_audited(contests: &[ContestSection]) -> Markup {
+    let mut left_out: Vec<_> =
+        contests.iter().filter(|it| !it.is_audited()).map(|it| it.status).collect();
+    left_out.sort_by_key(|contest| contest.unopposed);
+    let row = |contest: &&ContestStatus| {
+        vec![
+            cell(&contest.name),
+            cell(contest.outcome.as_deref().unwrap_or("–")),
+            cell(if contest.unopposed { "it is unopposed" } else { &contest.detail }),
+            cell(thousands(contest.cards)),
+        ]
+    };
+    let columns = [
+        Column::Text("Contest"),
+        Column::Short("Announced"),
+        Column::Short("Why not"),
+        Column::Number("Cards"),
+    ];
+    html! { @if left_out.is_empty() { p { "There is none." } } @else { (table(None, &columns, left_out.iter().map(row))) } }
 }
 
 pub fn sections(state: &State, contests: &[ContestSection]) -> Markup {
     html! {
-        @if contests.is_empty() { p { "No contest has been published." } }
-        @for entry in contests { @if let Some(race) = entry.race { (section(state, entry, race)) } }
+        @if !contests.iter().any(ContestSection::is_audited) { p { "There is none." } }
+        @for entry in contests.iter().filter(|it| it.is_audited()) { @if let Some(race) = entry.race { (section(state, entry, race)) } }
     }
 }
 

@@ -5,14 +5,20 @@ use maud::{Markup, html};
 use super::table::{Column, cell, table};
 use super::{bullets, code, facts, prose, shown};
 use crate::audit::{Jurisdiction, Publication, State, accounting_gaps};
-use crate::log::action::Attest;
+use crate::log::action::{Attest, Member, Role};
 use crate::text::{listed, plural, thousands};
 use crate::words::Step;
 
 pub fn all(state: &State, history: &[Step]) -> Markup {
     let mut drawn = vec![0_usize; state.jurisdictions.len()];
-    for card in state.sampling.iter().flat_map(|sampling| sampling.cards.values()) {
-        drawn.get_mut(card.jurisdiction.0).into_iter().for_each(|cards| *cards += 1);
+    let mut differing = drawn.clone();
+    for sampling in state.sampling.iter() {
+        for card in sampling.cards.values() {
+            let mut contests = card.samples.keys().flat_map(|&sample| sampling.contests_of(sample));
+            drawn[card.jurisdiction.0] += 1;
+            differing[card.jurisdiction.0] +=
+                usize::from(contests.any(|it| state.is_discrepancy(card, it)));
+        }
     }
     let places = || (1..).zip(state.jurisdictions.iter().zip(&drawn));
     let rows = places().map(|(number, (place, drawn)): (u32, _)| {
@@ -39,7 +45,7 @@ pub fn all(state: &State, history: &[Step]) -> Markup {
              arithmetic."
         }
         @if state.is_statewide() { (table(None, &columns, rows)) }
-        @for (number, (place, _)) in places() {
+        @for (number, (place, drawn)) in places() {
             section.part id={ "jurisdiction-" (number) } {
                 @if let Some(name) = &place.name { h3 { (shown(name)) } }
                 @match &place.publication {
@@ -50,9 +56,32 @@ pub fn all(state: &State, history: &[Step]) -> Markup {
                     Some((line, attest)) => (attested(place, &signed(history, *line), attest)),
                     None => p { "No compliance audit has been attested." },
                 }
+                (sampled(state, place, *drawn, differing[number as usize - 1]))
             }
         }
     }
+}
+
+fn sampled(state: &State, place: &Jurisdiction, drawn: usize, differing: usize) -> Markup {
+    let boards = state
+        .parties
+        .all()
+        .iter()
+        .filter(|it| it.role == Role::Board && it.jurisdiction == place.name);
+    let member = |it: &Member| {
+        it.affiliation.as_ref().map_or(it.name.clone(), |party| format!("{} ({party})", it.name))
+    };
+    let boards: Vec<_> = boards
+        .map(|board| match listed(board.members.iter().map(member)) {
+            members if members == board.name => members,
+            members => format!("{}: {members}", board.name),
+        })
+        .collect();
+    let cards = format!("{}, of which {} differed", thousands(drawn), thousands(differing));
+    facts([
+        ("Cards drawn", (drawn > 0).then(|| prose(cards))),
+        ("Boards", (!boards.is_empty()).then(|| prose(boards.join("; ")))),
+    ])
 }
 
 fn compliance(place: &Jurisdiction) -> (&'static str, &'static str) {

@@ -5,11 +5,14 @@ mod checks;
 mod contest;
 mod jurisdictions;
 mod record;
+mod summary;
 mod table;
 mod totals;
 mod verdict;
 
 use maud::{Markup, html};
+
+pub use summary::summary;
 
 use super::page::{page, shown};
 use crate::audit::State;
@@ -19,8 +22,6 @@ use crate::text::plain;
 use crate::words::Status;
 
 pub const STYLE: &str = include_str!("report.css");
-/// A longer summary follows the scope and the limits, which it would push off the first page.
-const SHORT_SUMMARY: usize = 8;
 
 /// What `soba-replay --report` writes. The page needs no script and no network. Of an invalid
 /// export it gives the failure and the checks, and nothing that the log claims.
@@ -34,39 +35,40 @@ pub fn html(replay: &Replay) -> String {
                 valid(replay, status, state),
             )
         }
-        None => page("Audit report: invalid record", STYLE, invalid(replay)),
+        None => page("Audit report: the check failed", STYLE, invalid(replay)),
     }
 }
 
 fn valid(replay: &Replay, status: &Status, state: &State) -> Markup {
     let contests = contest::gather(status, state);
     let cards = if state.is_statewide() { "Jurisdictions" } else { "The cards and their custody" };
-    let mut sections = [
-        ("summary", "Results at a glance", contest::summary(&contests)),
+    let sections = [
+        ("summary", "Who won", contest::summary(&contests)),
+        ("discrepancies", "Where the paper differed", contest::discrepancies(&contests)),
+        ("remarks", "Exceptions on the record", record::remarks(&status.remarks)),
+        ("notes", "Objections, notes and exhibits", record::notes(&replay.history)),
         ("scope", "What the verdict rests on", verdict::scope(replay, status)),
         ("limits", "What this report does not show", verdict::limits(replay)),
         ("terms", "Terms", verdict::terms()),
-        ("contests", "Each contest", contest::sections(state, &contests)),
+        ("contests", "Each audited contest", contest::sections(state, &contests)),
+        ("not-audited", "Contests that were not audited", contest::not_audited(&contests)),
         ("jurisdictions", cards, jurisdictions::all(state, &replay.history)),
         ("sample", "How the sample was drawn", record::sample(state)),
-        ("notes", "Objections, notes and exhibits", record::notes(&replay.history)),
-        ("remarks", "Exceptions on the record", record::remarks(&status.remarks)),
         ("timeline", "Who signed what", record::timeline(replay)),
         ("checks", "The checks", checks::list(replay)),
         ("repeat", "How to repeat this check", checks::repeat(replay)),
     ];
-    if contests.len() > SHORT_SUMMARY {
-        sections[..3].rotate_left(1);
-    }
+    let section = |(id, title, body): &(&str, &str, Markup)| html! { section id=(id) { h2 { (title) } (body) } };
     html! {
         p.kicker { "Report of a risk-limiting election audit" }
         h1 { (shown(&status.title)) }
         @if let Some(warning) = sentences::as_of(replay) { p.as-of { (warning) } }
         (verdict::banner(replay, status))
+        (section(&sections[0]))
         nav aria-label="Contents" {
-            ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
+            ul { @for (id, title, _) in &sections[1..] { li { a href={ "#" (id) } { (title) } } } }
         }
-        @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
+        @for each in &sections[1..] { (section(each)) }
     }
 }
 
@@ -76,15 +78,14 @@ pub fn contests(status: &Status, state: &State, history: &[crate::words::Step]) 
     let contests = contest::gather(status, state);
     html! {
         section #summary { h2 { "At a glance" } (contest::summary(&contests)) }
-        section { h2 { "Each contest" } (contest::sections(state, &contests)) }
+        section { h2 { "Each audited contest" } (contest::sections(state, &contests)) }
+        section { h2 { "Contests that are not audited" } (contest::not_audited(&contests)) }
         section { h2 { "The cards and their custody" } (jurisdictions::all(state, history)) }
     }
 }
 
 fn invalid(replay: &Replay) -> Markup {
     html! {
-        p.kicker { "Report of a risk-limiting election audit" }
-        h1 { "This record is invalid" }
         (verdict::failure(replay))
         section #checks { h2 { "The checks" } (checks::list(replay)) }
         section #repeat { h2 { "How to repeat this check" } (checks::repeat(replay)) }

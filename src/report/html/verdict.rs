@@ -3,34 +3,41 @@
 use maud::{Markup, html};
 
 use super::{bullets, facts, prose};
-use crate::audit::Check;
 use crate::log::action::Verdict;
 use crate::replay::Replay;
 use crate::report::sentences;
 use crate::text::plural;
 use crate::words::{self, Status};
 
-pub fn banner(replay: &Replay, status: &Status) -> Markup {
-    let warnings = words::warnings(status);
-    let tone = match status.verdict {
-        Verdict::Confirmed if !warnings.is_empty() || replay.exceeds_max_risk => "warn",
+pub fn tone(replay: &Replay, status: &Status) -> &'static str {
+    match status.verdict {
+        Verdict::Confirmed if !words::warnings(status).is_empty() || replay.exceeds_max_risk => {
+            "warn"
+        }
         Verdict::Confirmed if status.closed => "good",
         Verdict::Confirmed | Verdict::InProgress => "open",
         Verdict::Corrected | Verdict::HandCountRequired => "warn",
         Verdict::NoOutcome => "bad",
-    };
+    }
+}
+
+/// The verdict and what it means, with all that must be read beside it.
+pub fn news(replay: &Replay, status: &Status) -> Markup {
+    html! {
+        @for warning in words::warnings(status) { p.lead { strong { "Warning: " } (prose(warning)) } }
+        h2 { (words::headline(status)) }
+        p.lead { (prose(words::meaning(status))) }
+        @if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
+            p { strong { "The risk is above the " (words::percent(most)) " that was required." } }
+        }
+    }
+}
+
+pub fn banner(replay: &Replay, status: &Status) -> Markup {
     let notes = replay.history.iter().filter(|step| step.note).count();
     html! {
-        section #verdict .verdict .(tone) {
-            @for warning in &warnings { p.lead { strong { "Warning: " } (prose(warning)) } }
-            h2 { (words::headline(status)) }
-            p.lead { (prose(words::meaning(status))) }
-            p {
-                (words::extent(status))
-                @if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
-                    strong { " The risk is above the " (words::percent(most)) " that was required." }
-                }
-            }
+        section #verdict .verdict .(tone(replay, status)) {
+            (news(replay, status))
             p {
                 "The record is valid: it passes " a href="#checks" { "every check" }
                 " that could be made. The audit is "
@@ -53,25 +60,27 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
 }
 
 pub fn failure(replay: &Replay) -> Markup {
+    let Some(check) = replay.failure() else { return html! {} };
+    let explanations = sentences::explanations(check);
     html! {
-        section #verdict .verdict.bad {
-            @if let Some(check) = replay.failure() {
-                h2 { "Check " (check.number) " failed" }
-                p.lead { (sentences::INVALID) }
-                (facts([("What must hold", Some(prose(&check.name))),
-                    ("What was found", check.message.as_ref().map(prose))]))
-            }
+        p.kicker { "Check of a risk-limiting election audit" }
+        h1 { (if explanations.is_some() { "The record and your evidence disagree" } else { "This record is invalid" }) }
+        section #verdict .verdict .(if explanations.is_some() { "warn" } else { "bad" }) {
+            h2 { "Check " (check.number) " failed" }
+            p.lead { (if explanations.is_some() { sentences::DISAGREES } else { sentences::INVALID }) }
+            (facts([("What must hold", Some(prose(&check.name))),
+                ("What was found", check.message.as_ref().map(prose))]))
         }
-        @if replay.failure().is_some_and(|check| check.number >= Check::Trust as u8) {
-            p { "This check compares the record with outside evidence. Make sure that the \
-                 evidence was given rightly." }
-        }
-        p {
-            "This report gives none of the record's names, totals or verdicts. A copy that was \
-             cut short, or "
-            "saved from a spreadsheet or an editor, fails as an altered one does. Keep this copy \
-             as it is, get a fresh "
-            "one from the election office, and check that too."
+        @match explanations {
+            Some(both) => {
+                p { "There are two explanations. Until you know which is right, this check gives no verdict." }
+                (bullets(both))
+            },
+            None => p {
+                "This page gives none of the record's names, totals or verdicts. A copy that was cut \
+                 short, or saved from a spreadsheet or an editor, fails as an altered one does. Keep \
+                 this copy as it is, get a fresh one from the election office, and check that too."
+            },
         }
     }
 }

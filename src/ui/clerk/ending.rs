@@ -56,7 +56,7 @@ pub fn close_page(session: &mut Session, _: &Form) -> Result<Reply> {
     let status = session.open()?.status();
     let body = html! {
         p.lead { (words::headline(&status)) "." }
-        p { (shown(words::meaning(&status))) " " (words::extent(&status)) }
+        p { (shown(words::meaning(&status))) }
         p { "Once the audit is closed, nothing can be added to its record. Let observers add any notes first." }
         (buttons("Review", &[]))
     };
