@@ -1,5 +1,8 @@
 //! Users' text: matching names, and keeping text plain in a terminal, a spreadsheet or a file name.
 
+mod shell;
+
+pub use shell::{posix_word, shell_word};
 use std::borrow::Cow;
 
 /// The name in lower case, with single spaces.
@@ -132,31 +135,6 @@ pub fn csv_line<S: AsRef<str>>(cells: impl IntoIterator<Item = S>) -> String {
         + "\n"
 }
 
-/// The text as one word of a shell command.
-pub fn shell_word(text: &str) -> String {
-    if cfg!(windows) { windows_word(text) } else { posix_word(text) }
-}
-
-/// Double quotes are the only ones that both cmd and PowerShell know.
-fn windows_word(text: &str) -> String {
-    let is_bare = text.chars().all(|c| c.is_alphanumeric() || "_-./:+\\".contains(c));
-    match is_bare && !text.is_empty() {
-        true => text.into(),
-        // A last backslash would take the closing quote for its own.
-        false => format!("\"{}\"", text.trim_end_matches('\\').replace('"', "\"\"")),
-    }
-}
-
-fn posix_word(text: &str) -> String {
-    if !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-./:+=@%".contains(c)) {
-        text.to_owned()
-    } else if text.contains(['"', '$', '`', '\\', '!']) {
-        format!("'{}'", text.replace('\'', r"'\''"))
-    } else {
-        format!("\"{text}\"")
-    }
-}
-
 /// Digits as typed, without the spaces, commas and dashes that group them.
 pub fn digits(typed: &str) -> String {
     typed.chars().filter(|c| !c.is_whitespace() && !matches!(c, '-' | ',')).collect()
@@ -245,6 +223,5 @@ mod tests {
         assert_eq!(plural(2, "batch"), "2 batches");
         assert_eq!(thousands(-123), "-123");
         assert_eq!(listed(["A", "B", "C"]), "A, B and C");
-        assert_eq!(shell_word("it's $5"), r"'it'\''s $5'");
     }
 }

@@ -25,7 +25,10 @@ pub struct Receipt {
 /// What a receipt proves: the audit that began with `first` holds `entry`, on the word of its
 /// ledger key.
 #[derive(Debug, Clone)]
-#[cfg_attr(not(feature = "official"), expect(dead_code, reason = "a replay needs no lines"))]
+#[cfg_attr(
+    not(any(feature = "official", feature = "internals")),
+    expect(dead_code, reason = "a replay needs no lines")
+)]
 pub struct Receipted {
     pub first: HashedLine,
     pub entry: HashedLine,

@@ -28,14 +28,28 @@ fn some(mut names: Vec<String>) -> String {
 
 /// How many cards were examined, and how many differed. Nothing if none was.
 fn what_boards_found(status: &Status) -> Option<String> {
+    if status.cards_examined == 0 && status.discrepancies == 0 {
+        return None;
+    }
     let cards = plural(status.cards_examined, "ballot card");
     let found = match status.discrepancies {
         0 => "no difference".into(),
         differing => plural(differing, "difference"),
     };
-    (status.cards_examined > 0 || status.discrepancies > 0).then(|| match status.verdict {
+    let by_batches = status.scope.method.as_deref() == Some("batch");
+    let audited = || status.contests.iter().filter(|it| it.status != Standing::NotAudited);
+    let is_pooled = audited().any(|it| it.pools > 0);
+    Some(match status.verdict {
         Verdict::InProgress => format!("Boards have read {cards} so far, and found {found}."),
-        _ => format!("Boards compared {cards}, drawn at random, with the machines' records, and found {found}."),
+        _ if by_batches => format!(
+            "Boards counted {cards} in batches drawn at random, and found {found} from the batches' published totals."
+        ),
+        _ if is_pooled => format!(
+            "Boards read {cards}, drawn at random, and found {found}. A card with no machine record of its own cannot show one, and was weighed against published totals instead."
+        ),
+        _ => format!(
+            "Boards compared {cards}, drawn at random, with the machines' records, and found {found}."
+        ),
     })
 }
 

@@ -6,6 +6,7 @@
 mod demo;
 mod habits;
 mod inputs;
+mod interface;
 mod manuals;
+mod released;
 mod scratch;
-mod version_1;

@@ -93,8 +93,8 @@ fn methods() {
 }
 
 #[test]
-fn observers() {
-    assert!(run("docs/observers.md").path("tuesday.checkpoint").exists());
+fn checking() {
+    assert!(run("docs/checking.md").path("tuesday.checkpoint").exists());
 }
 
 #[test]

@@ -9,6 +9,8 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
+import replay_page
+
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("SOBA_BIN", ROOT / "target/release")).resolve()
 VERIFIERS = {
@@ -85,6 +87,9 @@ def verify(export, *evidence, limits=None):
         findings.append(
             Finding(name, done.returncode, json.loads(done.stdout or "{}"), done.stderr)
         )
+        try_page = name == "soba-replay" and replay_page.DOWNLOADS
+        if try_page and replay_page.a_browser_can_be_given(export, evidence):
+            replay_page.assert_page_agrees(done, export, evidence)
     return findings
 
 

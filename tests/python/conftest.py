@@ -7,12 +7,14 @@ import pytest
 # So that a failed assertion in one of these helpers shows its values, as one in a test does.
 pytest.register_assert_rewrite(
     "binaries",
+    "downloads",
     "forgeries",
     "hostile",
     "pages",
     "prompts",
     "random_audits",
     "random_pools",
+    "replay_page",
     "served",
     "ui",
 )

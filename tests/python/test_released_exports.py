@@ -1,4 +1,4 @@
-"""Exports that the release of format 1 made must replay to the figures that it recorded."""
+"""Exports of each released format must replay to the figures that were recorded with them."""
 
 import json
 import zipfile
@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from binaries import ROOT, assert_valid, figures, verify
 
-FIXTURES = ROOT / "tests/fixtures/v1"
+FIXTURES = ROOT / "tests/fixtures"
 
 
 def recorded_in(archive):
@@ -17,7 +17,12 @@ def recorded_in(archive):
 
 
 @pytest.mark.parametrize(
-    ("archive", "name"), recorded_in("exports.zip") + recorded_in("records.zip")
+    ("archive", "name"),
+    [
+        case
+        for zip in sorted(FIXTURES.glob("v*/*.zip"))
+        for case in recorded_in(f"{zip.parent.name}/{zip.name}")
+    ],
 )
 def test_both_verifiers_give_the_recorded_figures(tmp_path, archive, name):
     with zipfile.ZipFile(FIXTURES / archive) as opened:

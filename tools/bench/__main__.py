@@ -5,9 +5,12 @@
     python3 tools/bench waiting       inspect of zips, export to a zip, and a plan's forecast
     python3 tools/bench log readers   commands and a server on a log of 100,000 events; each CVR
                                       reader
+    python3 tools/bench page --page DIR/soba-replay.html
+                                      that page in Chromium, beside soba-replay
 
 It builds the release binaries itself, and needs openssl, unzip, GNU time and coreutils, and about
-25 GB free in --scratch. `log` also needs the package `cryptography`.
+25 GB free in --scratch. `log` also needs the package `cryptography`, and `page` needs
+`playwright` and chromium.
 """
 
 import argparse
@@ -21,12 +24,14 @@ import readers
 import scale
 import waiting
 
+PARTS = ["scale", "waiting", "log", "readers", "page"]
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("parts", nargs="*", default=["scale"], metavar="scale|waiting|log|readers")
+    parser.add_argument("parts", nargs="*", default=["scale"], metavar="|".join(PARTS))
     parser.add_argument(
         "--votes", type=float, nargs="+", default=[10, 100], help="sizes, in millions"
     )
@@ -41,8 +46,9 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=3)
     parser.add_argument("--scratch", type=Path, help="a folder on the disk to measure")
     parser.add_argument("--no-build", action="store_true", help="use the binaries that are there")
+    parser.add_argument("--page", type=Path, default=Path("downloads/soba-replay.html"))
     args = parser.parse_args()
-    if unknown := set(args.parts) - {"scale", "waiting", "log", "readers"}:
+    if unknown := set(args.parts) - set(PARTS):
         parser.error(f"no such part: {unknown.pop()}")
     if not args.no_build:
         subprocess.run(
@@ -65,6 +71,10 @@ def main() -> None:
             long_log.run(folder, args.events, args.runs)
         if "readers" in args.parts:
             readers.run(folder, args.cards, args.runs)
+        if "page" in args.parts:
+            import browser
+
+            browser.run(folder, args.page, [int(votes * 1e6) for votes in args.votes], args.runs)
 
 
 main()

@@ -13,6 +13,10 @@ from measure import BIN, Audit, Cost, make_up, median, timed
 
 PER_CARD = 20
 DICE = "27182818284590452353"
+HEADER = (
+    "\n| Job | Votes | Jurisdictions | Time | Baseline | Ratio | Peak memory |\n"
+    "|---|--:|--:|--:|--:|--:|--:|"
+)
 
 
 def hashing(folder: Path) -> Cost:
@@ -170,10 +174,7 @@ def state(folder: Path, votes: int, count: int, runs: int) -> None:
 
 
 def run(folder: Path, sizes: list[int], jurisdictions: int, runs: int) -> None:
-    print(
-        "\n| Job | Votes | Jurisdictions | Time | Baseline | Ratio | Peak memory |\n"
-        "|---|--:|--:|--:|--:|--:|--:|"
-    )
+    print(HEADER)
     for votes in sizes:
         county(folder, votes, runs)
     if jurisdictions:

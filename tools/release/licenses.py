@@ -29,7 +29,8 @@ def of(toolchain: Toolchain, folder: Path, target: str) -> str:
             it for it in home.iterdir() if it.is_file() and it.name.lower().startswith(NOTICES)
         ]
         found = [file.read_text(errors="replace").strip() for file in sorted(files)]
-        stated = f"Its authors are {', '.join(crate['authors']) or 'not named'}. It has no file of its license."
+        authors = ", ".join(crate["authors"]) or "not named"
+        stated = f"Its authors are {authors}. It has no file of its license."
         for text in found or [stated]:
             texts.setdefault(text, []).append(
                 f"{crate['name']} {crate['version']} ({crate['license']})"

@@ -1,4 +1,4 @@
-"""One fixed Rust toolchain, run so that no path or time of this machine gets into what it builds."""
+"""One fixed Rust toolchain, run so that no local path or time gets into what it builds."""
 
 import os
 import shutil

@@ -16,37 +16,40 @@ pub enum AttestResult {
     Failed,
 }
 
-/// Record the compliance audit: whether the paper is complete and was kept safe
+/// Swear whether the paper is complete and was kept safe, and give your ballot accounting
 #[derive(Args)]
 #[command(after_help = "Examples:
-  soba --key clerk attest passed --statement \"Accounting and custody reviewed\" \\
-      --cards-issued 5200 --cards-cast 5000 --cards-spoiled 20 --cards-unused 180 --voters 5000 --attach seals.pdf
+  soba --key clerk attest passed --statement \"Custody reviewed\" --cards-cast 5000 --voters 5000 --attach seals.pdf
   soba --key clerk attest failed --statement \"Box 7 cannot be found\"")]
 pub struct Attest {
+    /// Whether the paper can be relied on
     #[arg(ignore_case = true)]
     pub result: AttestResult,
     /// What was reviewed, and what was found
     #[arg(long, value_name = "TEXT")]
     pub statement: String,
-    /// Must equal cast + spoiled + unused
+    /// The cards that were issued, which must equal those cast, spoiled and unused
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub cards_issued: Option<u32>,
-    /// Should equal the number published; any beyond that count against every margin
+    /// The cards that were cast; any beyond the number published count against every margin
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub cards_cast: Option<u32>,
+    /// The cards that were spoiled
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub cards_spoiled: Option<u32>,
+    /// The cards that were never used
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub cards_unused: Option<u32>,
-    /// Voters signed in; times --cards-per-voter, must equal the cards cast
+    /// The voters who signed in, whose cards must add up to those cast
     #[arg(long, value_name = "N", value_parser = count::<u32>)]
     pub voters: Option<u32>,
-    /// [default: 1]
+    /// How many cards each voter got [default: 1]
     #[arg(long, value_name = "N", requires = "voters")]
     pub cards_per_voter: Option<u32>,
+    /// How many seals were checked
     #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "seals_intact")]
     pub seals_checked: Option<u32>,
-    /// Must equal the seals checked
+    /// How many of those were intact, which should be all
     #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "seals_checked")]
     pub seals_intact: Option<u32>,
     /// Who held the cards, and where
@@ -66,11 +69,11 @@ pub struct Attest {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Method {
-    /// The paper's: one sample from all cards
+    /// One sample from all cards, as in the SOBA paper
     SuperSimple,
-    /// Each contest from its own cards, which takes fewer
+    /// A sample for each contest from its own cards, which takes fewer
     PerContest,
-    /// Colorado's: each contest from all the cards of its counties
+    /// A sample for each contest from all the cards of its counties, as in Colorado
     Colorado,
     /// Whole batches, counted by hand
     Batch,
@@ -92,18 +95,19 @@ impl From<Method> for MethodName {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum SamplerName {
+    /// A standard stream cipher
     Chacha20,
-    /// Rivest's, as Colorado uses
+    /// Rivest's sampler, which Colorado uses
     Sha256,
 }
 
 #[derive(Args)]
 pub struct Rates {
-    /// For forecasts and tuned bets: the share of cards that overstate a margin by one vote [default:
+    /// The share of cards on which you expect the scanner to have widened a margin by one vote [default:
     /// 0.001]
     #[arg(long, value_name = "RATE")]
     one_vote_rate: Option<Decimal>,
-    /// The share that overstate it by two [default: 0.0001]
+    /// The same, by two votes [default: 0.0001]
     #[arg(long, value_name = "RATE")]
     two_vote_rate: Option<Decimal>,
 }
@@ -135,7 +139,7 @@ pub struct Plan {
     /// A contest to audit [default: every one in which a named choice can lose]
     #[arg(long, value_name = "NAME")]
     contest: Vec<String>,
-    /// [default: in a terminal, you are shown the methods and asked; otherwise super-simple]
+    /// How the sample is drawn [default: in a terminal, you are shown the methods and asked; otherwise super-simple]
     #[arg(long)]
     pub method: Option<Method>,
     /// Compare the methods, and sign nothing
@@ -144,17 +148,17 @@ pub struct Plan {
     /// Let per-contest or batch rest on counts of cards that only the CVRs or subtotals give; this is recorded
     #[arg(long)]
     trust_cvr_counts: bool,
-    /// For per-contest: fit the bets to each margin, as is always done for pools
+    /// Fit per-contest's test to each margin, which can save cards; this is always done for pools
     #[arg(long)]
     tune: bool,
-    /// [default: chacha20; for colorado, sha256]
+    /// How the seed is turned into draws [default: chacha20; for colorado, sha256]
     #[arg(long)]
     sampler: Option<SamplerName>,
-    /// Above 1; a larger one costs more cards and forgives more errors [default: 1.01; for
+    /// A number above 1; a larger one costs more cards and forgives more errors [default: 1.01; for
     /// colorado, 1.03905; for per-contest, a mixture]
     #[arg(long, value_name = "G")]
     gamma: Option<Decimal>,
-    /// For super-simple: the tolerance for one-vote errors in the first sample [default: 0.2]
+    /// How much room super-simple's first sample leaves for one-vote errors, from 0 to 1 [default: 0.2]
     #[arg(long, value_name = "L")]
     lambda: Option<Decimal>,
     /// Count by hand after this many draws [default: the number of cards]
@@ -197,7 +201,10 @@ pub enum Seed {
     #[command(
         after_help = "Example:\n  soba --key observer seed add \"any words that nobody could foresee\""
     )]
-    Add { text: String },
+    Add {
+        /// Words that the office could not foresee
+        text: String,
+    },
     /// Enter the public dice, which freezes the audit; observers take a checkpoint BEFORE the first
     /// die is rolled
     #[command(after_help = "Example:\n  soba --key clerk seed dice 27182 81828 45904 52353")]
@@ -297,7 +304,7 @@ pub struct Read {
     pub board: Option<u16>,
 }
 
-/// Open the commitments of the cards that have been read, and score them
+/// Show which published votes belong to the cards that have been read, and compare the two
 #[derive(Args)]
 #[command(
     after_help = "Examples:\n  soba --key clerk reveal\n  soba --key clerk reveal --include-missing"
@@ -306,7 +313,7 @@ pub struct Reveal {
     /// Open cards that were not found, too; each then counts as the worst case for good
     #[arg(long)]
     pub include_missing: bool,
-    /// Keep a card's salts secret; it counts as the worst case
+    /// Do not show which published votes are this card's; it then counts as the worst case
     #[arg(long, value_name = "BALLOT_ID")]
     pub withhold: Vec<String>,
 }
@@ -319,7 +326,9 @@ pub enum Count {
              did not confirm it\""
     )]
     Order {
+        /// The contest's name
         contest: String,
+        /// Why, for the public record
         #[arg(long, value_name = "TEXT", default_value = "No reason was given")]
         reason: String,
     },
@@ -331,7 +340,9 @@ pub enum Count {
              destroyed\""
     )]
     End {
+        /// The contest's name
         contest: String,
+        /// Why, for the public record
         #[arg(long, value_name = "TEXT")]
         reason: String,
     },
@@ -343,14 +354,15 @@ pub enum Count {
   soba --key board1 hand-count enter Mayor
   soba --key board1 hand-count enter Mayor --batch 1/1 --batch 1/2 --cards 200 --votes Alder=110 --votes Birch=85 --no-vote 5")]
 pub struct CountTotals {
+    /// The contest's name
     pub contest: String,
-    /// A batch of the pool, as TABULATOR/BATCH
+    /// A batch that was counted, as TABULATOR/BATCH
     #[arg(long, value_name = "BATCH", requires = "cards")]
     pub batch: Vec<String>,
     /// Every batch of the manifest that has not been counted in this round
     #[arg(long, requires = "cards")]
     pub remaining_batches: bool,
-    /// The cards in the pool that hold the contest
+    /// The cards in these batches that hold the contest
     #[arg(long, value_name = "N", value_parser = count::<u32>, requires = "no_vote")]
     pub cards: Option<u32>,
     /// A choice's votes; in a later round of a runoff, give only those who continue

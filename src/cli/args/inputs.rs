@@ -164,7 +164,7 @@ pub struct Inspect {
     pub files: Files,
 }
 
-/// Publish each contest's votes, under shrouded ballot ids or as the totals of batches
+/// Publish each contest's votes, in a form that hides which card each vote is on
 #[derive(Args)]
 #[command(
     mut_arg("cvrs", |arg| arg.required_unless_present_any(["subtotals", "results"])),

@@ -18,8 +18,11 @@ pub use record::{Enroll, Init, Note, Receipt, Restore};
 use crate::typed::{count, named_number};
 
 const STEPS: &str = "\
-An audit goes:
-  keygen, init, enroll > publish > attest > plan > seed > (draw > read > reveal)... > hand-count, if needed > close
+The steps of an audit are keygen, init, enroll, publish, attest, plan and seed. Then draw, read and reveal are repeated
+until each contest is confirmed or goes to a hand-count. The last steps are close and export.
+
+A card is one sheet of a paper ballot. A CVR, or cast vote record, is the voting system's record of one card. An export
+is an audit's whole public record. A checkpoint is a small signed file that stands for that record up to some step.
 
 Examples:
   soba ui        work in pages, in your browser
@@ -39,7 +42,7 @@ pub struct Cli {
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
 pub struct Global {
-    /// The audit's folder, its URL or, to look or to sign elsewhere, an export [default: audit]
+    /// The audit's folder or its URL. An export serves for looking, and for --sign-only [default: audit]
     #[arg(long, global = true, env = "SOBA_AUDIT", value_name = "DIR|URL", hide_env_values = true)]
     pub audit: Option<PathBuf>,
     /// Your private key; repeat it for each member of a board who signs
@@ -83,13 +86,14 @@ pub enum Command {
         /// Have some batches come from scanners that shuffle their cards
         #[arg(long)]
         pools: bool,
-        /// [default: super-simple; with --pools, per-contest]
+        /// How the sample is drawn [default: super-simple; with --pools, per-contest]
         #[arg(long)]
         method: Option<audit::Method>,
     },
     /// Make a key: FILE stays private, and FILE.pub goes to the official who enrolls you
     #[command(after_help = "Example:\n  soba keygen clerk")]
     Keygen {
+        /// A name for the new key
         file: PathBuf,
         /// Leave the key unencrypted, so that anyone who copies it can sign as you
         #[arg(long)]
@@ -105,6 +109,7 @@ pub enum Command {
         /// Its .pub file, its fingerprint, or its holder's name
         #[arg(value_name = "KEY")]
         who: String,
+        /// Why, for the public record
         #[arg(long, value_name = "TEXT")]
         reason: String,
     },
@@ -113,7 +118,7 @@ pub enum Command {
     Publish(Publish),
     Attest(Attest),
     Plan(Plan),
-    /// Make the seed from which the cards are drawn
+    /// Make the seed, which is the public random number that decides which cards are drawn
     #[command(
         subcommand,
         after_help = "Examples:\n  soba --key observer seed add \"any words\"\n  soba --key clerk \
@@ -140,6 +145,7 @@ pub enum Command {
         after_help = "Example:\n  soba --key clerk abandon --reason \"A court ordered a recount\""
     )]
     Abandon {
+        /// Why, for the public record
         #[arg(long, value_name = "TEXT")]
         reason: String,
     },
@@ -152,7 +158,7 @@ pub enum Command {
     /// Show where opened cards differ from their published votes, and what that costs
     #[command(after_help = "Example:\n  soba discrepancies")]
     Discrepancies,
-    /// Print the signed checkpoint of the log, for observers to keep
+    /// Print a checkpoint, with which an observer can later prove that the record was not rewritten
     #[command(after_help = "Example:\n  soba checkpoint --out before-dice")]
     Checkpoint {
         /// Write it to FILE; some shells change what is redirected
@@ -164,19 +170,22 @@ pub enum Command {
         after_help = "Examples:\n  soba export audit-export.zip\n  soba export north.zip --jurisdiction North"
     )]
     Export {
+        /// The folder or zip to write
         path: PathBuf,
         /// Write a slim copy, with only the files that this jurisdiction needs for its own steps
         #[arg(long, value_name = "NAME")]
         jurisdiction: Option<String>,
     },
-    /// Write the paper's lookup file for retention; it opens every vote, so keep it secret
+    /// Write the secret table that ties each published vote to its card, to be kept with the ballots
     #[command(after_help = "Example:\n  soba lookup lookup.csv")]
     Lookup {
+        /// The file to write
         file: PathBuf,
     },
     /// Write the audit and its secrets to one file, encrypted under a passphrase
     #[command(after_help = "Example:\n  soba backup audit.backup")]
     Backup {
+        /// The file to write
         file: PathBuf,
     },
     Restore(Restore),
@@ -185,15 +194,17 @@ pub enum Command {
         after_help = "Example:\n  soba --audit audit-export.zip --key member2 sign round1.json"
     )]
     Sign {
+        /// The file that --sign-only wrote
         file: PathBuf,
     },
     /// Append events that were signed elsewhere with --sign-only: all of them, or none
     #[command(after_help = "Example:\n  soba submit board1-round1.json board2-round1.json")]
     Submit {
+        /// The files that --sign-only wrote
         #[arg(required = true)]
         files: Vec<PathBuf>,
     },
-    /// Cosign the checkpoint of an export, if it extends the last one that you cosigned
+    /// Add your signature to an export's checkpoint, if nothing that you signed before has been changed
     #[command(
         after_help = "Example:\n  soba --audit audit-export.zip --key observer witness day1.checkpoint"
     )]
@@ -212,24 +223,30 @@ pub enum Command {
         after_help = "Example:\n  soba completions bash > ~/.local/share/bash-completion/completions/soba"
     )]
     Completions {
+        /// The shell that you use
         shell: clap_complete::Shell,
     },
     /// Write a man page for each command into a folder
     #[command(after_help = "Example:\n  soba man ~/.local/share/man/man1")]
     Man {
+        /// The folder to write in
         dir: PathBuf,
     },
 }
 
 #[cfg(test)]
 #[test]
-fn every_command_is_well_formed_and_has_an_example() {
+fn every_command_is_well_formed_has_an_example_and_explains_its_options() {
     fn visit(command: &clap::Command) {
         assert!(
             command.get_after_help().is_some_and(|help| help.to_string().contains("Example")),
             "{}",
             command.get_name()
         );
+        for argument in command.get_arguments() {
+            let help = argument.get_help().map(ToString::to_string).unwrap_or_default();
+            assert!(!help.is_empty() && !help.starts_with('['), "{command} {}", argument.get_id());
+        }
         command.get_subcommands().for_each(visit);
     }
     let command = <Cli as clap::CommandFactory>::command();

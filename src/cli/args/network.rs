@@ -50,7 +50,7 @@ Examples:
   soba watch https://audit.example.org
   soba --key observer watch https://audit.example.org --checkpoints kept")]
 pub struct Watch {
-    /// [default: the one that --audit gives]
+    /// The audit's address [default: the one that --audit gives]
     pub url: Option<String>,
     /// Keep the checkpoints in this folder [default: beside your copy of the log]
     #[arg(long, value_name = "DIR")]

@@ -14,7 +14,7 @@ use crate::Role;
          --name \"County clerk\""
 )]
 pub struct Init {
-    /// The election
+    /// The election's name
     #[arg(long, value_name = "TEXT")]
     pub title: String,
     /// The name under which you sign
@@ -43,6 +43,7 @@ pub struct Enroll {
     /// The public key; a board may have one for each member
     #[arg(required_unless_present = "roster", value_name = "FILE.pub")]
     pub keys: Vec<PathBuf>,
+    /// An official runs the audit, a board reads cards, and an observer can object and add to the seed
     #[arg(long, required_unless_present = "roster", ignore_case = true, value_parser = PossibleValuesParser::new(["official", "board", "observer"]).map(role))]
     pub role: Option<Role>,
     /// The name under which it signs
@@ -75,6 +76,7 @@ fn role(name: String) -> Role {
   soba --key observer note \"The seal on box 12 was loose\" --attach seal.jpg
   soba --key clerk note \"Board 2 read a card that Board 1 had read\" --refused board2.json")]
 pub struct Note {
+    /// What you have to say
     pub text: String,
     /// Publish a file with it. Attachments are public for good
     #[arg(long, value_name = "FILE")]
@@ -106,6 +108,7 @@ pub struct Restore {
   soba --key observer receipt objection.receipt
   soba receipt round1.receipt --check --signed round1.json")]
 pub struct Receipt {
+    /// The receipt's file
     pub file: PathBuf,
     /// The event's number [default: the latest that --key signed]
     #[arg(long, value_name = "N", conflicts_with_all = ["signed", "check"])]

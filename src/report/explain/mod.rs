@@ -13,7 +13,7 @@ use crate::files::{Commitment, style};
 use crate::log::action::{FileRef, Publish, Shown};
 use crate::replay::Replay;
 use crate::report::sentences;
-use crate::text::{csv_line, did_you_mean, listed, plural, shell_word};
+use crate::text::{csv_line, did_you_mean, listed, plural, posix_word};
 use crate::words;
 
 /// What `soba-replay --explain` prints: how one card was drawn, read, opened and scored, with shell
@@ -87,7 +87,7 @@ fn not_drawn(sampling: &Sampling, typed: &str, by: &str) -> Error {
 
 fn same_file(script: &mut Script, file: &FileRef) {
     script.run(
-        format!("sha256sum {}", shell_word(&file.path)),
+        format!("sha256sum {}", posix_word(&file.path)),
         format!("{}  {}", file.sha256, file.path),
     );
 }
@@ -119,7 +119,7 @@ fn style_row(script: &mut Script, state: &State, publish: &Publish, card: &Card)
         &position,
         &contests,
     ]);
-    let command = format!("grep -n '' {} | grep '^{line}:'", shell_word(&publish.style.path));
+    let command = format!("grep -n '' {} | grep '^{line}:'", posix_word(&publish.style.path));
     script.run(command, format!("{line}:{}", row.trim_end_matches('\n')));
     let names = drawn.pieces.iter().flatten().filter_map(|piece| {
         Some(format!(
@@ -162,7 +162,7 @@ fn comparison(
         ));
         script.hash(&format!("{},{salt}", card.drawn.ballot_id));
         let commitment = Commitment::new(&card.drawn.ballot_id, salt);
-        let path = shell_word(&piece.file.path);
+        let path = posix_word(&piece.file.path);
         script.say(match selection {
             Some(_) => {
                 "The file that was signed for before the dice holds it, with the numbers of the \

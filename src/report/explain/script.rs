@@ -1,7 +1,7 @@
 //! Text with commands in it that a reader can paste into a POSIX shell.
 
 use crate::log::Digest;
-use crate::text::{plain, shell_word};
+use crate::text::{plain, posix_word};
 
 /// Lines that are safe to print.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Script {
 /// bytes.
 fn printf(text: &str) -> String {
     if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
-        return format!("printf %s {}", shell_word(text));
+        return format!("printf %s {}", posix_word(text));
     }
     let byte = |byte: u8| match byte {
         _ if byte.is_ascii_alphanumeric() || byte == b',' => char::from(byte).to_string(),

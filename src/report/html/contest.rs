@@ -99,7 +99,8 @@ pub fn summary(contests: &[ContestSection]) -> Markup {
         let contest = entry.status;
         let (finding, class) = finding(entry.status);
         vec![
-            cell(&contest.name).linked(entry.race.map(|_| entry.id.clone())),
+            Cell::noted([(contest.name.clone(), contest.rule.clone().unwrap_or_default())])
+                .linked(entry.race.map(|_| entry.id.clone())),
             cell(finding).styled(class),
             Cell::noted([entry.outcome()]),
             cell(contest.p_value.map_or("–".into(), words::p_value)),

@@ -12,14 +12,18 @@ use crate::log::action::Role;
 use crate::replay::Replay;
 use crate::report::page::page;
 use crate::report::sentences;
-use crate::text::{listed, plural};
-use crate::words::{Status, Step};
+use crate::text::{listed, plain, plural};
+use crate::words::{self, Status, Step};
 
 const STYLE: &str = concat!(include_str!("report.css"), include_str!("summary.css"));
-const MOST_CONTESTS: usize = 8;
-const MOST_DIFFERENCES: usize = 3;
-const MOST_MEMBERS: usize = 8;
-const MOST_LETTERS: usize = 70;
+const MOST_WARNINGS: usize = 2;
+const MOST_CONTESTS: usize = 10;
+const MOST_DIFFERENCES: usize = 2;
+const MOST_MEMBERS: usize = 18;
+/// The most letters of a short name, of a long one, and of a passage.
+const SHORT: usize = 32;
+const LONG: usize = 80;
+const PASSAGE: usize = 450;
 
 /// What `soba-replay --summary` writes.
 pub fn summary(replay: &Replay) -> String {
@@ -29,13 +33,13 @@ pub fn summary(replay: &Replay) -> String {
     let contests = gather(status, state);
     let body = html! {
         p.kicker { "Summary of a risk-limiting election audit" }
-        h1 { (prose(clipped(&status.title))) }
+        h1 { (prose(clipped(&status.title, LONG))) }
         @if let Some(warning) = sentences::as_of(replay) { p.as-of { (warning) } }
-        section #verdict .verdict .(verdict::tone(replay, status)) { (verdict::news(replay, status)) }
+        section #verdict .verdict .(verdict::tone(replay, status)) { (news(replay, status)) }
         section #summary { h2 { "Who won" } (winners(&contests)) }
         section #done { h2 { "What was done" } (bullets(what_was_done(replay, status, state, &contests))) }
         section #limits { h2 { "What this does not show" } (bullets(not_shown(replay, status))) }
-        section #members { h2 { "Who did it" } (members(state, &replay.history)) }
+        section #members { h2 { "Signatures of those who did it" } (members(state, &replay.history)) }
         p.note {
             "Anyone can check this with the audit's export and the free page soba-replay.html, which \
              also gives the full report. Made by " (sentences::PROGRAM) " from a record of "
@@ -45,11 +49,27 @@ pub fn summary(replay: &Replay) -> String {
     page(&format!("Audit summary: {}", status.title), STYLE, body)
 }
 
-fn clipped(text: &str) -> String {
-    match text.char_indices().nth(MOST_LETTERS) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.into(),
+/// The middle goes, since names that begin alike differ at their ends.
+fn clipped(text: &str, most: usize) -> String {
+    let letters: Vec<_> = plain(text).chars().collect();
+    if letters.len() <= most {
+        return letters.iter().collect();
     }
+    let (start, end) = (&letters[..most / 2], &letters[letters.len() - most / 2..]);
+    start.iter().chain(&['…']).chain(end).collect()
+}
+
+fn news(replay: &Replay, status: &Status) -> Markup {
+    let all = words::warnings(status);
+    let mut warnings: Vec<_> =
+        all.iter().take(MOST_WARNINGS).map(|it| clipped(it, PASSAGE)).collect();
+    if let more @ 1.. = all.len().saturating_sub(MOST_WARNINGS) {
+        warnings.push(format!(
+            "The report has {}. Read it before you rely on this.",
+            plural(more, "more warning")
+        ));
+    }
+    verdict::news(replay, status, &warnings, &clipped(&words::meaning(status), 2 * PASSAGE))
 }
 
 fn winners(contests: &[ContestSection]) -> Markup {
@@ -69,8 +89,8 @@ fn winners(contests: &[ContestSection]) -> Markup {
             tbody { @for entry in audited.iter().take(MOST_CONTESTS) { tr {
                 @let (outcome, note) = entry.outcome();
                 @let (finding, class) = finding(entry.status);
-                td { (prose(clipped(&entry.status.name))) }
-                td { (prose(clipped(&outcome))) @if !note.is_empty() { div.note { (prose(clipped(&note))) } } }
+                td { (prose(clipped(&entry.status.name, LONG))) div.note { (prose(clipped(entry.status.rule.as_deref().unwrap_or_default(), LONG))) } }
+                td { (prose(clipped(&outcome, LONG))) @if !note.is_empty() { div.note { (prose(clipped(&note, LONG))) } } }
                 td class=(class) { (finding) }
             } } }
         } }
@@ -103,7 +123,7 @@ fn what_was_done(
     {
         done.push(format!(
             "It then recorded the dice {}, which decided the sample. Boards of people read the paper in {}.",
-            clipped(dice),
+            clipped(dice, LONG),
             plural(sampling.rounds, "round")
         ));
     }
@@ -111,7 +131,8 @@ fn what_was_done(
         contests.iter().flat_map(|it| &it.discrepancies).map(|(_, it)| it).collect();
     done.extend(found.iter().take(MOST_DIFFERENCES).map(|it| {
         let [id, contest, published, paper] =
-            [&it.ballot_id, &it.contest, &it.ccvr, &it.paper.join(", then ")].map(|it| clipped(it));
+            [&it.ballot_id, &it.contest, &it.ccvr, &it.paper.join(", then ")]
+                .map(|it| clipped(it, LONG));
         format!(
             "{} {id} differed in {contest}. Published: {published}. On the paper: {paper}.",
             if it.batch { "Batch" } else { "Card" }
@@ -120,15 +141,16 @@ fn what_was_done(
     let notes = replay.history.iter().filter(|step| step.note).count();
     let more = [
         (found.len().saturating_sub(MOST_DIFFERENCES), "further difference"),
-        (notes, "note or objection"),
-        (status.remarks.len(), "exception to the usual course"),
+        (notes, "public note"),
+        (status.remarks.len(), "recorded exception"),
     ];
-    let more = more
-        .iter()
-        .filter(|(count, _)| *count > 0)
-        .map(|(count, what)| format!("{what} ({count})"));
-    let more = listed(more);
-    done.extend((!more.is_empty()).then(|| format!("The report gives each {more}.")));
+    let more = listed(
+        more.iter().filter(|(count, _)| *count > 0).map(|&(count, what)| plural(count, what)),
+    );
+    done.extend(
+        (!more.is_empty())
+            .then(|| format!("The full report has {more}, which a reader should weigh.")),
+    );
     done
 }
 
@@ -142,12 +164,14 @@ fn not_shown(replay: &Replay, status: &Status) -> Vec<String> {
          each contest was decided by the rule that the law sets."
             .into(),
     ];
+    limits.extend(taken_on_trust(status));
     if let count @ 1.. = left_out().count() {
-        let unopposed = left_out().filter(|it| it.unopposed).count();
-        limits.push(format!(
-            "It says nothing of {}, of which {unopposed} had no opposition.",
-            plural(count, "other contest")
-        ));
+        let unopposed = match left_out().filter(|it| it.unopposed).count() {
+            0 => String::new(),
+            all if all == count => ", which had no opposition".into(),
+            some => format!(", of which {some} had no opposition"),
+        };
+        limits.push(format!("It says nothing of {}{unopposed}.", plural(count, "other contest")));
     }
     if !replay.not_established.is_empty() {
         limits.push(match replay.established.is_empty() {
@@ -156,6 +180,27 @@ fn not_shown(replay: &Replay, status: &Status) -> Vec<String> {
         });
     }
     limits
+}
+
+/// The report's scope, in fewer words.
+fn taken_on_trust(status: &Status) -> Option<String> {
+    let any_audited = |test: fn(&words::ContestStatus) -> bool| {
+        status.contests.iter().any(|it| it.status != Standing::NotAudited && test(it))
+    };
+    let scope = &status.scope;
+    let is = |method| scope.method.as_deref() == Some(method);
+    let trusted = [
+        (true, "how many cards there are"),
+        (is("per-contest") && any_audited(|it| !it.whole), "how many hold each contest"),
+        (is("batch") && any_audited(|it| !it.whole), "which batches hold each contest"),
+        (
+            is("per-contest") && any_audited(|it| it.pools > 0),
+            "whether cards with no record of their own were pulled unseen",
+        ),
+        (!scope.jurisdictions.is_empty(), "whether every jurisdiction took part"),
+    ];
+    let trusted = listed(trusted.iter().filter(|(applies, _)| *applies).map(|(_, what)| what));
+    scope.method.is_some().then(|| format!("It takes the office's word on {trusted}."))
 }
 
 /// Each board's members, with those who signed off by name, and their affiliations.
@@ -176,7 +221,7 @@ fn board_members(state: &State, history: &[Step]) -> Vec<[String; 3]> {
             people.retain(|(name, _)| **name != board.name);
         }
         rows.extend(people.into_iter().map(|(name, affiliation)| {
-            [name.clone(), board.name.clone(), affiliation.unwrap_or("–".into())]
+            [name.clone(), board.name.clone(), affiliation.unwrap_or_default()]
         }));
     }
     rows
@@ -184,17 +229,22 @@ fn board_members(state: &State, history: &[Step]) -> Vec<[String; 3]> {
 
 fn members(state: &State, history: &[Step]) -> Markup {
     let members = board_members(state, history);
-    let official = [state.init.official.name.clone(), "Began the audit".into(), "–".into()];
+    let official = [state.init.official.name.clone(), "Began the audit".into(), String::new()];
+    let canvass = ["Accepted by".into(), "Name and office:".into(), String::new()];
+    let signers =
+        [&official].into_iter().chain(members.iter().take(MOST_MEMBERS)).chain([&canvass]);
     html! {
-        table.signatures {
-            thead { tr { @for heading in ["Name", "Part", "Affiliation", "Signature and date"] { th scope="col" { (heading) } } } }
-            tbody {
-                @for row in [&official].into_iter().chain(members.iter().take(MOST_MEMBERS)) {
-                    tr { @for cell in row { td { (prose(clipped(cell))) } } td {} }
+        ul.signatures {
+            @for [name, part, affiliation] in signers { li {
+                strong { (prose(clipped(name, SHORT))) }
+                div.note {
+                    (prose(clipped(part, SHORT)))
+                    @if !affiliation.is_empty() { ", " (prose(clipped(affiliation, SHORT))) }
                 }
-                tr { td {} td { "Accepted by" } td {} td {} }
-            }
+            } }
         }
-        @if members.len() > MOST_MEMBERS { p { "The report names the boards' " (plural(members.len() - MOST_MEMBERS, "other member")) "." } }
+        @if let more @ 1.. = members.len().saturating_sub(MOST_MEMBERS) {
+            p { "The report names the boards' " (plural(more, "other member")) "." }
+        }
     }
 }

@@ -22,11 +22,16 @@ pub fn tone(replay: &Replay, status: &Status) -> &'static str {
 }
 
 /// The verdict and what it means, with all that must be read beside it.
-pub fn news(replay: &Replay, status: &Status) -> Markup {
+pub fn news(
+    replay: &Replay,
+    status: &Status,
+    warnings: &[impl AsRef<str>],
+    meaning: &str,
+) -> Markup {
     html! {
-        @for warning in words::warnings(status) { p.lead { strong { "Warning: " } (prose(warning)) } }
+        @for warning in warnings { p.lead { strong { "Warning: " } (prose(warning)) } }
         h2 { (words::headline(status)) }
-        p.lead { (prose(words::meaning(status))) }
+        p.lead { (prose(meaning)) }
         @if let Some(most) = replay.max_risk.filter(|_| replay.exceeds_max_risk) {
             p { strong { "The risk is above the " (words::percent(most)) " that was required." } }
         }
@@ -37,7 +42,7 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
     let notes = replay.history.iter().filter(|step| step.note).count();
     html! {
         section #verdict .verdict .(tone(replay, status)) {
-            (news(replay, status))
+            (news(replay, status, &words::warnings(status), &words::meaning(status)))
             p {
                 "The record is valid: it passes " a href="#checks" { "every check" }
                 " that could be made. The audit is "

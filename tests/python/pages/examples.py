@@ -34,7 +34,9 @@ class Audit:
     """An audit of `cards`, each a ballot id with the choices of each contest, taken as far as the
     first draw."""
 
-    def __init__(self, home, cards, *plan, title="Spring election", board="Board 1", ranked=()):
+    def __init__(
+        self, home, cards, *plan, title="Spring election", board="Board 1", ranked=(), publish=()
+    ):
         self.home, self.cards, self.ranked = home, cards, ranked
         write_csv(home / "cvr.csv", "ballot_id,contest,choice,rank", self.marks(cards))
         votes = Counter(
@@ -58,7 +60,7 @@ class Audit:
             run("soba", "keygen", key, "--no-passphrase", cwd=home)
         self.soba("init", "--title", title, "--name", "Clerk")
         self.soba("enroll", "board.pub", "--role", "board", "--name", board)
-        self.soba("publish", "cvr.csv", "--results", "results.csv")
+        self.soba("publish", "cvr.csv", "--results", "results.csv", *publish)
         figures = [
             "--cards-issued",
             str(len(cards) + 77),

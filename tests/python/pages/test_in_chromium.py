@@ -29,7 +29,7 @@ BROWSER = Path(__file__).resolve().parents[1] / "browser"
 
 
 REPORTS = [*AUDITS, "invalid", "earlier"]
-PAGES = [*REPORTS, "pull-list"]
+PAGES = [*REPORTS, *(f"{name}-summary" for name in [*AUDITS, "invalid"]), "pull-list"]
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +38,8 @@ def pages(made, tmp_path_factory):
     folder = tmp_path_factory.mktemp("pages")
     for name in [*AUDITS, "invalid"]:
         code = {"corrected": 3, "invalid": 1}.get(name, 0)
-        run("soba-replay", made(name) / "export", "--report", folder / f"{name}.html", expect=code)
+        files = ["--report", folder / f"{name}.html", "--summary", folder / f"{name}-summary.html"]
+        run("soba-replay", made(name) / "export", *files, expect=code)
     run(
         "soba-replay",
         made("confirmed") / "export",
@@ -72,8 +73,12 @@ def test_a_page_stands_alone_fits_a_phone_and_is_accessible(pages, name):
 
 def test_a_confirmed_audit_gives_its_verdict_totals_chart_and_every_event(pages, made):
     sections, home = pages["confirmed"]["sections"], made("confirmed")
-    assert next(iter(sections)) == "verdict"
-    for words in ("Every audited outcome is confirmed", "at most 5%", "No outside evidence"):
+    assert list(sections)[:4] == ["verdict", "summary", "discrepancies", "remarks"]
+    for words in (
+        "Every audited outcome is confirmed",
+        "at least a 95% chance",
+        "No outside evidence",
+    ):
         assert words in sections["verdict"]["text"]
     with (home / "results.csv").open() as file:
         for result in (row for row in csv.DictReader(file) if row["contest"] == "Mayor"):
@@ -92,8 +97,9 @@ def test_a_confirmed_audit_gives_its_verdict_totals_chart_and_every_event(pages,
 def test_a_corrected_audit_shows_what_changed(pages):
     sections = pages["corrected"]["sections"]
     assert "A hand count corrected" in sections["verdict"]["text"]
+    assert "by hand shows that Alder wins" in sections["verdict"]["text"]
     assert sections["summary"]["rows"][0][:3] == [
-        "Mayor",
+        "Mayor\nmost votes win 1 seat, vote for 1",
         "Corrected by hand count",
         "Alder wins\nannounced: Birch wins",
     ]
@@ -140,7 +146,8 @@ def test_sixty_contests_are_each_linked_and_charted(pages):
     page = pages["sixty"]
     for n, row in enumerate(page["sections"]["summary"]["rows"], 1):
         section = page["sections"][f"contest-{n}"]
-        assert f"#contest-{n}" in page["links"] and section["text"].startswith(row[0] + "\n")
+        assert f"#contest-{n}" in page["links"]
+        assert section["text"].splitlines()[0] == row[0].splitlines()[0]
         assert ["Yes", "160", "160"] in section["rows"]
     assert len(page["charts"]) == len(page["sections"]["summary"]["rows"]) == 60
     assert ["Cards issued", "277"] in page["sections"]["jurisdictions"]["rows"]

@@ -43,7 +43,7 @@ def test_no_output_touches_an_input(made, tmp_path):
         }
 
     before = inputs()
-    for option in ("--report", "--certificate"):
+    for option in ("--report", "--certificate", "--summary", "--draws-csv"):
         for path in (
             "export/new",
             "door/new",

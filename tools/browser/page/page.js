@@ -5,15 +5,16 @@ const byId = (id) => document.getElementById(id);
 const form = document.forms[0];
 let worker;
 let chosen = [];
-let name = "";
+let chosenName = "";
 
 function show(part) {
   for (const id of ["choosing", "checking", "result"]) byId(id).hidden = id !== part;
   document.querySelector(`#${part} h1`)?.focus();
 }
 
-function choose(newName, files) {
-  [name, chosen] = [newName, files];
+function choose(name, files) {
+  chosenName = name;
+  chosen = files;
   byId("chosen").textContent = files.length ? `Chosen: ${name}` : "";
   byId("refusal").hidden = true;
 }
@@ -61,7 +62,7 @@ function check(event) {
     else if (data.texts) showReport(data);
     else byId("progress").value = Math.min(data.read / size, 0.99);
   };
-  worker.postMessage({ module, name, chosen, evidence: evidence() });
+  worker.postMessage({ module, name: chosenName, chosen, evidence: evidence() });
 }
 
 byId("zip").addEventListener("change", ({ target: { files } }) => {

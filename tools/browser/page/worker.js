@@ -15,6 +15,7 @@ let windows = [];
 let held = 0;
 let read = 0;
 let toldAt = 0;
+let unreadable;
 
 // One zip is read at many places at once, so a window is found by its place and not only by its file.
 function windowAt(number, at, wanted) {
@@ -33,6 +34,7 @@ self.readFile = (number, at, buffer) => {
   try {
     window = windowAt(number, at, buffer.length);
   } catch {
+    unreadable = files[number].name;
     return undefined;
   }
   windows.unshift(window);
@@ -55,7 +57,9 @@ onmessage = ({ data: { module, name, chosen, evidence } }) => {
     for (const { option, text, file } of evidence) {
       check.add_evidence(option, file?.name ?? text, file ? bytesOf(file.slice(0, MOST_EVIDENCE)) : new Uint8Array());
     }
-    postMessage({ texts: JSON.parse(check.run(name)), memory: memory.buffer.byteLength });
+    const texts = JSON.parse(check.run(name));
+    if (unreadable) throw `${unreadable} has been moved or changed since you chose the export. Choose it again.`;
+    postMessage({ texts, memory: memory.buffer.byteLength });
   } catch (error) {
     const stopped = `The check stopped (${error}). The browser may lack the memory for it: try the program soba-replay.`;
     postMessage({ error: typeof error === "string" ? error : stopped });

@@ -1,0 +1,1 @@
+"""What `tools/release/build` made, in the folder that SOBA_DOWNLOADS names."""

@@ -1,0 +1,8 @@
+/* A stand-in for bcryptprimitives.dll, which Wine 8 lacks. It is for tests, and is never shipped. */
+#include <windows.h>
+
+BOOLEAN NTAPI SystemFunction036(PVOID buffer, ULONG length);
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(PBYTE buffer, SIZE_T length) {
+    return SystemFunction036(buffer, (ULONG)length);
+}
