@@ -32,16 +32,11 @@ fn short_selection(text: &[u8]) -> Option<(u64, usize)> {
     (found != 0).then(|| (word & (found ^ (found - 1)), found.trailing_zeros() as usize / 8))
 }
 
+/// It takes no branch, so that the compiler can test many bytes at once.
 #[inline]
 fn is_hex(hex: &Hex) -> bool {
-    let mut faults = [0; 16];
-    for sixteen in hex.as_chunks::<16>().0 {
-        for (fault, b) in faults.iter_mut().zip(sixteen) {
-            *fault |=
-                b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
-        }
-    }
-    faults == [0; 16]
+    let fault = |b: &u8| b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
+    hex.iter().fold(0, |faults, b| faults | fault(b)) == 0
 }
 
 /// A stretch of the range of commitments. They are uniform, so equal stretches hold about equal

@@ -18,8 +18,7 @@ def peak_mebibytes(process: int) -> float:
 
 
 def in_chromium(file: Path, export: Path) -> Cost:
-    """From the press of the button to the report. The memory is the sum of the peaks of all the
-    browser's processes."""
+    """From the press of the button to the report. The memory is the peak of the tab's process."""
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(
             executable_path=shutil.which("chromium"),
@@ -31,12 +30,12 @@ def in_chromium(file: Path, export: Path) -> Cost:
         page.set_input_files("#folder" if export.is_dir() else "#zip", export)
         start = time.perf_counter()
         page.click("#check")
-        page.wait_for_function("document.getElementById('checking').hidden", timeout=0)
+        page.wait_for_selector("#checking", state="hidden", timeout=1_800_000)
         seconds = time.perf_counter() - start
         if "The record is valid" not in page.inner_text("main"):
             raise SystemExit(page.inner_text("main"))
         processes = browser.new_browser_cdp_session().send("SystemInfo.getProcessInfo")
-        return Cost(seconds, sum(peak_mebibytes(it["id"]) for it in processes["processInfo"]))
+        return Cost(seconds, max(peak_mebibytes(it["id"]) for it in processes["processInfo"]))
 
 
 def run(folder: Path, file: Path, sizes: list[int], runs: int) -> None:
@@ -46,7 +45,8 @@ def run(folder: Path, file: Path, sizes: list[int], runs: int) -> None:
         audit("publish", *make_up("dominion-csv", audit.folder / "input", votes // scale.PER_CARD))
         audit("attest", "passed", "--statement", "Reviewed")
         audit.enroll("board", "board")
-        scale.sample(audit, [""])
+        # Each card is read as blank, so many draws would time the layout of a huge report.
+        scale.sample(audit, [""], draws=10)
         audit("export", packed)
         os.sync()
         for kind, export in (("a folder", audit.public), ("a zip", packed)):

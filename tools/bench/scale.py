@@ -64,12 +64,12 @@ def report(job: str, votes: int, places: int, costs: list[Cost], baselines: list
     print(f"| {job} | {votes / 1e6:g} million | {places} | {figures} |", flush=True)
 
 
-def sample(audit: Audit, places: list[str]) -> None:
+def sample(audit: Audit, places: list[str], draws: int = 200) -> None:
     """Draws, reads and opens cards in every contest, so that every check has work.
     The marks do not matter."""
     audit("plan", "--risk-limit", "0.05", "--method", "per-contest")
     audit("seed", "dice", DICE)
-    audit("draw", "--size", 200)
+    audit("draw", "--size", draws)
     listed = subprocess.run(
         [BIN / "soba", "--audit", audit.public.parent, "--json", "pull-list"],
         capture_output=True,

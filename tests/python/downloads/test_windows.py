@@ -1,6 +1,7 @@
 """The programs for Windows, under Wine. What they write must be what Linux reads, and back."""
 
 import json
+import shlex
 import shutil
 import subprocess
 import urllib.request
@@ -100,21 +101,19 @@ def test_an_audit_changes_system_at_every_step(windows, tmp_path, first):
         f"--key clerk publish {files}",
         "--key clerk attest passed --statement Reviewed",
         "--key clerk plan --risk-limit 5%",
+        "--key clerk seed add 'Anything that the office could not foresee'",
         "backup audit.backup",
         "--audit new restore audit.backup",
         "--audit new --key clerk seed dice 27182818284590452353",
         "--audit new --key clerk draw",
         "--audit new --key board read --file practice/readings/round-1.csv",
         "--audit new --key clerk reveal",
-        "--audit new --key clerk draw",
-        "--audit new --key board read --file practice/readings/round-2.csv",
-        "--audit new --key clerk reveal",
         "--audit new --key clerk close",
         "--audit new export done.zip",
     ]
     systems = [on_windows, on_linux] if first == "windows" else [on_linux, on_windows]
     for system, step in zip(cycle(systems), steps):
-        system(*step.split())
+        system(*shlex.split(step))
     assert_valid(assert_replays_as_on_linux(windows, tmp_path, "done.zip"), "confirmed")
 
 

@@ -1,6 +1,9 @@
 // Takes the export and the evidence, has a worker check them, and shows its report.
 "use strict";
 
+// To lay out all of a longer one at once would hold up the tab.
+const LONG_REPORT = 500_000;
+
 const byId = (id) => document.getElementById(id);
 const form = document.forms[0];
 let worker;
@@ -33,12 +36,12 @@ function evidence() {
 }
 
 // The verifier wrote this page, and made all of the export's text plain. No script in it could run.
-function showReport({ texts, memory }) {
+function showReport(texts) {
   const report = new DOMParser().parseFromString(texts["report.html"], "text/html");
   document.title = report.title;
   byId("report").replaceChildren(...report.querySelector("main").childNodes);
   byId("report").querySelector("h1").tabIndex = -1;
-  byId("result").dataset.memory = memory;
+  byId("report").classList.toggle("long", texts["report.html"].length > LONG_REPORT);
   for (const link of document.querySelectorAll("a[download]")) {
     URL.revokeObjectURL(link.href);
     link.href = URL.createObjectURL(new Blob([texts[link.download]]));
@@ -52,14 +55,14 @@ function check(event) {
   if (!chosen.length) return refuse("Choose the export first.");
   const size = chosen.reduce((sum, { file }) => sum + file.size, 0);
   const script = URL.createObjectURL(new Blob([byId("worker").textContent], { type: "text/javascript" }));
-  const module = Uint8Array.from(atob(byId("module").textContent), (letter) => letter.charCodeAt(0));
+  const module = byId("module").textContent;
   byId("progress").value = 0;
   show("checking");
   worker = new Worker(script);
   worker.onerror = ({ message }) => refuse(`This browser cannot run the check: ${message}`);
   worker.onmessage = ({ data }) => {
     if (data.error) refuse(data.error);
-    else if (data.texts) showReport(data);
+    else if (data.texts) showReport(data.texts);
     else byId("progress").value = Math.min(data.read / size, 0.99);
   };
   worker.postMessage({ module, name: chosenName, chosen, evidence: evidence() });
