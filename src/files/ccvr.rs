@@ -35,7 +35,8 @@ fn short_selection(text: &[u8]) -> Option<(u64, usize)> {
 /// It takes no branch, so that the compiler can test many bytes at once.
 #[inline]
 fn is_hex(hex: &Hex) -> bool {
-    let fault = |b: &u8| b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
+    let fault =
+        |b: &u8| b.wrapping_sub(b'0').saturating_sub(9).min(b.wrapping_sub(b'a').saturating_sub(5));
     hex.iter().fold(0, |faults, b| faults | fault(b)) == 0
 }
 

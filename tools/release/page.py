@@ -29,7 +29,11 @@ def build(toolchain: Toolchain, version: str) -> bytes:
             style=text(*STYLES),
             script=script,
             script_digest=b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-            worker=text(str(bound / "soba_browser.js"), "tools/browser/page/reading.js", "tools/browser/page/worker.js"),
+            worker=text(
+                str(bound / "soba_browser.js"),
+                "tools/browser/page/reading.js",
+                "tools/browser/page/worker.js",
+            ),
             module=b64encode((bound / "soba_browser_bg.wasm").read_bytes()).decode(),
             licenses=html.escape(licenses.of(toolchain, CRATE, BROWSER)),
         )
