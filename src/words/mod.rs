@@ -26,4 +26,4 @@ pub use figures::{effect, p_value, percent, running_p, votes};
 pub use history::Step;
 pub use remarks::Remark;
 pub use status::{ContestStatus, Scope, Status};
-pub use verdict::{basis, extent, figures, headline, meaning, scope, warnings};
+pub use verdict::{basis, extent, figures, findings, headline, meaning, scope, warnings};

@@ -55,19 +55,24 @@ fn what_boards_found(status: &Status) -> Option<String> {
 
 /// What the verdict means, for someone who has never met an audit.
 pub fn meaning(status: &Status) -> String {
+    findings(status, MOST_NAMED).join(" ")
+}
+
+/// The parts of the meaning. No more than `most_corrected` of the corrected contests are named.
+pub fn findings(status: &Status, most_corrected: usize) -> Vec<String> {
     let with = |standing| named(status, |contest| contest.status == standing);
     let sampled = with(Standing::Confirmed);
     let by_hand = named(status, |c| c.status == Standing::HandCounted && !c.corrected);
     let corrected: Vec<_> = status.contests.iter().filter(|contest| contest.corrected).collect();
     let mut sentences = Vec::new();
-    for contest in corrected.iter().take(MOST_NAMED) {
+    for contest in corrected.iter().take(most_corrected) {
         sentences.push(format!(
             "The reported outcome of \"{}\" was wrong. A count of the paper by hand shows that {}.",
             contest.name,
             contest.outcome.as_deref().unwrap_or_default()
         ));
     }
-    if let more @ 1.. = corrected.len().saturating_sub(MOST_NAMED) {
+    if let more @ 1.. = corrected.len().saturating_sub(most_corrected) {
         sentences.push(format!("Hand counts changed {} too.", plural(more, "other outcome")));
     }
     sentences.extend(what_boards_found(status));
@@ -103,7 +108,7 @@ pub fn meaning(status: &Status) -> String {
     if !status.closed && status.verdict != Verdict::InProgress {
         sentences.push("The audit has not been closed, so this can still change.".into());
     }
-    sentences.join(" ")
+    sentences
 }
 
 /// One less a risk limit, as a percentage. A limit is a whole number of billionths.

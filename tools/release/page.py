@@ -13,7 +13,7 @@ STYLES = ["src/report/page.css", "src/report/html/report.css", "tools/browser/pa
 
 
 def build(toolchain: Toolchain, version: str) -> bytes:
-    built = toolchain.build(BROWSER, CRATE)
+    built = toolchain.build(BROWSER, CRATE, profile="browser")
     bound = built / "bound"
     run_bind = ["run", "--quiet", "--locked", "--package", "bind"]
     toolchain.cargo(*run_bind, built / "soba_browser.wasm", bound, folder=CRATE)

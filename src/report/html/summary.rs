@@ -17,13 +17,14 @@ use crate::words::{self, Status, Step};
 
 const STYLE: &str = concat!(include_str!("report.css"), include_str!("summary.css"));
 const MOST_WARNINGS: usize = 2;
+const MOST_CORRECTIONS: usize = 2;
 const MOST_CONTESTS: usize = 10;
 const MOST_DIFFERENCES: usize = 2;
 const MOST_MEMBERS: usize = 18;
 /// The most letters of a short name, of a long one, and of a passage.
 const SHORT: usize = 32;
 const LONG: usize = 80;
-const PASSAGE: usize = 450;
+const PASSAGE: usize = 400;
 
 /// What `soba-replay --summary` writes.
 pub fn summary(replay: &Replay) -> String {
@@ -69,7 +70,9 @@ fn news(replay: &Replay, status: &Status) -> Markup {
             plural(more, "more warning")
         ));
     }
-    verdict::news(replay, status, &warnings, &clipped(&words::meaning(status), 2 * PASSAGE))
+    let findings = words::findings(status, MOST_CORRECTIONS);
+    let findings: Vec<_> = findings.iter().map(|it| clipped(it, PASSAGE)).collect();
+    verdict::news(replay, status, &warnings, &findings.join(" "))
 }
 
 fn winners(contests: &[ContestSection]) -> Markup {
@@ -139,14 +142,11 @@ fn what_was_done(
         )
     }));
     let notes = replay.history.iter().filter(|step| step.note).count();
-    let more = [
-        (found.len().saturating_sub(MOST_DIFFERENCES), "further difference"),
-        (notes, "public note"),
-        (status.remarks.len(), "recorded exception"),
-    ];
-    let more = listed(
-        more.iter().filter(|(count, _)| *count > 0).map(|&(count, what)| plural(count, what)),
-    );
+    let counted = [(notes, "public note"), (status.remarks.len(), "recorded exception")];
+    let counted =
+        counted.iter().filter(|(count, _)| *count > 0).map(|&(count, what)| plural(count, what));
+    let further = (found.len() > MOST_DIFFERENCES).then(|| "the other differences".to_owned());
+    let more = listed(further.into_iter().chain(counted));
     done.extend(
         (!more.is_empty())
             .then(|| format!("The full report has {more}, which a reader should weigh.")),
