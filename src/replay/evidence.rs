@@ -95,7 +95,7 @@ impl Evidence {
     /// and spacing.
     pub fn code_before_roll(&mut self, typed: &str) -> Result<()> {
         let Some(code) = Code::parse(typed) else {
-            bail!("a code has 40 digits, each 0 to 9 or a to f")
+            bail!("a code has 40 letters and digits, each 0 to 9 or a to f")
         };
         self.before_roll.push((format!("the code {code}"), BeforeRoll::Code(code)));
         Ok(())

@@ -59,6 +59,9 @@ pub struct Replay {
     pub(crate) state: Option<State>,
     #[serde(skip)]
     pub(crate) history: Vec<Step>,
+    /// The facts behind `established` and `not_established`.
+    #[serde(skip)]
+    pub(crate) conclusions: Conclusions,
     /// The SHA-256 of `log.jsonl`, if it was read to its end.
     #[serde(skip)]
     pub(crate) log_digest: Option<Digest>,
@@ -164,6 +167,7 @@ pub(crate) fn replay_from(
         established: conclusions.established.iter().map(ToString::to_string).collect(),
         not_established: conclusions.not_established.iter().map(ToString::to_string).collect(),
         at,
+        conclusions,
         state: log.state,
         history: log.history,
         log_digest: log.digest,

@@ -9,10 +9,11 @@ use crate::election::PlainForm;
 use crate::error::{Error, Result};
 use crate::log::{Checkpoint, PublicKey, Tree};
 use crate::text::listed;
-use crate::words::{Established, KeptEvent, NotEstablished, cosigned};
+use crate::words::{Established, KeptEvent, Matched, NotEstablished, cosigned};
 
 #[derive(Debug, Default)]
 pub struct Conclusions {
+    pub matched: Vec<Matched>,
     pub established: Vec<Established>,
     pub not_established: Vec<NotEstablished>,
 }
@@ -45,6 +46,12 @@ impl<'a> Weighing<'a> {
         Ok(())
     }
 
+    fn agrees_with(&mut self, given: Matched) {
+        if !self.conclusions.matched.contains(&given) {
+            self.conclusions.matched.push(given);
+        }
+    }
+
     fn shows(&mut self, fact: Established) {
         self.conclusions.established.push(fact);
     }
@@ -74,6 +81,7 @@ impl<'a> Weighing<'a> {
                 .map(|it| it.name.clone())
                 .collect()
         };
+        self.agrees_with(Matched::Key);
         self.shows(Established::FirstKey { vouched_for: names(true) });
         let holders = names(false);
         if !holders.is_empty() {
@@ -101,6 +109,7 @@ impl<'a> Weighing<'a> {
                 return Err(Check::KeptCheckpoints.fails(found).at(name));
             }
             let cosigners = self.cosigners(kept).unwrap_or_default();
+            self.agrees_with(Matched::Checkpoints);
             self.shows(Established::History { events, checkpoint: name.clone(), cosigners });
         }
         match kept.iter().map(|(_, kept)| kept.size).max() {
@@ -176,6 +185,9 @@ impl<'a> Weighing<'a> {
                 "event {dice} has the dice {digits}; you saw {seen}. They first differ at digit {at}."
             )));
         }
+        if seen.is_some() {
+            self.agrees_with(Matched::Dice);
+        }
         Ok(())
     }
 
@@ -199,6 +211,7 @@ impl<'a> Weighing<'a> {
             };
             match self.state.events.get(&signed.event.id()) {
                 Some(&Logged { line, refused: false }) => {
+                    self.agrees_with(Matched::SignedFile);
                     self.shows(Established::Logged { kept, line })
                 }
                 Some(&Logged { line, refused: true }) => {
@@ -237,7 +250,7 @@ impl<'a> Weighing<'a> {
                          Whoever signed that event may have heard the roll."
                     )));
                 }
-                _ => {}
+                _ => self.agrees_with(Matched::BeforeRoll),
             }
         }
         let Some(dice) = dice else {
@@ -273,7 +286,11 @@ impl<'a> Weighing<'a> {
         lines.ok_or_else(|| {
             let own = self.rolled().and_then(|(dice, _)| self.state.code_at(dice.checked_sub(1)?));
             let own = own.map(|code| format!(" Just before its dice, its code was {code}."));
-            Error::new(format!("this log does not extend it.{}", own.unwrap_or_default()))
+            let found = match kept {
+                BeforeRoll::Code(_) => "no step of this record has that code",
+                BeforeRoll::Checkpoint(_) => "this log does not extend it",
+            };
+            Error::new(format!("{found}.{}", own.unwrap_or_default()))
         })
     }
 
@@ -300,6 +317,7 @@ impl<'a> Weighing<'a> {
                 listed(strangers)
             )));
         } else if absent.is_empty() {
+            self.agrees_with(Matched::Jurisdictions);
             self.shows(Established::Jurisdictions { count: enrolled.len() });
         } else {
             self.cannot_show(NotEstablished::EnrolledYet { names: absent });

@@ -2,7 +2,7 @@
 
 use crate::audit::Check;
 use crate::replay::{CheckOutcome, CheckResult, Replay};
-use crate::text::plural;
+use crate::text::{listed, plural};
 
 /// The program and its version.
 pub const PROGRAM: &str = concat!("soba-replay ", env!("CARGO_PKG_VERSION"));
@@ -60,6 +60,17 @@ pub fn explanations(check: &CheckResult) -> Option<[&'static str; 2]> {
         ]
     } else {
         return None;
+    })
+}
+
+/// Which evidence from outside the record was found to agree with it, if any was.
+pub fn matched(replay: &Replay) -> Option<String> {
+    let matched = &replay.conclusions.matched;
+    (!matched.is_empty()).then(|| {
+        format!(
+            "The record agrees with this outside evidence: {}.",
+            listed(matched.iter().map(ToString::to_string))
+        )
     })
 }
 

@@ -27,6 +27,12 @@ fn figure(number: Option<impl ToString>) -> String {
     number.map(|number| number.to_string()).unwrap_or_default()
 }
 
+/// A pooled card is compared with an average, which is no whole number of votes.
+fn votes(overstatement: f64) -> String {
+    // Adding zero turns -0 into 0.
+    (libm::round(overstatement * 1e6) / 1e6 + 0.0).to_string()
+}
+
 fn planned(replay: &Replay) -> impl Iterator<Item = (&State, &Sampling, &PlannedRace)> {
     let state = replay.state.as_ref().filter(|_| replay.valid);
     let sampled = state.and_then(|state| Some((state, state.sampling.as_ref()?))).into_iter();
@@ -94,7 +100,7 @@ pub fn draws_csv(replay: &Replay) -> String {
                 id,
                 figure(sides.map(|it| &it.ccvr)),
                 figure(sides.map(|it| it.paper.join("; "))),
-                figure(sides.map(|it| it.overstatement)),
+                figure(sides.map(|it| votes(it.overstatement))),
             ]
         };
         (1..).zip(sampling.drawn(sampling.sample_of(planned))).map(draw)
@@ -106,7 +112,7 @@ pub fn draws_csv(replay: &Replay) -> String {
 pub fn discrepancies_csv(replay: &Replay) -> String {
     let found = planned(replay).flat_map(|(state, _, planned)| state.discrepancies(planned));
     let rows = found.map(|(_, it)| {
-        [it.contest, it.ballot_id, it.ccvr, it.paper.join("; "), it.overstatement.to_string()]
+        [it.contest, it.ballot_id, it.ccvr, it.paper.join("; "), votes(it.overstatement)]
     });
     table(["contest", "card_or_batch", "published", "paper", "overstatement"], rows)
 }

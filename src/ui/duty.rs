@@ -187,7 +187,8 @@ fn publish(office: &Office) -> Duty {
     duty(
         "Publish the votes",
         "Choose the voting system's cast vote records, your ballot manifest and the reported \
-         results. You will see how they were read before anything is signed.",
+         results. You will see how they were read before anything is signed. Each vote is then \
+         published shrouded, which means under a label that hides which card it is on.",
         &[&[("publish", "Choose the files")], &of_a_state[..usize::from(!office.is_statewide())]]
             .concat(),
     )

@@ -120,7 +120,7 @@ fn contests(all: &[ContestStatus], is_mid_round: bool) -> Markup {
         vec![
             html! { a href={ "contests#contest-" (number) } { (shown(&contest.name)) } },
             shown(contest.outcome.as_deref().unwrap_or("–")),
-            html! { strong { (contest.status) } br; span.note { (shown(detail)) } },
+            html! { strong { @if has_plan { (contest.status) } @else { "published" } } br; span.note { (shown(detail)) } },
             shown(contest.p_value.map_or("–".into(), words::p_value)),
         ]
     };

@@ -13,6 +13,8 @@ impl Contest {
     /// The whole winner rule in words.
     pub fn describe_rule(&self) -> String {
         let rule = match &self.rule {
+            // This may be a measure, which fills no seat.
+            Rule::Plurality { vote_for: 1, seats: 1 } => "most votes win, vote for 1".into(),
             Rule::Plurality { vote_for, seats } => {
                 format!("most votes win {}, vote for {vote_for}", plural(seats, "seat"))
             }

@@ -4,6 +4,17 @@ use std::fmt;
 
 use crate::text::{listed, plural};
 
+/// Something that was given, and that the record agrees with. Alone, it may establish nothing.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Matched {
+    Key,
+    Checkpoints,
+    Dice,
+    SignedFile,
+    BeforeRoll,
+    Jurisdictions,
+}
+
 #[derive(Debug)]
 pub enum Established {
     /// With the names of all whose keys are trusted.
@@ -80,6 +91,19 @@ impl fmt::Display for KeptEvent {
     }
 }
 
+impl fmt::Display for Matched {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Key => "the official's key",
+            Self::Checkpoints => "each checkpoint that was kept",
+            Self::Dice => "the dice that were seen",
+            Self::SignedFile => "a signed file that was kept",
+            Self::BeforeRoll => "the code or checkpoint from before the roll",
+            Self::Jurisdictions => "the list of jurisdictions",
+        })
+    }
+}
+
 impl fmt::Display for Established {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -143,8 +167,8 @@ impl fmt::Display for NotEstablished {
             ),
             Self::DiceNotGiven => write!(
                 f,
-                "That the sample is random: --before-roll proves nothing without --dice. Give the \
-                 digits that you saw rolled."
+                "That the sample is random: what you had before the roll proves nothing without the \
+                 dice. Give the digits that you saw rolled (--dice)."
             ),
             Self::AllJurisdictions => write!(
                 f,

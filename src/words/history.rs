@@ -204,7 +204,11 @@ fn enrolment(Enroll { name, role, jurisdiction, members, quorum }: &Enroll) -> S
         [only] => format!("key {}{}", only.key.fingerprint(), affiliation(only)),
         _ => {
             format!(
-                "any {quorum} of {} to sign",
+                "{} of {} to sign",
+                match usize::from(*quorum) == members.len() {
+                    true => "each".into(),
+                    false => format!("any {quorum}"),
+                },
                 listed(members.iter().map(|it| format!("{}{}", it.name, affiliation(it))))
             )
         }
@@ -230,8 +234,8 @@ pub(super) fn plan_in_words(plan: &Plan) -> String {
         .map(|most| format!(", at most {}", plural(most, "draw")))
         .unwrap_or_default();
     format!(
-        "to audit {contests} at a risk limit of {limit}, by the method {} ({parameters}{bets}sampler \
-         {sampler}{most})",
+        "to audit {contests} at a risk limit of {limit}, by the method {} (its technical \
+         settings: {parameters}{bets}sampler {sampler}{most})",
         plan.method.name()
     )
 }

@@ -21,7 +21,7 @@ mod waiting;
 
 pub use checks::CHECKS;
 pub use discrepancy::{Discrepancy, reading, totals};
-pub use evidence::{Established, KeptEvent, NotEstablished, cosigned};
+pub use evidence::{Established, KeptEvent, Matched, NotEstablished, cosigned};
 pub use figures::{effect, p_value, percent, running_p, votes};
 pub use history::Step;
 pub use remarks::Remark;

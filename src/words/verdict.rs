@@ -7,6 +7,8 @@ use crate::text::{listed, plural, thousands};
 
 /// Of contests, in one passage.
 const MOST_NAMED: usize = 5;
+/// Of confirmed contests. More are only counted, since a table of them follows.
+const MOST_CONFIRMED: usize = 3;
 
 fn named(status: &Status, wanted: impl Fn(&ContestStatus) -> bool) -> Vec<String> {
     status
@@ -39,16 +41,19 @@ fn what_boards_found(status: &Status) -> Option<String> {
     let by_batches = status.scope.method.as_deref() == Some("batch");
     let audited = || status.contests.iter().filter(|it| it.status != Standing::NotAudited);
     let is_pooled = audited().any(|it| it.pools > 0);
+    // After a hand count, a reader could take these few cards for the count.
+    let is_counted = audited().any(|it| it.status == Standing::HandCounted);
+    let boards = if is_counted { "Apart from the hand count, boards" } else { "Boards" };
     Some(match status.verdict {
-        Verdict::InProgress => format!("Boards have read {cards} so far, and found {found}."),
+        Verdict::InProgress => format!("{boards} have read {cards} so far, and found {found}."),
         _ if by_batches => format!(
-            "Boards counted {cards} in batches drawn at random, and found {found} from the batches' published totals."
+            "{boards} counted {cards} in batches drawn at random, and found {found} from the batches' published totals."
         ),
         _ if is_pooled => format!(
-            "Boards read {cards}, drawn at random, and found {found}. A card with no machine record of its own cannot show one, and was weighed against published totals instead."
+            "{boards} read {cards}, drawn at random, and found {found}. A card with no machine record of its own cannot show one, and was weighed against published totals instead."
         ),
         _ => format!(
-            "Boards compared {cards}, drawn at random, with the machines' records, and found {found}."
+            "{boards} compared {cards}, drawn at random, with the machines' records, and found {found}."
         ),
     })
 }
@@ -67,7 +72,7 @@ pub fn findings(status: &Status, most_corrected: usize) -> Vec<String> {
     let mut sentences = Vec::new();
     for contest in corrected.iter().take(most_corrected) {
         sentences.push(format!(
-            "The reported outcome of \"{}\" was wrong. A count of the paper by hand shows that {}.",
+            "The reported outcome of \"{}\" was wrong. A full count of the paper by hand shows that {}.",
             contest.name,
             contest.outcome.as_deref().unwrap_or_default()
         ));
@@ -94,11 +99,12 @@ pub fn findings(status: &Status, most_corrected: usize) -> Vec<String> {
     if let (false, Some(limit)) = (sampled.is_empty(), status.scope.total_risk_limit) {
         let (outcome, it) = match sampled.len() {
             1 => (format!("outcome of {} is", some(sampled)), "it"),
+            ..=MOST_CONFIRMED => (format!("outcomes of {} are", some(sampled)), "one of them"),
             contests => (format!("outcomes of {} are", plural(contests, "contest")), "one of them"),
         };
+        sentences.push(format!("The reported {outcome} confirmed."));
         sentences.push(format!(
-            "The reported {outcome} confirmed. If {it} had been wrong, this audit had at least a \
-             {} chance of catching it.",
+            "If {it} had been wrong, this audit had at least a {} chance of catching it.",
             complement(limit)
         ));
     }

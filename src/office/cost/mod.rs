@@ -313,10 +313,12 @@ fn advice(offers: &[Offer]) -> String {
         return "No contest here can be confirmed by sampling single cards.".into();
     };
     let others = offers.iter().filter(|it| it.cards.is_some() && it.name != MethodName::Batch);
-    let why = match best.name {
-        _ if others.count() == 1 => "no other method that reads single cards would serve",
-        MethodName::SuperSimple => "it needs few more cards than any other, or none",
-        _ => "the methods that take less on trust need far more cards",
+    let why = match others.count() {
+        1 => "no other method that reads single cards would serve",
+        _ => {
+            "it trusts least among the methods that need at most 50% more cards than the cheapest \
+              way to read single cards"
+        }
     };
     let flag = match best.needs_trust {
         true => " Here only the CVRs give those numbers, so it needs --trust-cvr-counts.",

@@ -45,14 +45,14 @@ pub fn repeat(replay: &Replay) -> Markup {
         pre { "soba-replay EXPORT" (at) " --report report.html" }
         (facts([
             ("If you watched the audit", Some(html! {
-                "Add " (code("--trust")) " with the official's public key, " (code("--before-roll"))
-                " with the code that was read aloud before the dice, and " (code("--dice"))
-                " with the digits that you saw."
+                "Also give the official's public key, the code that was read aloud before the dice, \
+                 and the digits that you saw. The page has a box for each. The program takes them as "
+                (code("--trust")) ", " (code("--before-roll")) " and " (code("--dice")) "."
             })),
             ("To trace one card",
-                replay.valid.then(|| html! { "Add " (code("--explain BALLOT_ID")) "." })),
+                replay.valid.then(|| html! { "Run the program with " (code("--explain BALLOT_ID")) "." })),
             ("To declare what you did",
-                Some(html! { "Add " (code("--certificate FILE")) " for a form to fill in." })),
+                Some(html! { "Run the program with " (code("--certificate FILE")) " for a form to fill in." })),
             ("Made by", Some(html! { (sentences::PROGRAM) })),
             ("Audit id", replay.status.as_ref().map(|status| code(&status.audit))),
             ("SHA-256 of log.jsonl", replay.log_digest.map(code)),

@@ -19,12 +19,12 @@ pub struct ContestSection<'a> {
     id: String,
     pub status: &'a ContestStatus,
     /// Nothing if it has no CCVRs.
-    race: Option<&'a Race>,
+    pub race: Option<&'a Race>,
     planned: Option<&'a PlannedRace>,
     /// Its sample's test, while it is sampled.
     test: Option<Arc<Progress>>,
     /// The drawn cards or pools whose two sides have been compared.
-    compared: usize,
+    pub compared: usize,
     pub discrepancies: Vec<(Row, Discrepancy)>,
 }
 

@@ -52,8 +52,8 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
                 a href="#remarks" { (plural(status.remarks.len(), "exception")) } " on the record."
             }
             p {
-                @if replay.established.is_empty() {
-                    strong { "No outside evidence was used." }
+                @if let Some(matched) = sentences::matched(replay) { (matched) " " } @else {
+                    strong { "No outside evidence supports it." }
                     " The checks show that the record agrees with itself, and not who made it or \
                      that its dice were fair. "
                 }
@@ -115,9 +115,9 @@ pub fn terms() -> Markup {
         ("CVR", "Cast vote record: how the voting system read a card."),
         (
             "Published vote (CCVR)",
-            "One contest of one CVR, published before the sample was drawn under a code that \
-             hides which card it is from. A secret number, the salt, opens the code of a drawn \
-             card once a board has read its paper.",
+            "One contest of one CVR, published before the sample was drawn. It is shrouded: its \
+             label hides which card it is from. A secret number, the salt, shows which labels are \
+             a drawn card's, once a board has read its paper.",
         ),
         ("Discrepancy", "A drawn card whose paper is not known to agree with its published vote."),
         (

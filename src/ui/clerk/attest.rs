@@ -21,6 +21,10 @@ pub fn page(session: &mut Session, form: &Form) -> Result<Reply> {
     ];
     let figure = |name, label| form.field(name, label).number();
     let body = html! {
+        p {
+            "A sample can test only the paper that is there. So you first review your own records \
+             of the ballots, which is called a compliance audit, and swear to what you found."
+        }
         (form.field("result", "Can the paper be relied on?").radios(results))
         (form.field("statement", "What you reviewed, and what you found").hint("This is public.").lines())
         h2 { "Ballot accounting" }

@@ -12,8 +12,9 @@ use crate::ui::signing::Step;
 pub fn contribute_page(_: &mut Session, form: &Form) -> Result<Reply> {
     let body = html! {
         p {
-            "Your words are mixed with the dice, so that the sample does not rest on the office's \
-             dice alone. Only a digest of them is recorded."
+            "The seed is the random number that decides which cards are drawn. Your words are mixed \
+             with the dice to make it, so that it does not rest on the office's dice alone. Only a \
+             fingerprint of them is recorded."
         }
         (form.field("text", "Any words that nobody could foresee").text())
         (buttons("Review", &[]))

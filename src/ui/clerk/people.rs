@@ -9,13 +9,14 @@ use crate::office::roster::Roster;
 use crate::office::{Enrolment, Office, Proposal};
 use crate::ui::chosen::{self, Slot};
 use crate::ui::frame::{Beside as _, Checked, Form, Page, Refusal, Reply};
-use crate::ui::frame::{button_link, buttons, shown, table};
+use crate::ui::frame::{button_link, buttons, link, shown, table};
 use crate::ui::session::Session;
 use crate::ui::signing::{self, Step};
 use crate::{PublicKey, Role};
 
 /// A larger board is enrolled from a roster.
 const MEMBERS_ON_THE_FORM: usize = 3;
+const KEY_FIELDS: [&str; MEMBERS_ON_THE_FORM] = ["key-0", "key-1", "key-2"];
 const ROSTER: Slot = Slot { step: "roster", name: "roster" };
 
 pub fn page(session: &mut Session, _: &Form) -> Result<Reply> {
@@ -47,18 +48,37 @@ pub fn page(session: &mut Session, _: &Form) -> Result<Reply> {
     Ok(Page::text("People", body).into())
 }
 
+/// The keys that the form holds so far, by their fields.
+fn member_keys(form: &Form) -> Vec<(&'static str, &str)> {
+    KEY_FIELDS.into_iter().filter(|it| form.has(it)).map(|it| (it, form.text(it))).collect()
+}
+
+fn next_member(form: &Form) -> Option<usize> {
+    KEY_FIELDS.iter().position(|it| !form.has(it))
+}
+
+/// The form to enroll a board, with a key that has just been made as its next member's.
+pub fn with_member(form: &Form, file: &str, key: &PublicKey) -> String {
+    let at = next_member(form).unwrap_or_default();
+    let key = key.to_openssh();
+    let mut query = member_keys(form);
+    query.extend([("role", "board"), (KEY_FIELDS[at], &key)]);
+    query.extend((at == 0).then_some(("name", file)));
+    link("enroll", &query)
+}
+
 fn member_fields(form: &Form, at: usize) -> Markup {
-    let key = format!("key-{at}");
+    let key = KEY_FIELDS[at];
     let whose = ["", "Second member's ", "Third member's "][at];
     let labels = ["public key", ".pub file"].map(|part| match at {
         0 => format!("Their {part}"),
         _ => format!("{whose}{part}"),
     });
     html! {
-        @if !form.has(&key) { (form.field(&format!("file-{at}"), &labels[1]).around(|id, _, _| html! {
+        @if !form.has(key) { (form.field(&format!("file-{at}"), &labels[1]).around(|id, _, _| html! {
             div.picker { input id=(id) type="file" data-into=(key); }
         })) }
-        (form.field(&key, &labels[0]).hint("This is the text of the .pub file.").text())
+        (form.field(key, &labels[0]).hint("This is the text of the .pub file.").text())
         @if at > 0 { (name_fields(form, at)) }
     }
 }
@@ -77,13 +97,19 @@ pub fn enroll_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let roles = [
         ("board", "A board, which reads cards and counts by hand"),
         ("official", "An official, who takes the same steps as you"),
-        ("observer", "An observer, who can add to the seed and object"),
+        ("observer", "An observer, who can object, and add words of their own to the dice"),
     ];
     let roles = roles.into_iter().take(if session.is_central() { 3 } else { 1 });
     let body = html! {
         @if !form.has("key-0") { p {
             "They make a key with their own copy of soba, and send you its .pub file. If they will \
              work at this computer, " a href="new-key?then=enroll" { "make their key here" } "."
+        } }
+        @if form.has("key-0") && let Some(at) = next_member(form) { p {
+            "If each member of the board is to have a key, first "
+            a href=(link("new-key", &[&[("then", "enroll")], &member_keys(form)[..]].concat())) {
+                "make the " (["first", "second", "third"][at]) " member's key here"
+            } "."
         } }
         (form.field("role", "Role").radios(roles))
         (form.field("name", "The name under which they sign").hint("Such as Board 1.").text())
@@ -111,7 +137,7 @@ pub fn enroll(Step { office, by, form, .. }: Step) -> Checked<Proposal> {
     };
     let name = form.required("name")?;
     let given: Vec<_> =
-        (0..MEMBERS_ON_THE_FORM).filter(|&at| at == 0 || form.has(&format!("key-{at}"))).collect();
+        (0..MEMBERS_ON_THE_FORM).filter(|&at| at == 0 || form.has(KEY_FIELDS[at])).collect();
     let has_affiliations = given.iter().any(|at| form.has(&format!("affiliation-{at}")));
     let (mut members, mut affiliations) = (Vec::new(), Vec::new());
     for at in &given {

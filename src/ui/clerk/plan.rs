@@ -18,9 +18,13 @@ const METHODS: [(MethodName, &str, &str); 4] = [
     (
         MethodName::Colorado,
         "colorado",
-        "Each contest from all the cards of its counties, as Colorado does",
+        "A sample for each contest, from all the cards of the manifest, as Colorado does",
     ),
-    (MethodName::PerContest, "per-contest", "Each contest from its own cards"),
+    (
+        MethodName::PerContest,
+        "per-contest",
+        "A sample for each contest, from the cards that hold it",
+    ),
     (MethodName::Batch, "batch", "Whole batches, counted by hand"),
 ];
 
@@ -78,7 +82,7 @@ pub fn page(session: &mut Session, form: &Form) -> Result<Reply> {
         details open[form.has("max-draws") || form.has("gamma")] {
             summary { "More options" }
             (form.option("max-draws").hint("Leave it empty to go on for as long as sampling can help.").number())
-            (form.field("gamma", "Gamma").hint("Only if your law names it. A larger one costs more cards, and forgives more errors.").short())
+            (form.field("gamma", "Gamma").hint("A number just above 1 in the audit's formula. Give it only if your law names it. A larger one costs more cards, and forgives more errors.").short())
         }
         p.buttons { button.second[compared.is_some()] name="edit" value="yes" {
             (if compared.is_some() { "Compare again" } else { "Compare the methods" })
@@ -113,9 +117,9 @@ fn methods(form: &Form, estimate: &Estimate, warnings: &[String]) -> Markup {
                 .hint("Per-contest and batch need this here, because the results do not say how many cards hold each contest. The audit then never sees a card that the CVRs wrongly list without a contest. This is recorded.").tick())
         }
         p.buttons { button { "Review the plan" } }
-        h2 { "Cards for each contest" }
+        h2 { "Draws for each contest" }
         p {
-            "The first figure is the draws that are needed if no error shows. The one in brackets is the \
+            "A draw is one random pick of a card. The first figure is the draws that are needed if no error shows. The one in brackets is the \
              average if " (one) " of cards are off by one vote, and " (two) " by two. Some methods can draw \
              a card more than once, so there can be more draws than cards."
         }

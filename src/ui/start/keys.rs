@@ -1,5 +1,6 @@
 //! Making a key, and signing in with one.
 
+use crate::ui::clerk::people;
 use std::path::PathBuf;
 
 use maud::{Markup, html};
@@ -47,7 +48,7 @@ pub fn new_page(session: &mut Session, form: &Form) -> Result<Reply> {
         @if form.text("then") == "enroll" {
             p.notice.open { "Let the key's owner choose and type the passphrase, while you look away." }
         }
-        (form.carried(|name| name == "then"))
+        (form.carried(|name| name == "then" || name.starts_with("key-")))
         (form.field("name", "A name for the key's file").hint(&place).text())
         (passphrase_fields(form, "Four or five unrelated words work well. Nobody can recover it for you."))
         (buttons("Make the key", &[]))
@@ -65,8 +66,7 @@ pub fn make(session: &mut Session, form: &Form) -> Checked<Reply> {
         key.fingerprint()
     ));
     if form.text("then") == "enroll" {
-        let query = [("role", "board"), ("name", form.text("name")), ("key-0", &key.to_openssh())];
-        return Ok(Reply::Go(link("enroll", &query)));
+        return Ok(Reply::Go(people::with_member(form, form.text("name"), &key)));
     }
     session.unlock(&path, passphrase)?;
     Ok(onward(form))
@@ -93,8 +93,11 @@ pub fn sign_in_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let option = |Holder { path, key }: &Holder| {
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let party = office.as_ref().and_then(|office| office.party(key).ok());
-        let label =
-            party.map_or(file.to_string(), |party| format!("{} (the file {file})", party.name));
+        let holder = party.map(|party| {
+            let member = party.members.iter().find(|it| it.key == *key && it.name != party.name);
+            member.map_or(party.name.clone(), |it| format!("{} of {}", it.name, party.name))
+        });
+        let label = holder.map_or(file.to_string(), |holder| format!("{holder} (the file {file})"));
         (path.to_string_lossy().into_owned(), label)
     };
     let options: Vec<_> = nearby.iter().map(option).collect();

@@ -99,7 +99,7 @@ def test_a_corrected_audit_shows_what_changed(pages):
     assert "A hand count corrected" in sections["verdict"]["text"]
     assert "by hand shows that Alder wins" in sections["verdict"]["text"]
     assert sections["summary"]["rows"][0][:3] == [
-        "Mayor\nmost votes win 1 seat, vote for 1",
+        "Mayor\nmost votes win, vote for 1",
         "Corrected by hand count",
         "Alder wins\nannounced: Birch wins",
     ]

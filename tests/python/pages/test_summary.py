@@ -18,9 +18,9 @@ def printed(file):
         return page.inner_text("main"), max(len(re.findall(rb"/Type /Page\b", it)) for it in sheets)
 
 
-def written(home, option, expect=0):
+def written(home, option, expect=0, evidence=()):
     file = home / (option.strip("-") + (".csv" if "csv" in option else ".html"))
-    run("soba-replay", home / "export", option, file, expect=expect)
+    run("soba-replay", home / "export", option, file, *evidence, expect=expect)
     return file
 
 
@@ -80,6 +80,8 @@ def test_a_primary_of_mostly_unopposed_contests_prints_short(tmp_path):
         "found 1 difference",
         "at least a 95% chance",
         "Yes wins",
+        "Yes 300, No 100",
+        "4 of 4 differences made a reported winner's lead look larger",
         "Member A\nBoard 2, Green",
         "nothing of 24 other contests",
         "that the paper was complete",
@@ -117,6 +119,53 @@ def test_the_summary_keeps_to_two_pages_however_much_there_is_to_say(tmp_path):
     assert "2 corrected by hand count" in summary and "7 other members" in summary
 
 
+def actions(home, kind):
+    lines = (home / "export/log.jsonl").read_text().splitlines()
+    return [it[kind] for line in lines if kind in (it := json.loads(line)["event"]["action"])]
+
+
+def test_a_correction_is_credited_to_the_hand_count(tmp_path):
+    audit = Audit(tmp_path, {f"c{n}": {"Bond": ["Yes" if n % 3 else "No"]} for n in range(300)})
+    audit.soba("hand-count", "order", "Bond")
+    totals = ["--votes", "Yes=140", "--votes", "No=160", "--no-vote", "0"]
+    audit.soba(
+        "hand-count", "enter", "Bond", "--batch", "all", "--cards", "300", *totals, key="board"
+    )
+    audit.soba("export", "export")
+    summary, _ = printed(written(tmp_path, "--summary", expect=3))
+    assert 'counted "Bond" in full by hand, on 300 cards' in summary
+    assert "By hand: No 160, Yes 140" in summary and "seat" not in summary
+
+
+def test_cards_that_have_only_totals_are_counted_apart(tmp_path):
+    run("soba", "demo", tmp_path, "--pools")
+    draws = table(tmp_path, "--draws-csv")
+    pooled = {row["row"] for row in draws if row["published"].startswith("only the totals")}
+    drawn = {row["row"] for row in draws}
+    summary, _ = printed(written(tmp_path, "--summary"))
+    assert 0 < len(pooled) < len(drawn)
+    assert f"Of the {len(drawn)} cards drawn, {len(pooled)} could be weighed only" in summary
+    assert all(re.fullmatch(r"(-?\d+(\.\d{1,6})?)?", row["overstatement"]) for row in draws)
+
+
+@pytest.mark.parametrize("option", ["--summary", "--report"])
+def test_the_evidence_that_agrees_is_named_beside_the_verdict(made, option):
+    home = made("confirmed")
+    alone, _ = printed(written(home, "--summary"))
+    assert "does not show who made the record, or that its dice were rolled fairly" in alone
+    code = re.search("stands for the record was ([0-9a-f ]+)", alone)[1]
+
+    lead = printed(written(home, option, evidence=["--before-roll", code]))[0].split("Who won")[0]
+    assert "outside evidence: the code or checkpoint from before the roll." in lead
+    assert "No outside evidence" not in lead
+
+    (dice,) = (it["digits"] for it in actions(home, "dice"))
+    given = ["--before-roll", code, "--dice", dice, "--trust", home / "keys/official.pub"]
+    text, _ = printed(written(home, option, evidence=given))
+    assert "the official's key, the dice that were seen and the code" in text
+    assert "For want of evidence" not in text
+
+
 @pytest.mark.parametrize(("name", "code"), [("confirmed", 0), ("state", 0), ("corrected", 3)])
 def test_the_tables_hold_what_the_log_and_the_json_do(made, name, code):
     home = made(name)
@@ -130,9 +179,7 @@ def test_the_tables_hold_what_the_log_and_the_json_do(made, name, code):
         for row in table(home, "--contests-csv", code)
     ] == [(it["name"], it["winners"], it["p_value"]) for it in report["contests"]]
 
-    lines = (home / "export/log.jsonl").read_text().splitlines()
-    rounds = [json.loads(line)["event"]["action"].get("draw") for line in lines]
-    drawn = [row for it in rounds if it for row in it["samples"][0]["rows"]]
+    drawn = [row for it in actions(home, "draw") for row in it["samples"][0]["rows"]]
     draws = table(home, "--draws-csv", code)
     assert [int(row["row"]) for row in draws if row["contest"] == "Mayor"] == drawn
 

@@ -357,3 +357,19 @@ def test_faults_in_the_files_are_shown_and_settled_on_the_page(user):
     clerk.sign("Review the publication")
     log = (clerk.folder / "audit/public/log.jsonl").read_text()
     assert '"cvr":"Cedar","reported":"Ceder"' in log and "The scanner jammed" in log
+
+
+def test_each_member_can_make_a_key_here_and_is_named_at_signing_in(planned, user):
+    clerk = user("office", "--key", "clerk")
+    clerk.go("enroll")
+    clerk.press("make their key here")
+    clerk.make_key("first")
+    clerk.press("make the second member's key here")
+    clerk.make_key("second")
+    names = {"First member's own name": "Member A", "Second member's own name": "Member B"}
+    clerk.fill({"The name under which they sign": "Board 2"} | names)
+    clerk.press("Review")
+    clerk.sees("each of Member A and Member B to sign")
+    clerk.press("Sign")
+    clerk.sign_in("Member B of Board 2 (the file second)")
+    clerk.sees("Board 2 needs 1 more member")
