@@ -44,7 +44,7 @@ fn a_code_proves_a_random_sample_only_with_the_dice_and_from_before_them() {
         trial.replay(&evidence)
     };
     assert!(replay(&before, Some(DICE)).established[0].starts_with("The sample is random"));
-    assert!(report::text(&replay(&before, None)).contains("proves nothing without --dice"));
+    assert!(report::text(&replay(&before, None)).contains("proves nothing without the"));
     for other in [trial.office.status().code, "0".repeat(40)] {
         assert_eq!(replay(&other, Some(DICE)).failure().unwrap().number, 27);
     }
