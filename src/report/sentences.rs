@@ -3,6 +3,7 @@
 use crate::audit::Check;
 use crate::replay::{CheckOutcome, CheckResult, Replay};
 use crate::text::{listed, plural};
+use crate::words::NotEstablished;
 
 /// The program and its version.
 pub const PROGRAM: &str = concat!("soba-replay ", env!("CARGO_PKG_VERSION"));
@@ -70,6 +71,24 @@ pub fn matched(replay: &Replay) -> Option<String> {
         format!(
             "The record agrees with this outside evidence: {}.",
             listed(matched.iter().map(ToString::to_string))
+        )
+    })
+}
+
+/// The gravest doubts that more evidence could have removed.
+pub fn lacking_evidence(replay: &Replay) -> Option<String> {
+    let open = replay.conclusions.not_established.iter().filter_map(|fact| match fact {
+        NotEstablished::AnyKey => Some("who made the record"),
+        NotEstablished::RandomSample { .. } | NotEstablished::DiceNotGiven => {
+            Some("that its dice were rolled fairly")
+        }
+        _ => None,
+    });
+    let open: Vec<_> = open.collect();
+    (!open.is_empty()).then(|| {
+        format!(
+            "For want of evidence from outside the record, this does not show {}.",
+            open.join(", or ")
         )
     })
 }

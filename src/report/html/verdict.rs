@@ -52,12 +52,12 @@ pub fn banner(replay: &Replay, status: &Status) -> Markup {
                 a href="#remarks" { (plural(status.remarks.len(), "exception")) } " on the record."
             }
             p {
-                @if let Some(matched) = sentences::matched(replay) { (matched) " " } @else {
-                    strong { "No outside evidence supports it." }
-                    " The checks show that the record agrees with itself, and not who made it or \
-                     that its dice were fair. "
+                @match sentences::matched(replay) {
+                    Some(matched) => (matched),
+                    None => strong { "No outside evidence supports it." },
                 }
-                "The verdict holds only if the paper was kept complete and read truly: see "
+                @if let Some(lacking) = sentences::lacking_evidence(replay) { " " (lacking) }
+                " The verdict holds only if the paper was kept complete and read truly: see "
                 a href="#limits" { "what this report does not show" } "."
             }
         }

@@ -155,7 +155,9 @@ def test_the_evidence_that_agrees_is_named_beside_the_verdict(made, option):
     assert "does not show who made the record, or that its dice were rolled fairly" in alone
     code = re.search("stands for the record was ([0-9a-f ]+)", alone)[1]
 
-    lead = printed(written(home, option, evidence=["--before-roll", code]))[0].split("Who won")[0]
+    text, _ = printed(written(home, option, evidence=["--before-roll", code]))
+    assert "or that its dice were rolled fairly" in text
+    lead = text.split("Who won")[0]
     assert "outside evidence: the code or checkpoint from before the roll." in lead
     assert "No outside evidence" not in lead
 

@@ -4,8 +4,9 @@ use super::{LONG, clipped};
 use crate::audit::{Card, Published, Standing, State};
 use crate::replay::Replay;
 use crate::report::html::contest::ContestSection;
+use crate::report::sentences;
 use crate::text::{listed, plural, thousands};
-use crate::words::{self, Discrepancy, NotEstablished, Status, Step};
+use crate::words::{self, Discrepancy, Status, Step};
 
 const MOST_DIFFERENCES: usize = 2;
 
@@ -137,25 +138,8 @@ pub fn not_shown(replay: &Replay, status: &Status) -> Vec<String> {
         };
         limits.push(format!("It says nothing of {}{unopposed}.", plural(count, "other contest")));
     }
-    limits.extend(lacking_evidence(replay));
+    limits.extend(sentences::lacking_evidence(replay));
     limits
-}
-
-fn lacking_evidence(replay: &Replay) -> Option<String> {
-    let open = replay.conclusions.not_established.iter().filter_map(|fact| match fact {
-        NotEstablished::AnyKey => Some("who made the record"),
-        NotEstablished::RandomSample { .. } | NotEstablished::DiceNotGiven => {
-            Some("that its dice were rolled fairly")
-        }
-        _ => None,
-    });
-    let open: Vec<_> = open.collect();
-    (!open.is_empty()).then(|| {
-        format!(
-            "For want of evidence from outside the record, it does not show {}.",
-            open.join(", or ")
-        )
-    })
 }
 
 /// The report's scope, in fewer words.
