@@ -34,7 +34,8 @@ pub fn narrow(c: char) -> char {
     }
 }
 
-/// The known name that `typed` most likely meant, if any is close.
+/// The known name that `typed` most likely meant, if any is close. Ties go by the alphabet, so that
+/// a message is the same in every run, even if the names come from a hash map.
 pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let head = |name: &str| caseless(name).chars().take(200).collect::<String>();
     let typed = head(typed);
@@ -48,7 +49,7 @@ pub fn nearest<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> Opt
     let scored = known.into_iter().map(|name| (likeness(name), name));
     scored
         .filter(|(score, _)| *score >= 0.6)
-        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.cmp(a.1)))
         .map(|(_, name)| name)
 }
 
@@ -176,6 +177,13 @@ pub fn listed<S: AsRef<str>>(items: impl IntoIterator<Item = S>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_suggestion_does_not_depend_on_the_order_of_the_names() {
+        for known in [["1/1", "1/2", "1/3"], ["1/3", "1/1", "1/2"], ["1/2", "1/3", "1/1"]] {
+            assert_eq!(nearest("1/5", known), Some("1/1"));
+        }
+    }
 
     #[test]
     #[cfg(feature = "official")]
