@@ -44,7 +44,11 @@ fn a_code_proves_a_random_sample_only_with_the_dice_and_from_before_them() {
         trial.replay(&evidence)
     };
     assert!(replay(&before, Some(DICE)).established[0].starts_with("The sample is random"));
-    assert!(report::text(&replay(&before, None)).contains("proves nothing without the"));
+    let without_dice = report::text(&replay(&before, None));
+    let unwrapped = without_dice.split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(unwrapped.contains(
+        "proves nothing without the dice. Give the digits that you saw rolled (--dice)."
+    ));
     for other in [trial.office.status().code, "0".repeat(40)] {
         assert_eq!(replay(&other, Some(DICE)).failure().unwrap().number, 27);
     }
