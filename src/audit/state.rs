@@ -224,8 +224,10 @@ impl State {
         (0..).zip(&self.hashes).find(|(_, hash)| Code::of(hash) == code).map(|(line, _)| line)
     }
 
-    pub fn code_at(&self, line: u32) -> Option<Code> {
-        self.hashes.get(line as usize).map(Code::of)
+    /// The code of the line just before the dice, once they have been rolled.
+    pub fn code_before_dice(&self) -> Option<Code> {
+        let (line, _) = self.sampling.as_ref()?.dice.as_ref()?;
+        self.hashes.get(line.checked_sub(1)? as usize).map(Code::of)
     }
 
     pub fn dice_rolled(&self) -> bool {

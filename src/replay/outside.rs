@@ -284,7 +284,7 @@ impl<'a> Weighing<'a> {
             }
         };
         lines.ok_or_else(|| {
-            let own = self.rolled().and_then(|(dice, _)| self.state.code_at(dice.checked_sub(1)?));
+            let own = self.state.code_before_dice();
             let own = own.map(|code| format!(" Just before its dice, its code was {code}."));
             let found = match kept {
                 BeforeRoll::Code(_) => "no step of this record has that code",

@@ -93,6 +93,13 @@ def verify(export, *evidence, limits=None):
     return findings
 
 
+def actions(export, kind):
+    """The log's actions of one kind, in order."""
+    lines = (export / "log.jsonl").read_text().splitlines()
+    events = [json.loads(line)["event"] for line in lines]
+    return [event["action"][kind] for event in events if kind in event["action"]]
+
+
 def assert_invalid(findings, check):
     for finding in findings:
         assert (finding.exit, finding.report.get("valid"), finding.failed) == (1, False, [check]), (

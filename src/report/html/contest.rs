@@ -9,7 +9,7 @@ use super::chart::Chart;
 use super::table::{Cell, Column, cell, table};
 use super::totals::totals;
 use super::{facts, prose, shown};
-use crate::audit::{PartKind, PlannedRace, Progress, Race, Sampling, Standing, State};
+use crate::audit::{CountResult, PartKind, PlannedRace, Progress, Race, Sampling, Standing, State};
 use crate::election::Row;
 use crate::risk::Test;
 use crate::text::{plural, thousands};
@@ -23,6 +23,8 @@ pub struct ContestSection<'a> {
     planned: Option<&'a PlannedRace>,
     /// Its sample's test, while it is sampled.
     test: Option<Arc<Progress>>,
+    /// The hand count that settled it, if one did.
+    pub hand_count: Option<CountResult>,
     /// The drawn cards or pools whose two sides have been compared.
     pub compared: usize,
     pub discrepancies: Vec<(Row, Discrepancy)>,
@@ -53,6 +55,9 @@ pub fn gather<'a>(status: &'a Status, state: &'a State) -> Vec<ContestSection<'a
             race,
             planned,
             test: finding.and_then(|finding| finding.progress.clone()),
+            hand_count: finding
+                .filter(|_| status.status == Standing::HandCounted)
+                .and_then(|finding| finding.count.clone()),
             compared,
             discrepancies,
         }

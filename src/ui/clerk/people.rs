@@ -141,12 +141,12 @@ pub fn enroll(Step { office, by, form, .. }: Step) -> Checked<Proposal> {
     let has_affiliations = given.iter().any(|at| form.has(&format!("affiliation-{at}")));
     let (mut members, mut affiliations) = (Vec::new(), Vec::new());
     for at in &given {
-        let [key, own_name, affiliation] =
-            ["key", "name", "affiliation"].map(|part| format!("{part}-{at}"));
-        let public = PublicKey::from_openssh(&form.required(&key)?).beside(&key)?;
+        let key = KEY_FIELDS[*at];
+        let [own_name, affiliation] = ["name", "affiliation"].map(|part| format!("{part}-{at}"));
+        let public = PublicKey::from_openssh(&form.required(key)?).beside(key)?;
         if let Ok(party) = office.party(&public) {
             return Err(Refusal::at(
-                &key,
+                key,
                 format!("That key is enrolled already, for {}.", party.name),
             ));
         }
@@ -198,11 +198,17 @@ fn sound_keys(office: &Office) -> Vec<(String, String)> {
     let members =
         office.parties().iter().flat_map(|party| party.members.iter().map(move |it| (party, it)));
     let sound = members.filter(|(_, member)| !office.is_revoked(&member.key));
-    let named = sound.map(|(party, member)| match member.name == party.name {
-        true => (member.key.fingerprint(), party.name.clone()),
-        false => (member.key.fingerprint(), format!("{} of {}", member.name, party.name)),
-    });
-    named.collect()
+    sound
+        .map(|(party, member)| (member.key.fingerprint(), holder_name(party, &member.key)))
+        .collect()
+}
+
+/// The party's name, after the member's if the key's holder has one of their own.
+pub fn holder_name(party: &Party, key: &PublicKey) -> String {
+    match party.members.iter().find(|it| it.key == *key && it.name != party.name) {
+        Some(member) => format!("{} of {}", member.name, party.name),
+        None => party.name.clone(),
+    }
 }
 
 pub fn revoke_page(session: &mut Session, form: &Form) -> Result<Reply> {

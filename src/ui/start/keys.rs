@@ -93,10 +93,7 @@ pub fn sign_in_page(session: &mut Session, form: &Form) -> Result<Reply> {
     let option = |Holder { path, key }: &Holder| {
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let party = office.as_ref().and_then(|office| office.party(key).ok());
-        let holder = party.map(|party| {
-            let member = party.members.iter().find(|it| it.key == *key && it.name != party.name);
-            member.map_or(party.name.clone(), |it| format!("{} of {}", it.name, party.name))
-        });
+        let holder = party.map(|party| people::holder_name(party, key));
         let label = holder.map_or(file.to_string(), |holder| format!("{holder} (the file {file})"));
         (path.to_string_lossy().into_owned(), label)
     };

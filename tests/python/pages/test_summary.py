@@ -6,6 +6,7 @@ import re
 
 import chromium
 import pytest
+from binaries import actions
 
 from pages.examples import ARABIC, MARKUP, Audit, facts, run
 
@@ -119,11 +120,6 @@ def test_the_summary_keeps_to_two_pages_however_much_there_is_to_say(tmp_path):
     assert "2 corrected by hand count" in summary and "7 other members" in summary
 
 
-def actions(home, kind):
-    lines = (home / "export/log.jsonl").read_text().splitlines()
-    return [it[kind] for line in lines if kind in (it := json.loads(line)["event"]["action"])]
-
-
 def test_a_correction_is_credited_to_the_hand_count(tmp_path):
     audit = Audit(tmp_path, {f"c{n}": {"Bond": ["Yes" if n % 3 else "No"]} for n in range(300)})
     audit.soba("hand-count", "order", "Bond")
@@ -161,7 +157,7 @@ def test_the_evidence_that_agrees_is_named_beside_the_verdict(made, option):
     assert "outside evidence: the code or checkpoint from before the roll." in lead
     assert "No outside evidence" not in lead
 
-    (dice,) = (it["digits"] for it in actions(home, "dice"))
+    (dice,) = (it["digits"] for it in actions(home / "export", "dice"))
     given = ["--before-roll", code, "--dice", dice, "--trust", home / "keys/official.pub"]
     text, _ = printed(written(home, option, evidence=given))
     assert "the official's key, the dice that were seen and the code" in text
@@ -181,7 +177,7 @@ def test_the_tables_hold_what_the_log_and_the_json_do(made, name, code):
         for row in table(home, "--contests-csv", code)
     ] == [(it["name"], it["winners"], it["p_value"]) for it in report["contests"]]
 
-    drawn = [row for it in actions(home, "draw") for row in it["samples"][0]["rows"]]
+    drawn = [row for it in actions(home / "export", "draw") for row in it["samples"][0]["rows"]]
     draws = table(home, "--draws-csv", code)
     assert [int(row["row"]) for row in draws if row["contest"] == "Mayor"] == drawn
 

@@ -1,11 +1,10 @@
 """A slip is stopped before it is signed, and nothing is signed twice."""
 
 import fcntl
-import json
 
 import pytest
 from audits import BOND, DICE, MAYOR, Audit, town, write_key
-from binaries import assert_valid, verify
+from binaries import actions, assert_valid, verify
 from elections import write_results
 from prompts.office import Audit as PrintedAudit
 
@@ -37,12 +36,6 @@ def board(drawn, user):
     board = user("office", "--key", "board")
     board.press("Begin reading", "Go to the cards")
     return board
-
-
-def actions(audit, kind):
-    lines = (audit.export / "log.jsonl").read_text().splitlines()
-    events = [json.loads(line)["event"] for line in lines]
-    return [event["action"][kind] for event in events if kind in event["action"]]
 
 
 def test_choices_come_in_the_ballots_order_and_each_contest_needs_an_answer(drawn, board):
@@ -169,7 +162,7 @@ def test_losing_power_loses_only_the_card_in_hand(drawn, board):
     board.press("Go on reading", "Go to the cards")
     assert board.heading == "Card 2 of 3" and roles.card_in_hand(board, county) is lost
     assert kept not in roles.read_on(board, county)
-    assert [len(read["cards"]) for read in actions(drawn, "read")] == [3]
+    assert [len(read["cards"]) for read in actions(drawn.export, "read")] == [3]
 
 
 def test_a_missing_card_that_turns_up_is_read_with_its_remarks(drawn, board):
@@ -188,7 +181,7 @@ def test_a_missing_card_that_turns_up_is_read_with_its_remarks(drawn, board):
     roles.mark(board, county, card.paper)
     board.press("Check this card", "Yes, keep it")
     roles.sign_for_cards(board)
-    (found,) = actions(drawn, "read")[1]["cards"]
+    (found,) = actions(drawn.export, "read")[1]["cards"]
     assert (found["original"], found["comment"]) == (True, "It was in the next batch")
     drawn.soba("clerk", "reveal")
     assert drawn.show("discrepancies") == []
@@ -208,7 +201,7 @@ def test_members_with_their_own_keys_each_sign_by_name(drawn, user):
     pair.press("Yes, keep it", "See the cards entered so far, or sign them")
     pair.fill({"left: type your name": "Left"})
     pair.press("Sign for 1 card")
-    assert pair.refusal_beside("right: type") and not actions(drawn, "read")
+    assert pair.refusal_beside("right: type") and not actions(drawn.export, "read")
     pair.fill({"right: type your name": "right"})
     pair.press("Sign for 1 card")
     assert drawn.show("log")[-1]["signers"] == ["left", "right"]
@@ -243,7 +236,7 @@ def test_a_double_click_the_back_button_and_a_second_tab_sign_once(drawn, user):
     clerk.press("Review")
     clerk.sees("You have signed something since")
     assert clerk.field("The note").input_value() == "Once."
-    assert len(actions(drawn, "note")) == 1
+    assert len(actions(drawn.export, "note")) == 1
 
 
 def test_a_step_that_has_changed_since_its_review_is_shown_again(drawn, user):
@@ -255,9 +248,9 @@ def test_a_step_that_has_changed_since_its_review_is_shown_again(drawn, user):
     drawn.read(county, others)
     clerk.press("Sign")
     clerk.sees("The audit has moved on")
-    assert actions(drawn, "reveal") == []
+    assert actions(drawn.export, "reveal") == []
     clerk.press("Sign")
-    assert len(actions(drawn, "reveal")[0]["cards"]) == 3
+    assert len(actions(drawn.export, "reveal")[0]["cards"]) == 3
 
 
 def test_the_dice_must_be_typed_alike_and_under_the_code_that_was_shown(planned, user):
@@ -279,7 +272,7 @@ def test_the_dice_must_be_typed_alike_and_under_the_code_that_was_shown(planned,
     clerk.press("Review")
     clerk.sees("roll the dice again")
     assert clerk.page.locator(".code").inner_text() != code
-    assert clerk.field("The dice").input_value() == "" and actions(planned, "dice") == []
+    assert clerk.field("The dice").input_value() == "" and actions(planned.export, "dice") == []
 
 
 def test_long_work_shows_progress(drawn, user):

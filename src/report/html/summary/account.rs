@@ -21,7 +21,7 @@ pub fn what_was_done(
     let mut done = vec![publication(&replay.history, status)];
     done.extend(sample(state));
     done.extend(differences(&found));
-    done.extend(hand_counts(state, contests));
+    done.extend(hand_counts(contests));
     done.extend(left_to_the_report(replay, status, found.len()));
     done
 }
@@ -49,8 +49,8 @@ fn publication(history: &[Step], status: &Status) -> String {
 
 fn sample(state: &State) -> Option<String> {
     let sampling = state.sampling.as_ref()?;
-    let (line, dice) = sampling.dice.as_ref()?;
-    let code = state.code_at(line.checked_sub(1)?)?;
+    let (_, dice) = sampling.dice.as_ref()?;
+    let code = state.code_before_dice()?;
     let is_pooled = |card: &&Card| {
         let mut compared = sampling.planned.iter().filter_map(|it| state.compare(card, it));
         compared.any(|sides| matches!(sides.published, Published::Pool(_)))
@@ -82,8 +82,10 @@ fn differences(found: &[&Discrepancy]) -> Vec<String> {
             if it.batch { "Batch" } else { "Card" }
         )
     };
-    let mut told: Vec<_> =
-        found.iter().filter(|_| found.len() <= MOST_DIFFERENCES).map(in_full).collect();
+    let mut told = Vec::new();
+    if found.len() <= MOST_DIFFERENCES {
+        told.extend(found.iter().map(in_full));
+    }
     if !found.is_empty() {
         told.push(format!(
             "Counting each contest of a card apart, {} of {} made a reported winner's lead look \
@@ -95,10 +97,9 @@ fn differences(found: &[&Discrepancy]) -> Vec<String> {
     told
 }
 
-fn hand_counts(state: &State, contests: &[ContestSection]) -> Option<String> {
-    let counted = contests.iter().filter(|it| it.status.status == Standing::HandCounted);
+fn hand_counts(contests: &[ContestSection]) -> Option<String> {
     let counts: Vec<_> =
-        counted.filter_map(|it| Some((&it.status.name, state.count_result(it.race?)?))).collect();
+        contests.iter().filter_map(|it| Some((&it.status.name, it.hand_count.as_ref()?))).collect();
     let largest = plural(counts.iter().map(|(_, count)| count.cards).max()?, "card");
     let what = match &counts[..] {
         [(name, _)] => format!("\"{}\" in full by hand, on {largest}", clipped(name, LONG)),

@@ -34,7 +34,7 @@ pub fn summary(replay: &Replay) -> String {
         h1 { (prose(clipped(&status.title, LONG))) }
         @if let Some(warning) = sentences::as_of(replay) { p.as-of { (warning) } }
         section #verdict .verdict .(verdict::tone(replay, status)) { (news(replay, status)) }
-        section #summary { h2 { "Who won" } (winners::table(state, &contests)) }
+        section #summary { h2 { "Who won" } (winners::table(&contests)) }
         section #done { h2 { "What was done" } (bullets(account::what_was_done(replay, status, state, &contests))) }
         section #limits { h2 { "What this does not show" } (bullets(account::not_shown(replay, status))) }
         section #members { h2 { "Signatures of those who did it" } (signatures::lines(state, &replay.history)) }

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use maud::{Markup, html};
 
 use super::{LONG, clipped};
-use crate::audit::{Standing, State};
+use crate::audit::Standing;
 use crate::report::html::contest::{ContestSection, finding};
 use crate::report::html::prose;
 use crate::text::{listed, plural, thousands};
@@ -17,36 +17,36 @@ const MOST_LEADERS: usize = 3;
 const CHOICE: usize = 24;
 
 /// The votes of the leaders, down to the first who lost, and where the figures come from.
-fn leading_votes(state: &State, entry: &ContestSection) -> Option<String> {
+fn leading_votes(entry: &ContestSection) -> Option<String> {
     let race = entry.race?;
-    let count = state.count_result(race).filter(|_| entry.status.status == Standing::HandCounted);
-    let (source, contest, votes): (_, _, Vec<Option<u64>>) = match (&count, &race.reported) {
-        (Some(count), _) => ("By hand", &count.sums.contest, count.sums.continuing.clone()),
-        // A runoff's first preferences could name another leader than its winner.
-        _ if race.contest.has_ranks() => return None,
-        (_, Some(it)) => {
-            ("Announced", &race.contest, it.votes.iter().map(|&it| Some(it.into())).collect())
-        }
-        _ => (
-            "Published",
-            &race.contest,
-            race.tally.votes(&race.contest).into_iter().map(Some).collect(),
-        ),
-    };
-    let named = contest.choices.iter().zip(votes);
-    let mut leaders: Vec<_> = named.filter_map(|(name, votes)| Some((name, votes?))).collect();
-    leaders.sort_by_key(|&(_, votes)| Reverse(votes));
     let shown = entry.status.winners.len().max(1) + 1;
     if shown > MOST_LEADERS {
         return None;
     }
+    let (source, contest, votes): (_, _, Vec<Option<u64>>) =
+        match (&entry.hand_count, &race.reported) {
+            (Some(count), _) => ("By hand", &count.sums.contest, count.sums.continuing.clone()),
+            // A runoff's first preferences could name another leader than its winner.
+            _ if race.contest.has_ranks() => return None,
+            (_, Some(it)) => {
+                ("Announced", &race.contest, it.votes.iter().map(|&it| Some(it.into())).collect())
+            }
+            _ => (
+                "Published",
+                &race.contest,
+                race.tally.votes(&race.contest).into_iter().map(Some).collect(),
+            ),
+        };
+    let named = contest.choices.iter().zip(votes);
+    let mut leaders: Vec<_> = named.filter_map(|(name, votes)| Some((name, votes?))).collect();
+    leaders.sort_by_key(|&(_, votes)| Reverse(votes));
     let figures = leaders.iter().take(shown);
     let figures =
         figures.map(|(name, votes)| format!("{} {}", clipped(name, CHOICE), thousands(*votes)));
     Some(format!("{source}: {}", figures.collect::<Vec<_>>().join(", ")))
 }
 
-pub fn table(state: &State, contests: &[ContestSection]) -> Markup {
+pub fn table(contests: &[ContestSection]) -> Markup {
     let mut audited: Vec<_> = contests.iter().filter(|it| it.is_audited()).collect();
     // Whatever is news comes first, so that it is never what is cut.
     audited.sort_by_key(|it| (!it.status.corrected, it.status.status == Standing::Confirmed));
@@ -67,7 +67,7 @@ pub fn table(state: &State, contests: &[ContestSection]) -> Markup {
                 td {
                     (prose(clipped(&outcome, LONG)))
                     @if !note.is_empty() { div.note { (prose(clipped(&note, LONG))) } }
-                    @if let Some(votes) = leading_votes(state, entry) { div.note { (prose(votes)) } }
+                    @if let Some(votes) = leading_votes(entry) { div.note { (prose(votes)) } }
                 }
                 td {
                     span class=(class) { (finding) }
